@@ -1,0 +1,5 @@
+//! How long corrections take.
+
+fn main() {
+    divan::main();
+}

@@ -1,0 +1,1 @@
+//! Changing a trajectory instead of planning it anew.

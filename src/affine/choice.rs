@@ -1,0 +1,53 @@
+//! Choosing where to put the three shears.
+
+use arrayvec::ArrayVec;
+use nalgebra::Vector3;
+
+use crate::geometry::{Frame, angle_between, cross};
+use crate::vehicle::Posture;
+
+/// How many knots compete; all 84 triples of them are ranked.
+pub const CANDIDATES: usize = 9;
+
+/// Indices of up to [`CANDIDATES`] knots, spread evenly over the turning that the knots make.
+///
+/// Knots on one straight share a tangent, and so offer one shear between them.
+pub fn spread<'a>(knots: impl Iterator<Item = &'a Posture> + Clone) -> ArrayVec<usize, CANDIDATES> {
+    let turns = knots.clone().zip(knots.skip(1)).map(|(a, b)| cross(a.frame.direction, b.frame.direction).abs());
+    let spacing = turns.clone().sum::<f64>() / (CANDIDATES - 1) as f64;
+    let (mut chosen, mut turned, mut due) = (ArrayVec::new(), 0.0, 0.999 * spacing);
+    chosen.push(0);
+    for (index, turn) in turns.enumerate() {
+        turned += turn;
+        if turned >= due && turn > 0.0 && !chosen.is_full() {
+            chosen.push(index + 1);
+            due = (due + 0.999 * spacing).max(turned + 0.25 * spacing);
+        }
+    }
+    chosen
+}
+
+/// All triples of `lines`, gentlest first, by the shears that would close the gap to first order.
+pub fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> Vec<[usize; 3]> {
+    let effect = |line: &Frame| {
+        let slide = cross(line.direction, end.position - line.position) * line.direction;
+        slide.push(-cross(line.direction, end.direction).powi(2))
+    };
+    let effects: ArrayVec<Vector3<f64>, CANDIDATES> = lines.iter().map(effect).collect();
+    let gap = (target.position - end.position).push(angle_between(end.direction, target.direction));
+    let mut ranked = Vec::with_capacity(84);
+    for (i, a) in effects.iter().enumerate() {
+        for (j, b) in effects.iter().enumerate().skip(i + 1) {
+            let (both, with_a, with_b) = (a.cross(b), gap.cross(a), b.cross(&gap));
+            for (k, c) in effects.iter().enumerate().skip(j + 1) {
+                // Cramer's rule.
+                let score = (with_b.dot(c).abs() + with_a.dot(c).abs() + both.dot(&gap).abs()) / both.dot(c).abs();
+                if score.is_finite() {
+                    ranked.push((score, [i, j, k]));
+                }
+            }
+        }
+    }
+    ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.into_iter().map(|(_, triple)| triple).collect()
+}

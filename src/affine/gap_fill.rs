@@ -1,0 +1,172 @@
+//! Closing the gap between two paths with three shears.
+//!
+//! The shears may fall on either side. Undoing the second side's shears is itself shearing, so the
+//! two sides meeting is the same equation as one path reaching a target, with the lines taken in a
+//! circle: from the gap along the second side, then from the first side's start back to the gap.
+
+use std::f64::consts::TAU;
+
+use arrayvec::ArrayVec;
+
+use super::choice::{CANDIDATES, ranked_triples, spread};
+use super::deform::{KnotShear, deform, keeps_curvature, refine};
+use super::pose::three_shears;
+use crate::geometry::{Frame, Shear};
+use crate::trajectory::{Gap, Path, Seam, Sheared};
+use crate::vehicle::{Pace, Posture, Rig};
+
+/// Ends this close, in metres and radians, have met.
+const MET: f64 = 1e-10;
+/// How many of the ranked triples are solved exactly.
+const TRIPLES_TRIED: usize = 24;
+
+/// Two paths, each driven from its own fixed end towards the gap between them.
+#[derive(Clone)]
+pub struct GapFill<'a> {
+    pub(super) rig: &'a Rig,
+    /// The side that is travelled first, then the other, which is travelled from the gap backwards.
+    pub(super) sides: [Path; 2],
+    /// Whether the second side may be deformed too.
+    bends_second: bool,
+}
+
+/// Each side's shears, in order from its fixed end.
+#[derive(Clone, Debug, Default)]
+pub struct Correction(pub [ArrayVec<KnotShear, 3>; 2]);
+
+/// A side, and a knot of it.
+type Site = (usize, usize);
+
+impl Correction {
+    /// In the order in which the shears compose.
+    fn sites(&self) -> impl Iterator<Item = Site> {
+        self.0[1].iter().rev().map(|at| (1, at.knot)).chain(self.0[0].iter().map(|at| (0, at.knot)))
+    }
+}
+
+impl<'a> GapFill<'a> {
+    /// Adds knots where the sides turn, if they have too few for a choice of shears.
+    pub fn new(rig: &'a Rig, sides: [Path; 2], bends_second: bool) -> Self {
+        let turn = |side: &Path, index: usize| (side.knots[index + 1].heading - side.knots[index].heading).abs();
+        let bendable = &sides[..1 + usize::from(bends_second)];
+        let total: f64 =
+            bendable.iter().flat_map(|side| (0..side.paces.len()).map(move |index| turn(side, index))).sum();
+        let with_knots = |side: &Path| {
+            side.subdivided(rig, |index| (turn(side, index) / total * CANDIDATES as f64).round() as usize)
+        };
+        let [first, second] = sides;
+        Self { rig, sides: [with_knots(&first), if bends_second { with_knots(&second) } else { second }], bends_second }
+    }
+
+    pub fn gap(&self) -> Gap {
+        Gap::between(self.sides[0].end(), self.sides[1].end())
+    }
+
+    /// Ways to make the poses meet within the steering limit, gentlest first.
+    pub fn corrections(&self) -> impl Iterator<Item = Correction> {
+        let gap = self.gap();
+        let have_met = gap.position < MET && gap.heading < MET;
+        let on_second = if self.bends_second { self.sides[1].paces.len() } else { 0 };
+        let sites =
+            (0..on_second).rev().map(|knot| (1, knot)).chain((0..self.sides[0].paces.len()).map(|knot| (0, knot)));
+        let chosen = spread(sites.clone().map(|site| self.knot(site)));
+        let chosen: Vec<Site> = chosen.into_iter().filter_map(|index| sites.clone().nth(index)).collect();
+        let lines: Vec<Frame> = chosen.iter().map(|&site| self.knot(site).frame).collect();
+        let triples = if have_met {
+            Vec::new()
+        } else {
+            ranked_triples(&lines, self.sides[0].end().frame, self.sides[1].end().frame)
+        };
+        let solved = triples
+            .into_iter()
+            .take(TRIPLES_TRIED)
+            .filter_map(move |triple| self.correct_at(triple.map(|i| chosen[i])));
+        have_met.then(Correction::default).into_iter().chain(solved)
+    }
+
+    /// The correction at the same knots as `earlier`, after the sides have changed a little.
+    pub(super) fn correct_again(&self, earlier: &Correction) -> Option<Correction> {
+        let same =
+            earlier.sites().collect::<ArrayVec<_, 3>>().into_inner().ok().and_then(|sites| self.correct_at(sites));
+        same.or_else(|| self.corrections().next())
+    }
+
+    fn knot(&self, (side, knot): Site) -> &Posture {
+        &self.sides[side].knots[knot]
+    }
+
+    fn correct_at(&self, sites: [Site; 3]) -> Option<Correction> {
+        let roots =
+            three_shears(sites.map(|site| self.knot(site).frame), self.sides[0].end().frame, self.sides[1].end().frame);
+        let corrections = roots.into_iter().map(|shears| {
+            let mut correction = Correction::default();
+            for ((side, knot), shear) in sites.into_iter().zip(shears) {
+                match side {
+                    0 => correction.0[0].push(KnotShear { knot, shear }),
+                    _ => correction.0[1].insert(0, KnotShear { knot, shear: Shear { lambda: -shear.lambda, ..shear } }),
+                }
+            }
+            correction
+        });
+        let limit = self.rig.max_curvature() * (1.0 + 1e-12);
+        corrections.into_iter().find(|correction| {
+            self.sides.iter().zip(&correction.0).all(|(side, shears)| keeps_curvature(side, shears, limit))
+        })
+    }
+
+    /// The same gap with spans short enough for `correction`, which is renumbered to match.
+    pub(super) fn refined(&self, correction: &mut Correction) -> Self {
+        Self { sides: [0, 1].map(|side| refine(self.rig, &self.sides[side], &mut correction.0[side])), ..*self }
+    }
+
+    /// One path through both deformed sides, with its seam on record. Hitch angles are not closed.
+    pub fn weld(&self, correction: &Correction) -> Path {
+        let mut correction = correction.clone();
+        let fine = self.refined(&mut correction);
+        fine.sealed(fine.joined(&correction), &correction)
+    }
+
+    /// Every knot of both deformed sides, with a span of no length across the seam.
+    pub(super) fn joined(&self, correction: &Correction) -> Path {
+        let [mut path, second] = [0, 1].map(|side| deform(self.rig, &self.sides[side], &correction.0[side]));
+        let turns = TAU * ((path.end().heading - second.end().heading) / TAU).round();
+        path.paces.push(Pace::STILL);
+        path.paces.extend(second.paces.iter().rev().map(|pace| pace.reversed()));
+        path.knots.extend(second.knots.iter().rev().map(|knot| Posture { heading: knot.heading + turns, ..*knot }));
+        path
+    }
+
+    /// Drops the span across the seam unless the wheels have to turn there, and records the seam.
+    pub(super) fn sealed(&self, mut path: Path, correction: &Correction) -> Path {
+        let at = self.sides[0].paces.len();
+        let distances = path.distances();
+        let sheared = |side: usize, KnotShear { knot, shear }: &KnotShear| {
+            let index = if side == 0 { *knot } else { path.paces.len() - knot };
+            Sheared { offset: distances[index] - distances[at], shear: *shear }
+        };
+        let shears = correction.0[0]
+            .iter()
+            .map(|at| sheared(0, at))
+            .chain(correction.0[1].iter().rev().map(|at| sheared(1, at)));
+        let is_straight = |index: &usize| path.knots[*index].steer == 0.0 && path.knots[index + 1].steer == 0.0;
+        let length = |index: usize| path.paces[index].distance();
+        let seam = Seam {
+            distance: distances[at],
+            gap: self.gap(),
+            straights: [
+                (0..at).rev().take_while(is_straight).map(length).sum(),
+                (at..path.paces.len()).take_while(is_straight).map(length).sum(),
+            ],
+            shears: shears.collect(),
+            undeformed: self.sides.each_ref().map(|side| side.knots.iter().map(|knot| knot.frame.position).collect()),
+        };
+        path.seams = vec![seam];
+        // A difference too small to show in the heading is left to the span before.
+        let lead_in = at.checked_sub(1).map_or(self.rig.wheelbase * 1e3, length).max(self.rig.wheelbase * 1e-2);
+        if (path.knots[at].curvature - path.knots[at + 1].curvature).abs() * lead_in < 1e-6 {
+            path.paces.remove(at);
+            path.knots.remove(if at == 0 { 1 } else { at });
+        }
+        path
+    }
+}

@@ -1,0 +1,13 @@
+//! Affine trajectory correction, after Quang-Cuong Pham, "Affine trajectory correction for
+//! nonholonomic mobile robots".
+
+mod choice;
+mod deform;
+mod gap_fill;
+mod hitches;
+mod pose;
+mod stub;
+
+pub use gap_fill::GapFill;
+pub use hitches::worst_miss;
+pub use stub::{Ramp, Stub};

@@ -1,0 +1,61 @@
+//! Checks on single numbers, with errors that say what to change.
+
+use std::f64::consts::PI;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use crate::error::{Error, Result};
+use crate::geometry::Vec2;
+use crate::limits;
+
+/// Lengths and rates of a vehicle: from a desk toy's to beyond a road train's.
+pub const MAGNITUDE: RangeInclusive<f64> = 1e-3..=1e3;
+
+pub fn within(pointer: impl Display, value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let detail =
+        format!("{value:?} is out of range; give a value from {:?} to {:?} {unit}", range.start(), range.end());
+    Err(Error::invalid(pointer.to_string(), detail.trim_end()))
+}
+
+/// As [`within`], with a hint where the number would be in range if it were in degrees.
+pub fn angle_within(pointer: impl Display, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    within(pointer, value, range.clone(), "rad").map_err(|mut error| {
+        if value.abs() > PI && range.contains(&value.to_radians()) {
+            error.detail += &format!(". Angles are in radians: {value} degrees is {:.4}", value.to_radians());
+        }
+        error
+    })
+}
+
+/// Any heading that an `f64` still resolves to well under a microradian.
+pub fn heading(pointer: impl Display, value: f64) -> Result<f64> {
+    within(pointer, value, -1e8..=1e8, "rad")
+}
+
+pub fn coordinate(pointer: impl Display, value: f64) -> Result<f64> {
+    within(pointer, value, -limits::COORDINATE..=limits::COORDINATE, "m")
+}
+
+pub fn point(pointer: impl Display, [x, y]: [f64; 2]) -> Result<Vec2> {
+    Ok(Vec2::new(coordinate(format_args!("{pointer}/0"), x)?, coordinate(format_args!("{pointer}/1"), y)?))
+}
+
+pub fn points(pointer: impl Display, points: &[[f64; 2]], fewest: usize) -> Result<Vec<Vec2>> {
+    if points.len() < fewest {
+        return Err(Error::invalid(
+            pointer.to_string(),
+            format!("give at least {fewest} points, not {}", points.len()),
+        ));
+    }
+    points.iter().enumerate().map(|(i, &xy)| point(format_args!("{pointer}/{i}"), xy)).collect()
+}
+
+pub fn count(pointer: impl Display, count: usize, limit: usize, what: &str) -> Result<()> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(Error::too_large(pointer.to_string(), format!("{count} {what} are more than the limit of {limit}")))
+}

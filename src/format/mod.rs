@@ -1,0 +1,12 @@
+//! Scenarios and plans as users write and read them.
+
+pub mod check;
+pub mod grid;
+pub mod json;
+mod plan;
+pub mod scenario;
+pub mod vehicle;
+pub mod world;
+
+pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};
+pub use scenario::{Goal, Options, Scenario, Start};

@@ -1,0 +1,161 @@
+//! The answer to a request.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::json;
+use crate::error::Result;
+use crate::geometry::{Vec2, angle_of};
+use crate::planner::Solution;
+use crate::trajectory::{Command, Datum, Sheared, State};
+
+/// An admissible trajectory and the commands that drive it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The states, from the start to the goal.
+    pub trajectory: Vec<State>,
+    /// Command `k` is held from state `k` to state `k + 1`.
+    pub commands: Vec<Command>,
+    /// The trajectory in three numbers.
+    #[serde(default)]
+    pub summary: Summary,
+    /// Each gap that was filled in this trajectory, in order.
+    #[serde(default)]
+    pub joins: Vec<Join>,
+    /// How long planning took.
+    #[serde(default)]
+    pub stats: Stats,
+}
+
+/// A trajectory in three numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Seconds.
+    pub duration: f64,
+    /// Metres driven by the car's rear axle.
+    pub length: f64,
+    /// Changes of gear.
+    pub cusps: usize,
+}
+
+/// How long a request took, in milliseconds from its arrival.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Until the first trajectory was sampled and verified.
+    pub first_solution_ms: f64,
+    /// Until this plan was ready.
+    pub total_ms: f64,
+    /// Gaps that the planner tried to fill.
+    pub joins_tried: u64,
+    /// Gaps that it filled within every limit and clear of the world.
+    pub joins_made: u64,
+}
+
+/// A gap that was closed by affine deformations.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Join {
+    /// When the vehicle passes from one side to the other, in seconds.
+    pub t: f64,
+    /// How far apart the two sides' stubs ended before they were deformed.
+    pub gap: GapSize,
+    /// Three shears, or none where the stubs met by themselves.
+    pub deformations: Vec<Deformation>,
+    /// The straight stubs, over which the speed of one side becomes that of the other.
+    pub blend: Blend,
+}
+
+/// The size of a gap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct GapSize {
+    /// Metres.
+    pub position: f64,
+    /// Radians.
+    pub heading: f64,
+    /// The largest over all trailers, in radians.
+    pub hitch_angle: f64,
+}
+
+/// A shear along the path's tangent at one point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Deformation {
+    /// When the vehicle passes the point, in seconds.
+    pub t: f64,
+    /// The point, before any deformation.
+    pub x: f64,
+    /// The point, before any deformation.
+    pub y: f64,
+    /// The tangent there, in radians.
+    pub heading: f64,
+    /// How far the path slid along the tangent for each metre that it lay to the left of it.
+    pub lambda: f64,
+}
+
+/// The change of speed along a join's straight stubs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Blend {
+    /// Metres; 0 where the sides meet at a stop or an inflection.
+    pub length: f64,
+    /// The speed's magnitude where the straights begin.
+    pub from_speed: f64,
+    /// The speed's magnitude where they end.
+    pub to_speed: f64,
+}
+
+impl Plan {
+    /// Reads a plan, from this planner or another. Only `trajectory` and `commands` are required.
+    ///
+    /// # Errors
+    /// `invalid_request`, pointing at the field, if this is not a plan.
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
+        json::from_slice(json.as_ref())
+    }
+
+    pub(crate) fn new(solution: Solution, datum: &Datum, stats: Stats) -> Self {
+        let Solution { path, profile, trajectory } = solution;
+        let distances = path.distances();
+        let timing = |distance: f64| profile.at_distance(&path, &distances, distance);
+        let joins = path.seams.iter().map(|seam| {
+            let deformation = |Sheared { offset, shear }: &Sheared| {
+                let point: Vec2 = shear.point + datum.origin;
+                Deformation {
+                    t: timing(seam.distance + offset).0,
+                    x: point.x,
+                    y: point.y,
+                    heading: angle_of(shear.tangent),
+                    lambda: shear.lambda,
+                }
+            };
+            let [before, after] = seam.straights;
+            Join {
+                t: timing(seam.distance).0,
+                gap: GapSize {
+                    position: seam.gap.position,
+                    heading: seam.gap.heading,
+                    hitch_angle: seam.gap.hitch_angle,
+                },
+                deformations: seam.shears.iter().map(deformation).collect(),
+                blend: Blend {
+                    length: before + after,
+                    from_speed: timing(seam.distance - before).1,
+                    to_speed: timing(seam.distance + after).1,
+                },
+            }
+        });
+        let duration = trajectory.states.last().map_or(0.0, |state| state.t);
+        let summary = Summary { duration, length: trajectory.length(), cusps: trajectory.cusps() };
+        Self { joins: joins.collect(), trajectory: trajectory.states, commands: trajectory.commands, summary, stats }
+    }
+}

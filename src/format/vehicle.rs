@@ -1,0 +1,191 @@
+//! A scenario's `vehicle`.
+
+use std::f64::consts::PI;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::check::{self, MAGNITUDE};
+use crate::error::{Error, Result};
+use crate::geometry::polygon;
+use crate::limits;
+use crate::vehicle::{Body, Limits, Rig, Trailer};
+
+/// At a right angle the model's curvature is infinite.
+const MAX_STEER: f64 = 1.56;
+
+/// A car, and the trailers that it tows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Vehicle")]
+pub struct VehicleSpec {
+    #[serde(default)]
+    pub model: Model,
+    /// From the rear axle to the front axle, in metres.
+    pub wheelbase: f64,
+    pub body: BodySpec,
+    pub limits: LimitsSpec,
+    /// From the car backwards; four at most.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trailers: Vec<TrailerSpec>,
+}
+
+/// The equations of motion.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Model {
+    /// A fixed rear axle and steered front wheels, commanded by acceleration and steering rate.
+    #[default]
+    Car,
+}
+
+/// An outline measured from the body's own axle: `front`, `rear` and `width`, or a `polygon`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Body")]
+pub struct BodySpec {
+    /// Metres ahead of the axle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub front: Option<f64>,
+    /// Metres behind the axle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rear: Option<f64>,
+    /// Metres.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub width: Option<f64>,
+    /// Vertices with x forward and y to the left. It may be concave.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub polygon: Option<Vec<[f64; 2]>>,
+}
+
+/// Bounds on magnitudes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Limits")]
+pub struct LimitsSpec {
+    /// Forward, in metres a second.
+    pub speed: f64,
+    /// In reverse; 0 means forward only. The default is `speed`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reverse_speed: Option<f64>,
+    /// Speeding up and braking, in metres a second squared.
+    pub accel: f64,
+    /// The steering angle, in radians.
+    pub steer: f64,
+    /// Radians a second.
+    pub steer_rate: f64,
+    /// The car's speed times its turn rate, in metres a second squared. The default is no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lateral_accel: Option<f64>,
+}
+
+/// A trailer with one fixed axle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Trailer")]
+pub struct TrailerSpec {
+    /// Metres from the towing body's axle back to the hitch; negative when the hitch is ahead of it.
+    #[serde(default)]
+    pub hitch_offset: f64,
+    /// Metres from the hitch back to this trailer's axle.
+    pub length: f64,
+    pub body: BodySpec,
+    /// The most that its heading may differ from the towing body's, in radians.
+    pub max_hitch_angle: f64,
+}
+
+impl VehicleSpec {
+    pub fn to_rig(&self) -> Result<Rig> {
+        let wheelbase = check::within("/vehicle/wheelbase", self.wheelbase, MAGNITUDE, "m")?;
+        let limits = self.limits.to_limits().map_err(|error| error.within("/vehicle/limits"))?;
+        let mut bodies = vec![self.body.to_body().map_err(|error| error.within("/vehicle/body"))?];
+        check::count("/vehicle/trailers", self.trailers.len(), limits::TRAILERS, "trailers")?;
+        let mut trailers = Vec::new();
+        for (i, spec) in self.trailers.iter().enumerate() {
+            let (trailer, body) = spec.to_trailer().map_err(|error| error.within(&format!("/vehicle/trailers/{i}")))?;
+            trailers.push(trailer);
+            bodies.push(body);
+        }
+        Ok(Rig { wheelbase, limits, trailers, bodies })
+    }
+}
+
+impl LimitsSpec {
+    fn to_limits(&self) -> Result<Limits> {
+        let speed = check::within("/speed", self.speed, MAGNITUDE, "m/s")?;
+        let reverse_speed = match self.reverse_speed.unwrap_or(speed) {
+            0.0 => 0.0,
+            limit => check::within("/reverse_speed", limit, MAGNITUDE, "m/s, or 0 for forward only")?,
+        };
+        // Huge rates are the way to say that speed and steering are commanded directly.
+        let rate = |pointer, value, unit| check::within(pointer, value, *MAGNITUDE.start()..=1e6, unit);
+        Ok(Limits {
+            speed,
+            reverse_speed,
+            accel: rate("/accel", self.accel, "m/s²")?,
+            steer: check::angle_within("/steer", self.steer, *MAGNITUDE.start()..=MAX_STEER)?,
+            steer_rate: rate("/steer_rate", self.steer_rate, "rad/s")?,
+            lateral_accel: self
+                .lateral_accel
+                .map_or(Ok(f64::INFINITY), |limit| rate("/lateral_accel", limit, "m/s²"))?,
+        })
+    }
+}
+
+impl TrailerSpec {
+    fn to_trailer(&self) -> Result<(Trailer, Body)> {
+        let trailer = Trailer {
+            hitch_offset: check::within("/hitch_offset", self.hitch_offset, -MAGNITUDE.end()..=*MAGNITUDE.end(), "m")?,
+            length: check::within("/length", self.length, MAGNITUDE, "m")?,
+            max_hitch_angle: check::angle_within(
+                "/max_hitch_angle",
+                self.max_hitch_angle,
+                *MAGNITUDE.start()..=PI + 1e-2,
+            )?,
+        };
+        Ok((trailer, self.body.to_body().map_err(|error| error.within("/body"))?))
+    }
+}
+
+impl BodySpec {
+    fn to_body(&self) -> Result<Body> {
+        let reach = -MAGNITUDE.end()..=*MAGNITUDE.end();
+        match *self {
+            Self { front: Some(front), rear: Some(rear), width: Some(width), polygon: None } => {
+                check::within("/front", front, reach.clone(), "m")?;
+                check::within("/rear", rear, reach, "m")?;
+                if front + rear < *MAGNITUDE.start() {
+                    return Err(Error::invalid(
+                        "/rear",
+                        "`front` and `rear` are distances from the axle, and must add up to the body's length",
+                    ));
+                }
+                Ok(Body::rectangle(front, rear, check::within("/width", width, MAGNITUDE, "m")?))
+            }
+            Self { front: None, rear: None, width: None, polygon: Some(ref points) } => {
+                check::count("/polygon", points.len(), limits::BODY_VERTICES, "vertices")?;
+                let mut outline = check::points("/polygon", points, 3)?;
+                outline.iter().try_for_each(|corner| {
+                    check::within("/polygon", corner.amax(), reach.clone(), "m from the axle").map(drop)
+                })?;
+                outline.dedup_by(|a, b| (*a - *b).norm() < 1e-9);
+                if (outline[0] - outline[outline.len() - 1]).norm() < 1e-9 {
+                    outline.pop();
+                }
+                let area = polygon::signed_area(&outline).abs();
+                let is_simple = area >= MAGNITUDE.start().powi(2) && !polygon::crosses_itself(&outline);
+                let covered =
+                    |body: &Body| body.parts.iter().map(|part| polygon::signed_area(&part.vertices)).sum::<f64>();
+                let body =
+                    is_simple.then(|| Body::new(outline)).filter(|body| (covered(body) - area).abs() <= 1e-6 * area);
+                body.ok_or_else(|| {
+                    Error::invalid(
+                        "/polygon",
+                        "the outline crosses itself or has no area; list its vertices in order round the body",
+                    )
+                })
+            }
+            _ => Err(Error::invalid("", "give all of `front`, `rear` and `width`, or else only `polygon`")),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+use super::{Vec2, closest_on_segment, left_of, polygon};
+
+/// The line of one side: points with `normal · p > offset` are outside.
+#[derive(Clone, Copy, Debug)]
+pub struct Face {
+    pub normal: Vec2,
+    pub offset: f64,
+}
+
+impl Face {
+    pub fn height_of(&self, point: Vec2) -> f64 {
+        self.normal.dot(&point) - self.offset
+    }
+}
+
+/// A convex polygon. Face `i` runs counter-clockwise from vertex `i` to the next.
+#[derive(Clone, Debug)]
+pub struct Convex {
+    pub vertices: Vec<Vec2>,
+    pub faces: Vec<Face>,
+    pub centre: Vec2,
+}
+
+impl Convex {
+    /// `vertices` must be distinct, convex and counter-clockwise.
+    pub fn new(vertices: Vec<Vec2>) -> Self {
+        let face = |[a, b]: [Vec2; 2]| {
+            let normal = left_of(a - b).normalize();
+            Face { normal, offset: normal.dot(&a) }
+        };
+        let faces = polygon::sides(&vertices).map(face).collect();
+        let centre = vertices.iter().sum::<Vec2>() / vertices.len() as f64;
+        Self { vertices, faces, centre }
+    }
+
+    /// The least and the greatest `axis · p` over the polygon.
+    pub fn extent(&self, axis: Vec2) -> (f64, f64) {
+        let heights = self.vertices.iter().map(|vertex| axis.dot(vertex));
+        heights.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), h| {
+            (if h < low { h } else { low }, if h > high { h } else { high })
+        })
+    }
+
+    /// The shortest vector from the polygon to a segment that does not touch it.
+    pub fn offset_to(&self, segment: [Vec2; 2]) -> Vec2 {
+        let from_vertices = self.vertices.iter().map(|&vertex| closest_on_segment(segment, vertex) - vertex);
+        let from_sides =
+            polygon::sides(&self.vertices).flat_map(|side| segment.map(|end| end - closest_on_segment(side, end)));
+        let shortest = from_vertices.chain(from_sides).min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
+        shortest.unwrap_or_default()
+    }
+
+    /// The distance to a segment, or minus the depth to which it cuts in.
+    pub fn signed_distance(&self, [a, b]: [Vec2; 2]) -> f64 {
+        let beyond_faces = self.faces.iter().map(|face| face.height_of(a).min(face.height_of(b)));
+        let mut gap = beyond_faces.fold(f64::NEG_INFINITY, f64::max);
+        if let Some(normal) = left_of(b - a).try_normalize(0.0) {
+            let (low, high) = self.extent(normal);
+            gap = gap.max(low - normal.dot(&a)).max(normal.dot(&a) - high);
+        }
+        if gap > 0.0 { self.offset_to([a, b]).norm() } else { gap }
+    }
+}

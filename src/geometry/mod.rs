@@ -1,0 +1,104 @@
+//! Plane geometry. Angles are counter-clockwise from +x, in radians.
+
+mod aabb;
+mod convex;
+mod frame;
+pub mod polygon;
+mod shear;
+
+use std::f64::consts::{PI, TAU};
+
+pub use aabb::Aabb;
+pub use convex::{Convex, Face};
+pub use frame::Frame;
+pub use shear::{AffineMap, Shear};
+
+/// A point or a vector.
+pub type Vec2 = nalgebra::Vector2<f64>;
+
+pub fn cross(a: Vec2, b: Vec2) -> f64 {
+    a.x * b.y - a.y * b.x
+}
+
+/// `v` turned a quarter turn to the left.
+pub fn left_of(v: Vec2) -> Vec2 {
+    Vec2::new(-v.y, v.x)
+}
+
+/// The unit vector at `angle`.
+pub fn direction(angle: f64) -> Vec2 {
+    // Integration asks mostly for small turns, where the series is exact to rounding and quicker.
+    if angle.abs() <= 0.25 {
+        let z = angle * angle;
+        let cos =
+            1.0 - z * (1.0 / 2.0 - z * (1.0 / 24.0 - z * (1.0 / 720.0 - z * (1.0 / 40320.0 - z * (1.0 / 3628800.0)))));
+        let sinc = 1.0
+            - z * (1.0 / 6.0 - z * (1.0 / 120.0 - z * (1.0 / 5040.0 - z * (1.0 / 362880.0 - z * (1.0 / 39916800.0)))));
+        return Vec2::new(cos, angle * sinc);
+    }
+    let (sin, cos) = angle.sin_cos();
+    Vec2::new(cos, sin)
+}
+
+/// `v` turned by the angle of the unit vector `by`.
+pub fn rotate(v: Vec2, by: Vec2) -> Vec2 {
+    Vec2::new(v.x * by.x - v.y * by.y, v.x * by.y + v.y * by.x)
+}
+
+/// `v` turned back by the angle of the unit vector `by`.
+pub fn unrotate(v: Vec2, by: Vec2) -> Vec2 {
+    Vec2::new(by.dot(&v), cross(by, v))
+}
+
+pub fn angle_of(v: Vec2) -> f64 {
+    v.y.atan2(v.x)
+}
+
+/// The turn from `a` to `b`, within ±π.
+pub fn angle_between(a: Vec2, b: Vec2) -> f64 {
+    angle_of(unrotate(b, a))
+}
+
+/// The same angle within ±π.
+pub fn wrap(angle: f64) -> f64 {
+    if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
+}
+
+pub fn lerp(from: f64, to: f64, share: f64) -> f64 {
+    from + (to - from) * share
+}
+
+/// How far along the segment, from 0 to 1, its closest point to `point` lies.
+pub fn closest_share([a, b]: [Vec2; 2], point: Vec2) -> f64 {
+    let along = b - a;
+    let length_squared = along.norm_squared();
+    if length_squared > 0.0 { ((point - a).dot(&along) / length_squared).clamp(0.0, 1.0) } else { 0.0 }
+}
+
+pub fn closest_on_segment(segment: [Vec2; 2], point: Vec2) -> Vec2 {
+    segment[0].lerp(&segment[1], closest_share(segment, point))
+}
+
+/// Whether two segments cross at a point inside both.
+pub fn segments_cross([a, b]: [Vec2; 2], [c, d]: [Vec2; 2]) -> bool {
+    cross(b - a, c - a) * cross(b - a, d - a) < 0.0 && cross(d - c, a - c) * cross(d - c, b - c) < 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_for_small_angles_is_exact_to_rounding() {
+        for step in -300..=300 {
+            let angle = f64::from(step) * 1e-3;
+            assert!((direction(angle) - Vec2::new(angle.cos(), angle.sin())).norm() < 1e-15);
+        }
+    }
+
+    #[test]
+    fn wrapping_removes_whole_turns() {
+        assert!((wrap(0.5 + 7.0 * TAU) - 0.5).abs() < 1e-13);
+        assert!((wrap(-4.0) - (TAU - 4.0)).abs() < 1e-15);
+    }
+}

@@ -1,0 +1,55 @@
+//! Exact kinodynamic motion planning for cars and cars with trailers.
+//!
+//! ```
+//! let scenario = kinoweld::Scenario::from_json(r#"{
+//!     "vehicle": {
+//!         "wheelbase": 2.7,
+//!         "body": {"front": 3.6, "rear": 0.9, "width": 1.8},
+//!         "limits": {"speed": 3, "accel": 1, "steer": 0.6, "steer_rate": 0.6}
+//!     },
+//!     "world": {"bounds": {"min": [-10, -10], "max": [30, 20]}},
+//!     "start": {"x": 0, "y": 0, "heading": 0},
+//!     "goal": {"x": 15, "y": 6, "heading": 1}
+//! }"#)?;
+//! let plan = kinoweld::plan(&scenario)?;
+//! assert!(kinoweld::verify(&scenario, &plan)?.admissible);
+//! println!("{:.1} s, {} cusps", plan.summary.duration, plan.summary.cusps);
+//! # Ok::<(), kinoweld::Error>(())
+//! ```
+
+pub mod adjust;
+mod affine;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod deadline;
+mod error;
+#[cfg(feature = "files")]
+mod files;
+mod format;
+mod geometry;
+mod limits;
+mod optimise;
+mod planner;
+mod problem;
+mod requests;
+#[cfg(feature = "server")]
+mod server;
+mod trajectory;
+mod vehicle;
+mod verify;
+mod world;
+
+pub use error::{Error, ErrorCode};
+pub use format::{Blend, Deformation, GapSize, Goal, Join, Options, Plan, Scenario, Start, Stats, Summary};
+pub use problem::{Effort, Tolerance};
+pub use requests::{plan, verify};
+pub use trajectory::{Command, State};
+pub use verify::{Promise, Verdict, Violation};
+pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
+    static T: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let t = T.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
+    });
+    t.iter().find(|(k, _)| k == name).map_or(default, |e| e.1)
+}

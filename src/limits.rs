@@ -1,0 +1,22 @@
+//! How large a request may be. Each limit is well above real use, and bounds memory or time.
+
+/// Trailers behind one car.
+pub const TRAILERS: usize = 4;
+/// Vertices of one body's outline.
+pub const BODY_VERTICES: usize = 256;
+/// Vertices of all obstacles together.
+pub const OBSTACLE_VERTICES: usize = 1_000_000;
+/// Cells of a grid, after decompression.
+pub const GRID_CELLS: usize = 64_000_000;
+/// Straight stretches of border between a grid's free and blocked cells.
+pub const GRID_EDGES: usize = 1_000_000;
+/// States in a trajectory.
+pub const SAMPLES: usize = 200_000;
+/// Seconds that one request may ask for.
+pub const TIME_LIMIT: f64 = 600.0;
+/// Nodes in one tree. A search that gets there starts afresh.
+pub const TREE_NODES: usize = 40_000;
+/// The largest coordinate, in metres: beyond it, an `f64` no longer resolves ten micrometres.
+pub const COORDINATE: f64 = 1e10;
+/// The longest side of a world, in metres.
+pub const WORLD_SIDE: f64 = 1e6;

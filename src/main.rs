@@ -1,0 +1,5 @@
+//! The `kinoweld` command.
+
+fn main() -> std::process::ExitCode {
+    kinoweld::cli::main()
+}

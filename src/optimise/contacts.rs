@@ -1,0 +1,222 @@
+//! Where the rig passes near obstacles during one stage, and how each gap depends on its posture.
+//!
+//! Two polygons are nearest at a corner of one. So the body's corners are held off the obstacles'
+//! edges, and the obstacles' corners, traced as the body sees them, are held off the body.
+
+use super::Scales;
+use super::stages::{HEADING, HITCHES};
+use crate::geometry::{
+    Aabb, Convex, Frame, Vec2, closest_on_segment, closest_share, cross, left_of, lerp, rotate, segments_cross,
+    unrotate,
+};
+use crate::limits;
+use crate::vehicle::{Placements, Posture, Rig, Span};
+use crate::world::{Edge, Stride, World};
+
+/// How far a traced corner may stray from its chord, as a share of the car's width.
+const STRAY: f64 = 0.004;
+const MOST_CHORDS: usize = 6;
+
+pub struct Contact {
+    /// The stage's parameter.
+    pub u: f64,
+    /// Beyond the clearance; negative when overlapping.
+    pub gap: f64,
+    /// The gap's derivative by each variable of a state.
+    pub slope: [f64; HITCHES + limits::TRAILERS],
+}
+
+/// A near approach, in the frame of the body at one probe.
+#[derive(Clone, Copy)]
+struct Approach {
+    /// Of all approaches that bear on the same spot of the body, only the nearest is kept.
+    spot: (usize, usize),
+    probe: usize,
+    u: f64,
+    gap: f64,
+    point: Vec2,
+    /// From the obstacle towards the body.
+    away: Vec2,
+}
+
+pub struct Contacts<'a> {
+    rig: &'a Rig,
+    world: &'a World,
+    /// Anything farther than this cannot be reached in one iteration.
+    horizon: f64,
+    probes: Vec<Placements>,
+    edges: Vec<Edge>,
+    corners: Vec<(Vec2, f64)>,
+    approaches: Vec<Approach>,
+    found: Vec<Contact>,
+}
+
+impl<'a> Contacts<'a> {
+    pub fn new(rig: &'a Rig, world: &'a World, scales: &Scales) -> Self {
+        let horizon = crate::tune("HZ", 0.25) * scales.length;
+        Self {
+            rig,
+            world,
+            horizon,
+            probes: Vec::new(),
+            edges: Vec::new(),
+            corners: Vec::new(),
+            approaches: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    pub fn along(&mut self, from: &Posture, span: Span, to: &Posture) -> &[Contact] {
+        let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
+        let ends = [rig.place(from), rig.place(to)];
+        let stride = |body: usize| Stride::new(&ends[0][body], &ends[1][body], pace);
+        self.found.clear();
+        self.probes.clear();
+        for (index, body) in rig.bodies.iter().enumerate() {
+            self.gather(&stride(index).bounds(body).grown(self.horizon));
+            if self.edges.is_empty() {
+                continue;
+            }
+            if self.probes.is_empty() {
+                let stray =
+                    rig.bodies.iter().enumerate().map(|(i, body)| stride(i).stray(body.radius)).fold(0.0, f64::max);
+                let chords = ((stray / (STRAY * rig.width())).sqrt().ceil() as usize).clamp(1, MOST_CHORDS);
+                let at = rig.interpolator(from, span, to);
+                self.probes.extend((0..=chords).map(|i| rig.place(&at(i as f64 / chords as f64))));
+            }
+            for part in &body.parts {
+                self.approaches.clear();
+                for probe in 1..self.probes.len() {
+                    let distance = span.pace.part(self.parameter(probe - 1), self.parameter(probe)).distance();
+                    let chord = Stride::new(&self.probes[probe - 1][index], &self.probes[probe][index], distance);
+                    self.hold_off_edges(part, probe, &chord);
+                    self.hold_off_corners(part, probe, &chord);
+                }
+                let contacts =
+                    self.approaches.iter().map(|approach| approach.contact(rig, &self.probes[approach.probe], index));
+                self.found.extend(contacts);
+            }
+        }
+        &self.found
+    }
+
+    fn parameter(&self, probe: usize) -> f64 {
+        probe as f64 / (self.probes.len() - 1) as f64
+    }
+
+    fn gather(&mut self, region: &Aabb) {
+        self.edges.clear();
+        self.corners.clear();
+        self.world.edges_near(region, |edge| self.edges.push(*edge));
+        let ends = self.edges.iter().flat_map(|edge| edge.ends.map(|end| (end, edge.reach)));
+        self.corners.extend(ends.filter(|&(end, reach)| region.grown(reach).overlaps(&Aabb { min: end, max: end })));
+        self.corners.sort_unstable_by(|a, b| a.0.x.total_cmp(&b.0.x).then(a.0.y.total_cmp(&b.0.y)));
+        self.corners.dedup();
+    }
+
+    fn hold_off_edges(&mut self, part: &Convex, probe: usize, chord: &Stride) {
+        let (frame, u) = (chord.frames[1], self.parameter(probe));
+        for edge in &self.edges {
+            let (ends, normal) = (edge.ends.map(|end| frame.to_local(end)), unrotate(edge.normal, frame.direction));
+            for (index, &point) in part.vertices.iter().enumerate() {
+                let height = normal.dot(&(point - ends[0]));
+                if height.abs() > self.horizon + edge.reach
+                    || (point - ends[0]).dot(&(point - ends[1])) >= height * height
+                {
+                    continue;
+                }
+                let side = height.signum() * if segments_cross([part.centre, point], ends) { -1.0 } else { 1.0 };
+                let (away, gap) = (side * normal, side * height - edge.reach - chord.stray(point.norm()));
+                let spot =
+                    (index, usize::from(away.x.abs() > away.y.abs()) + 2 * usize::from(probe + 1 == self.probes.len()));
+                keep_nearest(&mut self.approaches, Approach { spot, probe, u, gap, point, away });
+            }
+        }
+    }
+
+    fn hold_off_corners(&mut self, part: &Convex, probe: usize, chord: &Stride) {
+        let (first, last) = (self.parameter(probe - 1), self.parameter(probe));
+        for &(corner, reach) in &self.corners {
+            let trace = chord.frames.map(|frame: Frame| frame.to_local(corner));
+            let Some((face, share, gap, away)) = nearest_pass(part, trace, self.horizon + reach) else { continue };
+            let point = trace[0].lerp(&trace[1], share);
+            let spot = (
+                part.vertices.len() + face,
+                usize::from(cross(part.faces[face].normal, point - part.centre) > 0.0)
+                    + 2 * usize::from(lerp(first, last, share) > 0.5),
+            );
+            let gap = gap - reach - chord.stray(point.norm());
+            keep_nearest(
+                &mut self.approaches,
+                Approach {
+                    spot,
+                    probe: probe - usize::from(share < 0.5),
+                    u: lerp(first, last, share),
+                    gap,
+                    point,
+                    away,
+                },
+            );
+        }
+    }
+}
+
+/// Where a traced point comes nearest to a part, or deepest into it: the face that it lies most
+/// beyond, the share of the trace, the signed distance, and the direction from it to the part.
+fn nearest_pass(part: &Convex, trace: [Vec2; 2], horizon: f64) -> Option<(usize, f64, f64, Vec2)> {
+    let (mut face, mut gap) = (0, f64::NEG_INFINITY);
+    for (index, candidate) in part.faces.iter().enumerate() {
+        let height = candidate.height_of(trace[0]).min(candidate.height_of(trace[1]));
+        if height > horizon {
+            return None;
+        } else if height > gap {
+            (face, gap) = (index, height);
+        }
+    }
+    let end = usize::from(part.faces[face].height_of(trace[1]) < part.faces[face].height_of(trace[0]));
+    let side = [part.vertices[face], part.vertices[(face + 1) % part.vertices.len()]];
+    let mut pass = (face, end as f64, gap, -part.faces[face].normal);
+    if gap > 0.0 && (0.001..0.999).contains(&closest_share(side, trace[end])) {
+        return Some(pass);
+    }
+    // Otherwise the trace rounds or cuts a vertex.
+    let across = left_of(trace[1] - trace[0])
+        .try_normalize(1e-12)
+        .map(|normal| normal * normal.dot(&(part.centre - trace[0])).signum());
+    for &vertex in &part.vertices {
+        let offset = vertex - closest_on_segment(trace, vertex);
+        let Some(away) = offset.try_normalize(1e-12) else { continue };
+        for away in [Some(away), across].into_iter().flatten() {
+            let (low, own) = (part.extent(away).0, away.dot(&vertex));
+            let apart = low - away.dot(&trace[0]).max(away.dot(&trace[1]));
+            if own <= low && apart > pass.2 {
+                pass = (face, closest_share(trace, vertex), apart, away);
+            }
+        }
+    }
+    (pass.2 < horizon).then_some(pass)
+}
+
+fn keep_nearest(approaches: &mut Vec<Approach>, new: Approach) {
+    match approaches.iter_mut().find(|kept| kept.spot == new.spot) {
+        Some(kept) if new.gap < kept.gap => *kept = new,
+        Some(_) => {}
+        None => approaches.push(new),
+    }
+}
+
+impl Approach {
+    /// The heading swings the whole rig about the car's axle; a hitch angle swings what is behind it.
+    fn contact(&self, rig: &Rig, placements: &Placements, body: usize) -> Contact {
+        let frame = placements[body].frame;
+        let (point, away) = (frame.to_world(self.point), rotate(self.away, frame.direction));
+        let mut slope = [0.0; HITCHES + limits::TRAILERS];
+        (slope[0], slope[1]) = (away.x, away.y);
+        slope[HEADING] = cross(point - placements[0].frame.position, away);
+        for (i, trailer) in rig.trailers[..body].iter().enumerate() {
+            let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
+            slope[HITCHES + i] = -cross(point - hitch, away);
+        }
+        Contact { u: self.u, gap: self.gap, slope }
+    }
+}

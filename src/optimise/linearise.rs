@@ -1,0 +1,303 @@
+//! Turning the stages as they stand into a quadratic program for their next change.
+//!
+//! A stage's command is its change of speed, its change of steering and its duration, in which the
+//! limits on acceleration and steering rate are linear. Costs are in the vehicle's unit of time.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{SMatrix, SVector};
+
+use super::contacts::Contacts;
+use super::program::{Program, Stage};
+use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
+use super::{Recipe, Scales};
+use crate::deadline::Deadline;
+use crate::geometry::{direction, left_of, wrap};
+use crate::problem::Problem;
+use crate::vehicle::{Pace, Posture, Rig, Span};
+
+/// The weight that holds a variable where it is.
+const PINNED: f64 = 1e8;
+/// The step of the difference quotients.
+const NUDGE: f64 = 1e-7;
+/// The share of the steering limit that is left for the weld.
+const STEER_RESERVE: f64 = 0.003;
+/// The share of a hitch limit that is left for peaks between the points looked at.
+const HITCH_RESERVE: f64 = 0.005;
+/// The room kept from obstacles beyond the clearance, as a share of the car's width.
+const MARGIN: f64 = 0.004;
+
+pub struct Linearisation<'a> {
+    pub problem: &'a Problem,
+    pub scales: &'a Scales,
+    pub end_rooms: [f64; 2],
+    /// The weight on changing anything, which keeps a step where the linearisation holds.
+    pub damping: f64,
+    /// A factor on the reserves and margins.
+    pub caution: f64,
+    /// None asks only for consistency.
+    pub recipe: Option<Recipe>,
+}
+
+/// How far the stages are from being drivable, in the vehicle's units.
+#[derive(Clone, Copy, Default)]
+pub struct Inconsistency {
+    /// The most by which a command misses the next state.
+    pub defect: f64,
+    /// The most by which an obstacle's margin or a hitch limit is broken.
+    pub violation: f64,
+}
+
+/// What of a posture is integrated, as a state with no speed or steering.
+fn geometry<const X: usize>(posture: &Posture) -> SVector<f64, X> {
+    SVector::from_fn(|i, _| match i {
+        0 | 1 => posture.frame.position[i],
+        HEADING => posture.heading,
+        STEER | SPEED => 0.0,
+        _ => posture.hitches[i - HITCHES],
+    })
+}
+
+impl Linearisation<'_> {
+    /// None if time ran out or the stages have gone astray.
+    pub fn build<const X: usize, const V: usize>(
+        &self,
+        stages: &Stages,
+        program: &mut Program<X, V>,
+        deadline: &Deadline,
+    ) -> Option<Inconsistency> {
+        let (rig, last) = (&self.problem.rig, stages.len());
+        let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
+        let mut contacts = Contacts::new(rig, &self.problem.world, self.scales);
+        let (mut error, mut driven) = (Inconsistency::default(), 0.0);
+        program.clear();
+        for k in 0..last {
+            let (from, span, to) = (&stages.postures[k], stages.span(k), &stages.postures[k + 1]);
+            if (k % 64 == 63 && deadline.has_passed())
+                || !(0.0..20.0 * self.scales.length).contains(&span.pace.distance())
+            {
+                return None;
+            }
+            let defect = geometry::<X>(&rig.drive(from, span)) - geometry(to);
+            let mut stage = Stage::<X, V> {
+                dynamics: dynamics(rig, stages, k),
+                defect,
+                curvature: SVector::zeros(),
+                gradient: SVector::zeros(),
+            };
+            error.defect = error
+                .defect
+                .max(defect.rows_range(HEADING..).amax())
+                .max(defect.fixed_rows::<2>(0).amax() / self.scales.length);
+            self.add_costs(stages, k, &mut stage);
+            self.limit_command(stages, k, program);
+            if k > 0 {
+                self.limit_state(stages, k, program);
+            }
+
+            let wanted = MARGIN * self.caution * rig.width();
+            let margin = |u: f64| {
+                let along = driven + u * span.pace.distance();
+                let near_end = |end: usize, distance: f64| 0.8 * self.end_rooms[end] + 0.01 * distance.max(0.0);
+                wanted.min(near_end(0, along)).min(near_end(1, length - along))
+            };
+            // Between two knots, a change is taken to be the blend of theirs.
+            let mut require = |u: f64, value: f64, slope: SVector<f64, X>| {
+                error.violation = error.violation.max(value);
+                let mut terms: SVector<f64, V> = stage.dynamics.tr_mul(&slope) * u;
+                (0..X).for_each(|i| terms[i] += (1.0 - u) * slope[i]);
+                program.require(
+                    value + u * slope.dot(&defect),
+                    terms.iter().copied().enumerate().filter(|term| term.1 != 0.0),
+                );
+            };
+            for contact in contacts.along(from, span, to) {
+                let slope = SVector::from_fn(|i, _| -contact.slope[i] / self.scales.length);
+                require(contact.u, (margin(contact.u) - contact.gap) / self.scales.length, slope);
+            }
+            self.limit_hitches(from, span, to, k + 1 == last, require);
+            driven += span.pace.distance();
+            program.push(stage);
+        }
+        let goal = self.goal_stage(stages, program);
+        program.push(goal);
+        Some(error)
+    }
+
+    fn damp_state<const V: usize>(&self, share: f64, curvature: &mut SVector<f64, V>) {
+        let weight = self.damping * share;
+        curvature.fill(weight);
+        curvature.fixed_rows_mut::<2>(0).fill(crate::tune("WP", 0.05) * weight / self.scales.length.powi(2));
+        curvature[STEER] = crate::tune("WS", 0.2) * weight / self.problem.rig.limits.steer.powi(2);
+        curvature[SPEED] = crate::tune("WV", 0.5) * weight / self.scales.speed.powi(2);
+    }
+
+    fn add_costs<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, stage: &mut Stage<X, V>) {
+        let (limits, scales) = (&self.problem.rig.limits, self.scales);
+        let (duration, gear) = (stages.durations[k], stages.gears[k]);
+        let weight = self.problem.penalties.weight(Some(gear)) / self.problem.penalties.reverse.max(1.0).sqrt();
+        let share = stages.nominal[k] / scales.time;
+        self.damp_state(share, &mut stage.curvature);
+        stage.curvature[X] = 0.1 * stage.curvature[SPEED];
+        stage.curvature[X + 1] = 0.1 * stage.curvature[STEER];
+        stage.curvature[X + 2] =
+            crate::tune("WT", 1.0) * self.damping * weight.max(1.0) / (scales.time * stages.nominal[k]);
+        if stages.is_cusp(k) {
+            stage.curvature[SPEED] = PINNED / scales.speed.powi(2);
+        }
+        let Some(recipe) = self.recipe else { return };
+        let per_metre = gear.sign() * recipe.length_weight / scales.length;
+        stage.gradient[SPEED] = per_metre * duration;
+        stage.gradient[X] = per_metre * duration / 2.0;
+        stage.gradient[X + 2] = weight / scales.time + per_metre * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
+        // Time alone would leave the steering free to chatter wherever its rate is not the limit.
+        let smoothing = crate::tune("SM", 0.02) * scales.time
+            / duration.max(0.3 * stages.nominal[k])
+            / (limits.steer_rate * scales.time).max(limits.steer).powi(2);
+        stage.curvature[X + 1] += smoothing;
+        stage.gradient[X + 1] = smoothing * (stages.postures[k + 1].steer - stages.postures[k].steer);
+    }
+
+    fn limit_command<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, program: &mut Program<X, V>) {
+        let (limits, duration, nominal) = (&self.problem.rig.limits, stages.durations[k], stages.nominal[k]);
+        // With a moving end, timing can fail, and the weld's small changes must not make it.
+        let usable = if self.problem.end_speeds() == [0.0; 2] { 1.0 } else { 0.99 };
+        let changes = [
+            (X, stages.speeds[k + 1] - stages.speeds[k], limits.accel),
+            (X + 1, stages.postures[k + 1].steer - stages.postures[k].steer, limits.steer_rate),
+        ];
+        for (variable, change, rate) in changes {
+            for sign in [1.0, -1.0] {
+                let slope = sign / (usable * rate * nominal);
+                program.require(slope * change - duration / nominal, [(variable, slope), (X + 2, -1.0 / nominal)]);
+            }
+        }
+        let load = duration / nominal;
+        if load < 1.0 {
+            program.require(0.02 - load, [(X + 2, -1.0 / nominal)]);
+        } else {
+            program.require(load - 2.5, [(X + 2, 1.0 / nominal)]);
+        }
+    }
+
+    fn limit_state<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, program: &mut Program<X, V>) {
+        let (rig, posture, speed) = (&self.problem.rig, &stages.postures[k], stages.speeds[k]);
+        let limits = &rig.limits;
+        for sign in [1.0, -1.0] {
+            program
+                .require(sign * posture.steer / limits.steer - (1.0 - STEER_RESERVE), [(STEER, sign / limits.steer)]);
+        }
+        if stages.is_cusp(k) {
+            return;
+        }
+        let (gear, top) = (stages.gears[k], limits.speed_in(stages.gears[k]));
+        let slope = gear.sign() / top.min(self.scales.speed);
+        program.require(-slope * speed, [(SPEED, -slope)]);
+        program.require(slope * speed - slope.abs() * top, [(SPEED, slope)]);
+        if top * top * rig.max_curvature() > limits.lateral_accel {
+            let per_steer = speed * speed * (1.0 / rig.wheelbase + rig.wheelbase * posture.curvature.powi(2));
+            for slope in [1.0 / limits.lateral_accel, -1.0 / limits.lateral_accel] {
+                let terms = [(STEER, slope * per_steer), (SPEED, slope * 2.0 * speed * posture.curvature)];
+                program.require(slope * speed * speed * posture.curvature - 0.97, terms);
+            }
+        }
+    }
+
+    /// Bounds each hitch angle at the stage's end, and at its peak where that lies inside the stage.
+    fn limit_hitches<const X: usize>(
+        &self,
+        from: &Posture,
+        span: Span,
+        to: &Posture,
+        is_last: bool,
+        mut require: impl FnMut(f64, f64, SVector<f64, X>),
+    ) {
+        let rig = &self.problem.rig;
+        let inner = (rig.hitch_load(&from.hitches).max(rig.hitch_load(&to.hitches)) > 0.7).then(|| {
+            let at = rig.interpolator(from, span, to);
+            [0.25, 0.5, 0.75].map(|u| (u, at(u).hitches))
+        });
+        for (i, trailer) in rig.trailers.iter().enumerate() {
+            let peak = inner
+                .iter()
+                .flatten()
+                .map(|(u, hitches)| (*u, hitches[i]))
+                .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            let end = (!is_last || self.problem.tolerance.hitch_angle > 0.0).then_some((1.0, to.hitches[i]));
+            let limit = trailer.max_hitch_angle * (1.0 - HITCH_RESERVE * self.caution);
+            for (u, angle) in peak.into_iter().chain(end).filter(|(_, angle)| angle.abs() > limit - 0.35) {
+                require(
+                    u,
+                    angle.abs() - limit,
+                    SVector::from_fn(|row, _| if row == HITCHES + i { angle.signum() } else { 0.0 }),
+                );
+            }
+        }
+    }
+
+    /// Pins what the goal fixes, and fences in what it tolerates.
+    fn goal_stage<const X: usize, const V: usize>(&self, stages: &Stages, program: &mut Program<X, V>) -> Stage<X, V> {
+        let (goal, slack, end) = (&self.problem.goal.posture, &self.problem.tolerance, &stages.postures[stages.len()]);
+        let mut curvature = SVector::<f64, V>::zeros();
+        self.damp_state(0.5, &mut curvature);
+        curvature[SPEED] = PINNED / self.scales.speed.powi(2);
+        let hitches = (0..X - HITCHES).map(|i| (HITCHES + i, end.hitches[i] - goal.hitches[i], slack.hitch_angle));
+        let angles =
+            [(HEADING, wrap(end.heading - goal.heading), slack.heading), (STEER, end.steer - goal.steer, slack.steer)];
+        for (variable, error, slack) in angles.into_iter().chain(hitches) {
+            if slack < 1e-3 {
+                curvature[variable] = PINNED;
+            } else if slack < PI {
+                [1.0, -1.0]
+                    .into_iter()
+                    .for_each(|sign| program.require(sign * error - 0.99 * slack, [(variable, sign)]));
+            }
+        }
+        if slack.steer >= 1e-3 {
+            let lock = self.problem.rig.limits.steer;
+            [1.0, -1.0]
+                .into_iter()
+                .for_each(|sign| program.require(sign * end.steer - (1.0 - STEER_RESERVE) * lock, [(STEER, sign)]));
+        }
+        if slack.position < 1e-3 * self.scales.length {
+            curvature.fixed_rows_mut::<2>(0).fill(PINNED / self.scales.length.powi(2));
+        } else {
+            const SIDES: usize = 16;
+            let (error, inner) =
+                (end.frame.position - goal.frame.position, slack.position * 0.995 * (PI / SIDES as f64).cos());
+            for side in 0..SIDES {
+                let normal = direction(TAU * side as f64 / SIDES as f64) / self.scales.length;
+                program.require(normal.dot(&error) - inner / self.scales.length, [(0, normal.x), (1, normal.y)]);
+            }
+        }
+        Stage { dynamics: SMatrix::zeros(), defect: SVector::zeros(), curvature, gradient: SVector::zeros() }
+    }
+}
+
+/// How the state after stage `k` depends on its state and command.
+fn dynamics<const X: usize, const V: usize>(rig: &Rig, stages: &Stages, k: usize) -> SMatrix<f64, X, V> {
+    let (from, span, duration) = (&stages.postures[k], stages.span(k), stages.durations[k]);
+    let reached = rig.step(from, span);
+    let slope = |from: &Posture, span: Span| (geometry::<X>(&rig.step(from, span)) - geometry::<X>(&reached)) / NUDGE;
+    let by_first_steer = slope(&rig.steered(from, from.steer + NUDGE), span);
+    let by_last_steer = slope(from, Span { steer: span.steer + NUDGE, ..span });
+    let by_first_pace = slope(from, Span { pace: Pace { start: span.pace.start + NUDGE, ..span.pace }, ..span });
+    let by_last_pace = slope(from, Span { pace: Pace { end: span.pace.end + NUDGE, ..span.pace }, ..span });
+
+    let mut dynamics = SMatrix::<f64, X, V>::identity();
+    dynamics.fixed_view_mut::<2, 1>(0, HEADING).copy_from(&left_of(reached.frame.position - from.frame.position));
+    dynamics.set_column(STEER, &(by_first_steer + by_last_steer));
+    dynamics.set_column(SPEED, &((by_first_pace + by_last_pace) * duration));
+    for i in 0..X - HITCHES {
+        let mut nudged = *from;
+        nudged.hitches[i] += NUDGE;
+        dynamics.set_column(HITCHES + i, &slope(&nudged, span));
+    }
+    dynamics.set_column(X, &(by_last_pace * duration));
+    dynamics.set_column(X + 1, &by_last_steer);
+    dynamics.set_column(X + 2, &(by_first_pace * stages.speeds[k] + by_last_pace * stages.speeds[k + 1]));
+    for entry in [(STEER, STEER), (STEER, X + 1), (SPEED, SPEED), (SPEED, X)] {
+        dynamics[entry] = 1.0;
+    }
+    dynamics
+}

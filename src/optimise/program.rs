@@ -1,0 +1,222 @@
+//! A quadratic program in stages, solved by an interior-point method over a Riccati recursion.
+//!
+//! Time is linear in the number of stages, and the recursion's feedback keeps it well conditioned
+//! where the model is unstable, as it is with a trailer in reverse. Every inequality is elastic: it
+//! may be broken at a high price, so a program always has a solution.
+
+use std::ops::Range;
+
+use nalgebra::{Matrix3, SMatrix, SVector, Vector3};
+
+use crate::deadline::Deadline;
+
+/// What breaking an inequality costs, for each unit.
+const PRICE: f64 = 1e3;
+/// The barrier weights to start from and to stop at.
+const BARRIER: [f64; 2] = [1e-2, 3e-5];
+const ITERATIONS: u64 = 20;
+
+/// One stage's variables are a change of its state (`X` numbers), then of its command (three).
+pub struct Stage<const X: usize, const V: usize> {
+    /// The next state changes by `dynamics · variables + defect`.
+    pub dynamics: SMatrix<f64, X, V>,
+    pub defect: SVector<f64, X>,
+    /// The cost's second derivatives, which are all on the diagonal.
+    pub curvature: SVector<f64, V>,
+    pub gradient: SVector<f64, V>,
+}
+
+/// The inequality `value + slope · variables ≤ 0`, and its place in the interior-point iteration.
+struct Row {
+    value: f64,
+    terms: Range<u32>,
+    slack: f64,
+    excess: f64,
+    multiplier: f64,
+    /// Reciprocals of the multiplier, and of what the price leaves beyond it.
+    inverses: [f64; 2],
+    weight: f64,
+    changes: [f64; 3],
+}
+
+struct Solving<const X: usize, const V: usize> {
+    stage: Stage<X, V>,
+    rows: Range<usize>,
+    gain: SMatrix<f64, 3, X>,
+    offset: Vector3<f64>,
+    target: SVector<f64, V>,
+    step: SVector<f64, V>,
+}
+
+#[derive(Default)]
+pub struct Program<const X: usize, const V: usize> {
+    stages: Vec<Solving<X, V>>,
+    rows: Vec<Row>,
+    /// The nonzero entries of all rows' slopes.
+    terms: Vec<(usize, f64)>,
+}
+
+impl<const X: usize, const V: usize> Program<X, V> {
+    pub fn clear(&mut self) {
+        self.stages.clear();
+        self.rows.clear();
+        self.terms.clear();
+    }
+
+    /// Adds `value + Σ slope · variable ≤ 0` to the stage that is pushed next.
+    pub fn require(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>) {
+        let first = self.terms.len() as u32;
+        self.terms.extend(terms);
+        let slack = (-value).max(crate::tune("S0", 0.02));
+        let multiplier = crate::tune("MU0", BARRIER[0]) / slack;
+        let (terms, excess) = (first..self.terms.len() as u32, BARRIER[0] / PRICE);
+        self.rows.push(Row {
+            value,
+            terms,
+            slack,
+            excess,
+            multiplier,
+            inverses: [0.0; 2],
+            weight: 0.0,
+            changes: [0.0; 3],
+        });
+    }
+
+    /// The first stage's state is fixed, and the last stage's dynamics lead nowhere.
+    pub fn push(&mut self, stage: Stage<X, V>) {
+        let rows = self.stages.last().map_or(0, |last| last.rows.end)..self.rows.len();
+        self.stages.push(Solving {
+            stage,
+            rows,
+            gain: SMatrix::zeros(),
+            offset: Vector3::zeros(),
+            target: SVector::zeros(),
+            step: SVector::zeros(),
+        });
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = SVector<f64, V>> + Clone {
+        self.stages.iter().map(|stage| stage.step)
+    }
+
+    /// Returns the iterations taken; none if the numbers broke down or time ran out.
+    pub fn solve(&mut self, deadline: &Deadline) -> Option<u64> {
+        let floor = crate::tune("MU1", BARRIER[1]);
+        let (mut barrier, mut unmet) = (0.3 * crate::tune("MU0", BARRIER[0]), 1.0);
+        for iteration in 1..=ITERATIONS {
+            if deadline.has_passed() {
+                return None;
+            }
+            self.sweep_back(barrier)?;
+            let [primal, dual] = self.sweep_forward(barrier);
+            let mut products = 0.0;
+            for row in &mut self.rows {
+                row.slack += primal * row.changes[0];
+                row.excess += primal * row.changes[1];
+                row.multiplier += dual * row.changes[2];
+                products += row.slack * row.multiplier + row.excess * (PRICE - row.multiplier);
+            }
+            self.stages.iter_mut().for_each(|stage| stage.step += primal * (stage.target - stage.step));
+            unmet *= 1.0 - primal;
+            let mean = products / (2 * self.rows.len()) as f64;
+            if (mean < 3.0 * floor && unmet < 1e-3) || iteration == ITERATIONS {
+                if crate::tune("V", 0.0) > 1.0 {
+                    eprintln!("    qp {iteration} rows {} unmet {unmet:.1e} mean {mean:.1e}", self.rows.len());
+                }
+                return mean.is_finite().then_some(iteration);
+            }
+            barrier = (mean * (1.0 - primal.min(dual)).powi(2).clamp(crate::tune("SL", 0.05), crate::tune("SH", 0.4)))
+                .max(floor);
+        }
+        None
+    }
+
+    /// Folds each row into its stage's cost, and finds each command as feedback on its state.
+    fn sweep_back(&mut self, barrier: f64) -> Option<()> {
+        let (mut to_go, mut slope_to_go) = (SMatrix::<f64, X, X>::zeros(), SVector::<f64, X>::zeros());
+        for Solving { stage, rows, gain, offset, .. } in self.stages.iter_mut().rev() {
+            let transposed = stage.dynamics.transpose();
+            let mut hessian = product(&transposed, &product(&to_go, &stage.dynamics));
+            let mut gradient = stage.gradient + product(&transposed, &(slope_to_go + product(&to_go, &stage.defect)));
+            (0..V).for_each(|i| hessian[(i, i)] += stage.curvature[i]);
+            for row in &mut self.rows[rows.clone()] {
+                row.inverses = [1.0 / row.multiplier, 1.0 / (PRICE - row.multiplier)];
+                row.weight = 1.0 / (row.slack * row.inverses[0] + row.excess * row.inverses[1]);
+                let pull = row.multiplier + row.weight * (row.value + barrier * (row.inverses[0] - row.inverses[1]));
+                let terms = &self.terms[row.terms.start as usize..row.terms.end as usize];
+                for &(j, slope) in terms {
+                    gradient[j] += pull * slope;
+                    let (column, scaled) = (&mut hessian.data.0[j], row.weight * slope);
+                    terms.iter().for_each(|&(i, other)| column[i] += scaled * other);
+                }
+            }
+            let inverse = -inverse_of_definite(&hessian.fixed_view::<3, 3>(X, X).into_owned())?;
+            let coupling = hessian.fixed_view::<X, 3>(0, X).into_owned();
+            *gain = product(&inverse, &coupling.transpose());
+            *offset = inverse * gradient.fixed_rows::<3>(X);
+            to_go = hessian.fixed_view::<X, X>(0, 0) + product(&coupling, gain);
+            to_go = (to_go + to_go.transpose()) / 2.0;
+            slope_to_go = gradient.fixed_rows::<X>(0) + product(&coupling, offset);
+        }
+        Some(())
+    }
+
+    /// Finds Newton's step, and returns how much of it the primal and the dual variables can take.
+    fn sweep_forward(&mut self, barrier: f64) -> [f64; 2] {
+        let mut state = SVector::<f64, X>::zeros();
+        let (mut primal, mut dual) = (1.0, 1.0);
+        let shorten = |share: &mut f64, value: f64, change: f64| {
+            if *share * -change > 0.99 * value {
+                *share = 0.99 * value / -change;
+            }
+        };
+        for Solving { stage, rows, gain, offset, target, .. } in &mut self.stages {
+            target.fixed_rows_mut::<X>(0).copy_from(&state);
+            target.fixed_rows_mut::<3>(X).copy_from(&(product(gain, &state) + *offset));
+            state = product(&stage.dynamics, target) + stage.defect;
+            for row in &mut self.rows[rows.clone()] {
+                let terms = &self.terms[row.terms.start as usize..row.terms.end as usize];
+                let value = terms.iter().fold(row.value, |sum, &(i, slope)| sum + slope * target[i]);
+                let change = row.weight * (value + barrier * (row.inverses[0] - row.inverses[1]));
+                row.changes = [
+                    (barrier - row.slack * change) * row.inverses[0] - row.slack,
+                    (barrier + row.excess * change) * row.inverses[1] - row.excess,
+                    change,
+                ];
+                shorten(&mut primal, row.slack, row.changes[0]);
+                shorten(&mut primal, row.excess, row.changes[1]);
+                shorten(&mut dual, row.multiplier, change);
+                shorten(&mut dual, PRICE - row.multiplier, -change);
+            }
+        }
+        [primal, dual]
+    }
+}
+
+/// A matrix product in a form that the compiler unrolls and vectorises, unlike the general one.
+#[inline(always)]
+fn product<const R: usize, const K: usize, const C: usize>(
+    a: &SMatrix<f64, R, K>,
+    b: &SMatrix<f64, K, C>,
+) -> SMatrix<f64, R, C> {
+    let mut columns = [[0.0; R]; C];
+    for (column, factors) in columns.iter_mut().zip(&b.data.0) {
+        for (source, factor) in a.data.0.iter().zip(factors) {
+            column.iter_mut().zip(source).for_each(|(sum, entry)| *sum += entry * factor);
+        }
+    }
+    SMatrix::from(columns)
+}
+
+/// By elimination, which stays accurate where one active row makes the matrix nearly singular.
+fn inverse_of_definite(m: &Matrix3<f64>) -> Option<Matrix3<f64>> {
+    let d1 = 1.0 / m.m11;
+    let (l21, l31) = (m.m21 * d1, m.m31 * d1);
+    let d2 = 1.0 / (m.m22 - l21 * m.m21);
+    let l32 = (m.m32 - l31 * m.m21) * d2;
+    let d3 = 1.0 / (m.m33 - l31 * m.m31 - l32 * (m.m32 - l31 * m.m21));
+    let (second, third) = (Vector3::new(-l21, 1.0, 0.0), Vector3::new(l21 * l32 - l31, -l32, 1.0));
+    let mut inverse = d2 * second * second.transpose() + d3 * third * third.transpose();
+    inverse.m11 += d1;
+    (d1 > 0.0 && d2 > 0.0 && d3 > 0.0).then_some(inverse)
+}

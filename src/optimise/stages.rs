@@ -1,0 +1,168 @@
+//! The trajectory as the optimiser holds it.
+
+use nalgebra::SVector;
+
+use super::Scales;
+use crate::affine::GapFill;
+use crate::geometry::{Vec2, lerp, wrap};
+use crate::problem::Problem;
+use crate::trajectory::{Path, Profile};
+use crate::vehicle::{Gear, Pace, Posture, Span};
+
+// A stage's variables: x and y, these, the hitch angles, then its command's three.
+pub const HEADING: usize = 2;
+pub const STEER: usize = 3;
+pub const SPEED: usize = 4;
+pub const HITCHES: usize = 5;
+
+/// A longer trajectory would take more memory than it is worth.
+const MOST_STAGES: usize = 8_000;
+
+/// States, and between each two one command. A command need not lead exactly to the next state.
+pub struct Stages {
+    pub postures: Vec<Posture>,
+    /// Negative in reverse.
+    pub speeds: Vec<f64>,
+    pub durations: Vec<f64>,
+    pub gears: Vec<Gear>,
+    /// The durations as first cut, which the stages stay comparable to.
+    pub nominal: Vec<f64>,
+}
+
+impl Stages {
+    /// Cuts each run into stages that are about equally demanding to integrate.
+    pub fn cut(problem: &Problem, scales: &Scales, path: &Path, profile: &Profile, fineness: f64) -> Option<Self> {
+        let rig = &problem.rig;
+        let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(1.5 * scales.length, f64::min);
+        let demand = |index: usize| {
+            let time = (profile.times[index + 1] - profile.times[index]) / (crate::tune("T0", 0.45) * scales.time);
+            let (turn, distance) =
+                ((path.knots[index + 1].heading - path.knots[index].heading).abs(), path.paces[index].distance());
+            // Crawling says little about the shape, so time alone counts for less the longer it lasts.
+            let steering = (path.knots[index + 1].steer - path.knots[index].steer).abs() / rig.limits.steer;
+            let time = time.min(8.0 * distance / scales.length + 2.0 * steering);
+            fineness * time.max(turn / 0.3).max(distance / (0.5 * shortest)) + 1e-12
+        };
+        let mut stages = Self {
+            postures: vec![*path.start()],
+            speeds: vec![problem.start.speed],
+            durations: Vec::new(),
+            gears: Vec::new(),
+            nominal: Vec::new(),
+        };
+        let mut clock = 0.0;
+        for run in path.runs() {
+            let total: f64 = run.spans.clone().map(demand).sum();
+            let count = (total.ceil() as usize).max(4);
+            if stages.len().saturating_add(count) > MOST_STAGES {
+                return None;
+            }
+            let (mut index, mut before) = (run.spans.start, 0.0);
+            for stage in 1..=count {
+                let (posture, speed, time) = if stage == count {
+                    (path.knots[run.spans.end], profile.speeds[run.spans.end], profile.times[run.spans.end])
+                } else {
+                    let due = total * stage as f64 / count as f64;
+                    while before + demand(index) < due && index + 1 < run.spans.end {
+                        before += demand(index);
+                        index += 1;
+                    }
+                    let time = lerp(profile.times[index], profile.times[index + 1], (due - before) / demand(index));
+                    let (u, speed) = profile.within(path, index, time - profile.times[index]);
+                    (path.interpolator(rig, index)(u), speed, time)
+                };
+                stages.postures.push(posture);
+                stages.speeds.push(run.gear.sign() * speed);
+                stages.durations.push((time - clock).max(1e-6));
+                stages.gears.push(run.gear);
+                clock = time;
+            }
+        }
+        stages.nominal.clone_from(&stages.durations);
+        (stages.len() > 0).then_some(stages)
+    }
+
+    pub fn len(&self) -> usize {
+        self.durations.len()
+    }
+
+    pub fn span(&self, stage: usize) -> Span {
+        let duration = self.durations[stage];
+        Span {
+            pace: Pace { start: self.speeds[stage] * duration, end: self.speeds[stage + 1] * duration },
+            steer: self.postures[stage + 1].steer,
+        }
+    }
+
+    pub fn is_cusp(&self, knot: usize) -> bool {
+        knot > 0 && knot < self.len() && self.gears[knot - 1] != self.gears[knot]
+    }
+
+    /// Moves along a solved step, as far as its linearisation can be trusted.
+    pub fn take_step<const V: usize>(
+        &mut self,
+        problem: &Problem,
+        scales: &Scales,
+        steps: impl Iterator<Item = SVector<f64, V>> + Clone,
+    ) {
+        let (rig, last) = (&problem.rig, self.len());
+        let size = |step: SVector<f64, V>| {
+            let bending = (0..rig.trailers.len()).map(|i| step[HITCHES + i].abs()).fold(step[HEADING].abs(), f64::max);
+            (bending / crate::tune("CA", 0.3))
+                .max(step.fixed_rows::<2>(0).norm() / (crate::tune("CP", 0.4) * scales.length))
+        };
+        let share = 1.0 / steps.clone().map(size).fold(1.0, f64::max);
+        for (knot, step) in steps.map(|step| step * share).enumerate() {
+            if knot < last {
+                self.durations[knot] = (self.durations[knot] + step[V - 1]).max(1e-3 * self.nominal[knot]);
+            }
+            if knot == 0 {
+                continue;
+            }
+            let old = &self.postures[knot];
+            let hitches =
+                std::array::from_fn(|i| if i < rig.trailers.len() { old.hitches[i] + step[HITCHES + i] } else { 0.0 });
+            let steer = (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer);
+            self.postures[knot] = rig.posture(
+                old.frame.position + Vec2::new(step[0], step[1]),
+                old.heading + step[HEADING],
+                steer,
+                hitches,
+            );
+            if knot < last && !self.is_cusp(knot) {
+                let sign = self.gears[knot].sign();
+                self.speeds[knot] = sign * (sign * (self.speeds[knot] + step[SPEED])).max(0.0);
+            }
+        }
+        self.postures[last] = nearest_goal(problem, &self.postures[last]);
+    }
+
+    /// Drives the commands from the start, and welds where they end to where they should.
+    pub fn weld(&self, problem: &Problem) -> Option<Path> {
+        let (rig, car) = (&problem.rig, problem.rig.unhitched());
+        let mut driven = Path::at(self.postures[0]);
+        for stage in 0..self.len() {
+            // Reversing would blow up the hitch angles' errors; the weld integrates them stably.
+            let (span, hitches) = (self.span(stage), self.postures[stage + 1].hitches);
+            let first = driven.knots.len();
+            for part in rig.steps(driven.end(), span) {
+                driven.drive(&car, part);
+            }
+            driven.knots.iter_mut().skip(first).for_each(|knot| knot.hitches = hitches);
+        }
+        let fill = GapFill::new(rig, [driven, Path::at(self.postures[self.len()])], false);
+        fill.close(&fill.corrections().next()?)
+    }
+}
+
+/// The posture within the goal's tolerance that is nearest to `reached`, wound up like it.
+fn nearest_goal(problem: &Problem, reached: &Posture) -> Posture {
+    let (goal, slack) = (&problem.goal.posture, &problem.tolerance);
+    let toward = |wanted: f64, reached: f64, slack: f64| wanted + (reached - wanted).clamp(-slack, slack);
+    problem.rig.posture(
+        goal.frame.position + (reached.frame.position - goal.frame.position).cap_magnitude(slack.position),
+        toward(reached.heading - wrap(reached.heading - goal.heading), reached.heading, slack.heading),
+        toward(goal.steer, reached.steer, slack.steer),
+        std::array::from_fn(|i| toward(goal.hitches[i], reached.hitches[i], slack.hitch_angle)),
+    )
+}

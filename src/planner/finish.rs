@@ -1,0 +1,33 @@
+//! The last steps for any path: time it, sample it, and verify what was sampled.
+
+use crate::deadline::Deadline;
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::trajectory::{Path, Profile, Trajectory, sample};
+use crate::verify::verify;
+
+/// The sampler's allowance for drift. Long routes magnify it, and get a second, finer try.
+const DRIFTS: [f64; 2] = [2e-4, 1e-5];
+
+/// A verified trajectory, and what it was sampled from.
+pub struct Solution {
+    pub path: Path,
+    pub profile: Profile,
+    pub trajectory: Trajectory,
+}
+
+/// None if the path cannot be timed, or its trajectory is not admissible.
+pub fn finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Option<Solution>> {
+    let Some(profile) = Profile::fastest(&problem.rig.limits, &path, problem.end_speeds()) else { return Ok(None) };
+    for drift in DRIFTS {
+        let trajectory = sample(&problem.rig, &path, &profile, &problem.datum, problem.dt, drift, deadline)?;
+        let verdict = verify(problem, &trajectory.states, &trajectory.commands, deadline)?;
+        if verdict.admissible {
+            return Ok(Some(Solution { path, profile, trajectory }));
+        }
+        if crate::tune("R", 0.0) > 0.0 {
+            eprintln!("REJECT {drift} {:?}", verdict.violations);
+        }
+    }
+    Ok(None)
+}

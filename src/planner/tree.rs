@@ -1,0 +1,94 @@
+//! A tree of drivable branches, with an index of its nodes.
+
+use std::num::NonZero;
+use std::ops::Range;
+
+use kiddo::{MutableKdTree, SquaredEuclidean};
+
+use super::aim::Port;
+use crate::geometry::Frame;
+use crate::trajectory::Path;
+use crate::vehicle::{Rig, Span};
+
+pub struct Node {
+    pub port: Port,
+    /// An estimate of the cost from the root.
+    pub cost: f64,
+    /// The parent, and the steps from it; none at a root.
+    edge: Option<(usize, Range<usize>)>,
+}
+
+/// The goal's tree is grown backwards in time: it holds the plan's moves reversed.
+pub struct Tree {
+    pub backwards: bool,
+    pub nodes: Vec<Node>,
+    steps: Vec<Span>,
+    index: MutableKdTree<f64, 4>,
+    /// The distance that a radian of heading counts for.
+    turn_scale: f64,
+}
+
+impl Tree {
+    pub fn new(backwards: bool, turn_scale: f64, roots: impl IntoIterator<Item = Port>) -> Self {
+        let mut tree =
+            Self { backwards, nodes: Vec::new(), steps: Vec::new(), index: MutableKdTree::default(), turn_scale };
+        for port in roots {
+            tree.insert(Node { port, cost: 0.0, edge: None });
+        }
+        tree
+    }
+
+    /// Adds the node that `steps` lead to from `parent`.
+    pub fn add(&mut self, parent: usize, steps: impl IntoIterator<Item = Span>, port: Port, cost: f64) -> usize {
+        let first = self.steps.len();
+        self.steps.extend(steps);
+        self.insert(Node { port, cost, edge: Some((parent, first..self.steps.len())) })
+    }
+
+    fn insert(&mut self, node: Node) -> usize {
+        let id = self.nodes.len();
+        // The index cannot split a bucket whose keys agree on an axis, as they do along a corridor.
+        let jitter = (id as f64 * 0.618_033_988_749_895).fract() * 1e-6 * self.turn_scale;
+        // A node that the index still refuses is only never chosen as a neighbour.
+        let _ = self.index.add(&self.key(node.port.posture.frame).map(|axis| axis + jitter), id as u32);
+        self.nodes.push(node);
+        id
+    }
+
+    /// Heading as a point on a circle, so that nothing has to wrap.
+    fn key(&self, frame: Frame) -> [f64; 4] {
+        [frame.position.x, frame.position.y, self.turn_scale * frame.direction.x, self.turn_scale * frame.direction.y]
+    }
+
+    pub fn nearest(&self, frame: Frame) -> usize {
+        self.index.query(&self.key(frame)).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize
+    }
+
+    /// Nearest first.
+    pub fn several_nearest(&self, frame: Frame, count: NonZero<usize>) -> impl Iterator<Item = usize> + use<> {
+        self.index
+            .query(&self.key(frame))
+            .nearest_n::<SquaredEuclidean<f64>>(count)
+            .execute()
+            .into_iter()
+            .map(|found| found.item as usize)
+    }
+
+    pub fn parent(&self, node: usize) -> Option<usize> {
+        self.nodes[node].edge.as_ref().map(|(parent, _)| *parent)
+    }
+
+    /// The path from a root to `node`. Driving the same steps again gives the same bits.
+    pub fn branch(&self, rig: &Rig, mut node: usize) -> Path {
+        let mut edges = Vec::new();
+        while let Some((parent, steps)) = &self.nodes[node].edge {
+            edges.push(steps.clone());
+            node = *parent;
+        }
+        let mut path = Path::at(self.nodes[node].port.posture);
+        for &step in edges.into_iter().rev().flat_map(|steps| &self.steps[steps]) {
+            path.push(step.pace, rig.step(path.end(), step));
+        }
+        path
+    }
+}

@@ -1,0 +1,80 @@
+//! A request after validation, in working coordinates: what planning and verifying start from.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::wrap;
+use crate::trajectory::{Datum, Penalties};
+use crate::vehicle::{Posture, Rig};
+use crate::world::World;
+
+/// How much to improve the first trajectory found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Effort {
+    /// The first trajectory found.
+    First,
+    /// Improved by a fixed amount of work.
+    #[default]
+    Balanced,
+    /// Improved until the time limit.
+    Best,
+}
+
+/// How far from the goal a plan may end. All zero means exactly there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Tolerance {
+    /// Metres.
+    pub position: f64,
+    /// Radians; π or more means any heading.
+    pub heading: f64,
+    /// Radians.
+    pub steer: f64,
+    /// Radians, for each trailer.
+    pub hitch_angle: f64,
+}
+
+impl Tolerance {
+    pub(crate) fn accepts(&self, goal: &Posture, reached: &Posture) -> bool {
+        let within = |error: f64, allowed: f64| error.abs() <= allowed + 1e-9;
+        within((goal.frame.position - reached.frame.position).norm(), self.position)
+            && within(wrap(goal.heading - reached.heading), self.heading)
+            && within(goal.steer - reached.steer, self.steer)
+            && within(goal.hitch_gap(reached), self.hitch_angle)
+    }
+}
+
+/// A start or a goal.
+#[derive(Clone, Copy, Debug)]
+pub struct End {
+    pub posture: Posture,
+    /// Negative in reverse.
+    pub speed: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub rig: Rig,
+    pub world: Arc<World>,
+    pub datum: Datum,
+    pub start: End,
+    pub goal: End,
+    pub tolerance: Tolerance,
+    pub penalties: Penalties,
+    /// The longest step between two samples.
+    pub dt: f64,
+    pub seed: u64,
+    pub effort: Effort,
+}
+
+impl Problem {
+    pub fn end_speeds(&self) -> [f64; 2] {
+        [self.start.speed, self.goal.speed]
+    }
+}

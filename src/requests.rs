@@ -1,0 +1,46 @@
+//! Whole requests, from what a user wrote to what they get back.
+
+use crate::deadline::Deadline;
+use crate::error::{Error, Result};
+use crate::format::{Plan, Scenario, Stats};
+use crate::planner::{self, Outcome};
+use crate::problem::Problem;
+use crate::verify::Verdict;
+
+/// Plans a trajectory. Every plan returned has passed [`verify`].
+///
+/// # Errors
+/// If the scenario is invalid, has no solution, or none was found within its time limit.
+pub fn plan(scenario: &Scenario) -> Result<Plan> {
+    plan_since(scenario, &Deadline::start())
+}
+
+/// [`plan`] on a clock that is already running, and that another thread can cancel.
+pub(crate) fn plan_since(scenario: &Scenario, clock: &Deadline) -> Result<Plan> {
+    let deadline = scenario.options.deadline(clock)?;
+    plan_problem(&scenario.to_problem(&deadline)?, &deadline)
+}
+
+pub(crate) fn plan_problem(problem: &Problem, deadline: &Deadline) -> Result<Plan> {
+    if problem.world.fences.is_empty() {
+        return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
+    }
+    let Outcome { solution, first_solution_ms, tally } = planner::solve(problem, deadline)?;
+    let stats =
+        Stats { first_solution_ms, total_ms: deadline.elapsed_ms(), joins_tried: tally.tried, joins_made: tally.made };
+    Ok(Plan::new(solution, &problem.datum, stats))
+}
+
+/// Checks a plan, from this planner or another, against a scenario.
+///
+/// # Errors
+/// If the scenario is invalid, or its time limit is too short for the check. A plan that is not
+/// admissible is no error: the verdict says what is wrong with it.
+pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<Verdict> {
+    verify_since(scenario, plan, &Deadline::start())
+}
+
+pub(crate) fn verify_since(scenario: &Scenario, plan: &Plan, clock: &Deadline) -> Result<Verdict> {
+    let deadline = scenario.options.deadline(clock)?;
+    crate::verify::verify(&scenario.to_problem(&deadline)?, &plan.trajectory, &plan.commands, &deadline)
+}

@@ -1,0 +1,209 @@
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use super::Seam;
+use crate::vehicle::{Gear, Hitches, Pace, Posture, Rig, Span};
+
+/// Lengths and steering changes below this are rounding noise.
+const NEGLIGIBLE: f64 = 1e-10;
+
+/// A way to drive, without timing: knots, and between each two a span short enough for one step.
+///
+/// The steering angle is continuous. Where it has to jump, a span of no length turns the wheels at
+/// a standstill.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub knots: Vec<Posture>,
+    pub paces: Vec<Pace>,
+    pub seams: Vec<Seam>,
+}
+
+/// A longest stretch of spans in one gear. Standstills belong to the run before them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    pub gear: Gear,
+    pub spans: Range<usize>,
+}
+
+impl Path {
+    pub fn at(start: Posture) -> Self {
+        Self { knots: vec![start], paces: Vec::new(), seams: Vec::new() }
+    }
+
+    pub fn driven(rig: &Rig, start: Posture, spans: impl IntoIterator<Item = Span>) -> Self {
+        let mut path = Self::at(start);
+        spans.into_iter().for_each(|span| path.drive(rig, span));
+        path
+    }
+
+    pub fn start(&self) -> &Posture {
+        &self.knots[0]
+    }
+
+    pub fn end(&self) -> &Posture {
+        &self.knots[self.paces.len()]
+    }
+
+    pub fn span(&self, index: usize) -> Span {
+        Span { pace: self.paces[index], steer: self.knots[index + 1].steer }
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        (0..self.paces.len()).map(|index| self.span(index))
+    }
+
+    /// The span that leads back from knot `index + 1` to knot `index`.
+    pub fn span_back(&self, index: usize) -> Span {
+        Span { pace: self.paces[index].reversed(), steer: self.knots[index].steer }
+    }
+
+    pub fn length(&self) -> f64 {
+        self.paces.iter().map(|pace| pace.distance()).sum()
+    }
+
+    /// The distance driven up to each knot.
+    pub fn distances(&self) -> Vec<f64> {
+        let mut driven = 0.0;
+        let onward = self.paces.iter().map(|pace| {
+            driven += pace.distance();
+            driven
+        });
+        [0.0].into_iter().chain(onward).collect()
+    }
+
+    pub fn runs(&self) -> Vec<Run> {
+        let mut runs: Vec<Run> = Vec::new();
+        for (index, pace) in self.paces.iter().enumerate() {
+            match (runs.last_mut(), pace.gear()) {
+                (Some(run), gear) if gear.is_none_or(|gear| gear == run.gear) => run.spans.end = index + 1,
+                (last, Some(gear)) => {
+                    let first = last.map_or(0, |run| run.spans.end);
+                    runs.push(Run { gear, spans: first..index + 1 });
+                }
+                (_, None) => {}
+            }
+        }
+        runs
+    }
+
+    pub fn cusps(&self) -> usize {
+        self.runs().len().saturating_sub(1)
+    }
+
+    pub fn push(&mut self, pace: Pace, knot: Posture) {
+        self.paces.push(pace);
+        self.knots.push(knot);
+    }
+
+    /// Drives on along a span of any length.
+    pub fn drive(&mut self, rig: &Rig, span: Span) {
+        if span.pace.distance() < NEGLIGIBLE {
+            return self.steer_to(rig, span.steer);
+        }
+        for part in rig.steps(self.end(), span) {
+            self.push(part.pace, rig.step(self.end(), part));
+        }
+    }
+
+    /// Turns the wheels at a standstill, unless they are there already.
+    pub fn steer_to(&mut self, rig: &Rig, steer: f64) {
+        if self.paces.last() == Some(&Pace::STILL) {
+            self.paces.pop();
+            self.knots.pop();
+        }
+        if (steer - self.end().steer).abs() > NEGLIGIBLE {
+            self.push(Pace::STILL, rig.steered(self.end(), steer));
+        }
+    }
+
+    /// Continues with `next`, which must start in this path's last pose.
+    pub fn append(&mut self, rig: &Rig, next: &Self) {
+        if !next.seams.is_empty() {
+            let before = self.length();
+            self.seams.extend(next.seams.iter().map(|seam| Seam { distance: seam.distance + before, ..seam.clone() }));
+        }
+        let turns = TAU * ((self.end().heading - next.start().heading) / TAU).round();
+        self.steer_to(rig, next.start().steer);
+        for (&pace, knot) in next.paces.iter().zip(&next.knots[1..]) {
+            if pace == Pace::STILL {
+                self.steer_to(rig, knot.steer);
+            } else {
+                self.push(pace, Posture { heading: knot.heading + turns, ..*knot });
+            }
+        }
+    }
+
+    /// The stretch made of these spans, with the seams that lie in it.
+    pub fn slice(&self, spans: Range<usize>) -> Self {
+        let distance = |spans: Range<usize>| self.paces[spans].iter().map(|pace| pace.distance()).sum::<f64>();
+        let (before, inside) = (distance(0..spans.start), distance(spans.clone()));
+        let moved = self.seams.iter().filter(|seam| (-1e-9..=inside + 1e-9).contains(&(seam.distance - before)));
+        Self {
+            knots: self.knots[spans.start..=spans.end].to_vec(),
+            seams: moved.map(|seam| Seam { distance: seam.distance - before, ..seam.clone() }).collect(),
+            paces: self.paces[spans].to_vec(),
+        }
+    }
+
+    /// The same ground driven from end to start. Seams are dropped.
+    pub fn reversed(&self) -> Self {
+        Self {
+            knots: self.knots.iter().rev().copied().collect(),
+            paces: self.paces.iter().rev().map(|pace| pace.reversed()).collect(),
+            seams: Vec::new(),
+        }
+    }
+
+    /// The posture at each parameter of a span.
+    pub fn interpolator(&self, rig: &Rig, index: usize) -> impl Fn(f64) -> Posture {
+        rig.interpolator(&self.knots[index], self.span(index), &self.knots[index + 1])
+    }
+
+    /// The same path with span `i` cut into `parts(i)` equal ones.
+    pub fn subdivided(&self, rig: &Rig, parts: impl Fn(usize) -> usize) -> Self {
+        let mut fine = Self { seams: self.seams.clone(), ..Self::at(*self.start()) };
+        for (index, &pace) in self.paces.iter().enumerate() {
+            let count = parts(index).max(1);
+            let u = |part: usize| part as f64 / count as f64;
+            if count > 1 {
+                let at = self.interpolator(rig, index);
+                (1..count).for_each(|part| fine.push(pace.part(u(part - 1), u(part)), at(u(part))));
+            }
+            fine.push(pace.part(u(count - 1), 1.0), self.knots[index + 1]);
+        }
+        fine
+    }
+
+    /// Integrates the hitch angles anew, each run in the direction in which errors die away.
+    ///
+    /// A forward run starts from its first knot's angles and a reverse run from its last knot's.
+    /// Returns, for each knot that was to keep other angles than a run arrived with, the knot and
+    /// the angles arrived with minus those kept.
+    pub fn tow(&mut self, rig: &Rig) -> Vec<(usize, Hitches)> {
+        let mut misses = Vec::new();
+        let last = self.paces.len();
+        for Run { gear, spans } in self.runs() {
+            let (target, arrived) = match gear {
+                Gear::Forward => {
+                    let kept = self.knots[spans.end].hitches;
+                    for index in spans.clone() {
+                        self.knots[index + 1].hitches = rig.step(&self.knots[index], self.span(index)).hitches;
+                    }
+                    if spans.end < last {
+                        continue;
+                    }
+                    (last, std::mem::replace(&mut self.knots[last].hitches, kept))
+                }
+                Gear::Reverse => {
+                    let kept = self.knots[spans.start].hitches;
+                    for index in spans.clone().rev() {
+                        self.knots[index].hitches = rig.step(&self.knots[index + 1], self.span_back(index)).hitches;
+                    }
+                    (spans.start, std::mem::replace(&mut self.knots[spans.start].hitches, kept))
+                }
+            };
+            misses.push((target, std::array::from_fn(|i| arrived[i] - self.knots[target].hitches[i])));
+        }
+        misses
+    }
+}

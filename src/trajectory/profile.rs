@@ -1,0 +1,203 @@
+//! The fastest speeds that the limits allow along a path.
+//!
+//! In terms of squared speed against distance, full acceleration, full braking, the speed limit and
+//! the steering-rate limit are each a straight line within one span. A pass forward and a pass
+//! backward settle the speed at the knots; between them it follows the lowest of the four lines.
+
+use arrayvec::ArrayVec;
+
+use super::Path;
+use crate::geometry::lerp;
+use crate::vehicle::{Gear, Limits, Pace};
+
+/// What a user minds beside time.
+#[derive(Clone, Copy, Debug)]
+pub struct Penalties {
+    /// Seconds added for each change of gear.
+    pub cusp: f64,
+    /// What a second in reverse counts for.
+    pub reverse: f64,
+}
+
+impl Penalties {
+    pub const NONE: Self = Self { cusp: 0.0, reverse: 1.0 };
+
+    pub fn weight(&self, gear: Option<Gear>) -> f64 {
+        if gear == Some(Gear::Reverse) { self.reverse } else { 1.0 }
+    }
+}
+
+/// A stretch of one span at constant acceleration. Speeds are magnitudes.
+#[derive(Clone, Copy, Debug)]
+pub struct Phase {
+    /// Metres into the span, at both ends.
+    pub distance: [f64; 2],
+    pub speed: [f64; 2],
+    pub duration: f64,
+}
+
+impl Phase {
+    /// The span's parameter after `share` of this phase's time.
+    pub fn parameter(&self, pace: Pace, share: f64) -> f64 {
+        if pace == Pace::STILL {
+            return share;
+        }
+        let mean_speed = lerp(self.speed[0], self.speed[1], share / 2.0);
+        pace.parameter_at(self.distance[0] + mean_speed * share * self.duration)
+    }
+}
+
+/// The timing of a path.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    limits: Limits,
+    /// The speed's magnitude at each knot.
+    pub speeds: Vec<f64>,
+    /// The time at each knot.
+    pub times: Vec<f64>,
+}
+
+/// What one span allows of the squared speed: a level, and a line between its two ends.
+struct Ceiling {
+    level: f64,
+    ends: [f64; 2],
+}
+
+impl Ceiling {
+    fn of(limits: &Limits, path: &Path, index: usize) -> Self {
+        let (from, to, pace) = (&path.knots[index], &path.knots[index + 1], path.paces[index]);
+        let Some(gear) = pace.gear() else { return Self { level: 0.0, ends: [0.0; 2] } };
+        let level =
+            limits.speed_in(gear).powi(2).min(limits.lateral_accel / from.curvature.abs().max(to.curvature.abs()));
+        let steering_time = (to.steer - from.steer).abs() / limits.steer_rate;
+        let end = |pace: f64| if steering_time > 1e-13 { (pace / steering_time).powi(2) } else { level };
+        Self { level, ends: [end(pace.start), end(pace.end)] }
+    }
+}
+
+impl Profile {
+    /// The fastest timing between two signed speeds; none if the path cannot be driven so.
+    pub fn fastest(limits: &Limits, path: &Path, [first, last]: [f64; 2]) -> Option<Self> {
+        let count = path.paces.len();
+        let agrees = |speed: f64, pace: Option<&Pace>| pace.is_none_or(|pace| speed * pace.length() >= 0.0);
+        if !agrees(first, path.paces.first()) || !agrees(last, path.paces.last()) || (count == 0 && first != last) {
+            return None;
+        }
+        let mut squared = vec![f64::INFINITY; count + 1];
+        (squared[0], squared[count]) = (first * first, last * last);
+        let gain = |index: usize| 2.0 * limits.accel * path.paces[index].distance();
+        for index in 0..count {
+            let Ceiling { level, ends } = Ceiling::of(limits, path, index);
+            let turns_back = index > 0 && path.paces[index - 1].gear() != path.paces[index].gear();
+            squared[index] = if turns_back { 0.0 } else { squared[index].min(level).min(ends[0]) };
+            squared[index + 1] = squared[index + 1].min(level).min(ends[1]).min(squared[index] + gain(index));
+        }
+        for index in (0..count).rev() {
+            squared[index] = squared[index].min(squared[index + 1] + gain(index));
+        }
+        let mut speeds: Vec<f64> = squared.into_iter().map(f64::sqrt).collect();
+        if speeds[0] < first.abs() - 1e-9 || speeds[count] < last.abs() - 1e-9 {
+            return None;
+        }
+        (speeds[0], speeds[count]) = (first.abs(), last.abs());
+        let mut profile = Self { limits: *limits, speeds, times: Vec::with_capacity(count + 1) };
+        let mut now = 0.0;
+        profile.times.push(now);
+        for index in 0..count {
+            now += profile.phases(path, index).iter().map(|phase| phase.duration).sum::<f64>();
+            profile.times.push(now);
+        }
+        now.is_finite().then_some(profile)
+    }
+
+    /// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
+    pub fn can_enter(limits: &Limits, path: &Path, speed: f64) -> bool {
+        let mut squared = speed * speed;
+        for (index, pace) in path.paces.iter().enumerate() {
+            if squared <= 0.0 {
+                break;
+            }
+            let Ceiling { level, ends } = Ceiling::of(limits, path, index);
+            let braked = squared - 2.0 * limits.accel * pace.distance();
+            if pace.gear() != Gear::of(speed) || squared > level.min(ends[0]) * (1.0 + 1e-12) || braked > ends[1] {
+                return false;
+            }
+            squared = braked;
+        }
+        true
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.times[self.times.len() - 1]
+    }
+
+    /// The duration with the user's penalties.
+    pub fn cost(&self, path: &Path, penalties: &Penalties) -> f64 {
+        let weighted =
+            path.paces.iter().zip(self.times.windows(2)).map(|(pace, t)| penalties.weight(pace.gear()) * (t[1] - t[0]));
+        weighted.sum::<f64>() + penalties.cusp * path.cusps() as f64
+    }
+
+    /// The stretches of constant acceleration in one span, in order.
+    pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 4> {
+        let mut phases = ArrayVec::new();
+        let length = path.paces[index].distance();
+        if length == 0.0 {
+            let duration = (path.knots[index + 1].steer - path.knots[index].steer).abs() / self.limits.steer_rate;
+            phases.push(Phase { distance: [0.0; 2], speed: [0.0; 2], duration });
+            return phases;
+        }
+        let Ceiling { level, ends } = Ceiling::of(&self.limits, path, index);
+        let (entry, exit, gain) = (self.speeds[index], self.speeds[index + 1], 2.0 * self.limits.accel * length);
+        // Each line as its values at the span's two ends. The lowest is ever less steep.
+        let lines = [[entry * entry, entry * entry + gain], ends, [level; 2], [exit * exit + gain, exit * exit]];
+        let rise = |line: &[f64; 2]| line[1] - line[0];
+        let (mut line, mut share, mut speed) = (&lines[0], 0.0, entry);
+        while share < 1.0 {
+            let crossings = lines.iter().filter(|other| rise(other) < rise(line));
+            let crossing = crossings
+                .map(|other| ((other[0] - line[0]) / (rise(line) - rise(other)), other))
+                .min_by(|a, b| a.0.total_cmp(&b.0));
+            let (until, next) = crossing.filter(|(at, _)| *at < 1.0 - 1e-9).unwrap_or((1.0, line));
+            if until > share + 1e-9 || until == 1.0 {
+                let reached = if until == 1.0 { exit } else { (line[0] + rise(line) * until).max(0.0).sqrt() };
+                let duration = 2.0 * (until - share) * length / (speed + reached);
+                phases.push(Phase { distance: [share * length, until * length], speed: [speed, reached], duration });
+                (share, speed) = (until, reached);
+            }
+            line = next;
+        }
+        phases
+    }
+
+    /// The parameter and the speed's magnitude in span `index`, `time` seconds after its start.
+    pub fn within(&self, path: &Path, index: usize, mut time: f64) -> (f64, f64) {
+        for phase in self.phases(path, index) {
+            if time < phase.duration {
+                let share = time / phase.duration;
+                return (phase.parameter(path.paces[index], share), lerp(phase.speed[0], phase.speed[1], share));
+            }
+            time -= phase.duration;
+        }
+        (1.0, self.speeds[index + 1])
+    }
+
+    /// The time and the speed's magnitude after `distance` metres, given each knot's distance.
+    pub fn at_distance(&self, path: &Path, distances: &[f64], distance: f64) -> (f64, f64) {
+        let Some(index) = distances.partition_point(|&at| at < distance).checked_sub(1) else {
+            return (0.0, self.speeds[0]);
+        };
+        if index == path.paces.len() {
+            return (self.duration(), self.speeds[index]);
+        }
+        let (inside, mut now) = (distance - distances[index], self.times[index]);
+        for Phase { distance: [from, to], speed: [entry, exit], duration } in self.phases(path, index) {
+            if inside < to {
+                let speed = lerp(entry * entry, exit * exit, (inside - from) / (to - from)).sqrt();
+                return (if inside > from { now + 2.0 * (inside - from) / (entry + speed) } else { now }, speed);
+            }
+            now += duration;
+        }
+        (now, self.speeds[index + 1])
+    }
+}

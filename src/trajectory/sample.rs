@@ -1,0 +1,109 @@
+//! Sampling a timed path into states and constant commands.
+
+use super::profile::Phase;
+use super::{Command, Datum, Path, Profile, Trajectory};
+use crate::deadline::Deadline;
+use crate::error::{Error, Result};
+use crate::geometry::lerp;
+use crate::limits;
+use crate::vehicle::{Pace, Posture, Rig};
+
+/// A step shorter than this is merged into the next: its command would be mostly rounding noise.
+const SHORTEST_STEP: f64 = 1e-6;
+
+/// Samples at every knot and every change of acceleration, and at least every `dt` seconds.
+///
+/// A constant steering rate cannot follow a span exactly while the speed changes. Samples are put
+/// closer there, until replaying the commands loses at most `drift` radians of heading for each
+/// radian of steering.
+pub fn sample(
+    rig: &Rig,
+    path: &Path,
+    profile: &Profile,
+    datum: &Datum,
+    dt: f64,
+    drift: f64,
+    deadline: &Deadline,
+) -> Result<Trajectory> {
+    let expected = profile.duration() / dt;
+    let too_many = || {
+        let detail = format!(
+            "a trajectory of {:.1} s needs more than the limit of {} samples; raise dt",
+            profile.duration(),
+            limits::SAMPLES
+        );
+        Error::too_large("/options/dt", detail)
+    };
+    if expected > limits::SAMPLES as f64 {
+        return Err(too_many());
+    }
+    let capacity = expected as usize + 2 * path.knots.len();
+    let trajectory = Trajectory { states: Vec::with_capacity(capacity), commands: Vec::with_capacity(capacity) };
+    let mut recorder = Recorder { rig, datum, trajectory };
+    let sign = |pace: Option<&Pace>| pace.and_then(|pace| pace.gear()).map_or(1.0, |gear| gear.sign());
+    recorder.record(0.0, path.start(), sign(path.paces.first()) * profile.speeds[0], true);
+    for (index, pace) in path.paces.iter().enumerate() {
+        let (at, phases) = (path.interpolator(rig, index), profile.phases(path, index));
+        let mut began = profile.times[index];
+        for (number, phase) in phases.iter().enumerate() {
+            let for_time = phase.duration / (dt - SHORTEST_STEP / 2.0);
+            let count = for_time.max(steps_to_follow(rig, path, index, phase, drift)).ceil().max(1.0) as usize;
+            if recorder.trajectory.states.len().saturating_add(count) > limits::SAMPLES {
+                return Err(too_many());
+            }
+            for step in 1..=count {
+                let share = step as f64 / count as f64;
+                let at_knot = step == count && number + 1 == phases.len();
+                let posture = if at_knot { path.knots[index + 1] } else { at(phase.parameter(*pace, share)) };
+                let speed = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
+                let essential = at_knot && (speed == 0.0 || index + 1 == path.paces.len());
+                recorder.record(began + share * phase.duration, &posture, sign(Some(pace)) * speed, essential);
+                if recorder.trajectory.states.len() % 4096 == 0 {
+                    deadline.check("sampling the trajectory")?;
+                }
+            }
+            began += phase.duration;
+        }
+    }
+    Ok(recorder.trajectory)
+}
+
+/// In how many steps a phase must be driven to keep within `drift`. The error falls with their square.
+fn steps_to_follow(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64) -> f64 {
+    let (from, to) = (&path.knots[index], &path.knots[index + 1]);
+    let [first, middle, last] = [0.0, 0.5, 1.0].map(|share| phase.parameter(path.paces[index], share));
+    if from.steer == to.steer || last <= first {
+        return 1.0;
+    }
+    let bulge = (middle - (first + last) / 2.0).abs() / (last - first);
+    let secant_squared = 1.0 + (from.curvature.abs().max(to.curvature.abs()) * rig.wheelbase).powi(2);
+    (2.0 / 3.0 * bulge * secant_squared * (phase.distance[1] - phase.distance[0]) / rig.wheelbase / drift).sqrt()
+}
+
+struct Recorder<'a> {
+    rig: &'a Rig,
+    datum: &'a Datum,
+    trajectory: Trajectory,
+}
+
+impl Recorder<'_> {
+    /// Adds a state and the command that leads to it. An `essential` one is never merged away.
+    fn record(&mut self, mut t: f64, posture: &Posture, speed: f64, essential: bool) {
+        let limits = &self.rig.limits;
+        if let Some(last) = self.trajectory.states.last() {
+            if t - last.t < SHORTEST_STEP / 2.0 && !essential {
+                return;
+            }
+            t = t.max(last.t.next_up());
+            let duration = t - last.t;
+            self.trajectory.commands.push(Command {
+                t: last.t,
+                duration,
+                accel: ((speed - last.speed) / duration).clamp(-limits.accel, limits.accel),
+                steer_rate: ((posture.steer - last.steer) / duration).clamp(-limits.steer_rate, limits.steer_rate),
+            });
+        }
+        // Adding zero turns a negative zero into a plain one.
+        self.trajectory.states.push(self.datum.state(self.rig, t, posture, speed + 0.0));
+    }
+}

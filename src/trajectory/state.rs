@@ -1,0 +1,99 @@
+//! A trajectory as it is handed out: states, and the commands between them.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Vec2;
+use crate::vehicle::{Gear, Hitches, Posture, Rig};
+
+/// A vehicle's state at one instant.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct State {
+    /// Seconds from the start.
+    pub t: f64,
+    /// The middle of the rear axle, in metres.
+    pub x: f64,
+    /// The middle of the rear axle, in metres.
+    pub y: f64,
+    /// Radians counter-clockwise from +x. It runs on continuously, without wrapping.
+    pub heading: f64,
+    /// Metres a second; negative in reverse.
+    pub speed: f64,
+    /// The steering angle in radians; positive to the left.
+    pub steer: f64,
+    /// For each trailer, the towing body's heading minus its own, in radians.
+    #[serde(default)]
+    pub hitch_angles: Vec<f64>,
+}
+
+/// What to hold from one state to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Command {
+    /// When it begins, in seconds from the start.
+    pub t: f64,
+    /// How long it is held, in seconds.
+    pub duration: f64,
+    /// Metres a second squared.
+    pub accel: f64,
+    /// Radians a second.
+    pub steer_rate: f64,
+}
+
+/// States, and one command between each two.
+#[derive(Clone, Debug, Default)]
+pub struct Trajectory {
+    pub states: Vec<State>,
+    pub commands: Vec<Command>,
+}
+
+impl Trajectory {
+    pub fn length(&self) -> f64 {
+        self.states
+            .windows(2)
+            .map(|pair| (pair[0].speed + pair[1].speed).abs() / 2.0 * (pair[1].t - pair[0].t))
+            .sum::<f64>()
+            .abs()
+    }
+
+    pub fn cusps(&self) -> usize {
+        let gears = self.states.iter().filter_map(|state| Gear::of(state.speed));
+        gears.clone().zip(gears.skip(1)).filter(|(a, b)| a != b).count()
+    }
+}
+
+/// Where the working coordinates lie in the user's.
+///
+/// All work is done near the origin, so that a problem at survey coordinates loses no precision.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Datum {
+    pub origin: Vec2,
+    /// Whole turns, in radians, that the user's headings are wound up by.
+    pub winding: f64,
+}
+
+impl Datum {
+    pub fn at(position: Vec2, heading: f64) -> Self {
+        Self { origin: position, winding: heading - crate::geometry::wrap(heading) }
+    }
+
+    pub fn state(&self, rig: &Rig, t: f64, posture: &Posture, speed: f64) -> State {
+        let position = posture.frame.position + self.origin;
+        let hitch_angles = posture.hitches[..rig.trailers.len()].to_vec();
+        State {
+            t,
+            x: position.x,
+            y: position.y,
+            heading: posture.heading + self.winding,
+            speed,
+            steer: posture.steer,
+            hitch_angles,
+        }
+    }
+
+    pub fn posture(&self, rig: &Rig, state: &State) -> Posture {
+        let hitches: Hitches = std::array::from_fn(|i| state.hitch_angles.get(i).copied().unwrap_or_default());
+        rig.posture(Vec2::new(state.x, state.y) - self.origin, state.heading - self.winding, state.steer, hitches)
+    }
+}

@@ -1,0 +1,175 @@
+//! Driving a rig along one span, without regard to time.
+
+use super::{Gear, Hitches, Posture, Rig};
+use crate::geometry::{Frame, direction, lerp, rotate};
+
+/// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
+///
+/// These are `ds/du` at both ends, and it is linear in between. A command held for a time `T` from
+/// speed `v₀` to `v₁` has the pace `(v₀T, v₁T)`, so a span is a command with the clock taken out.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pace {
+    pub start: f64,
+    pub end: f64,
+}
+
+impl Pace {
+    /// No travel: only the wheels turn.
+    pub const STILL: Self = Self::even(0.0);
+
+    pub const fn even(length: f64) -> Self {
+        Self { start: length, end: length }
+    }
+
+    /// Negative in reverse.
+    pub fn length(self) -> f64 {
+        (self.start + self.end) / 2.0
+    }
+
+    pub fn distance(self) -> f64 {
+        self.length().abs()
+    }
+
+    pub fn gear(self) -> Option<Gear> {
+        Gear::of(self.length())
+    }
+
+    pub fn at(self, u: f64) -> f64 {
+        lerp(self.start, self.end, u)
+    }
+
+    pub fn part(self, from: f64, to: f64) -> Self {
+        Self { start: self.at(from) * (to - from), end: self.at(to) * (to - from) }
+    }
+
+    /// The same stretch of ground, driven the other way.
+    pub fn reversed(self) -> Self {
+        Self { start: -self.end, end: -self.start }
+    }
+
+    /// The parameter at which `distance` metres are covered.
+    pub fn parameter_at(self, distance: f64) -> f64 {
+        let (start, end) = (self.start.abs(), self.end.abs());
+        let there = (start * start + 2.0 * (end - start) * distance).max(0.0).sqrt();
+        if start + there > 0.0 { (2.0 * distance / (start + there)).clamp(0.0, 1.0) } else { 0.0 }
+    }
+}
+
+/// A move in one gear, during which the steering angle goes linearly in `u` to `steer`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub pace: Pace,
+    pub steer: f64,
+}
+
+impl Span {
+    pub fn even(length: f64, steer: f64) -> Self {
+        Self { pace: Pace::even(length), steer }
+    }
+
+    /// The stretch between two parameters, of this span begun at `first_steer`.
+    pub fn part(self, first_steer: f64, from: f64, to: f64) -> Self {
+        let steer = if to == 1.0 { self.steer } else { lerp(first_steer, self.steer, to) };
+        Self { pace: self.pace.part(from, to), steer }
+    }
+
+    /// This span, begun at `first_steer`, in `count` equal parts.
+    pub fn split(self, first_steer: f64, count: usize) -> impl Iterator<Item = Self> {
+        (0..count).map(move |i| self.part(first_steer, i as f64 / count as f64, (i + 1) as f64 / count as f64))
+    }
+}
+
+/// The most that one step turns the car, turns its wheels, or covers of a trailer's length.
+const STEP: f64 = 0.2;
+
+impl Rig {
+    /// Splits a span into parts short enough for [`Rig::step`].
+    pub fn steps(&self, from: &Posture, span: Span) -> impl Iterator<Item = Span> + use<> {
+        let length = span.pace.start.abs().max(span.pace.end.abs());
+        let mut demand = 0.0;
+        if length > 0.0 {
+            let last = if span.steer == from.steer { from.curvature } else { self.curvature(span.steer) };
+            let tightest = from.curvature.abs().max(last.abs());
+            let shortest = self.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
+            let steering = (span.steer - from.steer).abs() * (0.5 + 0.5 * tightest * self.wheelbase);
+            demand = (length * tightest.max(1.0 / shortest)).max(steering) / STEP;
+            if tightest * self.limits.speed.max(self.limits.reverse_speed).powi(2) > self.limits.lateral_accel {
+                // A span's tightest point limits the speed all along it.
+                demand = demand.max(8.0 * (last - from.curvature).abs() / tightest);
+            }
+            // A long straight would make one loose box in the search for nearby obstacles.
+            demand = demand.max(length / (4.0 * self.bodies[0].radius));
+        }
+        span.split(from.steer, (demand.ceil() as usize).max(1))
+    }
+
+    /// Drives one short span, with fourth-order accuracy: about a millionth of its length.
+    pub fn step(&self, from: &Posture, span: Span) -> Posture {
+        let curvatures = if span.steer == from.steer {
+            [from.curvature; 3]
+        } else {
+            [from.curvature, self.curvature((from.steer + span.steer) / 2.0), self.curvature(span.steer)]
+        };
+        let paces = [span.pace.start, span.pace.length(), span.pace.end];
+        let [first, middle, last] = [0, 1, 2].map(|i| paces[i] * curvatures[i]);
+        let turn = (first + 4.0 * middle + last) / 6.0;
+        let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) / 24.0));
+        let facing = rotate(from.frame.direction, direction(turn));
+        let travel = (paces[0] * from.frame.direction + 4.0 * paces[1] * halfway + paces[2] * facing) / 6.0;
+        Posture {
+            frame: Frame { position: from.frame.position + travel, direction: facing },
+            heading: from.heading + turn,
+            steer: span.steer,
+            curvature: curvatures[2],
+            hitches: if self.trailers.is_empty() { from.hitches } else { self.tow(&from.hitches, paces, curvatures) },
+        }
+    }
+
+    /// Drives a span of any length.
+    pub fn drive(&self, from: &Posture, span: Span) -> Posture {
+        self.steps(from, span).fold(*from, |posture, part| self.step(&posture, part))
+    }
+
+    /// The posture at each parameter of a span that is meant to lead to `to`.
+    ///
+    /// A deformed span misses its far end by a hair. The miss is spread along it.
+    pub fn interpolator(&self, from: &Posture, span: Span, to: &Posture) -> impl Fn(f64) -> Posture {
+        let reached = self.step(from, span);
+        move |u| {
+            let mut posture = self.step(from, span.part(from.steer, 0.0, u));
+            let turn = u * (to.heading - reached.heading);
+            posture.frame.position += u * (to.frame.position - reached.frame.position);
+            posture.frame.direction = rotate(posture.frame.direction, direction(turn));
+            posture.heading += turn;
+            for (i, angle) in posture.hitches.iter_mut().enumerate() {
+                *angle += u * (to.hitches[i] - reached.hitches[i]);
+            }
+            posture
+        }
+    }
+
+    /// How the hitch angles change for each metre that the car drives forward.
+    pub fn hitch_slopes(&self, hitches: &Hitches, curvature: f64) -> Hitches {
+        let (mut slopes, mut towing) = (Hitches::default(), (1.0, curvature));
+        for ((slope, trailer), &angle) in slopes.iter_mut().zip(&self.trailers).zip(hitches) {
+            let bend = direction(angle);
+            let towed = trailer.follow(towing, bend.y, bend.x);
+            *slope = towing.1 - towed.1;
+            towing = towed;
+        }
+        slopes
+    }
+
+    /// One Runge-Kutta step of the hitch angles, given pace and curvature at u = 0, ½ and 1.
+    fn tow(&self, hitches: &Hitches, paces: [f64; 3], curvatures: [f64; 3]) -> Hitches {
+        let slope = |at: usize, lean: f64, along: &Hitches| {
+            let probe = std::array::from_fn(|i| hitches[i] + lean * along[i]);
+            self.hitch_slopes(&probe, curvatures[at]).map(|slope| slope * paces[at])
+        };
+        let k1 = slope(0, 0.0, hitches);
+        let k2 = slope(1, 0.5, &k1);
+        let k3 = slope(1, 0.5, &k2);
+        let k4 = slope(2, 1.0, &k3);
+        std::array::from_fn(|i| hitches[i] + (k1[i] + 2.0 * (k2[i] + k3[i]) + k4[i]) / 6.0)
+    }
+}

@@ -1,0 +1,64 @@
+use arrayvec::ArrayVec;
+
+use super::Rig;
+use crate::geometry::{Frame, Vec2, direction, unrotate};
+use crate::limits;
+
+/// One angle for each trailer, towing heading minus own heading; zeros after the last.
+pub type Hitches = [f64; limits::TRAILERS];
+
+/// A rig's state without its speed: all that geometry decides.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Posture {
+    /// The middle of the car's rear axle, and the direction of `heading`.
+    pub frame: Frame,
+    /// Not wrapped: it runs on continuously along a path.
+    pub heading: f64,
+    pub steer: f64,
+    /// What `steer` amounts to, kept to save a tangent at every use.
+    pub curvature: f64,
+    pub hitches: Hitches,
+}
+
+impl Posture {
+    /// The largest difference in any hitch angle.
+    pub fn hitch_gap(&self, other: &Self) -> f64 {
+        self.hitches.iter().zip(&other.hitches).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+    }
+}
+
+/// Where one body is, and how it moves for each metre that the car drives forward.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub frame: Frame,
+    pub speed: f64,
+    pub turn: f64,
+}
+
+/// The car's placement, then each trailer's.
+pub type Placements = ArrayVec<Placement, { limits::TRAILERS + 1 }>;
+
+impl Rig {
+    pub fn posture(&self, position: Vec2, heading: f64, steer: f64, hitches: Hitches) -> Posture {
+        Posture { frame: Frame::new(position, heading), heading, steer, curvature: self.curvature(steer), hitches }
+    }
+
+    pub fn steered(&self, posture: &Posture, steer: f64) -> Posture {
+        Posture { steer, curvature: self.curvature(steer), ..*posture }
+    }
+
+    pub fn place(&self, posture: &Posture) -> Placements {
+        let mut body = Placement { frame: posture.frame, speed: 1.0, turn: posture.curvature };
+        let mut placements = Placements::new();
+        placements.push(body);
+        for (trailer, &angle) in self.trailers.iter().zip(&posture.hitches) {
+            let bend = direction(angle);
+            let towed = unrotate(body.frame.direction, bend);
+            let position = body.frame.position - trailer.hitch_offset * body.frame.direction - trailer.length * towed;
+            let (speed, turn) = trailer.follow((body.speed, body.turn), bend.y, bend.x);
+            body = Placement { frame: Frame { position, direction: towed }, speed, turn };
+            placements.push(body);
+        }
+        placements
+    }
+}

@@ -1,0 +1,147 @@
+use super::{Body, Hitches};
+
+/// The direction of travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Gear {
+    Forward,
+    Reverse,
+}
+
+impl Gear {
+    pub const BOTH: [Self; 2] = [Self::Forward, Self::Reverse];
+
+    /// The gear of a signed speed or length; none for zero.
+    pub fn of(signed: f64) -> Option<Self> {
+        (signed != 0.0).then_some(if signed > 0.0 { Self::Forward } else { Self::Reverse })
+    }
+
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Forward => 1.0,
+            Self::Reverse => -1.0,
+        }
+    }
+
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Forward => Self::Reverse,
+            Self::Reverse => Self::Forward,
+        }
+    }
+}
+
+/// Bounds on magnitudes. An absent lateral limit is infinite.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub speed: f64,
+    pub reverse_speed: f64,
+    pub accel: f64,
+    pub steer: f64,
+    pub steer_rate: f64,
+    pub lateral_accel: f64,
+}
+
+impl Limits {
+    pub fn speed_in(&self, gear: Gear) -> f64 {
+        match gear {
+            Gear::Forward => self.speed,
+            Gear::Reverse => self.reverse_speed,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Trailer {
+    /// How far the hitch is behind the towing body's axle; negative when ahead of it.
+    pub hitch_offset: f64,
+    /// From the hitch to the trailer's own axle.
+    pub length: f64,
+    pub max_hitch_angle: f64,
+}
+
+impl Trailer {
+    /// The trailer's speed and turn rate, from those of the body that tows it.
+    pub fn follow(&self, (speed, turn): (f64, f64), sin_hitch: f64, cos_hitch: f64) -> (f64, f64) {
+        let swing = self.hitch_offset * turn;
+        (speed * cos_hitch + swing * sin_hitch, (speed * sin_hitch - swing * cos_hitch) / self.length)
+    }
+}
+
+/// A car and whatever it tows.
+#[derive(Clone, Debug)]
+pub struct Rig {
+    pub wheelbase: f64,
+    pub limits: Limits,
+    pub trailers: Vec<Trailer>,
+    /// The car's body, then each trailer's.
+    pub bodies: Vec<Body>,
+}
+
+impl Rig {
+    pub fn curvature(&self, steer: f64) -> f64 {
+        steer.tan() / self.wheelbase
+    }
+
+    pub fn steer_for(&self, curvature: f64) -> f64 {
+        (curvature * self.wheelbase).atan()
+    }
+
+    pub fn max_curvature(&self) -> f64 {
+        self.curvature(self.limits.steer)
+    }
+
+    /// The car alone.
+    pub fn unhitched(&self) -> Self {
+        Self { trailers: Vec::new(), bodies: self.bodies[..1].to_vec(), ..*self }
+    }
+
+    /// The car's width, or its length where that is less.
+    pub fn width(&self) -> f64 {
+        self.bodies[0].bounds.size().min()
+    }
+
+    /// From the car's axle to the last trailer's, when all are in line.
+    pub fn towed_length(&self) -> f64 {
+        self.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset.max(0.0)).sum()
+    }
+
+    /// "the car" or "trailer 2", for the body with this index.
+    pub fn body_name(index: usize) -> String {
+        if index == 0 { "the car".into() } else { format!("trailer {index}") }
+    }
+
+    /// The hitch angles at which the rig circles unchanged; none if a trailer would fold up.
+    pub fn steady_hitches(&self, mut curvature: f64) -> Option<Hitches> {
+        let mut hitches = Hitches::default();
+        for (angle, Trailer { hitch_offset, length, .. }) in hitches.iter_mut().zip(&self.trailers) {
+            let radius_ratio_squared = 1.0 + curvature.powi(2) * (hitch_offset.powi(2) - length.powi(2));
+            if radius_ratio_squared <= 0.0 {
+                return None;
+            }
+            let towed_curvature = curvature / radius_ratio_squared.sqrt();
+            *angle = (hitch_offset * curvature).atan() + (length * towed_curvature).atan();
+            curvature = towed_curvature;
+        }
+        Some(hitches)
+    }
+
+    /// The largest share of its limit that any hitch angle takes.
+    pub fn hitch_load(&self, hitches: &Hitches) -> f64 {
+        let loads = self.trailers.iter().zip(hitches).map(|(trailer, angle)| angle.abs() / trailer.max_hitch_angle);
+        loads.fold(0.0, f64::max)
+    }
+
+    /// The tightest curvature that the rig can hold with hitch angles at `load` times their limits.
+    pub fn steady_curvature(&self, load: f64) -> f64 {
+        let holds = |curvature| self.steady_hitches(curvature).is_some_and(|hitches| self.hitch_load(&hitches) <= load);
+        let (mut low, mut high) = (0.0, self.max_curvature());
+        if holds(high) {
+            return high;
+        }
+        while high - low > 0.01 * high {
+            let middle = (low + high) / 2.0;
+            if holds(middle) { low = middle } else { high = middle }
+        }
+        low
+    }
+}

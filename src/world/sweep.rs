@@ -1,0 +1,194 @@
+//! Continuous collision checks: whole bodies, all the way between two postures.
+//!
+//! Over a short move every point travels close to a straight chord, within a bound that the turn
+//! rates give. So an axis that separates a body from an edge at both ends, by more than that bound,
+//! separates them throughout. Where there is no such axis the move is halved. Nothing is sampled,
+//! and no obstacle is too thin.
+
+use super::{Edge, World, gap};
+use crate::geometry::{Aabb, Convex, Face, Frame, Vec2, rotate, unrotate};
+use crate::trajectory::Path;
+use crate::vehicle::{Body, Placement, Posture, Rig, Span};
+
+/// A move that is still in doubt at this length, in metres, counts as a collision.
+const SHORTEST_MOVE: f64 = 1e-6;
+
+/// One body's move while the car drives `distance` metres.
+pub struct Stride {
+    pub frames: [Frame; 2],
+    /// A point at distance `r` from the axle strays `stray[0] + stray[1] · r` from its chord at most.
+    stray: [f64; 2],
+}
+
+impl Stride {
+    pub fn new(from: &Placement, to: &Placement, distance: f64) -> Self {
+        let turn = from.turn.abs().max(to.turn.abs()) * distance;
+        let speed = from.speed.abs().max(to.speed.abs());
+        // A parabola strays an eighth of its change in velocity; a seventh leaves room for higher terms.
+        let scale = distance / 7.0;
+        let axle = scale * (speed * turn + (to.speed - from.speed).abs());
+        Self { frames: [from.frame, to.frame], stray: [axle, scale * (to.turn - from.turn).abs() + turn * turn / 7.0] }
+    }
+
+    pub fn stray(&self, radius: f64) -> f64 {
+        self.stray[0] + self.stray[1] * radius
+    }
+
+    pub fn bounds(&self, body: &Body) -> Aabb {
+        let [from, to] = self.frames.map(|frame| frame.bounds_of(&body.bounds));
+        from.union(&to).grown(self.stray(body.radius))
+    }
+
+    /// Whether some axis proves that `part` stays more than `need` from the edge's segment.
+    fn separates(&self, part: &Convex, radius: f64, edge: &Edge, need: f64) -> bool {
+        let wide = need + self.stray(radius);
+        let apart_along = |axis: Vec2| {
+            let [a, b] = edge.ends.map(|end| axis.dot(&end));
+            let [first, last] = self.frames.map(|frame| {
+                let ((low, high), base) = (part.extent(unrotate(axis, frame.direction)), axis.dot(&frame.position));
+                (low + base - a.max(b), a.min(b) - high - base)
+            });
+            (first.0 > wide && last.0 > wide) || (first.1 > wide && last.1 > wide)
+        };
+        if apart_along(edge.normal) {
+            return true;
+        }
+        let traces = edge.ends.map(|end| {
+            let seen = self.frames.map(|frame| frame.to_local(end));
+            (seen, need + self.stray(seen[0].abs().sum().max(seen[1].abs().sum())))
+        });
+        let beyond =
+            |face: &Face| traces.iter().all(|(seen, need)| seen.iter().all(|&point| face.height_of(point) > *need));
+        if part.faces.iter().any(beyond) {
+            return true;
+        }
+        // Only a rounded edge can be nearer to a corner than every face suggests.
+        edge.reach > 0.0 && {
+            let nearest = part.offset_to([traces[0].0[0], traces[1].0[0]]).try_normalize(1e-12);
+            nearest.is_some_and(|axis| apart_along(rotate(axis, self.frames[0].direction)))
+        }
+    }
+}
+
+/// The edges around one body, kept while the body stays in `region`.
+struct Vicinity {
+    region: Aabb,
+    edges: Vec<(Aabb, Edge)>,
+}
+
+/// Checks moves of one rig in one world.
+pub struct Sweeper<'a> {
+    world: &'a World,
+    rig: &'a Rig,
+    /// Room demanded beyond the world's clearance. A negative one lets bodies overlap that much.
+    margin: f64,
+    vicinities: Vec<Vicinity>,
+    /// The number of moves checked, as a measure of work that does not depend on the clock.
+    pub checks: u64,
+}
+
+impl<'a> Sweeper<'a> {
+    pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
+        let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
+        Self { world, rig, margin, vicinities, checks: 0 }
+    }
+
+    /// The first body to touch an edge on the way between two postures.
+    ///
+    /// `between` gives the posture at a parameter from 0 to 1, and `pace` is the most metres that
+    /// the car drives for each unit of it. The move must be in one gear and turn only a little.
+    pub fn first_hit(
+        &mut self,
+        from: &Posture,
+        to: &Posture,
+        pace: f64,
+        between: &impl Fn(f64) -> Posture,
+    ) -> Option<usize> {
+        self.checks += 1;
+        let (rig, margin) = (self.rig, self.margin);
+        let ends = [rig.place(from), rig.place(to)];
+        for (index, (body, vicinity)) in rig.bodies.iter().zip(&mut self.vicinities).enumerate() {
+            let (first, last) = (&ends[0][index], &ends[1][index]);
+            let stride = Stride::new(first, last, pace);
+            let bounds = stride.bounds(body).grown(margin.max(0.0));
+            if !vicinity.region.encloses(&bounds) {
+                vicinity.region = bounds.grown(0.3 * body.radius);
+                vicinity.edges.clear();
+                self.world.edges_near(&vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
+            }
+            for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
+                let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place(&between(u))[index] };
+                if !doubt.is_proved_clear(&stride)
+                    && (gap(body, last.frame, edge) <= margin || !doubt.halve((0.0, first), (1.0, last)))
+                {
+                    return Some(index);
+                }
+            }
+        }
+        None
+    }
+
+    /// Whether one step keeps clear of everything and within the hitch limits.
+    pub fn allows_step(&mut self, from: &Posture, span: Span, to: &Posture) -> bool {
+        let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
+        pace == 0.0
+            || (keeps_hitch_limits(rig, from, span, to)
+                && self.first_hit(from, to, pace, &|u| rig.step(from, span.part(from.steer, 0.0, u))).is_none())
+    }
+
+    pub fn allows(&mut self, path: &Path) -> bool {
+        self.first_refused(path).is_none()
+    }
+
+    /// The first span of a path that touches something or folds a hitch too far.
+    pub fn first_refused(&mut self, path: &Path) -> Option<usize> {
+        (0..path.paces.len())
+            .find(|&index| !self.allows_step(&path.knots[index], path.span(index), &path.knots[index + 1]))
+    }
+}
+
+/// Whether no hitch angle passes its limit at the end of a step, or peaks above it on the way.
+fn keeps_hitch_limits(rig: &Rig, from: &Posture, span: Span, to: &Posture) -> bool {
+    let load = rig.hitch_load(&to.hitches);
+    if load < 0.8 || load > 1.0 {
+        return load <= 1.0;
+    }
+    let (entry, exit) = (rig.hitch_slopes(&from.hitches, from.curvature), rig.hitch_slopes(&to.hitches, to.curvature));
+    let bulge = |i: usize| (entry[i] * span.pace.start - exit[i] * span.pace.end) / 7.0;
+    let peak = |i: usize| {
+        if entry[i] * exit[i] < 0.0 { from.hitches[i].abs().max(to.hitches[i].abs()) + bulge(i).abs() } else { 0.0 }
+    };
+    rig.hitch_load(&std::array::from_fn(peak)) <= 1.0
+}
+
+/// One body against one edge, over a move that has to be looked at more closely.
+struct Doubt<'a, Place> {
+    body: &'a Body,
+    edge: &'a Edge,
+    margin: f64,
+    pace: f64,
+    place: Place,
+}
+
+impl<Place: Fn(f64) -> Placement> Doubt<'_, Place> {
+    fn is_proved_clear(&self, stride: &Stride) -> bool {
+        self.body
+            .parts
+            .iter()
+            .all(|part| stride.separates(part, self.body.radius, self.edge, self.edge.reach + self.margin))
+    }
+
+    fn halve(&self, from: (f64, &Placement), to: (f64, &Placement)) -> bool {
+        let (u, distance) = ((from.0 + to.0) / 2.0, self.pace * (to.0 - from.0) / 2.0);
+        let middle = (self.place)(u);
+        let halves = [(from, (u, &middle)), ((u, &middle), to)];
+        let [first, second] = halves.map(|(from, to)| self.is_proved_clear(&Stride::new(from.1, to.1, distance)));
+        if first && second {
+            return true;
+        }
+        distance > SHORTEST_MOVE
+            && gap(self.body, middle.frame, self.edge) > self.margin
+            && (first || self.halve(halves[0].0, halves[0].1))
+            && (second || self.halve(halves[1].0, halves[1].1))
+    }
+}
