@@ -7,6 +7,8 @@ mod gap_fill;
 mod hitches;
 mod pose;
 mod stub;
+#[cfg(test)]
+mod tests;
 
 pub use gap_fill::GapFill;
 pub use hitches::worst_miss;
