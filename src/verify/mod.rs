@@ -3,7 +3,7 @@
 //! It sees only the problem and the numbers that a user would, and integrates the commands with
 //! equations of its own. Nothing here depends on how a plan was made.
 
-mod integrate;
+pub mod integrate;
 mod motion;
 mod samples;
 
