@@ -1,13 +1,10 @@
 //! A scenario's `world.grid`.
 
-use std::io::Cursor;
-
-use base64::Engine;
-use image::{DynamicImage, GrayImage, ImageDecoder, ImageReader};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::check;
+use super::picture::Picture;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Frame, Vec2};
@@ -58,6 +55,7 @@ fn default_free_thresh() -> f64 {
 
 /// What a cell that is neither occupied nor free counts as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 pub enum Unknown {
     #[default]
@@ -66,6 +64,23 @@ pub enum Unknown {
 }
 
 impl GridSpec {
+    /// A grid of this image, with the default thresholds.
+    #[cfg(feature = "files")]
+    pub fn of_image(resolution: f64, origin: [f64; 3], base64: String) -> Self {
+        Self {
+            resolution,
+            origin,
+            width: None,
+            height: None,
+            data: None,
+            image: Some(base64),
+            negate: false,
+            occupied_thresh: default_occupied_thresh(),
+            free_thresh: default_free_thresh(),
+            unknown: Unknown::default(),
+        }
+    }
+
     pub fn to_grid(&self, origin: Vec2, deadline: &Deadline) -> Result<Grid> {
         check::within("/world/grid/resolution", self.resolution, 1e-4..=1e3, "m")?;
         check::within("/world/grid/occupied_thresh", self.occupied_thresh, 0.0..=1.0, "")?;
@@ -77,7 +92,9 @@ impl GridSpec {
         );
         match (&self.image, &self.data, self.width, self.height) {
             (Some(image), None, None, None) => self.read_image(frame, image, deadline),
-            (None, Some(data), Some(width), Some(height)) => self.read_data(self.blank(frame, width, height)?, data),
+            (None, Some(data), Some(width), Some(height)) => {
+                self.read_data(self.blank(frame, width, height)?, data, deadline)
+            }
             _ => Err(Error::invalid("/world/grid", "give all of `width`, `height` and `data`, or else only `image`")),
         }
     }
@@ -104,7 +121,7 @@ impl GridSpec {
         }
     }
 
-    fn read_data(&self, mut grid: Grid, data: &[i8]) -> Result<Grid> {
+    fn read_data(&self, mut grid: Grid, data: &[i8], deadline: &Deadline) -> Result<Grid> {
         if data.len() != grid.width * grid.height {
             let detail = format!(
                 "{} by {} cells need {} values, not {}",
@@ -115,48 +132,50 @@ impl GridSpec {
             );
             return Err(Error::invalid("/world/grid/data", detail));
         }
-        if let Some(i) = data.iter().position(|value| !(-1..=100).contains(value)) {
-            return Err(Error::invalid(
-                format!("/world/grid/data/{i}"),
-                format!("{} is no occupancy; give 0 to 100, or -1 for unknown", data[i]),
-            ));
-        }
         let is_blocked = std::array::from_fn(|byte| self.blocks((byte <= 100).then_some(byte as f64 / 100.0)));
+        let rows_a_check = (1 << 16) / grid.width + 1;
+        let mut cells = Vec::new();
         for (row, values) in data.chunks(grid.width).enumerate() {
-            grid.set_row(row, &values.iter().map(|value| value.cast_unsigned()).collect::<Vec<_>>(), &is_blocked);
+            if let Some(column) = values.iter().position(|value| !(-1..=100).contains(value)) {
+                return Err(Error::invalid(
+                    format!("/world/grid/data/{}", row * grid.width + column),
+                    format!("{} is no occupancy; give 0 to 100, or -1 for unknown", values[column]),
+                ));
+            }
+            cells.clear();
+            cells.extend(values.iter().map(|value| value.cast_unsigned()));
+            grid.set_row(row, &cells, &is_blocked);
+            if (row + 1).is_multiple_of(rows_a_check) {
+                deadline.check("reading the grid")?;
+            }
         }
         Ok(grid)
     }
 
     fn read_image(&self, frame: Frame, base64: &str, deadline: &Deadline) -> Result<Grid> {
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Error::invalid("/world/grid/image", format!("give a PNG or PGM in base64: {cause}"))
-        };
-        let letters: Vec<u8> = base64.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
-        let bytes = base64::engine::general_purpose::STANDARD.decode(letters).map_err(|error| unreadable(&error))?;
-        let reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| unreadable(&error))?;
-        let decoder = reader.into_decoder().map_err(|error| unreadable(&error))?;
-        let (width, height) = decoder.dimensions();
-        let mut grid = self.blank(frame, width as usize, height as usize)?;
-        let grey = to_grey(DynamicImage::from_decoder(decoder).map_err(|error| unreadable(&error))?);
-        deadline.check("reading the grid")?;
-        let occupancy = |grey: usize| if self.negate { grey as f64 / 255.0 } else { 1.0 - grey as f64 / 255.0 };
-        let is_blocked = std::array::from_fn(|grey| self.blocks(Some(occupancy(grey))));
-        for (row, cells) in grey.chunks(grid.width).rev().enumerate() {
-            grid.set_row(row, cells, &is_blocked);
-        }
+        let picture = Picture::from_base64(base64, deadline)?;
+        let mut grid = self.blank(frame, picture.width, picture.height)?;
+        let is_blocked = std::array::from_fn(|grey| self.blocks(Some(occupancy(grey as u8, self.negate))));
+        let is_set = std::array::from_fn(|flag| flag == 1);
+        let mut flags = vec![0; grid.width];
+        picture.read(|strip| {
+            let row = grid.height - 1 - strip.row;
+            if let Some(greys) = strip.plain() {
+                return grid.set_row(row, greys, &is_blocked);
+            }
+            // An interlaced row arrives in parts, each of which adds to those before.
+            if strip.step > 1 {
+                flags.iter_mut().enumerate().for_each(|(column, flag)| *flag = grid.is_blocked(column, row).into());
+            }
+            strip.pixels().for_each(|(column, grey, _)| flags[column] = is_blocked[usize::from(grey)].into());
+            grid.set_row(row, &flags, &is_set);
+        })?;
         Ok(grid)
     }
 }
 
-/// Colour becomes grey by the ITU-R BT.601 weights, which map tools use.
-fn to_grey(image: DynamicImage) -> GrayImage {
-    if !image.color().has_color() {
-        return image.into_luma8();
-    }
-    let colour = image.into_rgb8();
-    GrayImage::from_fn(colour.width(), colour.height(), |x, y| {
-        let [red, green, blue] = colour.get_pixel(x, y).0.map(u32::from);
-        image::Luma([((299 * red + 587 * green + 114 * blue + 500) / 1000) as u8])
-    })
+/// The occupancy, from 0 to 1, that a grey level stands for.
+pub fn occupancy(grey: u8, negate: bool) -> f64 {
+    let shade = f64::from(grey) / 255.0;
+    if negate { shade } else { 1.0 - shade }
 }

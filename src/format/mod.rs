@@ -3,7 +3,10 @@
 pub mod check;
 pub mod grid;
 pub mod json;
+mod obstacle;
+pub mod picture;
 mod plan;
+pub mod presets;
 pub mod scenario;
 pub mod vehicle;
 pub mod world;

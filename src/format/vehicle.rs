@@ -1,11 +1,14 @@
 //! A scenario's `vehicle`.
 
 use std::f64::consts::PI;
+use std::fmt;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use schemars::{JsonSchema, Schema, json_schema};
+use serde::de::value::MapAccessDeserializer;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::check::{self, MAGNITUDE};
+use super::presets::{PRESETS, Preset};
 use crate::error::{Error, Result};
 use crate::geometry::polygon;
 use crate::limits;
@@ -16,8 +19,9 @@ const MAX_STEER: f64 = 1.56;
 
 /// A car, and the trailers that it tows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(rename = "Vehicle")]
+// `remote` makes the derived code inherent functions, for the implementations below to call.
+#[serde(deny_unknown_fields, remote = "Self")]
+#[schemars(rename = "Vehicle", transform = or_preset)]
 pub struct VehicleSpec {
     #[serde(default)]
     pub model: Model,
@@ -28,6 +32,43 @@ pub struct VehicleSpec {
     /// From the car backwards; four at most.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub trailers: Vec<TrailerSpec>,
+}
+
+fn or_preset(schema: &mut Schema) {
+    let preset =
+        json_schema!({"description": "A preset.", "type": "string", "enum": PRESETS.map(|preset| preset.name)});
+    *schema = json_schema!({"description": "A vehicle in full, or the name of a preset.", "anyOf": [schema, preset]});
+}
+
+impl Serialize for VehicleSpec {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+/// An untagged enum would do, but would lose the field at fault.
+impl<'de> Deserialize<'de> for VehicleSpec {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(NameOrFields)
+    }
+}
+
+struct NameOrFields;
+
+impl<'de> de::Visitor<'de> for NameOrFields {
+    type Value = VehicleSpec;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a vehicle, or the name of a preset")
+    }
+
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<VehicleSpec, E> {
+        Preset::named(name).map(Preset::vehicle).map_err(E::custom)
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, fields: A) -> Result<VehicleSpec, A::Error> {
+        VehicleSpec::deserialize(MapAccessDeserializer::new(fields))
+    }
 }
 
 /// The equations of motion.

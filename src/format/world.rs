@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 
 use super::check;
 use super::grid::GridSpec;
+pub use super::obstacle::ObstacleSpec;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::geometry::{Aabb, Frame, Vec2};
+use crate::geometry::{Aabb, Vec2};
 use crate::limits;
-use crate::world::{Obstacle, World};
+use crate::world::World;
 
 /// Where the vehicle may be.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -36,26 +37,6 @@ pub struct Bounds {
     pub max: [f64; 2],
 }
 
-/// Something that no body may touch.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
-#[schemars(rename = "Obstacle")]
-pub enum ObstacleSpec {
-    /// A solid polygon, in either winding. It may be concave.
-    Polygon { points: Vec<[f64; 2]> },
-    /// A wall with no thickness.
-    Polyline { points: Vec<[f64; 2]> },
-    /// A solid rectangle, turned about its centre by `heading`.
-    Box {
-        center: [f64; 2],
-        size: [f64; 2],
-        #[serde(default)]
-        heading: f64,
-    },
-    /// A solid disc.
-    Circle { center: [f64; 2], radius: f64 },
-}
-
 impl WorldSpec {
     /// A round point near the world, to work relative to; `otherwise` stands in for an unbounded one.
     pub fn origin(&self, otherwise: [f64; 2]) -> Vec2 {
@@ -69,7 +50,13 @@ impl WorldSpec {
         let bounds = self.bounds.map(|bounds| bounds.to_aabb(origin)).transpose()?;
         let vertices = self.obstacles.iter().map(ObstacleSpec::vertices).sum();
         check::count("/world/obstacles", vertices, limits::OBSTACLE_VERTICES, "vertices")?;
+        let mut unchecked = 0;
         let placed = |(i, spec): (usize, &ObstacleSpec)| {
+            unchecked += spec.vertices();
+            if unchecked > 4096 {
+                unchecked = 0;
+                deadline.check("reading the obstacles")?;
+            }
             spec.to_obstacle(origin).map_err(|error| error.within(&format!("/world/obstacles/{i}")))
         };
         let obstacles = self.obstacles.iter().enumerate().map(placed).collect::<Result<_>>()?;
@@ -91,38 +78,5 @@ impl Bounds {
             ));
         }
         Ok(Aabb { min: min - origin, max: max - origin })
-    }
-}
-
-impl ObstacleSpec {
-    fn vertices(&self) -> usize {
-        match self {
-            Self::Polygon { points } | Self::Polyline { points } => points.len(),
-            Self::Box { .. } => 4,
-            Self::Circle { .. } => 1,
-        }
-    }
-
-    fn to_obstacle(&self, origin: Vec2) -> Result<Obstacle> {
-        let local = |points, fewest| {
-            Ok(check::points("/points", points, fewest)?.into_iter().map(|point| point - origin).collect())
-        };
-        let extent = |pointer, value| check::within(pointer, value, 0.0..=limits::COORDINATE, "m");
-        Ok(match self {
-            Self::Polygon { points } => Obstacle::Polygon(local(points, 3)?),
-            Self::Polyline { points } => Obstacle::Wall(local(points, 2)?),
-            Self::Box { center, size, heading } => {
-                let frame =
-                    Frame::new(check::point("/center", *center)? - origin, check::heading("/heading", *heading)?);
-                let half = Vec2::new(extent("/size/0", size[0])?, extent("/size/1", size[1])?) / 2.0;
-                Obstacle::Polygon(
-                    Aabb { min: -half, max: half }.corners().map(|corner| frame.to_world(corner)).to_vec(),
-                )
-            }
-            Self::Circle { center, radius } => Obstacle::Circle {
-                centre: check::point("/center", *center)? - origin,
-                radius: extent("/radius", *radius)?,
-            },
-        })
     }
 }
