@@ -1,50 +1,71 @@
-//! The `kinoweld` command.
+//! The `kinoweld` command: one file for each subcommand, and helpers that they share.
 
-use std::path::PathBuf;
+mod convert;
+mod destination;
+mod examples;
+mod failure;
+mod input;
+mod output;
+mod plan;
+mod pose;
+mod scenario;
+mod verify;
+
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::{Effort, Scenario, server};
+use crate::server;
+use failure::{Failure, Outcome};
 
+const EXAMPLES: &str = "\
+Examples:
+  kinoweld examples                                  list what is built in
+  kinoweld plan parallel-parking --svg parking.svg   plan an example, and draw it
+  kinoweld plan yard.json -o plan.json               plan a scenario of your own
+  kinoweld verify yard.json plan.json                check a plan from any planner
+  kinoweld serve --listen 127.0.0.1:8080             serve the HTTP API
+
+Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
+
+/// Exact kinodynamic motion planning for cars and cars with trailers.
 #[derive(Parser)]
-#[command(version, about)]
+#[command(name = "kinoweld", version, after_help = EXAMPLES)]
 enum Command {
-    /// Plan a trajectory and print it as JSON.
-    Plan {
-        file: PathBuf,
-        #[arg(long)]
-        seed: Option<u64>,
-        #[arg(long)]
-        effort: Option<Effort>,
-        #[arg(long)]
-        time_limit: Option<f64>,
-    },
+    Plan(plan::Args),
+    Verify(verify::Args),
+    Convert(convert::Args),
+    Examples(examples::Args),
     /// Serve the HTTP API.
     Serve(server::Config),
+    /// Print a shell's completion script.
+    #[command(after_help = "Example:\n  source <(kinoweld completions bash)")]
+    Completions {
+        /// The shell to complete in.
+        shell: clap_complete::Shell,
+    },
 }
 
-fn run(command: Command) -> Result<(), Box<dyn std::error::Error>> {
-    match command {
-        Command::Plan { file, seed, effort, time_limit } => {
-            let mut scenario = Scenario::from_json(std::fs::read(file)?)?;
-            scenario.options.seed = seed.unwrap_or(scenario.options.seed);
-            scenario.options.effort = effort.unwrap_or(scenario.options.effort);
-            scenario.options.time_limit = time_limit.unwrap_or(scenario.options.time_limit);
-            println!("{}", serde_json::to_string(&crate::plan(&scenario)?)?);
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Self::Plan(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Convert(args) => args.run(),
+            Self::Examples(args) => args.run(),
+            Self::Serve(config) => {
+                server::run(config).map_err(|error| Failure::no_result(format!("cannot serve: {error}")))
+            }
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "kinoweld", &mut script);
+                destination::print(&script)
+            }
         }
-        Command::Serve(config) => server::run(config)?,
     }
-    Ok(())
 }
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    run(Command::parse()).map_or_else(
-        |error| {
-            eprintln!("{error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    Command::parse().run().map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

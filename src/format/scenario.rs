@@ -229,8 +229,11 @@ impl Scenario {
         json::from_slice(json.as_ref())
     }
 
+    pub(crate) fn to_site(&self, deadline: &Deadline) -> Result<Site> {
+        Site::new(&self.vehicle, &self.world, [self.start.x, self.start.y], deadline)
+    }
+
     pub(crate) fn to_problem(&self, deadline: &Deadline) -> Result<Problem> {
-        let site = Site::new(&self.vehicle, &self.world, [self.start.x, self.start.y], deadline)?;
-        site.problem(&self.start, &self.goal, &self.options)
+        self.to_site(deadline)?.problem(&self.start, &self.goal, &self.options)
     }
 }

@@ -1,0 +1,101 @@
+//! Reading files, standard input and built-in examples.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::failure::{Failure, Outcome};
+use crate::error::Result;
+use crate::files::examples::{EXAMPLES, Example};
+use crate::files::read::Source;
+use crate::format::json;
+
+/// Bytes in one input: more than the largest grid as text.
+const LARGEST: u64 = 512 << 20;
+
+/// Reads for one run, and remembers what it read so that no output overwrites it.
+#[derive(Default)]
+pub struct Inputs {
+    paths: RefCell<Vec<PathBuf>>,
+    used_stdin: Cell<bool>,
+}
+
+/// The bytes of one input, not yet parsed.
+pub struct Input<'a> {
+    inputs: &'a Inputs,
+    path: PathBuf,
+    bytes: Vec<u8>,
+}
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if source.take(LARGEST + 1).read_to_end(&mut bytes)? as u64 > LARGEST {
+        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST >> 20)));
+    }
+    Ok(bytes)
+}
+
+impl Inputs {
+    /// A file, or standard input for `-`.
+    pub fn open(&self, path: &Path) -> Outcome<Input<'_>> {
+        let bytes = if !is_dash(path) {
+            self.read_file(path)
+        } else if self.used_stdin.replace(true) {
+            Err(io::Error::other("standard input can stand for only one file"))
+        } else {
+            self.paths.borrow_mut().push("/dev/stdin".into());
+            read_all(io::stdin())
+        };
+        let bytes = bytes.map_err(|error| Failure::bad_input(format!("cannot read {}: {error}", path.display())))?;
+        Ok(Input { inputs: self, path: path.into(), bytes })
+    }
+
+    /// As [`Self::open`], but a bare name that is not a file is that of a built-in example.
+    pub fn open_scenario(&self, path: &Path) -> Outcome<Input<'_>> {
+        let Some(name) = bare_name(path) else { return self.open(path) };
+        let example = Example::named(name).ok_or_else(|| {
+            let names: Vec<&str> = EXAMPLES.iter().map(|example| example.name).collect();
+            Failure::bad_input(format!(
+                "there is no file or example `{name}`{}",
+                json::suggest(name, &names, "The examples are")
+            ))
+        })?;
+        Ok(Input { inputs: self, path: path.into(), bytes: example.json.into() })
+    }
+
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.paths.borrow().clone()
+    }
+
+    fn read_file(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let bytes = read_all(std::fs::File::open(path)?)?;
+        self.paths.borrow_mut().push(path.into());
+        Ok(bytes)
+    }
+}
+
+/// The argument, if it has no folder or extension and there is no such file.
+pub fn bare_name(path: &Path) -> Option<&str> {
+    path.to_str().filter(|name| !name.contains(['.', '/', '\\']) && !is_dash(path) && !path.is_file())
+}
+
+impl Input<'_> {
+    /// Parses it, as in `input.read(|source| source.parse::<Plan>())`. An error names the file.
+    pub fn read<T>(&self, parse: impl FnOnce(&Source) -> Result<T>) -> Outcome<T> {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        let neighbour = |relative: &str| match self.inputs.read_file(&folder.join(relative)) {
+            // The file may have been written on Windows.
+            Err(_) if relative.contains('\\') => self.inputs.read_file(&folder.join(relative.replace('\\', "/"))),
+            read => read,
+        };
+        let is_stdin = is_dash(&self.path);
+        let file_name = self.path.file_name().filter(|_| !is_stdin).unwrap_or_default().to_string_lossy();
+        let label = if is_stdin { Path::new("standard input") } else { &self.path };
+        parse(&Source { bytes: &self.bytes, file_name: &file_name, neighbour: &neighbour })
+            .map_err(|error| Failure::from(error).about(label.display()))
+    }
+}

@@ -1,0 +1,142 @@
+//! The forms in which a plan is written, for every subcommand that makes one.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::destination::{self, Destination, Recogniser};
+use super::failure::{Failure, Outcome, say};
+use super::input::Inputs;
+use crate::error::Result;
+use crate::files::svg::{self, Drawing};
+use crate::files::{counted, csv, mcap, resample};
+use crate::format::Plan;
+use crate::format::scenario::Site;
+use crate::trajectory::Trajectory;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output (`-` is standard output)", group = clap::ArgGroup::new("sampled").multiple(true))]
+#[command(group = clap::ArgGroup::new("drawn").multiple(true))]
+pub struct OutputArgs {
+    /// Write the plan's JSON here instead of to standard output.
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Draw the world, the swept bodies, the path and plots against the limits.
+    #[arg(long, value_name = "FILE", group = "drawn")]
+    svg: Option<PathBuf>,
+    /// The same drawing, with the vehicle driving the plan.
+    #[arg(long, value_name = "FILE", group = "drawn")]
+    animated_svg: Option<PathBuf>,
+    /// Leave the plots out of the drawings.
+    #[arg(long, requires = "drawn")]
+    no_plots: bool,
+    /// Write the states and commands as a table.
+    #[arg(long, value_name = "FILE", group = "sampled")]
+    csv: Option<PathBuf>,
+    /// Write the plan and its world as ROS 2 messages.
+    #[arg(long, value_name = "FILE", group = "sampled")]
+    mcap: Option<PathBuf>,
+    /// Resample the CSV and the MCAP at this many states a second.
+    #[arg(long, value_name = "HZ", requires = "sampled", value_parser = rate, allow_negative_numbers = true)]
+    rate: Option<f64>,
+    /// Replace files that are not earlier outputs. Inputs are never replaced.
+    #[arg(long)]
+    force: bool,
+    /// Leave out the summary on standard error.
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|rate| (1e-3..=1e5).contains(rate)).ok_or("give a number from 0.001 to 100000")
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Json,
+    Svg { animated: bool },
+    Csv,
+    Mcap,
+}
+
+impl Form {
+    fn recogniser(self) -> Recogniser {
+        match self {
+            Self::Json => |head| head.starts_with(br#"{"trajectory":[{"t":"#),
+            Self::Svg { .. } => |head| head.starts_with(svg::SIGNATURE.as_bytes()),
+            Self::Csv => |head| head.starts_with(csv::COLUMNS.as_bytes()),
+            Self::Mcap => |head| head.starts_with(b"\x89MCAP") && String::from_utf8_lossy(head).contains(mcap::LIBRARY),
+        }
+    }
+}
+
+/// Destinations that have been checked, and wait for the plan.
+pub struct Outputs<'a> {
+    args: &'a OutputArgs,
+    wanted: Vec<(Form, Destination)>,
+}
+
+impl OutputArgs {
+    /// Call this when every input has been read, and before the work.
+    pub fn check(&self, inputs: &Inputs) -> Outcome<Outputs<'_>> {
+        let flags = [
+            (Form::Json, &self.output),
+            (Form::Svg { animated: false }, &self.svg),
+            (Form::Svg { animated: true }, &self.animated_svg),
+            (Form::Csv, &self.csv),
+            (Form::Mcap, &self.mcap),
+        ];
+        let mut wanted: Vec<(Form, Destination)> = Vec::new();
+        for (form, path) in flags.into_iter().filter_map(|(form, path)| Some((form, path.as_ref()?))) {
+            let destination = Destination::check(path, form.recogniser(), self.force, inputs)?;
+            if !matches!(destination, Destination::Stream(_)) && wanted.iter().any(|other| other.1 == destination) {
+                return Err(Failure::bad_input(format!(
+                    "two outputs would go to {}; give each its own",
+                    path.display()
+                )));
+            }
+            wanted.push((form, destination));
+        }
+        if self.output.is_none() && wanted.iter().all(|other| other.1 != Destination::Stdout) {
+            wanted.push((Form::Json, Destination::Stdout));
+        }
+        Ok(Outputs { args: self, wanted })
+    }
+}
+
+impl Outputs<'_> {
+    /// Writes every form and the summary. `site` is called only if a form other than JSON is wanted.
+    pub fn write(&self, title: Option<&str>, plan: &Plan, site: impl FnOnce() -> Result<Site>) -> Outcome {
+        let site = self.wanted.iter().any(|wanted| wanted.0 != Form::Json).then(site).transpose()?;
+        let sampled = |site: &Site| match self.args.rate {
+            Some(rate) => {
+                resample::at_rate(&site.rig, plan, rate).map_err(|error| Failure::from(error).about("--rate"))
+            }
+            None => Ok(Trajectory { states: plan.trajectory.clone(), commands: plan.commands.clone() }),
+        };
+        let mut outputs = Vec::new();
+        for (form, destination) in &self.wanted {
+            let bytes = match (*form, &site) {
+                (Form::Svg { animated }, Some(site)) => {
+                    Ok(Drawing { title, site, plan, plots: !self.args.no_plots, animated }.to_string().into_bytes())
+                }
+                (Form::Csv, Some(site)) => csv::write(&sampled(site)?),
+                (Form::Mcap, Some(site)) => mcap::write(site, &sampled(site)?),
+                _ => json_line(plan),
+            };
+            outputs.push((destination, bytes.map_err(Failure::no_result)?));
+        }
+        destination::write_all(&outputs)?;
+        if !self.args.quiet {
+            let title = title.map(|title| format!("{title}: ")).unwrap_or_default();
+            let (joins, took) = (counted(plan.joins.len(), "join"), plan.stats.total_ms);
+            say(format_args!("{title}{}, {joins}; planned in {took:.1} ms", plan.summary.in_words()));
+        }
+        Ok(())
+    }
+}
+
+pub fn json_line(value: &impl serde::Serialize) -> io::Result<Vec<u8>> {
+    let mut line = serde_json::to_vec(value)?;
+    line.push(b'\n');
+    Ok(line)
+}

@@ -1,0 +1,131 @@
+//! Putting a scenario together from a file and flags.
+
+use std::path::{Path, PathBuf};
+
+use super::failure::{Failure, Outcome};
+use super::input::{Inputs, bare_name};
+use super::pose;
+use crate::deadline::Deadline;
+use crate::files::read::Draft;
+use crate::format::grid::Unknown;
+use crate::format::presets::Preset;
+use crate::format::vehicle::VehicleSpec;
+use crate::format::{Options, Scenario};
+use crate::problem::Effort;
+
+/// Overrides of a request's `options`.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Planning")]
+pub struct OptionArgs {
+    /// The random seed [default: 0].
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How much to improve the first trajectory found [default: balanced].
+    #[arg(long, ignore_case = true)]
+    effort: Option<Effort>,
+    /// The time for the whole request [default: 5].
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+    /// The longest step between two samples [default: 0.05].
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    dt: Option<f64>,
+}
+
+impl OptionArgs {
+    pub fn apply(&self, options: &mut Options) {
+        options.seed = self.seed.unwrap_or(options.seed);
+        options.effort = self.effort.unwrap_or(options.effort);
+        options.time_limit = self.time_limit.unwrap_or(options.time_limit);
+        options.dt = self.dt.unwrap_or(options.dt);
+    }
+}
+
+/// Parts of a scenario, which add to a file's or replace them.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scenario (each replaces the file's)")]
+pub struct ScenarioArgs {
+    /// A ROS map's YAML file, as the world's grid.
+    #[arg(long, value_name = "FILE")]
+    pub map: Option<PathBuf>,
+    /// A preset (car, forklift, semi-trailer, caravan, tugger-train), or a file that holds a vehicle.
+    #[arg(long, value_name = "NAME|FILE")]
+    vehicle: Option<PathBuf>,
+    /// The rear axle's pose at the start: 2,-1.5,0.3 in radians, or 2,-1.5,90deg.
+    #[arg(long, value_name = "X,Y,HEADING", value_parser = pose::parse, allow_hyphen_values = true)]
+    start: Option<[f64; 3]>,
+    /// The same at the goal.
+    #[arg(long, value_name = "X,Y,HEADING", value_parser = pose::parse, allow_hyphen_values = true)]
+    goal: Option<[f64; 3]>,
+    /// The least distance to keep from obstacles.
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    clearance: Option<f64>,
+    /// What a grid's unknown cells count as [default: blocked].
+    #[arg(long, ignore_case = true)]
+    unknown: Option<Unknown>,
+    #[command(flatten)]
+    options: OptionArgs,
+}
+
+impl ScenarioArgs {
+    /// The scenario, and a clock that has run since its file arrived.
+    pub fn load(&self, file: Option<&Path>, inputs: &Inputs) -> Outcome<(Scenario, Deadline)> {
+        let input = file.map(|file| inputs.open_scenario(file)).transpose()?;
+        let clock = Deadline::start();
+        let mut draft = match input {
+            Some(input) => input.read(|source| source.draft(&self.map_deadline(Options::default(), &clock)))?,
+            None => Draft::default(),
+        };
+        if let Some(map) = &self.map {
+            let deadline = self.map_deadline(draft.options, &clock);
+            let (grid, name) = inputs.open(map)?.read(|source| Ok((source.ros_map(&deadline)?, source.stem())))?;
+            draft.world.get_or_insert_default().grid = Some(grid);
+            draft.name = draft.name.or(name);
+        }
+        Ok((self.complete(draft, inputs)?, clock))
+    }
+
+    fn map_deadline(&self, mut options: Options, clock: &Deadline) -> Deadline {
+        self.options.apply(&mut options);
+        // A limit that is out of range is reported later, and not as the fault of a file.
+        options.deadline(clock).unwrap_or_else(|_| clock.clone())
+    }
+
+    pub fn complete(&self, mut draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
+        if let Some(vehicle) = &self.vehicle {
+            draft.vehicle = Some(read_vehicle(vehicle, inputs)?);
+        }
+        if let Some(pose) = self.start {
+            let start = draft.start.get_or_insert_default();
+            [start.x, start.y, start.heading] = pose;
+        }
+        if let Some(pose) = self.goal {
+            let goal = draft.goal.get_or_insert_default();
+            [goal.x, goal.y, goal.heading] = pose;
+        }
+        let Draft { schema, name, description, vehicle, world, start, goal, mut options } = draft;
+        let missing = |field: &str, flag: &str| {
+            let detail = format!("the field `{field}` is required; add it, or give {flag}");
+            crate::Error::invalid(format!("/{field}"), detail)
+        };
+        let vehicle = vehicle.ok_or_else(|| missing("vehicle", "--vehicle"))?;
+        let mut world = world.ok_or_else(|| missing("world", "--map"))?;
+        let start = start.ok_or_else(|| missing("start", "--start X,Y,HEADING"))?;
+        let goal = goal.ok_or_else(|| missing("goal", "--goal X,Y,HEADING"))?;
+        world.clearance = self.clearance.unwrap_or(world.clearance);
+        if let Some(unknown) = self.unknown {
+            world.grid.as_mut().ok_or_else(|| Failure::bad_input("--unknown: this world has no grid"))?.unknown =
+                unknown;
+        }
+        self.options.apply(&mut options);
+        Ok(Scenario { schema, name, description, vehicle, world, start, goal, options })
+    }
+}
+
+fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<VehicleSpec> {
+    match bare_name(argument) {
+        Some(name) => {
+            Preset::named(name).map(Preset::vehicle).map_err(|detail| Failure::bad_input(detail).about("--vehicle"))
+        }
+        None => inputs.open(argument)?.read(|source| source.vehicle()),
+    }
+}

@@ -1,0 +1,45 @@
+//! The scenarios that are built in.
+
+/// A scenario from `scenarios/`.
+#[derive(Clone, Copy, Debug)]
+pub struct Example {
+    pub name: &'static str,
+    pub json: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal),* $(,)?) => {
+        &[$(Example { name: $name, json: include_str!(concat!("../../scenarios/", $name, ".json")) }),*]
+    };
+}
+
+/// Cars first, then rigs with trailers.
+pub const EXAMPLES: &[Example] = examples![
+    "parallel-parking",
+    "bay-parking",
+    "angled-parking",
+    "three-point-turn",
+    "garage",
+    "slalom",
+    "lane-change",
+    "roundabout",
+    "narrow-gate",
+    "maze",
+    "warehouse",
+    "pallet-pickup",
+    "truck-dock",
+    "boat-ramp",
+    "wagon-into-barn",
+    "baggage-train",
+];
+
+impl Example {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        EXAMPLES.iter().find(|example| example.name == name)
+    }
+
+    pub fn description(&self) -> String {
+        let fields: serde_json::Value = serde_json::from_str(self.json).unwrap_or_default();
+        fields["description"].as_str().unwrap_or_default().into()
+    }
+}

@@ -1,0 +1,112 @@
+//! The ROS 2 messages that describe a plan and its site.
+
+use super::cdr::Cdr;
+use crate::files::place;
+use crate::format::scenario::Site;
+use crate::geometry::{Vec2, angle_of};
+use crate::trajectory::{Command, State};
+use crate::world::{Grid, Obstacle};
+
+const MAP: &str = "map";
+const CYLINDER: usize = 3;
+const LINE_STRIP: usize = 4;
+
+fn body_frame(index: usize) -> String {
+    if index == 0 { "base_link".into() } else { format!("trailer_{index}") }
+}
+
+pub fn path(states: &[State]) -> Cdr {
+    let mut cdr = Cdr::new();
+    cdr.header(0.0, MAP).count(states.len());
+    for state in states {
+        cdr.header(state.t, MAP).pose(Vec2::new(state.x, state.y), state.heading);
+    }
+    cdr
+}
+
+/// The message defines its two rates as magnitudes.
+pub fn drive(state: &State, command: &Command) -> Cdr {
+    let mut cdr = Cdr::new();
+    cdr.header(state.t, &body_frame(0));
+    cdr.singles(&[state.steer, command.steer_rate.abs(), state.speed, command.accel.abs(), 0.0]);
+    cdr
+}
+
+pub fn transforms(site: &Site, state: &State) -> Cdr {
+    let mut cdr = Cdr::new();
+    cdr.count(site.rig.bodies.len());
+    for (i, body) in place(site, state).iter().enumerate() {
+        cdr.header(state.t, MAP).string(&body_frame(i));
+        cdr.pose(body.frame.position + site.origin, angle_of(body.frame.direction));
+    }
+    cdr
+}
+
+pub fn occupancy_grid(grid: &Grid, origin: Vec2) -> Cdr {
+    let mut cdr = Cdr::new();
+    cdr.header(0.0, MAP).time(0.0).singles(&[grid.resolution]).count(grid.width).count(grid.height);
+    cdr.pose(grid.frame.position + origin, angle_of(grid.frame.direction)).count(grid.width * grid.height);
+    for row in 0..grid.height {
+        cdr.0.extend((0..grid.width).map(|column| 100 * u8::from(grid.is_blocked(column, row))));
+    }
+    cdr
+}
+
+struct Marker {
+    namespace: &'static str,
+    frame: String,
+    kind: usize,
+    position: Vec2,
+    scale: [f64; 3],
+    colour: [f64; 4],
+    points: Vec<Vec2>,
+}
+
+/// The world's outlines, and each body's in its own frame.
+pub fn markers(site: &Site) -> Cdr {
+    let pen = site.rig.width() / 25.0;
+    let strip = |namespace, points: Vec<Vec2>| Marker {
+        namespace,
+        frame: MAP.into(),
+        kind: LINE_STRIP,
+        position: site.origin,
+        scale: [pen, 0.0, 0.0],
+        colour: [0.45, 0.5, 0.6, 1.0],
+        points,
+    };
+    let ring = |namespace, corners: &[Vec2]| strip(namespace, [corners, &corners[..1]].concat());
+    let fences = site.world.fences.iter().map(|fence| ring("bounds", fence));
+    let obstacles = site.world.obstacles.iter().map(|obstacle| match obstacle {
+        Obstacle::Polygon(corners) => ring("obstacles", corners),
+        Obstacle::Wall(points) => strip("obstacles", points.clone()),
+        Obstacle::Circle { centre, radius } => {
+            let diameter = if *radius > 0.0 { 2.0 * radius } else { pen };
+            let (position, scale) = (centre + site.origin, [diameter, diameter, pen]);
+            Marker { kind: CYLINDER, position, scale, ..strip("obstacles", Vec::new()) }
+        }
+    });
+    let bodies = site.rig.bodies.iter().enumerate().map(|(i, body)| Marker {
+        frame: body_frame(i),
+        position: Vec2::zeros(),
+        colour: [1.0, 0.75, 0.1, 1.0],
+        ..ring("vehicle", &body.outline)
+    });
+    let markers: Vec<Marker> = obstacles.chain(fences).chain(bodies).collect();
+    let mut cdr = Cdr::new();
+    cdr.count(markers.len());
+    markers.iter().enumerate().for_each(|(id, marker)| marker.write(id, &mut cdr));
+    cdr
+}
+
+impl Marker {
+    fn write(&self, id: usize, cdr: &mut Cdr) {
+        let (add, forever) = (0, 0.0);
+        cdr.header(0.0, &self.frame).string(self.namespace).count(id).count(self.kind).count(add);
+        cdr.pose(self.position, 0.0).doubles(&self.scale).singles(&self.colour).time(forever);
+        cdr.byte(u8::from(self.frame != MAP)).count(self.points.len());
+        self.points.iter().fold(&mut *cdr, |cdr, &point| cdr.point(point));
+        // No colours for single points and no texture, and then no text and no mesh.
+        cdr.count(0).string("").header(0.0, "").string("").count(0).count(0);
+        cdr.string("").string("").string("").count(0).byte(0);
+    }
+}

@@ -1,0 +1,185 @@
+//! A Dynobench problem for its car with trailers, and that vehicle's model file.
+
+use std::f64::consts::FRAC_PI_4;
+use std::io::ErrorKind;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{Draft, Source, text, yaml};
+use crate::error::{Error, Result};
+use crate::format::json;
+use crate::format::vehicle::VehicleSpec;
+use crate::format::world::{Bounds, ObstacleSpec, WorldSpec};
+use crate::geometry::wrap;
+
+/// Dynobench commands speed and steering directly. These rates reach any value within a tenth of a second.
+const ACCEL: f64 = 10.0;
+const STEER_RATE: f64 = 20.0;
+
+#[derive(Deserialize)]
+struct Problem {
+    name: Option<String>,
+    environment: Environment,
+    robots: Vec<Robot>,
+}
+
+/// A misspelt `obstacles` must not pass for an empty world.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Environment {
+    min: [f64; 2],
+    max: [f64; 2],
+    obstacles: Option<Vec<Solid>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Solid {
+    r#type: String,
+    center: [f64; 2],
+    size: Vec<f64>,
+}
+
+/// A state is x, y, and the heading of each body.
+#[derive(Deserialize)]
+struct Robot {
+    r#type: String,
+    start: Vec<f64>,
+    goal: Vec<f64>,
+}
+
+/// What a model file leaves out is as in `car1_v0`.
+#[derive(Deserialize)]
+#[serde(default)]
+struct Model {
+    dynamics: String,
+    num_trailers: usize,
+    l: f64,
+    max_vel: f64,
+    min_vel: f64,
+    max_steering_abs: f64,
+    size: [f64; 2],
+    size_trailer: [f64; 2],
+    hitch_lengths: Vec<f64>,
+    diff_max_abs: f64,
+}
+
+impl Default for Model {
+    #[expect(clippy::approx_constant, reason = "the benchmark's own rounding")]
+    fn default() -> Self {
+        Self {
+            dynamics: "car_with_trailers".into(),
+            num_trailers: 1,
+            l: 0.25,
+            max_vel: 0.5,
+            min_vel: -0.1,
+            max_steering_abs: 1.047198,
+            size: [0.5, 0.25],
+            size_trailer: [0.3, 0.25],
+            hitch_lengths: vec![0.5],
+            diff_max_abs: FRAC_PI_4,
+        }
+    }
+}
+
+pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
+    // Everything else in the file is the wrong shape for a vehicle that is not a car, so this comes first.
+    let kind = fields["robots"][0]["type"].as_str();
+    let vehicle = kind.map(|kind| model(kind, source)).transpose()?;
+    if let Some(number) = fields.get_mut("name").filter(|name| name.is_number()) {
+        *number = number.to_string().into();
+    }
+    let Problem { name, environment: Environment { min, max, obstacles }, robots } = json::from_value(fields)?;
+    let ([robot], Some(vehicle)) = (&robots[..], vehicle) else {
+        return Err(Error::invalid("/robots", format!("give one robot, not {}", robots.len())));
+    };
+    let state = |numbers: &[f64], field: &str| match numbers {
+        [x, y, headings @ ..] if headings.len() == vehicle.trailers.len() + 1 => {
+            let hitch_angles: Vec<f64> = headings.windows(2).map(|pair| wrap(pair[0] - pair[1])).collect();
+            Ok(json!({"x": x, "y": y, "heading": headings[0], "hitch_angles": hitch_angles}))
+        }
+        _ => {
+            let (needed, kind) = (vehicle.trailers.len() + 3, json::excerpt(&robot.r#type));
+            let detail =
+                format!("a `{kind}` needs {needed} numbers, not {}: x, y and each body's heading", numbers.len());
+            Err(Error::invalid(format!("/robots/0/{field}"), detail))
+        }
+    };
+    let obstacles = obstacles.iter().flatten().enumerate().map(|(i, solid)| match (&*solid.r#type, &solid.size[..]) {
+        ("box", &[length, width]) => {
+            Ok(ObstacleSpec::Box { center: solid.center, size: [length, width], heading: 0.0 })
+        }
+        ("sphere", &[radius]) => Ok(ObstacleSpec::Circle { center: solid.center, radius }),
+        _ => Err(Error::invalid(
+            format!("/environment/obstacles/{i}"),
+            "give a `box` whose `size` is two sides, or a `sphere` whose `size` is its radius",
+        )),
+    });
+    let bounds = Some(Bounds { min, max });
+    Ok(Draft {
+        name: name.or_else(|| source.stem()),
+        world: Some(WorldSpec { bounds, obstacles: obstacles.collect::<Result<_>>()?, ..WorldSpec::default() }),
+        start: Some(json::from_value(state(&robot.start, "start")?)?),
+        goal: Some(json::from_value(state(&robot.goal, "goal")?)?),
+        vehicle: Some(vehicle),
+        ..Draft::default()
+    })
+}
+
+/// The model file where Dynobench keeps it, or else the built-in `car1_v0`.
+fn model(kind: &str, source: &Source) -> Result<VehicleSpec> {
+    let path = format!("../../models/{}.yaml", json::excerpt(kind));
+    let fault = |detail: String| Error::invalid("/robots/0/type", detail);
+    match (source.neighbour)(&path) {
+        Ok(bytes) => text::decode(&bytes).and_then(|text| vehicle(yaml::parse(&text)?)).map_err(|error| {
+            fault(format!(
+                "in {path}{}: {}",
+                error.pointer.map(|at| format!(" at {at}")).unwrap_or_default(),
+                error.detail
+            ))
+        }),
+        Err(error) if kind == "car1_v0" && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            vehicle(json!({}))
+        }
+        Err(error) => Err(fault(format!("only `car1_v0` is built in, and the model {path} cannot be read: {error}"))),
+    }
+}
+
+pub fn vehicle(fields: Value) -> Result<VehicleSpec> {
+    let usual = Model::default();
+    if fields.get("dynamics").is_some_and(|dynamics| *dynamics != usual.dynamics) {
+        return Err(Error::invalid("/dynamics", format!("only `{}` can be planned for", usual.dynamics)));
+    }
+    if let Some(field) =
+        ["shape", "shape_trailer"].iter().find(|&&field| fields.get(field).is_some_and(|shape| shape != "box"))
+    {
+        return Err(Error::invalid(format!("/{field}"), "only a `box` can be planned for"));
+    }
+    let model: Model = json::from_value(fields)?;
+    let Some(lengths) = model.hitch_lengths.get(..model.num_trailers) else {
+        return Err(Error::invalid(
+            "/hitch_lengths",
+            format!("give a length for each of {} trailers", model.num_trailers),
+        ));
+    };
+    if model.min_vel > 0.0 {
+        return Err(Error::invalid("/min_vel", "a vehicle must be able to stop; give 0 or less"));
+    }
+    // Each box is centred on its axle.
+    let body = |[length, width]: [f64; 2]| json!({"front": length / 2.0, "rear": length / 2.0, "width": width});
+    let trailer =
+        |length| json!({"length": length, "body": body(model.size_trailer), "max_hitch_angle": model.diff_max_abs});
+    json::from_value(json!({
+        "wheelbase": model.l,
+        "body": body(model.size),
+        "limits": {
+            "speed": model.max_vel,
+            "reverse_speed": model.min_vel.abs(),
+            "accel": ACCEL,
+            "steer": model.max_steering_abs,
+            "steer_rate": STEER_RATE,
+        },
+        "trailers": lengths.iter().map(trailer).collect::<Vec<_>>(),
+    }))
+}

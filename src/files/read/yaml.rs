@@ -1,0 +1,27 @@
+//! YAML, as the JSON that it stands for.
+
+use serde_json::Value;
+
+use super::invalid;
+use crate::error::Result;
+use crate::limits;
+
+pub fn parse(text: &str) -> Result<Value> {
+    let mut budget = serde_saphyr::Budget::default();
+    // The defaults suit settings, not a grid's cells or a long trajectory.
+    budget.max_nodes = 8 * limits::OBSTACLE_VERTICES;
+    budget.max_events = 2 * budget.max_nodes;
+    let mut options = serde_saphyr::Options::default();
+    options.budget = Some(budget);
+    // YAML 1.1 would read the field `y` as true.
+    options.strict_booleans = true;
+    options.with_snippet = false;
+    match serde_saphyr::from_str_with_options(text, options) {
+        Ok(fields @ Value::Object(_)) => Ok(fields),
+        Ok(_) => Err(invalid("this YAML has no fields; write each as `name: value`, with a space after the colon")),
+        Err(error) => {
+            let cause = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
+            Err(invalid(format!("this is not valid YAML: {cause}")))
+        }
+    }
+}
