@@ -11,19 +11,39 @@ use crate::error::{Error, ErrorCode, Result};
 pub(crate) struct Deadline {
     began: Instant,
     limit: Duration,
-    cancelled: Arc<AtomicBool>,
+    shared: Arc<Shared>,
+}
+
+/// What all deadlines on one clock know.
+#[derive(Debug, Default)]
+struct Shared {
+    is_cancelled: AtomicBool,
+    is_limited: AtomicBool,
 }
 
 impl Deadline {
     /// Starts the clock, with no limit yet: the limit is in the request, which is still unread.
     pub fn start() -> Self {
-        Self { began: Instant::now(), limit: Duration::MAX, cancelled: Arc::default() }
+        Self { began: Instant::now(), limit: Duration::MAX, shared: Arc::default() }
+    }
+
+    /// A clock that begins now, and is cancelled with this one.
+    #[cfg(feature = "server")]
+    pub fn restarted(&self) -> Self {
+        Self { began: Instant::now(), ..self.clone() }
     }
 
     /// The same clock, passing no later than `seconds` after it began.
     pub fn limited_to(&self, seconds: f64) -> Self {
+        self.shared.is_limited.store(true, Ordering::Relaxed);
         let limit = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
         Self { limit: self.limit.min(limit), ..self.clone() }
+    }
+
+    /// Whether any deadline on this clock has a limit: from then on, the work stops by itself.
+    #[cfg(feature = "server")]
+    pub fn is_limited(&self) -> bool {
+        self.shared.is_limited.load(Ordering::Relaxed)
     }
 
     /// The same clock, passing `reserve` earlier.
@@ -32,8 +52,9 @@ impl Deadline {
     }
 
     /// Makes this deadline, and all that share its clock, pass now.
+    #[cfg(feature = "server")]
     pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
+        self.shared.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -45,7 +66,7 @@ impl Deadline {
     }
 
     pub fn has_passed(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed) || self.elapsed() >= self.limit
+        self.shared.is_cancelled.load(Ordering::Relaxed) || self.elapsed() >= self.limit
     }
 
     /// The error for running out of time while `doing` something.

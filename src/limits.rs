@@ -20,3 +20,18 @@ pub const TREE_NODES: usize = 40_000;
 pub const COORDINATE: f64 = 1e10;
 /// The longest side of a world, in metres.
 pub const WORLD_SIDE: f64 = 1e6;
+
+/// The limits that only the service has, because it reads what strangers send.
+#[cfg(feature = "server")]
+pub mod service {
+    /// Arrays and objects inside one another.
+    pub const NESTING: usize = 32;
+    /// JSON values in a request, a grid's `data` aside. Reading one can take 30 times its bytes.
+    pub const VALUES: usize = 4_000_000;
+    /// JSON objects in a request, which are dearer still.
+    pub const OBJECTS: usize = 500_000;
+    /// Start and goal pairs in one batch.
+    pub const PAIRS: usize = 10_000;
+    /// Bytes of a request's line and headers.
+    pub const HEAD_BYTES: usize = 32 << 10;
+}

@@ -1,0 +1,128 @@
+//! Many starts and goals in one world, answered as a stream of JSON lines.
+
+use std::io;
+use std::sync::Arc;
+
+use axum::body::{Body, Bytes};
+use axum::extract::Request;
+use axum::http::header::{CONTENT_TYPE, HeaderName};
+use axum::response::{IntoResponse, Response};
+use futures_util::{StreamExt, stream};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use tracing::Instrument;
+
+use super::failure::Failure;
+use super::planning::{accept, perform, to_line};
+use super::{Service, measures};
+use crate::deadline::Deadline;
+use crate::error::{Error, Result};
+use crate::format::scenario::Site;
+use crate::format::vehicle::VehicleSpec;
+use crate::format::world::WorldSpec;
+use crate::format::{Goal, Options, Plan, Start, check, json};
+use crate::limits;
+use crate::requests::plan_problem;
+
+pub const MEDIA_TYPE: &str = "application/x-ndjson";
+
+/// One vehicle and one world, with many starts and goals.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Batch {
+    /// A title, for people.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    vehicle: VehicleSpec,
+    world: WorldSpec,
+    /// The problems to solve.
+    #[schemars(length(max = limits::service::PAIRS))]
+    pairs: Vec<Pair>,
+    /// For every pair. The time limit holds for preparing the world, and then afresh for each pair.
+    #[serde(default)]
+    options: Options,
+}
+
+/// One problem of a batch.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Pair {
+    start: Start,
+    goal: Goal,
+}
+
+/// The outcome of one pair. Lines come as they are ready, and so not in order.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "BatchLine")]
+pub struct Line {
+    /// The pair's place in `pairs`, from 0.
+    index: usize,
+    #[serde(flatten)]
+    outcome: Outcome,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Outcome {
+    Plan(Plan),
+    Error(Failure),
+}
+
+struct Prepared {
+    site: Site,
+    pairs: Vec<Pair>,
+    options: Options,
+}
+
+impl Prepared {
+    fn new(body: &[u8], clock: &Deadline) -> Result<Self> {
+        let Batch { vehicle, world, pairs, options, .. } = json::from_slice(body)?;
+        check::count("/pairs", pairs.len(), limits::service::PAIRS, "pairs")?;
+        let deadline = options.deadline(clock)?;
+        if world.bounds.is_none() && world.grid.is_none() {
+            return Err(Error::invalid("/world/bounds", "a batch needs a limited world; give `bounds` or a `grid`"));
+        }
+        Ok(Self { site: Site::new(&vehicle, &world, [0.0; 2], &deadline)?, pairs, options })
+    }
+
+    fn plan(&self, index: usize, clock: &Deadline) -> Result<Plan> {
+        let Pair { start, goal } = &self.pairs[index];
+        let deadline = self.options.deadline(&clock.restarted())?;
+        let planned =
+            self.site.problem(start, goal, &self.options).and_then(|problem| plan_problem(&problem, &deadline));
+        planned.map_err(|error| match error.pointer.as_deref().and_then(|pointer| pointer.split('/').nth(1)) {
+            Some("start" | "goal") => error.within(&format!("/pairs/{index}")),
+            _ => error,
+        })
+    }
+}
+
+pub async fn answer(service: Arc<Service>, request: Request) -> Result<Response, Failure> {
+    let accepted = accept(&service)?;
+    let place = Arc::clone(&service.batch_places).try_acquire_owned();
+    let place = place.map_err(|_| Failure::overloaded("the most batches allowed are under way").closing())?;
+    let prepared = Arc::new(perform(&service, request, |body, clock| Ok(Prepared::new(body, clock)?)).await?);
+    let (window, span) = (service.batch_pool.workers(), tracing::Span::current());
+    // The stream is drawn by the client's reading, so a slow reader holds up only itself, and batches take turns.
+    let lines = stream::iter(0..prepared.pairs.len()).map(move |index| {
+        let _until_the_stream_ends = (&accepted, &place);
+        line(Arc::clone(&service), Arc::clone(&prepared), index).instrument(span.clone())
+    });
+    let headers = [(CONTENT_TYPE, MEDIA_TYPE), (HeaderName::from_static("x-accel-buffering"), "no")];
+    Ok((headers, Body::from_stream(lines.buffer_unordered(window))).into_response())
+}
+
+async fn line(service: Arc<Service>, prepared: Arc<Prepared>, index: usize) -> io::Result<Bytes> {
+    let planned = async {
+        let work = move |clock: &Deadline| {
+            let plan = prepared.plan(index, clock)?;
+            measures::count_joins(&plan);
+            to_line(&Line { index, outcome: Outcome::Plan(plan) })
+        };
+        service.batch_pool.submit(&Deadline::start(), work)?.result().await
+    };
+    let planned = planned.await;
+    measures::count_pair(planned.as_ref().err().map(|failure| failure.code));
+    let written = planned.or_else(|failure| to_line(&Line { index, outcome: Outcome::Error(failure) }));
+    Ok(service.budget.hold(written.map_err(|_| io::ErrorKind::InvalidData)?).into_bytes())
+}

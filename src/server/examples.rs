@@ -1,0 +1,48 @@
+//! A request for each route. None holds the planner's output, so tuning the planner leaves api/ as it is.
+
+use serde_json::{Value, json};
+
+fn car() -> Value {
+    json!({
+        "wheelbase": 2.7,
+        "body": {"front": 3.6, "rear": 0.9, "width": 1.8},
+        "limits": {"speed": 3, "reverse_speed": 2, "accel": 1, "steer": 0.6, "steer_rate": 0.6}
+    })
+}
+
+fn yard() -> Value {
+    json!({
+        "bounds": {"min": [-10, -10], "max": [30, 20]},
+        "obstacles": [{"type": "box", "center": [10, 2], "size": [2, 6]}]
+    })
+}
+
+fn pose(x: f64, y: f64, heading: f64) -> Value {
+    json!({"x": x, "y": y, "heading": heading})
+}
+
+pub fn plan() -> Value {
+    json!({"vehicle": car(), "world": yard(), "start": pose(0.0, 0.0, 0.0), "goal": pose(20.0, 6.0, 1.0)})
+}
+
+pub fn batch() -> Value {
+    let pairs = [pose(20.0, 6.0, 1.0), pose(0.0, 12.0, 3.0), pose(20.0, -5.0, 0.0)]
+        .map(|goal| json!({"start": pose(0.0, 0.0, 0.0), "goal": goal}));
+    json!({"vehicle": car(), "world": yard(), "pairs": pairs})
+}
+
+/// A second of speeding up and a second of braking.
+pub fn verify() -> Value {
+    let state = |t: f64, x: f64, speed: f64| json!({"t": t, "x": x, "y": 0, "heading": 0, "speed": speed, "steer": 0});
+    let command = |t: f64, accel: f64| json!({"t": t, "duration": 1, "accel": accel, "steer_rate": 0});
+    json!({
+        "scenario": {
+            "vehicle": car(), "world": yard(), "start": pose(0.0, 0.0, 0.0), "goal": pose(1.0, 0.0, 0.0),
+            "options": {"dt": 1}
+        },
+        "plan": {
+            "trajectory": [state(0.0, 0.0, 0.0), state(1.0, 0.5, 1.0), state(2.0, 1.0, 0.0)],
+            "commands": [command(0.0, 1.0), command(1.0, -1.0)]
+        }
+    })
+}

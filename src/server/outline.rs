@@ -1,0 +1,133 @@
+//! What the service must know of a body before a worker reads it: its size in values, and its time limit.
+//!
+//! The scan follows the bytes as they arrive, and looks only at brackets, commas and quotes.
+//! Whether they are valid JSON is for the worker to say.
+
+use std::ops::Range;
+
+use memchr::{memchr2, memchr3};
+use serde::Deserialize;
+
+use crate::error::{Error, Result};
+use crate::format::Options;
+use crate::limits::{self, service};
+
+/// `options` are read on an async thread, so only if they are short.
+const OPTIONS_BYTES: usize = 64 << 10;
+
+#[derive(Default)]
+pub struct Outline {
+    next: usize,
+    /// Where the text of an unfinished string begins.
+    open_string: Option<usize>,
+    last_string: Range<usize>,
+    /// For each open array or object: the string before it, which in an object is its key, and where it begins.
+    open: Vec<(Range<usize>, usize)>,
+    is_in_cells: bool,
+    options: Range<usize>,
+    values: usize,
+    objects: usize,
+}
+
+impl Outline {
+    /// Scans what `json` has gained since the last call.
+    pub fn advance(&mut self, json: &[u8]) -> Result<()> {
+        while let Some(at) = self.next_mark(json) {
+            self.next = at + 1;
+            match (self.open_string, json[at]) {
+                (Some(_), b'\\') => self.next += 1,
+                (Some(start), _) => (self.last_string, self.open_string) = (start..at, None),
+                (None, b'"') => (self.open_string, self.is_in_cells) = (Some(at + 1), false),
+                (None, b',') => self.values += 1,
+                (None, bracket @ (b'[' | b'{')) => {
+                    self.open.push((std::mem::take(&mut self.last_string), at));
+                    within(self.open.len(), service::NESTING, "levels of nesting")?;
+                    self.values += 1;
+                    self.objects += usize::from(bracket == b'{');
+                    self.is_in_cells = bracket == b'[' && self.is_at(json, &["world", "grid", "data"]);
+                }
+                (None, _) => {
+                    let is_options = self.is_at(json, &["options"]);
+                    if let Some((_, start)) = self.open.pop().filter(|_| is_options) {
+                        self.options = start..at + 1;
+                    }
+                    self.is_in_cells = false;
+                }
+            }
+        }
+        self.next = self.next.max(json.len());
+        within(self.values, service::VALUES, "JSON values (vertices count three each)")?;
+        within(self.objects, service::OBJECTS, "JSON objects")
+    }
+
+    fn next_mark(&self, json: &[u8]) -> Option<usize> {
+        let rest = json.get(self.next..)?;
+        let offset = match self.open_string {
+            Some(_) => memchr2(b'"', b'\\', rest),
+            None if self.is_in_cells => memchr3(b'"', b'[', b']', rest),
+            None => rest.iter().position(|byte| matches!(byte, b'"' | b',' | b'[' | b']' | b'{' | b'}')),
+        };
+        Some(self.next + offset?)
+    }
+
+    /// Whether the innermost open value is at `path`, in the request or in its `scenario`.
+    fn is_at(&self, json: &[u8], path: &[&str]) -> bool {
+        let name = |(key, _): &(Range<usize>, usize)| &json[key.clone()];
+        let below = match &self.open[..] {
+            [_, first, rest @ ..] if name(first) == b"scenario" => rest,
+            [_, rest @ ..] => rest,
+            [] => return false,
+        };
+        below.len() == path.len() && below.iter().map(name).eq(path.iter().map(|key| key.as_bytes()))
+    }
+
+    /// In seconds. The default stands in for a limit that the worker will refuse.
+    pub fn time_limit(&self, json: &[u8]) -> f64 {
+        #[derive(Deserialize)]
+        struct Limit {
+            time_limit: f64,
+        }
+        let options = Some(&json[self.options.clone()]).filter(|options| options.len() <= OPTIONS_BYTES);
+        let given = options.and_then(|options| serde_json::from_slice::<Limit>(options).ok());
+        let valid = given.map(|limit| limit.time_limit).filter(|&limit| limit > 0.0 && limit <= limits::TIME_LIMIT);
+        valid.unwrap_or(Options::default().time_limit)
+    }
+}
+
+fn within(count: usize, limit: usize, what: &str) -> Result<()> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(Error::too_large("", format!("the request has more than the limit of {limit} {what}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Scans a byte at a time, which splits every token.
+    fn scan(json: &str) -> Outline {
+        let mut outline = Outline::default();
+        (0..=json.len()).for_each(|end| outline.advance(&json.as_bytes()[..end]).unwrap());
+        outline
+    }
+
+    #[test]
+    fn finds_only_the_requests_own_time_limit() {
+        for (json, expected) in [
+            (r#"{"name": "\"{[\\", "options": {"seed": 1, "time_limit": 0.25}}"#, 0.25),
+            (r#"{"scenario": {"options": {"time_limit": 2}}, "plan": {"options": {"time_limit": 1}}}"#, 2.0),
+            (r#"{"description": {"options": {"time_limit": 1}}}"#, 5.0),
+            (r#"{"options": {"time_limit": -1}}"#, 5.0),
+            (r#"]}"options"{"#, 5.0),
+        ] {
+            assert_eq!(scan(json).time_limit(json.as_bytes()), expected, "{json}");
+        }
+    }
+
+    #[test]
+    fn counts_every_value_but_a_grids_cells() {
+        assert_eq!(scan(r#"{"world": {"grid": {"data": [0, 0, 0, 0], "origin": [0, 0, 0]}}}"#).values, 8);
+        assert_eq!(scan(r#"{"other": {"grid": {"data": [0, 0, 0, 0], "origin": [0, 0, 0]}}}"#).values, 11);
+    }
+}

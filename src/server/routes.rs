@@ -1,0 +1,96 @@
+//! The planning routes. An entry here is served, guarded, measured, described and given an example file.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::routing::{MethodRouter, post};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::planning::{self, Work};
+use super::{Service, batch, examples};
+use crate::deadline::Deadline;
+use crate::error::Result;
+use crate::format::{Plan, Scenario, json};
+use crate::requests;
+use crate::verify::Verdict;
+
+pub fn all() -> Vec<Route> {
+    vec![
+        Route::new::<Scenario, _>("/v1/plan", "Plan a trajectory", examples::plan(), |body, clock| {
+            requests::plan_since(&Scenario::from_json(body)?, clock)
+        }),
+        Route::new::<Verification, _>("/v1/verify", "Check a plan against a scenario", examples::verify(), verify),
+        Route::with_handler::<batch::Batch, batch::Line>(
+            "/v1/plan/batch",
+            "Plan many starts and goals in one world",
+            examples::batch(),
+            batch::MEDIA_TYPE,
+            post(|State(service), request| batch::answer(service, request)),
+        ),
+    ]
+}
+
+/// A plan, from this planner or another, and the scenario that it is meant to solve.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Verification {
+    scenario: Scenario,
+    plan: Plan,
+}
+
+fn verify(body: &[u8], clock: &Deadline) -> Result<Verdict> {
+    let Verification { scenario, plan } = json::from_slice(body)?;
+    requests::verify_since(&scenario, &plan, clock).map_err(|error| error.within("/scenario"))
+}
+
+pub struct Route {
+    pub path: &'static str,
+    pub summary: &'static str,
+    pub request_schema: fn(&mut SchemaGenerator) -> Schema,
+    pub answer_schema: fn(&mut SchemaGenerator) -> Schema,
+    pub answer_media_type: &'static str,
+    pub example: Value,
+    /// Passes the example through the request's type, which orders its fields and fills in the defaults.
+    pub spell_out: fn(&Value) -> serde_json::Result<String>,
+    pub handler: MethodRouter<Arc<Service>>,
+}
+
+impl Route {
+    /// A POST whose body has the form of `R`, and whose `work` runs on a worker.
+    fn new<R: JsonSchema + Serialize + DeserializeOwned, A: JsonSchema + Serialize + 'static>(
+        path: &'static str,
+        summary: &'static str,
+        example: Value,
+        work: Work<A>,
+    ) -> Self {
+        let handler = post(move |State(service), request| planning::answer(service, request, work));
+        Self::with_handler::<R, A>(path, summary, example, "application/json", handler)
+    }
+
+    fn with_handler<R: JsonSchema + Serialize + DeserializeOwned, A: JsonSchema>(
+        path: &'static str,
+        summary: &'static str,
+        example: Value,
+        answer_media_type: &'static str,
+        handler: MethodRouter<Arc<Service>>,
+    ) -> Self {
+        Self {
+            path,
+            summary,
+            request_schema: SchemaGenerator::subschema_for::<R>,
+            answer_schema: SchemaGenerator::subschema_for::<A>,
+            answer_media_type,
+            example,
+            spell_out: |example| serde_json::to_string_pretty(&R::deserialize(example)?),
+            handler,
+        }
+    }
+
+    /// Such as `plan-batch`.
+    pub fn name(&self) -> String {
+        self.path.trim_start_matches("/v1/").replace('/', "-")
+    }
+}

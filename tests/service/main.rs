@@ -1,0 +1,9 @@
+#![cfg(all(feature = "cli", unix))]
+//! The HTTP service, as its clients and operators meet it.
+
+mod access;
+mod batch;
+mod limits;
+mod load;
+mod routes;
+mod server;
