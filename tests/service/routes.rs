@@ -47,6 +47,10 @@ fn every_answer_has_the_schema_that_the_service_publishes() {
         let problem = server.post(path, &json!({})).problem(400, "invalid_request", "required");
         check(&document["components"]["responses"]["400"], &problem);
     }
+    let mut batch = quick("plan-batch");
+    batch["pairs"][0]["goal"]["x"] = json!(1000);
+    let line_schema = &document["paths"]["/v1/plan/batch"]["post"]["responses"]["200"];
+    server.post("/v1/plan/batch", &batch).lines().iter().for_each(|line| check(line_schema, line));
 }
 
 #[test]
