@@ -60,7 +60,7 @@ pub struct ScenarioArgs {
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     clearance: Option<f64>,
     /// What a grid's unknown cells count as [default: blocked].
-    #[arg(long, ignore_case = true)]
+    #[arg(long, value_name = "STATE", ignore_case = true)]
     unknown: Option<Unknown>,
     #[command(flatten)]
     options: OptionArgs,

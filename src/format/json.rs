@@ -1,8 +1,6 @@
 //! Reading JSON, with errors that point at the field and suggest the name that was meant.
 
-use std::fmt;
-
-use serde::de::{self, Deserialize, DeserializeOwned, Deserializer};
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 use serde_path_to_error::Segment;
 
@@ -18,76 +16,74 @@ pub fn from_slice<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
         Ok(parsed) => return Ok(parsed),
         Err(error) => error,
     };
-    if unknown_field(&untracked.to_string()).is_some_and(|(field, _)| REMARKS.contains(&field)) {
-        return from_value(from_slice::<Unique>(json)?.0);
-    }
-    match serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_slice(json)) {
-        Err(error) => Err(explain(pointer_to(error.path()), error.inner())),
-        Ok(_) => Err(explain(String::new(), &untracked)),
-    }
+    let message = untracked.to_string();
+    let is_remark = unknown_field(&message).is_some_and(|(field, _)| REMARKS.contains(&field));
+    let tidied = (is_remark || message.starts_with("invalid type: floating point")).then(|| tidy_text(json));
+    let mut reader = serde_json::Deserializer::from_slice(tidied.as_deref().unwrap_or(json));
+    let parsed = serde_path_to_error::deserialize(&mut reader);
+    let parsed = parsed.map_err(|error| explain(pointer_to(error.path()), error.inner()))?;
+    reader.end().map(|()| parsed).map_err(|error| explain(String::new(), &error))
 }
 
 pub fn from_value<T: DeserializeOwned>(mut value: Value) -> Result<T> {
-    drop_remarks(&mut value);
+    tidy_value(&mut value);
     serde_path_to_error::deserialize(value).map_err(|error| explain(pointer_to(error.path()), error.inner()))
 }
 
-/// Any JSON in which no object has a field twice. A plain [`Value`] would keep the last in silence.
-struct Unique(Value);
-
-impl<'de> Deserialize<'de> for Unique {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(UniqueVisitor).map(Self)
-    }
-}
-
-struct UniqueVisitor;
-
-macro_rules! visit_scalars {
-    ($($visit:ident: $scalar:ty),*) => {$(
-        fn $visit<E>(self, scalar: $scalar) -> Result<Value, E> {
-            Ok(scalar.into())
-        }
-    )*};
-}
-
-impl<'de> de::Visitor<'de> for UniqueVisitor {
-    type Value = Value;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("JSON")
-    }
-
-    visit_scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
-
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::Null)
-    }
-
-    fn visit_seq<A: de::SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        std::iter::from_fn(|| items.next_element().transpose()).map(|item| item.map(|Unique(value)| value)).collect()
-    }
-
-    fn visit_map<A: de::MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
-        let mut fields = serde_json::Map::new();
-        while let Some((name, Unique(value))) = entries.next_entry::<String, _>()? {
-            if fields.contains_key(&name) {
-                return Err(de::Error::custom(format_args!("duplicate field `{}`", excerpt(&name))));
+/// Overwrites remarks, and the `.0` of whole numbers, with spaces.
+///
+/// A detour through [`Value`] would take many times the memory, forget the lines, and let a repeated field pass.
+fn tidy_text(json: &[u8]) -> Vec<u8> {
+    let end_of_value = |from: usize| {
+        let mut values = serde_json::Deserializer::from_slice(&json[from..]).into_iter::<IgnoredAny>();
+        values.next()?.ok().map(|_| from + values.byte_offset())
+    };
+    let past = |from: usize, mark: u8| {
+        json[from..].trim_ascii_start().strip_prefix(&[mark]).map(|rest| json.len() - rest.len())
+    };
+    let (mut tidied, mut at) = (json.to_vec(), 0);
+    while let Some(&byte) = json.get(at) {
+        let mut spare = at..at;
+        at += 1;
+        if byte == b'"' {
+            let Some(end) = end_of_value(spare.start) else { break };
+            let is_remark = REMARKS.iter().any(|remark| remark.as_bytes() == &json[at..end - 1]);
+            at = end;
+            if let Some(end) = past(end, b':').filter(|_| is_remark).and_then(end_of_value) {
+                let comma_before = || tidied[..spare.start].trim_ascii_end().strip_suffix(b",").map(<[u8]>::len);
+                spare =
+                    past(end, b',').map_or_else(|| comma_before().unwrap_or(spare.start)..end, |end| spare.start..end);
+                at = spare.end;
             }
-            fields.insert(name, value);
+        } else if byte == b'.' && json[..spare.start].last().is_some_and(u8::is_ascii_digit) {
+            at += json[at..].iter().take_while(|&&digit| digit == b'0').count();
+            if !json.get(at).is_some_and(u8::is_ascii_alphanumeric) {
+                spare.end = at;
+            }
         }
-        Ok(fields.into())
+        blank(&mut tidied[spare]);
     }
+    tidied
 }
 
-fn drop_remarks(value: &mut Value) {
+/// Overwrites text with spaces, so that what follows keeps its line and column.
+pub fn blank(text: &mut [u8]) {
+    text.iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+}
+
+/// The same as [`tidy_text`], for JSON that is already parsed.
+fn tidy_value(value: &mut Value) {
     match value {
         Value::Object(fields) => {
             fields.retain(|name, _| !REMARKS.contains(&name.as_str()));
-            fields.values_mut().for_each(drop_remarks);
+            fields.values_mut().for_each(tidy_value);
         }
-        Value::Array(items) => items.iter_mut().for_each(drop_remarks),
-        _ => {}
+        Value::Array(items) => items.iter_mut().for_each(tidy_value),
+        _ => {
+            if let Some(whole) = value.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15) {
+                *value = (whole as i64).into();
+            }
+        }
     }
 }
 
@@ -133,6 +129,11 @@ fn explain(mut pointer: String, error: &serde_json::Error) -> Error {
     // A list that is too long for a point is a syntax error to the parser.
     if message.starts_with("trailing characters") && !pointer.is_empty() {
         return Error::invalid(pointer, format!("this list has too many items, at line {}", error.line()));
+    }
+    if let Some(place) = message.strip_prefix("expected value").filter(|_| !pointer.is_empty()) {
+        let detail =
+            format!("no value for this field{place}; JSON has no NaN or Infinity, and a choice is a name in quotes");
+        return Error::invalid(pointer, detail);
     }
     if !error.is_data() {
         return Error::invalid(pointer, format!("this is not valid JSON: {message}"));

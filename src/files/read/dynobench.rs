@@ -113,7 +113,11 @@ pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
         ("sphere", &[radius]) => Ok(ObstacleSpec::Circle { center: solid.center, radius }),
         _ => Err(Error::invalid(
             format!("/environment/obstacles/{i}"),
-            "give a `box` whose `size` is two sides, or a `sphere` whose `size` is its radius",
+            format!(
+                "this is a `{}` of {} sizes; give a `box` with its two sides, or a `sphere` with its radius",
+                json::excerpt(&solid.r#type),
+                solid.size.len()
+            ),
         )),
     });
     let bounds = Some(Bounds { min, max });

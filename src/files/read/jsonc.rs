@@ -15,9 +15,7 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
 /// Overwrites what strict JSON forbids with spaces, so that errors keep their line and column.
 fn blank_extras(text: &str) -> Result<Vec<u8>> {
     let mut strict = text.as_bytes().to_vec();
-    let mut blank = |span: std::ops::Range<usize>| {
-        strict[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
-    };
+    let mut blank = |span: std::ops::Range<usize>| json::blank(&mut strict[span]);
     let mut scanner = Scanner::new(text, &ScannerOptions::default());
     let (mut comma, mut after_value, mut gap) = (None, false, 0);
     loop {

@@ -3,6 +3,7 @@
 mod dynobench;
 mod jsonc;
 mod ros_map;
+mod table;
 mod text;
 mod tpcap;
 mod yaml;
@@ -71,7 +72,7 @@ impl Source<'_> {
                         WorldSpec { grid: Some(ros_map::read(fields, self, deadline)?), ..WorldSpec::default() };
                     Draft { name: self.stem(), world: Some(world), ..Draft::default() }
                 }
-                fields => json::from_value(fields)?,
+                fields => Draft { description: fields.get("description").cloned(), ..json::from_value(fields)? },
             },
         };
         draft.world.iter_mut().try_for_each(|world| self.embed_image(world))?;

@@ -35,6 +35,9 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if trimmed.trim().is_empty() {
         return Err(invalid("the file is empty"));
     }
+    // Text copied from a document may come with the fence around it. The first line stays, to keep the count.
+    let fenced = trimmed.strip_prefix("```").and_then(|rest| rest[rest.find('\n')?..].trim_end().strip_suffix("```"));
+    let trimmed = fenced.unwrap_or(trimmed);
     Ok(if trimmed.len() == text.len() { text } else { trimmed.to_owned().into() })
 }
 

@@ -5,6 +5,7 @@
 
 use serde_json::json;
 
+use super::table::{Cell, cells, numbers};
 use super::{Draft, invalid};
 use crate::error::Result;
 use crate::format::json;
@@ -12,15 +13,19 @@ use crate::format::json;
 /// Metres by which the world reaches past the start and the goal.
 const MARGIN: f64 = 8.0;
 
-struct Cell {
-    line: u64,
-    column: usize,
-    text: String,
-}
-
 pub fn read(text: &str) -> Result<Draft> {
     let cells = cells(text)?;
-    let numbers = numbers(&cells)?;
+    // Empty cells before the first are a spreadsheet's margin, unless the case then makes no sense.
+    case(&cells).map_err(|mut error| {
+        if cells[0].column > 1 {
+            error.detail += &format!(" (note that cell {} of line {} is empty)", cells[0].column - 1, cells[0].line);
+        }
+        error
+    })
+}
+
+fn case(cells: &[Cell]) -> Result<Draft> {
+    let numbers = numbers(cells)?;
     let hint = "the start's x, y and heading, the goal's, and the number of obstacles";
     let Some(&[x0, y0, heading0, x1, y1, heading1, _]) = numbers.first_chunk() else {
         return Err(invalid(format!("line {}: a TPCAP case begins with 7 numbers: {hint}", cells[0].line)));
@@ -67,78 +72,4 @@ pub fn read(text: &str) -> Result<Draft> {
         "start": {"x": x0, "y": y0, "heading": heading0},
         "goal": {"x": x1, "y": y1, "heading": heading1},
     }))
-}
-
-/// The cells of the one row or column, below any title and without the padding around it.
-fn cells(text: &str) -> Result<Vec<Cell>> {
-    let lines: Vec<&str> = text.lines().map(|line| if is_remark(line) { "" } else { line }).collect();
-    let first = lines.iter().position(|line| begins_with_number(line));
-    let first = first.ok_or_else(|| invalid("no line begins with a number, so this is not a TPCAP case"))?;
-    let filled = || lines[first..].iter().filter(|line| !line.trim().is_empty());
-    // Down a column, a comma between two digits is a decimal mark.
-    let splits_a_number = |line: &&str| line.trim_matches([',', ' ']).split(',').count() <= 2;
-    let is_column = filled().count() >= 7 && filled().all(splits_a_number);
-    let marked = [';', '\t', '|'].into_iter().find(|&mark| filled().any(|line| line.contains(mark)));
-    let has_spaces_only = lines[first].split_whitespace().filter(|word| !word.ends_with(',')).count() >= 7;
-    let delimiter = marked.unwrap_or(if is_column {
-        ';'
-    } else if has_spaces_only && !lines[first].contains(" ,") {
-        ' '
-    } else {
-        ','
-    });
-    let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).flexible(true).delimiter(delimiter as u8).buffer_capacity(256);
-    let mut rows: Vec<Vec<Cell>> = Vec::new();
-    for (line, text) in (1..).zip(&lines).skip(first) {
-        let text = if is_column { text.trim_matches([',', ' ']) } else { text };
-        let record = reader.from_reader(text.as_bytes()).into_records().next().transpose();
-        let record = record.map_err(|error| invalid(format!("line {line}: {error}")))?.unwrap_or_default();
-        let cell = |(column, text): (usize, &str)| Cell { line, column, text: text.trim().trim_matches('"').into() };
-        let row: Vec<Cell> = (1..).zip(&record).map(cell).filter(|cell| !cell.text.is_empty()).collect();
-        if let Some(pair) = row.windows(2).find(|pair| delimiter != ' ' && pair[1].column != pair[0].column + 1) {
-            return Err(invalid(format!("line {line}, cell {} is empty; fill it or remove it", pair[0].column + 1)));
-        }
-        rows.extend((!row.is_empty()).then_some(row));
-    }
-    if rows.len() > 1 && rows.iter().any(|row| row.len() > 1) {
-        let line = rows[1][0].line;
-        return Err(invalid(format!(
-            "line {line}: a TPCAP case is one row or one column of numbers, but this is a table"
-        )));
-    }
-    Ok(rows.into_iter().flatten().collect())
-}
-
-fn is_remark(line: &str) -> bool {
-    line.trim_start().starts_with('#')
-}
-
-fn begins_with_number(line: &str) -> bool {
-    let line = line.trim_start_matches(|c: char| c.is_whitespace() || ",;|\"'+-−.".contains(c));
-    line.starts_with(|c: char| c.is_ascii_digit())
-}
-
-fn numbers(cells: &[Cell]) -> Result<Vec<f64>> {
-    let with = |mark: char| cells.iter().find(|cell| cell.text.contains(mark));
-    if let (Some(comma), Some(point)) = (with(','), with('.')) {
-        return Err(invalid(format!(
-            "{} has a comma and {} has a point, so one may separate thousands; use one decimal mark and no other",
-            comma.described(),
-            point.described()
-        )));
-    }
-    let number = |cell: &Cell| {
-        let parsed = cell.text.replace(',', ".").replace('−', "-").parse::<f64>().ok();
-        parsed
-            .filter(|number| number.is_finite())
-            .ok_or_else(|| invalid(format!("{} is not a number", cell.described())))
-    };
-    cells.iter().map(number).collect()
-}
-
-impl Cell {
-    fn described(&self) -> String {
-        format!("`{}` in line {}, cell {}", json::excerpt(&self.text), self.line, self.column)
-    }
 }

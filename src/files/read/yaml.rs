@@ -16,7 +16,7 @@ pub fn parse(text: &str) -> Result<Value> {
     // YAML 1.1 would read the field `y` as true.
     options.strict_booleans = true;
     options.with_snippet = false;
-    match serde_saphyr::from_str_with_options(text, options) {
+    match serde_saphyr::from_str_with_options(&with_plain_spaces(text), options) {
         Ok(fields @ Value::Object(_)) => Ok(fields),
         Ok(_) => Err(invalid("this YAML has no fields; write each as `name: value`, with a space after the colon")),
         Err(error) => {
@@ -24,4 +24,13 @@ pub fn parse(text: &str) -> Result<Value> {
             Err(invalid(format!("this is not valid YAML: {cause}")))
         }
     }
+}
+
+/// Text from a web page has no-break spaces, which YAML would take for part of a name.
+fn with_plain_spaces(text: &str) -> String {
+    let plain = |line: &str| {
+        let (name, value) = line.split_at(line.find(':').unwrap_or(line.len()));
+        name.replace('\u{a0}', " ") + &value.replacen(":\u{a0}", ": ", 1)
+    };
+    text.split_inclusive('\n').map(plain).collect()
 }

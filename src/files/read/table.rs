@@ -1,0 +1,93 @@
+//! One run of numbers, as spreadsheets and scripts save it.
+
+use super::invalid;
+use crate::error::Result;
+use crate::format::json;
+
+pub struct Cell {
+    pub line: u64,
+    pub column: usize,
+    text: String,
+}
+
+/// The cells of the one row or column, below any title and without the padding around it. There is at least one.
+pub fn cells(text: &str) -> Result<Vec<Cell>> {
+    let lines: Vec<&str> = text.lines().map(|line| if is_remark(line) { "" } else { line }).collect();
+    let first = lines.iter().position(|line| holds_data(line));
+    let first =
+        first.ok_or_else(|| invalid("this is not JSON or YAML, and it has no row of numbers as a TPCAP case does"))?;
+    let filled = || lines[first..].iter().filter(|line| !line.trim().is_empty());
+    // Down a column, a comma between two digits is a decimal mark.
+    let splits_a_number = |line: &&str| line.trim_matches([',', ' ']).split(',').count() <= 2;
+    let is_column = filled().count() >= 7 && filled().all(splits_a_number);
+    let marked = [';', '\t', '|'].into_iter().find(|&mark| filled().any(|line| line.contains(mark)));
+    let words = lines[first].split_whitespace().filter(|word| !word.starts_with(',') && !word.ends_with(','));
+    let delimiter = match marked {
+        Some(mark) => mark,
+        None if is_column => ';',
+        None if words.count() >= 7 && !lines[first].contains(" ,") => ' ',
+        None => ',',
+    };
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).delimiter(delimiter as u8).buffer_capacity(256);
+    let mut rows: Vec<Vec<Cell>> = Vec::new();
+    for (line, text) in (1..).zip(&lines).skip(first) {
+        let text = if is_column { text.trim_matches([',', ' ']) } else { text };
+        let record = reader.from_reader(text.as_bytes()).into_records().next().transpose();
+        let record = record.map_err(|error| invalid(format!("line {line}: {error}")))?.unwrap_or_default();
+        let cell = |(column, text): (usize, &str)| Cell { line, column, text: text.trim().trim_matches('"').into() };
+        let row: Vec<Cell> = (1..).zip(&record).map(cell).filter(|cell| !cell.text.is_empty()).collect();
+        if let Some(pair) = row.windows(2).find(|pair| delimiter != ' ' && pair[1].column != pair[0].column + 1) {
+            return Err(invalid(format!("line {line}, cell {} is empty; fill it or remove it", pair[0].column + 1)));
+        }
+        rows.extend((!row.is_empty()).then_some(row));
+    }
+    if rows.is_empty() {
+        return Err(invalid(format!("line {}: its quotation marks hide every number", first + 1)));
+    }
+    if rows.len() > 1 && rows.iter().any(|row| row.len() > 1) {
+        let line = rows[1][0].line;
+        return Err(invalid(format!(
+            "line {line}: a TPCAP case is one row or one column of numbers, but this is a table"
+        )));
+    }
+    Ok(rows.into_iter().flatten().collect())
+}
+
+fn is_remark(line: &str) -> bool {
+    line.trim_start().starts_with('#') && !holds_data(line)
+}
+
+/// Whether a line has numbers, unlike a title or a header. Its first cell may be faulty.
+fn holds_data(line: &str) -> bool {
+    let is_numeric = |cell: &&str| {
+        let unsigned = cell.trim_start_matches(|c: char| c.is_whitespace() || "\"'+-−.".contains(c));
+        unsigned.starts_with(|c: char| c.is_ascii_digit())
+    };
+    let cells = || line.split([',', ';', '\t', '|']).filter(|cell| !cell.trim().is_empty());
+    cells().next().as_ref().is_some_and(is_numeric) || cells().filter(is_numeric).count() >= 6
+}
+
+pub fn numbers(cells: &[Cell]) -> Result<Vec<f64>> {
+    let with = |mark: char| cells.iter().find(|cell| cell.text.contains(mark));
+    if let (Some(comma), Some(point)) = (with(','), with('.')) {
+        return Err(invalid(format!(
+            "{} has a comma and {} has a point, so one may separate thousands; use one decimal mark and no other",
+            comma.described(),
+            point.described()
+        )));
+    }
+    let number = |cell: &Cell| {
+        let parsed = cell.text.replace(',', ".").replace('−', "-").parse::<f64>().ok();
+        parsed
+            .filter(|number| number.is_finite())
+            .ok_or_else(|| invalid(format!("{} is not a number", cell.described())))
+    };
+    cells.iter().map(number).collect()
+}
+
+impl Cell {
+    pub fn described(&self) -> String {
+        format!("`{}` in line {}, cell {}", json::excerpt(&self.text), self.line, self.column)
+    }
+}

@@ -1,0 +1,117 @@
+"""Compares the MCAP of several scenarios with their plans. tests/files_mcap.sh runs it."""
+
+import json
+import math
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from mcap.reader import make_reader
+from mcap_ros2.decoder import DecoderFactory
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+Json = dict[str, Any]
+Topics = dict[str, list[Any]]
+
+
+def by_own_schemas(bag: Path) -> Topics:
+    """Decodes as a viewer does, with the definitions in the file."""
+    topics: Topics = defaultdict(list)
+    with bag.open("rb") as file:
+        reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
+        assert reader.get_header().profile == "ros2"
+        for _, channel, record, message in reader.iter_decoded_messages():
+            if channel.topic == "/drive":
+                assert close(record.log_time * 1e-9, seconds(message.header))
+            topics[channel.topic].append(message)
+    return topics
+
+
+def by_standard_types(bag: Path) -> Topics:
+    """Decodes as a ROS 2 node does, with its distribution's definitions, which ours must equal."""
+    store = get_typestore(Stores.ROS2_JAZZY)
+    topics: Topics = defaultdict(list)
+    with AnyReader([bag]) as reader:
+        for connection in reader.connections:
+            # This refuses a definition that differs from the standard one.
+            store.register(get_types_from_msg(connection.msgdef.data, connection.msgtype))
+        for connection, _, data in reader.messages():
+            topics[connection.topic].append(store.deserialize_cdr(data, connection.msgtype))
+    return topics
+
+
+def close(a: float, b: float, tolerance: float = 1e-6) -> bool:
+    return abs(a - b) <= tolerance
+
+
+def seconds(header: Any) -> float:
+    return float(header.stamp.sec + header.stamp.nanosec * 1e-9)
+
+
+def is_at(position: Any, rotation: Any, x: float, y: float, heading: float) -> bool:
+    turn = math.remainder(2 * math.atan2(rotation.z, rotation.w) - heading, math.tau)
+    return close(position.x, x) and close(position.y, y) and close(turn, 0)
+
+
+def check_motion(topics: Topics, scenario: Json, plan: Json) -> None:
+    (path,) = topics["/plan"]
+    commands = [*plan["commands"], {"accel": 0, "steer_rate": 0}]
+    rows = zip(plan["trajectory"], commands, path.poses, topics["/drive"], topics["/tf"], strict=True)
+    for state, command, pose, stamped, tf in rows:
+        x, y, heading, drive = state["x"], state["y"], state["heading"], stamped.drive
+        assert close(seconds(pose.header), state["t"]) and close(seconds(stamped.header), state["t"])
+        assert pose.header.frame_id == "map" and is_at(pose.pose.position, pose.pose.orientation, x, y, heading)
+        assert close(drive.speed, state["speed"]) and close(drive.steering_angle, state["steer"])
+        assert close(drive.acceleration, abs(command["accel"]))
+        assert close(drive.steering_angle_velocity, abs(command["steer_rate"]))
+        car, *towed = (item.transform for item in tf.transforms)
+        assert is_at(car.translation, car.rotation, x, y, heading)
+        trailers = scenario["vehicle"].get("trailers", [])
+        for trailer, angle, body in zip(trailers, state["hitch_angles"], towed, strict=True):
+            x -= trailer["hitch_offset"] * math.cos(heading) + trailer["length"] * math.cos(heading - angle)
+            y -= trailer["hitch_offset"] * math.sin(heading) + trailer["length"] * math.sin(heading - angle)
+            heading -= angle
+            assert is_at(body.translation, body.rotation, x, y, heading)
+
+
+def check_world(topics: Topics, world: Json) -> None:
+    markers = [marker for marker in topics["/world"][0].markers if marker.ns == "obstacles"]
+    for obstacle, marker in zip(world["obstacles"], markers, strict=True):
+        origin = marker.pose.position
+        points = [[origin.x + point.x, origin.y + point.y] for point in marker.points]
+        if obstacle["type"] == "circle":
+            assert [origin.x, origin.y] == obstacle["center"] and marker.scale.x == 2 * obstacle["radius"]
+        elif obstacle["type"] == "box":
+            assert close(math.dist(points[0], points[2]), math.hypot(*obstacle["size"]))
+        else:
+            assert points == obstacle["points"] + obstacle["points"][: obstacle["type"] == "polygon"]
+    assert ("/map" in topics) == ("grid" in world)
+    if grid := world.get("grid"):
+        info, cells = topics["/map"][0].info, topics["/map"][0].data
+        assert (info.width, info.height) == (grid["width"], grid["height"])
+        assert close(info.resolution, grid["resolution"])
+        assert is_at(info.origin.position, info.origin.orientation, *grid["origin"])
+        assert list(cells) == [0 if 0 <= cell <= 25 else 100 for cell in grid["data"]]
+
+
+def main(kinoweld: str) -> None:
+    def run(*arguments: str) -> Any:
+        return json.loads(subprocess.run([kinoweld, *arguments], check=True, stdout=subprocess.PIPE).stdout)
+
+    with tempfile.TemporaryDirectory() as folder:
+        bag = Path(folder, "plan.mcap")
+        for source in ["tests/fixtures/yard.json", "warehouse", "wagon-into-barn"]:
+            scenario = run("convert", source)
+            plan = run("plan", source, "--quiet", "--effort", "first", "--time-limit", "120", "--mcap", str(bag))
+            for topics in by_own_schemas(bag), by_standard_types(bag):
+                check_motion(topics, scenario, plan)
+                check_world(topics, scenario["world"])
+            print(f"{source}: both decoders read all {len(plan['trajectory'])} states")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
