@@ -46,10 +46,3 @@ pub use problem::{Effort, Tolerance};
 pub use requests::{plan, verify};
 pub use trajectory::{Command, State};
 pub use verify::{Promise, Verdict, Violation};
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    static T: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let t = T.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    t.iter().find(|(k, _)| k == name).map_or(default, |e| e.1)
-}

@@ -61,7 +61,11 @@ pub fn angle_between(a: Vec2, b: Vec2) -> f64 {
 
 /// The same angle within ±π.
 pub fn wrap(angle: f64) -> f64 {
-    if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
+    match angle.abs() {
+        ..=PI => angle,
+        size if size < 3.0 * PI => angle - TAU.copysign(angle),
+        _ => angle - TAU * (angle / TAU).round(),
+    }
 }
 
 pub fn lerp(from: f64, to: f64, share: f64) -> f64 {

@@ -53,7 +53,7 @@ pub struct Contacts<'a> {
 
 impl<'a> Contacts<'a> {
     pub fn new(rig: &'a Rig, world: &'a World, scales: &Scales) -> Self {
-        let horizon = crate::tune("HZ", 0.25) * scales.length;
+        let horizon = 0.25 * scales.length;
         Self {
             rig,
             world,

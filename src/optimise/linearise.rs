@@ -18,6 +18,8 @@ use crate::vehicle::{Pace, Posture, Rig, Span};
 
 /// The weight that holds a variable where it is.
 const PINNED: f64 = 1e8;
+/// What breaking an inequality costs, as a multiple of the damping.
+const PRICE: f64 = 50.0;
 /// The step of the difference quotients.
 const NUDGE: f64 = 1e-7;
 /// The share of the steering limit that is left for the weld.
@@ -48,6 +50,12 @@ pub struct Inconsistency {
     pub violation: f64,
 }
 
+impl Inconsistency {
+    pub fn total(self) -> f64 {
+        self.defect + self.violation
+    }
+}
+
 /// What of a posture is integrated, as a state with no speed or steering.
 fn geometry<const X: usize>(posture: &Posture) -> SVector<f64, X> {
     SVector::from_fn(|i, _| match i {
@@ -70,7 +78,7 @@ impl Linearisation<'_> {
         let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
         let mut contacts = Contacts::new(rig, &self.problem.world, self.scales);
         let (mut error, mut driven) = (Inconsistency::default(), 0.0);
-        program.clear();
+        program.reset(PRICE * self.damping);
         for k in 0..last {
             let (from, span, to) = (&stages.postures[k], stages.span(k), &stages.postures[k + 1]);
             if (k % 64 == 63 && deadline.has_passed())
@@ -101,11 +109,13 @@ impl Linearisation<'_> {
                 let near_end = |end: usize, distance: f64| 0.8 * self.end_rooms[end] + 0.01 * distance.max(0.0);
                 wanted.min(near_end(0, along)).min(near_end(1, length - along))
             };
-            // Between two knots, a change is taken to be the blend of theirs.
+            // Between two knots, a change is the blend of theirs, plus the bow that steering puts in.
+            let bow = bow_per_steer::<X>(rig, from, span, to);
             let mut require = |u: f64, value: f64, slope: SVector<f64, X>| {
                 error.violation = error.violation.max(value);
                 let mut terms: SVector<f64, V> = stage.dynamics.tr_mul(&slope) * u;
                 (0..X).for_each(|i| terms[i] += (1.0 - u) * slope[i]);
+                terms[X + 1] += u * (1.0 - u) * slope.dot(&bow);
                 program.require(
                     value + u * slope.dot(&defect),
                     terms.iter().copied().enumerate().filter(|term| term.1 != 0.0),
@@ -124,12 +134,14 @@ impl Linearisation<'_> {
         Some(error)
     }
 
-    fn damp_state<const V: usize>(&self, share: f64, curvature: &mut SVector<f64, V>) {
+    /// Position is damped little, since a long path has to move far to change its shape slightly.
+    fn damp_state<const V: usize>(&self, posture: &Posture, share: f64, curvature: &mut SVector<f64, V>) {
         let weight = self.damping * share;
         curvature.fill(weight);
-        curvature.fixed_rows_mut::<2>(0).fill(crate::tune("WP", 0.05) * weight / self.scales.length.powi(2));
-        curvature[STEER] = crate::tune("WS", 0.2) * weight / self.problem.rig.limits.steer.powi(2);
-        curvature[SPEED] = crate::tune("WV", 0.5) * weight / self.scales.speed.powi(2);
+        curvature.fixed_rows_mut::<2>(0).fill(0.05 * weight / self.scales.length.powi(2));
+        let turn_per_steer = self.problem.rig.curvature_per_steer(posture.curvature) * self.scales.length;
+        curvature[STEER] = 0.5 * weight * turn_per_steer.powi(2);
+        curvature[SPEED] = 0.5 * weight / self.scales.speed.powi(2);
     }
 
     fn add_costs<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, stage: &mut Stage<X, V>) {
@@ -137,11 +149,10 @@ impl Linearisation<'_> {
         let (duration, gear) = (stages.durations[k], stages.gears[k]);
         let weight = self.problem.penalties.weight(Some(gear)) / self.problem.penalties.reverse.max(1.0).sqrt();
         let share = stages.nominal[k] / scales.time;
-        self.damp_state(share, &mut stage.curvature);
+        self.damp_state(&stages.postures[k], share, &mut stage.curvature);
         stage.curvature[X] = 0.1 * stage.curvature[SPEED];
         stage.curvature[X + 1] = 0.1 * stage.curvature[STEER];
-        stage.curvature[X + 2] =
-            crate::tune("WT", 1.0) * self.damping * weight.max(1.0) / (scales.time * stages.nominal[k]);
+        stage.curvature[X + 2] = self.damping * weight.max(1.0) / (scales.time * stages.nominal[k]);
         if stages.is_cusp(k) {
             stage.curvature[SPEED] = PINNED / scales.speed.powi(2);
         }
@@ -151,7 +162,7 @@ impl Linearisation<'_> {
         stage.gradient[X] = per_metre * duration / 2.0;
         stage.gradient[X + 2] = weight / scales.time + per_metre * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
         // Time alone would leave the steering free to chatter wherever its rate is not the limit.
-        let smoothing = crate::tune("SM", 0.02) * scales.time
+        let smoothing = 0.02 * scales.time
             / duration.max(0.3 * stages.nominal[k])
             / (limits.steer_rate * scales.time).max(limits.steer).powi(2);
         stage.curvature[X + 1] += smoothing;
@@ -195,7 +206,7 @@ impl Linearisation<'_> {
         program.require(-slope * speed, [(SPEED, -slope)]);
         program.require(slope * speed - slope.abs() * top, [(SPEED, slope)]);
         if top * top * rig.max_curvature() > limits.lateral_accel {
-            let per_steer = speed * speed * (1.0 / rig.wheelbase + rig.wheelbase * posture.curvature.powi(2));
+            let per_steer = speed * speed * rig.curvature_per_steer(posture.curvature);
             for slope in [1.0 / limits.lateral_accel, -1.0 / limits.lateral_accel] {
                 let terms = [(STEER, slope * per_steer), (SPEED, slope * 2.0 * speed * posture.curvature)];
                 program.require(slope * speed * speed * posture.curvature - 0.97, terms);
@@ -215,7 +226,7 @@ impl Linearisation<'_> {
         let rig = &self.problem.rig;
         let inner = (rig.hitch_load(&from.hitches).max(rig.hitch_load(&to.hitches)) > 0.7).then(|| {
             let at = rig.interpolator(from, span, to);
-            [0.25, 0.5, 0.75].map(|u| (u, at(u).hitches))
+            [0.15, 0.325, 0.5, 0.675, 0.85].map(|u| (u, at(u).hitches))
         });
         for (i, trailer) in rig.trailers.iter().enumerate() {
             let peak = inner
@@ -239,7 +250,7 @@ impl Linearisation<'_> {
     fn goal_stage<const X: usize, const V: usize>(&self, stages: &Stages, program: &mut Program<X, V>) -> Stage<X, V> {
         let (goal, slack, end) = (&self.problem.goal.posture, &self.problem.tolerance, &stages.postures[stages.len()]);
         let mut curvature = SVector::<f64, V>::zeros();
-        self.damp_state(0.5, &mut curvature);
+        self.damp_state(end, 0.5, &mut curvature);
         curvature[SPEED] = PINNED / self.scales.speed.powi(2);
         let hitches = (0..X - HITCHES).map(|i| (HITCHES + i, end.hitches[i] - goal.hitches[i], slack.hitch_angle));
         let angles =
@@ -272,6 +283,15 @@ impl Linearisation<'_> {
         }
         Stage { dynamics: SMatrix::zeros(), defect: SVector::zeros(), curvature, gradient: SVector::zeros() }
     }
+}
+
+/// How a stage's change of steering bends its angles away from a straight blend, over `u (1 − u)`.
+fn bow_per_steer<const X: usize>(rig: &Rig, from: &Posture, span: Span, to: &Posture) -> SVector<f64, X> {
+    let [straight, bent] = [0.0, 1.0].map(|curvature| rig.hitch_slopes(&from.hitches, curvature));
+    let per_curvature =
+        Posture { heading: 1.0, hitches: std::array::from_fn(|i| bent[i] - straight[i]), ..Posture::default() };
+    geometry::<X>(&per_curvature)
+        * (-span.pace.length() / 2.0 * rig.curvature_per_steer((from.curvature + to.curvature) / 2.0))
 }
 
 /// How the state after stage `k` depends on its state and command.

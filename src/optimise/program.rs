@@ -10,8 +10,6 @@ use nalgebra::{Matrix3, SMatrix, SVector, Vector3};
 
 use crate::deadline::Deadline;
 
-/// What breaking an inequality costs, for each unit.
-const PRICE: f64 = 1e3;
 /// The barrier weights to start from and to stop at.
 const BARRIER: [f64; 2] = [1e-2, 3e-5];
 const ITERATIONS: u64 = 20;
@@ -52,12 +50,15 @@ struct Solving<const X: usize, const V: usize> {
 pub struct Program<const X: usize, const V: usize> {
     stages: Vec<Solving<X, V>>,
     rows: Vec<Row>,
+    price: f64,
     /// The nonzero entries of all rows' slopes.
     terms: Vec<(usize, f64)>,
 }
 
 impl<const X: usize, const V: usize> Program<X, V> {
-    pub fn clear(&mut self) {
+    /// Empties the program. `price` is what breaking an inequality will cost, for each unit.
+    pub fn reset(&mut self, price: f64) {
+        self.price = price;
         self.stages.clear();
         self.rows.clear();
         self.terms.clear();
@@ -67,9 +68,9 @@ impl<const X: usize, const V: usize> Program<X, V> {
     pub fn require(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>) {
         let first = self.terms.len() as u32;
         self.terms.extend(terms);
-        let slack = (-value).max(crate::tune("S0", 0.02));
-        let multiplier = crate::tune("MU0", BARRIER[0]) / slack;
-        let (terms, excess) = (first..self.terms.len() as u32, BARRIER[0] / PRICE);
+        let slack = (-value).max(0.02);
+        let multiplier = BARRIER[0] / slack;
+        let (terms, excess) = (first..self.terms.len() as u32, BARRIER[0] / self.price);
         self.rows.push(Row {
             value,
             terms,
@@ -101,8 +102,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
 
     /// Returns the iterations taken; none if the numbers broke down or time ran out.
     pub fn solve(&mut self, deadline: &Deadline) -> Option<u64> {
-        let floor = crate::tune("MU1", BARRIER[1]);
-        let (mut barrier, mut unmet) = (0.3 * crate::tune("MU0", BARRIER[0]), 1.0);
+        let (mut barrier, floor, mut unmet) = (0.3 * BARRIER[0], BARRIER[1], 1.0);
         for iteration in 1..=ITERATIONS {
             if deadline.has_passed() {
                 return None;
@@ -114,19 +114,15 @@ impl<const X: usize, const V: usize> Program<X, V> {
                 row.slack += primal * row.changes[0];
                 row.excess += primal * row.changes[1];
                 row.multiplier += dual * row.changes[2];
-                products += row.slack * row.multiplier + row.excess * (PRICE - row.multiplier);
+                products += row.slack * row.multiplier + row.excess * (self.price - row.multiplier);
             }
             self.stages.iter_mut().for_each(|stage| stage.step += primal * (stage.target - stage.step));
             unmet *= 1.0 - primal;
             let mean = products / (2 * self.rows.len()) as f64;
             if (mean < 3.0 * floor && unmet < 1e-3) || iteration == ITERATIONS {
-                if crate::tune("V", 0.0) > 1.0 {
-                    eprintln!("    qp {iteration} rows {} unmet {unmet:.1e} mean {mean:.1e}", self.rows.len());
-                }
                 return mean.is_finite().then_some(iteration);
             }
-            barrier = (mean * (1.0 - primal.min(dual)).powi(2).clamp(crate::tune("SL", 0.05), crate::tune("SH", 0.4)))
-                .max(floor);
+            barrier = (mean * (1.0 - primal.min(dual)).powi(2).clamp(0.05, 0.4)).max(floor);
         }
         None
     }
@@ -140,7 +136,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
             let mut gradient = stage.gradient + product(&transposed, &(slope_to_go + product(&to_go, &stage.defect)));
             (0..V).for_each(|i| hessian[(i, i)] += stage.curvature[i]);
             for row in &mut self.rows[rows.clone()] {
-                row.inverses = [1.0 / row.multiplier, 1.0 / (PRICE - row.multiplier)];
+                row.inverses = [1.0 / row.multiplier, 1.0 / (self.price - row.multiplier)];
                 row.weight = 1.0 / (row.slack * row.inverses[0] + row.excess * row.inverses[1]);
                 let pull = row.multiplier + row.weight * (row.value + barrier * (row.inverses[0] - row.inverses[1]));
                 let terms = &self.terms[row.terms.start as usize..row.terms.end as usize];
@@ -186,7 +182,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
                 shorten(&mut primal, row.slack, row.changes[0]);
                 shorten(&mut primal, row.excess, row.changes[1]);
                 shorten(&mut dual, row.multiplier, change);
-                shorten(&mut dual, PRICE - row.multiplier, -change);
+                shorten(&mut dual, self.price - row.multiplier, -change);
             }
         }
         [primal, dual]

@@ -7,7 +7,7 @@ use crate::affine::GapFill;
 use crate::geometry::{Vec2, lerp, wrap};
 use crate::problem::Problem;
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Gear, Pace, Posture, Span};
+use crate::vehicle::{Gear, Pace, Posture, Rig, Span};
 
 // A stage's variables: x and y, these, the hitch angles, then its command's three.
 pub const HEADING: usize = 2;
@@ -35,7 +35,7 @@ impl Stages {
         let rig = &problem.rig;
         let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(1.5 * scales.length, f64::min);
         let demand = |index: usize| {
-            let time = (profile.times[index + 1] - profile.times[index]) / (crate::tune("T0", 0.45) * scales.time);
+            let time = (profile.times[index + 1] - profile.times[index]) / (0.45 * scales.time);
             let (turn, distance) =
                 ((path.knots[index + 1].heading - path.knots[index].heading).abs(), path.paces[index].distance());
             // Crawling says little about the shape, so time alone counts for less the longer it lasts.
@@ -98,20 +98,37 @@ impl Stages {
         knot > 0 && knot < self.len() && self.gears[knot - 1] != self.gears[knot]
     }
 
+    /// Halves each stage that has grown to twice its time, or to a turn too sharp to linearise.
+    pub fn split_overgrown(&mut self, rig: &Rig) {
+        for k in (0..self.len()).rev() {
+            let (from, to) = (&self.postures[k], &self.postures[k + 1]);
+            if self.durations[k] > 2.0 * self.nominal[k] || (to.heading - from.heading).abs() > 0.36 {
+                let middle = rig.interpolator(from, self.span(k), to)(0.5);
+                self.postures.insert(k + 1, middle);
+                self.speeds.insert(k + 1, (self.speeds[k] + self.speeds[k + 1]) / 2.0);
+                self.gears.insert(k, self.gears[k]);
+                self.durations[k] /= 2.0;
+                self.nominal[k] = self.durations[k];
+                self.durations.insert(k, self.durations[k]);
+                self.nominal.insert(k, self.nominal[k]);
+            }
+        }
+    }
+
     /// Moves along a solved step, as far as its linearisation can be trusted.
     pub fn take_step<const V: usize>(
         &mut self,
         problem: &Problem,
         scales: &Scales,
         steps: impl Iterator<Item = SVector<f64, V>> + Clone,
+        wariness: f64,
     ) {
         let (rig, last) = (&problem.rig, self.len());
         let size = |step: SVector<f64, V>| {
             let bending = (0..rig.trailers.len()).map(|i| step[HITCHES + i].abs()).fold(step[HEADING].abs(), f64::max);
-            (bending / crate::tune("CA", 0.3))
-                .max(step.fixed_rows::<2>(0).norm() / (crate::tune("CP", 0.4) * scales.length))
+            (bending / 0.3).max(step.fixed_rows::<2>(0).norm() / (0.4 * scales.length))
         };
-        let share = 1.0 / steps.clone().map(size).fold(1.0, f64::max);
+        let share = 1.0 / steps.clone().map(|step| wariness * size(step)).fold(1.0, f64::max);
         for (knot, step) in steps.map(|step| step * share).enumerate() {
             if knot < last {
                 self.durations[knot] = (self.durations[knot] + step[V - 1]).max(1e-3 * self.nominal[knot]);

@@ -9,6 +9,9 @@ use crate::geometry::Frame;
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Gear, Limits, Posture, Rig};
 
+/// How many words are costed in full.
+const SHORTLIST: usize = 3;
+
 /// A state to set out from, seen from the fixed end of the path that leads to it.
 ///
 /// For the goal's side that view runs backwards in time: its gear is the opposite of the plan's.
@@ -36,6 +39,11 @@ impl Port {
         let limits =
             if backwards { Limits { speed: reverse_speed, reverse_speed: speed, ..rig.limits } } else { rig.limits };
         Profile::can_enter(&limits, path, self.gear.map_or(0.0, Gear::sign) * self.least_speed)
+    }
+
+    /// A leg that stands in for the way by which this port was reached.
+    pub fn approach(&self, distance: f64) -> Leg {
+        Leg { length: self.gear.map_or(0.0, Gear::sign) * distance, curvature: self.posture.curvature }
     }
 
     /// The least speed after braking for `distance` more.
@@ -94,32 +102,38 @@ pub struct Aimer<'a> {
 }
 
 impl Aimer<'_> {
-    /// The `N` cheapest aims, cheapest first. `to` is seen from its own side.
-    pub fn best<const N: usize>(&self, from: &Port, to: &Port) -> ArrayVec<Aim, N> {
-        let mut best = ArrayVec::<Aim, N>::new();
+    /// The few cheapest aims, cheapest first. `to` is seen from its own side.
+    pub fn best(&self, from: &Port, to: &Port) -> ArrayVec<Aim, SHORTLIST> {
         let (exits, entries) = (self.exits(from, self.only), self.exits(to, self.only.map(Gear::opposite)));
+        let mut shortlist = ArrayVec::<(f64, &Exit, [Leg; 3], &Exit), SHORTLIST>::new();
         for (exit, entry) in exits.iter().flat_map(|exit| entries.iter().map(move |entry| (exit, entry))) {
-            let mut consider = |word: [Leg; 3]| {
-                let bound = if best.is_full() { best[N - 1].cost } else { f64::INFINITY };
-                if let Some(aim) = self
-                    .complete((from, exit), word, (to, entry))
-                    .filter(|aim| aim.cost < bound && best.iter().all(|known| (known.cost - aim.cost).abs() > 1e-9))
-                {
-                    best.truncate(N - 1);
-                    best.insert(best.partition_point(|known| known.cost < aim.cost), aim);
-                }
-            };
-            words(exit.frame, entry.frame, self.style.curvature, self.only, &mut consider);
             // The shorter way round each arc may need cusps that the longer way does without.
-            let through = exit.gear.or(entry.gear.map(Gear::opposite)).unwrap_or(if self.backwards {
-                Gear::Reverse
-            } else {
-                Gear::Forward
+            let ahead = if self.backwards { Gear::Reverse } else { Gear::Forward };
+            let through = exit.gear.or(entry.gear.map(Gear::opposite)).unwrap_or(ahead);
+            let gears = [self.only, Some(through)];
+            let gears = &gears[..if self.only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
+            words(exit.frame, entry.frame, self.style.curvature, gears, |word| {
+                let Some(cost) = self.rough_cost((from, exit), &word, (to, entry)) else { return };
+                let place = shortlist.iter().position(|known| known.0 > cost - 1e-9).unwrap_or(shortlist.len());
+                if place < SHORTLIST && shortlist.get(place).is_none_or(|known| known.0 > cost + 1e-9) {
+                    shortlist.truncate(SHORTLIST - 1);
+                    shortlist.insert(place, (cost, exit, word, entry));
+                }
             });
-            if self.only.is_none() && entry.gear.is_none_or(|gear| gear != through) {
-                words(exit.frame, entry.frame, self.style.curvature, Some(through), &mut consider);
-            }
         }
+        let complete = |&(_, exit, word, entry): &(f64, &Exit, [Leg; 3], &Exit)| {
+            let middle = word.into_iter().filter(|leg| leg.length != 0.0);
+            let legs: Legs = exit
+                .legs
+                .iter()
+                .copied()
+                .chain(middle)
+                .chain(entry.legs.iter().rev().map(|leg| leg.reversed()))
+                .collect();
+            Aim { cost: self.cost(from, &legs, to) * stopping_factor((from, exit), &legs, (to, entry)), legs }
+        };
+        let mut best: ArrayVec<Aim, SHORTLIST> = shortlist.iter().map(complete).collect();
+        best.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
         best
     }
 
@@ -157,29 +171,42 @@ impl Aimer<'_> {
             .clamp(-self.style.curvature, self.style.curvature)
     }
 
-    fn complete(&self, (from, exit): (&Port, &Exit), word: [Leg; 3], (to, entry): (&Port, &Exit)) -> Option<Aim> {
-        let mut moves = word.iter().filter(|leg| leg.length != 0.0);
-        let (first, last) = (moves.clone().next(), moves.next_back());
-        let fits = |leg: Option<&Leg>, gear: Option<Gear>| {
-            leg.zip(gear).is_none_or(|(leg, gear)| leg.length * gear.sign() > 0.0)
-        };
-        if !fits(first, exit.gear) || !fits(last, entry.gear.map(Gear::opposite)) {
+    /// By length and cusps alone; none if the word does not go on in the gears of its leads.
+    fn rough_cost(&self, (from, exit): (&Port, &Exit), word: &[Leg; 3], (to, entry): (&Port, &Exit)) -> Option<f64> {
+        let lengths = [word[0].length, word[1].length, word[2].length];
+        let first = lengths.into_iter().find(|&length| length != 0.0).unwrap_or(0.0);
+        let last = lengths.into_iter().rfind(|&length| length != 0.0).unwrap_or(0.0);
+        let sign = |gear: Option<Gear>| gear.map_or(0.0, Gear::sign);
+        if first * sign(exit.gear) < 0.0 || last * sign(entry.gear) > 0.0 {
             return None;
         }
-        let middle = word.into_iter().filter(|leg| leg.length != 0.0);
-        let legs: Legs =
-            exit.legs.iter().copied().chain(middle).chain(entry.legs.iter().rev().map(|leg| leg.reversed())).collect();
-        // What lies beyond each port stands in as one leg, so that a cusp there is counted.
-        let beyond = |port: &Port| Leg {
-            length: port.gear.map_or(0.0, Gear::sign) / self.style.curvature,
-            curvature: port.posture.curvature,
+        let turns_back = |a: f64, b: f64| f64::from(u8::from(a * b < 0.0));
+        let inner = if lengths[1] == 0.0 {
+            turns_back(first, last)
+        } else {
+            turns_back(first, lengths[1]) + turns_back(lengths[1], last)
         };
-        let all = [beyond(from)].into_iter().chain(as_eased(&legs, self.style.window)).chain([beyond(to).reversed()]);
-        // A stop to steer is no worse than a ramp once optimised, but it is until then.
-        let stops = |port: &Port, exit: &Exit, leg: Option<&Leg>, sign: f64| {
-            exit.legs.is_empty() && port.gear.is_some() && port.gear == leg.and_then(|leg| Gear::of(sign * leg.length))
+        let stops = |port: &Port, exit: &Exit| {
+            f64::from(u8::from(port.gear.is_some() && (exit.legs.is_empty() || exit.gear != port.gear)))
         };
-        let stopping = f64::from(u8::from(stops(from, exit, first, 1.0)) + u8::from(stops(to, entry, last, -1.0)));
-        Some(Aim { cost: self.estimator.legs(all, self.backwards) * (1.0 + 0.1 * stopping), legs })
+        let leads = |exit: &Exit| exit.legs.iter().map(|leg| leg.length).sum::<f64>();
+        let all = [leads(exit), lengths[0], lengths[1], lengths[2], -leads(entry)];
+        Some(self.estimator.roughly(all, inner + stops(from, exit) + stops(to, entry), self.backwards))
     }
+
+    /// What lies beyond each port stands in as one leg, so that a cusp there is counted.
+    fn cost(&self, from: &Port, legs: &[Leg], to: &Port) -> f64 {
+        let beyond = |port: &Port| port.approach(1.0 / self.style.curvature);
+        let all = [beyond(from)].into_iter().chain(as_eased(legs, self.style.window)).chain([beyond(to).reversed()]);
+        self.estimator.legs(all, self.backwards)
+    }
+}
+
+/// A stop to steer is no worse than a ramp once optimised, but it is until then.
+fn stopping_factor((from, exit): (&Port, &Exit), legs: &[Leg], (to, entry): (&Port, &Exit)) -> f64 {
+    let ends = [(from, exit, legs.first().copied()), (to, entry, legs.last().map(|leg| leg.reversed()))];
+    let stops = ends
+        .into_iter()
+        .filter(|(port, exit, leg)| exit.legs.is_empty() && leg.is_some_and(|leg| port.gear == Gear::of(leg.length)));
+    1.0 + 0.1 * stops.count() as f64
 }

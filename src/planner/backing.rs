@@ -75,8 +75,14 @@ impl Backing {
 }
 
 impl Scene<'_> {
-    /// Backs the last trailer onto the line through `target`.
-    pub fn back_towards(&mut self, backing: &Backing, port: &Port, target: Frame, reach: f64) -> Shoot {
+    /// Backs the last trailer onto a line, which `line_near` gives anew for each place that it gets to.
+    pub fn back_towards(
+        &mut self,
+        backing: &Backing,
+        port: &Port,
+        reach: f64,
+        mut line_near: impl FnMut(Vec2) -> Frame,
+    ) -> Shoot {
         let (rig, mut shoot) = (self.rig, Shoot::from(port));
         if port.least_speed > 0.0 && port.gear == Some(Gear::Forward) {
             return shoot;
@@ -87,6 +93,7 @@ impl Scene<'_> {
         while shoot.length < reach && !shoot.is_blocked {
             let posture = *shoot.path.end();
             let tail = rig.place(&posture)[rig.trailers.len()].frame;
+            let target = line_near(tail.position);
             let approach = (target.to_local(tail.position).y / (2.5 * lookahead)).atan();
             let error = angle_between(target.direction, tail.direction) - approach;
             let curvature = (error / lookahead).clamp(-sharpest, sharpest);
@@ -94,13 +101,7 @@ impl Scene<'_> {
             self.push_on(&mut shoot, Span::even(-stride, steer), 0);
         }
         // The last steps before a jackknife are beyond recovery.
-        while shoot.is_blocked
-            && rig.hitch_load(&shoot.path.end().hitches) > 0.85
-            && let Some(pace) = shoot.path.paces.pop()
-        {
-            shoot.path.knots.pop();
-            shoot.length -= pace.distance();
-        }
+        while shoot.is_blocked && rig.hitch_load(&shoot.path.end().hitches) > 0.85 && shoot.retreat() {}
         shoot
     }
 }

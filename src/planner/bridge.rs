@@ -31,14 +31,13 @@ impl Scene<'_> {
     pub fn bridge(&mut self, from: &Port, to: &Port, terms: &Terms) -> Option<Bridge> {
         let mut aimer = self.aimer(false, from.least_speed.max(to.least_speed));
         if self.is_towing() && self.chance(0.85) {
-            aimer.style.settle = self.between(0.1, crate::tune("SETTLE", 2.0)) * self.rig.towed_length();
+            aimer.style.settle = self.between(0.1, 2.0) * self.rig.towed_length();
         }
-        let aims = aimer.best::<3>(from, to);
+        let aims = aimer.best(from, to);
         let cheapest = aims.first()?.cost;
-        let promising = aims.iter().filter(|aim| {
-            aim.cost < crate::tune("AIMS", 1.3) * cheapest
-                && (terms.is_worthwhile)(&as_eased(&aim.legs, aimer.style.window))
-        });
+        let promising = aims
+            .iter()
+            .filter(|aim| aim.cost < 1.3 * cheapest && (terms.is_worthwhile)(&as_eased(&aim.legs, aimer.style.window)));
         promising.into_iter().find_map(|aim| {
             self.is_open(from, to, aim).then(|| self.build(from, to, aim, aimer.style.window, terms.miss))?
         })
@@ -71,7 +70,7 @@ impl Scene<'_> {
                 return None;
             }
             if self.is_towing()
-                && miss < crate::tune("CLOSABLE", CLOSABLE)
+                && miss < CLOSABLE
                 && let Some(closed) = fill.close(&correction).filter(|closed| self.can_pass(from, to, closed))
             {
                 return Some(Bridge { path: closed, miss: 0.0 });

@@ -16,14 +16,24 @@ pub struct Estimator {
     steering: f64,
     /// Seconds that each metre counts for beside its time, to prefer the shorter of two near equals.
     per_metre: f64,
+    /// The cost of a metre at full speed, forward and in reverse.
+    pace: [f64; 2],
+    /// About what a cusp costs.
+    stop: f64,
 }
 
 impl Estimator {
     pub fn new(problem: &Problem) -> Self {
         let (limits, penalties) = (problem.rig.limits, problem.penalties);
         // Most steering is done under way, and costs less than its time.
-        let steering = crate::tune("ES", 0.3) * limits.steer / limits.steer_rate / problem.rig.max_curvature();
-        Self { limits, penalties, steering, per_metre: crate::tune("EL", 0.3) / limits.speed }
+        let steering = 0.3 * limits.steer / limits.steer_rate / problem.rig.max_curvature();
+        let per_metre = 0.3 / limits.speed;
+        let pace = Gear::BOTH.map(|gear| penalties.weight(Some(gear)) / limits.speed_in(gear).max(1e-9) + per_metre);
+        let stop = 0.6
+            * (limits.speed / limits.accel)
+                .min(2.0 * problem.rig.wheelbase.max(1.0 / problem.rig.max_curvature()) / limits.speed)
+            + penalties.cusp;
+        Self { limits, penalties, steering, per_metre, pace, stop }
     }
 
     /// For legs driven from rest to rest. With `backwards`, each is driven in the other gear.
@@ -39,6 +49,13 @@ impl Estimator {
                 curvature.replace(leg.curvature).map_or(0.0, |last: f64| (leg.curvature - last).abs() * self.steering);
         }
         cost + self.run(run, backwards)
+    }
+
+    /// A quicker guess, from signed lengths and the number of stops between them.
+    pub fn roughly(&self, lengths: [f64; 5], stops: f64, backwards: bool) -> f64 {
+        let [ahead, back] = if backwards { [self.pace[1], self.pace[0]] } else { self.pace };
+        lengths.iter().map(|&length| if length > 0.0 { length * ahead } else { -length * back }).sum::<f64>()
+            + stops * self.stop
     }
 
     pub fn path(&self, path: &Path) -> f64 {

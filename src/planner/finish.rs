@@ -25,9 +25,6 @@ pub fn finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Opti
         if verdict.admissible {
             return Ok(Some(Solution { path, profile, trajectory }));
         }
-        if crate::tune("R", 0.0) > 0.0 {
-            eprintln!("REJECT {drift} {:?}", verdict.violations);
-        }
     }
     Ok(None)
 }

@@ -6,7 +6,6 @@ use super::ease::ease;
 use super::estimate::legs_of;
 use super::scene::Scene;
 use super::tree::Tree;
-use super::words::Leg;
 use crate::geometry::{Frame, angle_of};
 use crate::trajectory::Path;
 use crate::vehicle::{Gear, Hitches, Pace, Span};
@@ -25,6 +24,20 @@ impl Shoot {
         path.knots.reserve(24);
         path.paces.reserve(24);
         Self { path, length: 0.0, is_blocked: false }
+    }
+
+    /// Takes back the last step, if there is one.
+    pub fn retreat(&mut self) -> bool {
+        let Some(pace) = self.path.paces.pop() else { return false };
+        self.path.knots.pop();
+        self.length -= pace.distance();
+        true
+    }
+
+    /// Gives a blocked shoot at least `room` before what blocked it, so that its tip is no dead end.
+    pub fn back_off(&mut self, room: f64) {
+        let wanted = self.length - room;
+        while self.is_blocked && self.length > wanted && self.retreat() {}
     }
 }
 
@@ -64,29 +77,33 @@ impl Scene<'_> {
 
     /// Returns the last node added, if the tree got anywhere.
     pub fn grow(&mut self, tree: &mut Tree, backing: Option<&Backing>, target: Frame) -> Option<usize> {
-        let reach = crate::tune("REACH", 3.0) * self.scales.length + self.rig.towed_length();
-        let (parent, shoot) = match backing {
+        let reach = 3.0 * self.scales.length + self.rig.towed_length();
+        let (parent, mut shoot) = match backing {
             None => {
-                let parent = tree.nearest(target);
+                let parent = tree.choose(target, self.scales.speed);
                 (parent, self.follow_word(&tree.nodes[parent].port, target, tree.backwards, None, reach))
             }
             Some(backing) => {
-                let gear = self.only_gear(tree.backwards).unwrap_or(if self.chance(crate::tune("FWD", 0.6)) {
+                let gear = self.only_gear(tree.backwards).unwrap_or(if self.chance(0.7) {
                     Gear::Forward
                 } else {
                     Gear::Reverse
                 });
                 // A long rig needs room to come round, so the nearest node is seldom the one to use.
                 let run_up = gear.sign() * self.between(0.0, 0.7) * reach;
-                let parent = tree.nearest(Frame { position: target.position - run_up * target.direction, ..target });
+                let parent = tree.choose(
+                    Frame { position: target.position - run_up * target.direction, ..target },
+                    self.scales.speed,
+                );
                 let port = &tree.nodes[parent].port;
                 match gear {
                     Gear::Forward => (parent, self.follow_word(port, target, tree.backwards, Some(gear), reach)),
-                    Gear::Reverse => (parent, self.back_towards(backing, port, target, reach)),
+                    Gear::Reverse => (parent, self.back_towards(backing, port, reach, |_| target)),
                 }
             }
         };
-        self.graft(tree, parent, &shoot, crate::tune("MINL", 0.15) * self.scales.length)
+        shoot.back_off(0.4 * self.scales.length);
+        self.graft(tree, parent, &shoot, 0.15 * self.scales.length)
     }
 
     fn follow_word(&mut self, port: &Port, target: Frame, backwards: bool, gear: Option<Gear>, reach: f64) -> Shoot {
@@ -94,12 +111,12 @@ impl Scene<'_> {
         aimer.only = aimer.only.or(gear);
         let sample = self.rig.posture(target.position, angle_of(target.direction), 0.0, Hitches::default());
         let mut shoot = Shoot::from(port);
-        let Some(aim) = aimer.best::<1>(port, &Port::at_rest(sample)).pop() else { return shoot };
+        let Some(aim) = aimer.best(port, &Port::at_rest(sample)).into_iter().next() else { return shoot };
         for ramp in ease(&aim.legs, aimer.style.window) {
             for span in ramp.spans(self.rig, shoot.path.end().curvature) {
                 let share = ((reach - shoot.length) / span.pace.distance()).min(1.0);
                 let span = span.part(shoot.path.end().steer, 0.0, share);
-                self.push_on(&mut shoot, span, crate::tune("HALV", 2.0) as u32);
+                self.push_on(&mut shoot, span, 2);
                 if shoot.is_blocked || shoot.length >= 0.999 * reach {
                     return shoot;
                 }
@@ -114,11 +131,8 @@ impl Scene<'_> {
         if shoot.length < shortest || !origin.can_enter(self.rig, path, tree.backwards) {
             return None;
         }
-        let (base, spacing) = (tree.nodes[parent].cost, crate::tune("SPACE", 0.6) * self.scales.length);
-        let behind = Leg {
-            length: origin.gear.map_or(0.0, Gear::sign) * self.scales.length,
-            curvature: origin.posture.curvature,
-        };
+        let (base, spacing) = (tree.nodes[parent].cost, 0.6 * self.scales.length);
+        let behind = origin.approach(self.scales.length);
         let before = self.estimator.legs([behind], tree.backwards);
         let (mut first, mut driven, mut last_node_at) = (0, 0.0, 0.0);
         for (index, pace) in path.paces.iter().enumerate() {

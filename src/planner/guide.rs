@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use crate::geometry::{Aabb, Frame, Vec2, closest_on_segment};
+use crate::geometry::{Aabb, Frame, Vec2, closest_on_segment, left_of};
 use crate::problem::Problem;
 use crate::verify::TOUCH;
 use crate::world::World;
@@ -47,6 +47,14 @@ struct Flood {
     visits: FxHashMap<Cell, Visit>,
 }
 
+/// Points from the start to the goal, each with the way on. Empty until a route is found.
+#[derive(Default)]
+pub struct Route {
+    pub points: Vec<Frame>,
+    /// About how far apart they are.
+    pub spacing: f64,
+}
+
 pub struct Guide<'a> {
     world: &'a World,
     radius: f64,
@@ -57,8 +65,7 @@ pub struct Guide<'a> {
     cell: f64,
     refinements: u32,
     floods: Vec<Flood>,
-    /// Points from the start to the goal, each with the way on. Empty until a route is found.
-    pub route: Vec<Frame>,
+    pub route: Route,
     pub is_unreachable: bool,
 }
 
@@ -76,7 +83,7 @@ impl<'a> Guide<'a> {
             cell,
             refinements: 0,
             floods: Vec::new(),
-            route: Vec::new(),
+            route: Route::default(),
             is_unreachable: false,
         };
         guide.begin();
@@ -111,7 +118,7 @@ impl<'a> Guide<'a> {
         for _ in 0..cells {
             for (from, flood) in floods.iter_mut().enumerate() {
                 match flood.settle_one(
-                    |cell| self.room(cell),
+                    |cell| self.room_at(self.centre(cell)),
                     (1.0 - (0.5_f64.sqrt() * self.cell + TOUCH) / self.radius) as f32,
                 ) {
                     Progress::Going if flood.visits.len() < MOST_CELLS => {}
@@ -130,11 +137,26 @@ impl<'a> Guide<'a> {
     }
 
     fn adopt(&mut self, cells: &[Cell], is_squeezed: bool) {
+        let mut points: Vec<Vec2> = cells.iter().map(|&cell| self.centre(cell)).collect();
+        // Smoothing takes out the cells' stairs, and stepping aside centres the route in narrow gaps.
+        for pass in 0..8 {
+            for i in 1..points.len().saturating_sub(1) {
+                let smooth = (points[i - 1] + points[i + 1]) / 2.0;
+                let aside =
+                    left_of(points[i + 1] - points[i - 1]).cap_magnitude(0.2 * self.radius * 0.8_f64.powi(pass));
+                let room = self.room_at(smooth);
+                let roomier = |&side: &Vec2| room < 1.6 && self.room_at(side) > room;
+                points[i] = [smooth + aside, smooth - aside].into_iter().find(roomier).unwrap_or(smooth);
+            }
+        }
         let span = (2.0 * self.radius / self.cell) as usize + 1;
-        let at = |index: usize| self.centre(cells[index.min(cells.len() - 1)]);
+        let at = |index: usize| points[index.min(points.len() - 1)];
         let way_on =
             |index: usize| (at(index + span) - at(index.saturating_sub(span))).try_normalize(0.0).unwrap_or(Vec2::x());
-        self.route = (0..cells.len()).map(|index| Frame { position: at(index), direction: way_on(index) }).collect();
+        self.route = Route {
+            points: (0..points.len()).map(|index| Frame { position: at(index), direction: way_on(index) }).collect(),
+            spacing: self.cell,
+        };
         if is_squeezed && self.refinements < REFINEMENTS {
             self.refinements += 1;
             self.cell /= 2.0;
@@ -146,9 +168,9 @@ impl<'a> Guide<'a> {
         self.ends[0] + Vec2::from(cell.map(f64::from)) * self.cell
     }
 
-    /// The distance from a cell's centre to the nearest edge's reach, in radii, up to 2.
-    fn room(&self, cell: Cell) -> f32 {
-        let (point, mut room) = (self.centre(cell), 2.0 * self.radius);
+    /// The distance from a point to the nearest edge's reach, in radii, up to 2.
+    fn room_at(&self, point: Vec2) -> f32 {
+        let mut room = 2.0 * self.radius;
         let region = Aabb { min: point, max: point }.grown(room);
         self.world.edges_near(&region, |edge| {
             room = room.min((closest_on_segment(edge.ends, point) - point).norm() - edge.reach)

@@ -1,122 +1,141 @@
 //! Improving on the first path: more searches for other manoeuvres, shortcuts, and optimisation.
 
+use rand::RngExt;
+
+use super::explore::{SHORTCUTS, explore};
+use super::records::Records;
 use super::scene::Scene;
 use super::search::Searcher;
 use super::shortcut::Draft;
 use crate::optimise::Recipe;
-use crate::problem::Effort;
-use crate::trajectory::{Path, Profile};
+use crate::problem::{Effort, Problem};
+use crate::trajectory::{Path, Run};
+use crate::vehicle::Rig;
 
-/// The paths that were each the cheapest when found, cheapest last.
-pub struct Records {
-    pub paths: Vec<(f64, Path)>,
-    /// What a second's worth of distance counts for beside the cost.
-    length_weight: f64,
+/// The work that one round spends on searching for a car, and for a rig with trailers.
+const ALLOWANCES: [u64; 2] = [60_000, 500_000];
+/// At `balanced`, what a second's worth of distance counts for. The quickest way is often a sweeping
+/// one, and one that is a little slower but much shorter looks more natural.
+const LENGTH_WEIGHT: f64 = 0.3;
+
+struct Improver<'s, 'a> {
+    scene: &'s mut Scene<'a>,
+    searcher: &'s mut Searcher<'a>,
+    records: Records,
+    allowance: u64,
 }
 
-impl Records {
-    fn cost(&self, scene: &Scene, path: &Path) -> f64 {
-        let profile = Profile::fastest(&scene.rig.limits, path, scene.problem.end_speeds());
-        profile.map_or(f64::INFINITY, |profile| {
-            profile.cost(path, &scene.problem.penalties) + self.length_weight * path.length() / scene.scales.speed
-        })
+pub fn improve<'a>(scene: &mut Scene<'a>, searcher: &mut Searcher<'a>, first: &Path) -> Records {
+    let is_best = scene.problem.effort == Effort::Best;
+    // Where the first path was hard to find, the usual allowance would not find a second.
+    let usual = ALLOWANCES[usize::from(scene.is_towing())];
+    let allowance = (4 * scene.work()).clamp(usual, 2 * ALLOWANCES[1]);
+    let records = Records::new(scene, first, if is_best { 0.0 } else { LENGTH_WEIGHT });
+    let mut improver = Improver { scene, searcher, records, allowance };
+    let drafts = explore(improver.scene, improver.searcher, allowance, Some(first.clone()));
+    improver.optimise_drafts(&drafts, 1.12);
+    improver.follow_the_car();
+    improver.drop_short_runs();
+    improver.polish(1.2, 12);
+    while is_best && !improver.scene.deadline.has_passed() {
+        let fineness = improver.scene.between(1.5, 4.0);
+        improver.polish(fineness, 30);
+        let mut drafts = explore(improver.scene, improver.searcher, allowance, None);
+        // The estimate misjudges some manoeuvres every time, so the runners-up get their turn.
+        let skipped = improver.scene.rng.random_range(0..drafts.len().max(1));
+        drafts.rotate_left(skipped);
+        improver.optimise_drafts(&drafts, 1.5);
+        improver.follow_the_car();
+        improver.drop_short_runs();
     }
+    improver.records
+}
 
-    fn best(&self) -> &(f64, Path) {
-        &self.paths[self.paths.len() - 1]
-    }
-
-    /// Returns the path's cost.
-    fn offer(&mut self, scene: &Scene, path: &Path) -> f64 {
-        let cost = self.cost(scene, path);
-        if self.paths.last().is_none_or(|(best, _)| cost < best * (1.0 - 1e-6)) {
-            // The runners-up are kept only in case the best should fail verification.
-            self.paths.drain(..self.paths.len().saturating_sub(3));
-            self.paths.push((cost, path.clone()));
+impl Improver<'_, '_> {
+    /// Optimises drafts in order while the work lasts, up to `spread` times the first one's estimate.
+    fn optimise_drafts(&mut self, drafts: &[Draft], spread: f64) {
+        let (budget, mut any_succeeded) = (self.scene.work() + self.allowance / 2, false);
+        for draft in drafts {
+            if draft.miss == 0.0 {
+                self.records.offer(self.scene, &draft.path);
+            }
+            if !any_succeeded || (self.scene.work() < budget && draft.estimate < spread * drafts[0].estimate) {
+                any_succeeded |= self.optimise(&draft.path, 0.8, 14).is_some();
+            }
         }
-        cost
+    }
+
+    /// Plans for the car alone, and leaves it to the optimiser to make room for the trailers.
+    ///
+    /// A rig's trees turn only as tightly as it can keep up. This finds the manoeuvres that need a
+    /// brief, sharper swing.
+    fn follow_the_car(&mut self) {
+        if !self.scene.is_towing() {
+            return;
+        }
+        let (car, whole) = (self.scene.car, self.scene.problem);
+        let problem = Problem { rig: car.clone(), seed: self.scene.rng.random(), ..whole.clone() };
+        let mut scene = Scene::new(&problem, car, self.scene.deadline.clone());
+        let sharpest = (self.scene.turns[1] * self.scene.between(1.0, 2.0)).min(scene.turns[1]);
+        (scene.turns, scene.scales) = ([0.7 * sharpest, sharpest], self.scene.scales);
+        let mut searcher = Searcher::new(&scene, self.searcher.goals.clone());
+        let drafts = explore(&mut scene, &mut searcher, ALLOWANCES[0], None);
+        let to_beat = self.scene.estimator.path(self.records.best());
+        if let Some(draft) = drafts.first().filter(|draft| draft.estimate < 0.95 * to_beat) {
+            let fineness = self.scene.between(1.2, 2.5);
+            self.optimise(&towed(&whole.rig, &draft.path), fineness, 30);
+        }
+    }
+
+    /// The optimiser can shrink a run but not remove it. This cuts it out and lets it close the cut.
+    fn drop_short_runs(&mut self) {
+        let budget = self.scene.work() + self.allowance;
+        while self.scene.work() < budget && self.records.best().cusps() > 0 {
+            let (best, rig) = (self.records.best(), self.scene.rig);
+            let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
+            let shortest = best.runs().into_iter().min_by(|a, b| length(a).total_cmp(&length(b)));
+            let Some(run) = shortest.filter(|run| length(run) < 0.25 * self.scene.scales.length) else { break };
+            if self.optimise(&without(rig, best, &run), 1.0, 10) != Some(true) {
+                break;
+            }
+        }
+    }
+
+    /// Tries shortcuts on the best path once more, and optimises it in finer stages.
+    fn polish(&mut self, fineness: f64, descents: usize) {
+        let best = self.scene.draft(self.records.best().clone());
+        let shortened = self.scene.shorten(best.clone(), SHORTCUTS);
+        if shortened.estimate > 0.97 * best.estimate || self.optimise(&shortened.path, fineness, descents) != Some(true)
+        {
+            self.optimise(&best.path, fineness, descents);
+        }
+    }
+
+    /// Whether the result is the best yet; none if the optimiser failed.
+    fn optimise(&mut self, guess: &Path, fineness: f64, descents: usize) -> Option<bool> {
+        let recipe = Recipe { descents, fineness, length_weight: self.records.length_weight };
+        let path = self.scene.optimiser.optimise(guess, recipe, &mut self.scene.sweeper);
+        Some(self.records.offer(self.scene, &path?))
     }
 }
 
-pub fn improve(scene: &mut Scene, searcher: &mut Searcher, first: &Path) -> Records {
-    let length_weight = if scene.problem.effort == Effort::Best { 0.0 } else { crate::tune("LW", 0.3) };
-    let mut records = Records { paths: Vec::new(), length_weight };
-    records.offer(scene, first);
-    let recipe =
-        Recipe { descents: crate::tune("DESC", 12.0) as usize, fineness: crate::tune("FINE", 0.8), length_weight };
-    let mut drafts = vec![first.clone()];
-    for round in 0.. {
-        explore(scene, searcher, &mut records, std::mem::take(&mut drafts), recipe);
-        let fineness = if round == 0 { crate::tune("FINE2", 1.2) } else { scene.between(1.0, 3.0) };
-        polish(scene, &mut records, Recipe { fineness, descents: recipe.descents * (1 + round.min(1)), ..recipe });
-        if scene.problem.effort != Effort::Best || scene.deadline.has_passed() {
-            break;
-        }
-    }
-    records
+/// The path with the same two ends, and a jump where `run` was.
+fn without(rig: &Rig, path: &Path, run: &Run) -> Path {
+    let mut cut = path.slice(0..run.spans.start);
+    cut.append(rig, &path.slice(run.spans.end..path.paces.len()));
+    let last = cut.paces.len();
+    cut.knots[last] = *path.end();
+    cut
 }
 
-/// Searches afresh several times, shortens each path found, and optimises the most promising.
-fn explore(scene: &mut Scene, searcher: &mut Searcher, records: &mut Records, known: Vec<Path>, recipe: Recipe) {
-    let allowance = (crate::tune("WORK", 8e4) * if scene.is_towing() { crate::tune("TW", 10.0) } else { 1.0 }) as u64;
-    let (attempts, miss) =
-        (crate::tune("ATT", 60.0) as usize, if scene.is_towing() { crate::tune("SMISS", 0.4) } else { 0.0 });
-    let budget = scene.work() + allowance;
-    let mut drafts: Vec<Draft> = Vec::new();
-    let mut known = known.into_iter();
-    while drafts.len() < crate::tune("DRAFTS", 16.0) as usize {
-        let bound = drafts.iter().map(|draft| draft.estimate).fold(f64::INFINITY, f64::min) * crate::tune("BOUND", 1.8);
-        let found = known.next().or_else(|| searcher.next(scene, &mut searcher.begin(scene, bound), budget));
-        let Some(path) = found else { break };
-        records.offer(scene, &path);
-        let draft = scene.draft(path);
-        drafts.push(scene.shorten(draft, attempts, miss));
-    }
-    drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
-    drafts.truncate(crate::tune("KEEP", 4.0) as usize);
-    drafts = drafts.into_iter().map(|draft| scene.shorten(draft, 2 * attempts, miss)).collect();
-    drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
-    let (budget, mut optimised) = (scene.work() + allowance / 2, 0);
-    for draft in &drafts {
-        if draft.miss == 0.0 {
-            records.offer(scene, &draft.path);
-        }
-        if optimised > 0 && (scene.work() > budget || draft.estimate > 1.15 * drafts[0].estimate) {
-            continue;
-        }
-        let result = scene.optimiser.optimise(&draft.path, recipe, &mut scene.sweeper);
-        if crate::tune("V", 0.0) > 0.0 {
-            eprintln!(
-                "draft est {:.2} len {:.2} cusps {} miss {:.2} -> {:?} at {:.1}",
-                draft.estimate,
-                draft.path.length(),
-                draft.path.cusps(),
-                draft.miss,
-                result.as_ref().map(|p| (records.cost(scene, p), p.length())),
-                scene.deadline.elapsed_ms()
-            );
-        }
-        if let Some(path) = result {
-            records.offer(scene, &path);
-            optimised += 1;
+/// A car's path with the trailers pulled along it, and forced to stay within their hitch limits.
+fn towed(rig: &Rig, path: &Path) -> Path {
+    let mut towed = path.subdivided(&rig.unhitched(), |index| rig.steps(&path.knots[index], path.span(index)).count());
+    towed.tow(rig);
+    for knot in &mut towed.knots {
+        for (angle, trailer) in knot.hitches.iter_mut().zip(&rig.trailers) {
+            *angle = angle.clamp(-trailer.max_hitch_angle, trailer.max_hitch_angle);
         }
     }
-}
-
-/// Optimises the best path once more, after shortcuts have dropped the runs that it shrank to nothing.
-fn polish(scene: &mut Scene, records: &mut Records, recipe: Recipe) {
-    let best = scene.draft(records.best().1.clone());
-    let miss = if scene.is_towing() { 0.1 } else { 0.0 };
-    let shortened = scene.shorten(best.clone(), crate::tune("ATT", 60.0) as usize, miss);
-    let guesses = [(shortened.estimate < 0.98 * best.estimate).then_some(shortened), Some(best)];
-    if let Some(path) = guesses
-        .into_iter()
-        .flatten()
-        .find_map(|guess| scene.optimiser.optimise(&guess.path, recipe, &mut scene.sweeper))
-    {
-        let cost = records.offer(scene, &path);
-        if crate::tune("V", 0.0) > 0.0 {
-            eprintln!("polish {cost:.2} len {:.2} at {:.1}", path.length(), scene.deadline.elapsed_ms());
-        }
-    }
+    towed
 }

@@ -6,10 +6,13 @@ mod bridge;
 mod ease;
 mod ends;
 mod estimate;
+mod explore;
 mod finish;
 mod grow;
 mod guide;
 mod improve;
+mod pursue;
+mod records;
 mod scene;
 mod search;
 mod shortcut;
@@ -21,6 +24,7 @@ use std::time::Duration;
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
+use crate::geometry::Vec2;
 use crate::problem::{Effort, Problem};
 use crate::trajectory::Path;
 pub use finish::{Solution, finish};
@@ -34,7 +38,27 @@ pub struct Outcome {
     pub tally: Tally,
 }
 
+/// How the first trajectory was found, for showing the method.
+#[derive(Default)]
+pub struct Sketch {
+    /// The oldest edges of the start's tree and of the goal's, each as points.
+    pub trees: [Vec<Vec<Vec2>>; 2],
+    /// The first path, whose seams are where the trees were joined.
+    pub first: Option<Path>,
+}
+
+/// The work after which the first pair of trees is given up; each next pair gets twice as much.
+/// Some pairs start badly, and a fresh one is quicker than persevering.
+const PATIENCE: u64 = 1_000_000;
+/// Edges of one tree that a sketch holds.
+const SKETCHED_EDGES: usize = 2_000;
+
 pub fn solve(problem: &Problem, deadline: &Deadline) -> Result<Outcome> {
+    solve_sketching(problem, deadline, None)
+}
+
+/// As [`solve`]. The sketch gets the trees even if they never join.
+pub fn solve_sketching(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
     let car = problem.rig.unhitched();
     let mut scene = Scene::new(problem, &car, deadline.clone());
@@ -43,13 +67,13 @@ pub fn solve(problem: &Problem, deadline: &Deadline) -> Result<Outcome> {
     }
     let goals = scene.goals()?;
     let mut searcher = Searcher::new(&scene, goals);
-    let (mut solution, finishing_time) = first_solution(&mut scene, &mut searcher)?;
+    let (mut solution, finishing_time) = first_solution(&mut scene, &mut searcher, sketch)?;
     let first_solution_ms = deadline.elapsed_ms();
     if problem.effort != Effort::First {
         scene.hurry(deadline.reserving(3 * finishing_time + Duration::from_millis(2)));
         let records = improve::improve(&mut scene, &mut searcher, &solution.path);
         // If time runs out now, the first solution still stands.
-        let mut finished = records.paths.into_iter().rev().map_while(|(_, path)| finish(problem, path, deadline).ok());
+        let mut finished = records.best_first().map_while(|path| finish(problem, path, deadline).ok());
         solution = finished.find_map(|better| better).unwrap_or(solution);
     }
     Ok(Outcome { solution, first_solution_ms, tally: scene.tally })
@@ -64,16 +88,28 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
 }
 
 /// Also returns how long sampling and verifying it took.
-fn first_solution(scene: &mut Scene, searcher: &mut Searcher) -> Result<(Solution, Duration)> {
-    // Some pairs of trees start badly, and a fresh pair is quicker than persevering.
-    let mut patience = crate::tune("PATIENCE", 1e6) as u64;
+fn first_solution(
+    scene: &mut Scene,
+    searcher: &mut Searcher,
+    mut sketch: Option<&mut Sketch>,
+) -> Result<(Solution, Duration)> {
+    let mut patience = PATIENCE;
     loop {
         let (mut search, budget) = (searcher.begin(scene, f64::INFINITY), scene.work().saturating_add(patience));
-        while let Some(path) = searcher.next(scene, &mut search, budget) {
+        let mut found = None;
+        while found.is_none()
+            && let Some(path) = searcher.next(scene, &mut search, budget)
+        {
             let found_at = scene.deadline.elapsed();
-            if let Some(solution) = finish(scene.problem, path, &scene.deadline)? {
-                return Ok((solution, scene.deadline.elapsed() - found_at));
-            }
+            found = finish(scene.problem, path, &scene.deadline)?
+                .map(|solution| (solution, scene.deadline.elapsed() - found_at));
+        }
+        if let Some(sketch) = &mut sketch {
+            sketch.trees = search.trees.each_ref().map(|tree| tree.edges(scene.rig).take(SKETCHED_EDGES).collect());
+            sketch.first = found.as_ref().map(|(solution, _)| solution.path.clone());
+        }
+        if let Some(found) = found {
+            return Ok(found);
         }
         if searcher.guide.is_unreachable {
             let detail = "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance";
@@ -81,5 +117,24 @@ fn first_solution(scene: &mut Scene, searcher: &mut Searcher) -> Result<(Solutio
         }
         scene.deadline.check("searching for a trajectory, of which there may be none")?;
         patience = patience.saturating_mul(2);
+    }
+}
+
+/// Grows the same trees without affine joining, until two nodes are within `gap` metres of each
+/// other. That gives no plan, only a time to compare with.
+#[cfg(feature = "cli")]
+pub fn meet_by_proximity(problem: &Problem, gap: f64, deadline: &Deadline) -> Result<()> {
+    ends::check_start(problem)?;
+    let car = problem.rig.unhitched();
+    let mut scene = Scene::new(problem, &car, deadline.clone());
+    let goals = scene.goals()?;
+    let mut searcher = Searcher::new(&scene, goals);
+    loop {
+        let mut search = searcher.begin(&scene, f64::INFINITY);
+        search.proximity = Some(gap);
+        if searcher.next(&mut scene, &mut search, u64::MAX).is_some() {
+            return Ok(());
+        }
+        deadline.check("growing the trees")?;
     }
 }

@@ -36,10 +36,12 @@ pub struct Scene<'a> {
     pub optimiser: Optimiser<'a>,
     pub rng: Xoshiro256PlusPlus,
     pub tally: Tally,
+    /// Keeps a vehicle that can reverse from doing so.
+    pub forward_only: bool,
     /// Aims computed, as a measure of work.
     pub aims: u64,
     /// The curvatures of a gentle and of a sharp turn.
-    turns: [f64; 2],
+    pub turns: [f64; 2],
 }
 
 impl<'a> Scene<'a> {
@@ -68,6 +70,7 @@ impl<'a> Scene<'a> {
             deadline,
             rng: Xoshiro256PlusPlus::seed_from_u64(problem.seed),
             tally: Tally::default(),
+            forward_only: false,
             aims: 0,
             turns,
         }
@@ -104,7 +107,11 @@ impl<'a> Scene<'a> {
 
     /// The only gear that a tree may grow in, if the vehicle cannot reverse.
     pub fn only_gear(&self, backwards: bool) -> Option<Gear> {
-        (self.rig.limits.reverse_speed == 0.0).then_some(if backwards { Gear::Reverse } else { Gear::Forward })
+        (self.forward_only || self.rig.limits.reverse_speed == 0.0).then_some(if backwards {
+            Gear::Reverse
+        } else {
+            Gear::Forward
+        })
     }
 
     /// An aimer with a style drawn at random, that can be driven at `speed`.
@@ -112,12 +119,11 @@ impl<'a> Scene<'a> {
         self.aims += 1;
         let limits = &self.rig.limits;
         let mut curvature = self.between(self.turns[0], self.turns[1]);
-        if !self.is_towing() && self.chance(crate::tune("GENTLE", 0.15)) {
+        if !self.is_towing() && self.chance(0.3) {
             curvature *= self.between(0.4, 1.0);
         }
         let unhurried = self.rig.steer_for(curvature) * limits.speed / limits.steer_rate;
-        let window = unhurried.clamp(0.1 * self.scales.length, crate::tune("WIN", 0.35) * self.scales.length)
-            * self.between(0.4, 1.0);
+        let window = unhurried.clamp(0.1 * self.scales.length, 0.35 * self.scales.length) * self.between(0.4, 1.0);
         let style = Style { curvature, window, settle: 0.0 }.at_speed(self.rig, speed);
         Aimer { rig: self.rig, estimator: self.estimator, style, backwards, only: self.only_gear(backwards) }
     }

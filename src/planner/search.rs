@@ -16,12 +16,22 @@ use super::words::Leg;
 use crate::geometry::{Aabb, Frame, Vec2, direction, rotate};
 use crate::limits;
 use crate::optimise::Recipe;
-use crate::trajectory::{Path, Profile};
+use crate::trajectory::{Gap, Path, Profile};
 use crate::vehicle::Posture;
+
+/// Most small problems are solved within this many rounds, and never start the guide.
+const UNGUIDED_ROUNDS: usize = 10;
+const GUIDE_CELLS_A_ROUND: usize = 40;
+/// The most nodes that try their shunts in one round.
+const MOST_SHUNTS: usize = 8;
+/// Nodes of the other tree that a new node tries to join.
+const JOIN_NEIGHBOURS: NonZero<usize> = NonZero::new(2).unwrap();
+/// The hitch jump that is worth mending: at first, more with each round, and at most.
+const MENDABLE: [f64; 3] = [0.25, 0.002, 0.8];
 
 /// What outlasts one pair of trees.
 pub struct Searcher<'a> {
-    goals: Vec<Posture>,
+    pub goals: Vec<Posture>,
     pub guide: Guide<'a>,
     backing: Option<Backing>,
 }
@@ -31,11 +41,17 @@ pub struct Search {
     /// The start's tree, then the goal's.
     pub trees: [Tree; 2],
     shunters: [Shunter; 2],
+    /// How often in a row each tree has failed to grow.
+    failures: [usize; 2],
+    /// The share of the guide's route that each tree has followed.
+    frontiers: [f64; 2],
     round: usize,
     /// Only paths with a lower estimate are of interest.
     bound: f64,
     /// The round in which the optimiser last failed to mend a join.
     last_mend: usize,
+    /// For comparison only: takes nodes this many metres apart as joined, and leaves the gap open.
+    pub proximity: Option<f64>,
 }
 
 impl<'a> Searcher<'a> {
@@ -44,11 +60,20 @@ impl<'a> Searcher<'a> {
     }
 
     pub fn begin(&self, scene: &Scene, bound: f64) -> Search {
-        let (problem, turn_scale) = (scene.problem, crate::tune("TS", 1.0) * scene.scales.length);
+        let (problem, turn_scale) = (scene.problem, scene.scales.length);
         let start = Tree::new(false, turn_scale, [Port::moving(problem.start.posture, problem.start.speed)]);
         let goal =
             Tree::new(true, turn_scale, self.goals.iter().map(|&posture| Port::moving(posture, -problem.goal.speed)));
-        Search { trees: [start, goal], shunters: Default::default(), round: 0, bound, last_mend: 0 }
+        Search {
+            trees: [start, goal],
+            shunters: Default::default(),
+            failures: [0; 2],
+            frontiers: [0.0; 2],
+            round: 0,
+            bound,
+            last_mend: 0,
+            proximity: None,
+        }
     }
 
     /// The next path from start to goal; none if the scene's work reaches `budget`, time runs out,
@@ -72,35 +97,44 @@ impl<'a> Searcher<'a> {
                 .into_iter()
                 .min_by(|a, b| scene.estimator.path(a).total_cmp(&scene.estimator.path(b)));
         }
-        if search.round > crate::tune("GUIDE", 30.0) as usize && self.guide.is_searching() {
-            self.guide.advance(crate::tune("GCELLS", 20.0) as usize);
+        if search.round > UNGUIDED_ROUNDS && self.guide.is_searching() {
+            self.guide.advance(GUIDE_CELLS_A_ROUND);
         }
         // The smaller tree is the one that is stuck, and gets more turns.
         let smaller = usize::from(search.trees[1].nodes.len() < search.trees[0].nodes.len());
         let side = if search.round.is_multiple_of(3) { 1 - smaller } else { smaller };
-        let target = self.sample(scene, search, side);
-        let tree = &mut search.trees[side];
-        let node = scene
-            .grow(tree, self.backing.as_ref(), target)
-            .or_else(|| scene.shunt(tree, &mut search.shunters[side]))?;
+        let node = self.extend(scene, search, side)?;
         search.join_across(scene, side, node).or_else(|| {
             let target = search.trees[side].nodes[node].port.posture.frame;
-            let answer = scene
-                .chance(crate::tune("CONN", 0.5))
-                .then(|| scene.grow(&mut search.trees[1 - side], self.backing.as_ref(), target))??;
+            let answer =
+                scene.chance(0.5).then(|| scene.grow(&mut search.trees[1 - side], self.backing.as_ref(), target))??;
             search.join_across(scene, 1 - side, answer)
         })
+    }
+
+    /// Grows one tree along the guide's route or towards a sample, and shunts if that is stuck.
+    fn extend(&self, scene: &mut Scene, search: &mut Search, side: usize) -> Option<usize> {
+        let (route, backing) = (&self.guide.route, self.backing.as_ref());
+        if !route.points.is_empty() && scene.chance(0.5) {
+            return scene.pursue(&mut search.trees[side], backing, route, &mut search.frontiers[side]);
+        }
+        let target = self.sample(scene, search, side);
+        let (tree, failures) = (&mut search.trees[side], &mut search.failures[side]);
+        let grown = scene.grow(tree, backing, target);
+        *failures = if grown.is_some() { 0 } else { *failures + 1 };
+        let shunts = (*failures / 2).min(MOST_SHUNTS);
+        grown.or_else(|| (0..shunts).find_map(|_| scene.shunt(tree, &mut search.shunters[side])))
     }
 
     /// A pose near the guide's route, near the tree, or anywhere in a box that widens over time.
     fn sample(&self, scene: &mut Scene, search: &Search, side: usize) -> Frame {
         let (unit, route, tree) =
-            (scene.scales.length + scene.rig.towed_length(), &self.guide.route, &search.trees[side]);
+            (scene.scales.length + scene.rig.towed_length(), &self.guide.route.points, &search.trees[side]);
         let scatter = |scene: &mut Scene, around: Frame, distance: f64, angle: f64| Frame {
             position: around.position + Vec2::from_fn(|_, _| scene.between(-distance, distance)),
             direction: rotate(around.direction, direction(scene.between(-angle, angle))),
         };
-        if !route.is_empty() && scene.chance(crate::tune("PROUTE", 0.5)) {
+        if !route.is_empty() && scene.chance(0.15) {
             let mut along = route[scene.rng.random_range(0..route.len())];
             if scene.only_gear(false).is_none() && scene.chance(0.3) {
                 along.direction = -along.direction;
@@ -108,7 +142,7 @@ impl<'a> Searcher<'a> {
             let looseness = scene.between(0.0, 1.0).powi(2);
             return scatter(scene, along, looseness * 0.5 * unit, looseness * 0.6);
         }
-        if scene.chance(crate::tune("PLOCAL", 0.3)) {
+        if scene.chance(0.3) {
             let node = &tree.nodes[scene.rng.random_range(0..tree.nodes.len())];
             return scatter(scene, node.port.posture.frame, 2.0 * unit, 1.5);
         }
@@ -125,40 +159,42 @@ impl Search {
     /// Tries to join a node to its neighbours in the other tree.
     fn join_across(&mut self, scene: &mut Scene, side: usize, node: usize) -> Option<Path> {
         let mut frame = self.trees[side].nodes[node].port.posture.frame;
-        if scene.is_towing() {
+        if scene.is_towing() && self.proximity.is_none() {
             frame.position +=
                 frame.direction * scene.between(-2.0, 2.0) * (scene.scales.length + scene.rig.towed_length());
         }
-        let count = NonZero::new(crate::tune("KN", 2.0) as usize)?;
-        let root = scene.chance(crate::tune("PROOT", 0.2)).then_some(0);
-        let mut others = self.trees[1 - side].several_nearest(frame, count).chain(root);
+        let root = scene.chance(0.4).then_some(0);
+        let mut others = self.trees[1 - side].several_nearest(frame, JOIN_NEIGHBOURS).chain(root);
         others.find_map(|other| self.join(scene, if side == 0 { [node, other] } else { [other, node] }))
+    }
+
+    /// The whole path over a bridge between two nodes.
+    fn through(&self, scene: &Scene, nodes: [usize; 2], bridge: &Path) -> Path {
+        let mut path = self.trees[0].branch(scene.rig, nodes[0]);
+        path.append(scene.rig, bridge);
+        path.append(scene.rig, &self.trees[1].branch(scene.rig, nodes[1]).reversed());
+        path
     }
 
     fn join(&mut self, scene: &mut Scene, nodes: [usize; 2]) -> Option<Path> {
         let [from, to] = [0, 1].map(|side| &self.trees[side].nodes[nodes[side]]);
+        if let Some(allowed) = self.proximity {
+            let gap = Gap::between(&from.port.posture, &to.port.posture);
+            let is_near = gap.position.max(gap.heading.max(gap.hitch_angle) * scene.scales.length) <= allowed;
+            return is_near.then(|| self.through(scene, nodes, &Path::at(from.port.posture)));
+        }
         let (estimator, allowed) = (scene.estimator, self.bound - from.cost - to.cost);
         let is_worthwhile =
             |legs: &[Leg]| allowed == f64::INFINITY || estimator.legs(legs.iter().copied(), false) < allowed;
         // Mending is dear and likelier to work on a small jump, so large ones wait their turn.
-        let miss = if scene.is_towing() {
-            (crate::tune("M0", 0.15) + crate::tune("M1", 0.002) * (self.round - self.last_mend) as f64)
-                .min(crate::tune("M2", 0.8))
-        } else {
-            0.0
-        };
+        let [least, growth, most] = MENDABLE;
+        let miss = (least + growth * (self.round - self.last_mend) as f64).min(most);
         let bridge = scene.bridge(&from.port, &to.port, &Terms { miss, is_worthwhile: &is_worthwhile })?;
-        let mut path = self.trees[0].branch(scene.rig, nodes[0]);
-        path.append(scene.rig, &bridge.path);
-        path.append(scene.rig, &self.trees[1].branch(scene.rig, nodes[1]).reversed());
+        let path = self.through(scene, nodes, &bridge.path);
         if bridge.miss == 0.0 {
             return Profile::fastest(&scene.rig.limits, &path, scene.problem.end_speeds()).map(|_| path);
         }
         self.last_mend = self.round;
-        let mended = scene.optimiser.optimise(&path, Recipe::MEND, &mut scene.sweeper);
-        if crate::tune("V", 0.0) > 0.0 {
-            eprintln!("mend round {} miss {:.2} -> {}", self.round, bridge.miss, mended.is_some());
-        }
-        mended
+        scene.optimiser.optimise(&path, Recipe::MEND, &mut scene.sweeper)
     }
 }

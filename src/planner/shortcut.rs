@@ -8,7 +8,10 @@ use super::estimate::legs_of;
 use super::scene::Scene;
 use super::words::Leg;
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::Gear;
+use crate::vehicle::{Pace, Rig};
+
+/// The hitch jump that one shortcut may leave for the optimiser.
+const MENDABLE: f64 = 0.4;
 
 /// A path that is being shortened. With trailers its hitch angles may jump, until it is optimised.
 #[derive(Clone)]
@@ -24,30 +27,43 @@ impl Scene<'_> {
         Draft { estimate: self.estimator.path(&path), path, miss: 0.0 }
     }
 
-    /// Tries `attempts` shortcuts, and more on a long path. Each may leave a hitch jump up to `miss`.
-    pub fn shorten(&mut self, mut draft: Draft, attempts: usize, miss: f64) -> Draft {
-        let spacing = 0.15 * self.scales.length;
-        let with_knots =
-            |path: &Path| path.subdivided(self.rig, |index| (path.paces[index].distance() / spacing).round() as usize);
-        draft.path = with_knots(&draft.path);
-        let mut distances = draft.path.distances();
-        let stretch = 8.0 * (self.scales.length + self.rig.towed_length());
-        for _ in 0..(attempts as f64 * (draft.path.length() / stretch).max(1.0)) as usize {
-            if self.deadline.has_passed() || draft.path.paces.is_empty() {
-                break;
+    /// Tries `attempts` shortcuts, and more on a long path.
+    pub fn shorten(&mut self, draft: Draft, attempts: usize) -> Draft {
+        let (path, stretch) = (self.with_knots(&draft.path), 8.0 * (self.scales.length + self.rig.towed_length()));
+        let distances = path.distances();
+        let (mut shortened, mut miss, mut first) = (Path::at(*path.start()), draft.miss, 0);
+        // A long path is taken piece by piece, so that the work stays in proportion to its length.
+        while first < path.paces.len() {
+            let until = distances[first] + self.between(4.0, 6.0) * stretch;
+            let last = distances.partition_point(|&at| at <= until).clamp(first + 1, path.paces.len());
+            let ends = ports(self.rig, &path, &distances, self.end_ports(), [first, last]);
+            let mut piece = self.draft(path.slice(first..last));
+            let mut distances = piece.path.distances();
+            for _ in 0..(attempts as f64 * (piece.path.length() / stretch).max(1.0)) as usize {
+                if self.deadline.has_passed() {
+                    return draft;
+                }
+                let knots = self.pick_knots(&distances, stretch);
+                if let Some(shorter) = self.shortcut(&piece, &distances, ends, knots) {
+                    piece = Draft { path: self.with_knots(&shorter.path), ..shorter };
+                    distances = piece.path.distances();
+                }
             }
-            let knots = self.pick_knots(&distances, stretch);
-            if let Some(shorter) = self.shortcut(&draft, &distances, knots, miss) {
-                draft = Draft {
-                    path: shorter.path.subdivided(self.rig, |index| {
-                        (shorter.path.paces[index].distance() / spacing).round() as usize
-                    }),
-                    ..shorter
-                };
-                distances = draft.path.distances();
-            }
+            shortened.append(self.rig, &piece.path);
+            (miss, first) = (miss + piece.miss, last);
         }
-        draft
+        let can_be_timed = Profile::fastest(&self.rig.limits, &shortened, self.problem.end_speeds()).is_some();
+        if can_be_timed { Draft { miss, ..self.draft(shortened) } } else { draft }
+    }
+
+    fn end_ports(&self) -> [Port; 2] {
+        let (start, goal) = (&self.problem.start, &self.problem.goal);
+        [Port::moving(start.posture, start.speed), Port::moving(goal.posture, -goal.speed)]
+    }
+
+    /// The path with knots close enough together to choose from.
+    fn with_knots(&self, path: &Path) -> Path {
+        path.subdivided(self.rig, |index| (path.paces[index].distance() / (0.15 * self.scales.length)).round() as usize)
     }
 
     /// Two knots up to about `stretch` apart. What overshoots an end picks that end, so ends come up often.
@@ -58,27 +74,18 @@ impl Scene<'_> {
         [middle - half, middle + half].map(|at| distances.partition_point(|&distance| distance < at).min(last))
     }
 
-    fn shortcut(&mut self, draft: &Draft, distances: &[f64], [first, last]: [usize; 2], miss: f64) -> Option<Draft> {
-        let (path, problem, count) = (&draft.path, self.problem, draft.path.paces.len());
+    fn shortcut(
+        &mut self,
+        draft: &Draft,
+        distances: &[f64],
+        ends: [Port; 2],
+        [first, last]: [usize; 2],
+    ) -> Option<Draft> {
+        let (path, count) = (&draft.path, draft.path.paces.len());
         if last <= first + 1 {
             return None;
         }
-        let port = |knot: usize, end_speed: f64, driven: f64, arrival: Option<Option<Gear>>| {
-            let end = Port::moving(path.knots[knot], end_speed);
-            Port { gear: arrival.unwrap_or(end.gear), least_speed: end.least_speed_after(self.rig, driven), ..end }
-        };
-        let from = port(
-            first,
-            problem.start.speed,
-            distances[first],
-            first.checked_sub(1).map(|index| path.paces[index].gear()),
-        );
-        let to = port(
-            last,
-            -problem.goal.speed,
-            distances[count] - distances[last],
-            path.paces.get(last).map(|pace| pace.reversed().gear()),
-        );
+        let [from, to] = ports(self.rig, path, distances, ends, [first, last]);
 
         // Only what lies near the shortcut can change the estimate.
         let margin = 4.0 * self.scales.length;
@@ -89,22 +96,39 @@ impl Scene<'_> {
             estimator.legs(legs_of(path, before.clone()).chain(middle).chain(legs_of(path, after.clone())), false)
         };
         let (replaced, least_gain) =
-            (with(&mut legs_of(path, first..last)), if miss > 0.0 { 0.1 } else { 0.005 } * self.scales.time);
+            (with(&mut legs_of(path, first..last)), if self.is_towing() { 0.1 } else { 0.005 } * self.scales.time);
         let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced - least_gain;
-        let bridge = self.bridge(&from, &to, &Terms { miss, is_worthwhile: &is_worthwhile })?;
+        let bridge = self.bridge(&from, &to, &Terms { miss: MENDABLE, is_worthwhile: &is_worthwhile })?;
 
         let mut shorter = path.slice(0..first);
         shorter.append(self.rig, &bridge.path);
         shorter.append(self.rig, &path.slice(last..count));
         let estimate = estimator.path(&shorter);
-        let can_be_timed = || {
-            problem.end_speeds() == [0.0; 2]
-                || Profile::fastest(&self.rig.limits, &shorter, problem.end_speeds()).is_some()
-        };
-        (estimate < draft.estimate && can_be_timed()).then_some(Draft {
+        // A path that is too short can fail to reach a moving end's speed.
+        let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
+        let is_long_enough = change == 0.0 || change < 2.0 * self.rig.limits.accel * shorter.length();
+        (estimate < draft.estimate && is_long_enough).then_some(Draft {
             path: shorter,
             estimate,
             miss: draft.miss + bridge.miss,
         })
     }
+}
+
+/// The ports at two knots of a path that runs between `ends`, each seen from its own end.
+fn ports(rig: &Rig, path: &Path, distances: &[f64], ends: [Port; 2], [first, last]: [usize; 2]) -> [Port; 2] {
+    let port = |end: &Port, knot: usize, driven: f64, arrival: Option<Pace>| Port {
+        posture: path.knots[knot],
+        gear: arrival.map_or(end.gear, Pace::gear),
+        least_speed: end.least_speed_after(rig, driven),
+    };
+    [
+        port(&ends[0], first, distances[first], first.checked_sub(1).map(|index| path.paces[index])),
+        port(
+            &ends[1],
+            last,
+            distances[path.paces.len()] - distances[last],
+            path.paces.get(last).map(|pace| pace.reversed()),
+        ),
+    ]
 }

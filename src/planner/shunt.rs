@@ -14,6 +14,13 @@ use super::tree::Tree;
 use crate::geometry::{angle_between, wrap};
 use crate::vehicle::{Gear, Posture, Span};
 
+/// A cell's side, as a share of the length of the moves that it tells apart.
+const CELL: f64 = 0.12;
+/// The cost, in the vehicle's unit of time, that a radian turned or a radius gained sideways is worth.
+const GREED: f64 = 25.0;
+/// How finely a move finds its contact.
+const HALVINGS: u32 = 6;
+
 /// The nodes of one tree that have yet to try their moves.
 #[derive(Default)]
 pub struct Shunter {
@@ -29,7 +36,7 @@ impl Shunter {
     /// Whether no move of about this length has ended near `posture` before.
     fn is_new(&mut self, posture: &Posture, length: f64, unit: f64) -> bool {
         let level = (length / unit).log2().floor().min(0.0);
-        let cell = crate::tune("CELL", 0.3) * level.exp2();
+        let cell = CELL * level.exp2();
         let position = posture.frame.position / unit;
         let key = [
             level,
@@ -52,31 +59,36 @@ impl Scene<'_> {
             // Turning and moving sideways are what gets a vehicle out; cost keeps the way out short.
             let frame = node.port.posture.frame;
             let local = root.to_local(frame.position);
-            let progress = (local.y.abs() + crate::tune("PX", 0.1) * local.x.abs()) / unit
-                + crate::tune("PH", 1.0) * angle_between(root.direction, frame.direction).abs();
-            let rank =
-                node.cost / self.scales.time - crate::tune("GREED", 60.0) * progress.min(crate::tune("PMAX", 1.0));
+            let progress =
+                (local.y.abs() + 0.1 * local.x.abs()) / unit + angle_between(root.direction, frame.direction).abs();
+            let rank = node.cost / self.scales.time - GREED * progress.min(1.0);
             shunter.waiting.push(Reverse(((rank * 1e3) as i64, id)));
         }
         shunter.queued = tree.nodes.len();
         let Reverse((_, parent)) = shunter.waiting.pop()?;
         let (port, only) = (tree.nodes[parent].port, self.only_gear(tree.backwards));
-        let lock = 0.99 * self.rig.limits.steer;
-        let mut freest = None;
+        let (lock, mut freest) = (0.99 * self.rig.limits.steer, None);
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
-            for steer in [lock, -lock, 0.0] {
+            let mut attempt = |scene: &mut Self, legs: &[(f64, f64)]| {
                 let mut shoot = Shoot::from(&port);
-                shoot.path.steer_to(self.rig, steer);
-                self.push_on(
-                    &mut shoot,
-                    Span::even(gear.sign() * crate::tune("SHL", 1.0) * unit, steer),
-                    crate::tune("SHH", 4.0) as u32,
-                );
-                if shoot.length > crate::tune("SHMIN", 0.01) * unit
-                    && shunter.is_new(shoot.path.end(), shoot.length, unit)
-                {
-                    let node = self.graft(tree, parent, &shoot, 0.0);
+                for &(steer, distance) in legs {
+                    if !shoot.is_blocked {
+                        shoot.path.steer_to(scene.rig, steer);
+                        scene.push_on(&mut shoot, Span::even(gear.sign() * distance, steer), HALVINGS);
+                    }
+                }
+                if shoot.length > 0.01 * unit && shunter.is_new(shoot.path.end(), shoot.length, unit) {
+                    let node = scene.graft(tree, parent, &shoot, 0.0);
                     freest = freest.max(node.map(|node| ((shoot.length / unit * 100.0) as u32, node)));
+                }
+                shoot.length
+            };
+            let room = attempt(self, &[(0.0, unit)]);
+            for steer in [lock, -lock] {
+                attempt(self, &[(steer, unit)]);
+                // Steering one way and then the other is the only move that gains ground sideways.
+                if (0.05 * unit..0.6 * unit).contains(&room) {
+                    attempt(self, &[(steer, room / 2.0), (-steer, room / 2.0)]);
                 }
             }
         }

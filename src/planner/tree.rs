@@ -6,14 +6,19 @@ use std::ops::Range;
 use kiddo::{MutableKdTree, SquaredEuclidean};
 
 use super::aim::Port;
-use crate::geometry::Frame;
+use crate::geometry::{Frame, Vec2};
 use crate::trajectory::Path;
 use crate::vehicle::{Rig, Span};
+
+/// Neighbours that compete to be grown from.
+const CANDIDATES: NonZero<usize> = NonZero::new(6).unwrap();
 
 pub struct Node {
     pub port: Port,
     /// An estimate of the cost from the root.
     pub cost: f64,
+    /// How often it was chosen to grow from.
+    uses: u32,
     /// The parent, and the steps from it; none at a root.
     edge: Option<(usize, Range<usize>)>,
 }
@@ -33,7 +38,7 @@ impl Tree {
         let mut tree =
             Self { backwards, nodes: Vec::new(), steps: Vec::new(), index: MutableKdTree::default(), turn_scale };
         for port in roots {
-            tree.insert(Node { port, cost: 0.0, edge: None });
+            tree.insert(Node { port, cost: 0.0, uses: 0, edge: None });
         }
         tree
     }
@@ -42,7 +47,7 @@ impl Tree {
     pub fn add(&mut self, parent: usize, steps: impl IntoIterator<Item = Span>, port: Port, cost: f64) -> usize {
         let first = self.steps.len();
         self.steps.extend(steps);
-        self.insert(Node { port, cost, edge: Some((parent, first..self.steps.len())) })
+        self.insert(Node { port, cost, uses: 0, edge: Some((parent, first..self.steps.len())) })
     }
 
     fn insert(&mut self, node: Node) -> usize {
@@ -60,8 +65,18 @@ impl Tree {
         [frame.position.x, frame.position.y, self.turn_scale * frame.direction.x, self.turn_scale * frame.direction.y]
     }
 
-    pub fn nearest(&self, frame: Frame) -> usize {
-        self.index.query(&self.key(frame)).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize
+    /// A node near `frame` to grow from. One that has been used often, or is dear to reach, counts
+    /// as farther away: otherwise dead ends, which lie at a tree's rim, would take every turn.
+    pub fn choose(&mut self, frame: Frame, metres_a_second: f64) -> usize {
+        let near = self.index.query(&self.key(frame)).nearest_n::<SquaredEuclidean<f64>>(CANDIDATES).execute();
+        let remoteness = |id: usize, distance_squared: f64| {
+            let node = &self.nodes[id];
+            distance_squared.sqrt() + 0.15 * self.turn_scale * f64::from(node.uses) + 0.7 * metres_a_second * node.cost
+        };
+        let ranked = near.iter().map(|found| (remoteness(found.item as usize, found.distance), found.item as usize));
+        let id = ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, id)| id);
+        self.nodes[id].uses += 1;
+        id
     }
 
     /// Nearest first.
@@ -74,8 +89,17 @@ impl Tree {
             .map(|found| found.item as usize)
     }
 
-    pub fn parent(&self, node: usize) -> Option<usize> {
-        self.nodes[node].edge.as_ref().map(|(parent, _)| *parent)
+    /// The points along each edge, oldest edge first.
+    pub fn edges(&self, rig: &Rig) -> impl Iterator<Item = Vec<Vec2>> {
+        self.nodes.iter().filter_map(|node| node.edge.clone()).map(move |(parent, steps)| {
+            let mut posture = self.nodes[parent].port.posture;
+            let first = posture.frame.position;
+            let onward = self.steps[steps].iter().map(|&step| {
+                posture = rig.step(&posture, step);
+                posture.frame.position
+            });
+            [first].into_iter().chain(onward).collect()
+        })
     }
 
     /// The path from a root to `node`. Driving the same steps again gives the same bits.

@@ -23,44 +23,51 @@ impl Leg {
     }
 }
 
-/// Visits the arc-straight-arc and arc-arc-arc words between two poses, all in `gear` if one is
-/// given. Otherwise each arc takes the shorter way round, in whichever gear that is.
-pub fn words(from: Frame, to: Frame, curvature: f64, gear: Option<Gear>, mut visit: impl FnMut([Leg; 3])) {
+/// Visits the arc-straight-arc and arc-arc-arc words between two poses, once for each of `gears`.
+///
+/// With a gear, the whole word is in it. With none, each arc takes the shorter way round.
+pub fn words(from: Frame, to: Frame, curvature: f64, gears: &[Option<Gear>], mut visit: impl FnMut([Leg; 3])) {
     // In the start's frame, with the radius as the unit.
     let (target, facing) = (from.to_local(to.position) * curvature, unrotate(to.direction, from.direction));
-    let heading = angle_of(facing);
+    let (heading, radius) = (angle_of(facing), 1.0 / curvature);
     let arc = |side: f64, turn: f64| {
-        let mut angle = wrap(side * turn);
-        if angle.abs() < NO_TURN {
-            angle = 0.0;
-        } else if let Some(gear) = gear.filter(|gear| gear.sign() * angle < 0.0) {
-            angle += gear.sign() * TAU;
+        let angle = wrap(side * turn);
+        Leg { length: if angle.abs() < NO_TURN { 0.0 } else { angle * radius }, curvature: side * curvature }
+    };
+    let mut offer = |word: [Leg; 3]| {
+        for &gear in gears {
+            let Some(sign) = gear.map(Gear::sign) else {
+                visit(word);
+                continue;
+            };
+            let wrong = [0, 1, 2].map(|i| word[i].length * sign < 0.0);
+            let is_known = wrong == [false; 3] && gears.contains(&None);
+            if !is_known && !(wrong[1] && word[1].curvature == 0.0) {
+                let round = |i: usize| if wrong[i] { sign * TAU * radius } else { 0.0 };
+                visit(std::array::from_fn(|i| Leg { length: word[i].length + round(i), ..word[i] }));
+            }
         }
-        Leg { length: angle / curvature, curvature: side * curvature }
     };
     for (first, last) in [(1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0)] {
         let centres = target + last * left_of(facing) - Vec2::new(0.0, first);
         let distance = centres.norm();
-        let bearing = if distance > NO_TURN { angle_of(centres) } else { 0.0 };
         let straight_squared = if first == last { distance * distance } else { distance * distance - 4.0 };
-        if straight_squared > -1e-13 {
-            let straight = straight_squared.max(0.0).sqrt();
-            let lean = if first == last { 0.0 } else { first * 2.0_f64.atan2(straight) };
-            for (way, along) in [(Gear::Forward, bearing + lean), (Gear::Reverse, bearing + PI - lean)] {
-                if gear.is_none_or(|gear| gear == way) {
-                    let middle = Leg {
-                        length: if straight > NO_TURN { way.sign() * straight / curvature } else { 0.0 },
-                        curvature: 0.0,
-                    };
-                    visit([arc(first, along), middle, arc(last, heading - along)]);
-                }
-            }
+        if straight_squared < -1e-13 {
+            continue;
+        }
+        let bearing = if distance > NO_TURN { angle_of(centres) } else { 0.0 };
+        let straight = straight_squared.max(0.0).sqrt();
+        let lean = if first == last { 0.0 } else { first * (2.0 / straight).atan() };
+        for (sign, along) in [(1.0, bearing + lean), (-1.0, bearing + PI - lean)] {
+            let middle =
+                Leg { length: if straight > NO_TURN { sign * straight * radius } else { 0.0 }, curvature: 0.0 };
+            offer([arc(first, along), middle, arc(last, heading - along)]);
         }
         if first == last && distance < 4.0 {
             let spread = (distance / 4.0).acos();
             for spread in [spread, -spread] {
                 let (enter, leave) = (bearing + spread + first * FRAC_PI_2, bearing - spread - first * FRAC_PI_2);
-                visit([arc(first, enter), arc(-first, leave - enter), arc(last, heading - leave)]);
+                offer([arc(first, enter), arc(-first, leave - enter), arc(last, heading - leave)]);
             }
         }
     }
@@ -90,7 +97,7 @@ mod tests {
                 .map(|()| Frame::new(Vec2::from_fn(|_, _| rng.random_range(-9.0..9.0)), rng.random_range(-PI..PI)));
             for gear in [None, Some(Gear::Forward), Some(Gear::Reverse)] {
                 let mut count = 0;
-                words(from, to, 0.3, gear, |word| {
+                words(from, to, 0.3, &[gear], |word| {
                     let reached = word.into_iter().fold(from, follow);
                     assert!((reached.position - to.position).norm() + (reached.direction - to.direction).norm() < 1e-9);
                     assert!(gear.is_none_or(|gear| word.iter().all(|leg| leg.length * gear.sign() >= 0.0)));

@@ -86,6 +86,11 @@ impl Rig {
         (curvature * self.wheelbase).atan()
     }
 
+    /// The derivative of the curvature by the steering angle.
+    pub fn curvature_per_steer(&self, curvature: f64) -> f64 {
+        1.0 / self.wheelbase + self.wheelbase * curvature * curvature
+    }
+
     pub fn max_curvature(&self) -> f64 {
         self.curvature(self.limits.steer)
     }

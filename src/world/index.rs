@@ -30,10 +30,6 @@ impl EdgeIndex {
         Ok(Self { nodes, edges })
     }
 
-    pub fn edges(&self) -> &[Edge] {
-        &self.edges
-    }
-
     pub fn visit(&self, region: &Aabb, mut visit: impl FnMut(&Edge)) {
         let mut next = 0;
         while let Some(node) = self.nodes.get(next) {

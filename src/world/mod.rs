@@ -98,10 +98,6 @@ impl World {
         Ok(Self { obstacles, grid, clearance, fences, extent, index: EdgeIndex::new(edges, deadline)? })
     }
 
-    pub fn edges(&self) -> &[Edge] {
-        self.index.edges()
-    }
-
     /// Visits at least every edge whose reach overlaps `region`.
     pub fn edges_near(&self, region: &Aabb, visit: impl FnMut(&Edge)) {
         self.index.visit(region, visit);

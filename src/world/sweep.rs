@@ -154,9 +154,16 @@ fn keeps_hitch_limits(rig: &Rig, from: &Posture, span: Span, to: &Posture) -> bo
         return load <= 1.0;
     }
     let (entry, exit) = (rig.hitch_slopes(&from.hitches, from.curvature), rig.hitch_slopes(&to.hitches, to.curvature));
-    let bulge = |i: usize| (entry[i] * span.pace.start - exit[i] * span.pace.end) / 7.0;
     let peak = |i: usize| {
-        if entry[i] * exit[i] < 0.0 { from.hitches[i].abs().max(to.hitches[i].abs()) + bulge(i).abs() } else { 0.0 }
+        let (first, last, change) =
+            (entry[i] * span.pace.start, exit[i] * span.pace.end, to.hitches[i] - from.hitches[i]);
+        let cubic = |u: f64| {
+            from.hitches[i] + u * change + u * (1.0 - u) * ((1.0 - u) * (first - change) - u * (last - change))
+        };
+        let highest =
+            [0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875].map(|u| cubic(u).abs()).into_iter().fold(0.0, f64::max);
+        // What the cubic can gain between those points.
+        highest + ((first - change).abs() + (last - change).abs()) / 200.0
     };
     rig.hitch_load(&std::array::from_fn(peak)) <= 1.0
 }
