@@ -19,10 +19,11 @@ pub fn state_at(rig: &Rig, plan: &Plan, t: f64) -> State {
     let datum = Datum::at(Vec2::new(from.x, from.y), from.heading);
     let controls = Controls { speed: from.speed, accel: command.accel, steer_rate: command.steer_rate };
     let mut posture = datum.posture(rig, from);
-    let steps = steps_needed(rig, &posture, &datum.posture(rig, to), from.speed.abs().max(to.speed.abs()) * time);
-    let step = time / steps as f64;
-    for i in 0..steps {
-        posture = advance(rig, &posture, controls.after(i as f64 * step), step);
+    // The steps do not depend on `t`, so that the result has no jumps as `t` rises.
+    let reach = from.speed.abs().max(to.speed.abs()) * (to.t - from.t);
+    let step = (to.t - from.t) / steps_needed(rig, &posture, &datum.posture(rig, to), reach) as f64;
+    for done in (0..).map(|i| f64::from(i) * step).take_while(|&done| done < time) {
+        posture = advance(rig, &posture, controls.after(done), step.min(time - done));
     }
     datum.state(rig, t, &posture, controls.after(time).speed)
 }
