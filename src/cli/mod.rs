@@ -1,5 +1,7 @@
 //! The `kinoweld` command: one file for each subcommand, and helpers that they share.
 
+mod bench;
+mod bench_report;
 mod convert;
 mod destination;
 mod examples;
@@ -36,6 +38,7 @@ enum Command {
     Verify(verify::Args),
     Convert(convert::Args),
     Examples(examples::Args),
+    Bench(bench::Args),
     /// Serve the HTTP API.
     Serve(server::Config),
     /// Print a shell's completion script.
@@ -53,6 +56,7 @@ impl Command {
             Self::Verify(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Examples(args) => args.run(),
+            Self::Bench(args) => args.run(),
             Self::Serve(config) => {
                 server::run(config).map_err(|error| Failure::no_result(format!("cannot serve: {error}")))
             }
