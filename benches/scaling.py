@@ -1,0 +1,72 @@
+"""How time and memory grow with ten times the obstacles, the map's area or the route's length.
+
+usage: python3 benches/scaling.py KINOWELD (needs GNU time)
+"""
+
+from __future__ import annotations
+
+import base64
+import json
+import math
+import subprocess
+import sys
+import tempfile
+from typing import Any
+
+Scenario = dict[str, Any]
+SPACING = 8
+
+
+def scenario(world: dict[str, Any], length: float) -> Scenario:
+    start, goal = ({"x": x, "y": SPACING * 1.25, "heading": 0} for x in (2, length - 3))
+    return {"vehicle": "forklift", "world": world, "start": start, "goal": goal}
+
+
+def pillars(length: int, width: int) -> list[tuple[float, float]]:
+    """Staggered, so that no route is straight."""
+    columns, rows = range(SPACING, length - SPACING + 1, SPACING), range(width // SPACING * 2)
+    return [(x, SPACING / 2 * (row + 0.5 * (x // SPACING % 2))) for x in columns for row in rows]
+
+
+def hall(length: int, width: int, route: int) -> Scenario:
+    obstacles = [{"type": "circle", "center": centre, "radius": 0.6} for centre in pillars(length, width)]
+    return scenario({"bounds": {"min": [0, 0], "max": [length, width]}, "obstacles": obstacles}, route)
+
+
+def grid(side: int) -> Scenario:
+    cells = side * 20
+    pixels = bytearray(b"\xff" * cells * cells)
+    for x, y in pillars(side, side):
+        for row in range(max(0, round(20 * y) - 10), min(cells, round(20 * y) + 10)):
+            first = (cells - 1 - row) * cells + round(20 * x) - 10
+            pixels[first : first + 20] = bytes(20)
+    image = base64.b64encode(f"P5 {cells} {cells} 255\n".encode() + pixels).decode()
+    return scenario({"grid": {"resolution": 0.05, "origin": [0, 0, 0], "image": image}}, 64)
+
+
+def measure(problem: Scenario) -> tuple[float, float, float]:
+    """Median ms to the first solution and to the balanced plan, and the process's peak in MB."""
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
+        file.write(json.dumps(problem))
+        file.flush()
+        command = ["time", "-f", "%M", sys.argv[1], "bench", file.name, "--seeds", "11", "--time-limit", "30", "--json"]
+        run = subprocess.run(command, capture_output=True, text=True, check=True)
+    row = json.loads(run.stdout)[0]
+    return row["median_first_solution_ms"], row["median_total_ms"], int(run.stderr.split()[-1]) / 1024
+
+
+def main() -> None:
+    wider = math.sqrt(10)
+    pairs = {
+        "obstacles": (hall(200, 200, 64), hall(round(200 * wider), round(200 * wider), 64)),
+        "map area": (grid(64), grid(round(64 * wider))),
+        "route length": (hall(100, 24, 100), hall(1000, 24, 1000)),
+    }
+    print("| ten times the | first solution (ms) | `balanced` (ms) | peak memory (MB) |\n| --- | --- | --- | --- |")
+    for name, (small, large) in pairs.items():
+        cells = (f"{a:.1f} → {b:.1f} (× {b / a:.1f})" for a, b in zip(measure(small), measure(large), strict=True))
+        print(f"| {name} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,26 @@
+//! Random problems that are known to have a solution.
+
+use serde_json::json;
+
+use crate::generate::{car_problem, rig_problem};
+use crate::{merged, solve};
+
+#[test]
+fn random_cars_are_solved() {
+    for seed in 0..300 {
+        let effort = if seed % 7 == 0 { "balanced" } else { "first" };
+        let problem = merged(car_problem(seed), json!({"options": {"effort": effort}}));
+        assert!(solve(&problem).summary.length > 0.0 || problem["goal"].get("tolerance").is_some(), "seed {seed}");
+    }
+}
+
+#[test]
+fn random_rigs_reach_their_exact_hitch_angles() {
+    for seed in 0..60 {
+        let effort = if seed % 7 == 0 { "balanced" } else { "first" };
+        let problem = merged(rig_problem(seed), json!({"options": {"effort": effort}}));
+        let reached = solve(&problem).trajectory.pop().unwrap().hitch_angles;
+        let wanted: Vec<f64> = serde_json::from_value(problem["goal"]["hitch_angles"].clone()).unwrap();
+        assert!(reached.iter().zip(wanted).all(|(reached, wanted)| (reached - wanted).abs() < 2e-8), "seed {seed}");
+    }
+}

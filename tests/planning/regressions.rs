@@ -1,0 +1,59 @@
+//! Every file in scenarios/, over several seeds.
+
+use serde_json::json;
+
+use crate::{example, merged, solve};
+
+/// The most seconds and cusps at `balanced`: about a twentieth above the best manoeuvre known.
+const BOUNDS: [(&str, f64, usize); 16] = [
+    ("angled-parking", 7.5, 0),
+    ("baggage-train", 26.4, 0),
+    ("bay-parking", 11.9, 1),
+    ("boat-ramp", 25.1, 1),
+    ("garage", 14.5, 1),
+    ("lane-change", 5.6, 0),
+    ("maze", 37.2, 0),
+    ("narrow-gate", 11.8, 0),
+    ("pallet-pickup", 8.6, 1),
+    ("parallel-parking", 12.7, 2),
+    ("roundabout", 15.0, 0),
+    ("slalom", 15.6, 0),
+    ("three-point-turn", 12.4, 2),
+    ("truck-dock", 34.1, 1),
+    ("wagon-into-barn", 36.4, 1),
+    ("warehouse", 13.7, 1),
+];
+
+#[test]
+fn every_scenario_has_bounds() {
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap() {
+        let path = file.unwrap().path();
+        assert!(BOUNDS.iter().any(|(name, ..)| path.file_stem().unwrap() == *name), "{}", path.display());
+    }
+}
+
+#[test]
+fn balanced_plans_keep_their_bounds() {
+    for (name, duration, cusps) in BOUNDS {
+        for seed in 0..4 {
+            let summary = solve(&merged(example(name), json!({"options": {"seed": seed}}))).summary;
+            assert!(summary.duration <= duration && summary.cusps <= cusps, "{name}, seed {seed}: {summary:?}");
+        }
+    }
+}
+
+#[test]
+fn first_plans_report_how_their_trees_were_joined() {
+    let (mut plans, mut deformed) = (0, 0);
+    for (name, ..) in BOUNDS {
+        for seed in 0..5 {
+            let plan = solve(&merged(example(name), json!({"options": {"seed": seed, "effort": "first"}})));
+            let [join] = plan.joins.as_slice() else { panic!("{name}, seed {seed}: {} joins", plan.joins.len()) };
+            let times = join.deformations.iter().map(|deformation| deformation.t).chain([join.t]);
+            assert!(times.into_iter().all(|t| (0.0..=plan.summary.duration + 1e-6).contains(&t)), "{name}: {join:?}");
+            plans += 1;
+            deformed += usize::from(join.deformations.len() == 3 && join.gap.position > 1e-4);
+        }
+    }
+    assert!(10 * deformed >= 7 * plans, "only {deformed} of {plans} joins closed a real gap");
+}
