@@ -106,8 +106,21 @@ impl OutputArgs {
 impl Outputs<'_> {
     /// Writes every form and the summary. `site` is called only if a form other than JSON is wanted.
     pub fn write(&self, title: Option<&str>, plan: &Plan, site: impl FnOnce() -> Result<Site>) -> Outcome {
-        let site = self.wanted.iter().any(|wanted| wanted.0 != Form::Json).then(site).transpose()?;
-        let sampled = |site: &Site| match self.args.rate {
+        let (joins, took) = (counted(plan.joins.len(), "join"), plan.stats.total_ms);
+        let summary = format!("{}, {joins}; planned in {took:.1} ms", plan.summary.in_words());
+        self.write_answer(title, plan, &summary, || Ok((plan, site()?)))
+    }
+
+    /// The same for any `answer`. `as_plan` is called only if a form other than JSON is wanted.
+    pub fn write_answer<'p>(
+        &self,
+        title: Option<&str>,
+        answer: &impl serde::Serialize,
+        summary: &str,
+        as_plan: impl FnOnce() -> Outcome<(&'p Plan, Site)>,
+    ) -> Outcome {
+        let shown = self.wanted.iter().any(|wanted| wanted.0 != Form::Json).then(as_plan).transpose()?;
+        let sampled = |plan: &Plan, site: &Site| match self.args.rate {
             Some(rate) => {
                 resample::at_rate(&site.rig, plan, rate).map_err(|error| Failure::from(error).about("--rate"))
             }
@@ -115,21 +128,20 @@ impl Outputs<'_> {
         };
         let mut outputs = Vec::new();
         for (form, destination) in &self.wanted {
-            let bytes = match (*form, &site) {
-                (Form::Svg { animated }, Some(site)) => {
+            let bytes = match (*form, &shown) {
+                (Form::Svg { animated }, Some((plan, site))) => {
                     Ok(Drawing { title, site, plan, plots: !self.args.no_plots, animated }.to_string().into_bytes())
                 }
-                (Form::Csv, Some(site)) => csv::write(&sampled(site)?),
-                (Form::Mcap, Some(site)) => mcap::write(site, &sampled(site)?),
-                _ => json_line(plan),
+                (Form::Csv, Some((plan, site))) => csv::write(&sampled(plan, site)?),
+                (Form::Mcap, Some((plan, site))) => mcap::write(site, &sampled(plan, site)?),
+                _ => json_line(answer),
             };
             outputs.push((destination, bytes.map_err(Failure::no_result)?));
         }
         destination::write_all(&outputs)?;
         if !self.args.quiet {
             let title = title.map(|title| format!("{title}: ")).unwrap_or_default();
-            let (joins, took) = (counted(plan.joins.len(), "join"), plan.stats.total_ms);
-            say(format_args!("{title}{}, {joins}; planned in {took:.1} ms", plan.summary.in_words()));
+            say(format_args!("{title}{summary}"));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::aim::{Aim, Port};
 use super::ease::{as_eased, ease};
-use super::scene::Scene;
+use super::scene::{MOST_STEPS, Scene};
 use super::words::Leg;
 use crate::affine::{GapFill, Ramp, Stub, worst_miss};
 use crate::trajectory::Path;
@@ -45,6 +45,10 @@ impl Scene<'_> {
 
     /// Whether the car alone could follow the bare word. Most aims fail here, cheaply.
     fn is_open(&mut self, from: &Port, to: &Port, aim: &Aim) -> bool {
+        let length: f64 = aim.legs.iter().map(|leg| leg.length.abs()).sum();
+        if length.is_nan() || length > MOST_STEPS as f64 * self.rig.longest_step() || self.deadline.has_passed() {
+            return false;
+        }
         // Obstacles crowd the ends, so each end's leg is tried before the middle.
         let Some((&last, rest)) = aim.legs.split_last() else { return true };
         let mut drive = |from: Posture, leg: Leg| {

@@ -4,7 +4,7 @@ use super::aim::Port;
 use super::backing::Backing;
 use super::ease::ease;
 use super::estimate::legs_of;
-use super::scene::Scene;
+use super::scene::{MOST_STEPS, Scene};
 use super::tree::Tree;
 use crate::geometry::{Frame, angle_of};
 use crate::trajectory::Path;
@@ -48,6 +48,9 @@ impl Scene<'_> {
             return shoot.path.steer_to(self.rig, span.steer);
         }
         for step in self.rig.steps(shoot.path.end(), span) {
+            if shoot.path.paces.len() >= MOST_STEPS {
+                return shoot.is_blocked = true;
+            }
             let from = *shoot.path.end();
             let mut attempt = |step: Span| {
                 Some(self.rig.step(&from, step))

@@ -70,7 +70,8 @@ pub fn solve_sketching(problem: &Problem, deadline: &Deadline, sketch: Option<&m
     let (mut solution, finishing_time) = first_solution(&mut scene, &mut searcher, sketch)?;
     let first_solution_ms = deadline.elapsed_ms();
     if problem.effort != Effort::First {
-        scene.hurry(deadline.reserving(3 * finishing_time + Duration::from_millis(2)));
+        // The better path has to be finished and written out in time too.
+        scene.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
         let records = improve::improve(&mut scene, &mut searcher, &solution.path);
         // If time runs out now, the first solution still stands.
         let mut finished = records.best_first().map_while(|path| finish(problem, path, deadline).ok());

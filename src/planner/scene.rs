@@ -16,6 +16,9 @@ use crate::world::Sweeper;
 /// The share of full lock that growth and joins use, which leaves the shears some to work with.
 const LOCK_USED: f64 = 0.92;
 
+/// The most steps in one branch or bridge, which bounds the work between two looks at the clock.
+pub const MOST_STEPS: usize = 1_500;
+
 /// How many gaps the planner tried to fill, and how many it did.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {

@@ -83,6 +83,11 @@ impl Span {
 const STEP: f64 = 0.2;
 
 impl Rig {
+    /// Even a straight is cut up, or it would make one loose box in the search for nearby obstacles.
+    pub fn longest_step(&self) -> f64 {
+        self.trailers.iter().map(|trailer| STEP * trailer.length).fold(4.0 * self.bodies[0].radius, f64::min)
+    }
+
     /// Splits a span into parts short enough for [`Rig::step`].
     pub fn steps(&self, from: &Posture, span: Span) -> impl Iterator<Item = Span> + use<> {
         let length = span.pace.start.abs().max(span.pace.end.abs());
@@ -90,15 +95,12 @@ impl Rig {
         if length > 0.0 {
             let last = if span.steer == from.steer { from.curvature } else { self.curvature(span.steer) };
             let tightest = from.curvature.abs().max(last.abs());
-            let shortest = self.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
             let steering = (span.steer - from.steer).abs() * (0.5 + 0.5 * tightest * self.wheelbase);
-            demand = (length * tightest.max(1.0 / shortest)).max(steering) / STEP;
+            demand = ((length * tightest).max(steering) / STEP).max(length / self.longest_step());
             if tightest * self.limits.speed.max(self.limits.reverse_speed).powi(2) > self.limits.lateral_accel {
                 // A span's tightest point limits the speed all along it.
                 demand = demand.max(8.0 * (last - from.curvature).abs() / tightest);
             }
-            // A long straight would make one loose box in the search for nearby obstacles.
-            demand = demand.max(length / (4.0 * self.bodies[0].radius));
         }
         span.split(from.steer, (demand.ceil() as usize).max(1))
     }
