@@ -1,0 +1,94 @@
+//! Files that were dropped on the page, as the scenario that they hold.
+
+use std::io;
+
+use base64::Engine;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::deadline::Deadline;
+use crate::error::{Error, Result};
+use crate::files::read::{Draft, Source};
+use crate::format::vehicle::VehicleSpec;
+use crate::format::world::WorldSpec;
+use crate::format::{Goal, Options, Start, check, json};
+use crate::limits::service;
+
+const FILES: usize = 4;
+/// The service cannot count the values in these files as they arrive, but each takes at least two bytes.
+const TEXT_BYTES: usize = 2 * service::VALUES;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Request {
+    files: Vec<File>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    name: String,
+    base64: String,
+}
+
+/// As much of a scenario as a file gave.
+#[derive(Serialize)]
+pub struct Opened {
+    file: String,
+    name: Option<String>,
+    description: Option<Value>,
+    vehicle: Option<VehicleSpec>,
+    world: Option<WorldSpec>,
+    start: Option<Start>,
+    goal: Option<Goal>,
+    options: Options,
+}
+
+/// Opens the first file that holds a scenario. The others are there for it to name: a map's image, a robot's model.
+pub fn answer(body: &[u8], clock: &Deadline) -> Result<Opened> {
+    let Request { files } = json::from_slice(body)?;
+    let deadline = Options::default().deadline(clock)?;
+    check::count("/files", files.len(), FILES, "files")?;
+    let contents = files.iter().enumerate().map(|(index, file)| file.decode(index)).collect::<Result<Vec<_>>>()?;
+    // A path is only ever compared with the names in this request.
+    let neighbour = |path: &str| {
+        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        let found = files.iter().position(|file| file.name.eq_ignore_ascii_case(name));
+        let missing = || io::Error::new(io::ErrorKind::NotFound, "open or drop it together with this file");
+        found.map(|index| contents[index].clone()).ok_or_else(missing)
+    };
+    let mut first_error = None;
+    for (file, bytes) in files.iter().zip(&contents).filter(|(file, _)| !file.is_image()) {
+        deadline.check("reading the files")?;
+        match (Source { bytes, file_name: &file.name, neighbour: &neighbour }).draft(&deadline) {
+            Ok(Draft { name, description, vehicle, world, start, goal, options, .. }) => {
+                return Ok(Opened { file: file.name.clone(), name, description, vehicle, world, start, goal, options });
+            }
+            Err(error) => first_error.get_or_insert_with(|| file.blame(error)),
+        };
+    }
+    let detail = "an image has no scale; open or drop it together with its map's YAML file";
+    Err(first_error.unwrap_or_else(|| Error::invalid("/files", if files.is_empty() { "give a file" } else { detail })))
+}
+
+impl File {
+    fn is_image(&self) -> bool {
+        let name = self.name.to_ascii_lowercase();
+        [".png", ".pgm", ".ppm", ".pbm", ".pnm"].iter().any(|extension| name.ends_with(extension))
+    }
+
+    fn decode(&self, index: usize) -> Result<Vec<u8>> {
+        let pointer = format!("/files/{index}/base64");
+        let bytes = base64::engine::general_purpose::STANDARD
+            .decode(&self.base64)
+            .map_err(|error| Error::invalid(&pointer, format!("this is not base64: {error}")))?;
+        if !self.is_image() {
+            check::count(&pointer, bytes.len(), TEXT_BYTES, "bytes").map_err(|error| self.blame(error))?;
+        }
+        Ok(bytes)
+    }
+
+    fn blame(&self, error: Error) -> Error {
+        Error { detail: format!("{}: {}", json::excerpt(&self.name), error.detail), ..error }
+    }
+}
