@@ -13,7 +13,11 @@ pub const CANDIDATES: usize = 9;
 ///
 /// Knots on one straight share a tangent, and so offer one shear between them.
 pub fn spread<'a>(knots: impl Iterator<Item = &'a Posture> + Clone) -> ArrayVec<usize, CANDIDATES> {
-    let turns = knots.clone().zip(knots.skip(1)).map(|(a, b)| cross(a.frame.direction, b.frame.direction).abs());
+    spread_over(knots.clone().zip(knots.skip(1)).map(|(a, b)| cross(a.frame.direction, b.frame.direction).abs()))
+}
+
+/// As [`spread`], given by how much each knot turns from the one before.
+pub fn spread_over(turns: impl Iterator<Item = f64> + Clone) -> ArrayVec<usize, CANDIDATES> {
     let spacing = turns.clone().sum::<f64>() / (CANDIDATES - 1) as f64;
     let (mut chosen, mut turned, mut due) = (ArrayVec::new(), 0.0, 0.999 * spacing);
     chosen.push(0);

@@ -58,7 +58,7 @@ impl GapFill<'_> {
                 return None;
             }
             last_miss = miss;
-            let step = newton_step(self.rig, &path, trial.sides[0].paces.len(), &misses)?;
+            let step = newton_step(self.rig, &path, &fades(self.rig, &path, trial.sides[0].paces.len()), &misses)?;
             trial.take(&path, &step)?;
             correction = trial.correct_again(&correction)?;
         }
@@ -89,15 +89,17 @@ impl GapFill<'_> {
     }
 }
 
-struct Step {
+pub struct Step {
     /// The change of steering at each knot.
-    steering: Vec<f64>,
+    pub steering: Vec<f64>,
     /// The change of hitch angles at each cusp from reverse to forward, where they are free to choose.
-    cusps: Vec<(usize, Hitches)>,
+    pub cusps: Vec<(usize, Hitches)>,
 }
 
 /// The least change that cancels `misses` to first order, and keeps the path's two ends in place.
-fn newton_step(rig: &Rig, path: &Path, seam: usize, misses: &[Miss]) -> Option<Step> {
+///
+/// `fades` says for each knot, from 0 to 1, how much of that change it may take.
+pub fn newton_step(rig: &Rig, path: &Path, fades: &[f64], misses: &[Miss]) -> Option<Step> {
     let (n, knots, runs) = (rig.trailers.len(), path.knots.len(), path.runs());
     let free: Vec<usize> =
         runs.iter().skip(1).filter(|run| run.gear == Gear::Forward).map(|run| run.spans.start).collect();
@@ -116,7 +118,7 @@ fn newton_step(rig: &Rig, path: &Path, seam: usize, misses: &[Miss]) -> Option<S
             jacobian.view_mut((row, knots + n * cusp), (n, n)).copy_from(&from_source.view((0, 0), (n, n)));
         }
     }
-    let mut weights = steering_freedom(rig, path, seam);
+    let mut weights = steering_freedom(rig, path, fades);
     weights.resize(jacobian.ncols(), 0.1 * rig.limits.steer / rig.towed_length());
     let mut weighted = jacobian.transpose();
     weighted.row_iter_mut().zip(&weights).for_each(|(mut row, &weight)| row *= weight);
@@ -187,19 +189,23 @@ fn add_hitch_rows(
     onward
 }
 
-/// How freely the steering at each knot may change.
-///
-/// It fades out towards the lock, and towards both ends and the seam, whose steering is fixed.
-/// Dividing by the knot's share of the length makes the change smooth however the knots are spaced.
-fn steering_freedom(rig: &Rig, path: &Path, seam: usize) -> Vec<f64> {
+/// The steering is fixed at both ends and at the seam, and changes fade out towards them.
+fn fades(rig: &Rig, path: &Path, seam: usize) -> Vec<f64> {
     let distances = path.distances();
     let fixed = [0.0, distances[seam], distances[path.paces.len()]];
+    let fade = |driven: &f64| fixed.iter().map(|at| (driven - at).abs() / (0.5 * rig.wheelbase)).fold(1.0, f64::min);
+    distances.iter().map(fade).collect()
+}
+
+/// How freely the steering at each knot may change. It fades out towards the lock too.
+///
+/// Dividing by the knot's share of the length makes the change smooth however the knots are spaced.
+fn steering_freedom(rig: &Rig, path: &Path, fades: &[f64]) -> Vec<f64> {
     let freedom = |knot: usize| {
         let before = knot.checked_sub(1).map_or(0.0, |index| shares(path, index)[1].abs());
         let after = if knot < path.paces.len() { shares(path, knot)[0].abs() } else { 0.0 };
-        let fade = fixed.iter().map(|at| (distances[knot] - at).abs() / (0.5 * rig.wheelbase)).fold(1.0, f64::min);
         let reserve = (rig.limits.steer - path.knots[knot].steer.abs()).clamp(0.0, 0.3 * rig.limits.steer);
-        fade * reserve * reserve / (before + after + 1e-9)
+        fades[knot] * reserve * reserve / (before + after + 1e-9)
     };
     (0..path.knots.len()).map(freedom).collect()
 }

@@ -1,11 +1,24 @@
 //! Vehicles: their bodies, limits and equations of motion.
 
 mod body;
+mod differential;
+pub mod model;
 mod motion;
+mod omnidirectional;
 mod posture;
 mod rig;
+mod steered;
+mod two_steered;
+mod underwater;
+mod unicycle;
 
 pub use body::Body;
+pub use differential::Differential;
 pub use motion::{Pace, Span};
+pub use omnidirectional::Omnidirectional;
 pub use posture::{Hitches, Placement, Placements, Posture};
 pub use rig::{Gear, Limits, Rig, Trailer};
+pub use steered::Steered;
+pub use two_steered::TwoSteered;
+pub use underwater::Underwater;
+pub use unicycle::Unicycle;

@@ -1,0 +1,247 @@
+//! The four requests.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::job::carry_out;
+use super::robot::RobotSpec;
+use super::{Adjusted, Sample};
+use crate::deadline::Deadline;
+use crate::error::Result;
+#[cfg(feature = "cli")]
+use crate::format::scenario::Site;
+use crate::format::vehicle::VehicleSpec;
+use crate::format::world::WorldSpec;
+use crate::format::{Options, json};
+use crate::problem::Tolerance;
+
+/// A `car` as in a scenario, or one of the other models.
+// It is read in two steps, because its `model` decides which fields are known.
+#[derive(JsonSchema)]
+#[serde(untagged)]
+#[schemars(rename = "AnyVehicle")]
+pub enum Vehicle {
+    Car(VehicleSpec),
+    Robot(RobotSpec),
+}
+
+impl Vehicle {
+    pub fn read(vehicle: &Value) -> Result<Self> {
+        let parsed = match vehicle.get("model") {
+            Some(model) if model != "car" => json::from_value(vehicle.clone()).map(Self::Robot),
+            _ => json::from_value(vehicle.clone()).map(Self::Car),
+        };
+        parsed.map_err(|error| error.within("/vehicle"))
+    }
+}
+
+/// What the service and the command line need of any of the four requests.
+pub(crate) trait Request {
+    /// Carries it out on a clock that is already running, and that another thread can cancel.
+    fn answer(&self, clock: &Deadline) -> Result<Adjusted>;
+
+    #[cfg(feature = "cli")]
+    fn options_mut(&mut self) -> &mut Options;
+
+    #[cfg(feature = "cli")]
+    fn title(&self) -> Option<&str>;
+
+    /// A car's vehicle and world, for drawing its answer. `near` is any point of that.
+    #[cfg(feature = "cli")]
+    fn site(&self, near: [f64; 2]) -> Result<Site>;
+}
+
+/// Defines a request with the fields that all four have, and its own.
+macro_rules! request {
+    ($(#[$doc:meta])* $name:ident { $($own:tt)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct $name {
+            /// Ignored; for editors.
+            #[serde(rename = "$schema", default, skip_serializing_if = "Option::is_none")]
+            pub(crate) schema: Option<String>,
+            /// A title for drawings and tables.
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub name: Option<String>,
+            /// Ignored; for people.
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub(crate) description: Option<Value>,
+            #[schemars(with = "Vehicle")]
+            pub(crate) vehicle: Value,
+            /// The time limit and the longest step; the rest matters only where the planner is called.
+            #[serde(default)]
+            pub options: Options,
+            $($own)*
+        }
+
+        impl Request for $name {
+            fn answer(&self, clock: &Deadline) -> Result<Adjusted> {
+                carry_out(self, clock)
+            }
+
+            #[cfg(feature = "cli")]
+            fn options_mut(&mut self) -> &mut Options {
+                &mut self.options
+            }
+
+            #[cfg(feature = "cli")]
+            fn title(&self) -> Option<&str> {
+                self.name.as_deref()
+            }
+
+            #[cfg(feature = "cli")]
+            fn site(&self, near: [f64; 2]) -> Result<Site> {
+                Site::new(&json::from_value(self.vehicle.clone())?, &self.world, near, &Deadline::start())
+            }
+        }
+
+        impl $name {
+            /// Reads the request. Its vehicle and its numbers are checked when it is carried out.
+            ///
+            /// # Errors
+            /// `invalid_request`, pointing at the field, if this is not such a request.
+            pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
+                json::from_slice(json.as_ref())
+            }
+        }
+    };
+}
+
+request! {
+    /// Move the end of a trajectory to a target.
+    CorrectRequest {
+        #[serde(default)]
+        pub(crate) world: WorldSpec,
+        /// The states to change.
+        pub trajectory: Vec<Sample>,
+        /// Where they are to end.
+        pub target: Target,
+        /// The time up to which the trajectory stays as it is.
+        #[serde(default)]
+        pub not_before: f64,
+        /// How to correct. The default is the gentlest way that keeps the limits and clears the world.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub method: Option<Method>,
+        /// When to deform: one rising time for each deformation. The default is to choose.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub instants: Vec<f64>,
+    }
+}
+
+request! {
+    /// Join two trajectories.
+    GapFillRequest {
+        #[serde(default)]
+        pub(crate) world: WorldSpec,
+        /// The trajectory before the gap, which is deformed.
+        pub first: Vec<Sample>,
+        /// The trajectory after the gap, which stays as it is.
+        pub second: Vec<Sample>,
+        /// The time up to which `first` stays as it is.
+        #[serde(default)]
+        pub not_before: f64,
+    }
+}
+
+request! {
+    /// Steer a trajectory round new obstacles, and back to its own final state.
+    RepairRequest {
+        pub(crate) world: WorldSpec,
+        /// The states to change.
+        pub trajectory: Vec<Sample>,
+        /// Poses to pass through, in order.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub via: Vec<Via>,
+        /// The time up to which the trajectory stays as it is.
+        #[serde(default)]
+        pub not_before: f64,
+    }
+}
+
+request! {
+    /// Lead a vehicle that is off its trajectory back to that trajectory's final state.
+    FeedbackRequest {
+        #[serde(default)]
+        pub(crate) world: WorldSpec,
+        /// The states that were to be driven.
+        pub trajectory: Vec<Sample>,
+        /// The state as measured, with its time on the trajectory's clock.
+        pub state: Sample,
+    }
+}
+
+/// The state to end in, with the fields of a sample. Of those left out, `heading`, `pitch` and
+/// `hitch_angles` are free, and the others stay as they were.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Target {
+    /// Metres.
+    pub x: Option<f64>,
+    /// Metres.
+    pub y: Option<f64>,
+    /// Metres.
+    pub z: Option<f64>,
+    /// Radians counter-clockwise from +x.
+    pub heading: Option<f64>,
+    /// Metres a second; negative in reverse.
+    pub speed: Option<f64>,
+    /// Radians to the left.
+    pub steer: Option<f64>,
+    /// Radians to the left.
+    pub rear_steer: Option<f64>,
+    /// Metres a second to the left.
+    pub side_speed: Option<f64>,
+    /// Radians a second.
+    pub turn_rate: Option<f64>,
+    /// Radians.
+    pub roll: Option<f64>,
+    /// Radians, positive towards lower `z`.
+    pub pitch: Option<f64>,
+    /// Radians, for each trailer.
+    pub hitch_angles: Option<Vec<f64>>,
+    /// How far from this state the answer may end. It is moved no further than it must be.
+    pub tolerance: Tolerance,
+}
+
+/// A pose to pass through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Via {
+    /// Metres.
+    pub x: f64,
+    /// Metres.
+    pub y: f64,
+    /// Metres; `underwater`. The default is that of the trajectory nearby.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub z: Option<f64>,
+    /// Radians counter-clockwise from +x. The default is any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub heading: Option<f64>,
+}
+
+/// A way to correct the end of a trajectory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[schemars(rename = "CorrectionMethod")]
+#[non_exhaustive]
+pub enum Method {
+    /// The position, by the one affine map nearest to the identity. Not for class II vehicles.
+    OneMap,
+    /// The position and the direction of travel, by two affine maps. Not for class II vehicles.
+    TwoMaps,
+    /// The position, by one shear where the tangent is parallel to the way to the target.
+    OneShear,
+    /// The heading alone, by one shear where the tangent passes through the end.
+    HeadingShear,
+    /// The position, by two shears.
+    TwoShears,
+    /// The position and the heading, by three shears.
+    ThreeShears,
+    /// The speed, on a straight that is added to the end and then deformed to the target.
+    StraightExtension,
+}
