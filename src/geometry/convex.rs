@@ -50,14 +50,17 @@ impl Convex {
         shortest.unwrap_or_default()
     }
 
-    /// The distance to a segment, or minus the depth to which it cuts in.
-    pub fn signed_distance(&self, [a, b]: [Vec2; 2]) -> f64 {
+    /// The distance to a segment, or minus the depth to which it cuts in. Above `enough`, it may be
+    /// only a lower bound, which is much quicker to find.
+    pub fn signed_distance(&self, [a, b]: [Vec2; 2], enough: f64) -> f64 {
         let beyond_faces = self.faces.iter().map(|face| face.height_of(a).min(face.height_of(b)));
         let mut gap = beyond_faces.fold(f64::NEG_INFINITY, f64::max);
-        if let Some(normal) = left_of(b - a).try_normalize(0.0) {
+        if gap <= enough
+            && let Some(normal) = left_of(b - a).try_normalize(0.0)
+        {
             let (low, high) = self.extent(normal);
             gap = gap.max(low - normal.dot(&a)).max(normal.dot(&a) - high);
         }
-        if gap > 0.0 { self.offset_to([a, b]).norm() } else { gap }
+        if gap > 0.0 && gap <= enough { self.offset_to([a, b]).norm() } else { gap }
     }
 }

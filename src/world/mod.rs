@@ -108,7 +108,7 @@ impl World {
         let mut room = enough;
         for (body, placement) in rig.bodies.iter().zip(rig.place(posture)) {
             let region = placement.frame.bounds_of(&body.bounds).grown(enough.max(0.0));
-            self.edges_near(&region, |edge| room = room.min(gap(body, placement.frame, edge)));
+            self.edges_near(&region, |edge| room = room.min(gap(body, placement.frame, edge, enough)));
         }
         room
     }
@@ -131,7 +131,7 @@ impl World {
             let inner = frame.to_world(body.parts[0].centre);
             let engulfs =
                 |obstacle: &Obstacle| matches!(obstacle, Obstacle::Polygon(ring) if polygon::contains(ring, inner));
-            let cuts = |edge: &Edge| gap(body, frame, edge) < -overlap;
+            let cuts = |edge: &Edge| gap(body, frame, edge, -overlap) < -overlap;
             let mut hit =
                 self.grid.as_ref().is_some_and(|grid| grid.blocks(inner)) || self.obstacles.iter().any(engulfs);
             self.edges_near(&frame.bounds_of(&body.bounds), |edge| hit = hit || cuts(edge));
@@ -145,8 +145,9 @@ impl World {
     }
 }
 
-/// How far a body is beyond an edge's reach; negative inside it.
-fn gap(body: &Body, frame: Frame, edge: &Edge) -> f64 {
+/// How far a body is beyond an edge's reach; negative inside it. It is exact up to `enough`.
+fn gap(body: &Body, frame: Frame, edge: &Edge, enough: f64) -> f64 {
     let ends = edge.ends.map(|end| frame.to_local(end));
-    body.parts.iter().map(|part| part.signed_distance(ends)).fold(f64::INFINITY, f64::min) - edge.reach
+    body.parts.iter().map(|part| part.signed_distance(ends, enough + edge.reach)).fold(f64::INFINITY, f64::min)
+        - edge.reach
 }

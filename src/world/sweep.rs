@@ -119,7 +119,7 @@ impl<'a> Sweeper<'a> {
             for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
                 let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place(&between(u))[index] };
                 if !doubt.is_proved_clear(&stride)
-                    && (gap(body, last.frame, edge) <= margin || !doubt.halve((0.0, first), (1.0, last)))
+                    && (gap(body, last.frame, edge, margin) <= margin || !doubt.halve((0.0, first), (1.0, last)))
                 {
                     return Some(index);
                 }
@@ -194,7 +194,7 @@ impl<Place: Fn(f64) -> Placement> Doubt<'_, Place> {
             return true;
         }
         distance > SHORTEST_MOVE
-            && gap(self.body, middle.frame, self.edge) > self.margin
+            && gap(self.body, middle.frame, self.edge, self.margin) > self.margin
             && (first || self.halve(halves[0].0, halves[0].1))
             && (second || self.halve(halves[1].0, halves[1].1))
     }
