@@ -7,11 +7,8 @@ use std::path::{Path, PathBuf};
 use super::failure::{Failure, Outcome};
 use crate::error::Result;
 use crate::files::examples::{EXAMPLES, Example};
-use crate::files::read::Source;
+use crate::files::read::{Source, read_all};
 use crate::format::json;
-
-/// Bytes in one input: more than the largest grid as text.
-const LARGEST: u64 = 512 << 20;
 
 /// Reads for one run, and remembers what it read so that no output overwrites it.
 #[derive(Default)]
@@ -31,19 +28,11 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if source.take(LARGEST + 1).read_to_end(&mut bytes)? as u64 > LARGEST {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST >> 20)));
-    }
-    Ok(bytes)
-}
-
 impl Inputs {
     /// A file, or standard input for `-`.
     pub fn open(&self, path: &Path) -> Outcome<Input<'_>> {
         let bytes = if !is_dash(path) {
-            self.read_file(path)
+            self.open_file(path).and_then(read_all)
         } else if self.used_stdin.replace(true) {
             Err(io::Error::other("standard input can stand for only one file"))
         } else {
@@ -71,10 +60,10 @@ impl Inputs {
         self.paths.borrow().clone()
     }
 
-    fn read_file(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let bytes = read_all(std::fs::File::open(path)?)?;
+    fn open_file(&self, path: &Path) -> io::Result<Box<dyn Read>> {
+        let file = std::fs::File::open(path)?;
         self.paths.borrow_mut().push(path.into());
-        Ok(bytes)
+        Ok(Box::new(file))
     }
 }
 
@@ -87,9 +76,9 @@ impl Input<'_> {
     /// Parses it, as in `input.read(|source| source.parse::<Plan>())`. An error names the file.
     pub fn read<T>(&self, parse: impl FnOnce(&Source) -> Result<T>) -> Outcome<T> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        let neighbour = |relative: &str| match self.inputs.read_file(&folder.join(relative)) {
+        let neighbour = |relative: &str| match self.inputs.open_file(&folder.join(relative)) {
             // The file may have been written on Windows.
-            Err(_) if relative.contains('\\') => self.inputs.read_file(&folder.join(relative.replace('\\', "/"))),
+            Err(_) if relative.contains('\\') => self.inputs.open_file(&folder.join(relative.replace('\\', "/"))),
             read => read,
         };
         let is_stdin = is_dash(&self.path);

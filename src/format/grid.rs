@@ -161,7 +161,8 @@ impl GridSpec {
         picture.read(|strip| {
             let row = grid.height - 1 - strip.row;
             if let Some(greys) = strip.plain() {
-                return grid.set_row(row, greys, &is_blocked);
+                grid.set_row(row, greys, &is_blocked);
+                return Ok(());
             }
             // An interlaced row arrives in parts, each of which adds to those before.
             if strip.step > 1 {
@@ -169,6 +170,7 @@ impl GridSpec {
             }
             strip.pixels().for_each(|(column, grey, _)| flags[column] = is_blocked[usize::from(grey)].into());
             grid.set_row(row, &flags, &is_set);
+            Ok(())
         })?;
         Ok(grid)
     }

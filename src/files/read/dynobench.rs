@@ -135,7 +135,7 @@ pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
 fn model(kind: &str, source: &Source) -> Result<VehicleSpec> {
     let path = format!("../../models/{}.yaml", json::excerpt(kind));
     let fault = |detail: String| Error::invalid("/robots/0/type", detail);
-    match (source.neighbour)(&path) {
+    match source.read_neighbour(&path) {
         Ok(bytes) => text::decode(&bytes).and_then(|text| vehicle(yaml::parse(&text)?)).map_err(|error| {
             fault(format!(
                 "in {path}{}: {}",

@@ -8,7 +8,7 @@ mod text;
 mod tpcap;
 mod yaml;
 
-use std::io;
+use std::io::{self, Read};
 
 use base64::Engine;
 use serde::Deserialize;
@@ -21,6 +21,9 @@ use crate::format::grid::GridSpec;
 use crate::format::vehicle::VehicleSpec;
 use crate::format::world::WorldSpec;
 use crate::format::{Goal, Options, Start, json, picture};
+
+/// Bytes in one file: more than the largest grid as text.
+const LARGEST: u64 = 512 << 20;
 
 /// A scenario that may still lack what the command line can supply.
 #[derive(Debug, Default, Deserialize)]
@@ -42,8 +45,8 @@ pub struct Source<'a> {
     pub bytes: &'a [u8],
     /// Without its folder. Empty if it has none.
     pub file_name: &'a str,
-    /// Reads a path that is relative to this file's folder. A service refuses every one.
-    pub neighbour: &'a dyn Fn(&str) -> io::Result<Vec<u8>>,
+    /// Opens a path that is relative to this file's folder. A service refuses every one.
+    pub neighbour: &'a dyn Fn(&str) -> io::Result<Box<dyn Read>>,
 }
 
 enum Syntax {
@@ -54,6 +57,18 @@ enum Syntax {
 
 fn invalid(detail: impl Into<String>) -> Error {
     Error::invalid("", detail)
+}
+
+fn unreadable_image(path: &str, cause: &io::Error) -> Error {
+    invalid(format!("cannot read the image `{}`: {cause}", json::excerpt(path)))
+}
+
+pub fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if source.take(LARGEST + 1).read_to_end(&mut bytes)? as u64 > LARGEST {
+        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST >> 20)));
+    }
+    Ok(bytes)
 }
 
 impl Source<'_> {
@@ -105,7 +120,9 @@ impl Source<'_> {
     pub fn embed_image(&self, world: &mut WorldSpec) -> Result<()> {
         let image = world.grid.as_mut().and_then(|grid| grid.image.as_mut());
         if let Some(image) = image.filter(|image| picture::names_a_file(image)) {
-            *image = base64::engine::general_purpose::STANDARD.encode(self.image(image, "/world/grid/image")?);
+            let bytes =
+                self.read_neighbour(image).map_err(|error| unreadable_image(image, &error).at("/world/grid/image"))?;
+            *image = base64::engine::general_purpose::STANDARD.encode(bytes);
         }
         Ok(())
     }
@@ -115,14 +132,15 @@ impl Source<'_> {
         (!stem.is_empty()).then(|| stem.into())
     }
 
-    fn image(&self, path: &str, pointer: &str) -> Result<Vec<u8>> {
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Error::invalid(pointer, format!("cannot read the image `{}`: {cause}", json::excerpt(path)))
-        };
+    fn open_neighbour(&self, path: &str) -> io::Result<Box<dyn Read>> {
         if path.contains("://") {
-            return Err(unreadable(&"it is a URL; download it and give its path"));
+            return Err(io::Error::other("it is a URL; download it and give its path"));
         }
-        (self.neighbour)(path).map_err(|error| unreadable(&error))
+        (self.neighbour)(path)
+    }
+
+    fn read_neighbour(&self, path: &str) -> io::Result<Vec<u8>> {
+        read_all(self.open_neighbour(path)?)
     }
 
     /// By the extension, or else by how the text begins.

@@ -1,14 +1,14 @@
 //! A ROS map: a YAML file and the image that it names, read as Nav2's map server reads them.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use base64::Engine;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::Source;
+use super::{Source, unreadable_image};
 use crate::deadline::Deadline;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::format::grid::{GridSpec, occupancy};
 use crate::format::picture::Picture;
 use crate::format::{check, json};
@@ -17,6 +17,9 @@ use crate::format::{check, json};
 const OCCUPIED: u8 = 0;
 const UNKNOWN: u8 = 128;
 const FREE: u8 = 255;
+
+/// What each grey level becomes, in an opaque pixel and in any other.
+type Shades = ([u8; 256], [u8; 256]);
 
 #[derive(Deserialize)]
 struct Map {
@@ -38,25 +41,12 @@ pub fn read(mut fields: Value, source: &Source, deadline: &Deadline) -> Result<G
     check::within("/resolution", map.resolution, 1e-4..=1e3, "m")?;
     check::within("/occupied_thresh", map.occupied_thresh, 0.0..=1.0, "")?;
     check::within("/free_thresh", map.free_thresh, 0.0..=map.occupied_thresh, "(`occupied_thresh`)")?;
-    let (opaque, translucent) = map.shades()?;
-    let bytes = source.image(&map.image, "/image")?;
-    let of_image = |error: Error| match error.pointer.as_deref() {
-        Some(pointer) if pointer.starts_with("/world") => error.at("/image"),
-        _ => error,
-    };
-    let picture = Picture::open(&bytes[..], deadline).map_err(of_image)?;
-    let (width, height) = (picture.width, picture.height);
-    let mut cells = vec![UNKNOWN; width * height];
-    let read = picture.read(|strip| {
-        let row = &mut cells[strip.row * width..][..width];
-        for (column, grey, alpha) in strip.pixels() {
-            row[column] = if alpha == u8::MAX { &opaque } else { &translucent }[usize::from(grey)];
-        }
-    });
-    read.map_err(of_image)?;
-    let png = encode(&cells, width, deadline).map_err(|error| Error::invalid("/image", error.to_string()));
-    deadline.check("reading the grid")?;
-    Ok(GridSpec::of_image(map.resolution, map.origin, base64::engine::general_purpose::STANDARD.encode(png?)))
+    let shades = map.shades()?;
+    let file = source.open_neighbour(&map.image).map_err(|error| unreadable_image(&map.image, &error));
+    let png = file.and_then(|file| redraw(Picture::open(file, deadline)?, &shades, deadline));
+    let png =
+        png.map_err(|error| if error.code == ErrorCode::TimeLimitReached { error } else { error.at("/image") })?;
+    Ok(GridSpec::of_image(map.resolution, map.origin, base64::engine::general_purpose::STANDARD.encode(png)))
 }
 
 /// The map server takes a number in quotes for a number.
@@ -73,8 +63,7 @@ fn unquote_numbers(value: &mut Value) {
 }
 
 impl Map {
-    /// What each grey level becomes, in an opaque pixel and in any other.
-    fn shades(&self) -> Result<([u8; 256], [u8; 256])> {
+    fn shades(&self) -> Result<Shades> {
         let negate = match self.negate.to_string().trim_matches('"').to_lowercase().as_str() {
             "0" | "0.0" | "false" | "no" | "off" => false,
             "1" | "1.0" | "true" | "yes" | "on" => true,
@@ -104,16 +93,35 @@ impl Map {
     }
 }
 
-fn encode(cells: &[u8], width: usize, deadline: &Deadline) -> io::Result<Vec<u8>> {
+fn redraw(picture: Picture, (opaque, translucent): &Shades, deadline: &Deadline) -> Result<Vec<u8>> {
+    fn failed(cause: impl ToString) -> Error {
+        super::invalid(cause.to_string())
+    }
+    let (width, height) = (picture.width, picture.height);
     let mut png = Vec::new();
-    let mut encoder = png::Encoder::new(&mut png, width as u32, (cells.len() / width) as u32);
+    let mut encoder = png::Encoder::new(&mut png, width as u32, height as u32);
     encoder.set_color(png::ColorType::Grayscale);
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::Up);
-    let mut writer = encoder.write_header()?;
-    let mut rows = writer.stream_writer()?;
-    cells.chunks(width).take_while(|_| !deadline.has_passed()).try_for_each(|row| rows.write_all(row))?;
-    rows.finish()?;
-    writer.finish()?;
+    let mut writer = encoder.write_header().map_err(failed)?;
+    let mut rows = writer.stream_writer().map_err(failed)?;
+    // Rows pass straight through, unless the first shows that they are interlaced.
+    let (mut held, mut is_interlaced) = (vec![0; width], false);
+    picture.read(|strip| {
+        if strip.step > 1 && !std::mem::replace(&mut is_interlaced, true) {
+            held = vec![0; width * height];
+        }
+        let row = &mut held[if is_interlaced { strip.row * width } else { 0 }..];
+        for (column, grey, alpha) in strip.pixels() {
+            row[column] = if alpha == u8::MAX { opaque } else { translucent }[usize::from(grey)];
+        }
+        if is_interlaced { Ok(()) } else { rows.write_all(row).map_err(failed) }
+    })?;
+    for row in held.chunks(width).filter(|_| is_interlaced) {
+        deadline.check("reading the grid")?;
+        rows.write_all(row).map_err(failed)?;
+    }
+    rows.finish().map_err(failed)?;
+    writer.finish().map_err(failed)?;
     Ok(png)
 }

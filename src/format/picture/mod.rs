@@ -97,10 +97,10 @@ impl<'a> Picture<'a> {
     }
 
     /// Visits every pixel once.
-    pub fn read(mut self, mut visit: impl FnMut(&Strip)) -> Result<()> {
+    pub fn read(mut self, mut visit: impl FnMut(&Strip) -> Result<()>) -> Result<()> {
         let mut unchecked = 0;
         while let Some(strip) = self.rows.next().map_err(|error| unreadable(&error, self.deadline))? {
-            visit(&strip);
+            visit(&strip)?;
             unchecked += self.width + 64;
             if unchecked > 1 << 16 {
                 unchecked = 0;
@@ -148,7 +148,12 @@ impl<R: Read> Read for Timed<'_, R> {
         if self.deadline.has_passed() {
             return Err(io::ErrorKind::TimedOut.into());
         }
-        self.bytes.read(into).map_err(|error| io::Error::other(format!("it is not plain base64: {error}")))
+        self.bytes.read(into).map_err(|error| match error.get_ref() {
+            Some(cause) if cause.is::<base64::DecodeError>() => {
+                io::Error::other(format!("it is not plain base64: {cause}"))
+            }
+            _ => error,
+        })
     }
 }
 
