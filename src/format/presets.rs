@@ -9,6 +9,10 @@ use super::vehicle::VehicleSpec;
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
     pub name: &'static str,
+    #[cfg_attr(
+        not(feature = "server"),
+        expect(dead_code, reason = "only the command and the playground list presets")
+    )]
     pub description: &'static str,
     /// The `vehicle` that the name stands for.
     pub json: &'static str,
