@@ -22,7 +22,40 @@ macro_rules! embedded {
     };
 }
 
-const FILES: &[(&str, &str)] = embedded!["index.html",];
+const FILES: &[(&str, &str)] = embedded![
+    "controls.css",
+    "dom.js",
+    "draw-join.js",
+    "draw-plan.js",
+    "draw-world.js",
+    "drawing.css",
+    "edits.js",
+    "exports.js",
+    "faults.js",
+    "fields.js",
+    "files.js",
+    "geometry.js",
+    "gestures.js",
+    "icon.svg",
+    "index.html",
+    "keys.js",
+    "layout.css",
+    "main.js",
+    "method.js",
+    "motion.js",
+    "planning.js",
+    "playback.js",
+    "plots.js",
+    "rig.js",
+    "service.js",
+    "sources.js",
+    "status.js",
+    "store.js",
+    "things.js",
+    "token.js",
+    "view.js",
+    "words.js",
+];
 
 pub fn file(name: &str) -> Result<Response, Failure> {
     let missing = || Failure::new(ServiceCode::NotFound, "the playground has no such file");

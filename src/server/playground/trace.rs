@@ -86,7 +86,9 @@ fn staged(seam: &Seam, origin: Vec2) -> StagedJoin {
         seam.shears.iter().filter_map(|at| locate(usize::from(at.offset > 0.0), at.shear)).collect();
     // From the gap outwards, so that no shear moves the line of one that is still to come.
     shears.sort_by_key(|&(side, knot, _)| (side, usize::MAX - knot));
-    let drawn = |sides: &[Vec<Vec2>; 2]| sides.each_ref().map(|side| line(side, origin));
+    // Not rounded: the page enlarges the difference between two stages.
+    let exact = |side: &Vec<Vec2>| side.iter().map(|point| (point + origin).into()).collect();
+    let drawn = |sides: &[Vec<Vec2>; 2]| sides.each_ref().map(exact);
     let mut stages = vec![drawn(&sides)];
     for (side, knot, shear) in &shears {
         let map = shear.map();

@@ -1,0 +1,76 @@
+// The answer on the map: its route, the ground that it sweeps, the trees, the moving rig, and their legend.
+
+import { dot, find, html, line, path, ring, svg } from "./dom.js";
+import { apart, position } from "./geometry.js";
+import { runsOf, sampleAt } from "./motion.js";
+import { drawRig, footprint } from "./rig.js";
+import { state, watch } from "./store.js";
+import { toScreen } from "./view.js";
+
+/** The most outlines that are drawn along a route. */
+const FOOTPRINTS = 60;
+
+/** @type {(samples: Sample[]) => string} */
+const track = (samples) => line(samples.map(position), toScreen);
+
+/** @param {Result} result */
+function route({ plan, old }) {
+  const bends = plan.solver === "deformation" ? (plan.deformations ?? []) : [];
+  return [
+    ...(old ? [path("line old", track(old.trajectory))] : []),
+    ...runsOf(plan).map(({ gear, samples }) => path(`line ${gear}`, track(samples))),
+    svg("g", { class: "shear" }, ...bends.map(({ point }) => dot("", toScreen(point), 4))),
+  ];
+}
+
+/** @param {Result} result */
+function footprints({ plan, scenario: { vehicle } }) {
+  const spacing = Math.max(0.6 * vehicle.wheelbase, plan.summary.length / FOOTPRINTS);
+  return runsOf(plan).map(({ gear, samples }) => {
+    const kept = [samples[0]];
+    for (const sample of samples) if (apart(position(sample), position(kept[kept.length - 1])) >= spacing) kept.push(sample);
+    return path(gear, kept.flatMap((sample) => footprint(vehicle, sample)).map((body) => ring(body, toScreen)).join(""));
+  });
+}
+
+/** @param {Trace} trace */
+function trees(trace) {
+  return ["start", "goal"].flatMap((root, i) => [
+    path(`tree ${root}`, trace.trees[i].map((edge) => line(edge, toScreen)).join("")),
+    path(`nodes ${root}`, trace.trees[i].map((edge) => `${line(edge.slice(-1), toScreen)}h0`).join("")),
+  ]);
+}
+
+function drawAnswer() {
+  const { result, trace, showsTrees, showsJoins } = state;
+  const method = showsTrees || showsJoins ? trace : null;
+  find("route", SVGGElement).replaceChildren(...(result ? route(result) : []));
+  find("footprints", SVGGElement).replaceChildren(...(result && !method && !result.old ? footprints(result) : []));
+  const first = method ? [path("line first", line(method.first, toScreen))] : [];
+  find("trees", SVGGElement).replaceChildren(...(method && showsTrees ? trees(method) : []), ...first);
+
+  /** @type {[unknown, string, string][]} */
+  const legend = [
+    [result, "forward", "forward"],
+    [result?.plan.trajectory.some(({ speed }) => speed < 0), "reverse", "reverse"],
+    [result?.old, "old", "old trajectory"],
+    [result?.plan.solver === "deformation" && result.plan.deformations?.length, "shear", "deformed from here"],
+    [method && showsTrees, "start", "start’s tree"],
+    [method && showsTrees, "goal", "goal’s tree"],
+    [method?.first.length, "first", "first path, before improving"],
+    [showsJoins && method?.joins.length, "shear", "shear lines"],
+  ];
+  const entries = legend.filter(([applies]) => applies).map(([, classes, text]) => html("li", { class: classes }, text));
+  find("legend", HTMLElement).replaceChildren(...entries);
+}
+
+function drawMovingRig() {
+  const { result, time } = state;
+  const parts = result && time > 0 ? drawRig(result.scenario.vehicle, sampleAt(result.plan, time), toScreen) : [];
+  find("rig", SVGGElement).replaceChildren(...parts);
+}
+
+export function startAnswer() {
+  watch(() => [state.result, state.trace, state.showsTrees, state.showsJoins, state.view], drawAnswer);
+  watch(() => [state.result, state.time, state.view], drawMovingRig);
+}

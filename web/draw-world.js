@@ -1,0 +1,121 @@
+// The scenario on the map: the ground, the things on it, and their handles.
+
+import { dot, find, line, path, ring, set, svg } from "./dom.js";
+import { OBSTACLES, valueAt } from "./edits.js";
+import { culprits } from "./faults.js";
+import { around, corners, middle, minus, position, roundUp } from "./geometry.js";
+import { drawRig } from "./rig.js";
+import { state, watch } from "./store.js";
+import { cornersOf, handlesOf, nameOf } from "./things.js";
+import { gridCorners, toScreen, toWorld } from "./view.js";
+import { distance } from "./words.js";
+
+/** Each thing keeps its element, and so the focus, for as long as it exists. @type {Map<string, { element: SVGGElement, shows: unknown[] }>} */
+const elements = new Map();
+const picture = svg("image", { width: 1, height: 1, preserveAspectRatio: "none" });
+
+/** Lines every `step` metres, over the part of `fence` that is in view. @type {(fence: Bounds, step: number) => string} */
+function lattice(fence, step) {
+  const seen = around([toWorld([0, 0]), toWorld([state.view.width, state.view.height])]);
+  const lines = [0, 1].flatMap((axis) => {
+    const first = Math.ceil(Math.max(fence.min[axis], seen.min[axis]) / step);
+    const length = Math.floor(Math.min(fence.max[axis], seen.max[axis]) / step) - first + 1;
+    const at = (/** @type {number} */ i) => [fence.min, fence.max].map((end) => /** @type {Point} */ (end.with(axis, (first + i) * step)));
+    return Array.from({ length }, (_, i) => line(at(i), toScreen));
+  });
+  return lines.join("");
+}
+
+function drawGround() {
+  const { scenario: { world }, cells, view } = state;
+  const grid = gridCorners(world, cells);
+  const step = roundUp(40 / view.scale);
+  const layers = [path("floor", ring(world.bounds ? corners(world.bounds) : grid, toScreen))];
+  if (world.bounds) layers.push(path("lattice", lattice(world.bounds, step)));
+  find("ground", SVGGElement).replaceChildren(...layers, ...(grid.length ? [picture] : []));
+  if (grid.length) {
+    const [bottomLeft, , topRight, topLeft] = grid.map(toScreen);
+    set(picture, { transform: `matrix(${[minus(topRight, topLeft), minus(bottomLeft, topLeft), topLeft]})` });
+  }
+  const ruler = find("ruler", HTMLElement);
+  ruler.textContent = distance(step);
+  ruler.style.width = `${step * view.scale}px`;
+}
+
+/** @type {(pointer: string, pose: Pose) => SVGElement[]} */
+function drawEnd(pointer, pose) {
+  const box = around(cornersOf(pose).map(toScreen));
+  const slack = Math.max(0, pose.tolerance?.position ?? 0) * state.view.scale;
+  const rig = drawRig(state.scenario.vehicle, pose, toScreen);
+  return [
+    path("reach", rig.filter((part) => part.matches(".body")).map((body) => body.getAttribute("d")).join("")),
+    ...rig,
+    dot("tolerance", toScreen(position(pose)), slack),
+    svg("text", { x: middle(box)[0], y: Math.sin(pose.heading) > 0.5 ? box.max[1] + 11 : box.min[1] - 11 }, nameOf(pointer)),
+  ];
+}
+
+/** @type {(pointer: string, thing: Thing) => SVGElement[]} */
+function drawThing(pointer, thing) {
+  if ("x" in thing) return drawEnd(pointer, thing);
+  // The wide, invisible `reach` makes a thin or tiny thing easy to pick up.
+  return ["reach", "shape"].map((role) => {
+    if ("radius" in thing) return dot(role, toScreen(thing.center), Math.max(1, thing.radius * state.view.scale));
+    const isOpen = "type" in thing && thing.type === "polyline";
+    return path(role, (isOpen ? line : ring)(cornersOf(thing), toScreen));
+  });
+}
+
+/** @param {string} pointer */
+function classesOf(pointer) {
+  const kind = pointer.startsWith(OBSTACLES) ? `obstacle ${valueAt(pointer).type}` : nameOf(pointer).toLowerCase();
+  return `${kind}${pointer === state.selected ? " selected" : ""}${culprits().includes(pointer) ? " at-fault" : ""}`;
+}
+
+function drawThings() {
+  const { scenario: { world, vehicle }, selected, view } = state;
+  const layer = find("things", SVGGElement);
+  const obstacles = world.obstacles.map((_, i) => OBSTACLES + i);
+  const pointers = new Set([...(world.bounds ? ["/world/bounds"] : []), ...obstacles, "/start", "/goal"]);
+  for (const [pointer, { element }] of elements) {
+    if (pointers.has(pointer)) continue;
+    element.remove();
+    elements.delete(pointer);
+  }
+  // All the obstacles are one stop for the Tab key.
+  const stop = selected.startsWith(OBSTACLES) ? selected : obstacles[0];
+  /** @type {Element | null} */
+  let next = null;
+  for (const pointer of [...pointers].reverse()) {
+    const thing = valueAt(pointer);
+    const entry = elements.get(pointer);
+    const element = entry?.element ?? svg("g", { "data-thing": pointer, role: "button", "aria-label": nameOf(pointer) });
+    if (!entry) layer.insertBefore(element, next);
+    const shows = [thing, vehicle, view];
+    if (shows.some((value, i) => value !== entry?.shows[i])) element.replaceChildren(...drawThing(pointer, thing));
+    set(element, { class: `thing ${classesOf(pointer)}`, tabindex: pointer.startsWith(OBSTACLES) && pointer !== stop ? -1 : 0 });
+    elements.set(pointer, { element, shows });
+    next = element;
+  }
+}
+
+function drawHandles() {
+  const handles = [...new Set(["/start", "/goal", state.selected])].flatMap((pointer) =>
+    handlesOf(valueAt(pointer)).map(({ at, from }, index) =>
+      svg(
+        "g",
+        { class: `handle ${classesOf(pointer)}`, "data-thing": pointer, "data-handle": index },
+        path("bar", from ? line([from, at], toScreen) : ""),
+        dot("reach", toScreen(at), from ? 15 : 8),
+        dot("knob", toScreen(at), from ? 6 : 4),
+      ),
+    ),
+  );
+  find("handles", SVGGElement).replaceChildren(...handles);
+}
+
+export function startWorld() {
+  watch(() => [state.cells], () => state.cells && set(picture, { href: `data:image/png;base64,${state.cells.png}` }));
+  watch(() => [state.scenario.world.bounds, state.cells, state.view], drawGround);
+  for (const draw of [drawThings, drawHandles]) watch(() => [state.scenario, state.view, state.selected, state.problem], draw);
+}

@@ -1,0 +1,79 @@
+// The numbers of the selected thing, and the options, as fields to type in.
+
+import { find, html, onClick } from "./dom.js";
+import { OBSTACLES, editAt, removeSelected, valueAt } from "./edits.js";
+import { DEGREE } from "./geometry.js";
+import { state, watch } from "./store.js";
+import { nameOf } from "./things.js";
+
+/** A label, a pointer, and the value where the scenario has none. A label that ends in ° is of an angle. @typedef {[string, string, number?]} Field */
+
+/** @type {Field[]} */
+const OPTIONS = [
+  ["Seed", "/options/seed"],
+  ["Time limit, s", "/options/time_limit", 5],
+  ["Clearance, m", "/world/clearance"],
+];
+
+/** With pointers from the thing itself. @type {(thing: Thing) => Field[]} */
+function fieldsOf(thing) {
+  if ("x" in thing) {
+    const hitches = (state.scenario.vehicle.trailers ?? []).map((_, i) => /** @type {Field} */ ([`Hitch ${i + 1}, °`, `/hitch_angles/${i}`]));
+    return [["x, m", "/x"], ["y, m", "/y"], ["Heading, °", "/heading"], ["Speed, m/s", "/speed"], ["Steering, °", "/steer"], ...hitches];
+  }
+  if ("min" in thing) return [["Left, m", "/min/0"], ["Right, m", "/max/0"], ["Bottom, m", "/min/1"], ["Top, m", "/max/1"]];
+  if ("points" in thing) {
+    const isShort = thing.points.length <= 12;
+    return (isShort ? thing.points : []).flatMap((_, i) => /** @type {Field[]} */ ([[`x${i + 1}, m`, `/points/${i}/0`], [`y${i + 1}, m`, `/points/${i}/1`]]));
+  }
+  /** @type {Field[]} */
+  const centre = [["x, m", "/center/0"], ["y, m", "/center/1"]];
+  if (thing.type === "circle") return [...centre, ["Radius, m", "/radius"]];
+  return [...centre, ["Heading, °", "/heading"], ["Length, m", "/size/0"], ["Width, m", "/size/1"]];
+}
+
+/** @type {(pointer: string, value: number) => void} */
+function enter(pointer, value) {
+  const [, list, index] = /^(.*\/hitch_angles)\/(\d+)$/.exec(pointer) ?? [];
+  if (!list) return editAt(pointer, value);
+  const angles = state.scenario.vehicle.trailers?.map((_, i) => (i === Number(index) ? value : (valueAt(list)?.[i] ?? 0)));
+  editAt(list, angles);
+}
+
+/** Returns the element, and the function that brings it up to date. @type {(field: Field) => [HTMLElement, () => void]} */
+function numberField([label, pointer, otherwise = 0]) {
+  const unit = label.endsWith("°") ? DEGREE : 1;
+  const input = html("input", { type: "number", step: "any", "data-pointer": pointer });
+  const refresh = () => (input.value = String(Number(((valueAt(pointer) ?? otherwise) / unit).toFixed(4))));
+  input.addEventListener("change", () => (Number.isFinite(input.valueAsNumber) ? enter(pointer, input.valueAsNumber * unit) : refresh()));
+  return [html("label", {}, label, input), refresh];
+}
+
+export function startFields() {
+  const options = OPTIONS.map(numberField);
+  find("options", HTMLElement).append(...options.map(([element]) => element));
+  const effort = find("effort", HTMLSelectElement);
+  effort.addEventListener("change", () => editAt("/options/effort", effort.value));
+  onClick("remove", removeSelected);
+
+  /** @type {typeof options} */
+  let selection = [];
+  const selectedFields = () => fieldsOf(valueAt(state.selected));
+  watch(
+    () => [state.selected, selectedFields().join()],
+    () => {
+      const { selected } = state;
+      selection = selectedFields().map(([label, pointer]) => numberField([label, selected + pointer]));
+      find("selection", HTMLElement).replaceChildren(...selection.map(([element]) => element));
+      find("selection-title", HTMLElement).textContent = nameOf(selected);
+      find("remove", HTMLElement).hidden = !selected.startsWith(OBSTACLES);
+    },
+  );
+  watch(
+    () => [state.scenario, selection],
+    () => {
+      [...options, ...selection].forEach(([, refresh]) => refresh());
+      effort.value = state.scenario.options.effort ?? "balanced";
+    },
+  );
+}

@@ -1,0 +1,45 @@
+// Reading a plan: its state at an instant, and its runs in one gear.
+
+import { clamp } from "./geometry.js";
+
+/** The index of the last entry that begins by `time`. @type {(entries: { t: number }[], time: number) => number} */
+export function indexAt(entries, time) {
+  let [low, high] = [0, entries.length - 1];
+  while (low < high) {
+    const probe = Math.ceil((low + high) / 2);
+    if (entries[probe].t <= time) low = probe;
+    else high = probe - 1;
+  }
+  return low;
+}
+
+/** Linear between two samples, which is close enough to draw. @type {(plan: Plan, time: number) => Sample} */
+export function sampleAt({ trajectory }, time) {
+  const index = indexAt(trajectory, time);
+  const [from, to = from] = trajectory.slice(index, index + 2);
+  const share = to.t > from.t ? clamp((time - from.t) / (to.t - from.t), 0, 1) : 0;
+  /** @type {(a: number, b: number) => number} */
+  const mix = (a, b) => a + (b - a) * share;
+  return {
+    t: time,
+    x: mix(from.x, to.x),
+    y: mix(from.y, to.y),
+    heading: mix(from.heading, to.heading),
+    speed: mix(from.speed, to.speed),
+    steer: mix(from.steer, to.steer),
+    hitch_angles: (from.hitch_angles ?? []).map((angle, i) => mix(angle, to.hitch_angles[i])),
+  };
+}
+
+/** @param {Plan} plan */
+export function runsOf({ trajectory }) {
+  /** @type {{ gear: string, samples: Sample[] }[]} */
+  const runs = [];
+  trajectory.slice(1).forEach((sample, i) => {
+    const [speed, last] = [trajectory[i].speed + sample.speed, runs.at(-1)];
+    const gear = speed < 0 ? "reverse" : "forward";
+    if (last && (speed === 0 || last.gear === gear)) last.samples.push(sample);
+    else runs.push({ gear, samples: [trajectory[i], sample] });
+  });
+  return runs;
+}

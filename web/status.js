@@ -1,0 +1,39 @@
+// One line on the answer: what it is, and how it was made.
+
+import { find, html } from "./dom.js";
+import { state, watch } from "./store.js";
+import { counted, rough } from "./words.js";
+
+/** @param {Result} result */
+function origin({ plan, call, refusal }) {
+  const took = `${rough(plan.stats.total_ms).toLocaleString("en")} ms`;
+  if (refusal) return `planned anew in ${took}; not corrected: ${refusal}`;
+  if (plan.solver === "planner") return `planned anew in ${took}; no deformation got round`;
+  if (!plan.deformations) return `planned in ${took}`;
+  if (!plan.deformations.length) return `needed no deformation; checked in ${took}`;
+  return `${call.route.endsWith("repair") ? "repaired" : "corrected"} by ${counted(plan.deformations.length, "deformation")} in ${took}`;
+}
+
+function words() {
+  const { result, problem } = state;
+  if (problem) return ["No plan", problem.code.replaceAll("_", " ")];
+  if (!result) return ["Planning…", ""];
+  const { duration, length, cusps } = result.plan.summary;
+  return [`${duration.toFixed(1)} s · ${length.toFixed(1)} m · ${counted(cusps, "gear change")}`, origin(result)];
+}
+
+export function startStatus() {
+  const status = find("status", HTMLElement);
+  watch(
+    () => [state.result, state.problem],
+    () => {
+      const [headline, rest] = words();
+      status.replaceChildren(html("strong", {}, headline), " ", rest);
+      status.title = rest;
+      status.classList.toggle("failed", Boolean(state.problem));
+    },
+  );
+  const isChanging = () => state.busy || state.editing;
+  watch(() => [isChanging()], () => (status.ariaBusy = String(isChanging())));
+  watch(() => [state.busy], () => (find("stage", HTMLElement).ariaBusy = String(state.busy)));
+}

@@ -1,0 +1,116 @@
+// What can be picked up on the map, and what moving, turning and reshaping does to each.
+
+import { OBSTACLES, valueAt } from "./edits.js";
+import { DEGREE, apart, around, bearing, corners, frame, middle, minus, plus, position, rectangle } from "./geometry.js";
+import { footprint, outline } from "./rig.js";
+import { state } from "./store.js";
+import { capitalised } from "./words.js";
+
+/** How far a turning knob stands off, in pixels. */
+const STALK = 20;
+/** An outline with more vertices gets no handles. */
+const MOST_HANDLES = 200;
+
+/** Drops the noise of adding decimals. @param {number} value */
+const tidy = (value) => Number(value.toFixed(6));
+
+/** To a round number of metres that is finer than a pixel. @param {number} metres */
+function snap(metres) {
+  const step = 10 ** Math.floor(Math.log10(1 / state.view.scale));
+  return tidy(Math.round(metres / step) * step);
+}
+
+/** @type {Project} */
+const snapped = ([x, y]) => [snap(x), snap(y)];
+
+/** @type {(from: Point, to: Point) => number} */
+const wholeDegrees = (from, to) => Math.round(bearing(from, to) / DEGREE) * DEGREE;
+
+/** @param {string} pointer */
+export function nameOf(pointer) {
+  if (pointer.startsWith(OBSTACLES)) return `Obstacle ${Number(pointer.slice(OBSTACLES.length)) + 1}`;
+  return capitalised(pointer.slice(pointer.lastIndexOf("/") + 1));
+}
+
+/** The thing that a pointer leads to or into. @param {string} pointer */
+export function thingAt(pointer) {
+  const found = /^\/(start|goal|world\/bounds|world\/obstacles\/\d+)(?=\/|$)/.exec(pointer)?.[0];
+  return found && valueAt(found) ? found : null;
+}
+
+/** The corners of a thing, or of the square round a circle. @type {(thing: Thing) => Point[]} */
+export function cornersOf(thing) {
+  if ("x" in thing) return footprint(state.scenario.vehicle, thing).flat();
+  if ("min" in thing) return corners(thing);
+  if ("points" in thing) return thing.points;
+  if (thing.type === "box") return rectangle(thing.size).map(frame(thing.center, thing.heading ?? 0));
+  return rectangle([2 * thing.radius, 2 * thing.radius]).map(frame(thing.center, 0));
+}
+
+/** @type {(thing: Thing, by: Point) => Thing} */
+export function moved(thing, by) {
+  /** @type {Project} */
+  const shift = (point) => {
+    const [x, y] = plus(point, snapped(by));
+    return [tidy(x), tidy(y)];
+  };
+  if ("min" in thing) return { min: shift(thing.min), max: shift(thing.max) };
+  if ("points" in thing) return { ...thing, points: thing.points.map(shift) };
+  if ("center" in thing) return { ...thing, center: shift(thing.center) };
+  const [x, y] = shift(position(thing));
+  return { ...thing, x, y };
+}
+
+/** @type {(thing: Thing, angle: number) => Thing} */
+export function turned(thing, angle) {
+  if ("x" in thing || "size" in thing) return { ...thing, heading: (thing.heading ?? 0) + angle };
+  if (!("points" in thing)) return thing;
+  const centre = middle(around(thing.points));
+  return { ...thing, points: thing.points.map((point) => frame(centre, angle)(minus(point, centre))) };
+}
+
+/** The obstacle that a drag draws. @type {(tool: string, from: Point, to: Point) => Obstacle} */
+export function drawn(tool, from, to) {
+  if (tool === "circle") return { type: "circle", center: snapped(from), radius: snap(apart(from, to)) };
+  if (tool === "polyline") return { type: "polyline", points: [snapped(from), snapped(to)] };
+  const box = around([from, to]);
+  return { type: "box", center: snapped(middle(box)), size: snapped(minus(box.max, box.min)) };
+}
+
+/** An obstacle of a handy size. @type {(tool: string, at: Point) => Obstacle} */
+export function stamped(tool, at) {
+  const half = state.scenario.vehicle.wheelbase / 4;
+  return tool === "circle" ? drawn(tool, at, plus(at, [half, 0])) : drawn(tool, minus(at, [half, half]), plus(at, [half, half]));
+}
+
+/** @type {(thing: Pose | Box, pivot: Point, reach: number) => Handle} */
+function turningKnob(thing, pivot, reach) {
+  const place = frame(pivot, thing.heading ?? 0);
+  const drag = (/** @type {Point} */ to) => ({ ...thing, heading: wholeDegrees(pivot, to) });
+  return { at: place([reach + STALK / state.view.scale, 0]), from: place([reach, 0]), drag };
+}
+
+/** Each corner moves, and the opposite one stays. @type {(box: Box) => Handle[]} */
+function boxCorners(box) {
+  return cornersOf(box).map((at, i, all) => ({
+    at,
+    drag(to) {
+      const fixed = all[(i + 2) % 4];
+      const [x, y] = frame([0, 0], -(box.heading ?? 0))(minus(to, fixed));
+      return { ...box, center: snapped(middle(around([fixed, to]))), size: snapped([Math.abs(x), Math.abs(y)]) };
+    },
+  }));
+}
+
+/** @type {(thing: Thing) => Handle[]} */
+export function handlesOf(thing) {
+  if ("x" in thing) return [turningKnob(thing, position(thing), around(outline(state.scenario.vehicle.body)).max[0])];
+  if ("min" in thing) return corners(thing).map((at, i, all) => ({ at, drag: (to) => around([all[(i + 2) % 4], snapped(to)]) }));
+  if ("points" in thing) {
+    const { points } = thing;
+    if (points.length > MOST_HANDLES) return [];
+    return points.map((at, i) => ({ at, drag: (to) => ({ ...thing, points: points.with(i, snapped(to)) }) }));
+  }
+  if (thing.type === "box") return [...boxCorners(thing), turningKnob(thing, thing.center, thing.size[0] / 2)];
+  return [{ at: plus(thing.center, [thing.radius, 0]), drag: (to) => ({ ...thing, radius: snap(apart(thing.center, to)) }) }];
+}

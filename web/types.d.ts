@@ -1,0 +1,89 @@
+// The shapes that the JSDoc comments name. docs/scenario.md describes the service's own.
+
+type Point = [number, number];
+/** Takes a point of the world to the screen. */
+type Project = (point: Point) => Point;
+
+interface Pose {
+  x: number;
+  y: number;
+  heading: number;
+  speed?: number;
+  steer?: number;
+  hitch_angles?: number[];
+  tolerance?: { position?: number };
+}
+type Sample = Pose & { t: number; speed: number; steer: number; hitch_angles: number[] };
+type Command = { t: number; duration: number; accel: number; steer_rate: number };
+
+type Outline = { front: number; rear: number; width: number } | { polygon: Point[] };
+interface Vehicle {
+  wheelbase: number;
+  body: Outline;
+  limits: { speed: number; reverse_speed?: number; accel: number; steer: number; steer_rate: number };
+  trailers?: { hitch_offset?: number; length: number; body: Outline; max_hitch_angle: number }[];
+}
+
+type Box = { type: "box"; center: Point; size: Point; heading?: number };
+type Obstacle = Box | { type: "circle"; center: Point; radius: number } | { type: "polygon" | "polyline"; points: Point[] };
+type Bounds = { min: Point; max: Point };
+/** What can be picked up on the map. It is known by its JSON pointer. */
+type Thing = Pose | Obstacle | Bounds;
+type Handle = { at: Point; from?: Point; drag: (to: Point) => Thing };
+
+interface Scenario {
+  name?: string;
+  description?: unknown;
+  vehicle: Vehicle;
+  world: { bounds?: Bounds; obstacles: Obstacle[]; grid?: { resolution: number; origin: number[] }; clearance?: number };
+  start: Pose;
+  goal: Pose;
+  options: { effort?: string; seed?: number; time_limit?: number };
+}
+type Draft = Partial<Omit<Scenario, "vehicle">> & { vehicle?: Vehicle | string };
+type Catalogue = { examples: Draft[]; presets: { name: string; description: string; vehicle: Vehicle }[] };
+type Cells = { width: number; height: number; png: string };
+
+interface Plan {
+  trajectory: Sample[];
+  commands: Command[];
+  summary: { duration: number; length: number; cusps: number };
+  stats: { total_ms: number };
+  /** Only a corrected or repaired plan has these two. */
+  solver?: "deformation" | "planner";
+  deformations?: { point: Point }[];
+}
+type Problem = { code: string; detail: string; pointer?: string };
+
+type Shear = { point: Point; heading: number; lambda: number };
+type Join = { gap: { position: number; heading: number }; shears: Shear[]; stages: Point[][][] };
+type Trace = { plan?: Plan; error?: Problem; trees: Point[][][]; first: Point[]; joins: Join[] };
+
+type Call = { route: string; body: object };
+/** An answer, the scenario that it solves, and the plan that it took over from. */
+type Result = { scenario: Scenario; plan: Plan; call: Call; old?: Plan; refusal?: string };
+
+/** The world's point in the middle of the map, pixels a metre, and the map's size. */
+type View = { centre: Point; scale: number; width: number; height: number };
+
+interface State {
+  scenario: Scenario;
+  /** The scenario as it was opened. */
+  opened: Scenario;
+  cells: Cells | null;
+  /** A drag, or a run of key presses, is under way. */
+  editing: boolean;
+  selected: string;
+  tool: string;
+  view: View;
+  busy: boolean;
+  result: Result | null;
+  trace: Trace | null;
+  problem: Problem | null;
+  time: number;
+  showsTrees: boolean;
+  showsJoins: boolean;
+  corrects: boolean;
+  /** A new object for each entry, so that the same token can be tried again. */
+  credentials: { token: string };
+}
