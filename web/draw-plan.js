@@ -55,8 +55,8 @@ function drawAnswer() {
     [result?.plan.trajectory.some(({ speed }) => speed < 0), "reverse", "reverse"],
     [result?.old, "old", "old trajectory"],
     [result?.plan.solver === "deformation" && result.plan.deformations?.length, "shear", "deformed from here"],
-    [method && showsTrees, "start", "start’s tree"],
-    [method && showsTrees, "goal", "goal’s tree"],
+    [method, "start", "from the start"],
+    [method, "goal", "from the goal"],
     [method?.first.length, "first", "first path, before improving"],
     [showsJoins && method?.joins.length, "shear", "shear lines"],
   ];

@@ -60,6 +60,8 @@ function gestureFor(event) {
 /** @param {PointerEvent} event */
 function press(event) {
   if (event.button !== 0) return;
+  // A field that is being typed in hands over its value first.
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
   map.setPointerCapture(event.pointerId);
   pointers.set(event.pointerId, pixelOf(event));
   settle();

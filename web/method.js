@@ -4,7 +4,7 @@ import { find, html, onClick, prefersStillness } from "./dom.js";
 import { gapAt, joinFigure, joinOnMap } from "./draw-join.js";
 import { DEGREE } from "./geometry.js";
 import { state, update, watch } from "./store.js";
-import { counted, distance, rough } from "./words.js";
+import { distance, rough } from "./words.js";
 
 const MS_A_SHEAR = 1100;
 
@@ -22,7 +22,7 @@ function caption(join, stage) {
   if (stage === 0) return `Before: the start’s side and the goal’s side miss each other by ${size}.`;
   if (stage >= shears.length) return `After: the gap of ${size} is closed exactly, with nothing integrated again.`;
   const number = Math.ceil(stage);
-  return `Shear ${number} slides all beyond its point along the tangent (λ = ${rough(shears[number - 1].lambda)}). Gap: ${distance(gapAt(join, stage))}.`;
+  return `Shear ${number} slides the path beyond it along its tangent (λ = ${rough(shears[number - 1].lambda)}). Gap: ${distance(gapAt(join, stage))}.`;
 }
 
 function draw() {
@@ -84,7 +84,7 @@ export function startMethod() {
     () => [state.trace, state.result, state.showsJoins, state.showsTrees],
     () => {
       const [joins, trees] = [shownJoins(), state.showsTrees && state.trace?.trees];
-      count.textContent = trees ? `${counted(trees[0].length, "edge")} from the start, ${trees[1].length} from the goal.` : introduction;
+      count.textContent = trees ? `${trees.map(({ length }) => length).join(" and ")} edges.` : introduction;
       find("method-note", HTMLElement).textContent = note();
       find("join", HTMLElement).hidden = joins.length === 0;
       choice.replaceChildren(...joins.map((_, i) => html("option", {}, `Join ${i + 1} of ${joins.length}`)));

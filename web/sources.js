@@ -22,6 +22,8 @@ let catalogue;
 let lastFile;
 /** Counts the openings, so that a slow one cannot overtake a later one. */
 let openings = 0;
+/** What could not be opened for want of the token. @type {Parameters<typeof open>[0] | null} */
+let refused = null;
 
 /** @type {(name: string) => Vehicle | undefined} */
 const preset = (name) => catalogue.presets.find((each) => each.name === name)?.vehicle;
@@ -59,7 +61,8 @@ async function open(read) {
     describe(draft);
   } catch (error) {
     if (opening !== openings) return;
-    const { detail, pointer } = problemOf(error);
+    const { code, detail, pointer } = problemOf(error);
+    if (code === "unauthorized") refused = read;
     const isInside = pointer && !pointer.startsWith("/files");
     fault.textContent = `Not opened: ${detail}${isInside ? ` (at ${pointer})` : ""}.`;
     examples.value = location.hash.slice(1);
@@ -112,6 +115,14 @@ export async function startSources() {
   examples.addEventListener("change", () => open(() => example(examples.value) ?? lastFile));
   addEventListener("hashchange", () => open(() => named() ?? first));
   onFiles(open);
+  watch(
+    () => [state.credentials],
+    () => {
+      if (!refused || !state.credentials.token) return;
+      open(refused);
+      refused = null;
+    },
+  );
   vehicles.addEventListener("change", () => changeVehicle(preset(vehicles.value) ?? state.opened.vehicle));
   watch(
     () => [state.scenario.vehicle],

@@ -4,12 +4,16 @@ import { find, html } from "./dom.js";
 import { state, watch } from "./store.js";
 import { counted, rough } from "./words.js";
 
+/** @param {number} ms */
+const inMs = (ms) => `${rough(ms).toLocaleString("en")} ms`;
+
 /** @param {Result} result */
 function origin({ plan, call, refusal }) {
-  const took = `${rough(plan.stats.total_ms).toLocaleString("en")} ms`;
+  const took = inMs(plan.stats.total_ms);
   if (refusal) return `planned anew in ${took}; not corrected: ${refusal}`;
   if (plan.solver === "planner") return `planned anew in ${took}; no deformation got round`;
-  if (!plan.deformations) return `planned in ${took}`;
+  const found = inMs(plan.stats.first_solution_ms);
+  if (!plan.deformations) return found === took ? `found in ${found}` : `found in ${found}, improved until ${took}`;
   if (!plan.deformations.length) return `needed no deformation; checked in ${took}`;
   return `${call.route.endsWith("repair") ? "repaired" : "corrected"} by ${counted(plan.deformations.length, "deformation")} in ${took}`;
 }

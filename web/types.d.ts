@@ -48,7 +48,7 @@ interface Plan {
   trajectory: Sample[];
   commands: Command[];
   summary: { duration: number; length: number; cusps: number };
-  stats: { total_ms: number };
+  stats: { first_solution_ms: number; total_ms: number };
   /** Only a corrected or repaired plan has these two. */
   solver?: "deformation" | "planner";
   deformations?: { point: Point }[];
