@@ -15,6 +15,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 HOST = "127.0.0.1"
 PATIENCE = 30.0
+# Bodies go out in pieces: the time to copy a large one whole would be charged to the server.
+PIECE = 1 << 18
 
 
 @dataclass
@@ -109,8 +111,11 @@ class Connections:
             self.idle.pop()[1].close()
         reader, writer = self.idle.pop()[:2] if self.idle else await asyncio.open_connection(HOST, self.port)
         method = "POST" if body else "GET"
-        writer.write(f"{method} {path} HTTP/1.1\r\nHost: {HOST}\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body)
-        await writer.drain()
+        head = f"{method} {path} HTTP/1.1\r\nHost: {HOST}\r\nContent-Length: {len(body)}\r\n\r\n".encode()
+        writer.write(head + body[:PIECE])
+        for offset in range(PIECE, len(body), PIECE):
+            writer.write(body[offset : offset + PIECE])
+            await writer.drain()
         sent = time.perf_counter() - start
         head = (await reader.readuntil(b"\r\n\r\n")).lower()
         began = time.perf_counter() - start

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use memchr::{memchr2, memchr3};
+use memchr::{memchr_iter, memchr2, memchr3};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
@@ -21,9 +21,9 @@ pub struct Outline {
     /// Where the text of an unfinished string begins.
     open_string: Option<usize>,
     last_string: Range<usize>,
-    /// For each open array or object: the string before it, which in an object is its key, and where it begins.
+    /// For each open object: the string before it, which is its key, and where it begins.
     open: Vec<(Range<usize>, usize)>,
-    is_in_cells: bool,
+    open_arrays: isize,
     options: Range<usize>,
     values: usize,
     objects: usize,
@@ -32,45 +32,60 @@ pub struct Outline {
 impl Outline {
     /// Scans what `json` has gained since the last call.
     pub fn advance(&mut self, json: &[u8]) -> Result<()> {
-        while let Some(at) = self.next_mark(json) {
-            self.next = at + 1;
-            match (self.open_string, json[at]) {
-                (Some(_), b'\\') => self.next += 1,
-                (Some(start), _) => (self.last_string, self.open_string) = (start..at, None),
-                (None, b'"') => (self.open_string, self.is_in_cells) = (Some(at + 1), false),
-                (None, b',') => self.values += 1,
-                (None, bracket @ (b'[' | b'{')) => {
-                    self.open.push((std::mem::take(&mut self.last_string), at));
-                    within(self.open.len(), service::NESTING, "levels of nesting")?;
-                    self.values += 1;
-                    self.objects += usize::from(bracket == b'{');
-                    self.is_in_cells = bracket == b'[' && self.is_at(json, &["world", "grid", "data"]);
-                }
-                (None, _) => {
-                    let is_options = self.is_at(json, &["options"]);
-                    if let Some((_, start)) = self.open.pop().filter(|_| is_options) {
-                        self.options = start..at + 1;
-                    }
-                    self.is_in_cells = false;
-                }
+        while let Some(rest) = json.get(self.next..).filter(|rest| !rest.is_empty()) {
+            let is_in_string = self.open_string.is_some();
+            let mark = if is_in_string { memchr2(b'"', b'\\', rest) } else { memchr3(b'"', b'{', b'}', rest) };
+            let stretch = &rest[..mark.unwrap_or(rest.len())];
+            if !is_in_string {
+                self.tally(json, stretch)?;
+            }
+            self.next += stretch.len();
+            if mark.is_some() {
+                self.pass_mark(json);
             }
         }
-        self.next = self.next.max(json.len());
         within(self.values, service::VALUES, "JSON values (vertices count three each)")?;
         within(self.objects, service::OBJECTS, "JSON objects")
     }
 
-    fn next_mark(&self, json: &[u8]) -> Option<usize> {
-        let rest = json.get(self.next..)?;
-        let offset = match self.open_string {
-            Some(_) => memchr2(b'"', b'\\', rest),
-            None if self.is_in_cells => memchr3(b'"', b'[', b']', rest),
-            None => rest.iter().position(|byte| matches!(byte, b'"' | b',' | b'[' | b']' | b'{' | b'}')),
-        };
-        Some(self.next + offset?)
+    /// Counts a stretch of numbers and arrays. Most of a large body is these, so the loop has no branches.
+    fn tally(&mut self, json: &[u8], stretch: &[u8]) -> Result<()> {
+        let is_cells = &json[self.last_string.clone()] == b"data" && self.is_at(json, &["world", "grid"]);
+        let count = |wanted| memchr_iter(wanted, stretch).count();
+        let (opened, closed) = (count(b'['), count(b']'));
+        self.values += opened + if is_cells { 0 } else { count(b',') };
+        let (mut depth, mut deepest) = (self.open_arrays, self.open_arrays);
+        for &byte in if opened > 0 { stretch } else { &[] } {
+            depth += isize::from(byte == b'[') - isize::from(byte == b']');
+            deepest = deepest.max(depth);
+        }
+        self.open_arrays += opened.cast_signed() - closed.cast_signed();
+        within(self.open.len() + deepest.max(0).cast_unsigned(), service::NESTING, "levels of nesting")
     }
 
-    /// Whether the innermost open value is at `path`, in the request or in its `scenario`.
+    fn pass_mark(&mut self, json: &[u8]) {
+        let at = self.next;
+        self.next += 1;
+        match (self.open_string, json[at]) {
+            (Some(_), b'\\') => self.next += 1,
+            (Some(start), _) => (self.last_string, self.open_string) = (start..at, None),
+            (None, b'"') => self.open_string = Some(at + 1),
+            (None, b'{') => {
+                self.open.push((std::mem::take(&mut self.last_string), at));
+                self.values += 1;
+                self.objects += 1;
+            }
+            (None, _) => {
+                let is_options = self.is_at(json, &["options"]);
+                if let Some((_, start)) = self.open.pop().filter(|_| is_options) {
+                    self.options = start..at + 1;
+                }
+                self.last_string = 0..0;
+            }
+        }
+    }
+
+    /// Whether the innermost open object is at `path`, in the request or in its `scenario`.
     fn is_at(&self, json: &[u8], path: &[&str]) -> bool {
         let name = |(key, _): &(Range<usize>, usize)| &json[key.clone()];
         let below = match &self.open[..] {
@@ -126,8 +141,15 @@ mod tests {
     }
 
     #[test]
+    fn arrays_and_objects_nest_to_one_limit() {
+        let nested = |pairs| format!("[[], {}0{}]", r#"{"a": ["#.repeat(pairs), "]}".repeat(pairs));
+        let passes = |json: String| Outline::default().advance(json.as_bytes()).is_ok();
+        assert!(passes(format!("[{}]", nested(15))) && !passes(nested(16)));
+    }
+
+    #[test]
     fn counts_every_value_but_a_grids_cells() {
-        assert_eq!(scan(r#"{"world": {"grid": {"data": [0, 0, 0, 0], "origin": [0, 0, 0]}}}"#).values, 8);
+        assert_eq!(scan(r#"{"world": {"grid": {"data": [0, 0, 0, 0], "origin": [0, 0, 0]}}}"#).values, 7);
         assert_eq!(scan(r#"{"other": {"grid": {"data": [0, 0, 0, 0], "origin": [0, 0, 0]}}}"#).values, 11);
     }
 }
