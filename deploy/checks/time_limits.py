@@ -37,6 +37,9 @@ def cases() -> Iterator[tuple[str, dict[str, Any]]]:
     yield "improving a train's plan", scenario("baggage-train", effort="best")
     limits = {**turn["vehicle"]["limits"], "reverse_speed": 0}
     yield "searching in vain", {**turn, "vehicle": {**turn["vehicle"], "limits": limits}}
+    truck = scenario("truck-dock", effort="best")
+    truck["vehicle"]["trailers"][0]["length"] = 0.001
+    yield "searching with a trailer of 1 mm", truck
     yield "sampling every 5 ms", scenario("truck-dock", effort="best", dt=0.005)
     yield "sampling every 0.5 ms", scenario("three-point-turn", effort="best", dt=0.0005)
     yield "an image of 8000 x 8000", {**turn, "world": {"grid": {**grid, "image": white_png(8000)}}}
