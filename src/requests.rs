@@ -3,7 +3,7 @@
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::format::{Plan, Scenario, Stats};
-use crate::planner::{self, Outcome};
+use crate::planner::{self, Outcome, Sketch};
 use crate::problem::Problem;
 use crate::verify::Verdict;
 
@@ -22,10 +22,14 @@ pub(crate) fn plan_since(scenario: &Scenario, clock: &Deadline) -> Result<Plan> 
 }
 
 pub(crate) fn plan_problem(problem: &Problem, deadline: &Deadline) -> Result<Plan> {
+    plan_sketching(problem, deadline, None)
+}
+
+pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Plan> {
     if problem.world.fences.is_empty() {
         return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
     }
-    let Outcome { solution, first_solution_ms, tally } = planner::solve(problem, deadline)?;
+    let Outcome { solution, first_solution_ms, tally } = planner::solve_sketching(problem, deadline, sketch)?;
     let stats =
         Stats { first_solution_ms, total_ms: deadline.elapsed_ms(), joins_tried: tally.tried, joins_made: tally.made };
     Ok(Plan::new(solution, &problem.datum, stats))

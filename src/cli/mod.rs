@@ -1,5 +1,6 @@
 //! The `kinoweld` command: one file for each subcommand, and helpers that they share.
 
+mod adjust;
 mod bench;
 mod bench_report;
 mod convert;
@@ -17,6 +18,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::adjust::{CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
 use crate::server;
 use failure::{Failure, Outcome};
 
@@ -36,6 +38,14 @@ Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
 enum Command {
     Plan(plan::Args),
     Verify(verify::Args),
+    /// Move the end of a trajectory to a target.
+    Correct(adjust::Args),
+    /// Join two trajectories.
+    GapFill(adjust::Args),
+    /// Steer a trajectory round new obstacles.
+    Repair(adjust::Args),
+    /// Lead a vehicle from a measured state to its trajectory's end.
+    Feedback(adjust::Args),
     Convert(convert::Args),
     Examples(examples::Args),
     Bench(bench::Args),
@@ -54,6 +64,10 @@ impl Command {
         match self {
             Self::Plan(args) => args.run(),
             Self::Verify(args) => args.run(),
+            Self::Correct(args) => args.run::<CorrectRequest>(),
+            Self::GapFill(args) => args.run::<GapFillRequest>(),
+            Self::Repair(args) => args.run::<RepairRequest>(),
+            Self::Feedback(args) => args.run::<FeedbackRequest>(),
             Self::Convert(args) => args.run(),
             Self::Examples(args) => args.run(),
             Self::Bench(args) => args.run(),

@@ -22,18 +22,20 @@ use tower_http::decompression::RequestDecompressionLayer;
 use super::failure::{Failure, ServiceCode};
 use super::logs::{self, REQUEST_ID};
 use super::token::{self, Token};
-use super::{Phase, Service, openapi, routes};
+use super::{Phase, Service, openapi, playground, routes};
 
 /// A smaller answer fits in a packet as it is.
 const COMPRESS_ABOVE: SizeAbove = SizeAbove::new(1400);
 
 pub fn router(service: &Arc<Service>, token: Option<Token>, metrics: PrometheusHandle) -> Router {
-    let mut planning = routes::all().into_iter().fold(Router::new(), |all, route| all.route(route.path, route.handler));
+    let mut planning =
+        routes::all().into_iter().fold(playground::working(), |all, route| all.route(route.path, route.handler));
     if let Some(token) = token {
         planning = planning.route_layer(from_fn_with_state(token, token::require));
     }
     let document = Bytes::from(openapi::document().to_string());
     let mut router = planning
+        .merge(playground::open())
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(ready))
         .route("/metrics", get(async move || ([(CONTENT_TYPE, "text/plain; version=0.0.4")], metrics.render())))

@@ -15,6 +15,7 @@ mod measures;
 mod openapi;
 mod outline;
 mod planning;
+mod playground;
 mod pool;
 mod routes;
 mod token;

@@ -11,6 +11,7 @@ use serde_json::Value;
 
 use super::planning::{self, Work};
 use super::{Service, batch, examples};
+use crate::adjust::{self, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::format::{Plan, Scenario, json};
@@ -23,6 +24,26 @@ pub fn all() -> Vec<Route> {
             requests::plan_since(&Scenario::from_json(body)?, clock)
         }),
         Route::new::<Verification, _>("/v1/verify", "Check a plan against a scenario", examples::verify(), verify),
+        Route::adjusting::<CorrectRequest>(
+            "/v1/correct",
+            "Move a trajectory's end",
+            include_str!("../../examples/requests/correct.json"),
+        ),
+        Route::adjusting::<GapFillRequest>(
+            "/v1/gap-fill",
+            "Join two trajectories",
+            include_str!("../../examples/requests/gap-fill.json"),
+        ),
+        Route::adjusting::<RepairRequest>(
+            "/v1/repair",
+            "Steer round new obstacles",
+            include_str!("../../examples/requests/repair.json"),
+        ),
+        Route::adjusting::<FeedbackRequest>(
+            "/v1/feedback",
+            "Recover from a measured state",
+            include_str!("../../examples/requests/feedback.json"),
+        ),
         Route::with_handler::<batch::Batch, batch::Line>(
             "/v1/plan/batch",
             "Plan many starts and goals in one world",
@@ -68,6 +89,16 @@ impl Route {
     ) -> Self {
         let handler = post(move |State(service), request| planning::answer(service, request, work));
         Self::with_handler::<R, A>(path, summary, example, "application/json", handler)
+    }
+
+    /// A route that changes a given trajectory.
+    fn adjusting<R: adjust::Request + JsonSchema + Serialize + DeserializeOwned>(
+        path: &'static str,
+        summary: &'static str,
+        example: &str,
+    ) -> Self {
+        let example = serde_json::from_str(example).expect("the examples are JSON");
+        Self::new::<R, _>(path, summary, example, |body, clock| json::from_slice::<R>(body)?.answer(clock))
     }
 
     fn with_handler<R: JsonSchema + Serialize + DeserializeOwned, A: JsonSchema>(

@@ -55,7 +55,7 @@ pub fn answer(body: &[u8], clock: &Deadline) -> Result<Opened> {
         let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
         let found = files.iter().position(|file| file.name.eq_ignore_ascii_case(name));
         let missing = || io::Error::new(io::ErrorKind::NotFound, "open or drop it together with this file");
-        found.map(|index| contents[index].clone()).ok_or_else(missing)
+        found.map(|index| Box::new(io::Cursor::new(contents[index].clone())) as Box<dyn io::Read>).ok_or_else(missing)
     };
     let mut first_error = None;
     for (file, bytes) in files.iter().zip(&contents).filter(|(file, _)| !file.is_image()) {
