@@ -162,7 +162,7 @@ impl Linearisation<'_> {
         stage.gradient[X] = per_metre * duration / 2.0;
         stage.gradient[X + 2] = weight / scales.time + per_metre * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
         // Time alone would leave the steering free to chatter wherever its rate is not the limit.
-        let smoothing = 0.02 * scales.time
+        let smoothing = 0.06 * scales.time
             / duration.max(0.3 * stages.nominal[k])
             / (limits.steer_rate * scales.time).max(limits.steer).powi(2);
         stage.curvature[X + 1] += smoothing;

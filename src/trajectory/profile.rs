@@ -167,6 +167,14 @@ impl Profile {
             }
             line = next;
         }
+        // A flick of the throttle that gains next to nothing is left out.
+        let steady = 2.0 * length / (entry + exit);
+        if phases.len() > 1
+            && steady - phases.iter().map(|phase| phase.duration).sum::<f64>() < (2e-3 * steady).min(5e-4)
+        {
+            phases.clear();
+            phases.push(Phase { distance: [0.0, length], speed: [entry, exit], duration: steady });
+        }
         phases
     }
 

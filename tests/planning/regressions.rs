@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::{example, merged, solve};
 
-/// The most seconds and cusps at `balanced`: about a twentieth above the best manoeuvre known.
+/// The most seconds and cusps at `balanced`: a little above what the seeds give.
 const BOUNDS: [(&str, f64, usize); 16] = [
     ("angled-parking", 7.5, 0),
     ("baggage-train", 26.4, 0),
