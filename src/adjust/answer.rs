@@ -23,7 +23,7 @@ pub struct Adjusted {
     pub joins: Vec<Join>,
     /// How long the request took.
     pub stats: Stats,
-    /// Whether the trajectory was deformed or planned anew.
+    /// Whether the trajectory was only deformed, or mended, or planned anew.
     pub solver: Solver,
     /// The correction that was applied last; absent if none was needed.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,6 +44,8 @@ pub enum Solver {
     /// The given trajectory was deformed.
     #[default]
     Deformation,
+    /// Deformation alone failed for a car, and the planner's optimiser mended and retimed the result.
+    Optimiser,
     /// Deformation failed, and the planner made all that follows `not_before`.
     Planner,
 }

@@ -55,13 +55,7 @@ impl Target {
 
 impl Operation for CorrectRequest {
     fn setting(&self) -> Setting<'_> {
-        Setting {
-            vehicle: &self.vehicle,
-            world: &self.world,
-            options: &self.options,
-            samples: &self.trajectory,
-            start: self.trajectory.first(),
-        }
+        self.setting_of(&self.trajectory)
     }
 
     fn may_mend(&self) -> bool {
@@ -153,13 +147,11 @@ impl<M: Mover> Job<'_, M> {
         let tries = if choice.knots.is_empty() { &[(1, 8), (2, 4), (4, 4), (8, 2)][..] } else { &[(1, 2)] };
         let answer = tries.iter().find_map(|&(part, gentle)| {
             let span = last - (last - first) / part..last;
-            self.landings(course, span.clone(), aim, choice, Patience { gentle, persists: true }).find_map(
-                |mut landed| {
-                    let from = landed.first_change(&span);
-                    let free = Free { span: first..landed.last(), pinned: span.start };
-                    self.complete(&mut landed, from, goal).then(|| self.conclude(&mut landed, &free, goal))?
-                },
-            )
+            self.landings(course, span.clone(), aim, choice, Patience::of(gentle)).find_map(|mut landed| {
+                let from = landed.first_change(&span);
+                let free = Free { span: first..landed.last(), pinned: span.start };
+                self.complete(&mut landed, from, goal).then(|| self.conclude(&mut landed, &free, goal))?
+            })
         });
         match choice.method.filter(|_| answer.is_none()) {
             Some(Method::OneShear) => self.refuse(|| {

@@ -14,15 +14,12 @@ use crate::format::check;
 /// that works, or else briskly.
 const URGENCIES: [f64; 2] = [0.1, 0.5];
 
+/// Feedback comes again and again, and strong deformations would show in the commands each time.
+const PATIENCE: Patience = Patience { strength: 0.1, ..Patience::of(4) };
+
 impl Operation for FeedbackRequest {
     fn setting(&self) -> Setting<'_> {
-        Setting {
-            vehicle: &self.vehicle,
-            world: &self.world,
-            options: &self.options,
-            samples: &self.trajectory,
-            start: Some(&self.state),
-        }
+        Setting { start: Some(&self.state), ..self.setting_of(&self.trajectory) }
     }
 
     fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
@@ -45,7 +42,7 @@ impl Operation for FeedbackRequest {
             let rest = &planned[last / part..];
             simulated.iter().flatten().find_map(|course| {
                 let head = course.until(course.knots.len() - rest.len());
-                job.rejoined(&head, 0, rest, Patience { gentle: 4, persists: true }).find_map(|mut course| {
+                job.rejoined(&head, 0, rest, PATIENCE).find_map(|mut course| {
                     let free = Free { span: 0..course.last(), pinned: 0 };
                     job.conclude(&mut course, &free, &goal)
                 })
@@ -72,7 +69,8 @@ impl<M: Mover> Job<'_, M> {
             (M::steering(&from) - M::steering(&planned[0])).abs() / build.steering_rate,
         ];
         let remaining = planned[planned.len() - 1].t;
-        let horizon = (errors[0].max(errors[1]) / urgency).max(0.02 * remaining / urgency).min(0.7 * remaining);
+        let horizon =
+            (errors[0].max(errors[1]).max(0.1 * build.speeds[0] / build.accel) / urgency).min(0.7 * remaining);
         self.mover.simulate(&mut knots, &Knot { t: 0.0, ..from }, &|t| 1.0 - ease(t / horizon));
         course.append(&knots);
         Some(course)

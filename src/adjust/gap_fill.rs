@@ -34,13 +34,7 @@ struct Crossing {
 
 impl Operation for GapFillRequest {
     fn setting(&self) -> Setting<'_> {
-        Setting {
-            vehicle: &self.vehicle,
-            world: &self.world,
-            options: &self.options,
-            samples: &self.first,
-            start: self.first.first(),
-        }
+        self.setting_of(&self.first)
     }
 
     fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
@@ -52,7 +46,7 @@ impl Operation for GapFillRequest {
         })?;
         if second.course.record.fitted {
             // Fitting stops short of the last sample where the steering is at its limit.
-            let patience = Patience { gentle: 1, persists: true };
+            let patience = Patience::of(1);
             let landed = job.rejoined(&second.course, 0, &[second.end], patience).next();
             second.course = landed.unwrap_or(second.course);
         }
@@ -68,12 +62,12 @@ impl Operation for GapFillRequest {
             stubs.filter_map(|(crossing, share)| job.with_stubs(head, onward, crossing, share))
         };
         let fill = |prepared: Prepared<M>, persists: bool| {
-            job.fill(&prepared, first.first, &second.course, &second.end, Patience { gentle: 3, persists })
+            job.fill(&prepared, first.first, &second.course, &second.end, Patience { persists, ..Patience::of(3) })
         };
         let direct = || job.without_stubs(head, onward).and_then(|prepared| fill(prepared, true));
         // Stubs would line trailers up just where the second trajectory wants them as they were.
         let build = job.mover.build();
-        let shuns_stubs = build.tows || job.gap(head.end(), onward).abs() < 0.05 * build.radius;
+        let shuns_stubs = build.tows || job.is_mending() || job.gap(head.end(), onward).abs() < 0.05 * build.radius;
         Ok((shuns_stubs.then(direct).flatten())
             .or_else(|| with_stubs().find_map(|prepared| fill(prepared, false)))
             .or_else(|| with_stubs().find_map(|prepared| fill(prepared, true)))
@@ -186,11 +180,9 @@ impl<M: Mover> Job<'_, M> {
                 (goal, course.record.fitted) = ((course.last(), *end), true);
             }
             let free = Free { span: first..goal.0, pinned: first };
-            let count = course.knots.len();
             let answer = self.conclude(&mut course, &free, &Goal::exactly(goal.1))?;
             // Mending draws the path anew, and leaves no straights.
-            let straights =
-                if course.record.seam == Some(seam) && course.knots.len() == count { *straights } else { [0; 2] };
+            let straights = if self.is_mending() { [0; 2] } else { *straights };
             Some(Adjusted { joins: vec![self.join(&course, course.record.seam?, straights, gap)], ..answer })
         })
     }

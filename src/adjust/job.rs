@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::Sample;
-use super::answer::{Adjusted, AppliedMap};
+use super::answer::{Adjusted, AppliedMap, Solver};
 use super::car::Car;
 use super::course::{Course, Goal};
 use super::mover::{Free, Mover, Refusal};
@@ -55,7 +55,7 @@ const READINGS: [Reading; 3] = [
 ];
 
 /// How many candidates the optimiser is tried on.
-const MENDS: usize = 4;
+const MENDS: usize = 6;
 
 /// One attempt at a request.
 pub struct Job<'a, M> {
@@ -134,6 +134,11 @@ impl<M: Mover> Job<'_, M> {
             || self.deadline.has_passed()
     }
 
+    /// Whether candidates go to the optimiser, which also closes what they have left open.
+    pub fn is_mending(&self) -> bool {
+        self.mends.get().is_some()
+    }
+
     /// Notes why a candidate failed. The first reason is the one reported.
     pub fn refuse(&self, reason: impl FnOnce() -> String) {
         self.reason.borrow_mut().get_or_insert_with(reason);
@@ -178,6 +183,7 @@ impl<M: Mover> Job<'_, M> {
             commands,
             summary,
             stats: Stats { first_solution_ms: elapsed, total_ms: elapsed, ..Stats::default() },
+            solver: if self.is_mending() { Solver::Optimiser } else { Solver::Deformation },
             method: record.method,
             deformations: record.warps.iter().map(listed).collect(),
             bent: record.bent,

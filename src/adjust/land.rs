@@ -10,8 +10,6 @@ use super::steer::{BENDS, bend, steer_onto};
 use super::ways::{Choice, Way, ways};
 use crate::affine::{Bend, SpeedBlend, Vec3};
 
-/// Deformations stronger than this are tried only after bending the path.
-const GENTLE: f64 = 0.8;
 /// How much a deformation may stretch or squash any part of the path.
 const STRETCH: Range<f64> = 0.1..10.0;
 
@@ -21,6 +19,14 @@ pub struct Patience {
     pub gentle: usize,
     /// Whether the path may be bent, and be deformed strongly after that has failed.
     pub persists: bool,
+    /// Deformations stronger than this are tried only after bending the path.
+    pub strength: f64,
+}
+
+impl Patience {
+    pub const fn of(gentle: usize) -> Self {
+        Self { gentle, persists: true, strength: 0.8 }
+    }
 }
 
 impl<M: Mover> Job<'_, M> {
@@ -37,8 +43,11 @@ impl<M: Mover> Job<'_, M> {
         let is_open = !is_there && !span.is_empty();
         let mut gentle = if is_open { ways(self.mover, course, &span, aim, &choice) } else { Vec::new() };
         // A caller who says how or where to deform means the path as it is, if that can be done at all.
-        let bound =
-            if choice.knots.is_empty() { GENTLE * if choice.method.is_some() { 3.0 } else { 1.0 } } else { f64::MAX };
+        let bound = match (choice.knots, choice.method) {
+            ([], None) => patience.strength,
+            ([], Some(_)) => 3.0 * patience.strength,
+            _ => f64::MAX,
+        };
         let strong = gentle.split_off(gentle.partition_point(|way| way.strength <= bound));
         let applied = move |ways: Vec<Way<M>>, count: usize| {
             ways.into_iter()
@@ -47,10 +56,13 @@ impl<M: Mover> Job<'_, M> {
                 .take(count)
         };
         let persists = patience.persists && is_open;
-        let bent =
-            persists.then_some(span).into_iter().flat_map(move |span| self.bent_landings(course, span, aim, choice));
+        let bent = persists
+            .then_some(span)
+            .into_iter()
+            .flat_map(move |span| self.bent_landings(course, span, aim, choice, patience.strength));
         (is_there.then(|| course.clone()).into_iter())
-            .chain(applied(gentle, patience.gentle))
+            .chain(applied(gentle, if self.is_mending() { 1 } else { patience.gentle }))
+            .chain((is_open && self.is_mending()).then(|| course.clone()))
             .chain(bent)
             .chain(applied(strong, if persists { patience.gentle } else { 0 }))
     }
@@ -62,6 +74,7 @@ impl<M: Mover> Job<'_, M> {
         span: Range<usize>,
         aim: Aim,
         choice: Choice<'s>,
+        strength: f64,
     ) -> impl Iterator<Item = Course<M>> + use<'s, M> {
         let (from, end) = (choice.knots.first().copied().unwrap_or(span.start), span.end);
         let bent_again = move |course: &Course<M>| {
@@ -75,7 +88,7 @@ impl<M: Mover> Job<'_, M> {
                 return choice.method.is_none().then_some(bent);
             }
             let ways = ways(self.mover, &bent, &span, aim, &choice).into_iter();
-            ways.take_while(|way| way.strength <= GENTLE).take(4).find_map(|way| self.apply(&bent, end, way))
+            ways.take_while(|way| way.strength <= strength).take(4).find_map(|way| self.apply(&bent, end, way))
         };
         successors(bent_again(course), bent_again).take(BENDS).filter_map(landed).take(2)
     }
@@ -128,7 +141,7 @@ impl<M: Mover> Job<'_, M> {
             return true;
         };
         let (build, along, aim) = (self.mover.build(), distances(&course.knots), M::line(course.end()).into());
-        if (wanted - reached).abs() * build.radius < 1e-11 {
+        if (wanted - reached).abs() * build.radius < 1e-11 || self.is_mending() {
             return true;
         }
         let (total, steering) = (along[course.last()], (M::steering(goal) - M::steering(course.end())).abs());

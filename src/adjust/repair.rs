@@ -21,13 +21,13 @@ use crate::geometry::{Shear, Vec2, direction, left_of};
 
 /// Poses that one request may name.
 const VIA_POSES: usize = 64;
-/// Knots that may be deformed in all, which bounds the work without a look at the clock.
-const BUDGET: usize = 600_000;
+/// Knots that may be deformed in all, which bounds work and memory without a look at the clock.
+const BUDGET: usize = 3_000_000;
 /// Obstacles that one trajectory is steered round.
 const DETOURS: usize = 64;
 /// How far before and after an obstacle a detour reaches, in turning radii, in the order tried.
 const REACHES: [f64; 3] = [4.0, f64::INFINITY, 2.0];
-const BRIEF: Patience = Patience { gentle: 1, persists: true };
+const BRIEF: Patience = Patience::of(1);
 
 /// A goal, and the knot that is to be on it.
 type Stop<S> = (usize, Goal<S>);
@@ -42,13 +42,7 @@ struct Repair<'a, M: Mover> {
 
 impl Operation for RepairRequest {
     fn setting(&self) -> Setting<'_> {
-        Setting {
-            vehicle: &self.vehicle,
-            world: &self.world,
-            options: &self.options,
-            samples: &self.trajectory,
-            start: self.trajectory.first(),
-        }
+        self.setting_of(&self.trajectory)
     }
 
     fn may_mend(&self) -> bool {
@@ -96,13 +90,13 @@ impl RepairRequest {
 impl<M: Mover> Repair<'_, M> {
     /// Charges for one candidate. False when there is nothing left.
     fn afford(&self, course: &Course<M>) -> bool {
-        self.budget.set(self.budget.get().saturating_sub(course.knots.len().clamp(200, 4_000)));
+        self.budget.set(self.budget.get().saturating_sub(course.knots.len().max(1_000)));
         self.budget.get() > 0 && !self.job.is_over()
     }
 
     /// Lands on each stop from number `done` on, then on the end, and then clears the obstacles.
     fn pass_through(&self, course: &Course<M>, stops: &[Stop<M::Shape>], done: usize) -> Option<Adjusted> {
-        let (job, from, patience) = (self.job, self.pins[done], Patience { gentle: 2, persists: true });
+        let (job, from, patience) = (self.job, self.pins[done], Patience::of(2));
         let Some((knot, goal)) = stops.get(done) else {
             let end = [self.goal.knot];
             let mut returned = job.rejoined(course, from, &end, patience).take_while(|course| self.afford(course));

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::job::carry_out;
+use super::job::{Setting, carry_out};
 use super::robot::RobotSpec;
 use super::{Adjusted, Sample};
 use crate::deadline::Deadline;
@@ -105,6 +105,11 @@ macro_rules! request {
             /// `invalid_request`, pointing at the field, if this is not such a request.
             pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
                 json::from_slice(json.as_ref())
+            }
+
+            pub(super) fn setting_of<'a>(&'a self, samples: &'a [Sample]) -> Setting<'a> {
+                let Self { vehicle, world, options, .. } = self;
+                Setting { vehicle, world, options, samples, start: samples.first() }
             }
         }
     };

@@ -46,9 +46,7 @@ fn a_post_on_the_path_is_steered_round() {
             let answer = ask("repair", vehicle, request)?;
             assert_ends(&answer, &given[0], last(&given));
             assert!(nearest(&answer, at.x, at.y).1 > 0.2 + 0.29);
-            if answer.solver == Solver::Planner {
-                println!("planner {vehicle:?}");
-            }
+            assert!(answer.solver == Solver::Deformation || matches!(vehicle, Car(1..)));
             Ok(())
         });
     }

@@ -111,16 +111,16 @@ def main() -> int:
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(arguments.shared / "referee"))
     referee, passed = importlib.import_module("referee"), True
-    print("trailers  request   by deformation  by the planner  refused  inadmissible")
+    print("trailers  request   deformation  optimiser  planner  refused  inadmissible")
     for trailers in range(3):
         rig, seeds = vehicle(trailers), range(arguments.trials)
         tally = Counter(outcome for seed in seeds for outcome in trial(referee, arguments.binary, rig, seed))
         for command in ("correct", "repair", "feedback", "gap-fill"):
-            deformed, planned, refused, bad = (
-                tally[command, kind] for kind in ("deformation", "planner", "refused", "inadmissible")
+            deformed, mended, planned, refused, bad = (
+                tally[command, kind] for kind in ("deformation", "optimiser", "planner", "refused", "inadmissible")
             )
-            print(f"{trailers:8}  {command:8}  {deformed:14}  {planned:14}  {refused:7}  {bad:12}", flush=True)
-            passed = passed and bad == 0 and deformed + planned >= REQUIRED * arguments.trials
+            print(f"{trailers:8}  {command:8}  {deformed:11}  {mended:9}  {planned:7}  {refused:7}  {bad:12}", flush=True)
+            passed = passed and bad == 0 and deformed + mended + planned >= REQUIRED * arguments.trials
     return 0 if passed else 1
 
 

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use super::timing::retime;
-use super::{Car, CarKnot};
-use crate::adjust::course::{Course, Goal, wound};
+use super::{Car, CarKnot, wind};
+use crate::adjust::course::{Course, Goal};
 use crate::adjust::mover::{Free, Mover, Refusal};
 use crate::adjust::read::{check_count, shares, steps_in};
 use crate::adjust::{Control, Sample};
@@ -21,9 +21,7 @@ impl Car<'_> {
         goal: &Goal<Posture>,
     ) -> Result<(), Refusal> {
         let (limits, knots, record) = (&self.rig().limits, &mut course.knots, &mut course.record);
-        for index in 1..knots.len() {
-            knots[index].shape.heading = wound(knots[index].shape.heading, knots[index - 1].shape.heading);
-        }
+        wind(knots);
         if self.build.tows && !free.span.is_empty() {
             let changed = if record.fitted { 0 } else { record.untouched.clamp(free.span.start, free.span.end) };
             self.tow(&mut knots[changed.min(free.pinned)..=free.pinned]);

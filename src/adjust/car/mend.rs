@@ -1,7 +1,7 @@
-//! The planner's optimiser, as the last resort for a course that lands but is not admissible.
+//! The planner's optimiser, as the last resort for a course that deformation alone leaves inadmissible.
 
-use super::{Car, CarKnot, path_of};
-use crate::adjust::course::{Course, Goal, distances};
+use super::{Car, CarKnot, path_of, wind};
+use crate::adjust::course::{Course, Goal, distances, wound};
 use crate::adjust::mover::Free;
 use crate::optimise::{Optimiser, Recipe, Scales};
 use crate::planner::finish;
@@ -14,10 +14,12 @@ impl Car<'_> {
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,
     /// driven as fast as the limits allow. Returns the knots that are free then.
     pub(super) fn optimise(&self, course: &mut Course<Self>, free: &Free, goal: &Goal<Posture>) -> Option<Free> {
+        wind(&mut course.knots);
         let (rig, old) = (self.rig(), &course.knots[free.span.start..=free.span.end]);
         let mut guess = path_of(old);
-        guess.knots[old.len() - 1].hitches = goal.knot.shape.hitches;
-        guess.steer_to(rig, goal.knot.shape.steer);
+        let (wanted, reached) = (&goal.knot.shape, guess.end().heading);
+        let heading = if goal.turns_freely { reached } else { wound(wanted.heading, reached) };
+        guess.knots[old.len() - 1] = rig.posture(wanted.frame.position, heading, wanted.steer, wanted.hitches);
         guess.tow(rig);
         let problem = Problem {
             start: End { posture: old[0].shape, speed: old[0].speed },

@@ -49,6 +49,13 @@ fn path_of(knots: &[CarKnot]) -> Path {
     path
 }
 
+/// Makes the headings run on where two trajectories were put together.
+fn wind(knots: &mut [CarKnot]) {
+    for index in 1..knots.len() {
+        knots[index].shape.heading = wound(knots[index].shape.heading, knots[index - 1].shape.heading);
+    }
+}
+
 impl<'a> Car<'a> {
     pub fn new(spec: &VehicleSpec, setting: &'a Setting<'a>, deadline: &'a Deadline) -> Result<Self> {
         let first = setting.start.cloned().unwrap_or_default();
@@ -125,7 +132,8 @@ impl Mover for Car<'_> {
     fn parts(&self, from: &CarKnot, to: &CarKnot) -> f64 {
         let reach = from.speed.abs().max(to.speed.abs()) * (to.t - from.t);
         let tightest = from.shape.curvature.abs().max(to.shape.curvature.abs());
-        let shortest = self.rig().trailers.iter().map(|trailer| trailer.length).fold(self.build.radius, f64::min);
+        let longest = self.build.radius.min(20.0 * self.rig().bodies[0].radius);
+        let shortest = self.rig().trailers.iter().map(|trailer| trailer.length).fold(longest, f64::min);
         let steering = (to.shape.steer - from.shape.steer).abs() * (100.0 * reach / self.build.radius).min(1.0);
         (reach * tightest / 0.06).max(reach / (0.2 * shortest)).max(steering / 0.08)
     }

@@ -43,7 +43,7 @@ pub fn retime(limits: &Limits, knots: &mut [CarKnot], free: &Range<usize>, last_
     };
     for step in 0..count {
         let Some(gear) = Gear::of(lengths[step]) else { continue };
-        let lateral = (limits.lateral_accel / part[step + 1].shape.curvature.abs()).sqrt();
+        let lateral = ((limits.lateral_accel + SLACK) / part[step + 1].shape.curvature.abs()).sqrt();
         cap(step + 1, limits.speed_in(gear).min(lateral - SLACK));
         // The steering rate bounds the sum of a step's two speeds. A given one leaves all to the other.
         let most = 2.0 * lengths[step].abs() / (steering_time(step) - SLACK / limits.steer_rate).max(0.0);
