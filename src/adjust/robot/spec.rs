@@ -71,6 +71,9 @@ struct RobotLimits {
     roll_rate: Option<f64>,
 }
 
+/// A limit's name and value, and the quantities of the state and the inputs that it bounds.
+type Limit = (&'static str, Option<f64>, &'static [usize], &'static [usize]);
+
 /// The largest magnitude of each quantity.
 pub struct Bounds {
     pub state: Fields,
@@ -118,8 +121,7 @@ impl RobotSpec {
         if self.model == RobotModel::TwoSteered {
             (state[STEER], state[REAR_STEER]) = (NEARLY_SQUARE, NEARLY_SQUARE);
         }
-        // Each limit, with the quantities of the state and the inputs that it bounds.
-        let table: [(&str, Option<f64>, &[usize], &[usize]); 11] = [
+        let table: [Limit; 11] = [
             ("speed", limits.speed, &[SPEED], &[]),
             ("accel", limits.accel, &[], &[SPEED]),
             ("side_speed", limits.side_speed, &[SIDE_SPEED], &[]),
