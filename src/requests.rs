@@ -29,7 +29,7 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
     if problem.world.fences.is_empty() {
         return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
     }
-    let Outcome { solution, first_solution_ms, tally } = planner::solve_sketching(problem, deadline, sketch)?;
+    let Outcome { solution, first_solution_ms, tally } = planner::solve(problem, deadline, sketch)?;
     let stats =
         Stats { first_solution_ms, total_ms: deadline.elapsed_ms(), joins_tried: tally.tried, joins_made: tally.made };
     Ok(Plan::new(solution, &problem.datum, stats))

@@ -71,9 +71,7 @@ impl Command {
             Self::Convert(args) => args.run(),
             Self::Examples(args) => args.run(),
             Self::Bench(args) => args.run(),
-            Self::Serve(config) => {
-                server::run(config).map_err(|error| Failure::no_result(format!("cannot serve: {error}")))
-            }
+            Self::Serve(config) => server::run(config).map_err(|error| Failure::no_result(format!("serve: {error}"))),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "kinoweld", &mut script);

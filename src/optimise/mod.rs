@@ -7,6 +7,7 @@
 
 mod contacts;
 mod descent;
+mod dynamics;
 mod linearise;
 mod program;
 mod scales;

@@ -53,12 +53,8 @@ const PATIENCE: u64 = 1_000_000;
 /// Edges of one tree that a sketch holds.
 const SKETCHED_EDGES: usize = 2_000;
 
-pub fn solve(problem: &Problem, deadline: &Deadline) -> Result<Outcome> {
-    solve_sketching(problem, deadline, None)
-}
-
-/// As [`solve`]. The sketch gets the trees even if they never join.
-pub fn solve_sketching(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
+/// The sketch gets the trees even if they never join.
+pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
     let car = problem.rig.unhitched();
     let mut scene = Scene::new(problem, &car, deadline.clone());
