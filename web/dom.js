@@ -55,7 +55,10 @@ export const dot = (classes, [cx, cy], r) => svg("circle", { class: classes, cx,
 
 /** Path data for a line. @type {(points: Point[], project: Project) => string} */
 export const line = (points, project) =>
-  points.map(project).map(([x, y], i) => `${i ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
+  points
+    .map(project)
+    .map(([x, y], i) => `${i ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`)
+    .join("");
 
 /** Path data for a closed outline. @type {(points: Point[], project: Project) => string} */
 export const ring = (points, project) => (points.length ? `${line(points, project)}Z` : "");

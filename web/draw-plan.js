@@ -28,8 +28,15 @@ function footprints({ plan, scenario: { vehicle } }) {
   const spacing = Math.max(0.6 * vehicle.wheelbase, plan.summary.length / FOOTPRINTS);
   return runsOf(plan).map(({ gear, samples }) => {
     const kept = [samples[0]];
-    for (const sample of samples) if (apart(position(sample), position(kept[kept.length - 1])) >= spacing) kept.push(sample);
-    return path(gear, kept.flatMap((sample) => footprint(vehicle, sample)).map((body) => ring(body, toScreen)).join(""));
+    for (const sample of samples)
+      if (apart(position(sample), position(kept[kept.length - 1])) >= spacing) kept.push(sample);
+    return path(
+      gear,
+      kept
+        .flatMap((sample) => footprint(vehicle, sample))
+        .map((body) => ring(body, toScreen))
+        .join(""),
+    );
   });
 }
 
@@ -54,13 +61,15 @@ function drawAnswer() {
     [result, "forward", "forward"],
     [result?.plan.trajectory.some(({ speed }) => speed < 0), "reverse", "reverse"],
     [result?.old, "old", "old trajectory"],
-    [result?.plan.solver === "deformation" && result.plan.deformations?.length, "shear", "deformed from here"],
+    [result?.plan.solver === "deformation" && result.plan.deformations?.length, "shear bend", "deformed from here"],
     [method, "start", "from the start"],
     [method, "goal", "from the goal"],
     [method?.first.length, "first", "first path, before improving"],
     [showsJoins && method?.joins.length, "shear", "shear lines"],
   ];
-  const entries = legend.filter(([applies]) => applies).map(([, classes, text]) => html("li", { class: classes }, text));
+  const entries = legend
+    .filter(([applies]) => applies)
+    .map(([, classes, text]) => html("li", { class: classes }, text));
   find("legend", HTMLElement).replaceChildren(...entries);
 }
 

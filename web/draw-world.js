@@ -10,24 +10,35 @@ import { cornersOf, handlesOf, nameOf } from "./things.js";
 import { gridCorners, toScreen, toWorld } from "./view.js";
 import { distance } from "./words.js";
 
-/** Each thing keeps its element, and so the focus, for as long as it exists. @type {Map<string, { element: SVGGElement, shows: unknown[] }>} */
+/**
+ * Each thing keeps its element, and so the focus, for as long as it exists.
+ * @type {Map<string, { element: SVGGElement, shows: unknown[] }>}
+ */
 const elements = new Map();
 const picture = svg("image", { width: 1, height: 1, preserveAspectRatio: "none" });
 
-/** Lines every `step` metres, over the part of `fence` that is in view. @type {(fence: Bounds, step: number) => string} */
+/**
+ * Lines every `step` metres, over the part of `fence` that is in view.
+ * @type {(fence: Bounds, step: number) => string}
+ */
 function lattice(fence, step) {
   const seen = around([toWorld([0, 0]), toWorld([state.view.width, state.view.height])]);
   const lines = [0, 1].flatMap((axis) => {
     const first = Math.ceil(Math.max(fence.min[axis], seen.min[axis]) / step);
     const length = Math.floor(Math.min(fence.max[axis], seen.max[axis]) / step) - first + 1;
-    const at = (/** @type {number} */ i) => [fence.min, fence.max].map((end) => /** @type {Point} */ (end.with(axis, (first + i) * step)));
+    const at = (/** @type {number} */ i) =>
+      [fence.min, fence.max].map((end) => /** @type {Point} */ (end.with(axis, (first + i) * step)));
     return Array.from({ length }, (_, i) => line(at(i), toScreen));
   });
   return lines.join("");
 }
 
 function drawGround() {
-  const { scenario: { world }, cells, view } = state;
+  const {
+    scenario: { world },
+    cells,
+    view,
+  } = state;
   const grid = gridCorners(world, cells);
   const step = roundUp(40 / view.scale);
   const layers = [path("floor", ring(world.bounds ? corners(world.bounds) : grid, toScreen))];
@@ -35,6 +46,8 @@ function drawGround() {
   find("ground", SVGGElement).replaceChildren(...layers, ...(grid.length ? [picture] : []));
   if (grid.length) {
     const [bottomLeft, , topRight, topLeft] = grid.map(toScreen);
+    // Crisp cells that are smaller than a pixel would lose thin walls.
+    picture.classList.toggle("crisp", (world.grid?.resolution ?? 0) * view.scale > 2);
     set(picture, { transform: `matrix(${[minus(topRight, topLeft), minus(bottomLeft, topLeft), topLeft]})` });
   }
   const ruler = find("ruler", HTMLElement);
@@ -48,10 +61,20 @@ function drawEnd(pointer, pose) {
   const slack = Math.max(0, pose.tolerance?.position ?? 0) * state.view.scale;
   const rig = drawRig(state.scenario.vehicle, pose, toScreen);
   return [
-    path("reach", rig.filter((part) => part.matches(".body")).map((body) => body.getAttribute("d")).join("")),
+    path(
+      "reach",
+      rig
+        .filter((part) => part.matches(".body"))
+        .map((body) => body.getAttribute("d"))
+        .join(""),
+    ),
     ...rig,
     dot("tolerance", toScreen(position(pose)), slack),
-    svg("text", { x: middle(box)[0], y: Math.sin(pose.heading) > 0.5 ? box.max[1] + 11 : box.min[1] - 11 }, nameOf(pointer)),
+    svg(
+      "text",
+      { x: middle(box)[0], y: Math.sin(pose.heading) > 0.5 ? box.max[1] + 11 : box.min[1] - 11 },
+      nameOf(pointer),
+    ),
   ];
 }
 
@@ -73,7 +96,11 @@ function classesOf(pointer) {
 }
 
 function drawThings() {
-  const { scenario: { world, vehicle }, selected, view } = state;
+  const {
+    scenario: { world, vehicle },
+    selected,
+    view,
+  } = state;
   const layer = find("things", SVGGElement);
   const obstacles = world.obstacles.map((_, i) => OBSTACLES + i);
   const pointers = new Set([...(world.bounds ? ["/world/bounds"] : []), ...obstacles, "/start", "/goal"]);
@@ -89,11 +116,15 @@ function drawThings() {
   for (const pointer of [...pointers].reverse()) {
     const thing = valueAt(pointer);
     const entry = elements.get(pointer);
-    const element = entry?.element ?? svg("g", { "data-thing": pointer, role: "button", "aria-label": nameOf(pointer) });
+    const element =
+      entry?.element ?? svg("g", { "data-thing": pointer, role: "button", "aria-label": nameOf(pointer) });
     if (!entry) layer.insertBefore(element, next);
     const shows = [thing, vehicle, view];
     if (shows.some((value, i) => value !== entry?.shows[i])) element.replaceChildren(...drawThing(pointer, thing));
-    set(element, { class: `thing ${classesOf(pointer)}`, tabindex: pointer.startsWith(OBSTACLES) && pointer !== stop ? -1 : 0 });
+    set(element, {
+      class: `thing ${classesOf(pointer)}`,
+      tabindex: pointer.startsWith(OBSTACLES) && pointer !== stop ? -1 : 0,
+    });
     elements.set(pointer, { element, shows });
     next = element;
   }
@@ -106,7 +137,7 @@ function drawHandles() {
         "g",
         { class: `handle ${classesOf(pointer)}`, "data-thing": pointer, "data-handle": index },
         path("bar", from ? line([from, at], toScreen) : ""),
-        dot("reach", toScreen(at), from ? 15 : 8),
+        dot("reach", toScreen(at), from ? 15 : 6),
         dot("knob", toScreen(at), from ? 6 : 4),
       ),
     ),
@@ -115,7 +146,11 @@ function drawHandles() {
 }
 
 export function startWorld() {
-  watch(() => [state.cells], () => state.cells && set(picture, { href: `data:image/png;base64,${state.cells.png}` }));
+  watch(
+    () => [state.cells],
+    () => state.cells && set(picture, { href: `data:image/png;base64,${state.cells.png}` }),
+  );
   watch(() => [state.scenario.world.bounds, state.cells, state.view], drawGround);
-  for (const draw of [drawThings, drawHandles]) watch(() => [state.scenario, state.view, state.selected, state.problem], draw);
+  for (const draw of [drawThings, drawHandles])
+    watch(() => [state.scenario, state.view, state.selected, state.problem], draw);
 }

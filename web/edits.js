@@ -13,9 +13,15 @@ let future = [];
 
 /** The scenario's value at a JSON pointer. @type {(pointer: string) => any} */
 export const valueAt = (pointer) =>
-  pointer.split("/").slice(1).reduce((parent, key) => parent?.[key], /** @type {any} */ (state.scenario));
+  pointer
+    .split("/")
+    .slice(1)
+    .reduce((parent, key) => parent?.[key], /** @type {any} */ (state.scenario));
 
-/** A copy that shares all that is not on the way to the value. @type {(parent: any, keys: string[], value: unknown) => any} */
+/**
+ * A copy that shares all that is not on the way to the value.
+ * @type {(parent: any, keys: string[], value: unknown) => any}
+ */
 function replaced(parent, [key, ...deeper], value) {
   const copy = Array.isArray(parent) ? [...parent] : { ...parent };
   copy[key] = deeper.length ? replaced(parent?.[key], deeper, value) : value;
@@ -33,7 +39,8 @@ export function edit(scenario, editing = false) {
 }
 
 /** @type {(pointer: string, value: unknown, editing?: boolean) => void} */
-export const editAt = (pointer, value, editing) => edit(replaced(state.scenario, pointer.split("/").slice(1), value), editing);
+export const editAt = (pointer, value, editing) =>
+  edit(replaced(state.scenario, pointer.split("/").slice(1), value), editing);
 
 export const settle = () => update({ editing: false });
 
@@ -61,6 +68,12 @@ export const redo = () => travel(future, past);
 
 export function startHistory() {
   onClick("undo", undo);
-  watch(() => [state.opened], () => ([past, future] = [[], []]));
-  watch(() => [past.length], () => (find("undo", HTMLButtonElement).disabled = past.length === 0));
+  watch(
+    () => [state.opened],
+    () => ([past, future] = [[], []]),
+  );
+  watch(
+    () => [past.length],
+    () => (find("undo", HTMLButtonElement).disabled = past.length === 0),
+  );
 }

@@ -11,12 +11,18 @@ function download(text, suffix) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** Indented, with each list of numbers on one line. No string matches, since a string holds no line break. @param {unknown} value */
+/**
+ * Indented, with each list of numbers on one line. No string matches, since a string holds no line break.
+ * @param {unknown} value
+ */
 const laidOut = (value) =>
-  JSON.stringify(value, null, 2).replace(/\[\n[-+\d\s.,e]+\]/g, (list) => list.replace(/\s/g, "").replaceAll(",", ", "));
+  JSON.stringify(value, null, 2).replace(/\[\n[-+\d\s.,e]+\]/g, (list) =>
+    list.replace(/\s/g, "").replaceAll(",", ", "),
+  );
 
 /** The result, unless the scenario has changed since. */
-const current = () => (state.result?.scenario === state.scenario && !state.busy && !state.editing ? state.result : null);
+const current = () =>
+  state.result?.scenario === state.scenario && !state.busy && !state.editing ? state.result : null;
 
 /** The body is one line in a quoted here-document, where the shell expands nothing. The token stays out. */
 function curl() {
@@ -45,5 +51,8 @@ export function startExports() {
   onClick("save-scenario", () => download(laidOut(state.scenario), ".json"));
   onClick("save-plan", () => download(JSON.stringify(current()?.plan), ".plan.json"));
   onClick("copy-curl", copyCurl);
-  watch(() => [current()], () => (find("save-plan", HTMLButtonElement).disabled = !current()));
+  watch(
+    () => [current()],
+    () => (find("save-plan", HTMLButtonElement).disabled = !current()),
+  );
 }

@@ -21,7 +21,8 @@ export function culprits() {
 /** @param {Problem} problem */
 function explain({ detail, pointer = "" }) {
   const text = capitalised(detail.replace(MENTIONED_OBSTACLE, (_, obstacle) => nameOf(obstacle).toLowerCase()));
-  const isEvident = !pointer || thingAt(pointer) === pointer || document.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
+  const isEvident =
+    !pointer || thingAt(pointer) === pointer || document.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
   return isEvident ? `${text}.` : `${text} (at ${pointer}).`;
 }
 
@@ -60,6 +61,9 @@ function placeCallout() {
 
 export function startFaults() {
   const message = html("p", { id: "field-fault", class: "fault" });
-  watch(() => [state.problem, state.selected], () => markField(message));
+  watch(
+    () => [state.problem, state.selected],
+    () => markField(message),
+  );
   watch(() => [state.problem, state.scenario, state.view], placeCallout);
 }

@@ -6,7 +6,10 @@ import { DEGREE } from "./geometry.js";
 import { state, watch } from "./store.js";
 import { nameOf } from "./things.js";
 
-/** A label, a pointer, and the value where the scenario has none. A label that ends in ° is of an angle. @typedef {[string, string, number?]} Field */
+/**
+ * A label, a pointer, and the value where the scenario has none. A label that ends in ° is of an angle.
+ * @typedef {[string, string, number?]} Field
+ */
 
 /** @type {Field[]} */
 const OPTIONS = [
@@ -18,16 +21,40 @@ const OPTIONS = [
 /** With pointers from the thing itself. @type {(thing: Thing) => Field[]} */
 function fieldsOf(thing) {
   if ("x" in thing) {
-    const hitches = (state.scenario.vehicle.trailers ?? []).map((_, i) => /** @type {Field} */ ([`Hitch ${i + 1}, °`, `/hitch_angles/${i}`]));
-    return [["x, m", "/x"], ["y, m", "/y"], ["Heading, °", "/heading"], ["Speed, m/s", "/speed"], ["Steering, °", "/steer"], ...hitches];
+    const hitches = (state.scenario.vehicle.trailers ?? []).map(
+      (_, i) => /** @type {Field} */ ([`Hitch ${i + 1}, °`, `/hitch_angles/${i}`]),
+    );
+    return [
+      ["x, m", "/x"],
+      ["y, m", "/y"],
+      ["Heading, °", "/heading"],
+      ["Speed, m/s", "/speed"],
+      ["Steering, °", "/steer"],
+      ...hitches,
+    ];
   }
-  if ("min" in thing) return [["Left, m", "/min/0"], ["Right, m", "/max/0"], ["Bottom, m", "/min/1"], ["Top, m", "/max/1"]];
+  if ("min" in thing)
+    return [
+      ["Left, m", "/min/0"],
+      ["Right, m", "/max/0"],
+      ["Bottom, m", "/min/1"],
+      ["Top, m", "/max/1"],
+    ];
   if ("points" in thing) {
     const isShort = thing.points.length <= 12;
-    return (isShort ? thing.points : []).flatMap((_, i) => /** @type {Field[]} */ ([[`x${i + 1}, m`, `/points/${i}/0`], [`y${i + 1}, m`, `/points/${i}/1`]]));
+    return (isShort ? thing.points : []).flatMap(
+      (_, i) =>
+        /** @type {Field[]} */ ([
+          [`x${i + 1}, m`, `/points/${i}/0`],
+          [`y${i + 1}, m`, `/points/${i}/1`],
+        ]),
+    );
   }
   /** @type {Field[]} */
-  const centre = [["x, m", "/center/0"], ["y, m", "/center/1"]];
+  const centre = [
+    ["x, m", "/center/0"],
+    ["y, m", "/center/1"],
+  ];
   if (thing.type === "circle") return [...centre, ["Radius, m", "/radius"]];
   return [...centre, ["Heading, °", "/heading"], ["Length, m", "/size/0"], ["Width, m", "/size/1"]];
 }
@@ -36,16 +63,23 @@ function fieldsOf(thing) {
 function enter(pointer, value) {
   const [, list, index] = /^(.*\/hitch_angles)\/(\d+)$/.exec(pointer) ?? [];
   if (!list) return editAt(pointer, value);
-  const angles = state.scenario.vehicle.trailers?.map((_, i) => (i === Number(index) ? value : (valueAt(list)?.[i] ?? 0)));
+  const angles = state.scenario.vehicle.trailers?.map((_, i) =>
+    i === Number(index) ? value : (valueAt(list)?.[i] ?? 0),
+  );
   editAt(list, angles);
 }
 
-/** Returns the element, and the function that brings it up to date. @type {(field: Field) => [HTMLElement, () => void]} */
+/**
+ * Returns the element, and the function that brings it up to date.
+ * @type {(field: Field) => [HTMLElement, () => void]}
+ */
 function numberField([label, pointer, otherwise = 0]) {
   const unit = label.endsWith("°") ? DEGREE : 1;
   const input = html("input", { type: "number", step: "any", "data-pointer": pointer });
   const refresh = () => (input.value = String(Number(((valueAt(pointer) ?? otherwise) / unit).toFixed(4))));
-  input.addEventListener("change", () => (Number.isFinite(input.valueAsNumber) ? enter(pointer, input.valueAsNumber * unit) : refresh()));
+  input.addEventListener("change", () =>
+    Number.isFinite(input.valueAsNumber) ? enter(pointer, input.valueAsNumber * unit) : refresh(),
+  );
   return [html("label", {}, label, input), refresh];
 }
 

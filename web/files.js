@@ -11,7 +11,8 @@ function encoded(file) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve({ name: file.name, base64: String(reader.result).split(";base64,")[1] ?? "" });
-    reader.onerror = () => reject(new Refusal({ code: "unreadable", detail: `${file.name}: it cannot be read; is it a folder?` }));
+    reader.onerror = () =>
+      reject(new Refusal({ code: "unreadable", detail: `${file.name}: it cannot be read; is it a folder?` }));
     reader.readAsDataURL(file);
   });
 }
@@ -23,9 +24,13 @@ async function read(files) {
   }
   /** @type {Draft & { file: string }} */
   const draft = await ask("playground/read", { files: await Promise.all(files.map(encoded)) });
-  if (!draft.world) throw new Refusal({ code: "invalid_request", detail: `${draft.file}: the field \`world\` is required; add it` });
+  if (!draft.world)
+    throw new Refusal({ code: "invalid_request", detail: `${draft.file}: the field \`world\` is required; add it` });
   if (!Number.isSafeInteger(draft.options?.seed)) {
-    throw new Refusal({ code: "too_large", detail: `${draft.file}: a browser would round this seed; give one below 2^53` });
+    throw new Refusal({
+      code: "too_large",
+      detail: `${draft.file}: a browser would round this seed; give one below 2^53`,
+    });
   }
   return { ...draft, name: draft.name ?? draft.file.replace(/\.[^.]*$/, "") };
 }

@@ -23,7 +23,10 @@ export const position = ({ x, y }) => [x, y];
 /** @type {(value: number, least: number, most: number) => number} */
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
-/** Takes points from a frame at `origin`, turned by `heading`, to the world. @type {(origin: Point, heading: number) => Project} */
+/**
+ * Takes points from a frame at `origin`, turned by `heading`, to the world.
+ * @type {(origin: Point, heading: number) => Project}
+ */
 export function frame(origin, heading) {
   const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
   return ([x, y]) => [origin[0] + cos * x - sin * y, origin[1] + sin * x + cos * y];

@@ -44,7 +44,10 @@ function gestureFor(event) {
   const [from, { tool }] = [toWorld(pixelOf(event)), state];
   if (tool !== "move") {
     const pointer = nextObstacle();
-    return { drag: (to) => place(pointer, drawn(tool, from, to), true), click: () => place(pointer, stamped(tool, from), false) };
+    return {
+      drag: (to) => place(pointer, drawn(tool, from, to), true),
+      click: () => place(pointer, stamped(tool, from), false),
+    };
   }
   const target = event.target instanceof Element ? event.target.closest("[data-thing]") : null;
   const { thing: pointer, handle } = target instanceof SVGElement ? target.dataset : {};
@@ -53,7 +56,9 @@ function gestureFor(event) {
   // Or the browser would move the focus from a handle's thing to the map.
   event.preventDefault();
   pickUp(pointer);
-  const reshape = handle ? handlesOf(thing)[Number(handle)].drag : (/** @type {Point} */ to) => moved(thing, minus(to, from));
+  const reshape = handle
+    ? handlesOf(thing)[Number(handle)].drag
+    : (/** @type {Point} */ to) => moved(thing, minus(to, from));
   return { drag: (to) => valueAt(pointer) && editAt(pointer, reshape(to), true) };
 }
 
@@ -96,7 +101,8 @@ function startTools() {
   for (const button of buttons) {
     button.addEventListener("click", ({ detail }) => {
       // A press by keyboard has no pointer to draw with.
-      if (detail === 0 && button.value !== "move") place(nextObstacle(), stamped(button.value, state.view.centre), false);
+      if (detail === 0 && button.value !== "move")
+        place(nextObstacle(), stamped(button.value, state.view.centre), false);
       else update({ tool: button.value });
     });
   }

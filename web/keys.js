@@ -25,7 +25,9 @@ function nudge(pointer, thing) {
 /** @param {number} by */
 function stepThroughObstacles(by) {
   const count = state.scenario.world.obstacles.length;
-  const index = state.selected.startsWith(OBSTACLES) ? Number(state.selected.slice(OBSTACLES.length)) + by : Math.min(by, 0);
+  const index = state.selected.startsWith(OBSTACLES)
+    ? Number(state.selected.slice(OBSTACLES.length)) + by
+    : Math.min(by, 0);
   if (count) pickUp(OBSTACLES + ((index + count) % count));
 }
 

@@ -17,10 +17,11 @@ const shownJoins = () => (state.showsJoins ? (state.trace?.joins ?? []) : []);
 /** @type {(join: Join, stage: number) => string} */
 function caption(join, stage) {
   const { gap, shears } = join;
-  const size = `${distance(gap.position)} and ${rough(gap.heading / DEGREE)}°`;
+  const degrees = rough(gap.heading / DEGREE);
+  const size = distance(gap.position) + (degrees < 1e-4 ? "" : ` and ${degrees}°`);
   if (!shears.length) return "The two sides met by themselves, and needed no shear.";
   if (stage === 0) return `Before: the start’s side and the goal’s side miss each other by ${size}.`;
-  if (stage >= shears.length) return `After: the gap of ${size} is closed exactly, with nothing integrated again.`;
+  if (stage >= shears.length) return `After: the gap of ${size} is closed exactly, by three affine maps.`;
   const number = Math.ceil(stage);
   return `Shear ${number} slides the path beyond it along its tangent (λ = ${rough(shears[number - 1].lambda)}). Gap: ${distance(gapAt(join, stage))}.`;
 }
@@ -56,14 +57,19 @@ function replay() {
 
 function note() {
   const { result, trace, showsTrees, showsJoins } = state;
-  if (result?.plan.solver && (showsTrees || showsJoins)) return "This trajectory comes from the old one, so there are no trees to show.";
+  if (result?.plan.solver && (showsTrees || showsJoins))
+    return "This trajectory comes from the old one, so there are no trees to show.";
   if (!showsJoins || !trace || trace.joins.length) return "";
   return trace.error ? "The trees never joined." : "This path had no gap to fill.";
 }
 
 export function startMethod() {
   let owesReplay = false;
-  for (const [id, key] of [["show-trees", "showsTrees"], ["show-joins", "showsJoins"], ["corrects", "corrects"]]) {
+  for (const [id, key] of [
+    ["show-trees", "showsTrees"],
+    ["show-joins", "showsJoins"],
+    ["corrects", "corrects"],
+  ]) {
     const box = find(id, HTMLInputElement);
     box.checked = false;
     box.addEventListener("change", () => {
@@ -84,7 +90,9 @@ export function startMethod() {
     () => [state.trace, state.result, state.showsJoins, state.showsTrees],
     () => {
       const [joins, trees] = [shownJoins(), state.showsTrees && state.trace?.trees];
-      count.textContent = trees ? `${trees.map(({ length }) => length).join(" and ")} edges.` : introduction;
+      count.textContent = trees
+        ? `One from each end: ${trees.map(({ length }) => length).join(" and ")} edges.`
+        : introduction;
       find("method-note", HTMLElement).textContent = note();
       find("join", HTMLElement).hidden = joins.length === 0;
       choice.replaceChildren(...joins.map((_, i) => html("option", {}, `Join ${i + 1} of ${joins.length}`)));

@@ -28,7 +28,10 @@ function correction({ scenario: before, plan }, { vehicle, world, start, goal, o
   return { route: "v1/correct", body: { ...body, target } };
 }
 
-/** @type {(scenario: Scenario, isPreview: boolean, signal: AbortSignal) => Promise<Pick<State, "result" | "trace" | "problem">>} */
+/**
+ * @type {(scenario: Scenario, isPreview: boolean, signal: AbortSignal) => Promise<Pick<State, "result" | "trace" |
+ *   "problem">>}
+ */
 async function solve(scenario, isPreview, signal) {
   const body = isPreview ? { ...scenario, options: { ...scenario.options, effort: "first" } } : scenario;
   const earlier = state.corrects ? settled : null;
@@ -37,7 +40,11 @@ async function solve(scenario, isPreview, signal) {
   let refusal;
   if (bend) {
     try {
-      return { result: { scenario, plan: await ask(bend.route, bend.body, signal), call: bend, old }, trace: null, problem: null };
+      return {
+        result: { scenario, plan: await ask(bend.route, bend.body, signal), call: bend, old },
+        trace: null,
+        problem: null,
+      };
     } catch (error) {
       if (!(error instanceof Refusal) || signal.aborted) throw error;
       refusal = error.message;
@@ -77,6 +84,10 @@ function schedule() {
 }
 
 export function startPlanning() {
+  watch(
+    () => [state.opened],
+    () => (settled = null),
+  );
   watch(() => [state.scenario, state.editing, state.credentials], schedule);
   watch(
     () => [state.showsTrees, state.showsJoins],

@@ -43,7 +43,10 @@ export function scrub(share) {
 export function startPlayback() {
   onClick("play", togglePlay);
   slider.addEventListener("input", () => scrub(slider.valueAsNumber / Number(slider.max)));
-  watch(() => [state.scenario], () => scrub(0));
+  watch(
+    () => [state.scenario],
+    () => scrub(0),
+  );
   /** @type {Scenario | null} */
   let introduced = null;
   watch(

@@ -26,9 +26,19 @@ function quantities({ limits, trailers = [] }) {
   const within = (/** @type {number} */ most) => /** @type {Point} */ ([-most, most]);
   /** @type {Quantity[]} */
   const all = [
-    { title: "Speed", unit: " m/s", limits: [[-(limits.reverse_speed ?? limits.speed), limits.speed]], ofState: (s) => [s.speed] },
+    {
+      title: "Speed",
+      unit: " m/s",
+      limits: [[-(limits.reverse_speed ?? limits.speed), limits.speed]],
+      ofState: (s) => [s.speed],
+    },
     { title: "Steering", unit: "°", limits: [within(limits.steer)], ofState: (s) => [s.steer] },
-    { title: "Hitch", unit: "°", limits: trailers.map((t) => within(t.max_hitch_angle)), ofState: (s) => s.hitch_angles },
+    {
+      title: "Hitch",
+      unit: "°",
+      limits: trailers.map((t) => within(t.max_hitch_angle)),
+      ofState: (s) => s.hitch_angles,
+    },
     { title: "Acceleration", unit: " m/s²", limits: [within(limits.accel)], ofCommand: (c) => [c.accel] },
     { title: "Steering rate", unit: "°/s", limits: [within(limits.steer_rate)], ofCommand: (c) => [c.steer_rate] },
   ];
@@ -40,12 +50,17 @@ function curvesOf({ limits, ofState, ofCommand }, { trajectory, commands }) {
   /** @type {(i: number) => Point[]} */
   const curve = (i) => {
     if (ofState) return trajectory.map((sample) => [sample.t, ofState(sample)[i]]);
-    return commands.flatMap((held) => [held.t, held.t + held.duration].map((t) => /** @type {Point} */ ([t, ofCommand?.(held)[i]])));
+    return commands.flatMap((held) =>
+      [held.t, held.t + held.duration].map((t) => /** @type {Point} */ ([t, ofCommand?.(held)[i]])),
+    );
   };
   return limits.map((_, i) => curve(i));
 }
 
-/** Returns the figure, and the function that shows an instant in it. @type {(quantity: Quantity, plan?: Plan) => [HTMLElement, (time: number) => void]} */
+/**
+ * Returns the figure, and the function that shows an instant in it.
+ * @type {(quantity: Quantity, plan?: Plan) => [HTMLElement, (time: number) => void]}
+ */
 function plot(quantity, plan) {
   const { title, unit, limits, ofState, ofCommand } = quantity;
   const curves = plan ? curvesOf(quantity, plan) : [];
@@ -54,11 +69,23 @@ function plot(quantity, plan) {
   const [least, most] = isFar ? [-peak, peak] : [Math.min(...limits.flat()), Math.max(...limits.flat())];
   const duration = plan?.summary.duration || 1;
   /** @type {Project} */
-  const project = ([t, value]) => [(t / duration) * WIDTH, MARGIN + ((most - value) / (most - least || 1)) * (HEIGHT - 2 * MARGIN)];
-  const level = (/** @type {number} */ value) => line([[0, value], [duration, value]], project);
+  const project = ([t, value]) => [
+    (t / duration) * WIDTH,
+    MARGIN + ((most - value) / (most - least || 1)) * (HEIGHT - 2 * MARGIN),
+  ];
+  const level = (/** @type {number} */ value) =>
+    line(
+      [
+        [0, value],
+        [duration, value],
+      ],
+      project,
+    );
   const text = (/** @type {number} */ value) => (unit.startsWith("°") ? fixed(value / DEGREE, 0) : fixed(value, 1));
   const reversing = (plan ? runsOf(plan) : []).filter(({ gear }) => gear === "reverse");
-  const bands = reversing.map(({ samples }) => corners({ min: [samples[0].t, least], max: [samples[samples.length - 1].t, most] }));
+  const bands = reversing.map(({ samples }) =>
+    corners({ min: [samples[0].t, least], max: [samples[samples.length - 1].t, most] }),
+  );
 
   const [cursor, reading] = [path("cursor", ""), html("span")];
   const chart = svg(
@@ -70,7 +97,9 @@ function plot(quantity, plan) {
     ...curves.map((curve, i) => path(`curve curve-${i}`, line(curve, project))),
     cursor,
   );
-  const labels = isFar ? [] : [html("small", { class: "upper" }, text(most)), html("small", { class: "lower" }, text(least))];
+  const labels = isFar
+    ? []
+    : [html("small", { class: "upper" }, text(most)), html("small", { class: "lower" }, text(least))];
   const show = (/** @type {number} */ time) => {
     if (!plan) return;
     const command = plan.commands[indexAt(plan.commands, time)];
@@ -93,7 +122,10 @@ export function startPlots() {
       panel.replaceChildren(...plots.map(([figure]) => figure));
     },
   );
-  watch(() => [plots, state.time], () => plots.forEach(([, show]) => show(state.time)));
+  watch(
+    () => [plots, state.time],
+    () => plots.forEach(([, show]) => show(state.time)),
+  );
   const follow = (/** @type {PointerEvent} */ { target, buttons, clientX, pointerId, type }) => {
     const chart = target instanceof Element ? target.closest("svg") : null;
     if (type === "pointerdown" && buttons === 1) chart?.setPointerCapture(pointerId);

@@ -7,7 +7,10 @@ import { around, corners, frame, position, rectangle } from "./geometry.js";
 export const outline = (body) =>
   "polygon" in body ? body.polygon : corners({ min: [-body.rear, -body.width / 2], max: [body.front, body.width / 2] });
 
-/** Each body, with the frame of its axle and the way to the axle ahead. @type {(vehicle: Vehicle, pose: Pose) => { points: Point[], place: Project, bar: Point[] }[]} */
+/**
+ * Each body, with the frame of its axle and the way to the axle ahead.
+ * @type {(vehicle: Vehicle, pose: Pose) => { points: Point[], place: Project, bar: Point[] }[]}
+ */
 function bodies(vehicle, pose) {
   let { heading } = pose;
   let place = frame(position(pose), heading);
@@ -37,7 +40,11 @@ export function drawRig(vehicle, pose, project) {
     return wheels.map((wheel) => ring(wheel, project)).join("");
   };
   /** @type {Point[]} */
-  const arrow = [[0.45 * wheelbase, 0.12 * wheelbase], [0.6 * wheelbase, 0], [0.45 * wheelbase, -0.12 * wheelbase]];
+  const arrow = [
+    [0.45 * wheelbase, 0.12 * wheelbase],
+    [0.6 * wheelbase, 0],
+    [0.45 * wheelbase, -0.12 * wheelbase],
+  ];
   return [
     ...parts.map(({ points, place }) => path("body", ring(points.map(place), project))),
     path("wheels", parts.map((part) => axle(part, 0, 0)).join("") + axle(parts[0], wheelbase, pose.steer ?? 0)),

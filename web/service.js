@@ -26,8 +26,11 @@ export async function ask(route, body, signal) {
   });
   const answer = await response.json().catch(() => null);
   if (response.ok && answer) return answer;
-  throw new Refusal(answer?.detail ? answer : { code: "no_answer", detail: `unexpected answer, status ${response.status}` });
+  throw new Refusal(
+    answer?.detail ? answer : { code: "no_answer", detail: `unexpected answer, status ${response.status}` },
+  );
 }
 
 /** @type {(error: unknown) => Problem} */
-export const problemOf = (error) => (error instanceof Refusal ? error.problem : { code: "failed", detail: String(error) });
+export const problemOf = (error) =>
+  error instanceof Refusal ? error.problem : { code: "failed", detail: String(error) };

@@ -56,8 +56,18 @@ async function open(read) {
     const grid = draft.world?.grid;
     const cells = grid ? await ask("playground/cells", { world: { grid } }) : null;
     if (opening !== openings) return;
+    if (state.scenario) refused = null;
     const scenario = completed(draft, cells);
-    update({ scenario, opened: scenario, cells, selected: "/goal", editing: false, result: null, trace: null, problem: null });
+    update({
+      scenario,
+      opened: scenario,
+      cells,
+      selected: "/goal",
+      editing: false,
+      result: null,
+      trace: null,
+      problem: null,
+    });
     describe(draft);
   } catch (error) {
     if (opening !== openings) return;
@@ -81,14 +91,20 @@ function describe(draft) {
   history.replaceState(null, "", listed ? `#${listed}` : location.pathname);
   fault.textContent = "";
   const lacking = /** @type {const} */ (["vehicle", "start", "goal"]).filter((part) => !draft[part]);
-  const advice = lacking.length ? `The file has no ${new Intl.ListFormat("en", { type: "disjunction" }).format(lacking)}: change the ones shown.` : "";
-  find("description", HTMLElement).textContent = `${typeof draft.description === "string" ? draft.description : ""} ${advice}`.trim();
+  const advice = lacking.length
+    ? `The file has no ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(lacking)}: change the ones shown.`
+    : "";
+  find("description", HTMLElement).textContent =
+    `${typeof draft.description === "string" ? draft.description : ""} ${advice}`.trim();
 }
 
 /** @type {(name: string) => Draft | undefined} */
 const example = (name) => catalogue.examples.find((each) => each.name === name);
 
-/** Speeds, steering and hitch angles belong to the vehicle before, and may be past this one's limits. @param {Vehicle} vehicle */
+/**
+ * Speeds, steering and hitch angles belong to the vehicle before, and may be past this one's limits.
+ * @param {Vehicle} vehicle
+ */
 function changeVehicle(vehicle) {
   const { scenario, opened } = state;
   const [start, goal] = /** @type {const} */ (["start", "goal"]).map((end) => {
@@ -104,7 +120,9 @@ export async function startSources() {
   examples.append(...catalogue.examples.map(({ name = "" }) => html("option", { value: name }, titled(name))));
   vehicles.append(
     html("option", { value: "" }, "The scenario’s own"),
-    ...catalogue.presets.map(({ name, description }) => html("option", { value: name, title: description }, capitalised(name))),
+    ...catalogue.presets.map(({ name, description }) =>
+      html("option", { value: name, title: description }, capitalised(name)),
+    ),
   );
   const named = () => example(location.hash.slice(1));
   const first = example(FIRST_EXAMPLE) ?? catalogue.examples[0];
@@ -117,11 +135,7 @@ export async function startSources() {
   onFiles(open);
   watch(
     () => [state.credentials],
-    () => {
-      if (!refused || !state.credentials.token) return;
-      open(refused);
-      refused = null;
-    },
+    () => refused && state.credentials.token && open(refused),
   );
   vehicles.addEventListener("change", () => changeVehicle(preset(vehicles.value) ?? state.opened.vehicle));
   watch(

@@ -38,6 +38,12 @@ export function startStatus() {
     },
   );
   const isChanging = () => state.busy || state.editing;
-  watch(() => [isChanging()], () => (status.ariaBusy = String(isChanging())));
-  watch(() => [state.busy], () => (find("stage", HTMLElement).ariaBusy = String(state.busy)));
+  watch(
+    () => [isChanging()],
+    () => (status.ariaBusy = String(isChanging())),
+  );
+  watch(
+    () => [state.busy],
+    () => (find("stage", HTMLElement).ariaBusy = String(state.busy)),
+  );
 }

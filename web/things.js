@@ -1,7 +1,19 @@
 // What can be picked up on the map, and what moving, turning and reshaping does to each.
 
 import { OBSTACLES, valueAt } from "./edits.js";
-import { DEGREE, apart, around, bearing, corners, frame, middle, minus, plus, position, rectangle } from "./geometry.js";
+import {
+  DEGREE,
+  apart,
+  around,
+  bearing,
+  corners,
+  frame,
+  middle,
+  minus,
+  plus,
+  position,
+  rectangle,
+} from "./geometry.js";
 import { footprint, outline } from "./rig.js";
 import { state } from "./store.js";
 import { capitalised } from "./words.js";
@@ -80,7 +92,9 @@ export function drawn(tool, from, to) {
 /** An obstacle of a handy size. @type {(tool: string, at: Point) => Obstacle} */
 export function stamped(tool, at) {
   const half = state.scenario.vehicle.wheelbase / 4;
-  return tool === "circle" ? drawn(tool, at, plus(at, [half, 0])) : drawn(tool, minus(at, [half, half]), plus(at, [half, half]));
+  return tool === "circle"
+    ? drawn(tool, at, plus(at, [half, 0]))
+    : drawn(tool, minus(at, [half, half]), plus(at, [half, half]));
 }
 
 /** @type {(thing: Pose | Box, pivot: Point, reach: number) => Handle} */
@@ -105,12 +119,15 @@ function boxCorners(box) {
 /** @type {(thing: Thing) => Handle[]} */
 export function handlesOf(thing) {
   if ("x" in thing) return [turningKnob(thing, position(thing), around(outline(state.scenario.vehicle.body)).max[0])];
-  if ("min" in thing) return corners(thing).map((at, i, all) => ({ at, drag: (to) => around([all[(i + 2) % 4], snapped(to)]) }));
+  if ("min" in thing)
+    return corners(thing).map((at, i, all) => ({ at, drag: (to) => around([all[(i + 2) % 4], snapped(to)]) }));
   if ("points" in thing) {
     const { points } = thing;
     if (points.length > MOST_HANDLES) return [];
     return points.map((at, i) => ({ at, drag: (to) => ({ ...thing, points: points.with(i, snapped(to)) }) }));
   }
   if (thing.type === "box") return [...boxCorners(thing), turningKnob(thing, thing.center, thing.size[0] / 2)];
-  return [{ at: plus(thing.center, [thing.radius, 0]), drag: (to) => ({ ...thing, radius: snap(apart(thing.center, to)) }) }];
+  return [
+    { at: plus(thing.center, [thing.radius, 0]), drag: (to) => ({ ...thing, radius: snap(apart(thing.center, to)) }) },
+  ];
 }

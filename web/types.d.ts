@@ -25,7 +25,8 @@ interface Vehicle {
 }
 
 type Box = { type: "box"; center: Point; size: Point; heading?: number };
-type Obstacle = Box | { type: "circle"; center: Point; radius: number } | { type: "polygon" | "polyline"; points: Point[] };
+type Obstacle =
+  Box | { type: "circle"; center: Point; radius: number } | { type: "polygon" | "polyline"; points: Point[] };
 type Bounds = { min: Point; max: Point };
 /** What can be picked up on the map. It is known by its JSON pointer. */
 type Thing = Pose | Obstacle | Bounds;
@@ -35,7 +36,12 @@ interface Scenario {
   name?: string;
   description?: unknown;
   vehicle: Vehicle;
-  world: { bounds?: Bounds; obstacles: Obstacle[]; grid?: { resolution: number; origin: number[] }; clearance?: number };
+  world: {
+    bounds?: Bounds;
+    obstacles: Obstacle[];
+    grid?: { resolution: number; origin: number[] };
+    clearance?: number;
+  };
   start: Pose;
   goal: Pose;
   options: { effort?: string; seed?: number; time_limit?: number };
@@ -55,7 +61,7 @@ interface Plan {
 }
 type Problem = { code: string; detail: string; pointer?: string };
 
-type Shear = { point: Point; heading: number; lambda: number };
+type Shear = { side: number; knot: number; heading: number; lambda: number };
 type Join = { gap: { position: number; heading: number }; shears: Shear[]; stages: Point[][][] };
 type Trace = { plan?: Plan; error?: Problem; trees: Point[][][]; first: Point[]; joins: Join[] };
 

@@ -12,8 +12,9 @@ export const map = find("map", SVGSVGElement);
 let isFitted = true;
 
 /** @type {(view: View) => Project} */
-export const projection = ({ centre, scale, width, height }) => ([x, y]) =>
-  [width / 2 + (x - centre[0]) * scale, height / 2 - (y - centre[1]) * scale];
+export const projection =
+  ({ centre, scale, width, height }) =>
+  ([x, y]) => [width / 2 + (x - centre[0]) * scale, height / 2 - (y - centre[1]) * scale];
 
 /** @type {Project} */
 export const toScreen = (point) => projection(state.view)(point);
@@ -35,7 +36,9 @@ export function fitted(bounds, width, height, margin) {
 export function gridCorners({ grid }, cells) {
   if (!grid || !cells) return [];
   const [x, y, yaw] = grid.origin;
-  return corners({ min: [0, 0], max: [cells.width * grid.resolution, cells.height * grid.resolution] }).map(frame([x, y], yaw));
+  return corners({ min: [0, 0], max: [cells.width * grid.resolution, cells.height * grid.resolution] }).map(
+    frame([x, y], yaw),
+  );
 }
 
 export function fit() {
@@ -68,8 +71,14 @@ export function startView() {
   onClick("zoom-out", zoomOut);
   onClick("zoom-fit", fit);
   watch(() => [state.opened, state.cells], fit);
-  new ResizeObserver(([{ contentRect: { width, height } }]) => {
-    if (isFitted) fit();
-    else update({ view: { ...state.view, width, height } });
-  }).observe(map);
+  new ResizeObserver(
+    ([
+      {
+        contentRect: { width, height },
+      },
+    ]) => {
+      if (isFitted) fit();
+      else update({ view: { ...state.view, width, height } });
+    },
+  ).observe(map);
 }

@@ -42,7 +42,9 @@ struct StagedJoin {
 
 #[derive(Serialize)]
 struct ShearLine {
-    point: [f64; 2],
+    /// Where its point is in each stage.
+    side: usize,
+    knot: usize,
     heading: f64,
     lambda: f64,
 }
@@ -95,10 +97,11 @@ fn staged(seam: &Seam, origin: Vec2) -> StagedJoin {
         sides[*side][*knot..].iter_mut().for_each(|point| *point = map.apply(*point));
         stages.push(drawn(&sides));
     }
-    let shears = shears.iter().map(|(_, _, Shear { point, tangent, lambda })| ShearLine {
-        point: place(*point, origin),
-        heading: angle_of(*tangent),
-        lambda: *lambda,
+    let shears = shears.iter().map(|&(side, knot, Shear { tangent, lambda, .. })| ShearLine {
+        side,
+        knot,
+        heading: angle_of(tangent),
+        lambda,
     });
     let Gap { position, heading, hitch_angle } = seam.gap;
     StagedJoin { gap: GapSize { position, heading, hitch_angle }, shears: shears.collect(), stages }
