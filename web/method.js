@@ -21,7 +21,7 @@ function caption(join, stage) {
   const size = distance(gap.position) + (degrees < 1e-4 ? "" : ` and ${degrees}°`);
   if (!shears.length) return "The two sides met by themselves, and needed no shear.";
   if (stage === 0) return `Before: the start’s side and the goal’s side miss each other by ${size}.`;
-  if (stage >= shears.length) return `After: the gap of ${size} is closed exactly, by three affine maps.`;
+  if (stage >= shears.length) return `After: the gap of ${size} is closed exactly.`;
   const number = Math.ceil(stage);
   return `Shear ${number} slides the path beyond it along its tangent (λ = ${rough(shears[number - 1].lambda)}). Gap: ${distance(gapAt(join, stage))}.`;
 }

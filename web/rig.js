@@ -3,9 +3,12 @@
 import { line, path, ring } from "./dom.js";
 import { around, corners, frame, position, rectangle } from "./geometry.js";
 
-/** A body's outline, from its axle. @type {(body: Outline) => Point[]} */
-export const outline = (body) =>
-  "polygon" in body ? body.polygon : corners({ min: [-body.rear, -body.width / 2], max: [body.front, body.width / 2] });
+/**
+ * A body's outline, from its axle. A file may lack a measure; the service says which.
+ * @type {(body: Outline) => Point[]}
+ */
+export const outline = ({ polygon, front = 0, rear = 0, width = 0 }) =>
+  polygon?.length ? polygon : corners({ min: [-rear, -width / 2], max: [front, width / 2] });
 
 /**
  * Each body, with the frame of its axle and the way to the axle ahead.

@@ -126,7 +126,8 @@ export async function startSources() {
   );
   const named = () => example(location.hash.slice(1));
   const first = example(FIRST_EXAMPLE) ?? catalogue.examples[0];
-  await open(() => named() ?? first);
+  const wanted = named() ?? first;
+  await open(() => wanted);
   // A grid cannot be drawn before the token is known.
   if (!state.scenario) await open(() => first);
 

@@ -16,7 +16,7 @@ interface Pose {
 type Sample = Pose & { t: number; speed: number; steer: number; hitch_angles: number[] };
 type Command = { t: number; duration: number; accel: number; steer_rate: number };
 
-type Outline = { front: number; rear: number; width: number } | { polygon: Point[] };
+type Outline = { front?: number; rear?: number; width?: number; polygon?: Point[] };
 interface Vehicle {
   wheelbase: number;
   body: Outline;
