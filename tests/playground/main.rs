@@ -1,0 +1,9 @@
+#![cfg(all(feature = "cli", unix))]
+//! The routes behind the playground. browser/run tests the page itself.
+
+mod dropped;
+mod page;
+#[expect(dead_code, reason = "the service's own tests use the rest")]
+#[path = "../service/server.rs"]
+mod server;
+mod trace;
