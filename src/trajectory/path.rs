@@ -30,6 +30,7 @@ impl Path {
         Self { knots: vec![start], paces: Vec::new(), seams: Vec::new() }
     }
 
+    #[cfg(test)]
     pub fn driven(rig: &Rig, start: Posture, spans: impl IntoIterator<Item = Span>) -> Self {
         let mut path = Self::at(start);
         spans.into_iter().for_each(|span| path.drive(rig, span));
@@ -48,6 +49,7 @@ impl Path {
         Span { pace: self.paces[index], steer: self.knots[index + 1].steer }
     }
 
+    #[cfg(test)]
     pub fn spans(&self) -> impl Iterator<Item = Span> {
         (0..self.paces.len()).map(|index| self.span(index))
     }

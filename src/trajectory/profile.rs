@@ -20,8 +20,6 @@ pub struct Penalties {
 }
 
 impl Penalties {
-    pub const NONE: Self = Self { cusp: 0.0, reverse: 1.0 };
-
     pub fn weight(&self, gear: Option<Gear>) -> f64 {
         if gear == Some(Gear::Reverse) { self.reverse } else { 1.0 }
     }

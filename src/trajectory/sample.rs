@@ -58,7 +58,7 @@ pub fn sample(
                 let speed = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
                 let essential = at_knot && (speed == 0.0 || index + 1 == path.paces.len());
                 recorder.record(began + share * phase.duration, &posture, sign(Some(pace)) * speed, essential);
-                if recorder.trajectory.states.len() % 4096 == 0 {
+                if recorder.trajectory.states.len().is_multiple_of(4096) {
                     deadline.check("sampling the trajectory")?;
                 }
             }

@@ -150,7 +150,7 @@ impl<'a> Sweeper<'a> {
 /// Whether no hitch angle passes its limit at the end of a step, or peaks above it on the way.
 fn keeps_hitch_limits(rig: &Rig, from: &Posture, span: Span, to: &Posture) -> bool {
     let load = rig.hitch_load(&to.hitches);
-    if load < 0.8 || load > 1.0 {
+    if !(0.8..=1.0).contains(&load) {
         return load <= 1.0;
     }
     let (entry, exit) = (rig.hitch_slopes(&from.hitches, from.curvature), rig.hitch_slopes(&to.hitches, to.curvature));
