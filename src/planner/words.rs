@@ -42,7 +42,8 @@ pub fn words(from: Frame, to: Frame, curvature: f64, gears: &[Option<Gear>], mut
             };
             let wrong = [0, 1, 2].map(|i| word[i].length * sign < 0.0);
             let is_known = wrong == [false; 3] && gears.contains(&None);
-            if !is_known && !(wrong[1] && word[1].curvature == 0.0) {
+            let has_wrong_straight = wrong[1] && word[1].curvature == 0.0;
+            if !is_known && !has_wrong_straight {
                 let round = |i: usize| if wrong[i] { sign * TAU * radius } else { 0.0 };
                 visit(std::array::from_fn(|i| Leg { length: word[i].length + round(i), ..word[i] }));
             }
