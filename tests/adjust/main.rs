@@ -1,6 +1,8 @@
 //! Changing a trajectory, through the public API, for every vehicle.
 
 mod applications;
+#[cfg(feature = "cli")]
+mod command;
 mod corrections;
 mod drive;
 mod foreign;

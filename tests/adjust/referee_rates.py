@@ -53,7 +53,9 @@ def trajectory(referee: ModuleType, rig: Json, dice: Random) -> list[Json]:
         poses = referee.drive(rig, rows[-1][0], speed, steer, accel, rate, duration, steps)
         for step in range(1, steps + 1):
             left = 1 - step / steps
-            rows.append((poses[step], next_speed + left * (speed - next_speed), next_steer + left * (steer - next_steer)))
+            rows.append(
+                (poses[step], next_speed + left * (speed - next_speed), next_steer + left * (steer - next_steer))
+            )
         steer = next_steer
     return [
         {"t": k * dt, "x": at[0], "y": at[1], "heading": at[2], "speed": v, "steer": s, "hitch_angles": list(at[3:])}
@@ -96,7 +98,9 @@ def trial(referee: ModuleType, binary: Path, rig: Json, seed: int) -> Iterator[t
             yield command, "refused"
             continue
         answer = json.loads(done.stdout)
-        faults = referee.judge({"vehicle": rig, "world": request.get("world", {}), "start": start, "goal": goal}, answer)
+        faults = referee.judge(
+            {"vehicle": rig, "world": request.get("world", {}), "start": start, "goal": goal}, answer
+        )
         if faults:
             print(f"seed {seed}, {command}: {faults}", file=sys.stderr)
         yield command, "inadmissible" if faults else answer["solver"]
@@ -119,7 +123,9 @@ def main() -> int:
             deformed, mended, planned, refused, bad = (
                 tally[command, kind] for kind in ("deformation", "optimiser", "planner", "refused", "inadmissible")
             )
-            print(f"{trailers:8}  {command:8}  {deformed:11}  {mended:9}  {planned:7}  {refused:7}  {bad:12}", flush=True)
+            print(
+                f"{trailers:8}  {command:8}  {deformed:11}  {mended:9}  {planned:7}  {refused:7}  {bad:12}", flush=True
+            )
             passed = passed and bad == 0 and deformed + mended + planned >= REQUIRED * arguments.trials
     return 0 if passed else 1
 
