@@ -46,7 +46,7 @@ pub enum Solver {
     Deformation,
     /// Deformation alone failed for a car, and the planner's optimiser mended and retimed the result.
     Optimiser,
-    /// Deformation failed, and the planner made all that follows `not_before`.
+    /// Deformation failed, and the planner crossed the gap, or made all of a repair after `not_before`.
     Planner,
 }
 

@@ -73,7 +73,7 @@ impl Operation for CorrectRequest {
             return Err(not_correctable("at the target, the vehicle collides or leaves the world").at("/target"));
         }
         let extends = self.method == Some(Method::StraightExtension);
-        let choice = Choice { method: self.method.filter(|_| !extends), knots: &knots, may_cut: true };
+        let choice = Choice { method: self.method.filter(|_| !extends), knots: &knots, is_final: true };
         let answer = (!extends).then(|| job.correct(&given.course, given.first, &goal, choice)).flatten();
         let changes_speed = goal.knot.speed != given.end.speed || M::steering(&goal.knot) != M::steering(&given.end);
         if answer.is_some() || !(extends || changes_speed) {

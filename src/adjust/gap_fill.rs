@@ -37,6 +37,16 @@ impl Operation for GapFillRequest {
         self.setting_of(&self.first)
     }
 
+    /// The planner crosses the gap and nothing else. If it cannot either, deformation's reason stands.
+    fn fall_back<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
+        let first = job.read("/first", &self.first, f64::INFINITY)?.course;
+        let second = job.read("/second", &self.second, f64::INFINITY)?.course;
+        // Fitted knots need not end on their last sample, nor be right in their hitch angles.
+        let is_exact = !first.record.fitted && !second.record.fitted;
+        let planned = is_exact.then(|| job.replanned(first, &[Goal::exactly(second.knots[0])], &second.knots));
+        Ok(planned.and_then(Result::ok).flatten())
+    }
+
     fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
         let mut first = job.read("/first", &self.first, self.not_before)?;
         let mut second = job.read("/second", &self.second, f64::INFINITY)?;

@@ -9,6 +9,7 @@ use super::course::{Course, Goal};
 use super::mover::{Free, Mover, Refusal};
 use super::request::Vehicle;
 use super::robot::Robot;
+use crate::affine::Line;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::format::world::WorldSpec;
@@ -32,6 +33,11 @@ pub trait Operation {
     /// Whether an answer may be mended by the optimiser where deformation alone gives none.
     fn may_mend(&self) -> bool {
         true
+    }
+
+    /// The last resort for a car, after the optimiser.
+    fn fall_back<M: Mover>(&self, _: &Job<M>) -> Result<Option<Adjusted>> {
+        Ok(None)
     }
 
     /// None if no candidate passed; `job` then knows why.
@@ -86,38 +92,26 @@ pub fn carry_out(request: &impl Operation, clock: &Deadline) -> Result<Adjusted>
 }
 
 fn with_mover<M: Mover>(request: &impl Operation, mover: &M, deadline: &Deadline) -> Result<Adjusted> {
-    let (dt, mut reason) = (request.setting().options.dt, None);
-    let mut attempt = |reading: Reading, mends: Option<usize>| {
-        let (fatal, wants_finer) = Default::default();
-        let job = Job {
-            mover,
-            deadline,
-            reading,
-            dt,
-            mends: Cell::new(mends),
-            reason: RefCell::default(),
-            fatal,
-            wants_finer,
-        };
-        let answer = request.attempt(&job)?;
-        if answer.is_none() {
-            job.fatal.take().map_or_else(|| deadline.check("changing the trajectory"), Err)?;
-            reason = if mends.is_none() { job.reason.take() } else { reason.take() };
-        }
-        Ok::<_, Error>((answer, job.wants_finer.get()))
+    let job = |reading: Reading, mends: Option<usize>| {
+        let (dt, (reason, fatal, wants_finer)) = (request.setting().options.dt, Default::default());
+        Job { mover, deadline, reading, dt, mends: Cell::new(mends), reason, fatal, wants_finer }
     };
-    for reading in READINGS {
-        match attempt(reading, None)? {
-            (Some(answer), _) => return Ok(answer),
-            (None, true) => {}
-            (None, false) => break,
+    let mut reason = None;
+    for job in READINGS.map(|reading| job(reading, None)) {
+        if let Some(answer) = job.outcome(request.attempt(&job))? {
+            return Ok(answer);
+        }
+        reason = job.reason.take();
+        if !job.wants_finer.get() {
+            break;
         }
     }
-    if mover.build().is_car
-        && request.may_mend()
-        && let (Some(answer), _) = attempt(READINGS[0], Some(MENDS))?
-    {
-        return Ok(answer);
+    if mover.build().is_car && request.may_mend() {
+        let (mending, last) = (job(READINGS[0], Some(MENDS)), job(READINGS[0], None));
+        let mended = mending.outcome(request.attempt(&mending))?;
+        if let Some(answer) = mended.map_or_else(|| request.fall_back(&last), |answer| Ok(Some(answer)))? {
+            return Ok(answer);
+        }
     }
     Err(not_correctable(reason.unwrap_or_else(|| {
         "no deformation of the part that may change gets there; ask for less, or leave more of the trajectory free"
@@ -126,6 +120,14 @@ fn with_mover<M: Mover>(request: &impl Operation, mover: &M, deadline: &Deadline
 }
 
 impl<M: Mover> Job<'_, M> {
+    /// What an attempt came to, or the error that cut it short.
+    fn outcome(&self, attempt: Result<Option<Adjusted>>) -> Result<Option<Adjusted>> {
+        if matches!(attempt, Ok(None)) {
+            self.fatal.take().map_or_else(|| self.deadline.check("changing the trajectory"), Err)?;
+        }
+        attempt
+    }
+
     /// Whether trying further candidates is pointless.
     pub fn is_over(&self) -> bool {
         self.wants_finer.get()
@@ -142,6 +144,17 @@ impl<M: Mover> Job<'_, M> {
     /// Notes why a candidate failed. The first reason is the one reported.
     pub fn refuse(&self, reason: impl FnOnce() -> String) {
         self.reason.borrow_mut().get_or_insert_with(reason);
+    }
+
+    /// Whether a few probes along a path find no collision. The optimiser can step away from one.
+    pub fn is_open(&self, mut lines: impl Iterator<Item = Line>) -> bool {
+        let hit = lines.find(|line| self.mover.intrudes(*line));
+        let Some(Line { position, .. }) = hit.filter(|_| !self.is_mending()) else { return true };
+        let at = position + self.mover.build().origin;
+        self.refuse(|| {
+            format!("no change was admissible; with the gentlest, the vehicle collides or leaves the world at ({:.2}, {:.2})", at.x, at.y)
+        });
+        false
     }
 
     /// Drops the reasons so far, when they concerned a way that has been given up.

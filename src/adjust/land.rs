@@ -8,10 +8,14 @@ use super::job::Job;
 use super::mover::Mover;
 use super::steer::{BENDS, bend, steer_onto};
 use super::ways::{Choice, Way, ways};
-use crate::affine::{Bend, SpeedBlend, Vec3};
+use crate::affine::{Bend, Line, SpeedBlend, Vec3};
 
 /// How much a deformation may stretch or squash any part of the path.
 const STRETCH: Range<f64> = 0.1..10.0;
+/// One knot in so many is probed before a candidate is checked in full.
+const PROBE_STRIDE: usize = 6;
+/// How many ways are probed for each candidate that is wanted.
+const PROBED: usize = 4;
 
 /// How many candidates of each kind a landing offers.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +55,7 @@ impl<M: Mover> Job<'_, M> {
         let strong = gentle.split_off(gentle.partition_point(|way| way.strength <= bound));
         let applied = move |ways: Vec<Way<M>>, count: usize| {
             ways.into_iter()
+                .take(PROBED * count.max(4))
                 .take_while(|_| !self.is_over())
                 .filter_map(move |way| self.apply(course, end, way))
                 .take(count)
@@ -85,32 +90,51 @@ impl<M: Mover> Job<'_, M> {
         };
         let landed = move |bent: Course<M>| {
             if aim.is_met_by(bent.line(end)) {
-                return choice.method.is_none().then_some(bent);
+                return Some(choice.method.is_none().then_some(bent));
             }
             let ways = ways(self.mover, &bent, &span, aim, &choice).into_iter();
-            ways.take_while(|way| way.strength <= strength).take(4).find_map(|way| self.apply(&bent, end, way))
+            let mut gentle = ways.take_while(|way| way.strength <= strength).take(4).peekable();
+            gentle.peek().is_some().then(|| gentle.find_map(|way| self.apply(&bent, end, way)))
         };
-        successors(bent_again(course), bent_again).take(BENDS).filter_map(landed).take(2)
+        // Further bends differ ever less, so a few that get as far as being checked are enough.
+        let is_open = move |bent: &Course<M>| {
+            !choice.is_final || self.is_open(bent.knots[from..].iter().step_by(PROBE_STRIDE).map(M::line))
+        };
+        successors(bent_again(course), bent_again).take(BENDS).take_while(is_open).filter_map(landed).take(3).flatten()
+    }
+
+    /// Whether a way is worth applying. Most fail here, at a small part of the cost of finding out later.
+    fn is_promising(&self, course: &Course<M>, end: usize, way: &Way<M>) -> bool {
+        let skipped = usize::from(way.cut.is_some());
+        let moved = |index: usize| {
+            let (line, before) = (course.line(index), way.warps.iter().rev().filter(|(at, _)| *at < index + skipped));
+            before.fold((line.position, line.tangent), |at, (_, warp)| warp.apply(at))
+        };
+        let is_drivable = |index: usize| {
+            let stretch = moved(index).1.norm();
+            let can_steer = self.mover.can_steer(&course.knots[index], stretch);
+            if !can_steer {
+                self.refuse(|| "no change was admissible; with the gentlest, the steering would pass its limit".into());
+            }
+            can_steer && STRETCH.contains(&stretch)
+        };
+        let mut knots = way.warps[0].0 + 1 - skipped..end + 1;
+        let line = |(position, tangent): (Vec3, Vec3)| Line { position, tangent: tangent.normalize() };
+        knots.clone().step_by(PROBE_STRIDE).all(is_drivable)
+            && (!way.is_final || self.is_open(knots.clone().step_by(PROBE_STRIDE).map(moved).map(line)))
+            && knots.all(is_drivable)
     }
 
     fn apply(&self, course: &Course<M>, end: usize, way: Way<M>) -> Option<Course<M>> {
-        let mut deformed = course.clone();
+        let mut deformed = self.is_promising(course, end, &way).then(|| course.clone())?;
         if let Some(knot) = way.cut {
             deformed.knots.insert(way.warps[0].0, knot);
         }
-        let until = end + usize::from(way.cut.is_some());
         for (index, knot) in deformed.knots.iter_mut().enumerate().skip(way.warps[0].0 + 1) {
             let before = way.warps.iter().rev().filter(|(at, _)| *at < index);
-            let stretch = before.fold(M::line(knot).tangent, |tangent, (_, warp)| warp.turn(tangent)).norm();
-            if index <= until && !STRETCH.contains(&stretch) {
-                return None;
-            }
-            knot.speed *= stretch;
+            knot.speed *= before.fold(M::line(knot).tangent, |tangent, (_, warp)| warp.turn(tangent)).norm();
         }
-        if !self.mover.deform(&mut deformed.knots, &way.warps, until) {
-            self.refuse(|| "no change was admissible; with the gentlest, the steering would pass its limit".into());
-            return None;
-        }
+        self.mover.deform(&mut deformed.knots, &way.warps);
         deformed.record.warps.extend(way.warps.iter().rev());
         deformed.touch(way.warps[0].0);
         deformed.record.method = Some(way.method);

@@ -29,6 +29,7 @@ mod land;
 mod mover;
 mod read;
 mod repair;
+mod replan;
 mod request;
 mod robot;
 mod sample;

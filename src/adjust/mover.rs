@@ -91,8 +91,13 @@ pub trait Mover: Sized {
     /// One short step, over which speed and steering go evenly to these. It may go back in time.
     fn coast(&self, from: &KnotOf<Self>, duration: f64, speed: f64, steering: f64) -> KnotOf<Self>;
 
-    /// Applies `warps`, given in path order. False if the steering would pass its limit by knot `until`.
-    fn deform(&self, knots: &mut [KnotOf<Self>], warps: &[(usize, Warp)], until: usize) -> bool;
+    /// Whether the steering stays within its limit where shears stretch the tangent by this factor.
+    fn can_steer(&self, _: &KnotOf<Self>, _stretch: f64) -> bool {
+        true
+    }
+
+    /// Applies `warps`, given in path order, to all but the speeds.
+    fn deform(&self, knots: &mut [KnotOf<Self>], warps: &[(usize, Warp)]);
 
     /// From 0 to 1, how much room the steering has left.
     fn reserve(&self, _: &KnotOf<Self>) -> f64 {
@@ -126,6 +131,11 @@ pub trait Mover: Sized {
 
     /// Whether a body overlaps something or is outside the world.
     fn touches(&self, knot: &KnotOf<Self>) -> bool;
+
+    /// A quick test of whether the vehicle is sure to cut into an edge when it is on this line.
+    fn intrudes(&self, _: Line) -> bool {
+        false
+    }
 
     /// The first step on which a body hits something.
     fn first_hit(&self, knots: &[KnotOf<Self>]) -> Option<usize>;

@@ -6,18 +6,17 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::answer::AppliedMap;
 use super::course::{Aim, Course, Goal, distances};
 use super::job::{Job, Operation, Setting, not_correctable};
 use super::land::Patience;
 use super::mover::{Free, Mover};
 use super::read::Given;
 use super::ways::Choice;
-use super::{Adjusted, RepairRequest, Sample, Solver, Target};
-use crate::affine::{Vec3, Warp};
+use super::{Adjusted, RepairRequest, Sample, Target};
+use crate::affine::Vec3;
 use crate::error::Result;
 use crate::format::check;
-use crate::geometry::{Shear, Vec2, direction, left_of};
+use crate::geometry::{Vec2, left_of};
 
 /// Poses that one request may name.
 const VIA_POSES: usize = 64;
@@ -65,7 +64,7 @@ impl Operation for RepairRequest {
             return Ok(answer);
         }
         let goals: Vec<_> = stops.into_iter().map(|(_, goal)| goal).chain([goal]).collect();
-        job.replanned(&given, &goals)
+        job.replanned(given.course.until(given.first), &goals, &[])
     }
 }
 
@@ -160,22 +159,5 @@ impl<M: Mover> Repair<'_, M> {
         let is_free = |out: &Course<M>| self.afford(out) && !job.mover.touches(&out.knots[beside]);
         let out = job.landings(&head, span.start..beside, waypoint, Choice::default(), BRIEF).next().filter(is_free)?;
         job.rejoined(&out, beside, &course.knots[span.end..], BRIEF).next()
-    }
-}
-
-impl<M: Mover> Job<'_, M> {
-    /// The fixed part of the trajectory, and the planner's way on from there.
-    fn replanned(&self, given: &Given<M>, goals: &[Goal<M::Shape>]) -> Result<Option<Adjusted>> {
-        let mut course = given.course.until(given.first);
-        let Some((knots, joins)) = self.mover.replan(course.end(), goals).transpose()? else { return Ok(None) };
-        course.append(&knots);
-        let listed = joins.iter().flat_map(|join| join.deformations.iter().rev()).map(|at| {
-            let shear = Shear { point: Vec2::new(at.x, at.y), tangent: direction(at.heading), lambda: at.lambda };
-            AppliedMap::new(at.t, &Warp::from(shear), Vec3::zeros(), true)
-        });
-        let (deformations, last) = (listed.collect(), course.last());
-        self.forget_reason();
-        let answer = self.conclude(&mut course, &Free { span: last..last, pinned: last }, &goals[goals.len() - 1]);
-        Ok(answer.map(|answer| Adjusted { solver: Solver::Planner, retimed: true, deformations, joins, ..answer }))
     }
 }

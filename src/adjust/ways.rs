@@ -20,8 +20,8 @@ pub struct Choice<'a> {
     pub method: Option<Method>,
     /// One knot for each deformation, or none to choose them.
     pub knots: &'a [usize],
-    /// Whether a knot may be added where a single shear needs one.
-    pub may_cut: bool,
+    /// Whether this is the only landing: a knot may be added for it, and nothing later clears obstacles.
+    pub is_final: bool,
 }
 
 /// One exact correction.
@@ -31,6 +31,7 @@ pub struct Way<M: Mover> {
     pub warps: ArrayVec<(usize, Warp), 3>,
     /// The first warp's knot, if it has to be added.
     pub cut: Option<KnotOf<M>>,
+    pub is_final: bool,
     /// How far the warps are from doing nothing.
     pub strength: f64,
 }
@@ -66,12 +67,14 @@ struct Finder<'a, M: Mover> {
     course: &'a Course<M>,
     end: Line,
     aim: Aim,
+    is_final: bool,
     ways: Vec<Way<M>>,
 }
 
 /// The ways to take knot `span.end` to `aim` by deforming within `span`, gentlest first.
 pub fn ways<M: Mover>(mover: &M, course: &Course<M>, span: &Range<usize>, aim: Aim, choice: &Choice) -> Vec<Way<M>> {
-    let mut finder = Finder { mover, course, end: course.line(span.end), aim, ways: Vec::new() };
+    let mut finder =
+        Finder { mover, course, end: course.line(span.end), aim, is_final: choice.is_final, ways: Vec::new() };
     let knots: Vec<usize> = if choice.knots.is_empty() {
         let turns = (span.start + 1..span.end).map(|k| (course.line(k).tangent - course.line(k - 1).tangent).norm());
         spread_over(turns).into_iter().map(|k| span.start + k).collect()
@@ -81,7 +84,7 @@ pub fn ways<M: Mover>(mover: &M, course: &Course<M>, span: &Range<usize>, aim: A
     for method in Method::candidates(mover.build().class, &aim, choice) {
         finder.add_at(method, &knots);
         if choice.knots.is_empty() {
-            finder.add_best_single(method, span, choice.may_cut);
+            finder.add_best_single(method, span);
         }
     }
     finder.ways.sort_by(|a, b| a.strength.total_cmp(&b.strength));
@@ -98,6 +101,7 @@ impl<M: Mover> Finder<'_, M> {
                 method,
                 warps: knots.iter().copied().zip(warps.iter().copied()).collect(),
                 cut,
+                is_final: self.is_final,
                 strength,
             });
         }
@@ -145,7 +149,7 @@ impl<M: Mover> Finder<'_, M> {
     }
 
     /// Tries the places that a single deformation needs, or is gentlest at.
-    fn add_best_single(&mut self, method: Method, span: &Range<usize>, may_cut: bool) {
+    fn add_best_single(&mut self, method: Method, span: &Range<usize>) {
         let (course, end) = (self.course, self.end.position);
         let gap = (self.aim.position - end).xy();
         match method {
@@ -154,8 +158,8 @@ impl<M: Mover> Finder<'_, M> {
                 let farthest = heights.max_by(|a, b| a.0.total_cmp(&b.0));
                 self.add_at(method, farthest.map(|(_, knot)| knot).as_slice());
             }
-            Method::OneShear if may_cut => self.add_at_roots(method, span, |at| cross(at.direction, gap)),
-            Method::HeadingShear if may_cut && gap.norm() < 1e-9 => {
+            Method::OneShear if self.is_final => self.add_at_roots(method, span, |at| cross(at.direction, gap)),
+            Method::HeadingShear if self.is_final && gap.norm() < 1e-9 => {
                 self.add_at_roots(method, span, |at| cross(at.direction, end.xy() - at.position));
             }
             _ => {}

@@ -32,6 +32,8 @@ pub struct Car<'a> {
     problem: Problem,
     /// The rig without its trailers.
     tractor: Rig,
+    /// The curvature at the lock, with room for rounding.
+    tightest: f64,
     build: Build,
     setting: &'a Setting<'a>,
     deadline: &'a Deadline,
@@ -78,7 +80,14 @@ impl<'a> Car<'a> {
             steering_rate: limits.steer_rate.min(10.0 * limits.steer),
             origin: problem.datum.origin.push(0.0),
         };
-        Ok(Self { tractor: rig.unhitched(), problem, build, setting, deadline })
+        Ok(Self {
+            tractor: rig.unhitched(),
+            tightest: rig.curvature(limits.steer + 2e-7),
+            problem,
+            build,
+            setting,
+            deadline,
+        })
     }
 
     fn rig(&self) -> &Rig {
@@ -185,13 +194,16 @@ impl Mover for Car<'_> {
         Knot { t: from.t + duration, speed, shape: self.rig().step(&from.shape, Span { pace, steer }) }
     }
 
-    fn deform(&self, knots: &mut [CarKnot], warps: &[(usize, Warp)], until: usize) -> bool {
+    fn can_steer(&self, knot: &CarKnot, stretch: f64) -> bool {
+        knot.shape.curvature.abs() <= self.tightest * stretch.powi(3)
+    }
+
+    fn deform(&self, knots: &mut [CarKnot], warps: &[(usize, Warp)]) {
         let (first, rig) = (warps[0].0, self.rig());
         let shears: Vec<_> =
             warps.iter().map(|(at, warp)| KnotShear { knot: at - first, shear: warp.shear() }).collect();
         let deformed = deform(rig, &path_of(&knots[first..]), &shears);
         knots[first..].iter_mut().zip(deformed.knots).for_each(|(knot, shape)| knot.shape = shape);
-        knots[first..=until].iter().all(|knot| knot.shape.steer.abs() <= rig.limits.steer + 2e-7)
     }
 
     fn reserve(&self, knot: &CarKnot) -> f64 {
@@ -236,6 +248,10 @@ impl Mover for Car<'_> {
 
     fn touches(&self, knot: &CarKnot) -> bool {
         self.problem.world.contact(self.rig(), &knot.shape, TOUCH).is_some()
+    }
+
+    fn intrudes(&self, line: Line) -> bool {
+        self.problem.world.room(&self.tractor, &Posture { frame: line.frame(), ..Posture::default() }, 0.0) < -TOUCH
     }
 
     fn first_hit(&self, knots: &[CarKnot]) -> Option<usize> {

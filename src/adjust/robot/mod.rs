@@ -197,7 +197,7 @@ impl Mover for Robot<'_> {
     }
 
     /// A map that stretches the tangent by `s` and keeps areas divides the rate of turn by `s²`.
-    fn deform(&self, knots: &mut [RobotKnot], warps: &[(usize, Warp)], _: usize) -> bool {
+    fn deform(&self, knots: &mut [RobotKnot], warps: &[(usize, Warp)]) {
         for (index, Knot { shape, .. }) in knots.iter_mut().enumerate().skip(warps[0].0 + 1) {
             let before = warps.iter().rev().filter(|(at, _)| *at < index);
             (shape.position, shape.tangent) =
@@ -208,7 +208,6 @@ impl Mover for Robot<'_> {
                 shape.spin /= stretch;
             }
         }
-        true
     }
 
     fn redrive(&self, knots: &mut [RobotKnot], bends: &[Bend]) {
