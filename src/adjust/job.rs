@@ -106,10 +106,12 @@ fn with_mover<M: Mover>(request: &impl Operation, mover: &M, deadline: &Deadline
             break;
         }
     }
-    if mover.build().is_car && request.may_mend() {
+    if mover.build().is_car {
         let (mending, last) = (job(READINGS[0], Some(MENDS)), job(READINGS[0], None));
-        let mended = mending.outcome(request.attempt(&mending))?;
-        if let Some(answer) = mended.map_or_else(|| request.fall_back(&last), |answer| Ok(Some(answer)))? {
+        let mended = if request.may_mend() { mending.outcome(request.attempt(&mending))? } else { None };
+        if let Some(answer) =
+            mended.map_or_else(|| last.outcome(request.fall_back(&last)), |answer| Ok(Some(answer)))?
+        {
             return Ok(answer);
         }
     }

@@ -25,11 +25,13 @@ pub struct Patience {
     pub persists: bool,
     /// Deformations stronger than this are tried only after bending the path.
     pub strength: f64,
+    /// Whether the optimiser, where it is used, may be left to do all of the landing.
+    pub may_miss: bool,
 }
 
 impl Patience {
     pub const fn of(gentle: usize) -> Self {
-        Self { gentle, persists: true, strength: 0.8 }
+        Self { gentle, persists: true, strength: 0.8, may_miss: true }
     }
 }
 
@@ -67,7 +69,7 @@ impl<M: Mover> Job<'_, M> {
             .flat_map(move |span| self.bent_landings(course, span, aim, choice, patience.strength));
         (is_there.then(|| course.clone()).into_iter())
             .chain(applied(gentle, if self.is_mending() { 1 } else { patience.gentle }))
-            .chain((is_open && self.is_mending()).then(|| course.clone()))
+            .chain((is_open && patience.may_miss && self.is_mending()).then(|| course.clone()))
             .chain(bent)
             .chain(applied(strong, if persists { patience.gentle } else { 0 }))
     }

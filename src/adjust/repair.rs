@@ -14,6 +14,7 @@ use super::read::Given;
 use super::ways::Choice;
 use super::{Adjusted, RepairRequest, Sample, Target};
 use crate::affine::Vec3;
+use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::format::check;
 use crate::geometry::{Vec2, left_of};
@@ -22,11 +23,15 @@ use crate::geometry::{Vec2, left_of};
 const VIA_POSES: usize = 64;
 /// Knots that may be deformed in all, which bounds work and memory without a look at the clock.
 const BUDGET: usize = 3_000_000;
+/// How many clear courses are finished and checked, if nothing else is spent.
+const CONCLUSIONS: usize = 16;
+/// The share of a car's time limit after which the rest is left to the planner.
+const BEFORE_PLANNING: f64 = 0.4;
 /// Obstacles that one trajectory is steered round.
 const DETOURS: usize = 64;
 /// How far before and after an obstacle a detour reaches, in turning radii, in the order tried.
 const REACHES: [f64; 3] = [4.0, f64::INFINITY, 2.0];
-const BRIEF: Patience = Patience::of(1);
+const BRIEF: Patience = Patience { may_miss: false, ..Patience::of(1) };
 
 /// A goal, and the knot that is to be on it.
 type Stop<S> = (usize, Goal<S>);
@@ -37,6 +42,7 @@ struct Repair<'a, M: Mover> {
     pins: Vec<usize>,
     goal: Goal<M::Shape>,
     budget: Cell<usize>,
+    deadline: Deadline,
 }
 
 impl Operation for RepairRequest {
@@ -45,7 +51,8 @@ impl Operation for RepairRequest {
     }
 
     fn may_mend(&self) -> bool {
-        false
+        // The optimiser would move the via poses.
+        self.via.is_empty()
     }
 
     fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
@@ -58,12 +65,16 @@ impl Operation for RepairRequest {
             ));
         }
         let pins = [given.first].into_iter().chain(stops.iter().map(|stop| stop.0)).chain([given.course.last()]);
-        let repair = Repair { job, pins: pins.collect(), goal, budget: Cell::new(BUDGET) };
-        let answer = repair.pass_through(&given.course, &stops, 0);
-        if answer.is_some() || job.is_over() {
-            return Ok(answer);
-        }
-        let goals: Vec<_> = stops.into_iter().map(|(_, goal)| goal).chain([goal]).collect();
+        let share = if job.mover.build().is_car { BEFORE_PLANNING } else { 1.0 };
+        let deadline = job.deadline.limited_to(share * self.options.time_limit);
+        let repair = Repair { job, pins: pins.collect(), goal, budget: Cell::new(BUDGET), deadline };
+        Ok(repair.pass_through(&given.course, &stops, 0))
+    }
+
+    fn fall_back<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
+        let given = job.read("/trajectory", &self.trajectory, self.not_before)?;
+        let stops = self.stops(job.mover, &given)?.into_iter().map(|(_, goal)| goal);
+        let goals: Vec<_> = stops.chain([Goal::exactly(given.end)]).collect();
         job.replanned(given.course.until(given.first), &goals, &[])
     }
 }
@@ -90,7 +101,7 @@ impl<M: Mover> Repair<'_, M> {
     /// Charges for one candidate. False when there is nothing left.
     fn afford(&self, course: &Course<M>) -> bool {
         self.budget.set(self.budget.get().saturating_sub(course.knots.len().max(1_000)));
-        self.budget.get() > 0 && !self.job.is_over()
+        self.budget.get() > 0 && !self.job.is_over() && !self.deadline.has_passed()
     }
 
     /// Lands on each stop from number `done` on, then on the end, and then clears the obstacles.
@@ -99,7 +110,7 @@ impl<M: Mover> Repair<'_, M> {
         let Some((knot, goal)) = stops.get(done) else {
             let end = [self.goal.knot];
             let mut returned = job.rejoined(course, from, &end, patience).take_while(|course| self.afford(course));
-            return returned.find_map(|course| self.clear(course, 0));
+            return returned.find_map(|course| self.clear(course, 0, 0));
         };
         let landings = job.landings(course, from..*knot, Aim::of(job.mover, goal), Choice::default(), patience);
         let answer = landings.take_while(|course| self.afford(course)).find_map(|mut course| {
@@ -110,14 +121,22 @@ impl<M: Mover> Repair<'_, M> {
         answer
     }
 
-    /// Steers round the first obstacle that is left, and then round the others.
-    fn clear(&self, mut course: Course<M>, detours: usize) -> Option<Adjusted> {
+    /// Hitch angles are closed after the last obstacle if they can be, which keeps the detours clear.
+    fn conclude(&self, course: &Course<M>, passed: usize) -> Option<Adjusted> {
+        let (job, last_via) = (self.job, self.pins[self.pins.len() - 2]);
+        self.budget.set(self.budget.get().saturating_sub(BUDGET / CONCLUSIONS));
+        let later = (job.mover.build().tows && !job.is_mending() && passed > last_via).then_some(passed);
+        later.into_iter().chain([last_via]).find_map(|pinned| {
+            job.conclude(&mut course.clone(), &Free { span: self.pins[0]..course.last(), pinned }, &self.goal)
+        })
+    }
+
+    /// Steers round the first obstacle that is left, and then round the others. The last of the
+    /// `detours` so far was past its obstacle at knot `passed`.
+    fn clear(&self, course: Course<M>, detours: usize, passed: usize) -> Option<Adjusted> {
         let (job, first) = (self.job, self.pins[0]);
         let first_hit = |course: &Course<M>| job.mover.first_hit(&course.knots[first..]).map(|knot| first + knot);
-        let Some(hit) = first_hit(&course) else {
-            let free = Free { span: first..course.last(), pinned: self.pins[self.pins.len() - 2] };
-            return job.conclude(&mut course, &free, &self.goal);
-        };
+        let Some(hit) = first_hit(&course) else { return self.conclude(&course, passed) };
         let next_pin = self.pins.partition_point(|&pin| pin <= hit).min(self.pins.len() - 1);
         let room = self.pins[next_pin - 1]..self.pins[next_pin];
         let past = (hit + 2..room.end).find(|&knot| !job.mover.touches(&course.knots[knot])).unwrap_or(room.end);
@@ -132,7 +151,7 @@ impl<M: Mover> Repair<'_, M> {
                     let distinct = spans.iter().enumerate().filter(|(i, span)| !spans[..*i].contains(span));
                     distinct.filter_map(|(_, span)| self.detour(&course, span, beside, aim)).find_map(|detoured| {
                         let gets_past = first_hit(&detoured).is_none_or(|next| next >= beyond && next > hit);
-                        gets_past.then(|| self.clear(detoured, detours + 1))?
+                        gets_past.then(|| self.clear(detoured, detours + 1, past))?
                     })
                 })
             });
