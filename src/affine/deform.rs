@@ -29,9 +29,12 @@ fn stretches(path: &Path, shears: &[KnotShear]) -> impl Iterator<Item = (std::op
 /// Whether the deformed path would stay within `max_curvature`, and be nowhere stretched out of shape.
 pub fn keeps_curvature(path: &Path, shears: &[KnotShear], max_curvature: f64) -> bool {
     stretches(path, shears).all(|(knots, map)| {
-        path.knots[knots].iter().all(|knot| {
-            let stretch_squared = (map.linear * knot.frame.direction).norm_squared();
+        path.knots[knots.start() - 1..=*knots.end()].windows(2).all(|pair| {
+            let (knot, [entry, exit]) = (&pair[1], [0, 1].map(|end| map.linear * pair[end].frame.direction));
+            let stretch_squared = exit.norm_squared();
+            // A span can also be squashed through nothing between its knots, and come out backwards.
             STRETCH_SQUARED.contains(&stretch_squared)
+                && entry.dot(&exit) > 0.0
                 && knot.curvature.powi(2) <= max_curvature.powi(2) * stretch_squared.powi(3)
         })
     })
