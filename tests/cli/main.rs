@@ -1,6 +1,7 @@
 //! The `kinoweld` command, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod bench;
 mod commands;
 mod files_in;
 mod files_out;
