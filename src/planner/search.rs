@@ -98,7 +98,10 @@ impl<'a> Searcher<'a> {
                 .min_by(|a, b| scene.estimator.path(a).total_cmp(&scene.estimator.path(b)));
         }
         if search.round > UNGUIDED_ROUNDS && self.guide.is_searching() {
-            self.guide.advance(GUIDE_CELLS_A_ROUND);
+            // Far apart, the trees get little done until there is a route to follow.
+            let distance = Gap::between(&scene.problem.start.posture, &scene.problem.goal.posture).position;
+            let remoteness = distance / (15.0 * (scene.scales.length + scene.rig.towed_length()));
+            self.guide.advance(GUIDE_CELLS_A_ROUND * remoteness.powi(2).clamp(1.0, 30.0) as usize);
         }
         // The smaller tree is the one that is stuck, and gets more turns.
         let smaller = usize::from(search.trees[1].nodes.len() < search.trees[0].nodes.len());
