@@ -56,7 +56,9 @@ def main() -> int:
         expected = edge[file.stem] if file.parent.name == "edge" else {}
         # The edge cases' bounds are for the default effort.
         efforts = ["balanced"] if expected else ["first", "balanced"]
-        cases += [Case(binary, referee, file, effort, seed, expected) for effort in efforts for seed in range(int(seeds))]
+        cases += [
+            Case(binary, referee, file, effort, seed, expected) for effort in efforts for seed in range(int(seeds))
+        ]
     for folder in folders:
         files = sorted(Path(folder).glob("*.json"))
         if not files:
