@@ -139,8 +139,8 @@ def plot(sets: dict[str, Results], path: Path) -> None:
                 panel.step([0.05, *times, 1e3 * SECONDS], shares, f"C{number}", where="post", label=planner)
         panel.set(title=title, xscale="log", xlabel="time to a first solution (ms)", xlim=(0.05, 1e3 * SECONDS))
         panel.grid(alpha=0.3)
-        panel.legend(loc="upper left")
     panels[0].set_ylabel("runs solved (%)")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
