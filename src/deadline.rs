@@ -28,7 +28,7 @@ impl Deadline {
     }
 
     /// A clock that begins now, and is cancelled with this one.
-    #[cfg(feature = "server")]
+    #[cfg(feature = "cli")]
     pub fn restarted(&self) -> Self {
         Self { began: Instant::now(), ..self.clone() }
     }
@@ -41,7 +41,7 @@ impl Deadline {
     }
 
     /// Whether any deadline on this clock has a limit: from then on, the work stops by itself.
-    #[cfg(feature = "server")]
+    #[cfg(feature = "cli")]
     pub fn is_limited(&self) -> bool {
         self.shared.is_limited.load(Ordering::Relaxed)
     }
@@ -52,7 +52,7 @@ impl Deadline {
     }
 
     /// Makes this deadline, and all that share its clock, pass now.
-    #[cfg(feature = "server")]
+    #[cfg(feature = "cli")]
     pub fn cancel(&self) {
         self.shared.is_cancelled.store(true, Ordering::Relaxed);
     }

@@ -24,7 +24,7 @@ mod affine;
 pub mod cli;
 mod deadline;
 mod error;
-#[cfg(feature = "files")]
+#[cfg(feature = "cli")]
 mod files;
 mod format;
 mod geometry;
@@ -33,7 +33,7 @@ mod optimise;
 mod planner;
 mod problem;
 mod requests;
-#[cfg(feature = "server")]
+#[cfg(feature = "cli")]
 mod server;
 mod trajectory;
 mod vehicle;

@@ -22,7 +22,7 @@ pub const COORDINATE: f64 = 1e10;
 pub const WORLD_SIDE: f64 = 1e6;
 
 /// The limits that only the service has, because it reads what strangers send.
-#[cfg(feature = "server")]
+#[cfg(feature = "cli")]
 pub mod service {
     /// Arrays and objects inside one another.
     pub const NESTING: usize = 32;

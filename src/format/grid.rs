@@ -65,7 +65,7 @@ pub enum Unknown {
 
 impl GridSpec {
     /// A grid of this image, with the default thresholds.
-    #[cfg(feature = "files")]
+    #[cfg(feature = "cli")]
     pub fn of_image(resolution: f64, origin: [f64; 3], base64: String) -> Self {
         Self {
             resolution,

@@ -10,7 +10,7 @@ use super::vehicle::VehicleSpec;
 pub struct Preset {
     pub name: &'static str,
     #[cfg_attr(
-        not(feature = "server"),
+        not(feature = "cli"),
         expect(dead_code, reason = "only the command and the playground list presets")
     )]
     pub description: &'static str,

@@ -38,6 +38,6 @@ pub struct Seam {
     pub straights: [f64; 2],
     pub shears: Vec<Sheared>,
     /// Both sides as they were before being deformed.
-    #[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the playground shows them"))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the playground shows them"))]
     pub undeformed: [Vec<Vec2>; 2],
 }
