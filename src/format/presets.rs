@@ -9,10 +9,7 @@ use super::vehicle::VehicleSpec;
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
     pub name: &'static str,
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the command and the playground list presets")
-    )]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command and the playground list presets"))]
     pub description: &'static str,
     /// The `vehicle` that the name stands for.
     pub json: &'static str,
