@@ -74,6 +74,11 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The room that the start and the goal leave, as far as it is small enough to matter.
+    pub fn end_rooms(&self) -> [f64; 2] {
+        [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.posture, 0.05 * self.rig.width()).max(0.0))
+    }
+
     pub fn end_speeds(&self) -> [f64; 2] {
         [self.start.speed, self.goal.speed]
     }

@@ -94,6 +94,9 @@ impl CorrectRequest {
             return Err(Error::invalid("/method", "this vehicle's steering cannot jump; choose a method with shears"));
         }
         if is_shear && !build.is_planar {
+            if self.method.is_none() {
+                return Err(Error::invalid("/instants", "give one or two instants for an underwater vehicle"));
+            }
             return Err(Error::invalid("/method", "shears are for planar vehicles; choose `one_map` or `two_maps`"));
         }
         let needed = self.method.and_then(Method::count);

@@ -1,11 +1,11 @@
 //! A trajectory while it is being changed, for any vehicle.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::Method;
 use super::mover::Mover;
 use crate::affine::{Line, SpeedBlend, Vec3, Warp};
+use crate::geometry::whole_turns;
 
 /// A vehicle's state at one instant. Between two knots it holds one command.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,7 +36,7 @@ pub fn distances<S>(knots: &[Knot<S>]) -> Vec<f64> {
 
 /// `angle` plus the whole turns that bring it nearest to `near`.
 pub fn wound(angle: f64, near: f64) -> f64 {
-    angle + TAU * ((near - angle) / TAU).round()
+    angle + whole_turns(near - angle)
 }
 
 /// The state that a stretch of a course is to end in.

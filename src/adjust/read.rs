@@ -13,9 +13,8 @@ use crate::affine::Line;
 use crate::error::{Error, Result};
 use crate::format::check;
 use crate::limits;
+use crate::verify::STEP;
 
-/// A step that misses by no more than this, in metres and radians, is exact.
-pub const STEP: f64 = 1e-4;
 /// The fewest knots that are steered onto one sample together.
 const WINDOW_KNOTS: usize = 8;
 

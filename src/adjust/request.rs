@@ -45,6 +45,9 @@ pub(crate) trait Request {
     fn options_mut(&mut self) -> &mut Options;
 
     #[cfg(feature = "cli")]
+    fn world_mut(&mut self) -> &mut WorldSpec;
+
+    #[cfg(feature = "cli")]
     fn title(&self) -> Option<&str>;
 
     /// A car's vehicle and world, for drawing its answer. `near` is any point of that.
@@ -85,6 +88,11 @@ macro_rules! request {
             #[cfg(feature = "cli")]
             fn options_mut(&mut self) -> &mut Options {
                 &mut self.options
+            }
+
+            #[cfg(feature = "cli")]
+            fn world_mut(&mut self) -> &mut WorldSpec {
+                &mut self.world
             }
 
             #[cfg(feature = "cli")]

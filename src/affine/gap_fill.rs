@@ -4,14 +4,12 @@
 //! two sides meeting is the same equation as one path reaching a target, with the lines taken in a
 //! circle: from the gap along the second side, then from the first side's start back to the gap.
 
-use std::f64::consts::TAU;
-
 use arrayvec::ArrayVec;
 
 use super::choice::{CANDIDATES, ranked_triples, spread};
 use super::deform::{KnotShear, deform, keeps_curvature, refine};
 use super::pose::three_shears;
-use crate::geometry::{Frame, Shear};
+use crate::geometry::{Frame, Shear, whole_turns};
 use crate::trajectory::{Gap, Path, Seam, Sheared};
 use crate::vehicle::{Pace, Posture, Rig};
 
@@ -129,7 +127,7 @@ impl<'a> GapFill<'a> {
     /// Every knot of both deformed sides, with a span of no length across the seam.
     pub(super) fn joined(&self, correction: &Correction) -> Path {
         let [mut path, second] = [0, 1].map(|side| deform(self.rig, &self.sides[side], &correction.0[side]));
-        let turns = TAU * ((path.end().heading - second.end().heading) / TAU).round();
+        let turns = whole_turns(path.end().heading - second.end().heading);
         path.paces.push(Pace::STILL);
         path.paces.extend(second.paces.iter().rev().map(|pace| pace.reversed()));
         path.knots.extend(second.knots.iter().rev().map(|knot| Posture { heading: knot.heading + turns, ..*knot }));

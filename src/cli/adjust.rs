@@ -30,7 +30,11 @@ impl Args {
         let inputs = Inputs::default();
         let input = inputs.open(&self.file)?;
         let clock = Deadline::start();
-        let mut request: R = input.read(|source| source.parse())?;
+        let mut request = input.read(|source| {
+            let mut request: R = source.parse()?;
+            source.embed_image(request.world_mut())?;
+            Ok(request)
+        })?;
         self.options.apply(request.options_mut());
         let outputs = self.output.check(&inputs)?;
         let answer = request.answer(&clock)?;

@@ -71,7 +71,7 @@ impl Command {
             Self::Convert(args) => args.run(),
             Self::Examples(args) => args.run(),
             Self::Bench(args) => args.run(),
-            Self::Serve(config) => server::run(config).map_err(|error| Failure::no_result(format!("serve: {error}"))),
+            Self::Serve(config) => serve(config),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "kinoweld", &mut script);
@@ -79,6 +79,18 @@ impl Command {
             }
         }
     }
+}
+
+fn serve(config: server::Config) -> Outcome {
+    // Docker takes only 1 for unhealthy.
+    let is_probe = config.check_health;
+    server::run(config).map_err(|error| {
+        if is_probe || error.kind() == std::io::ErrorKind::Interrupted {
+            Failure::no_result(error)
+        } else {
+            Failure::bad_input(error).about("cannot serve")
+        }
+    })
 }
 
 /// Runs the command line of this process.

@@ -7,7 +7,7 @@ use super::json;
 use crate::error::Result;
 use crate::geometry::{Vec2, angle_of};
 use crate::planner::Solution;
-use crate::trajectory::{Command, Datum, Sheared, State};
+use crate::trajectory::{Command, Datum, Gap, Sheared, State};
 
 /// An admissible trajectory and the commands that drive it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -114,6 +114,12 @@ pub struct Blend {
     pub to_speed: f64,
 }
 
+impl GapSize {
+    pub(crate) fn of(Gap { position, heading, hitch_angle }: Gap) -> Self {
+        Self { position, heading, hitch_angle }
+    }
+}
+
 impl Plan {
     /// Reads a plan, from this planner or another. Only `trajectory` and `commands` are required.
     ///
@@ -141,11 +147,7 @@ impl Plan {
             let [before, after] = seam.straights;
             Join {
                 t: timing(seam.distance).0,
-                gap: GapSize {
-                    position: seam.gap.position,
-                    heading: seam.gap.heading,
-                    hitch_angle: seam.gap.hitch_angle,
-                },
+                gap: GapSize::of(seam.gap),
                 deformations: seam.shears.iter().map(deformation).collect(),
                 blend: Blend {
                     length: before + after,

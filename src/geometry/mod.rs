@@ -64,8 +64,13 @@ pub fn wrap(angle: f64) -> f64 {
     match angle.abs() {
         ..=PI => angle,
         size if size < 3.0 * PI => angle - TAU.copysign(angle),
-        _ => angle - TAU * (angle / TAU).round(),
+        _ => angle - whole_turns(angle),
     }
+}
+
+/// The multiple of a full turn that is nearest to `angle`.
+pub fn whole_turns(angle: f64) -> f64 {
+    TAU * (angle / TAU).round()
 }
 
 pub fn lerp(from: f64, to: f64, share: f64) -> f64 {

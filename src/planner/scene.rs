@@ -51,8 +51,7 @@ impl<'a> Scene<'a> {
     pub fn new(problem: &'a Problem, car: &'a Rig, deadline: Deadline) -> Self {
         let (rig, world) = (&problem.rig, &*problem.world);
         let scales = Scales::of(rig);
-        let rooms =
-            [&problem.start, &problem.goal].map(|end| world.room(rig, &end.posture, 0.05 * rig.width()).max(0.0));
+        let rooms = problem.end_rooms();
         // Sampling moves a path by a hair. An end that touches a wall borrows that from `TOUCH`.
         let margin = (2e-4 * rig.width()).min(0.5 * rooms[0].min(rooms[1]) - 0.3 * TOUCH);
         let lock = LOCK_USED * rig.max_curvature();

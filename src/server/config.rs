@@ -60,7 +60,7 @@ pub struct Config {
     pub(super) log_format: Option<LogFormat>,
     /// Do not serve: exit 0 if the service at --listen is healthy.
     #[arg(long)]
-    pub(super) check_health: bool,
+    pub(crate) check_health: bool,
     /// Do not serve: write the generated files of api/ to this folder.
     #[arg(long, hide = true)]
     pub(super) write_api: Option<PathBuf>,

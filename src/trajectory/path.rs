@@ -1,7 +1,7 @@
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::Seam;
+use crate::geometry::whole_turns;
 use crate::vehicle::{Gear, Hitches, Pace, Posture, Rig, Span};
 
 /// Lengths and steering changes below this are rounding noise.
@@ -124,7 +124,7 @@ impl Path {
             let before = self.length();
             self.seams.extend(next.seams.iter().map(|seam| Seam { distance: seam.distance + before, ..seam.clone() }));
         }
-        let turns = TAU * ((self.end().heading - next.start().heading) / TAU).round();
+        let turns = whole_turns(self.end().heading - next.start().heading);
         self.steer_to(rig, next.start().steer);
         for (&pace, knot) in next.paces.iter().zip(&next.knots[1..]) {
             if pace == Pace::STILL {

@@ -88,22 +88,16 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     /// Adds a state and the command that leads to it. An `essential` one is never merged away.
-    fn record(&mut self, mut t: f64, posture: &Posture, speed: f64, essential: bool) {
-        let limits = &self.rig.limits;
+    fn record(&mut self, t: f64, posture: &Posture, speed: f64, essential: bool) {
+        // Adding zero turns a negative zero into a plain one.
+        let mut state = self.datum.state(self.rig, t, posture, speed + 0.0);
         if let Some(last) = self.trajectory.states.last() {
             if t - last.t < SHORTEST_STEP / 2.0 && !essential {
                 return;
             }
-            t = t.max(last.t.next_up());
-            let duration = t - last.t;
-            self.trajectory.commands.push(Command {
-                t: last.t,
-                duration,
-                accel: ((speed - last.speed) / duration).clamp(-limits.accel, limits.accel),
-                steer_rate: ((posture.steer - last.steer) / duration).clamp(-limits.steer_rate, limits.steer_rate),
-            });
+            state.t = t.max(last.t.next_up());
+            self.trajectory.commands.push(Command::between(&self.rig.limits, last, &state));
         }
-        // Adding zero turns a negative zero into a plain one.
-        self.trajectory.states.push(self.datum.state(self.rig, t, posture, speed + 0.0));
+        self.trajectory.states.push(state);
     }
 }

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Vec2;
-use crate::vehicle::{Gear, Hitches, Posture, Rig};
+use crate::vehicle::{Gear, Hitches, Limits, Posture, Rig};
 
 /// A vehicle's state at one instant.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -39,6 +39,19 @@ pub struct Command {
     pub accel: f64,
     /// Radians a second.
     pub steer_rate: f64,
+}
+
+impl Command {
+    /// Over a very short step, rounding can show as a rate beyond its limit; hence the clamps.
+    pub(crate) fn between(limits: &Limits, from: &State, to: &State) -> Self {
+        let duration = to.t - from.t;
+        Self {
+            t: from.t,
+            duration,
+            accel: ((to.speed - from.speed) / duration).clamp(-limits.accel, limits.accel),
+            steer_rate: ((to.steer - from.steer) / duration).clamp(-limits.steer_rate, limits.steer_rate),
+        }
+    }
 }
 
 /// States, and one command between each two.

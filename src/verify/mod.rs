@@ -14,6 +14,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::trajectory::{Command, State};
+pub use motion::{REPLAY_ANGLE, REPLAY_PER_METRE, REPLAY_POSITION, STEP};
 
 /// Slack on ends, limits, and speed and steering against the commands.
 const EXACT: f64 = 1e-6;

@@ -11,10 +11,10 @@ use crate::vehicle::{Gear, Posture, Rig};
 use crate::world::{Contact, Sweeper};
 
 /// How closely one command must reach the next state, in metres and radians.
-const STEP: f64 = 1e-4;
-const REPLAY_POSITION: f64 = 0.01;
-const REPLAY_PER_METRE: f64 = 2e-4;
-const REPLAY_ANGLE: f64 = 2e-3;
+pub const STEP: f64 = 1e-4;
+pub const REPLAY_POSITION: f64 = 0.01;
+pub const REPLAY_PER_METRE: f64 = 2e-4;
+pub const REPLAY_ANGLE: f64 = 2e-3;
 
 /// One command, cut into steps for the integrator.
 struct Move {

@@ -121,3 +121,24 @@ fn help_has_examples_and_shells_have_completions() {
         assert!(desk.run(&format!("completions {shell}")).text().contains("time-limit"));
     }
 }
+
+#[test]
+fn converting_keeps_the_description_beside_a_nested_one() {
+    let desk = Desk::new();
+    let mut scenario = desk.run("examples garage").json();
+    scenario["start"]["description"] = "inside".into();
+    desk.write("remarked.json", scenario.to_string());
+    assert_eq!(desk.run("convert remarked.json").json()["description"], scenario["description"]);
+}
+
+#[test]
+fn a_correction_reads_its_grid_image_from_a_path() {
+    let desk = Desk::new();
+    let mut request: serde_json::Value =
+        serde_json::from_str(include_str!("../../examples/requests/correct.json")).unwrap();
+    desk.write("white.pgm", "P2 1 1 255 255\n");
+    request["world"] =
+        serde_json::json!({"grid": {"resolution": 200, "origin": [-100, -100, 0], "image": "white.pgm"}});
+    desk.write("request.json", request.to_string());
+    assert_eq!(desk.run("correct request.json --time-limit 120").json()["solver"], "deformation");
+}

@@ -1,5 +1,5 @@
-#![cfg(all(feature = "cli", unix))]
 //! The routes behind the playground. browser/run tests the page itself.
+#![cfg(all(feature = "cli", unix))]
 
 mod dropped;
 mod page;

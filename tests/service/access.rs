@@ -30,7 +30,7 @@ fn a_token_file_may_end_in_a_line_break_but_not_be_empty() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let flags = ["--token-file", file.path().to_str().unwrap()];
     let refusal = command().env("KINOWELD_LISTEN", "127.0.0.1:0").args(flags).output().unwrap();
-    assert!(!refusal.status.success() && String::from_utf8_lossy(&refusal.stderr).contains("empty"));
+    assert!(refusal.status.code() == Some(2) && String::from_utf8_lossy(&refusal.stderr).contains("empty"));
 
     std::fs::write(&file, format!("{TOKEN}\n")).unwrap();
     let server = Server::start(&flags);

@@ -1,5 +1,5 @@
-#![cfg(all(feature = "cli", unix))]
 //! The HTTP service, as its clients and operators meet it.
+#![cfg(all(feature = "cli", unix))]
 
 mod access;
 mod batch;

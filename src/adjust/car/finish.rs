@@ -9,7 +9,7 @@ use crate::adjust::mover::{Free, Mover, Refusal};
 use crate::adjust::read::{check_count, shares, steps_in};
 use crate::adjust::{Control, Sample};
 use crate::problem::{End, Problem, Tolerance};
-use crate::trajectory::{Command, State};
+use crate::trajectory::Command;
 use crate::vehicle::Posture;
 use crate::verify::{Promise, verify};
 
@@ -66,7 +66,8 @@ impl Car<'_> {
             }
             states.push(state(&pair[1]));
         }
-        let commands: Vec<Command> = states.windows(2).map(|pair| self.command(&pair[0], &pair[1])).collect();
+        let commands: Vec<Command> =
+            states.windows(2).map(|pair| Command::between(&self.rig().limits, &pair[0], &pair[1])).collect();
 
         let end = |knot: &CarKnot| End { posture: knot.shape, speed: knot.speed };
         let heading = if goal.turns_freely { 2.0 * PI } else { 0.0 };
@@ -90,16 +91,5 @@ impl Car<'_> {
             Promise::Continuity => Refusal::Because(format!("a rate would pass its limit: {reason}")),
             _ => Refusal::Because(reason),
         })
-    }
-
-    /// Over a very short step, rounding can show as a rate beyond its limit; hence the clamps.
-    fn command(&self, from: &State, to: &State) -> Command {
-        let (limits, duration) = (&self.rig().limits, to.t - from.t);
-        Command {
-            t: from.t,
-            duration,
-            accel: ((to.speed - from.speed) / duration).clamp(-limits.accel, limits.accel),
-            steer_rate: ((to.steer - from.steer) / duration).clamp(-limits.steer_rate, limits.steer_rate),
-        }
     }
 }

@@ -26,9 +26,8 @@ impl Car<'_> {
             goal: End { posture: *guess.end(), speed: goal.knot.speed },
             ..self.problem.clone()
         };
-        let rooms = [guess.start(), guess.end()].map(|end| problem.world.room(rig, end, 0.05 * rig.width()).max(0.0));
         let mut sweeper = Sweeper::new(&problem.world, rig, -0.3 * TOUCH);
-        let mut optimiser = Optimiser::new(&problem, Scales::of(rig), rooms, self.deadline.clone());
+        let mut optimiser = Optimiser::new(&problem, Scales::of(rig), problem.end_rooms(), self.deadline.clone());
         let path = optimiser.optimise(&guess, Recipe::MEND, &mut sweeper)?;
         let states = finish(&problem, path, self.deadline).ok()??.trajectory.states;
         let knots: Vec<CarKnot> = states.iter().map(|state| self.knot(state, old[0].t)).collect();

@@ -3,7 +3,7 @@
 use super::{Robot, RobotKnot, angle_gap};
 use crate::adjust::course::{Aim, Course, Goal, wound};
 use crate::adjust::mover::{Free, Mover, Refusal};
-use crate::adjust::read::{STEP, check_count, shares, steps_in};
+use crate::adjust::read::{check_count, shares, steps_in};
 use crate::adjust::sample::{COMMAND_NAMES, STATE_NAMES};
 use crate::adjust::{Control, Sample};
 use crate::affine::SpeedBlend;
@@ -11,7 +11,7 @@ use crate::geometry::{Frame, wrap};
 use crate::vehicle::Posture;
 use crate::vehicle::model::field::{HEADING, PITCH, ROLL, SPEED, X, Y};
 use crate::vehicle::model::{Base, Fields, position_of};
-use crate::verify::TOUCH;
+use crate::verify::{REPLAY_ANGLE, REPLAY_PER_METRE, REPLAY_POSITION, STEP, TOUCH};
 use crate::world::Sweeper;
 
 /// Slack on the limits.
@@ -152,8 +152,8 @@ impl Robot<'_> {
             driven += position_of(&(to - from)).norm();
             let follows = position_of(&(reached - to)).norm() <= 0.9 * STEP
                 && angle_gap(&reached, to) <= 0.9 * STEP
-                && position_of(&(replayed - to)).norm() <= 0.009 + 2e-4 * driven
-                && angle_gap(&replayed, to) <= 1.8e-3;
+                && position_of(&(replayed - to)).norm() <= 0.9 * REPLAY_POSITION + REPLAY_PER_METRE * driven
+                && angle_gap(&replayed, to) <= 0.9 * REPLAY_ANGLE;
             if !follows {
                 return Err(Refusal::Inexact(format!("the commands do not follow the trajectory at {t:.2} s")));
             }

@@ -45,7 +45,7 @@ pub struct Source<'a> {
     pub bytes: &'a [u8],
     /// Without its folder. Empty if it has none.
     pub file_name: &'a str,
-    /// Opens a path that is relative to this file's folder. A service refuses every one.
+    /// Opens a path that is relative to this file's folder. The service looks only among the files of the same request.
     pub neighbour: &'a dyn Fn(&str) -> io::Result<Box<dyn Read>>,
 }
 
@@ -71,12 +71,23 @@ pub fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+#[derive(serde::Deserialize)]
+struct Described {
+    description: Option<Value>,
+}
+
 impl Source<'_> {
     /// A scenario in JSON or YAML, a TPCAP case, a Dynobench problem or a ROS map.
     pub fn draft(&self, deadline: &Deadline) -> Result<Draft> {
         let text = text::decode(self.bytes)?;
         let mut draft: Draft = match self.syntax(&text) {
-            Syntax::Json => jsonc::parse(&text)?,
+            Syntax::Json => match jsonc::parse(&text)? {
+                // Tidying a file blanks its remarks at every depth.
+                draft @ Draft { description: None, .. } if text.contains("\"description\"") => {
+                    Draft { description: jsonc::parse::<Described>(&text)?.description, ..draft }
+                }
+                draft => draft,
+            },
             Syntax::Table => return Ok(Draft { name: self.stem(), ..tpcap::read(&text)? }),
             Syntax::Yaml => match yaml::parse(&text)? {
                 fields if fields.get("robots").or(fields.get("environment")).is_some() => {

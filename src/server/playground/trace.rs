@@ -9,7 +9,7 @@ use crate::geometry::{Shear, Vec2, angle_of};
 use crate::planner::Sketch;
 use crate::requests;
 use crate::server::failure::Failure;
-use crate::trajectory::{Gap, Seam};
+use crate::trajectory::Seam;
 
 type Line = Vec<[f64; 2]>;
 
@@ -103,6 +103,5 @@ fn staged(seam: &Seam, origin: Vec2) -> StagedJoin {
         heading: angle_of(tangent),
         lambda,
     });
-    let Gap { position, heading, hitch_angle } = seam.gap;
-    StagedJoin { gap: GapSize { position, heading, hitch_angle }, shears: shears.collect(), stages }
+    StagedJoin { gap: GapSize::of(seam.gap), shears: shears.collect(), stages }
 }
