@@ -187,11 +187,10 @@ impl<M: Mover> Job<'_, M> {
         let (build, record, elapsed) = (self.mover.build(), &course.record, self.deadline.elapsed_ms());
         let listed =
             |(knot, warp): &(usize, _)| AppliedMap::new(course.knots[*knot].t, warp, build.origin, build.is_planar);
-        let gears = course.knots.iter().filter_map(|knot| Gear::of(knot.speed));
         let summary = Summary {
             duration: course.end().t,
             length: course.knots.windows(2).fold(0.0, |sum, pair| sum + pair[0].length_to(&pair[1]).abs()),
-            cusps: gears.clone().zip(gears.skip(1)).filter(|(a, b)| a != b).count(),
+            cusps: Gear::changes(course.knots.iter().map(|knot| knot.speed)),
         };
         Some(Adjusted {
             trajectory,

@@ -59,3 +59,18 @@ pub fn count(pointer: impl Display, count: usize, limit: usize, what: &str) -> R
     }
     Err(Error::too_large(pointer.to_string(), format!("{count} {what} are more than the limit of {limit}")))
 }
+
+pub fn world_side(pointer: &str, metres: f64) -> Result<()> {
+    if metres > limits::WORLD_SIDE {
+        return Err(Error::too_large(pointer, format!("a side is longer than the limit of {} m", limits::WORLD_SIDE)));
+    }
+    Ok(())
+}
+
+/// The fields that a scenario's grid shares with a ROS map, with pointers from the object that holds them.
+pub fn grid_scale(resolution: f64, occupied_thresh: f64, free_thresh: f64) -> Result<()> {
+    within("/resolution", resolution, 1e-4..=1e3, "m")?;
+    within("/occupied_thresh", occupied_thresh, 0.0..=1.0, "")?;
+    within("/free_thresh", free_thresh, 0.0..=occupied_thresh, "(`occupied_thresh`)")?;
+    Ok(())
+}

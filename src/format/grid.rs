@@ -82,9 +82,8 @@ impl GridSpec {
     }
 
     pub fn to_grid(&self, origin: Vec2, deadline: &Deadline) -> Result<Grid> {
-        check::within("/world/grid/resolution", self.resolution, 1e-4..=1e3, "m")?;
-        check::within("/world/grid/occupied_thresh", self.occupied_thresh, 0.0..=1.0, "")?;
-        check::within("/world/grid/free_thresh", self.free_thresh, 0.0..=self.occupied_thresh, "(`occupied_thresh`)")?;
+        check::grid_scale(self.resolution, self.occupied_thresh, self.free_thresh)
+            .map_err(|error| error.within("/world/grid"))?;
         let [x, y, yaw] = self.origin;
         let frame = Frame::new(
             check::point("/world/grid/origin", [x, y])? - origin,
@@ -104,12 +103,7 @@ impl GridSpec {
             return Err(Error::invalid("/world/grid", "the grid has no cells; give it a width and a height"));
         }
         check::count("/world/grid", width.saturating_mul(height), limits::GRID_CELLS, "cells")?;
-        if width.max(height) as f64 * self.resolution > limits::WORLD_SIDE {
-            return Err(Error::too_large(
-                "/world/grid",
-                format!("a side is longer than the limit of {} m", limits::WORLD_SIDE),
-            ));
-        }
+        check::world_side("/world/grid", width.max(height) as f64 * self.resolution)?;
         Ok(Grid::new(frame, self.resolution, width, height))
     }
 

@@ -71,12 +71,7 @@ impl Bounds {
         if (max - min).min() <= 0.0 {
             return Err(Error::invalid("/world/bounds/max", "`max` must be greater than `min` in both x and y"));
         }
-        if (max - min).max() > limits::WORLD_SIDE {
-            return Err(Error::too_large(
-                "/world/bounds",
-                format!("a side is longer than the limit of {} m", limits::WORLD_SIDE),
-            ));
-        }
+        check::world_side("/world/bounds", (max - min).max())?;
         Ok(Aabb { min: min - origin, max: max - origin })
     }
 }

@@ -71,8 +71,7 @@ impl Trajectory {
     }
 
     pub fn cusps(&self) -> usize {
-        let gears = self.states.iter().filter_map(|state| Gear::of(state.speed));
-        gears.clone().zip(gears.skip(1)).filter(|(a, b)| a != b).count()
+        Gear::changes(self.states.iter().map(|state| state.speed))
     }
 }
 

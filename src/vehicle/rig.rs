@@ -15,6 +15,12 @@ impl Gear {
         (signed != 0.0).then_some(if signed > 0.0 { Self::Forward } else { Self::Reverse })
     }
 
+    /// How often a run of signed speeds changes gear.
+    pub fn changes(speeds: impl Iterator<Item = f64> + Clone) -> usize {
+        let gears = speeds.filter_map(Self::of);
+        gears.clone().zip(gears.skip(1)).filter(|(a, b)| a != b).count()
+    }
+
     pub fn sign(self) -> f64 {
         match self {
             Self::Forward => 1.0,

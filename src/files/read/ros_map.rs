@@ -38,9 +38,7 @@ pub fn read(mut fields: Value, source: &Source, deadline: &Deadline) -> Result<G
         .iter()
         .for_each(|name| fields.get_mut(name).into_iter().for_each(unquote_numbers));
     let map: Map = json::from_value(fields)?;
-    check::within("/resolution", map.resolution, 1e-4..=1e3, "m")?;
-    check::within("/occupied_thresh", map.occupied_thresh, 0.0..=1.0, "")?;
-    check::within("/free_thresh", map.free_thresh, 0.0..=map.occupied_thresh, "(`occupied_thresh`)")?;
+    check::grid_scale(map.resolution, map.occupied_thresh, map.free_thresh)?;
     let shades = map.shades()?;
     let file = source.open_neighbour(&map.image).map_err(|error| unreadable_image(&map.image, &error));
     let png = file.and_then(|file| redraw(Picture::open(file, deadline)?, &shades, deadline));
