@@ -26,13 +26,13 @@ mod deadline;
 mod error;
 #[cfg(feature = "cli")]
 mod files;
-mod format;
 mod geometry;
 mod limits;
 mod optimise;
 mod planner;
 mod problem;
 mod requests;
+mod scenario;
 #[cfg(feature = "cli")]
 mod server;
 mod trajectory;
@@ -41,8 +41,8 @@ mod verify;
 mod world;
 
 pub use error::{Error, ErrorCode};
-pub use format::{Blend, Deformation, GapSize, Goal, Join, Options, Plan, Scenario, Start, Stats, Summary};
 pub use problem::{Effort, Tolerance};
 pub use requests::{plan, verify};
+pub use scenario::{Blend, Deformation, GapSize, Goal, Join, Options, Plan, Scenario, Start, Stats, Summary};
 pub use trajectory::{Command, State};
 pub use verify::{Promise, Verdict, Violation};

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::wrap;
 use crate::trajectory::{Datum, Penalties};
-use crate::vehicle::{Posture, Rig};
+use crate::vehicle::{Configuration, Rig};
 use crate::world::World;
 
 /// How much to improve the first trajectory found.
@@ -41,7 +41,7 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
-    pub(crate) fn accepts(&self, goal: &Posture, reached: &Posture) -> bool {
+    pub(crate) fn accepts(&self, goal: &Configuration, reached: &Configuration) -> bool {
         let within = |error: f64, allowed: f64| error.abs() <= allowed + 1e-9;
         within((goal.frame.position - reached.frame.position).norm(), self.position)
             && within(wrap(goal.heading - reached.heading), self.heading)
@@ -53,7 +53,7 @@ impl Tolerance {
 /// A start or a goal.
 #[derive(Clone, Copy, Debug)]
 pub struct End {
-    pub posture: Posture,
+    pub config: Configuration,
     /// Negative in reverse.
     pub speed: f64,
 }
@@ -76,7 +76,7 @@ pub struct Problem {
 impl Problem {
     /// The room that the start and the goal leave, as far as it is small enough to matter.
     pub fn end_rooms(&self) -> [f64; 2] {
-        [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.posture, 0.05 * self.rig.width()).max(0.0))
+        [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.config, 0.05 * self.rig.width()).max(0.0))
     }
 
     pub fn end_speeds(&self) -> [f64; 2] {

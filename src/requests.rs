@@ -2,9 +2,9 @@
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::format::{Plan, Scenario, Stats};
 use crate::planner::{self, Outcome, Sketch};
 use crate::problem::Problem;
+use crate::scenario::{Plan, Scenario, Stats};
 use crate::verify::Verdict;
 
 /// Plans a trajectory. Every plan returned has passed [`verify`].

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Control, Method, Sample};
 use crate::affine::{Vec3, Warp};
-use crate::format::{Deformation, Join, Plan, Stats, Summary};
 use crate::geometry::angle_of;
+use crate::scenario::{Deformation, Join, Plan, Stats, Summary};
 
 /// A changed trajectory, the commands that drive it, and what was done. A car's is also a plan.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

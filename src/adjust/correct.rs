@@ -11,9 +11,9 @@ use super::ways::Choice;
 use super::{Adjusted, CorrectRequest, Method, Sample, Target};
 use crate::affine::Vec3;
 use crate::error::{Error, Result};
-use crate::format::check;
 use crate::geometry::wrap;
 use crate::limits;
+use crate::scenario::check;
 use crate::vehicle::model::Class;
 
 impl Target {

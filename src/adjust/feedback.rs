@@ -8,7 +8,7 @@ use super::stub::Phase;
 use super::{Adjusted, FeedbackRequest};
 use crate::affine::ease;
 use crate::error::Result;
-use crate::format::check;
+use crate::scenario::check;
 
 /// Errors in speed and steering are taken out at about this share of the rates allowed; gently if
 /// that works, or else briskly.

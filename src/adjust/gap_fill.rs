@@ -9,8 +9,8 @@ use super::stub::Phase;
 use super::ways::Choice;
 use super::{Adjusted, GapFillRequest};
 use crate::error::Result;
-use crate::format::{Blend, GapSize, Join};
 use crate::geometry::lerp;
+use crate::scenario::{Blend, GapSize, Join};
 use crate::vehicle::model::Class;
 
 /// The shares of a stub's length that go to its counter-steer, in the order tried.

@@ -12,8 +12,8 @@ use super::robot::Robot;
 use crate::affine::Line;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::format::world::WorldSpec;
-use crate::format::{Options, Stats, Summary};
+use crate::scenario::world::WorldSpec;
+use crate::scenario::{Options, Stats, Summary};
 use crate::vehicle::Gear;
 
 /// The parts of a request that say what drives, and where.

@@ -6,7 +6,7 @@ use super::course::{Course, Goal, Knot, KnotOf};
 use super::{Control, Sample};
 use crate::affine::{Bend, Line, Vec3, Warp};
 use crate::error::{Error, Result};
-use crate::format::Join;
+use crate::scenario::Join;
 use crate::vehicle::model::Class;
 
 /// A vehicle's natural sizes.

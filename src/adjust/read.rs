@@ -11,8 +11,8 @@ use super::mover::{Miss, Mover};
 use super::steer::steer_onto;
 use crate::affine::Line;
 use crate::error::{Error, Result};
-use crate::format::check;
 use crate::limits;
+use crate::scenario::check;
 use crate::verify::STEP;
 
 /// The fewest knots that are steered onto one sample together.

@@ -16,8 +16,8 @@ use super::{Adjusted, RepairRequest, Sample, Target};
 use crate::affine::Vec3;
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::format::check;
 use crate::geometry::{Vec2, left_of};
+use crate::scenario::check;
 
 /// Poses that one request may name.
 const VIA_POSES: usize = 64;

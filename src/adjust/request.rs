@@ -9,12 +9,12 @@ use super::robot::RobotSpec;
 use super::{Adjusted, Sample};
 use crate::deadline::Deadline;
 use crate::error::Result;
-#[cfg(feature = "cli")]
-use crate::format::scenario::Site;
-use crate::format::vehicle::VehicleSpec;
-use crate::format::world::WorldSpec;
-use crate::format::{Options, json};
 use crate::problem::Tolerance;
+#[cfg(feature = "cli")]
+use crate::scenario::request::Site;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::world::WorldSpec;
+use crate::scenario::{Options, json};
 
 /// A `car` as in a scenario, or one of the other models.
 // It is read in two steps, because its `model` decides which fields are known.

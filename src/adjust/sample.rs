@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::format::check;
+use crate::scenario::check;
 use crate::trajectory::{Command, State};
 use crate::vehicle::model::{Fields, field};
 

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use nalgebra::Vector3;
 
 use crate::geometry::{Frame, angle_between, cross};
-use crate::vehicle::Posture;
+use crate::vehicle::Configuration;
 
 /// How many knots compete; all 84 triples of them are ranked.
 pub const CANDIDATES: usize = 9;
@@ -12,7 +12,7 @@ pub const CANDIDATES: usize = 9;
 /// Indices of up to [`CANDIDATES`] knots, spread evenly over the turning that the knots make.
 ///
 /// Knots on one straight share a tangent, and so offer one shear between them.
-pub fn spread<'a>(knots: impl Iterator<Item = &'a Posture> + Clone) -> ArrayVec<usize, CANDIDATES> {
+pub fn spread<'a>(knots: impl Iterator<Item = &'a Configuration> + Clone) -> ArrayVec<usize, CANDIDATES> {
     spread_over(knots.clone().zip(knots.skip(1)).map(|(a, b)| cross(a.frame.direction, b.frame.direction).abs()))
 }
 

@@ -3,7 +3,7 @@
 use super::pose::{compose, strength};
 use crate::geometry::{AffineMap, Frame, Shear, angle_between, direction, rotate};
 use crate::trajectory::Path;
-use crate::vehicle::{Pace, Posture, Rig};
+use crate::vehicle::{Configuration, Pace, Rig};
 
 /// The heading that a deformed span may lose against its knots, for each radian that it turns.
 const DRIFT: f64 = 2e-5;
@@ -70,7 +70,7 @@ pub fn deform(rig: &Rig, path: &Path, shears: &[KnotShear]) -> Path {
             let (stretch, middle) = (exit.norm(), (map.linear * halfway).norm());
             let (direction, curvature) = (exit / stretch, to.curvature / stretch.powi(3));
             let previous = &deformed.knots[index - 1];
-            deformed.knots[index] = Posture {
+            deformed.knots[index] = Configuration {
                 frame: Frame { position: map.apply(to.frame.position), direction },
                 heading: previous.heading + angle_between(previous.frame.direction, direction),
                 steer: rig.steer_for(curvature),

@@ -11,7 +11,7 @@ use super::deform::{KnotShear, deform, keeps_curvature, refine};
 use super::pose::three_shears;
 use crate::geometry::{Frame, Shear, whole_turns};
 use crate::trajectory::{Gap, Path, Seam, Sheared};
-use crate::vehicle::{Pace, Posture, Rig};
+use crate::vehicle::{Configuration, Pace, Rig};
 
 /// Ends this close, in metres and radians, have met.
 const MET: f64 = 1e-10;
@@ -89,7 +89,7 @@ impl<'a> GapFill<'a> {
         same.or_else(|| self.corrections().next())
     }
 
-    fn knot(&self, (side, knot): Site) -> &Posture {
+    fn knot(&self, (side, knot): Site) -> &Configuration {
         &self.sides[side].knots[knot]
     }
 
@@ -130,7 +130,8 @@ impl<'a> GapFill<'a> {
         let turns = whole_turns(path.end().heading - second.end().heading);
         path.paces.push(Pace::STILL);
         path.paces.extend(second.paces.iter().rev().map(|pace| pace.reversed()));
-        path.knots.extend(second.knots.iter().rev().map(|knot| Posture { heading: knot.heading + turns, ..*knot }));
+        path.knots
+            .extend(second.knots.iter().rev().map(|knot| Configuration { heading: knot.heading + turns, ..*knot }));
         path
     }
 

@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, DVector, Matrix4, Vector4};
 use super::gap_fill::{Correction, GapFill};
 use crate::geometry::left_of;
 use crate::trajectory::{Path, Run};
-use crate::vehicle::{Gear, Hitches, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
 
 /// Hitch angles this close have met.
 const MET: f64 = 1e-8;
@@ -81,8 +81,10 @@ impl GapFill<'_> {
                     .iter()
                     .find(|(cusp, _)| *cusp == index)
                     .map_or_else(Hitches::default, |(_, shift)| *shift);
-                side.knots[knot] =
-                    Posture { hitches: std::array::from_fn(|i| joined.knots[index].hitches[i] + shift[i]), ..reached };
+                side.knots[knot] = Configuration {
+                    hitches: std::array::from_fn(|i| joined.knots[index].hitches[i] + shift[i]),
+                    ..reached
+                };
             }
         }
         Some(())
@@ -175,7 +177,7 @@ fn add_hitch_rows(
         };
         let start = &path.knots[from];
         let base = Vector4::from(rig.step(start, span).hitches);
-        let slope = |start: &Posture, span: Span| (Vector4::from(rig.step(start, span).hitches) - base) / NUDGE;
+        let slope = |start: &Configuration, span: Span| (Vector4::from(rig.step(start, span).hitches) - base) / NUDGE;
         add(from, onward * slope(&rig.steered(start, start.steer + NUDGE), span));
         add(to, onward * slope(start, Span { steer: span.steer + NUDGE, ..span }));
         let mut across = Matrix4::zeros();

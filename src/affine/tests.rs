@@ -8,7 +8,7 @@ use super::pose::{compose, strength, three_shears};
 use super::{GapFill, Ramp, Stub, worst_miss};
 use crate::geometry::{Frame, Vec2, angle_between, lerp, wrap};
 use crate::trajectory::Path;
-use crate::vehicle::{Body, Hitches, Limits, Posture, Rig, Span, Trailer};
+use crate::vehicle::{Body, Configuration, Hitches, Limits, Rig, Span, Trailer};
 
 pub struct Dice(Xoshiro256PlusPlus);
 
@@ -31,15 +31,15 @@ impl Dice {
 
     /// About 20 m of left and right turns in one gear, within two thirds of the lock.
     fn path(&mut self, rig: &Rig, gear: f64) -> Path {
-        let start = rig.posture(self.shift(20.0), self.within(3.1), 0.0, Hitches::default());
+        let start = rig.configuration(self.shift(20.0), self.within(3.1), 0.0, Hitches::default());
         let side = self.within(1.0).signum();
         let mut span = |way: f64| Span::even(gear * (5.0 + self.within(1.0)), way * side * (0.3 + self.within(0.1)));
         Path::driven(rig, start, [1.0, 1.0, -1.0, -1.0].map(&mut span))
     }
 
-    fn near(&mut self, rig: &Rig, posture: &Posture, metres: f64) -> Posture {
-        let (position, heading) = (posture.frame.position + self.shift(metres), posture.heading);
-        rig.posture(position, heading + self.within(0.1 * metres), posture.steer, posture.hitches)
+    fn near(&mut self, rig: &Rig, config: &Configuration, metres: f64) -> Configuration {
+        let (position, heading) = (config.frame.position + self.shift(metres), config.heading);
+        rig.configuration(position, heading + self.within(0.1 * metres), config.steer, config.hitches)
     }
 }
 
@@ -92,7 +92,7 @@ fn assert_drivable(rig: &Rig, path: &Path) {
     assert!(path.knots.iter().all(|knot| knot.steer.abs() <= rig.limits.steer + 1e-9));
 }
 
-fn assert_same_pose(a: &Posture, b: &Posture) {
+fn assert_same_pose(a: &Configuration, b: &Configuration) {
     assert!((a.frame.position - b.frame.position).norm() < 1e-9 && wrap(a.heading - b.heading).abs() < 1e-9);
 }
 
@@ -164,7 +164,7 @@ fn a_stub_ends_in_a_straight_of_the_length_asked_for() {
 }
 
 /// Two sides whose stubs would meet, had the second's fixed end not been moved.
-fn gap<'a>(dice: &mut Dice, rig: &'a Rig, metres: f64, hitch: f64, both: bool) -> (GapFill<'a>, [Posture; 2]) {
+fn gap<'a>(dice: &mut Dice, rig: &'a Rig, metres: f64, hitch: f64, both: bool) -> (GapFill<'a>, [Configuration; 2]) {
     let mut first = dice.path(rig, 1.0);
     Stub { counter_steer: 2.0, straight: 1.0 }.grow(rig, &mut first);
     let mut onward = Path::at(*first.end());

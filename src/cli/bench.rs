@@ -12,8 +12,8 @@ use super::output::json_line;
 use super::scenario::ScenarioArgs;
 use crate::deadline::Deadline;
 use crate::error::{ErrorCode, Result};
-use crate::format::Scenario;
 use crate::planner;
+use crate::scenario::Scenario;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::error::ErrorCode;
-use crate::format::{Plan, Scenario};
+use crate::scenario::{Plan, Scenario};
 
 /// One seed's outcome. What was not measured is null.
 #[derive(Default, Serialize)]

@@ -6,7 +6,7 @@ use super::destination;
 use super::failure::{Failure, Outcome};
 use crate::files::examples::{EXAMPLES, Example};
 use crate::files::layout;
-use crate::format::presets::{PRESETS, Preset};
+use crate::scenario::presets::{PRESETS, Preset};
 
 /// List the built-in scenarios and vehicle presets, or print one to start your own from.
 #[derive(clap::Args)]

@@ -8,7 +8,7 @@ use super::failure::{Failure, Outcome};
 use crate::error::Result;
 use crate::files::examples::{EXAMPLES, Example};
 use crate::files::read::{Source, read_all};
-use crate::format::json;
+use crate::scenario::json;
 
 /// Reads for one run, and remembers what it read so that no output overwrites it.
 #[derive(Default)]

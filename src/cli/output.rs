@@ -9,8 +9,8 @@ use super::input::Inputs;
 use crate::error::Result;
 use crate::files::svg::{self, Drawing};
 use crate::files::{counted, csv, mcap, resample};
-use crate::format::Plan;
-use crate::format::scenario::Site;
+use crate::scenario::Plan;
+use crate::scenario::request::Site;
 use crate::trajectory::Trajectory;
 
 #[derive(clap::Args)]

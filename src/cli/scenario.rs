@@ -7,11 +7,11 @@ use super::input::{Inputs, bare_name};
 use super::pose;
 use crate::deadline::Deadline;
 use crate::files::read::Draft;
-use crate::format::grid::Unknown;
-use crate::format::presets::Preset;
-use crate::format::vehicle::VehicleSpec;
-use crate::format::{Options, Scenario};
 use crate::problem::Effort;
+use crate::scenario::grid::Unknown;
+use crate::scenario::presets::Preset;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::{Options, Scenario};
 
 /// Overrides of a request's `options`.
 #[derive(clap::Args)]

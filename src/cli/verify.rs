@@ -11,7 +11,7 @@ use super::output::json_line;
 use super::scenario::ScenarioArgs;
 use crate::files::counted;
 use crate::files::read::Draft;
-use crate::format::{Plan, Scenario};
+use crate::scenario::{Plan, Scenario};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,16 +8,16 @@ pub mod read;
 pub mod resample;
 pub mod svg;
 
-use crate::format::scenario::Site;
+use crate::scenario::request::Site;
 use crate::trajectory::{Datum, State};
 use crate::vehicle::Placements;
 
 /// Where each body is in a state, in the site's working coordinates.
 fn place(site: &Site, state: &State) -> Placements {
-    site.rig.place(&Datum::at(site.origin, 0.0).posture(&site.rig, state))
+    site.rig.place(&Datum::at(site.origin, 0.0).configuration(&site.rig, state))
 }
 
-impl crate::format::Summary {
+impl crate::scenario::Summary {
     /// As in "12.3 s, 20.1 m, 1 cusp".
     pub(crate) fn in_words(&self) -> String {
         format!("{:.1} s, {:.1} m, {}", self.duration, self.length, counted(self.cusps, "cusp"))

@@ -1,8 +1,8 @@
 //! A plan's states between its samples.
 
 use crate::error::Result;
-use crate::format::{Plan, check};
 use crate::geometry::Vec2;
+use crate::scenario::{Plan, check};
 use crate::trajectory::{Command, Datum, State, Trajectory};
 use crate::vehicle::Rig;
 use crate::verify::integrate::{Controls, advance, steps_needed};
@@ -18,14 +18,14 @@ pub fn state_at(rig: &Rig, plan: &Plan, t: f64) -> State {
     let (to, time) = (&plan.trajectory[k + 1], t - from.t);
     let datum = Datum::at(Vec2::new(from.x, from.y), from.heading);
     let controls = Controls { speed: from.speed, accel: command.accel, steer_rate: command.steer_rate };
-    let mut posture = datum.posture(rig, from);
+    let mut config = datum.configuration(rig, from);
     // The steps do not depend on `t`, so that the result has no jumps as `t` rises.
     let reach = from.speed.abs().max(to.speed.abs()) * (to.t - from.t);
-    let step = (to.t - from.t) / steps_needed(rig, &posture, &datum.posture(rig, to), reach) as f64;
+    let step = (to.t - from.t) / steps_needed(rig, &config, &datum.configuration(rig, to), reach) as f64;
     for done in (0..).map(|i| f64::from(i) * step).take_while(|&done| done < time) {
-        posture = advance(rig, &posture, controls.after(done), step.min(time - done));
+        config = advance(rig, &config, controls.after(done), step.min(time - done));
     }
-    datum.state(rig, t, &posture, controls.after(time).speed)
+    datum.state(rig, t, &config, controls.after(time).speed)
 }
 
 /// `rate` states a second, and the final one, with the mean of the commands between each two.

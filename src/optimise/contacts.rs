@@ -1,4 +1,4 @@
-//! Where the rig passes near obstacles during one stage, and how each gap depends on its posture.
+//! Where the rig passes near obstacles during one stage, and how each gap depends on its configuration.
 //!
 //! Two polygons are nearest at a corner of one. So the body's corners are held off the obstacles'
 //! edges, and the obstacles' corners, traced as the body sees them, are held off the body.
@@ -10,7 +10,7 @@ use crate::geometry::{
     unrotate,
 };
 use crate::limits;
-use crate::vehicle::{Placements, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Placements, Rig, Span};
 use crate::world::{Edge, Stride, World};
 
 /// How far a traced corner may stray from its chord, as a share of the car's width.
@@ -66,7 +66,7 @@ impl<'a> Contacts<'a> {
         }
     }
 
-    pub fn along(&mut self, from: &Posture, span: Span, to: &Posture) -> &[Contact] {
+    pub fn along(&mut self, from: &Configuration, span: Span, to: &Configuration) -> &[Contact] {
         let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
         let ends = [rig.place(from), rig.place(to)];
         let stride = |body: usize| Stride::new(&ends[0][body], &ends[1][body], pace);

@@ -6,7 +6,7 @@ use super::program::Program;
 use super::stages::Stages;
 use crate::deadline::Deadline;
 use crate::trajectory::Path;
-use crate::world::Sweeper;
+use crate::world::CollisionChecker;
 
 /// The weight on changing anything, while the cost is lowered.
 const DAMPING: f64 = 2.0;
@@ -34,7 +34,7 @@ impl<'a, const X: usize, const V: usize> Descent<'a, X, V> {
         stages: Stages,
         setting: Linearisation<'a>,
         recipe: Recipe,
-        sweeper: &mut Sweeper,
+        checker: &mut CollisionChecker,
         deadline: &'a Deadline,
         work: &'a mut u64,
     ) -> Option<Path> {
@@ -48,7 +48,7 @@ impl<'a, const X: usize, const V: usize> Descent<'a, X, V> {
             last_error: f64::INFINITY,
         };
         descent.lower_cost(recipe)?;
-        descent.restore(sweeper)
+        descent.restore(checker)
     }
 
     fn lower_cost(&mut self, recipe: Recipe) -> Option<()> {
@@ -71,13 +71,13 @@ impl<'a, const X: usize, const V: usize> Descent<'a, X, V> {
         Some(())
     }
 
-    fn restore(&mut self, sweeper: &mut Sweeper) -> Option<Path> {
+    fn restore(&mut self, checker: &mut CollisionChecker) -> Option<Path> {
         (self.setting.recipe, self.setting.damping) = (None, 12.0 * DAMPING);
         for round in 0..RESTORATIONS {
             let error = self.linearise()?;
             if error.defect < 1e-3 && (error.violation < 1e-3 || round > 2) {
                 match self.stages.weld(self.setting.problem) {
-                    Some(path) if sweeper.allows(&path) => return Some(path),
+                    Some(path) if checker.allows(&path) => return Some(path),
                     Some(_) if error.defect < 1e-5 && self.setting.caution < 3.0 => {
                         self.setting.caution *= 2.0;
                         self.last_error = f64::INFINITY;

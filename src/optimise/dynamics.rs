@@ -4,35 +4,44 @@ use nalgebra::{SMatrix, SVector};
 
 use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
 use crate::geometry::left_of;
-use crate::vehicle::{Pace, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Pace, Rig, Span};
 
 /// The step of the difference quotients.
 const NUDGE: f64 = 1e-7;
 
-/// What of a posture is integrated, as a state with no speed or steering.
-pub fn geometry<const X: usize>(posture: &Posture) -> SVector<f64, X> {
+/// What of a configuration is integrated, as a state with no speed or steering.
+pub fn geometry<const X: usize>(config: &Configuration) -> SVector<f64, X> {
     SVector::from_fn(|i, _| match i {
-        0 | 1 => posture.frame.position[i],
-        HEADING => posture.heading,
+        0 | 1 => config.frame.position[i],
+        HEADING => config.heading,
         STEER | SPEED => 0.0,
-        _ => posture.hitches[i - HITCHES],
+        _ => config.hitches[i - HITCHES],
     })
 }
 
 /// How a stage's change of steering bends its angles away from a straight blend, over `u (1 − u)`.
-pub fn bow_per_steer<const X: usize>(rig: &Rig, from: &Posture, span: Span, to: &Posture) -> SVector<f64, X> {
+pub fn bow_per_steer<const X: usize>(
+    rig: &Rig,
+    from: &Configuration,
+    span: Span,
+    to: &Configuration,
+) -> SVector<f64, X> {
     let [straight, bent] = [0.0, 1.0].map(|curvature| rig.hitch_slopes(&from.hitches, curvature));
-    let per_curvature =
-        Posture { heading: 1.0, hitches: std::array::from_fn(|i| bent[i] - straight[i]), ..Posture::default() };
+    let per_curvature = Configuration {
+        heading: 1.0,
+        hitches: std::array::from_fn(|i| bent[i] - straight[i]),
+        ..Configuration::default()
+    };
     geometry::<X>(&per_curvature)
         * (-span.pace.length() / 2.0 * rig.curvature_per_steer((from.curvature + to.curvature) / 2.0))
 }
 
 /// How the state after stage `k` depends on its state and command.
 pub fn dynamics<const X: usize, const V: usize>(rig: &Rig, stages: &Stages, k: usize) -> SMatrix<f64, X, V> {
-    let (from, span, duration) = (&stages.postures[k], stages.span(k), stages.durations[k]);
+    let (from, span, duration) = (&stages.configs[k], stages.span(k), stages.durations[k]);
     let reached = rig.step(from, span);
-    let slope = |from: &Posture, span: Span| (geometry::<X>(&rig.step(from, span)) - geometry::<X>(&reached)) / NUDGE;
+    let slope =
+        |from: &Configuration, span: Span| (geometry::<X>(&rig.step(from, span)) - geometry::<X>(&reached)) / NUDGE;
     let by_first_steer = slope(&rig.steered(from, from.steer + NUDGE), span);
     let by_last_steer = slope(from, Span { steer: span.steer + NUDGE, ..span });
     let by_first_pace = slope(from, Span { pace: Pace { start: span.pace.start + NUDGE, ..span.pace }, ..span });

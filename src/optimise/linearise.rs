@@ -15,7 +15,7 @@ use super::{Recipe, Scales};
 use crate::deadline::Deadline;
 use crate::geometry::{direction, wrap};
 use crate::problem::Problem;
-use crate::vehicle::{Posture, Span};
+use crate::vehicle::{Configuration, Span};
 
 /// The weight that holds a variable where it is.
 const PINNED: f64 = 1e8;
@@ -69,7 +69,7 @@ impl Linearisation<'_> {
         let (mut error, mut driven) = (Inconsistency::default(), 0.0);
         program.reset(PRICE * self.damping);
         for k in 0..last {
-            let (from, span, to) = (&stages.postures[k], stages.span(k), &stages.postures[k + 1]);
+            let (from, span, to) = (&stages.configs[k], stages.span(k), &stages.configs[k + 1]);
             if (k % 64 == 63 && deadline.has_passed())
                 || !(0.0..20.0 * self.scales.length).contains(&span.pace.distance())
             {
@@ -124,11 +124,11 @@ impl Linearisation<'_> {
     }
 
     /// Position is damped little, since a long path has to move far to change its shape slightly.
-    fn damp_state<const V: usize>(&self, posture: &Posture, share: f64, curvature: &mut SVector<f64, V>) {
+    fn damp_state<const V: usize>(&self, config: &Configuration, share: f64, curvature: &mut SVector<f64, V>) {
         let weight = self.damping * share;
         curvature.fill(weight);
         curvature.fixed_rows_mut::<2>(0).fill(0.05 * weight / self.scales.length.powi(2));
-        let turn_per_steer = self.problem.rig.curvature_per_steer(posture.curvature) * self.scales.length;
+        let turn_per_steer = self.problem.rig.curvature_per_steer(config.curvature) * self.scales.length;
         curvature[STEER] = 0.5 * weight * turn_per_steer.powi(2);
         curvature[SPEED] = 0.5 * weight / self.scales.speed.powi(2);
     }
@@ -138,7 +138,7 @@ impl Linearisation<'_> {
         let (duration, gear) = (stages.durations[k], stages.gears[k]);
         let weight = self.problem.penalties.weight(Some(gear)) / self.problem.penalties.reverse.max(1.0).sqrt();
         let share = stages.nominal[k] / scales.time;
-        self.damp_state(&stages.postures[k], share, &mut stage.curvature);
+        self.damp_state(&stages.configs[k], share, &mut stage.curvature);
         stage.curvature[X] = 0.1 * stage.curvature[SPEED];
         stage.curvature[X + 1] = 0.1 * stage.curvature[STEER];
         stage.curvature[X + 2] = self.damping * weight.max(1.0) / (scales.time * stages.nominal[k]);
@@ -155,7 +155,7 @@ impl Linearisation<'_> {
             / duration.max(0.3 * stages.nominal[k])
             / (limits.steer_rate * scales.time).max(limits.steer).powi(2);
         stage.curvature[X + 1] += smoothing;
-        stage.gradient[X + 1] = smoothing * (stages.postures[k + 1].steer - stages.postures[k].steer);
+        stage.gradient[X + 1] = smoothing * (stages.configs[k + 1].steer - stages.configs[k].steer);
     }
 
     fn limit_command<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, program: &mut Program<X, V>) {
@@ -164,7 +164,7 @@ impl Linearisation<'_> {
         let usable = if self.problem.end_speeds() == [0.0; 2] { 1.0 } else { 0.99 };
         let changes = [
             (X, stages.speeds[k + 1] - stages.speeds[k], limits.accel),
-            (X + 1, stages.postures[k + 1].steer - stages.postures[k].steer, limits.steer_rate),
+            (X + 1, stages.configs[k + 1].steer - stages.configs[k].steer, limits.steer_rate),
         ];
         for (variable, change, rate) in changes {
             for sign in [1.0, -1.0] {
@@ -181,11 +181,10 @@ impl Linearisation<'_> {
     }
 
     fn limit_state<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, program: &mut Program<X, V>) {
-        let (rig, posture, speed) = (&self.problem.rig, &stages.postures[k], stages.speeds[k]);
+        let (rig, config, speed) = (&self.problem.rig, &stages.configs[k], stages.speeds[k]);
         let limits = &rig.limits;
         for sign in [1.0, -1.0] {
-            program
-                .require(sign * posture.steer / limits.steer - (1.0 - STEER_RESERVE), [(STEER, sign / limits.steer)]);
+            program.require(sign * config.steer / limits.steer - (1.0 - STEER_RESERVE), [(STEER, sign / limits.steer)]);
         }
         if stages.is_cusp(k) {
             return;
@@ -195,10 +194,10 @@ impl Linearisation<'_> {
         program.require(-slope * speed, [(SPEED, -slope)]);
         program.require(slope * speed - slope.abs() * top, [(SPEED, slope)]);
         if top * top * rig.max_curvature() > limits.lateral_accel {
-            let per_steer = speed * speed * rig.curvature_per_steer(posture.curvature);
+            let per_steer = speed * speed * rig.curvature_per_steer(config.curvature);
             for slope in [1.0 / limits.lateral_accel, -1.0 / limits.lateral_accel] {
-                let terms = [(STEER, slope * per_steer), (SPEED, slope * 2.0 * speed * posture.curvature)];
-                program.require(slope * speed * speed * posture.curvature - 0.97, terms);
+                let terms = [(STEER, slope * per_steer), (SPEED, slope * 2.0 * speed * config.curvature)];
+                program.require(slope * speed * speed * config.curvature - 0.97, terms);
             }
         }
     }
@@ -206,9 +205,9 @@ impl Linearisation<'_> {
     /// Bounds each hitch angle at the stage's end, and at its peak where that lies inside the stage.
     fn limit_hitches<const X: usize>(
         &self,
-        from: &Posture,
+        from: &Configuration,
         span: Span,
-        to: &Posture,
+        to: &Configuration,
         is_last: bool,
         mut require: impl FnMut(f64, f64, SVector<f64, X>),
     ) {
@@ -237,7 +236,7 @@ impl Linearisation<'_> {
 
     /// Pins what the goal fixes, and fences in what it tolerates.
     fn goal_stage<const X: usize, const V: usize>(&self, stages: &Stages, program: &mut Program<X, V>) -> Stage<X, V> {
-        let (goal, slack, end) = (&self.problem.goal.posture, &self.problem.tolerance, &stages.postures[stages.len()]);
+        let (goal, slack, end) = (&self.problem.goal.config, &self.problem.tolerance, &stages.configs[stages.len()]);
         let mut curvature = SVector::<f64, V>::zeros();
         self.damp_state(end, 0.5, &mut curvature);
         curvature[SPEED] = PINNED / self.scales.speed.powi(2);

@@ -16,7 +16,7 @@ mod stages;
 use crate::deadline::Deadline;
 use crate::problem::Problem;
 use crate::trajectory::{Path, Profile};
-use crate::world::Sweeper;
+use crate::world::CollisionChecker;
 use descent::Descent;
 use linearise::Linearisation;
 pub use scales::Scales;
@@ -54,10 +54,10 @@ impl<'a> Optimiser<'a> {
         Self { problem, scales, deadline, end_rooms, work: 0 }
     }
 
-    /// A path from the start to the goal that `sweeper` allows, near `guess`.
+    /// A path from the start to the goal that `checker` allows, near `guess`.
     ///
     /// The guess may jump in its hitch angles and graze obstacles.
-    pub fn optimise(&mut self, guess: &Path, recipe: Recipe, sweeper: &mut Sweeper) -> Option<Path> {
+    pub fn optimise(&mut self, guess: &Path, recipe: Recipe, checker: &mut CollisionChecker) -> Option<Path> {
         let profile = Profile::fastest(&self.problem.rig.limits, guess, self.problem.end_speeds())?;
         let stages = Stages::cut(self.problem, &self.scales, guess, &profile, recipe.fineness)?;
         let (problem, scales, end_rooms) = (self.problem, &self.scales, self.end_rooms);
@@ -69,6 +69,6 @@ impl<'a> Optimiser<'a> {
             3 => Descent::<8, 11>::run,
             _ => Descent::<9, 12>::run,
         };
-        run(stages, setting, recipe, sweeper, &self.deadline, &mut self.work)
+        run(stages, setting, recipe, checker, &self.deadline, &mut self.work)
     }
 }

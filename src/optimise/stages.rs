@@ -7,7 +7,7 @@ use crate::affine::GapFill;
 use crate::geometry::{Vec2, lerp, wrap};
 use crate::problem::Problem;
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Gear, Pace, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
 
 // A stage's variables: x and y, these, the hitch angles, then its command's three.
 pub const HEADING: usize = 2;
@@ -20,7 +20,7 @@ const MOST_STAGES: usize = 8_000;
 
 /// States, and between each two one command. A command need not lead exactly to the next state.
 pub struct Stages {
-    pub postures: Vec<Posture>,
+    pub configs: Vec<Configuration>,
     /// Negative in reverse.
     pub speeds: Vec<f64>,
     pub durations: Vec<f64>,
@@ -44,7 +44,7 @@ impl Stages {
             fineness * time.max(turn / 0.3).max(distance / (0.5 * shortest)) + 1e-12
         };
         let mut stages = Self {
-            postures: vec![*path.start()],
+            configs: vec![*path.start()],
             speeds: vec![problem.start.speed],
             durations: Vec::new(),
             gears: Vec::new(),
@@ -59,7 +59,7 @@ impl Stages {
             }
             let (mut index, mut before) = (run.spans.start, 0.0);
             for stage in 1..=count {
-                let (posture, speed, time) = if stage == count {
+                let (config, speed, time) = if stage == count {
                     (path.knots[run.spans.end], profile.speeds[run.spans.end], profile.times[run.spans.end])
                 } else {
                     let due = total * stage as f64 / count as f64;
@@ -71,7 +71,7 @@ impl Stages {
                     let (u, speed) = profile.within(path, index, time - profile.times[index]);
                     (path.interpolator(rig, index)(u), speed, time)
                 };
-                stages.postures.push(posture);
+                stages.configs.push(config);
                 stages.speeds.push(run.gear.sign() * speed);
                 stages.durations.push((time - clock).max(1e-6));
                 stages.gears.push(run.gear);
@@ -90,7 +90,7 @@ impl Stages {
         let duration = self.durations[stage];
         Span {
             pace: Pace { start: self.speeds[stage] * duration, end: self.speeds[stage + 1] * duration },
-            steer: self.postures[stage + 1].steer,
+            steer: self.configs[stage + 1].steer,
         }
     }
 
@@ -101,10 +101,10 @@ impl Stages {
     /// Halves each stage that has grown to twice its time, or to a turn too sharp to linearise.
     pub fn split_overgrown(&mut self, rig: &Rig) {
         for k in (0..self.len()).rev() {
-            let (from, to) = (&self.postures[k], &self.postures[k + 1]);
+            let (from, to) = (&self.configs[k], &self.configs[k + 1]);
             if self.durations[k] > 2.0 * self.nominal[k] || (to.heading - from.heading).abs() > 0.36 {
                 let middle = rig.interpolator(from, self.span(k), to)(0.5);
-                self.postures.insert(k + 1, middle);
+                self.configs.insert(k + 1, middle);
                 self.speeds.insert(k + 1, (self.speeds[k] + self.speeds[k + 1]) / 2.0);
                 self.gears.insert(k, self.gears[k]);
                 self.durations[k] /= 2.0;
@@ -136,11 +136,11 @@ impl Stages {
             if knot == 0 {
                 continue;
             }
-            let old = &self.postures[knot];
+            let old = &self.configs[knot];
             let hitches =
                 std::array::from_fn(|i| if i < rig.trailers.len() { old.hitches[i] + step[HITCHES + i] } else { 0.0 });
             let steer = (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer);
-            self.postures[knot] = rig.posture(
+            self.configs[knot] = rig.configuration(
                 old.frame.position + Vec2::new(step[0], step[1]),
                 old.heading + step[HEADING],
                 steer,
@@ -151,32 +151,32 @@ impl Stages {
                 self.speeds[knot] = sign * (sign * (self.speeds[knot] + step[SPEED])).max(0.0);
             }
         }
-        self.postures[last] = nearest_goal(problem, &self.postures[last]);
+        self.configs[last] = nearest_goal(problem, &self.configs[last]);
     }
 
     /// Drives the commands from the start, and welds where they end to where they should.
     pub fn weld(&self, problem: &Problem) -> Option<Path> {
         let (rig, car) = (&problem.rig, problem.rig.unhitched());
-        let mut driven = Path::at(self.postures[0]);
+        let mut driven = Path::at(self.configs[0]);
         for stage in 0..self.len() {
             // Reversing would blow up the hitch angles' errors; the weld integrates them stably.
-            let (span, hitches) = (self.span(stage), self.postures[stage + 1].hitches);
+            let (span, hitches) = (self.span(stage), self.configs[stage + 1].hitches);
             let first = driven.knots.len();
             for part in rig.steps(driven.end(), span) {
                 driven.drive(&car, part);
             }
             driven.knots.iter_mut().skip(first).for_each(|knot| knot.hitches = hitches);
         }
-        let fill = GapFill::new(rig, [driven, Path::at(self.postures[self.len()])], false);
+        let fill = GapFill::new(rig, [driven, Path::at(self.configs[self.len()])], false);
         fill.close(&fill.corrections().next()?)
     }
 }
 
-/// The posture within the goal's tolerance that is nearest to `reached`, wound up like it.
-fn nearest_goal(problem: &Problem, reached: &Posture) -> Posture {
-    let (goal, slack) = (&problem.goal.posture, &problem.tolerance);
+/// The configuration within the goal's tolerance that is nearest to `reached`, wound up like it.
+fn nearest_goal(problem: &Problem, reached: &Configuration) -> Configuration {
+    let (goal, slack) = (&problem.goal.config, &problem.tolerance);
     let toward = |wanted: f64, reached: f64, slack: f64| wanted + (reached - wanted).clamp(-slack, slack);
-    problem.rig.posture(
+    problem.rig.configuration(
         goal.frame.position + (reached.frame.position - goal.frame.position).cap_magnitude(slack.position),
         toward(reached.heading - wrap(reached.heading - goal.heading), reached.heading, slack.heading),
         toward(goal.steer, reached.steer, slack.steer),

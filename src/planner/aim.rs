@@ -7,7 +7,7 @@ use super::estimate::Estimator;
 use super::words::{Leg, follow, words};
 use crate::geometry::Frame;
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Gear, Limits, Posture, Rig};
+use crate::vehicle::{Configuration, Gear, Limits, Rig};
 
 /// How many words are costed in full.
 const SHORTLIST: usize = 3;
@@ -17,7 +17,7 @@ const SHORTLIST: usize = 3;
 /// For the goal's side that view runs backwards in time: its gear is the opposite of the plan's.
 #[derive(Clone, Copy, Debug)]
 pub struct Port {
-    pub posture: Posture,
+    pub config: Configuration,
     /// The gear that it is reached in; none at a standstill.
     pub gear: Option<Gear>,
     /// The speed that is left here after braking all the way from the fixed end.
@@ -25,12 +25,12 @@ pub struct Port {
 }
 
 impl Port {
-    pub fn at_rest(posture: Posture) -> Self {
-        Self { posture, gear: None, least_speed: 0.0 }
+    pub fn at_rest(config: Configuration) -> Self {
+        Self { config, gear: None, least_speed: 0.0 }
     }
 
-    pub fn moving(posture: Posture, speed: f64) -> Self {
-        Self { posture, gear: Gear::of(speed), least_speed: speed.abs() }
+    pub fn moving(config: Configuration, speed: f64) -> Self {
+        Self { config, gear: Gear::of(speed), least_speed: speed.abs() }
     }
 
     /// Whether the vehicle can brake enough for a path that leaves this port, `backwards` in time or not.
@@ -43,7 +43,7 @@ impl Port {
 
     /// A leg that stands in for the way by which this port was reached.
     pub fn approach(&self, distance: f64) -> Leg {
-        Leg { length: self.gear.map_or(0.0, Gear::sign) * distance, curvature: self.posture.curvature }
+        Leg { length: self.gear.map_or(0.0, Gear::sign) * distance, curvature: self.config.curvature }
     }
 
     /// The least speed after braking for `distance` more.
@@ -139,35 +139,35 @@ impl Aimer<'_> {
 
     /// A port is left either without stopping, holding its steering for half a ramp, or from a stop.
     fn exits(&self, port: &Port, only: Option<Gear>) -> ArrayVec<Exit, 3> {
-        let (mut exits, posture) = (ArrayVec::new(), &port.posture);
+        let (mut exits, config) = (ArrayVec::new(), &port.config);
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
             let mut legs = ArrayVec::<Leg, 2>::new();
             if port.gear == Some(gear) {
-                legs.push(Leg { length: gear.sign() * self.style.window / 2.0, curvature: posture.curvature });
+                legs.push(Leg { length: gear.sign() * self.style.window / 2.0, curvature: config.curvature });
             } else if port.least_speed > 0.0 {
                 continue;
             }
             if gear == Gear::Reverse && self.style.settle > 0.0 {
-                legs.push(Leg { length: -self.style.settle, curvature: self.settling_curvature(posture) });
+                legs.push(Leg { length: -self.style.settle, curvature: self.settling_curvature(config) });
             }
             if !legs.is_empty() {
-                exits.push(Exit { frame: legs.iter().copied().fold(posture.frame, follow), legs, gear: Some(gear) });
+                exits.push(Exit { frame: legs.iter().copied().fold(config.frame, follow), legs, gear: Some(gear) });
             }
         }
         if port.least_speed == 0.0 {
             exits.push(Exit {
                 legs: ArrayVec::new(),
-                frame: posture.frame,
+                frame: config.frame,
                 gear: (self.style.settle > 0.0).then_some(Gear::Forward),
             });
         }
         exits
     }
 
-    /// About the curvature that would hold a posture's hitch angles.
-    fn settling_curvature(&self, posture: &Posture) -> f64 {
+    /// About the curvature that would hold a configuration's hitch angles.
+    fn settling_curvature(&self, config: &Configuration) -> f64 {
         let reach: f64 = self.rig.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset).sum();
-        (posture.hitches.iter().map(|angle| angle.sin()).sum::<f64>() / reach.max(1e-9))
+        (config.hitches.iter().map(|angle| angle.sin()).sum::<f64>() / reach.max(1e-9))
             .clamp(-self.style.curvature, self.style.curvature)
     }
 

@@ -7,7 +7,7 @@ use super::grow::Shoot;
 use super::scene::Scene;
 use crate::geometry::{Frame, Vec2, angle_between};
 use crate::limits::TRAILERS;
-use crate::vehicle::{Gear, Hitches, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
 
 /// The hitch angles, then the steering angle.
 type Bend = SVector<f64, { TRAILERS + 1 }>;
@@ -30,7 +30,7 @@ impl Backing {
         let step = 0.18 * shortest.min(2.0 / rig.max_curvature());
         const NUDGE: f64 = 1e-6;
         let response = |state: Bend, change: f64| {
-            let from = rig.posture(
+            let from = rig.configuration(
                 Vec2::zeros(),
                 0.0,
                 state[TRAILERS],
@@ -66,11 +66,11 @@ impl Backing {
     }
 
     /// The steering that, one step on, leads towards circling at `curvature`.
-    fn steer(&self, rig: &Rig, posture: &Posture, curvature: f64, speed: f64) -> f64 {
+    fn steer(&self, rig: &Rig, config: &Configuration, curvature: f64, speed: f64) -> f64 {
         let wanted = bend(&rig.steady_hitches(curvature).unwrap_or_default(), rig.steer_for(curvature));
         let most = (0.95 * rig.limits.steer_rate * self.step / speed).min(0.6 * rig.limits.steer);
-        let change = -self.gain.dot(&(bend(&posture.hitches, posture.steer) - wanted));
-        (posture.steer + change.clamp(-most, most)).clamp(-0.95 * rig.limits.steer, 0.95 * rig.limits.steer)
+        let change = -self.gain.dot(&(bend(&config.hitches, config.steer) - wanted));
+        (config.steer + change.clamp(-most, most)).clamp(-0.95 * rig.limits.steer, 0.95 * rig.limits.steer)
     }
 }
 
@@ -91,13 +91,13 @@ impl Scene<'_> {
         let sharpest = backing.max_curvature * self.between(0.3, 1.0);
         let stride = backing.step.max(reach / 400.0);
         while shoot.length < reach && !shoot.is_blocked {
-            let posture = *shoot.path.end();
-            let tail = rig.place(&posture)[rig.trailers.len()].frame;
+            let config = *shoot.path.end();
+            let tail = rig.place(&config)[rig.trailers.len()].frame;
             let target = line_near(tail.position);
             let approach = (target.to_local(tail.position).y / (2.5 * lookahead)).atan();
             let error = angle_between(target.direction, tail.direction) - approach;
             let curvature = (error / lookahead).clamp(-sharpest, sharpest);
-            let steer = backing.steer(rig, &posture, curvature, port.least_speed_after(rig, shoot.length));
+            let steer = backing.steer(rig, &config, curvature, port.least_speed_after(rig, shoot.length));
             self.push_on(&mut shoot, Span::even(-stride, steer), 0);
         }
         // The last steps before a jackknife are beyond recovery.

@@ -6,7 +6,7 @@ use super::scene::{MOST_STEPS, Scene};
 use super::words::Leg;
 use crate::affine::{GapFill, Ramp, Stub, worst_miss};
 use crate::trajectory::Path;
-use crate::vehicle::{Posture, Rig, Span};
+use crate::vehicle::{Configuration, Rig, Span};
 
 /// A hitch gap up to this is worth an attempt to close it within the bridge alone.
 const CLOSABLE: f64 = 0.12;
@@ -51,16 +51,16 @@ impl Scene<'_> {
         }
         // Obstacles crowd the ends, so each end's leg is tried before the middle.
         let Some((&last, rest)) = aim.legs.split_last() else { return true };
-        let mut drive = |from: Posture, leg: Leg| {
+        let mut drive = |from: Configuration, leg: Leg| {
             let steer = self.car.steer_for(leg.curvature);
-            let start = Posture { steer, curvature: leg.curvature, ..from };
-            self.car.steps(&start, Span::even(leg.length, steer)).try_fold(start, |posture, span| {
-                let next = self.car.step(&posture, span);
-                self.car_sweeper.allows_step(&posture, span, &next).then_some(next)
+            let start = Configuration { steer, curvature: leg.curvature, ..from };
+            self.car.steps(&start, Span::even(leg.length, steer)).try_fold(start, |config, span| {
+                let next = self.car.step(&config, span);
+                self.car_checker.allows_step(&config, span, &next).then_some(next)
             })
         };
-        drive(to.posture, last.reversed()).is_some()
-            && rest.iter().try_fold(from.posture, |posture, &leg| drive(posture, leg)).is_some()
+        drive(to.config, last.reversed()).is_some()
+            && rest.iter().try_fold(from.config, |config, &leg| drive(config, leg)).is_some()
     }
 
     fn build(&mut self, from: &Port, to: &Port, aim: &Aim, window: f64, mendable: f64) -> Option<Bridge> {
@@ -89,7 +89,7 @@ impl Scene<'_> {
     fn can_pass(&mut self, from: &Port, to: &Port, path: &Path) -> bool {
         from.can_enter(self.rig, path, false)
             && (to.least_speed == 0.0 || to.can_enter(self.rig, &path.reversed(), true))
-            && self.sweeper.allows(path)
+            && self.checker.allows(path)
     }
 }
 
@@ -98,10 +98,10 @@ impl Scene<'_> {
 /// The seam is in the middle of the longest straight; failing that, where the steering passes
 /// through zero, or where the vehicle stands and can turn its wheels as it likes.
 fn grow_sides(rig: &Rig, from: &Port, to: &Port, ramps: &[Ramp]) -> Option<[Path; 2]> {
-    let before = |index: usize| index.checked_sub(1).map_or(from.posture.curvature, |index| ramps[index].curvature);
+    let before = |index: usize| index.checked_sub(1).map_or(from.config.curvature, |index| ramps[index].curvature);
     let back = |index: usize| Ramp { length: -ramps[index].length, curvature: before(index) };
     let sides = |first: usize, second: usize| {
-        let mut sides = [Path::at(from.posture), Path::at(to.posture)];
+        let mut sides = [Path::at(from.config), Path::at(to.config)];
         sides[1].steer_to(rig, rig.steer_for(before(ramps.len())));
         ramps[..first].iter().for_each(|ramp| ramp.drive(rig, &mut sides[0]));
         (second..ramps.len()).rev().for_each(|index| back(index).drive(rig, &mut sides[1]));

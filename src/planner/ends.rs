@@ -6,7 +6,7 @@ use super::scene::Scene;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
 use crate::problem::{Problem, Tolerance};
-use crate::vehicle::{Posture, Rig};
+use crate::vehicle::{Configuration, Rig};
 use crate::verify::TOUCH;
 use crate::world::Contact;
 
@@ -15,8 +15,8 @@ const FLUSH: f64 = 0.2 * TOUCH;
 /// Goal states that the goal's tree is rooted in, at most.
 const ROOTS: usize = 12;
 
-fn check(problem: &Problem, posture: &Posture, name: &str, [outside, colliding]: [ErrorCode; 2]) -> Result<()> {
-    let error = match problem.world.contact(&problem.rig, posture, FLUSH) {
+fn check(problem: &Problem, config: &Configuration, name: &str, [outside, colliding]: [ErrorCode; 2]) -> Result<()> {
+    let error = match problem.world.contact(&problem.rig, config, FLUSH) {
         None => return Ok(()),
         Some(Contact::OutOfBounds { body }) => Error::new(
             outside,
@@ -44,19 +44,19 @@ fn check(problem: &Problem, posture: &Posture, name: &str, [outside, colliding]:
 }
 
 pub fn check_start(problem: &Problem) -> Result<()> {
-    check(problem, &problem.start.posture, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision])
+    check(problem, &problem.start.config, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision])
 }
 
 impl Scene<'_> {
     /// Free states to end in: the goal itself, and others within its tolerance.
-    pub fn goals(&mut self) -> Result<Vec<Posture>> {
+    pub fn goals(&mut self) -> Result<Vec<Configuration>> {
         let problem = self.problem;
-        let (goal, slack) = (problem.goal.posture, problem.tolerance);
+        let (goal, slack) = (problem.goal.config, problem.tolerance);
         let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]);
         let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
         if slack != Tolerance::default() {
             // The likeliest to be convenient come first: straight on from the start, in either gear.
-            let (start, reach) = (&problem.start.posture, slack.position.min(problem.world.extent.size().norm()));
+            let (start, reach) = (&problem.start.config, slack.position.min(problem.world.extent.size().norm()));
             let towards = start.frame.position - goal.frame.position;
             let convenient =
                 [angle_of(-towards), start.heading, angle_of(towards)].map(|heading| wrap(heading - goal.heading));
@@ -75,7 +75,8 @@ impl Scene<'_> {
                 let hitches = std::array::from_fn(|i| {
                     goal.hitches[i] + if i < self.rig.trailers.len() { self.between(-stray, stray) } else { 0.0 }
                 });
-                let candidate = self.rig.posture(goal.frame.position + shift, goal.heading + turn, goal.steer, hitches);
+                let candidate =
+                    self.rig.configuration(goal.frame.position + shift, goal.heading + turn, goal.steer, hitches);
                 let is_free = || {
                     self.rig.hitch_load(&hitches) <= 1.0
                         && problem.world.contact(self.rig, &candidate, -1e-3 * self.rig.width()).is_none()

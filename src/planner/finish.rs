@@ -3,18 +3,11 @@
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::trajectory::{Path, Profile, Trajectory, sample};
+use crate::trajectory::{Path, Profile, Solution, sample};
 use crate::verify::verify;
 
 /// The sampler's allowance for drift. Long routes magnify it, and get a second, finer try.
 const DRIFTS: [f64; 2] = [2e-4, 1e-5];
-
-/// A verified trajectory, and what it was sampled from.
-pub struct Solution {
-    pub path: Path,
-    pub profile: Profile,
-    pub trajectory: Trajectory,
-}
 
 /// None if the path cannot be timed, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Option<Solution>> {

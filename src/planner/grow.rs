@@ -20,7 +20,7 @@ pub struct Shoot {
 
 impl Shoot {
     pub fn from(port: &Port) -> Self {
-        let mut path = Path::at(port.posture);
+        let mut path = Path::at(port.config);
         path.knots.reserve(24);
         path.paces.reserve(24);
         Self { path, length: 0.0, is_blocked: false }
@@ -54,7 +54,7 @@ impl Scene<'_> {
             let from = *shoot.path.end();
             let mut attempt = |step: Span| {
                 Some(self.rig.step(&from, step))
-                    .filter(|to| self.sweeper.allows_step(&from, step, to))
+                    .filter(|to| self.checker.allows_step(&from, step, to))
                     .map(|to| (step, to))
             };
             let mut taken = attempt(step);
@@ -112,7 +112,7 @@ impl Scene<'_> {
     fn follow_word(&mut self, port: &Port, target: Frame, backwards: bool, gear: Option<Gear>, reach: f64) -> Shoot {
         let mut aimer = self.aimer(backwards, port.least_speed);
         aimer.only = aimer.only.or(gear);
-        let sample = self.rig.posture(target.position, angle_of(target.direction), 0.0, Hitches::default());
+        let sample = self.rig.configuration(target.position, angle_of(target.direction), 0.0, Hitches::default());
         let mut shoot = Shoot::from(port);
         let Some(aim) = aimer.best(port, &Port::at_rest(sample)).into_iter().next() else { return shoot };
         for ramp in ease(&aim.legs, aimer.style.window) {
@@ -143,7 +143,7 @@ impl Scene<'_> {
             let is_due = driven - last_node_at >= spacing && shoot.length - driven >= 0.3 * spacing;
             if pace.gear().is_some() && (is_due || driven >= shoot.length * (1.0 - 1e-12)) {
                 let port = Port {
-                    posture: path.knots[index + 1],
+                    config: path.knots[index + 1],
                     gear: pace.gear(),
                     least_speed: origin.least_speed_after(self.rig, driven),
                 };

@@ -72,7 +72,7 @@ pub struct Guide<'a> {
 impl<'a> Guide<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let (centre, radius) = problem.rig.bodies[0].inscribed_disc();
-        let ends = [&problem.start, &problem.goal].map(|end| end.posture.frame.to_world(centre));
+        let ends = [&problem.start, &problem.goal].map(|end| end.config.frame.to_world(centre));
         let slack = problem.tolerance.position + centre.norm() * problem.tolerance.heading.min(2.0);
         let cell = (0.8 * radius).max(problem.world.extent.size().max() * 1e-8);
         let mut guide = Self {

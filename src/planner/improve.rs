@@ -114,7 +114,7 @@ impl Improver<'_, '_> {
     /// Whether the result is the best yet; none if the optimiser failed.
     fn optimise(&mut self, guess: &Path, fineness: f64, descents: usize) -> Option<bool> {
         let recipe = Recipe { descents, fineness, length_weight: self.records.length_weight };
-        let path = self.scene.optimiser.optimise(guess, recipe, &mut self.scene.sweeper);
+        let path = self.scene.optimiser.optimise(guess, recipe, &mut self.scene.checker);
         Some(self.records.offer(self.scene, &path?))
     }
 }

@@ -26,8 +26,8 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::Vec2;
 use crate::problem::{Effort, Problem};
-use crate::trajectory::Path;
-pub use finish::{Solution, finish};
+use crate::trajectory::{Path, Solution};
+pub use finish::finish;
 use scene::Scene;
 pub use scene::Tally;
 use search::Searcher;
@@ -78,7 +78,7 @@ pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>
 
 /// The plan for a vehicle that is at its goal already, but perhaps for its steering.
 fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Solution>> {
-    let (start, goal, slack) = (&problem.start.posture, &problem.goal.posture, problem.tolerance.steer);
+    let (start, goal, slack) = (&problem.start.config, &problem.goal.config, problem.tolerance.steer);
     let mut path = Path::at(*start);
     path.steer_to(&problem.rig, start.steer.clamp(goal.steer - slack, goal.steer + slack));
     if problem.tolerance.accepts(goal, path.end()) { finish(problem, path, deadline) } else { Ok(None) }

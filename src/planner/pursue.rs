@@ -62,12 +62,12 @@ impl Scene<'_> {
         let facing = |frame: Frame| Frame { direction: gear.sign() * frame.direction, ..frame };
         let parent = tree.choose(facing(cursor.ahead(0.0)), self.scales.speed);
         let port = tree.nodes[parent].port;
-        if port.posture.frame.direction.dot(&facing(cursor.ahead(0.0)).direction) < -0.3 {
+        if port.config.frame.direction.dot(&facing(cursor.ahead(0.0)).direction) < -0.3 {
             return None;
         }
         // Look for the node's own place on the route from well before it.
         cursor.index = cursor.index.saturating_sub(
-            ((port.posture.frame.position - cursor.ahead(0.0).position).norm() / route.spacing) as usize,
+            ((port.config.frame.position - cursor.ahead(0.0).position).norm() / route.spacing) as usize,
         );
         let (reach, aside) = (12.0 * unit, self.between(-1.0, 1.0).powi(3) * 0.6 * self.rig.width());
         let beside = |frame: Frame| Frame { position: frame.position + aside * left_of(frame.direction), ..frame };
@@ -81,15 +81,15 @@ impl Scene<'_> {
                 let lookahead = self.between(0.6, 1.6) * self.scales.length.max(style.window);
                 let (stride, most) = (0.3 * lookahead, 0.3 * lookahead * 2.0 * style.curvature / style.window);
                 while !shoot.is_blocked && shoot.length < reach && !cursor.is_at_end() {
-                    let posture = *shoot.path.end();
+                    let config = *shoot.path.end();
                     // The steering set now is reached only at the end of the stride.
                     let next =
-                        follow(posture.frame, Leg { length: 0.5 * gear.sign() * stride, curvature: posture.curvature });
+                        follow(config.frame, Leg { length: 0.5 * gear.sign() * stride, curvature: config.curvature });
                     cursor.catch_up(next.position);
                     let carrot = next.to_local(beside(cursor.ahead(lookahead)).position);
                     let wanted =
                         (2.0 * carrot.y / carrot.norm_squared().max(1e-12)).clamp(-style.curvature, style.curvature);
-                    let curvature = wanted.clamp(posture.curvature - most, posture.curvature + most);
+                    let curvature = wanted.clamp(config.curvature - most, config.curvature + most);
                     self.push_on(&mut shoot, Span::even(gear.sign() * stride, self.rig.steer_for(curvature)), 1);
                 }
                 shoot

@@ -11,7 +11,7 @@ use crate::optimise::{Optimiser, Scales};
 use crate::problem::Problem;
 use crate::vehicle::{Gear, Rig};
 use crate::verify::TOUCH;
-use crate::world::Sweeper;
+use crate::world::CollisionChecker;
 
 /// The share of full lock that growth and joins use, which leaves the shears some to work with.
 const LOCK_USED: f64 = 0.92;
@@ -34,8 +34,8 @@ pub struct Scene<'a> {
     pub deadline: Deadline,
     pub scales: Scales,
     pub estimator: Estimator,
-    pub sweeper: Sweeper<'a>,
-    pub car_sweeper: Sweeper<'a>,
+    pub checker: CollisionChecker<'a>,
+    pub car_checker: CollisionChecker<'a>,
     pub optimiser: Optimiser<'a>,
     pub rng: Xoshiro256PlusPlus,
     pub tally: Tally,
@@ -66,8 +66,8 @@ impl<'a> Scene<'a> {
             car,
             scales,
             estimator: Estimator::new(problem),
-            sweeper: Sweeper::new(world, rig, margin),
-            car_sweeper: Sweeper::new(world, car, margin),
+            checker: CollisionChecker::new(world, rig, margin),
+            car_checker: CollisionChecker::new(world, car, margin),
             optimiser: Optimiser::new(problem, scales, rooms, deadline.clone()),
             deadline,
             rng: Xoshiro256PlusPlus::seed_from_u64(problem.seed),
@@ -82,8 +82,8 @@ impl<'a> Scene<'a> {
     /// so a budget of it gives the same plan under any load.
     pub fn work(&self) -> u64 {
         let bodies = self.rig.bodies.len() as u64;
-        (1 + 2 * bodies) * self.sweeper.checks
-            + 3 * self.car_sweeper.checks
+        (1 + 2 * bodies) * self.checker.checks
+            + 3 * self.car_checker.checks
             + 15 * self.aims
             + (3 + 2 * bodies) * self.optimiser.work
             + 200 * bodies * self.tally.tried

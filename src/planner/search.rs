@@ -17,7 +17,7 @@ use crate::geometry::{Aabb, Frame, Vec2, direction, rotate};
 use crate::limits;
 use crate::optimise::Recipe;
 use crate::trajectory::{Gap, Path, Profile};
-use crate::vehicle::Posture;
+use crate::vehicle::Configuration;
 
 /// Most small problems are solved within this many rounds, and never start the guide.
 const UNGUIDED_ROUNDS: usize = 10;
@@ -31,7 +31,7 @@ const MENDABLE: [f64; 3] = [0.25, 0.002, 0.8];
 
 /// What outlasts one pair of trees.
 pub struct Searcher<'a> {
-    pub goals: Vec<Posture>,
+    pub goals: Vec<Configuration>,
     pub guide: Guide<'a>,
     backing: Option<Backing>,
 }
@@ -55,15 +55,15 @@ pub struct Search {
 }
 
 impl<'a> Searcher<'a> {
-    pub fn new(scene: &Scene<'a>, goals: Vec<Posture>) -> Self {
+    pub fn new(scene: &Scene<'a>, goals: Vec<Configuration>) -> Self {
         Self { goals, guide: Guide::new(scene.problem), backing: scene.is_towing().then(|| Backing::new(scene.rig)) }
     }
 
     pub fn begin(&self, scene: &Scene, bound: f64) -> Search {
         let (problem, turn_scale) = (scene.problem, scene.scales.length);
-        let start = Tree::new(false, turn_scale, [Port::moving(problem.start.posture, problem.start.speed)]);
+        let start = Tree::new(false, turn_scale, [Port::moving(problem.start.config, problem.start.speed)]);
         let goal =
-            Tree::new(true, turn_scale, self.goals.iter().map(|&posture| Port::moving(posture, -problem.goal.speed)));
+            Tree::new(true, turn_scale, self.goals.iter().map(|&config| Port::moving(config, -problem.goal.speed)));
         Search {
             trees: [start, goal],
             shunters: Default::default(),
@@ -99,7 +99,7 @@ impl<'a> Searcher<'a> {
         }
         if search.round > UNGUIDED_ROUNDS && self.guide.is_searching() {
             // Far apart, the trees get little done until there is a route to follow.
-            let distance = Gap::between(&scene.problem.start.posture, &scene.problem.goal.posture).position;
+            let distance = Gap::between(&scene.problem.start.config, &scene.problem.goal.config).position;
             let remoteness = distance / (15.0 * (scene.scales.length + scene.rig.towed_length()));
             self.guide.advance(GUIDE_CELLS_A_ROUND * remoteness.powi(2).clamp(1.0, 30.0) as usize);
         }
@@ -108,7 +108,7 @@ impl<'a> Searcher<'a> {
         let side = if search.round.is_multiple_of(3) { 1 - smaller } else { smaller };
         let node = self.extend(scene, search, side)?;
         search.join_across(scene, side, node).or_else(|| {
-            let target = search.trees[side].nodes[node].port.posture.frame;
+            let target = search.trees[side].nodes[node].port.config.frame;
             let answer =
                 scene.chance(0.5).then(|| scene.grow(&mut search.trees[1 - side], self.backing.as_ref(), target))??;
             search.join_across(scene, 1 - side, answer)
@@ -147,9 +147,9 @@ impl<'a> Searcher<'a> {
         }
         if scene.chance(0.3) {
             let node = &tree.nodes[scene.rng.random_range(0..tree.nodes.len())];
-            return scatter(scene, node.port.posture.frame, 2.0 * unit, 1.5);
+            return scatter(scene, node.port.config.frame, 2.0 * unit, 1.5);
         }
-        let ends = Aabb::around(search.trees.iter().map(|tree| tree.nodes[0].port.posture.frame.position));
+        let ends = Aabb::around(search.trees.iter().map(|tree| tree.nodes[0].port.config.frame.position));
         let braking = scene.problem.end_speeds().map(|speed| speed * speed / scene.rig.limits.accel);
         let region = ends
             .grown(braking[0].max(braking[1]) + unit * (2.0 + 0.2 * (search.round as f64).sqrt()))
@@ -161,7 +161,7 @@ impl<'a> Searcher<'a> {
 impl Search {
     /// Tries to join a node to its neighbours in the other tree.
     fn join_across(&mut self, scene: &mut Scene, side: usize, node: usize) -> Option<Path> {
-        let mut frame = self.trees[side].nodes[node].port.posture.frame;
+        let mut frame = self.trees[side].nodes[node].port.config.frame;
         if scene.is_towing() && self.proximity.is_none() {
             frame.position +=
                 frame.direction * scene.between(-2.0, 2.0) * (scene.scales.length + scene.rig.towed_length());
@@ -182,9 +182,9 @@ impl Search {
     fn join(&mut self, scene: &mut Scene, nodes: [usize; 2]) -> Option<Path> {
         let [from, to] = [0, 1].map(|side| &self.trees[side].nodes[nodes[side]]);
         if let Some(allowed) = self.proximity {
-            let gap = Gap::between(&from.port.posture, &to.port.posture);
+            let gap = Gap::between(&from.port.config, &to.port.config);
             let is_near = gap.position.max(gap.heading.max(gap.hitch_angle) * scene.scales.length) <= allowed;
-            return is_near.then(|| self.through(scene, nodes, &Path::at(from.port.posture)));
+            return is_near.then(|| self.through(scene, nodes, &Path::at(from.port.config)));
         }
         let (estimator, allowed) = (scene.estimator, self.bound - from.cost - to.cost);
         let is_worthwhile =
@@ -198,6 +198,6 @@ impl Search {
             return Profile::fastest(&scene.rig.limits, &path, scene.problem.end_speeds()).map(|_| path);
         }
         self.last_mend = self.round;
-        scene.optimiser.optimise(&path, Recipe::MEND, &mut scene.sweeper)
+        scene.optimiser.optimise(&path, Recipe::MEND, &mut scene.checker)
     }
 }

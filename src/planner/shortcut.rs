@@ -58,7 +58,7 @@ impl Scene<'_> {
 
     fn end_ports(&self) -> [Port; 2] {
         let (start, goal) = (&self.problem.start, &self.problem.goal);
-        [Port::moving(start.posture, start.speed), Port::moving(goal.posture, -goal.speed)]
+        [Port::moving(start.config, start.speed), Port::moving(goal.config, -goal.speed)]
     }
 
     /// The path with knots close enough together to choose from.
@@ -118,7 +118,7 @@ impl Scene<'_> {
 /// The ports at two knots of a path that runs between `ends`, each seen from its own end.
 fn ports(rig: &Rig, path: &Path, distances: &[f64], ends: [Port; 2], [first, last]: [usize; 2]) -> [Port; 2] {
     let port = |end: &Port, knot: usize, driven: f64, arrival: Option<Pace>| Port {
-        posture: path.knots[knot],
+        config: path.knots[knot],
         gear: arrival.map_or(end.gear, Pace::gear),
         least_speed: end.least_speed_after(rig, driven),
     };

@@ -12,7 +12,7 @@ use super::grow::Shoot;
 use super::scene::Scene;
 use super::tree::Tree;
 use crate::geometry::{angle_between, wrap};
-use crate::vehicle::{Gear, Posture, Span};
+use crate::vehicle::{Configuration, Gear, Span};
 
 /// A cell's side, as a share of the length of the moves that it tells apart.
 const CELL: f64 = 0.12;
@@ -28,22 +28,22 @@ pub struct Shunter {
     waiting: BinaryHeap<Reverse<(i64, usize)>>,
     /// Nodes below this index have been queued.
     queued: usize,
-    /// Cells of posture that some move has ended in. The shorter the move, the finer its cell.
+    /// Cells of configuration that some move has ended in. The shorter the move, the finer its cell.
     visited: FxHashSet<[i32; 5]>,
 }
 
 impl Shunter {
-    /// Whether no move of about this length has ended near `posture` before.
-    fn is_new(&mut self, posture: &Posture, length: f64, unit: f64) -> bool {
+    /// Whether no move of about this length has ended near `config` before.
+    fn is_new(&mut self, config: &Configuration, length: f64, unit: f64) -> bool {
         let level = (length / unit).log2().floor().min(0.0);
         let cell = CELL * level.exp2();
-        let position = posture.frame.position / unit;
+        let position = config.frame.position / unit;
         let key = [
             level,
             position.x / cell,
             position.y / cell,
-            wrap(posture.heading) / cell,
-            posture.hitches[0] / (2.0 * cell),
+            wrap(config.heading) / cell,
+            config.hitches[0] / (2.0 * cell),
         ];
         self.visited.insert(key.map(|coordinate| coordinate.floor() as i32))
     }
@@ -52,12 +52,12 @@ impl Shunter {
 impl Scene<'_> {
     /// Tries every simple move from the most promising node. Returns the end of the freest.
     pub fn shunt(&mut self, tree: &mut Tree, shunter: &mut Shunter) -> Option<usize> {
-        let (unit, root) = (self.scales.length, tree.nodes[0].port.posture.frame);
+        let (unit, root) = (self.scales.length, tree.nodes[0].port.config.frame);
         for (id, node) in
             tree.nodes.iter().enumerate().skip(shunter.queued).filter(|(_, node)| node.port.least_speed == 0.0)
         {
             // Turning and moving sideways are what gets a vehicle out; cost keeps the way out short.
-            let frame = node.port.posture.frame;
+            let frame = node.port.config.frame;
             let local = root.to_local(frame.position);
             let progress =
                 (local.y.abs() + 0.1 * local.x.abs()) / unit + angle_between(root.direction, frame.direction).abs();

@@ -55,7 +55,7 @@ impl Tree {
         // The index cannot split a bucket whose keys agree on an axis, as they do along a corridor.
         let jitter = (id as f64 * 0.618_033_988_749_895).fract() * 1e-6 * self.turn_scale;
         // A node that the index still refuses is only never chosen as a neighbour.
-        let _ = self.index.add(&self.key(node.port.posture.frame).map(|axis| axis + jitter), id as u32);
+        let _ = self.index.add(&self.key(node.port.config.frame).map(|axis| axis + jitter), id as u32);
         self.nodes.push(node);
         id
     }
@@ -92,11 +92,11 @@ impl Tree {
     /// The points along each edge, oldest edge first.
     pub fn edges(&self, rig: &Rig) -> impl Iterator<Item = Vec<Vec2>> {
         self.nodes.iter().filter_map(|node| node.edge.clone()).map(move |(parent, steps)| {
-            let mut posture = self.nodes[parent].port.posture;
-            let first = posture.frame.position;
+            let mut config = self.nodes[parent].port.config;
+            let first = config.frame.position;
             let onward = self.steps[steps].iter().map(|&step| {
-                posture = rig.step(&posture, step);
-                posture.frame.position
+                config = rig.step(&config, step);
+                config.frame.position
             });
             [first].into_iter().chain(onward).collect()
         })
@@ -109,7 +109,7 @@ impl Tree {
             edges.push(steps.clone());
             node = *parent;
         }
-        let mut path = Path::at(self.nodes[node].port.posture);
+        let mut path = Path::at(self.nodes[node].port.config);
         for &step in edges.into_iter().rev().flat_map(|steps| &self.steps[steps]) {
             path.push(step.pace, rig.step(path.end(), step));
         }

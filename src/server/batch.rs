@@ -17,12 +17,12 @@ use super::planning::{accept, perform, to_line};
 use super::{Service, measures};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::format::scenario::Site;
-use crate::format::vehicle::VehicleSpec;
-use crate::format::world::WorldSpec;
-use crate::format::{Goal, Options, Plan, Start, check, json};
 use crate::limits;
 use crate::requests::plan_problem;
+use crate::scenario::request::Site;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::world::WorldSpec;
+use crate::scenario::{Goal, Options, Plan, Start, check, json};
 
 pub const MEDIA_TYPE: &str = "application/x-ndjson";
 

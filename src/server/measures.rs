@@ -7,7 +7,7 @@ use metrics::{counter, describe_counter, describe_gauge, describe_histogram, his
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 
 use super::failure::Code;
-use crate::format::Plan;
+use crate::scenario::Plan;
 
 const REQUESTS: &str = "kinoweld_requests_total";
 const DURATION: &str = "kinoweld_request_duration_seconds";

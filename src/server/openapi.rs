@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::failure::{self, Failure};
 use super::routes::{self, Route};
-use crate::format::Scenario;
+use crate::scenario::Scenario;
 
 const SCHEMAS: &str = "/components/schemas";
 

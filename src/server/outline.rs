@@ -9,8 +9,8 @@ use memchr::{memchr_iter, memchr2, memchr3};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::format::Options;
 use crate::limits::{self, service};
+use crate::scenario::Options;
 
 /// `options` are read on an async thread, so only if they are short.
 const OPTIONS_BYTES: usize = 64 << 10;

@@ -15,7 +15,7 @@ use super::failure::Failure;
 use super::{Phase, Service, measures, upload};
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::format::Plan;
+use crate::scenario::Plan;
 
 /// Lets a worker that has only just begun say what is wrong with a request that has a tiny limit.
 const GRACE: Duration = Duration::from_millis(5);

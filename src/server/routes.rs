@@ -14,8 +14,8 @@ use super::{Service, batch, examples};
 use crate::adjust::{self, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::format::{Plan, Scenario, json};
 use crate::requests;
+use crate::scenario::{Plan, Scenario, json};
 use crate::verify::Verdict;
 
 pub fn all() -> Vec<Route> {

@@ -1,7 +1,7 @@
 //! What a path remembers of the gaps that were filled in it.
 
 use crate::geometry::{Shear, Vec2, wrap};
-use crate::vehicle::Posture;
+use crate::vehicle::Configuration;
 
 /// How far apart two ends were.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,7 +12,7 @@ pub struct Gap {
 }
 
 impl Gap {
-    pub fn between(a: &Posture, b: &Posture) -> Self {
+    pub fn between(a: &Configuration, b: &Configuration) -> Self {
         Self {
             position: (a.frame.position - b.frame.position).norm(),
             heading: wrap(a.heading - b.heading).abs(),

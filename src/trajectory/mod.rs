@@ -9,5 +9,5 @@ mod state;
 pub use join::{Gap, Seam, Sheared};
 pub use path::{Path, Run};
 pub use profile::{Penalties, Profile};
-pub use sample::sample;
+pub use sample::{Solution, sample};
 pub use state::{Command, Datum, State, Trajectory};

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use super::Seam;
 use crate::geometry::whole_turns;
-use crate::vehicle::{Gear, Hitches, Pace, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hitches, Pace, Rig, Span};
 
 /// Lengths and steering changes below this are rounding noise.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -13,7 +13,7 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// a standstill.
 #[derive(Clone, Debug)]
 pub struct Path {
-    pub knots: Vec<Posture>,
+    pub knots: Vec<Configuration>,
     pub paces: Vec<Pace>,
     pub seams: Vec<Seam>,
 }
@@ -26,22 +26,22 @@ pub struct Run {
 }
 
 impl Path {
-    pub fn at(start: Posture) -> Self {
+    pub fn at(start: Configuration) -> Self {
         Self { knots: vec![start], paces: Vec::new(), seams: Vec::new() }
     }
 
     #[cfg(test)]
-    pub fn driven(rig: &Rig, start: Posture, spans: impl IntoIterator<Item = Span>) -> Self {
+    pub fn driven(rig: &Rig, start: Configuration, spans: impl IntoIterator<Item = Span>) -> Self {
         let mut path = Self::at(start);
         spans.into_iter().for_each(|span| path.drive(rig, span));
         path
     }
 
-    pub fn start(&self) -> &Posture {
+    pub fn start(&self) -> &Configuration {
         &self.knots[0]
     }
 
-    pub fn end(&self) -> &Posture {
+    pub fn end(&self) -> &Configuration {
         &self.knots[self.paces.len()]
     }
 
@@ -92,7 +92,7 @@ impl Path {
         self.runs().len().saturating_sub(1)
     }
 
-    pub fn push(&mut self, pace: Pace, knot: Posture) {
+    pub fn push(&mut self, pace: Pace, knot: Configuration) {
         self.paces.push(pace);
         self.knots.push(knot);
     }
@@ -130,7 +130,7 @@ impl Path {
             if pace == Pace::STILL {
                 self.steer_to(rig, knot.steer);
             } else {
-                self.push(pace, Posture { heading: knot.heading + turns, ..*knot });
+                self.push(pace, Configuration { heading: knot.heading + turns, ..*knot });
             }
         }
     }
@@ -156,8 +156,8 @@ impl Path {
         }
     }
 
-    /// The posture at each parameter of a span.
-    pub fn interpolator(&self, rig: &Rig, index: usize) -> impl Fn(f64) -> Posture {
+    /// The configuration at each parameter of a span.
+    pub fn interpolator(&self, rig: &Rig, index: usize) -> impl Fn(f64) -> Configuration {
         rig.interpolator(&self.knots[index], self.span(index), &self.knots[index + 1])
     }
 

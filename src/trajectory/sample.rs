@@ -6,10 +6,17 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::lerp;
 use crate::limits;
-use crate::vehicle::{Pace, Posture, Rig};
+use crate::vehicle::{Configuration, Pace, Rig};
 
 /// A step shorter than this is merged into the next: its command would be mostly rounding noise.
 const SHORTEST_STEP: f64 = 1e-6;
+
+/// A trajectory, and what it was sampled from.
+pub struct Solution {
+    pub path: Path,
+    pub profile: Profile,
+    pub trajectory: Trajectory,
+}
 
 /// Samples at every knot and every change of acceleration, and at least every `dt` seconds.
 ///
@@ -54,10 +61,10 @@ pub fn sample(
             for step in 1..=count {
                 let share = step as f64 / count as f64;
                 let at_knot = step == count && number + 1 == phases.len();
-                let posture = if at_knot { path.knots[index + 1] } else { at(phase.parameter(*pace, share)) };
+                let config = if at_knot { path.knots[index + 1] } else { at(phase.parameter(*pace, share)) };
                 let speed = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
                 let essential = at_knot && (speed == 0.0 || index + 1 == path.paces.len());
-                recorder.record(began + share * phase.duration, &posture, sign(Some(pace)) * speed, essential);
+                recorder.record(began + share * phase.duration, &config, sign(Some(pace)) * speed, essential);
                 if recorder.trajectory.states.len().is_multiple_of(4096) {
                     deadline.check("sampling the trajectory")?;
                 }
@@ -88,9 +95,9 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     /// Adds a state and the command that leads to it. An `essential` one is never merged away.
-    fn record(&mut self, t: f64, posture: &Posture, speed: f64, essential: bool) {
+    fn record(&mut self, t: f64, config: &Configuration, speed: f64, essential: bool) {
         // Adding zero turns a negative zero into a plain one.
-        let mut state = self.datum.state(self.rig, t, posture, speed + 0.0);
+        let mut state = self.datum.state(self.rig, t, config, speed + 0.0);
         if let Some(last) = self.trajectory.states.last() {
             if t - last.t < SHORTEST_STEP / 2.0 && !essential {
                 return;

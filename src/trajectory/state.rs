@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Vec2;
-use crate::vehicle::{Gear, Hitches, Limits, Posture, Rig};
+use crate::vehicle::{Configuration, Gear, Hitches, Limits, Rig};
 
 /// A vehicle's state at one instant.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -90,22 +90,22 @@ impl Datum {
         Self { origin: position, winding: heading - crate::geometry::wrap(heading) }
     }
 
-    pub fn state(&self, rig: &Rig, t: f64, posture: &Posture, speed: f64) -> State {
-        let position = posture.frame.position + self.origin;
-        let hitch_angles = posture.hitches[..rig.trailers.len()].to_vec();
+    pub fn state(&self, rig: &Rig, t: f64, config: &Configuration, speed: f64) -> State {
+        let position = config.frame.position + self.origin;
+        let hitch_angles = config.hitches[..rig.trailers.len()].to_vec();
         State {
             t,
             x: position.x,
             y: position.y,
-            heading: posture.heading + self.winding,
+            heading: config.heading + self.winding,
             speed,
-            steer: posture.steer,
+            steer: config.steer,
             hitch_angles,
         }
     }
 
-    pub fn posture(&self, rig: &Rig, state: &State) -> Posture {
+    pub fn configuration(&self, rig: &Rig, state: &State) -> Configuration {
         let hitches: Hitches = std::array::from_fn(|i| state.hitch_angles.get(i).copied().unwrap_or_default());
-        rig.posture(Vec2::new(state.x, state.y) - self.origin, state.heading - self.winding, state.steer, hitches)
+        rig.configuration(Vec2::new(state.x, state.y) - self.origin, state.heading - self.winding, state.steer, hitches)
     }
 }

@@ -1,11 +1,11 @@
 //! Vehicles: their bodies, limits and equations of motion.
 
 mod body;
+mod configuration;
 mod differential;
 pub mod model;
 mod motion;
 mod omnidirectional;
-mod posture;
 mod rig;
 mod steered;
 mod two_steered;
@@ -13,10 +13,10 @@ mod underwater;
 mod unicycle;
 
 pub use body::Body;
+pub use configuration::{Configuration, Hitches, Placement, Placements};
 pub use differential::Differential;
 pub use motion::{Pace, Span};
 pub use omnidirectional::Omnidirectional;
-pub use posture::{Hitches, Placement, Placements, Posture};
 pub use rig::{Gear, Limits, Rig, Trailer};
 pub use steered::Steered;
 pub use two_steered::TwoSteered;

@@ -1,6 +1,6 @@
 //! Driving a rig along one span, without regard to time.
 
-use super::{Gear, Hitches, Posture, Rig};
+use super::{Configuration, Gear, Hitches, Rig};
 use crate::geometry::{Frame, direction, lerp, rotate};
 
 /// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
@@ -89,7 +89,7 @@ impl Rig {
     }
 
     /// Splits a span into parts short enough for [`Rig::step`].
-    pub fn steps(&self, from: &Posture, span: Span) -> impl Iterator<Item = Span> + use<> {
+    pub fn steps(&self, from: &Configuration, span: Span) -> impl Iterator<Item = Span> + use<> {
         let length = span.pace.start.abs().max(span.pace.end.abs());
         let mut demand = 0.0;
         if length > 0.0 {
@@ -106,7 +106,7 @@ impl Rig {
     }
 
     /// Drives one short span, with fourth-order accuracy: about a millionth of its length.
-    pub fn step(&self, from: &Posture, span: Span) -> Posture {
+    pub fn step(&self, from: &Configuration, span: Span) -> Configuration {
         let curvatures = if span.steer == from.steer {
             [from.curvature; 3]
         } else {
@@ -118,7 +118,7 @@ impl Rig {
         let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) / 24.0));
         let facing = rotate(from.frame.direction, direction(turn));
         let travel = (paces[0] * from.frame.direction + 4.0 * paces[1] * halfway + paces[2] * facing) / 6.0;
-        Posture {
+        Configuration {
             frame: Frame { position: from.frame.position + travel, direction: facing },
             heading: from.heading + turn,
             steer: span.steer,
@@ -128,25 +128,25 @@ impl Rig {
     }
 
     /// Drives a span of any length.
-    pub fn drive(&self, from: &Posture, span: Span) -> Posture {
-        self.steps(from, span).fold(*from, |posture, part| self.step(&posture, part))
+    pub fn drive(&self, from: &Configuration, span: Span) -> Configuration {
+        self.steps(from, span).fold(*from, |config, part| self.step(&config, part))
     }
 
-    /// The posture at each parameter of a span that is meant to lead to `to`.
+    /// The configuration at each parameter of a span that is meant to lead to `to`.
     ///
     /// A deformed span misses its far end by a hair. The miss is spread along it.
-    pub fn interpolator(&self, from: &Posture, span: Span, to: &Posture) -> impl Fn(f64) -> Posture {
+    pub fn interpolator(&self, from: &Configuration, span: Span, to: &Configuration) -> impl Fn(f64) -> Configuration {
         let reached = self.step(from, span);
         move |u| {
-            let mut posture = self.step(from, span.part(from.steer, 0.0, u));
+            let mut config = self.step(from, span.part(from.steer, 0.0, u));
             let turn = u * (to.heading - reached.heading);
-            posture.frame.position += u * (to.frame.position - reached.frame.position);
-            posture.frame.direction = rotate(posture.frame.direction, direction(turn));
-            posture.heading += turn;
-            for (i, angle) in posture.hitches.iter_mut().enumerate() {
+            config.frame.position += u * (to.frame.position - reached.frame.position);
+            config.frame.direction = rotate(config.frame.direction, direction(turn));
+            config.heading += turn;
+            for (i, angle) in config.hitches.iter_mut().enumerate() {
                 *angle += u * (to.hitches[i] - reached.hitches[i]);
             }
-            posture
+            config
         }
     }
 

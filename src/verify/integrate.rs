@@ -1,7 +1,7 @@
 //! The verifier's own integration of the model, in time.
 
 use crate::geometry::{Frame, Vec2, direction, rotate};
-use crate::vehicle::{Hitches, Posture, Rig};
+use crate::vehicle::{Configuration, Hitches, Rig};
 
 /// Speed and steering from one instant on, under a constant command.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ fn rates(rig: &Rig, speed: f64, curvature: f64, turned: f64, hitches: &Hitches) 
 }
 
 /// One classical Runge-Kutta step of `time` seconds, which may be negative.
-pub fn advance(rig: &Rig, from: &Posture, controls: Controls, time: f64) -> Posture {
+pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64) -> Configuration {
     let curvature = |t: f64| {
         if controls.steer_rate == 0.0 { from.curvature } else { rig.curvature(from.steer + controls.steer_rate * t) }
     };
@@ -53,7 +53,7 @@ pub fn advance(rig: &Rig, from: &Posture, controls: Controls, time: f64) -> Post
     let k4 = probe(time, last, &k3);
     let change = |of: &dyn Fn(&Rates) -> f64| time / 6.0 * (of(&k1) + 2.0 * (of(&k2) + of(&k3)) + of(&k4));
     let (travel, turn) = (Vec2::new(change(&|k| k.velocity.x), change(&|k| k.velocity.y)), change(&|k| k.turn));
-    Posture {
+    Configuration {
         frame: Frame {
             position: from.frame.to_world(travel),
             direction: rotate(from.frame.direction, direction(turn)),
@@ -66,7 +66,7 @@ pub fn advance(rig: &Rig, from: &Posture, controls: Controls, time: f64) -> Post
 }
 
 /// In how many steps [`advance`] follows a command to well within the promises.
-pub fn steps_needed(rig: &Rig, from: &Posture, to: &Posture, reach: f64) -> usize {
+pub fn steps_needed(rig: &Rig, from: &Configuration, to: &Configuration, reach: f64) -> usize {
     let tightest = from.curvature.abs().max(to.curvature.abs());
     let bending = rig.trailers.iter().map(|trailer| 1.0 / trailer.length).fold(tightest, f64::max);
     let steering = (to.steer - from.steer).abs() * (1.0 + tightest * rig.wheelbase);

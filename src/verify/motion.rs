@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::geometry::{direction, rotate};
 use crate::problem::Problem;
 use crate::trajectory::{Command, State};
-use crate::vehicle::{Gear, Posture, Rig};
-use crate::world::{Contact, Sweeper};
+use crate::vehicle::{Configuration, Gear, Rig};
+use crate::world::{CollisionChecker, Contact};
 
 /// How closely one command must reach the next state, in metres and radians.
 pub const STEP: f64 = 1e-4;
@@ -28,7 +28,7 @@ struct Move {
 
 struct Replay<'a> {
     rig: &'a Rig,
-    postures: Vec<Posture>,
+    configs: Vec<Configuration>,
     moves: Vec<Move>,
     deadline: &'a Deadline,
     steps_taken: usize,
@@ -42,7 +42,7 @@ pub fn check(
     findings: &mut Findings,
 ) -> Result<()> {
     let rig = &problem.rig;
-    let postures: Vec<Posture> = states.iter().map(|state| problem.datum.posture(rig, state)).collect();
+    let configs: Vec<Configuration> = states.iter().map(|state| problem.datum.configuration(rig, state)).collect();
     let moves = commands.iter().enumerate().map(|(k, command)| {
         let (from, to) = (&states[k], &states[k + 1]);
         let (duration, controls) =
@@ -51,17 +51,17 @@ pub fn check(
         Move {
             controls,
             duration,
-            steps: steps_needed(rig, &postures[k], &postures[k + 1], reach),
+            steps: steps_needed(rig, &configs[k], &configs[k + 1], reach),
             reach,
             gear: Gear::of(from.speed + to.speed),
         }
     });
     if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) =
-        problem.world.contact(rig, &postures[0], TOUCH)
+        problem.world.contact(rig, &configs[0], TOUCH)
     {
         report_collision(findings, 0, body);
     }
-    let mut replay = Replay { rig, moves: moves.collect(), postures, deadline, steps_taken: 0 };
+    let mut replay = Replay { rig, moves: moves.collect(), configs, deadline, steps_taken: 0 };
     replay.check_car(problem, findings)?;
     if rig.trailers.is_empty() { Ok(()) } else { replay.check_hitches(findings) }
 }
@@ -76,44 +76,44 @@ fn report_collision(findings: &mut Findings, sample: usize, body: usize) {
 }
 
 impl Replay<'_> {
-    /// Drives move `k` from `posture`, or back from its end, showing each step to `inspect`.
+    /// Drives move `k` from `config`, or back from its end, showing each step to `inspect`.
     fn drive(
         &mut self,
         k: usize,
-        mut posture: Posture,
+        mut config: Configuration,
         backwards: bool,
-        mut inspect: impl FnMut(&Posture, Controls, f64, &Posture),
-    ) -> Result<Posture> {
+        mut inspect: impl FnMut(&Configuration, Controls, f64, &Configuration),
+    ) -> Result<Configuration> {
         let Move { controls, duration, steps, .. } = self.moves[k];
         let (began, time) =
             if backwards { (duration, -duration / steps as f64) } else { (0.0, duration / steps as f64) };
         for step in 0..steps {
             let controls = controls.after(began + step as f64 * time);
-            let next = advance(self.rig, &posture, controls, time);
-            inspect(&posture, controls, time, &next);
-            posture = next;
+            let next = advance(self.rig, &config, controls, time);
+            inspect(&config, controls, time, &next);
+            config = next;
             self.steps_taken += 1;
             if self.steps_taken.is_multiple_of(1024) {
                 self.deadline.check("verifying the trajectory")?;
             }
         }
-        Ok(posture)
+        Ok(config)
     }
 
     fn check_car(&mut self, problem: &Problem, findings: &mut Findings) -> Result<()> {
         let rig = self.rig;
-        let mut sweeper = Sweeper::new(&problem.world, rig, -TOUCH);
+        let mut checker = CollisionChecker::new(&problem.world, rig, -TOUCH);
         // A command's displacement does not depend on where it starts, so the replay chains them.
-        let (mut position, mut heading, mut driven) = (self.postures[0].frame.position, self.postures[0].heading, 0.0);
+        let (mut position, mut heading, mut driven) = (self.configs[0].frame.position, self.configs[0].heading, 0.0);
         let mut collided = false;
         for k in 0..self.moves.len() {
             let (from, to, pace) =
-                (self.postures[k], self.postures[k + 1], self.moves[k].reach / self.moves[k].steps as f64);
+                (self.configs[k], self.configs[k + 1], self.moves[k].reach / self.moves[k].steps as f64);
             let reached = self.drive(k, from, false, |before, controls, time, after| {
                 let between = |u: f64| advance(rig, before, controls, u * time);
                 if !collided
                     && pace > 0.0
-                    && let Some(body) = sweeper.first_hit(before, after, pace, &between)
+                    && let Some(body) = checker.first_hit(before, after, pace, &between)
                 {
                     report_collision(findings, k, body);
                     collided = true;
@@ -176,16 +176,17 @@ impl Replay<'_> {
             let gear = self.moves[first].gear;
             let count = self.moves[first..].iter().take_while(|next| next.gear == gear).count();
             let backwards = gear == Some(Gear::Reverse);
-            let mut hitches = self.postures[if backwards { first + count } else { first }].hitches;
+            let mut hitches = self.configs[if backwards { first + count } else { first }].hitches;
             for i in 0..count {
                 let k = if backwards { first + count - 1 - i } else { first + i };
                 let (from, to) = if backwards { (k + 1, k) } else { (k, k + 1) };
-                let reached = self.drive(k, Posture { hitches, ..self.postures[from] }, backwards, |_, _, _, _| {})?;
+                let reached =
+                    self.drive(k, Configuration { hitches, ..self.configs[from] }, backwards, |_, _, _, _| {})?;
                 findings.at_most(
                     Promise::Replay,
                     "the replay's error in a hitch angle",
                     to,
-                    reached.hitch_gap(&self.postures[to]),
+                    reached.hitch_gap(&self.configs[to]),
                     REPLAY_ANGLE,
                 );
                 hitches = reached.hitches;

@@ -37,7 +37,7 @@ pub fn check_ends(problem: &Problem, states: &[State], findings: &mut Findings) 
         ("goal", states.len() - 1, &problem.goal, problem.tolerance),
     ];
     for (name, k, end, slack) in ends {
-        let (wanted, reached) = (&end.posture, problem.datum.posture(&problem.rig, &states[k]));
+        let (wanted, reached) = (&end.config, problem.datum.configuration(&problem.rig, &states[k]));
         let errors = [
             ("position", (reached.frame.position - wanted.frame.position).norm(), slack.position + rounding(problem)),
             ("heading", wrap(reached.heading - wanted.heading), slack.heading),

@@ -1,7 +1,7 @@
 //! Obstacles, and whether a moving rig keeps clear of them.
 //!
 //! Everything solid is reduced to its border, a set of edges. A body that starts in the open cannot
-//! get inside anything without crossing one, so only a lone posture is ever tested for containment.
+//! get inside anything without crossing one, so only a lone configuration is ever tested for containment.
 
 mod grid;
 mod index;
@@ -10,10 +10,10 @@ mod sweep;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Aabb, Frame, Vec2, left_of, polygon};
-use crate::vehicle::{Body, Posture, Rig};
+use crate::vehicle::{Body, Configuration, Rig};
 pub use grid::Grid;
 use index::EdgeIndex;
-pub use sweep::{Stride, Sweeper};
+pub use sweep::{CollisionChecker, Stride};
 
 /// A segment that bodies must stay `reach` away from. A circle is one of no length.
 #[derive(Clone, Copy, Debug)]
@@ -104,9 +104,9 @@ impl World {
     }
 
     /// The room between the rig and the nearest edge, clearance deducted, up to `enough`.
-    pub fn room(&self, rig: &Rig, posture: &Posture, enough: f64) -> f64 {
+    pub fn room(&self, rig: &Rig, config: &Configuration, enough: f64) -> f64 {
         let mut room = enough;
-        for (body, placement) in rig.bodies.iter().zip(rig.place(posture)) {
+        for (body, placement) in rig.bodies.iter().zip(rig.place(config)) {
             let region = placement.frame.bounds_of(&body.bounds).grown(enough.max(0.0));
             self.edges_near(&region, |edge| room = room.min(gap(body, placement.frame, edge, enough)));
         }
@@ -114,8 +114,8 @@ impl World {
     }
 
     /// The first body that cuts more than `overlap` into something or out of the world.
-    pub fn contact(&self, rig: &Rig, posture: &Posture, overlap: f64) -> Option<Contact> {
-        let placements = rig.place(posture);
+    pub fn contact(&self, rig: &Rig, config: &Configuration, overlap: f64) -> Option<Contact> {
+        let placements = rig.place(config);
         let bodies = || rig.bodies.iter().zip(placements.iter().map(|placement| placement.frame)).enumerate();
         let outside = |point| {
             self.fences

@@ -1,4 +1,4 @@
-//! Continuous collision checks: whole bodies, all the way between two postures.
+//! Continuous collision checks: whole bodies, all the way between two configurations.
 //!
 //! Over a short move every point travels close to a straight chord, within a bound that the turn
 //! rates give. So an axis that separates a body from an edge at both ends, by more than that bound,
@@ -8,7 +8,7 @@
 use super::{Edge, World, gap};
 use crate::geometry::{Aabb, Convex, Face, Frame, Vec2, rotate, unrotate};
 use crate::trajectory::Path;
-use crate::vehicle::{Body, Placement, Posture, Rig, Span};
+use crate::vehicle::{Body, Configuration, Placement, Rig, Span};
 
 /// A move that is still in doubt at this length, in metres, counts as a collision.
 const SHORTEST_MOVE: f64 = 1e-6;
@@ -77,7 +77,7 @@ struct Vicinity {
 }
 
 /// Checks moves of one rig in one world.
-pub struct Sweeper<'a> {
+pub struct CollisionChecker<'a> {
     world: &'a World,
     rig: &'a Rig,
     /// Room demanded beyond the world's clearance. A negative one lets bodies overlap that much.
@@ -87,22 +87,22 @@ pub struct Sweeper<'a> {
     pub checks: u64,
 }
 
-impl<'a> Sweeper<'a> {
+impl<'a> CollisionChecker<'a> {
     pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
         let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
         Self { world, rig, margin, vicinities, checks: 0 }
     }
 
-    /// The first body to touch an edge on the way between two postures.
+    /// The first body to touch an edge on the way between two configurations.
     ///
-    /// `between` gives the posture at a parameter from 0 to 1, and `pace` is the most metres that
+    /// `between` gives the configuration at a parameter from 0 to 1, and `pace` is the most metres that
     /// the car drives for each unit of it. The move must be in one gear and turn only a little.
     pub fn first_hit(
         &mut self,
-        from: &Posture,
-        to: &Posture,
+        from: &Configuration,
+        to: &Configuration,
         pace: f64,
-        between: &impl Fn(f64) -> Posture,
+        between: &impl Fn(f64) -> Configuration,
     ) -> Option<usize> {
         self.checks += 1;
         let (rig, margin) = (self.rig, self.margin);
@@ -129,7 +129,7 @@ impl<'a> Sweeper<'a> {
     }
 
     /// Whether one step keeps clear of everything and within the hitch limits.
-    pub fn allows_step(&mut self, from: &Posture, span: Span, to: &Posture) -> bool {
+    pub fn allows_step(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
         let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
         pace == 0.0
             || (keeps_hitch_limits(rig, from, span, to)
@@ -148,7 +148,7 @@ impl<'a> Sweeper<'a> {
 }
 
 /// Whether no hitch angle passes its limit at the end of a step, or peaks above it on the way.
-fn keeps_hitch_limits(rig: &Rig, from: &Posture, span: Span, to: &Posture) -> bool {
+fn keeps_hitch_limits(rig: &Rig, from: &Configuration, span: Span, to: &Configuration) -> bool {
     let load = rig.hitch_load(&to.hitches);
     if !(0.8..=1.0).contains(&load) {
         return load <= 1.0;

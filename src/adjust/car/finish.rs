@@ -10,7 +10,7 @@ use crate::adjust::read::{check_count, shares, steps_in};
 use crate::adjust::{Control, Sample};
 use crate::problem::{End, Problem, Tolerance};
 use crate::trajectory::Command;
-use crate::vehicle::Posture;
+use crate::vehicle::Configuration;
 use crate::verify::{Promise, verify};
 
 impl Car<'_> {
@@ -18,7 +18,7 @@ impl Car<'_> {
         &self,
         course: &mut Course<Self>,
         free: &Free,
-        goal: &Goal<Posture>,
+        goal: &Goal<Configuration>,
     ) -> Result<(), Refusal> {
         let (limits, knots, record) = (&self.rig().limits, &mut course.knots, &mut course.record);
         wind(knots);
@@ -52,7 +52,7 @@ impl Car<'_> {
         &self,
         course: &Course<Self>,
         goal_is_last: bool,
-        goal: &Goal<Posture>,
+        goal: &Goal<Configuration>,
     ) -> Result<(Vec<Sample>, Vec<Control>), Refusal> {
         let (rig, dt) = (self.rig(), self.problem.dt);
         let state = |knot: &CarKnot| self.problem.datum.state(rig, knot.t, &knot.shape, knot.speed + 0.0);
@@ -69,7 +69,7 @@ impl Car<'_> {
         let commands: Vec<Command> =
             states.windows(2).map(|pair| Command::between(&self.rig().limits, &pair[0], &pair[1])).collect();
 
-        let end = |knot: &CarKnot| End { posture: knot.shape, speed: knot.speed };
+        let end = |knot: &CarKnot| End { config: knot.shape, speed: knot.speed };
         let heading = if goal.turns_freely { 2.0 * PI } else { 0.0 };
         // What follows the goal was given, and ends where it ends.
         let last = if goal_is_last { &goal.knot } else { course.end() };

@@ -5,7 +5,7 @@ use crate::adjust::course::{Goal, distances};
 use crate::adjust::mover::Mover;
 use crate::adjust::steer::steer_onto;
 use crate::affine::{ease, hitch_step, worst_miss};
-use crate::vehicle::{Hitches, Posture, Rig};
+use crate::vehicle::{Configuration, Hitches, Rig};
 
 /// Hitch angles this close have met.
 const MET: f64 = 2e-10;
@@ -41,14 +41,19 @@ impl Car<'_> {
     /// Makes the hitch angles, which are right up to knot `changed`, run on to the goal's.
     /// Returns whether the path had
     /// to be bent for that; none if no bend does it.
-    pub(super) fn close_hitches(&self, knots: &mut [CarKnot], changed: usize, goal: &Goal<Posture>) -> Option<bool> {
+    pub(super) fn close_hitches(
+        &self,
+        knots: &mut [CarKnot],
+        changed: usize,
+        goal: &Goal<Configuration>,
+    ) -> Option<bool> {
         let (rig, last, slack) = (self.rig(), knots.len() - 1, goal.hitch_slack);
         let named = goal.knot.shape.hitches;
         let nearest = |to: Hitches| std::array::from_fn(|i| to[i].clamp(named[i] - slack, named[i] + slack));
         let mut towed = knots.to_vec();
         let (strayed, end) = (self.tow(&mut towed[changed..]), towed[last].shape);
         let is_stable = strayed < STRAY || knots[changed..].iter().all(|knot| knot.speed >= 0.0);
-        if is_stable && end.hitch_gap(&Posture { hitches: nearest(end.hitches), ..end }) < MET {
+        if is_stable && end.hitch_gap(&Configuration { hitches: nearest(end.hitches), ..end }) < MET {
             knots.copy_from_slice(&towed);
             return Some(false);
         }

@@ -6,29 +6,29 @@ use crate::adjust::mover::Free;
 use crate::optimise::{Optimiser, Recipe, Scales};
 use crate::planner::finish;
 use crate::problem::{End, Problem};
-use crate::vehicle::Posture;
+use crate::vehicle::Configuration;
 use crate::verify::TOUCH;
-use crate::world::Sweeper;
+use crate::world::CollisionChecker;
 
 impl Car<'_> {
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,
     /// driven as fast as the limits allow. Returns the knots that are free then.
-    pub(super) fn optimise(&self, course: &mut Course<Self>, free: &Free, goal: &Goal<Posture>) -> Option<Free> {
+    pub(super) fn optimise(&self, course: &mut Course<Self>, free: &Free, goal: &Goal<Configuration>) -> Option<Free> {
         wind(&mut course.knots);
         let (rig, old) = (self.rig(), &course.knots[free.span.start..=free.span.end]);
         let mut guess = path_of(old);
         let (wanted, reached) = (&goal.knot.shape, guess.end().heading);
         let heading = if goal.turns_freely { reached } else { wound(wanted.heading, reached) };
-        guess.knots[old.len() - 1] = rig.posture(wanted.frame.position, heading, wanted.steer, wanted.hitches);
+        guess.knots[old.len() - 1] = rig.configuration(wanted.frame.position, heading, wanted.steer, wanted.hitches);
         guess.tow(rig);
         let problem = Problem {
-            start: End { posture: old[0].shape, speed: old[0].speed },
-            goal: End { posture: *guess.end(), speed: goal.knot.speed },
+            start: End { config: old[0].shape, speed: old[0].speed },
+            goal: End { config: *guess.end(), speed: goal.knot.speed },
             ..self.problem.clone()
         };
-        let mut sweeper = Sweeper::new(&problem.world, rig, -0.3 * TOUCH);
+        let mut checker = CollisionChecker::new(&problem.world, rig, -0.3 * TOUCH);
         let mut optimiser = Optimiser::new(&problem, Scales::of(rig), problem.end_rooms(), self.deadline.clone());
-        let path = optimiser.optimise(&guess, Recipe::MEND, &mut sweeper)?;
+        let path = optimiser.optimise(&guess, Recipe::MEND, &mut checker)?;
         let states = finish(&problem, path, self.deadline).ok()??.trajectory.states;
         let knots: Vec<CarKnot> = states.iter().map(|state| self.knot(state, old[0].t)).collect();
 

@@ -14,18 +14,18 @@ use super::{Control, Sample};
 use crate::affine::{Bend, KnotShear, Line, Warp, deform};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::format::scenario::Site;
-use crate::format::vehicle::VehicleSpec;
-use crate::format::{self, Start};
 use crate::geometry::{Frame, Vec2, lerp, wrap};
 use crate::problem::Problem;
+use crate::scenario::request::Site;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::{self, Start};
 use crate::trajectory::{Path, State};
 use crate::vehicle::model::{Class, field};
-use crate::vehicle::{Hitches, Pace, Posture, Rig, Span};
+use crate::vehicle::{Configuration, Hitches, Pace, Rig, Span};
 use crate::verify::TOUCH;
-use crate::world::Sweeper;
+use crate::world::CollisionChecker;
 
-type CarKnot = Knot<Posture>;
+type CarKnot = Knot<Configuration>;
 
 pub struct Car<'a> {
     /// Its start and goal stand for nothing.
@@ -62,7 +62,7 @@ impl<'a> Car<'a> {
     pub fn new(spec: &VehicleSpec, setting: &'a Setting<'a>, deadline: &'a Deadline) -> Result<Self> {
         let first = setting.start.cloned().unwrap_or_default();
         let site = Site::new(spec, setting.world, [first.x, first.y], deadline)?;
-        let mut problem = site.problem(&Start::default(), &format::Goal::default(), setting.options)?;
+        let mut problem = site.problem(&Start::default(), &scenario::Goal::default(), setting.options)?;
         // Headings come back to the last digit unless they are so large that work needs them wrapped.
         problem.datum.winding = if first.heading.abs() > 1e3 { first.heading - wrap(first.heading) } else { 0.0 };
         let (rig, limits) = (&problem.rig, problem.rig.limits);
@@ -96,7 +96,7 @@ impl<'a> Car<'a> {
 
     /// A state of the planner's, in a plan that `began` at this time.
     fn knot(&self, state: &State, began: f64) -> CarKnot {
-        Knot { t: began + state.t, speed: state.speed, shape: self.problem.datum.posture(self.rig(), state) }
+        Knot { t: began + state.t, speed: state.speed, shape: self.problem.datum.configuration(self.rig(), state) }
     }
 
     fn hitches(&self, sample: &Sample) -> Result<Hitches> {
@@ -115,7 +115,7 @@ impl<'a> Car<'a> {
 }
 
 impl Mover for Car<'_> {
-    type Shape = Posture;
+    type Shape = Configuration;
 
     fn build(&self) -> &Build {
         &self.build
@@ -130,7 +130,7 @@ impl Mover for Car<'_> {
         let speed = within_limit("/speed", sample.speed, [-rig.limits.reverse_speed, rig.limits.speed])?;
         let steer = within_limit("/steer", state[field::STEER], [-rig.limits.steer, rig.limits.steer])?;
         let position = Vec2::new(sample.x, sample.y) - datum.origin;
-        let mut shape = rig.posture(position, sample.heading - datum.winding, steer, self.hitches(sample)?);
+        let mut shape = rig.configuration(position, sample.heading - datum.winding, steer, self.hitches(sample)?);
         if let Some(before) = before {
             let turn_rate = (before.speed * before.shape.curvature + speed * shape.curvature) / 2.0;
             shape.heading = wound(shape.heading, before.shape.heading + turn_rate * (sample.t - before.t));
@@ -168,14 +168,14 @@ impl Mover for Car<'_> {
             (driven, done) = (rig.drive(&driven, span.part(steer, done, share)), share);
             driven
         };
-        let passed: Vec<Posture> = shares.iter().map(|&share| drive_to(share)).collect();
+        let passed: Vec<Configuration> = shares.iter().map(|&share| drive_to(share)).collect();
         let reached = drive_to(1.0);
-        let spread = |(posture, &share): (Posture, &f64)| {
-            let heading = posture.heading + share * (to.shape.heading - reached.heading);
-            let position = posture.frame.position + share * (to.shape.frame.position - reached.frame.position);
+        let spread = |(config, &share): (Configuration, &f64)| {
+            let heading = config.heading + share * (to.shape.heading - reached.heading);
+            let position = config.frame.position + share * (to.shape.frame.position - reached.frame.position);
             let hitches =
-                std::array::from_fn(|i| posture.hitches[i] + share * (to.shape.hitches[i] - reached.hitches[i]));
-            let shape = Posture { frame: Frame::new(position, heading), heading, hitches, ..posture };
+                std::array::from_fn(|i| config.hitches[i] + share * (to.shape.hitches[i] - reached.hitches[i]));
+            let shape = Configuration { frame: Frame::new(position, heading), heading, hitches, ..config };
             Knot { t: lerp(from.t, to.t, share), speed: lerp(from.speed, to.speed, share), shape }
         };
         passed.into_iter().zip(shares).map(spread).collect()
@@ -221,7 +221,7 @@ impl Mover for Car<'_> {
                     to.shape.steer = car.steer_for(to.shape.curvature + bend.curvature.z).clamp(-lock, lock);
                 }
             }
-            to.shape = Posture { hitches: to.shape.hitches, ..car.step(&from.shape, span(&from, &to)) };
+            to.shape = Configuration { hitches: to.shape.hitches, ..car.step(&from.shape, span(&from, &to)) };
             knots[index] = to;
         }
     }
@@ -251,7 +251,8 @@ impl Mover for Car<'_> {
     }
 
     fn intrudes(&self, line: Line) -> bool {
-        self.problem.world.room(&self.tractor, &Posture { frame: line.frame(), ..Posture::default() }, 0.0) < -TOUCH
+        self.problem.world.room(&self.tractor, &Configuration { frame: line.frame(), ..Configuration::default() }, 0.0)
+            < -TOUCH
     }
 
     fn first_hit(&self, knots: &[CarKnot]) -> Option<usize> {
@@ -259,25 +260,25 @@ impl Mover for Car<'_> {
         if !self.rig().trailers.is_empty() {
             path.tow(self.rig());
         }
-        Sweeper::new(&self.problem.world, self.rig(), -0.9 * TOUCH).first_refused(&path)
+        CollisionChecker::new(&self.problem.world, self.rig(), -0.9 * TOUCH).first_refused(&path)
     }
 
     fn finish(
         &self,
         course: &mut Course<Self>,
         free: &Free,
-        goal: &Goal<Posture>,
+        goal: &Goal<Configuration>,
     ) -> Result<(Vec<Sample>, Vec<Control>), Refusal> {
         let goal_is_last = free.span.end == course.last();
         self.make_admissible(course, free, goal)?;
         self.write(course, goal_is_last, goal)
     }
 
-    fn mend(&self, course: &mut Course<Self>, free: &Free, goal: &Goal<Posture>) -> Option<Free> {
+    fn mend(&self, course: &mut Course<Self>, free: &Free, goal: &Goal<Configuration>) -> Option<Free> {
         self.optimise(course, free, goal)
     }
 
-    fn replan(&self, from: &CarKnot, goals: &[Goal<Posture>]) -> Option<Result<Replanned<Posture>>> {
+    fn replan(&self, from: &CarKnot, goals: &[Goal<Configuration>]) -> Option<Result<Replanned<Configuration>>> {
         Some(self.plan_through(from, goals))
     }
 }

@@ -8,12 +8,12 @@ use crate::adjust::course::{Goal, Knot};
 use crate::adjust::job::not_correctable;
 use crate::adjust::mover::Replanned;
 use crate::error::{Error, ErrorCode, Result};
-use crate::format::Join;
-use crate::format::world::{Bounds, WorldSpec};
 use crate::geometry::{Aabb, Vec2};
 use crate::problem::{End, Problem, Tolerance};
 use crate::requests::plan_problem;
-use crate::vehicle::Posture;
+use crate::scenario::Join;
+use crate::scenario::world::{Bounds, WorldSpec};
+use crate::vehicle::Configuration;
 use crate::world::World;
 
 /// The share of the time limit that planning may use. The rest is for verifying the whole.
@@ -21,20 +21,24 @@ const PLANNING: f64 = 0.9;
 
 impl Car<'_> {
     /// Plans one leg to each goal. The vehicle stops at all but the last.
-    pub(super) fn plan_through(&self, from: &CarKnot, goals: &[Goal<Posture>]) -> Result<Replanned<Posture>> {
+    pub(super) fn plan_through(
+        &self,
+        from: &CarKnot,
+        goals: &[Goal<Configuration>],
+    ) -> Result<Replanned<Configuration>> {
         let world = self.bounded_world(goals)?;
         let (mut knots, mut joins) = (vec![Knot { t: 0.0, ..*from }], Vec::new());
         for (leg, goal) in goals.iter().enumerate() {
             let (start, legs_left) = (knots[knots.len() - 1], goals.len() - leg);
             let mut problem = Problem {
                 world: Arc::clone(&world),
-                start: End { posture: start.shape, speed: start.speed },
-                goal: End { posture: goal.knot.shape, speed: goal.knot.speed },
+                start: End { config: start.shape, speed: start.speed },
+                goal: End { config: goal.knot.shape, speed: goal.knot.speed },
                 ..self.problem.clone()
             };
             if legs_left > 1 {
-                let posture = Posture { hitches: Default::default(), ..self.rig().steered(&goal.knot.shape, 0.0) };
-                problem.goal = End { posture, speed: 0.0 };
+                let config = Configuration { hitches: Default::default(), ..self.rig().steered(&goal.knot.shape, 0.0) };
+                problem.goal = End { config, speed: 0.0 };
                 problem.tolerance =
                     Tolerance { heading: if goal.turns_freely { PI } else { 0.0 }, ..problem.tolerance };
             }
@@ -48,7 +52,7 @@ impl Car<'_> {
     }
 
     /// The planner needs bounds. A world without them gets some, wide of the whole trajectory.
-    fn bounded_world(&self, goals: &[Goal<Posture>]) -> Result<Arc<World>> {
+    fn bounded_world(&self, goals: &[Goal<Configuration>]) -> Result<Arc<World>> {
         let (world, origin) = (&self.problem.world, self.problem.datum.origin);
         if !world.fences.is_empty() {
             return Ok(Arc::clone(world));

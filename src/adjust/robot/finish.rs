@@ -8,11 +8,11 @@ use crate::adjust::sample::{COMMAND_NAMES, STATE_NAMES};
 use crate::adjust::{Control, Sample};
 use crate::affine::SpeedBlend;
 use crate::geometry::{Frame, wrap};
-use crate::vehicle::Posture;
+use crate::vehicle::Configuration;
 use crate::vehicle::model::field::{HEADING, PITCH, ROLL, SPEED, X, Y};
 use crate::vehicle::model::{Base, Fields, position_of};
 use crate::verify::{REPLAY_ANGLE, REPLAY_PER_METRE, REPLAY_POSITION, STEP, TOUCH};
-use crate::world::Sweeper;
+use crate::world::CollisionChecker;
 
 /// Slack on the limits.
 const EXACT: f64 = 1e-7;
@@ -164,24 +164,24 @@ impl Robot<'_> {
         Ok(())
     }
 
-    pub(super) fn posture(&self, state: &Fields, curvature: f64) -> Posture {
+    pub(super) fn configuration(&self, state: &Fields, curvature: f64) -> Configuration {
         let frame = Frame::new(position_of(state).xy(), state[HEADING]);
-        Posture { frame, heading: state[HEADING], curvature, ..Posture::default() }
+        Configuration { frame, heading: state[HEADING], curvature, ..Configuration::default() }
     }
 
     /// The first step on which the body comes within `margin` of an edge.
     pub(super) fn sweep(&self, states: &[Timed], margin: f64) -> Option<usize> {
-        let mut sweeper = Sweeper::new(&self.world, &self.outline, margin);
+        let mut checker = CollisionChecker::new(&self.world, &self.outline, margin);
         states.windows(2).position(|pair| {
             let (command, duration) = (self.command(pair), pair[1].0 - pair[0].0);
             let [first, last] = [pair[0].1, pair[1].1].map(|state| self.model.rates(&state, &command) * duration);
-            // The sweeper bounds a car's move by its length and its turn. These bound a robot's alike.
+            // The checker bounds a car's move by its length and its turn. These bound a robot's alike.
             let turn = first[HEADING].abs().max(last[HEADING].abs()) + (last[HEADING] - first[HEADING]).abs().sqrt();
             let pace = first.xy().norm().max(last.xy().norm()).max(turn * self.outline.bodies[0].radius).max(1e-9);
             let curvature = (turn + (last.xy() - first.xy()).norm() / pace) / pace;
-            let at = |u: f64| self.posture(&self.model.drive(&pair[0].1, &command, u * duration), curvature);
-            let [from, to] = [&pair[0].1, &pair[1].1].map(|state| self.posture(state, curvature));
-            sweeper.first_hit(&from, &to, pace, &at).is_some()
+            let at = |u: f64| self.configuration(&self.model.drive(&pair[0].1, &command, u * duration), curvature);
+            let [from, to] = [&pair[0].1, &pair[1].1].map(|state| self.configuration(state, curvature));
+            checker.first_hit(&from, &to, pace, &at).is_some()
         })
     }
 }

@@ -268,7 +268,7 @@ impl Mover for Robot<'_> {
     }
 
     fn touches(&self, knot: &RobotKnot) -> bool {
-        self.world.contact(&self.outline, &self.posture(&self.state(knot, &self.near), 0.0), TOUCH).is_some()
+        self.world.contact(&self.outline, &self.configuration(&self.state(knot, &self.near), 0.0), TOUCH).is_some()
     }
 
     fn first_hit(&self, knots: &[RobotKnot]) -> Option<usize> {

@@ -6,9 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::format::check::{self, MAGNITUDE};
-use crate::format::json;
-use crate::format::vehicle::{BodySpec, VehicleSpec};
+use crate::scenario::check::{self, MAGNITUDE};
+use crate::scenario::json;
+use crate::scenario::vehicle::{BodySpec, VehicleSpec};
 use crate::vehicle::model::field::{HEADING, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE};
 use crate::vehicle::model::{Fields, Layout, Model};
 use crate::vehicle::{Differential, Omnidirectional, Rig, Steered, TwoSteered, Underwater, Unicycle};

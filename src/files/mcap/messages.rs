@@ -2,8 +2,8 @@
 
 use super::cdr::Cdr;
 use crate::files::place;
-use crate::format::scenario::Site;
 use crate::geometry::{Vec2, angle_of};
+use crate::scenario::request::Site;
 use crate::trajectory::{Command, State};
 use crate::world::{Grid, Obstacle};
 

@@ -10,7 +10,7 @@ use std::io::{self, Cursor};
 use mcap::records::MessageHeader;
 use mcap::{McapResult, WriteOptions, Writer};
 
-use crate::format::scenario::Site;
+use crate::scenario::request::Site;
 use crate::trajectory::Trajectory;
 use cdr::Cdr;
 

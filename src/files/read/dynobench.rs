@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 
 use super::{Draft, Source, text, yaml};
 use crate::error::{Error, Result};
-use crate::format::json;
-use crate::format::vehicle::VehicleSpec;
-use crate::format::world::{Bounds, ObstacleSpec, WorldSpec};
 use crate::geometry::wrap;
+use crate::scenario::json;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::world::{Bounds, ObstacleSpec, WorldSpec};
 
 /// Dynobench commands speed and steering directly. These rates reach any value within a tenth of a second.
 const ACCEL: f64 = 10.0;

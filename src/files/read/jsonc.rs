@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 
 use super::{invalid, text};
 use crate::error::Result;
-use crate::format::json;
+use crate::scenario::json;
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     json::from_slice(text.as_bytes()).or_else(|_| json::from_slice(&blank_extras(text)?))

@@ -17,10 +17,10 @@ use serde_json::Value;
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::format::grid::GridSpec;
-use crate::format::vehicle::VehicleSpec;
-use crate::format::world::WorldSpec;
-use crate::format::{Goal, Options, Start, json, picture};
+use crate::scenario::grid::GridSpec;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::world::WorldSpec;
+use crate::scenario::{Goal, Options, Start, json, picture};
 
 /// Bytes in one file: more than the largest grid as text.
 const LARGEST: u64 = 512 << 20;

@@ -9,9 +9,9 @@ use serde_json::Value;
 use super::{Source, unreadable_image};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::format::grid::{GridSpec, occupancy};
-use crate::format::picture::Picture;
-use crate::format::{check, json};
+use crate::scenario::grid::{GridSpec, occupancy};
+use crate::scenario::picture::Picture;
+use crate::scenario::{check, json};
 
 /// Grey levels that mean these things under a grid's default thresholds.
 const OCCUPIED: u8 = 0;

@@ -2,7 +2,7 @@
 
 use super::invalid;
 use crate::error::Result;
-use crate::format::json;
+use crate::scenario::json;
 
 pub struct Cell {
     pub line: u64,

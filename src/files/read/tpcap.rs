@@ -8,7 +8,7 @@ use serde_json::json;
 use super::table::{Cell, cells, numbers};
 use super::{Draft, invalid};
 use crate::error::Result;
-use crate::format::json;
+use crate::scenario::json;
 
 /// Metres by which the world reaches past the start and the goal.
 const MARGIN: f64 = 8.0;

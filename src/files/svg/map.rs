@@ -6,8 +6,8 @@ use super::rig::Painter;
 use super::{At, Drawing, FAINT, FORWARD, INK, JOIN, MARGIN, REVERSE, START, WIDTH, line, round_step, world};
 use crate::files::place;
 use crate::files::resample::state_at;
-use crate::format::Plan;
 use crate::geometry::{Aabb, Vec2};
+use crate::scenario::Plan;
 use crate::trajectory::State;
 use crate::vehicle::Gear;
 

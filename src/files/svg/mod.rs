@@ -7,9 +7,9 @@ mod world;
 
 use std::fmt::{self, Write};
 
-use crate::format::Plan;
-use crate::format::scenario::Site;
 use crate::geometry::Vec2;
+use crate::scenario::Plan;
+use crate::scenario::request::Site;
 
 /// How every drawing begins, by which an earlier one is recognised.
 pub const SIGNATURE: &str = r#"<svg xmlns="http://www.w3.org/2000/svg" class="kinoweld""#;

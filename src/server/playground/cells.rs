@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::format::world::WorldSpec;
-use crate::format::{Options, json};
+use crate::scenario::world::WorldSpec;
+use crate::scenario::{Options, json};
 use crate::world::Grid;
 
 /// Slate, which shows on a light page and on a dark one.

@@ -9,10 +9,10 @@ use serde_json::Value;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::files::read::{Draft, Source};
-use crate::format::vehicle::VehicleSpec;
-use crate::format::world::WorldSpec;
-use crate::format::{Goal, Options, Start, check, json};
 use crate::limits::service;
+use crate::scenario::vehicle::VehicleSpec;
+use crate::scenario::world::WorldSpec;
+use crate::scenario::{Goal, Options, Start, check, json};
 
 const FILES: usize = 4;
 /// The service cannot count the values in these files as they arrive, but each takes at least two bytes.

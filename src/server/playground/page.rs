@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
 use crate::files::examples::EXAMPLES;
-use crate::format::presets::PRESETS;
+use crate::scenario::presets::PRESETS;
 use crate::server::failure::{Failure, ServiceCode};
 
 /// Nothing from elsewhere, nothing inline, and no text that becomes markup. `data:` is for a grid's picture.

@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::format::{GapSize, Plan, Scenario};
 use crate::geometry::{Shear, Vec2, angle_of};
 use crate::planner::Sketch;
 use crate::requests;
+use crate::scenario::{GapSize, Plan, Scenario};
 use crate::server::failure::Failure;
 use crate::trajectory::Seam;
 

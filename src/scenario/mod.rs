@@ -7,9 +7,9 @@ mod obstacle;
 pub mod picture;
 mod plan;
 pub mod presets;
-pub mod scenario;
+pub mod request;
 pub mod vehicle;
 pub mod world;
 
 pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};
-pub use scenario::{Goal, Options, Scenario, Start};
+pub use request::{Goal, Options, Scenario, Start};

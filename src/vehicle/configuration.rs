@@ -9,7 +9,7 @@ pub type Hitches = [f64; limits::TRAILERS];
 
 /// A rig's state without its speed: all that geometry decides.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Posture {
+pub struct Configuration {
     /// The middle of the car's rear axle, and the direction of `heading`.
     pub frame: Frame,
     /// Not wrapped: it runs on continuously along a path.
@@ -20,7 +20,7 @@ pub struct Posture {
     pub hitches: Hitches,
 }
 
-impl Posture {
+impl Configuration {
     /// The largest difference in any hitch angle.
     pub fn hitch_gap(&self, other: &Self) -> f64 {
         self.hitches.iter().zip(&other.hitches).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
@@ -39,19 +39,25 @@ pub struct Placement {
 pub type Placements = ArrayVec<Placement, { limits::TRAILERS + 1 }>;
 
 impl Rig {
-    pub fn posture(&self, position: Vec2, heading: f64, steer: f64, hitches: Hitches) -> Posture {
-        Posture { frame: Frame::new(position, heading), heading, steer, curvature: self.curvature(steer), hitches }
+    pub fn configuration(&self, position: Vec2, heading: f64, steer: f64, hitches: Hitches) -> Configuration {
+        Configuration {
+            frame: Frame::new(position, heading),
+            heading,
+            steer,
+            curvature: self.curvature(steer),
+            hitches,
+        }
     }
 
-    pub fn steered(&self, posture: &Posture, steer: f64) -> Posture {
-        Posture { steer, curvature: self.curvature(steer), ..*posture }
+    pub fn steered(&self, config: &Configuration, steer: f64) -> Configuration {
+        Configuration { steer, curvature: self.curvature(steer), ..*config }
     }
 
-    pub fn place(&self, posture: &Posture) -> Placements {
-        let mut body = Placement { frame: posture.frame, speed: 1.0, turn: posture.curvature };
+    pub fn place(&self, config: &Configuration) -> Placements {
+        let mut body = Placement { frame: config.frame, speed: 1.0, turn: config.curvature };
         let mut placements = Placements::new();
         placements.push(body);
-        for (trailer, &angle) in self.trailers.iter().zip(&posture.hitches) {
+        for (trailer, &angle) in self.trailers.iter().zip(&config.hitches) {
             let bend = direction(angle);
             let towed = unrotate(body.frame.direction, bend);
             let position = body.frame.position - trailer.hitch_offset * body.frame.direction - trailer.length * towed;

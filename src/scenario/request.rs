@@ -207,8 +207,8 @@ impl Start {
             steer: check::angle_within("/steer", self.steer, -limits.steer..=limits.steer)?,
             hitch_angles,
         };
-        let posture = datum.posture(rig, &state);
-        let lateral = self.speed.powi(2) * posture.curvature.abs();
+        let config = datum.configuration(rig, &state);
+        let lateral = self.speed.powi(2) * config.curvature.abs();
         if lateral > limits.lateral_accel {
             let detail = format!(
                 "this speed and steering give a lateral acceleration of {lateral:.3} m/s², over the limit of {}; lower either",
@@ -216,7 +216,7 @@ impl Start {
             );
             return Err(Error::invalid("/speed", detail));
         }
-        Ok(End { posture, speed: self.speed })
+        Ok(End { config, speed: self.speed })
     }
 }
 

@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::json;
 use crate::error::Result;
 use crate::geometry::{Vec2, angle_of};
-use crate::planner::Solution;
-use crate::trajectory::{Command, Datum, Gap, Sheared, State};
+use crate::trajectory::{Command, Datum, Gap, Sheared, Solution, State};
 
 /// An admissible trajectory and the commands that drive it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
