@@ -3,7 +3,7 @@
 use kinoweld::adjust::{Adjusted, Sample, Solver};
 use serde_json::json;
 
-use crate::support::*;
+use super::support::*;
 
 const TRIALS: u64 = 40;
 

@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 use kinoweld::adjust::Adjusted;
 use serde_json::json;
 
-use crate::support::*;
+use super::support::*;
 
 fn kinoweld(arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_kinoweld")).args(arguments).args(["--time-limit", "300"]).output().unwrap()

@@ -5,7 +5,7 @@ use kinoweld::adjust::{Adjusted, AppliedMap, Method, Sample};
 use nalgebra::{DMatrix, DVector, Vector3};
 use serde_json::{Value, json};
 
-use crate::support::*;
+use super::support::*;
 
 const TRIALS: u64 = 20;
 

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use kinoweld::adjust::Sample;
 use serde_json::{Value, json};
 
-use crate::support::*;
+use super::support::*;
 
 fn assert_corrects(vehicle: Vehicle, given: &[Sample], dice: &mut Dice) -> Result<(), kinoweld::Error> {
     let (end, [dx, dy]) = (last(given), dice.shift(0.5));

@@ -3,7 +3,7 @@
 use kinoweld::ErrorCode::{self, InvalidRequest, NotCorrectable, TimeLimitReached, TooLarge};
 use serde_json::{Value, json};
 
-use crate::support::*;
+use super::support::*;
 
 fn request(vehicle: Vehicle) -> Value {
     let given = vehicle.drive(vehicle.start(2.0), &[leg(5.0, 2.0, 0.3), leg(5.0, 2.0, 0.0)], 0.05);

@@ -8,8 +8,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-pub use crate::drive::Vehicle::{self, *};
-pub use crate::drive::{Leg, leg, numbers};
+pub use super::drive::Vehicle::{self, *};
+pub use super::drive::{Leg, leg, numbers};
 
 pub const CLASS_ONE: [Vehicle; 5] = [Omnidirectional, Unicycle, Steered, TwoSteered, Underwater];
 pub const CLASS_TWO: [Vehicle; 4] = [Car(0), Car(1), Car(2), Differential];

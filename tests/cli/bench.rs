@@ -1,6 +1,6 @@
 //! `kinoweld bench`.
 
-use crate::{Desk, QUICK};
+use super::{Desk, QUICK};
 
 #[test]
 fn bench_reports_each_seed_and_counts_failures() {

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use serde_json::{Value, json};
 
-use crate::{Desk, QUICK, project};
+use super::{Desk, QUICK, project};
 
 #[test]
 fn plan_prints_json_and_one_line_of_summary() {

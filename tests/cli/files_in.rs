@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Desk, QUICK};
+use super::{Desk, QUICK};
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()

@@ -3,7 +3,7 @@
 use kinoweld::Plan;
 use roxmltree::{Document, Node};
 
-use crate::{Desk, QUICK};
+use super::{Desk, QUICK};
 
 fn table(text: &str) -> Vec<Vec<f64>> {
     text.lines().skip(1).map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect()).collect()

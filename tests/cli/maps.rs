@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::Desk;
+use super::Desk;
 
 const ROUTE: &str = "--vehicle forklift --start 0,0,0 --goal 1,0,0";
 

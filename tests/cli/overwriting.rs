@@ -1,6 +1,6 @@
 //! No run loses a file.
 
-use crate::Desk;
+use super::Desk;
 
 const FLAGS: [&str; 5] = ["--output", "--svg", "--animated-svg", "--csv", "--mcap"];
 

@@ -3,7 +3,7 @@
 use kinoweld::{ErrorCode, Scenario};
 use serde_json::{Value, json};
 
-use crate::{YARD, plan, yard_with};
+use super::{YARD, plan, yard_with};
 
 const PRESETS: [&str; 5] = ["car", "forklift", "semi-trailer", "caravan", "tugger-train"];
 

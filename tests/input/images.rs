@@ -6,7 +6,7 @@ use kinoweld::{Error, ErrorCode};
 use png::{BitDepth, ColorType};
 use serde_json::json;
 
-use crate::{plan, yard_with};
+use super::{plan, yard_with};
 
 /// Neither side is a multiple of eight, so the passes of an interlaced image end unevenly.
 const WIDTH: usize = 11;

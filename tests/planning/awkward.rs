@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use kinoweld::{ErrorCode, Plan};
 use serde_json::{Value, json};
 
-use crate::{merged, refuse, solve, yard};
+use super::{merged, refuse, solve, yard};
 
 fn widest(plan: &Plan) -> f64 {
     plan.trajectory.iter().map(|state| state.y.abs()).fold(0.0, f64::max)

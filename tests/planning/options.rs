@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use kinoweld::{Effort, ErrorCode, Plan};
 use serde_json::json;
 
-use crate::{example, merged, read, solve, yard};
+use super::{example, merged, read, solve, yard};
 
 #[test]
 fn one_seed_gives_one_trajectory_on_any_thread() {

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use crate::generate::{car_problem, rig_problem};
-use crate::{merged, solve};
+use super::generate::{car_problem, rig_problem};
+use super::{merged, solve};
 
 #[test]
 fn random_cars_are_solved() {

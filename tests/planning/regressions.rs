@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{example, merged, solve};
+use super::{example, merged, solve};
 
 /// The most seconds and cusps at `balanced`: a little above what the seeds give.
 const BOUNDS: [(&str, f64, usize); 16] = [

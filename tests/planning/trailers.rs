@@ -3,7 +3,7 @@
 use kinoweld::{ErrorCode, Plan};
 use serde_json::{Value, json};
 
-use crate::{example, merged, refuse, solve, yard};
+use super::{example, merged, refuse, solve, yard};
 
 /// One trailer 3 m long for each hitch offset.
 fn towing(offsets: &[f64], changes: Value) -> Value {

@@ -3,7 +3,7 @@
 use kinoweld::{Plan, Promise};
 use serde_json::{Value, json};
 
-use crate::{example, merged, read, solve, yard};
+use super::{example, merged, read, solve, yard};
 
 fn broken(scenario: &Value, plan: &Plan) -> Vec<Promise> {
     let verdict = kinoweld::verify(&read(scenario), plan).unwrap();

@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value, json};
 
-use crate::server::{Answer, Server};
+use crate::service::server::{Answer, Server};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 
@@ -46,7 +46,7 @@ fn a_map_finds_its_image_among_the_dropped_files() {
 
 #[test]
 fn no_path_is_read_even_where_the_file_exists() {
-    let server = Server::spawn(crate::server::command().current_dir(FIXTURES));
+    let server = Server::spawn(crate::service::server::command().current_dir(FIXTURES));
     let map = fs::read_to_string(format!("{FIXTURES}/shed.yaml")).unwrap();
     for path in ["shed.pgm", &format!("{FIXTURES}/shed.pgm")] {
         let scenario = json!({"world": {"grid": {"resolution": 1, "origin": [0, 0, 0], "image": path}}});

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::server::{Server, quick, with};
+use crate::service::server::{Server, quick, with};
 
 #[test]
 fn every_file_of_the_page_is_served_without_the_token_under_a_strict_policy() {

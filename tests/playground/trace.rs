@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::server::{BUSY, Server, lasting, quick, with};
+use crate::service::server::{BUSY, Server, lasting, quick, with};
 
 type Line = Vec<[f64; 2]>;
 

@@ -1,6 +1,6 @@
 //! The bearer token and CORS.
 
-use crate::server::{Server, command, quick};
+use super::server::{Server, command, quick};
 
 const TOKEN: &str = "correct-horse";
 

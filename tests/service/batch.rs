@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use flate2::read::GzDecoder;
 use serde_json::{Value, json};
 
-use crate::server::{Server, lasting, quick, wait_until, with};
+use super::server::{Server, lasting, quick, wait_until, with};
 
 const BUSY: &str = r#"kinoweld_busy_workers{pool="batches"}"#;
 

@@ -3,8 +3,8 @@
 use base64::Engine;
 use serde_json::{Value, json};
 
-use crate::routes::gzip;
-use crate::server::{Answer, Server, quick, rest_of, with};
+use super::routes::gzip;
+use super::server::{Answer, Server, quick, rest_of, with};
 
 fn capped_server() -> Server {
     let server = Server::start(&["--workers", "1"]);

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::server::{BUSY, QUEUED, Server, lasting, quick, rest_of, wait_until, with};
+use super::server::{BUSY, QUEUED, Server, lasting, quick, rest_of, wait_until, with};
 
 #[test]
 fn a_full_queue_answers_503_and_hanging_up_frees_both_the_queue_and_the_worker() {

@@ -1,6 +1,7 @@
 //! Scenarios as the library and the service read them: what is accepted, and what a mistake is told.
 
 mod errors;
+mod hostile;
 mod images;
 
 use kinoweld::{Error, Plan, Scenario};

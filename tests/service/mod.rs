@@ -1,9 +1,8 @@
 //! The HTTP service, as its clients and operators meet it.
-#![cfg(all(feature = "cli", unix))]
 
 mod access;
 mod batch;
 mod limits;
 mod load;
 mod routes;
-mod server;
+pub mod server;

@@ -1,5 +1,4 @@
 //! api/ against the Rust types that it is generated from.
-#![cfg(feature = "cli")]
 
 use std::fs;
 use std::path::{Path, PathBuf};

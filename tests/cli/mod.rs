@@ -1,6 +1,6 @@
 //! The `kinoweld` command, run as a user runs it.
-#![cfg(feature = "cli")]
 
+mod api;
 mod bench;
 mod commands;
 mod files_in;

@@ -1,0 +1,5 @@
+//! The routes behind the playground. browser/run tests the page itself.
+
+mod dropped;
+mod page;
+mod trace;
