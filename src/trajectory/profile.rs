@@ -73,6 +73,34 @@ impl Ceiling {
     }
 }
 
+/// The highest speed at each knot of `count` spans, from the first speed to the last; none if those
+/// cannot be kept. This is the forward-backward pass of time-optimal path parametrisation.
+///
+/// For each span, `ceiling` bounds the squared speed at its two ends, and `gain` its change between them.
+pub fn fastest_speeds(
+    count: usize,
+    [first, last]: [f64; 2],
+    ceiling: impl Fn(usize) -> [f64; 2],
+    gain: impl Fn(usize) -> f64,
+) -> Option<Vec<f64>> {
+    let mut squared = vec![f64::INFINITY; count + 1];
+    (squared[0], squared[count]) = (first * first, last * last);
+    for index in 0..count {
+        let [entry, exit] = ceiling(index);
+        squared[index] = squared[index].min(entry);
+        squared[index + 1] = squared[index + 1].min(exit).min(squared[index] + gain(index));
+    }
+    for index in (0..count).rev() {
+        squared[index] = squared[index].min(squared[index + 1] + gain(index));
+    }
+    let mut speeds: Vec<f64> = squared.into_iter().map(f64::sqrt).collect();
+    if speeds[0] < first - 1e-9 || speeds[count] < last - 1e-9 {
+        return None;
+    }
+    (speeds[0], speeds[count]) = (first, last);
+    Some(speeds)
+}
+
 impl Profile {
     /// The fastest timing between two signed speeds; none if the path cannot be driven so.
     pub fn fastest(limits: &Limits, path: &Path, [first, last]: [f64; 2]) -> Option<Self> {
@@ -81,23 +109,13 @@ impl Profile {
         if !agrees(first, path.paces.first()) || !agrees(last, path.paces.last()) || (count == 0 && first != last) {
             return None;
         }
-        let mut squared = vec![f64::INFINITY; count + 1];
-        (squared[0], squared[count]) = (first * first, last * last);
-        let gain = |index: usize| 2.0 * limits.accel * path.paces[index].distance();
-        for index in 0..count {
+        let ceiling = |index: usize| {
             let Ceiling { level, ends } = Ceiling::of(limits, path, index);
             let turns_back = index > 0 && path.paces[index - 1].gear() != path.paces[index].gear();
-            squared[index] = if turns_back { 0.0 } else { squared[index].min(level).min(ends[0]) };
-            squared[index + 1] = squared[index + 1].min(level).min(ends[1]).min(squared[index] + gain(index));
-        }
-        for index in (0..count).rev() {
-            squared[index] = squared[index].min(squared[index + 1] + gain(index));
-        }
-        let mut speeds: Vec<f64> = squared.into_iter().map(f64::sqrt).collect();
-        if speeds[0] < first.abs() - 1e-9 || speeds[count] < last.abs() - 1e-9 {
-            return None;
-        }
-        (speeds[0], speeds[count]) = (first.abs(), last.abs());
+            [if turns_back { 0.0 } else { level.min(ends[0]) }, level.min(ends[1])]
+        };
+        let gain = |index: usize| 2.0 * limits.accel * path.paces[index].distance();
+        let speeds = fastest_speeds(count, [first.abs(), last.abs()], ceiling, gain)?;
         let mut profile = Self { limits: *limits, speeds, times: Vec::with_capacity(count + 1) };
         let mut now = 0.0;
         profile.times.push(now);
