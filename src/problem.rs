@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::wrap;
-use crate::trajectory::{Datum, Penalties};
+use crate::trajectory::{Datum, Path, Profile};
 use crate::vehicle::{Configuration, Rig};
 use crate::world::World;
 
@@ -50,6 +50,15 @@ impl Tolerance {
     }
 }
 
+/// What a user minds beside time.
+#[derive(Clone, Copy, Debug)]
+pub struct Penalties {
+    /// Seconds added for each change of gear.
+    pub cusp: f64,
+    /// What a second in reverse counts for.
+    pub reverse: f64,
+}
+
 /// A start or a goal.
 #[derive(Clone, Copy, Debug)]
 pub struct End {
@@ -77,6 +86,11 @@ impl Problem {
     /// The room that the start and the goal leave, as far as it is small enough to matter.
     pub fn end_rooms(&self) -> [f64; 2] {
         [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.config, 0.05 * self.rig.width()).max(0.0))
+    }
+
+    /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
+    pub fn time(&self, path: &Path) -> Option<Profile> {
+        Profile::fastest(&self.rig.limits, path, self.end_speeds())
     }
 
     pub fn end_speeds(&self) -> [f64; 2] {

@@ -3,7 +3,7 @@
 //! Two polygons are nearest at a corner of one. So the body's corners are held off the obstacles'
 //! edges, and the obstacles' corners, traced as the body sees them, are held off the body.
 
-use super::Scales;
+use super::scales::Scales;
 use super::stages::{HEADING, HITCHES};
 use crate::geometry::{
     Aabb, Convex, Frame, Vec2, closest_on_segment, closest_share, cross, left_of, lerp, rotate, segments_cross,

@@ -8,15 +8,17 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{SMatrix, SVector};
 
 use super::contacts::Contacts;
+use super::cost::Cost;
 use super::dynamics::{bow_per_steer, dynamics, geometry};
 use super::program::{Program, Stage};
+use super::scales::Scales;
 use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
-use super::{Recipe, Scales};
 use crate::deadline::Deadline;
 use crate::geometry::{direction, wrap};
 use crate::problem::Problem;
 use crate::vehicle::{Configuration, Span};
 
+// All of these are tuned, on parking and docking problems.
 /// The weight that holds a variable where it is.
 const PINNED: f64 = 1e8;
 /// What breaking an inequality costs, as a multiple of the damping.
@@ -31,42 +33,47 @@ const MARGIN: f64 = 0.004;
 pub struct Linearisation<'a> {
     pub problem: &'a Problem,
     pub scales: &'a Scales,
-    pub end_rooms: [f64; 2],
+    /// The room that the start and the goal leave, which is all that can be asked for near them.
+    end_rooms: [f64; 2],
     /// The weight on changing anything, which keeps a step where the linearisation holds.
     pub damping: f64,
     /// A factor on the reserves and margins.
     pub caution: f64,
-    /// None asks only for consistency.
-    pub recipe: Option<Recipe>,
+    /// None asks only for feasibility.
+    pub cost: Option<Cost>,
 }
 
 /// How far the stages are from being drivable, in the vehicle's units.
 #[derive(Clone, Copy, Default)]
-pub struct Inconsistency {
+pub struct Residual {
     /// The most by which a command misses the next state.
     pub defect: f64,
     /// The most by which an obstacle's margin or a hitch limit is broken.
     pub violation: f64,
 }
 
-impl Inconsistency {
+impl Residual {
     pub fn total(self) -> f64 {
         self.defect + self.violation
     }
 }
 
-impl Linearisation<'_> {
+impl<'a> Linearisation<'a> {
+    pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
+        Self { problem, scales, end_rooms: problem.end_rooms(), damping: 0.0, caution: 1.0, cost: None }
+    }
+
     /// None if time ran out or the stages have gone astray.
     pub fn build<const X: usize, const V: usize>(
         &self,
         stages: &Stages,
         program: &mut Program<X, V>,
         deadline: &Deadline,
-    ) -> Option<Inconsistency> {
+    ) -> Option<Residual> {
         let (rig, last) = (&self.problem.rig, stages.len());
         let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
         let mut contacts = Contacts::new(rig, &self.problem.world, self.scales);
-        let (mut error, mut driven) = (Inconsistency::default(), 0.0);
+        let (mut residual, mut driven) = (Residual::default(), 0.0);
         program.reset(PRICE * self.damping);
         for k in 0..last {
             let (from, span, to) = (&stages.configs[k], stages.span(k), &stages.configs[k + 1]);
@@ -82,7 +89,7 @@ impl Linearisation<'_> {
                 curvature: SVector::zeros(),
                 gradient: SVector::zeros(),
             };
-            error.defect = error
+            residual.defect = residual
                 .defect
                 .max(defect.rows_range(HEADING..).amax())
                 .max(defect.fixed_rows::<2>(0).amax() / self.scales.length);
@@ -101,7 +108,7 @@ impl Linearisation<'_> {
             // Between two knots, a change is the blend of theirs, plus the bow that steering puts in.
             let bow = bow_per_steer::<X>(rig, from, span, to);
             let mut require = |u: f64, value: f64, slope: SVector<f64, X>| {
-                error.violation = error.violation.max(value);
+                residual.violation = residual.violation.max(value);
                 let mut terms: SVector<f64, V> = stage.dynamics.tr_mul(&slope) * u;
                 (0..X).for_each(|i| terms[i] += (1.0 - u) * slope[i]);
                 terms[X + 1] += u * (1.0 - u) * slope.dot(&bow);
@@ -120,7 +127,7 @@ impl Linearisation<'_> {
         }
         let goal = self.goal_stage(stages, program);
         program.push(goal);
-        Some(error)
+        Some(residual)
     }
 
     /// Position is damped little, since a long path has to move far to change its shape slightly.
@@ -134,26 +141,23 @@ impl Linearisation<'_> {
     }
 
     fn add_costs<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, stage: &mut Stage<X, V>) {
-        let (limits, scales) = (&self.problem.rig.limits, self.scales);
-        let (duration, gear) = (stages.durations[k], stages.gears[k]);
-        let weight = self.problem.penalties.weight(Some(gear)) / self.problem.penalties.reverse.max(1.0).sqrt();
-        let share = stages.nominal[k] / scales.time;
-        self.damp_state(&stages.configs[k], share, &mut stage.curvature);
+        let (scales, duration, gear) = (self.scales, stages.durations[k], stages.gears[k]);
+        // A high price on reversing must not swamp the damping.
+        let unit = scales.time * self.problem.penalties.reverse.max(1.0).sqrt();
+        let per_second = self.cost.map_or(1.0, |cost| cost.per_second(gear)) / unit;
+        self.damp_state(&stages.configs[k], stages.nominal[k] / scales.time, &mut stage.curvature);
         stage.curvature[X] = 0.1 * stage.curvature[SPEED];
         stage.curvature[X + 1] = 0.1 * stage.curvature[STEER];
-        stage.curvature[X + 2] = self.damping * weight.max(1.0) / (scales.time * stages.nominal[k]);
+        stage.curvature[X + 2] = self.damping * per_second.max(1.0 / scales.time) / stages.nominal[k];
         if stages.is_cusp(k) {
             stage.curvature[SPEED] = PINNED / scales.speed.powi(2);
         }
-        let Some(recipe) = self.recipe else { return };
-        let per_metre = gear.sign() * recipe.length_weight / scales.length;
+        let Some(cost) = self.cost else { return };
+        let per_metre = gear.sign() * cost.per_metre / unit;
         stage.gradient[SPEED] = per_metre * duration;
         stage.gradient[X] = per_metre * duration / 2.0;
-        stage.gradient[X + 2] = weight / scales.time + per_metre * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
-        // Time alone would leave the steering free to chatter wherever its rate is not the limit.
-        let smoothing = 0.06 * scales.time
-            / duration.max(0.3 * stages.nominal[k])
-            / (limits.steer_rate * scales.time).max(limits.steer).powi(2);
+        stage.gradient[X + 2] = per_second + per_metre * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
+        let smoothing = 2.0 * cost.per_steering_rate / unit / duration.max(0.3 * stages.nominal[k]);
         stage.curvature[X + 1] += smoothing;
         stage.gradient[X + 1] = smoothing * (stages.configs[k + 1].steer - stages.configs[k].steer);
     }

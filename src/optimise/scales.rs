@@ -1,7 +1,7 @@
 use crate::vehicle::Rig;
 
-/// A vehicle's natural units. Every tuning constant is a multiple of these, so that a toy and a
-/// truck are treated alike.
+/// A vehicle's natural units. Tuned lengths, speeds and times are multiples of these, so that a toy
+/// and a truck are treated alike.
 #[derive(Clone, Copy, Debug)]
 pub struct Scales {
     /// About its tightest turning radius.

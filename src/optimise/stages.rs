@@ -1,8 +1,8 @@
-//! The trajectory as the optimiser holds it.
+//! The trajectory as the optimiser holds it: the nodes and intervals of multiple shooting.
 
 use nalgebra::SVector;
 
-use super::Scales;
+use super::scales::Scales;
 use crate::affine::GapFill;
 use crate::geometry::{Vec2, lerp, wrap};
 use crate::problem::Problem;
@@ -15,6 +15,11 @@ pub const STEER: usize = 3;
 pub const SPEED: usize = 4;
 pub const HITCHES: usize = 5;
 
+/// The most that one stage lasts, turns and covers: in the vehicle's unit of time, in radians, and in lengths of
+/// its shortest trailer. Tuned.
+const STAGE: [f64; 3] = [0.45, 0.3, 0.5];
+/// How far one step may turn a body, in radians, and move it, in turning radii. Tuned.
+const TRUST_REGION: [f64; 2] = [0.3, 0.4];
 /// A longer trajectory would take more memory than it is worth.
 const MOST_STAGES: usize = 8_000;
 
@@ -35,13 +40,13 @@ impl Stages {
         let rig = &problem.rig;
         let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(1.5 * scales.length, f64::min);
         let demand = |index: usize| {
-            let time = (profile.times[index + 1] - profile.times[index]) / (0.45 * scales.time);
+            let time = (profile.times[index + 1] - profile.times[index]) / (STAGE[0] * scales.time);
             let (turn, distance) =
                 ((path.knots[index + 1].heading - path.knots[index].heading).abs(), path.paces[index].distance());
             // Crawling says little about the shape, so time alone counts for less the longer it lasts.
             let steering = (path.knots[index + 1].steer - path.knots[index].steer).abs() / rig.limits.steer;
             let time = time.min(8.0 * distance / scales.length + 2.0 * steering);
-            fineness * time.max(turn / 0.3).max(distance / (0.5 * shortest)) + 1e-12
+            fineness * time.max(turn / STAGE[1]).max(distance / (STAGE[2] * shortest)) + 1e-12
         };
         let mut stages = Self {
             configs: vec![*path.start()],
@@ -102,7 +107,7 @@ impl Stages {
     pub fn split_overgrown(&mut self, rig: &Rig) {
         for k in (0..self.len()).rev() {
             let (from, to) = (&self.configs[k], &self.configs[k + 1]);
-            if self.durations[k] > 2.0 * self.nominal[k] || (to.heading - from.heading).abs() > 0.36 {
+            if self.durations[k] > 2.0 * self.nominal[k] || (to.heading - from.heading).abs() > 1.2 * STAGE[1] {
                 let middle = rig.interpolator(from, self.span(k), to)(0.5);
                 self.configs.insert(k + 1, middle);
                 self.speeds.insert(k + 1, (self.speeds[k] + self.speeds[k + 1]) / 2.0);
@@ -121,14 +126,14 @@ impl Stages {
         problem: &Problem,
         scales: &Scales,
         steps: impl Iterator<Item = SVector<f64, V>> + Clone,
-        wariness: f64,
+        caution: f64,
     ) {
         let (rig, last) = (&problem.rig, self.len());
         let size = |step: SVector<f64, V>| {
             let bending = (0..rig.trailers.len()).map(|i| step[HITCHES + i].abs()).fold(step[HEADING].abs(), f64::max);
-            (bending / 0.3).max(step.fixed_rows::<2>(0).norm() / (0.4 * scales.length))
+            (bending / TRUST_REGION[0]).max(step.fixed_rows::<2>(0).norm() / (TRUST_REGION[1] * scales.length))
         };
-        let share = 1.0 / steps.clone().map(|step| wariness * size(step)).fold(1.0, f64::max);
+        let share = 1.0 / steps.clone().map(|step| caution * size(step)).fold(1.0, f64::max);
         for (knot, step) in steps.map(|step| step * share).enumerate() {
             if knot < last {
                 self.durations[knot] = (self.durations[knot] + step[V - 1]).max(1e-3 * self.nominal[knot]);

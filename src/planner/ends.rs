@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::scene::Scene;
+use super::random::Random;
+use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
 use crate::problem::{Problem, Tolerance};
@@ -47,48 +48,44 @@ pub fn check_start(problem: &Problem) -> Result<()> {
     check(problem, &problem.start.config, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision])
 }
 
-impl Scene<'_> {
-    /// Free states to end in: the goal itself, and others within its tolerance.
-    pub fn goals(&mut self) -> Result<Vec<Configuration>> {
-        let problem = self.problem;
-        let (goal, slack) = (problem.goal.config, problem.tolerance);
-        let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]);
-        let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
-        if slack != Tolerance::default() {
-            // The likeliest to be convenient come first: straight on from the start, in either gear.
-            let (start, reach) = (&problem.start.config, slack.position.min(problem.world.extent.size().norm()));
-            let towards = start.frame.position - goal.frame.position;
-            let convenient =
-                [angle_of(-towards), start.heading, angle_of(towards)].map(|heading| wrap(heading - goal.heading));
-            for attempt in 0..400 {
-                let (shift, turn): (Vec2, f64) = match convenient.get(attempt / 2) {
-                    Some(&turn) => (
-                        towards.cap_magnitude(if attempt % 2 == 0 { reach } else { 0.0 }),
-                        turn.clamp(-slack.heading, slack.heading),
-                    ),
-                    None => (
-                        direction(self.between(-PI, PI)) * reach * self.between(0.0, 1.0).sqrt(),
-                        self.between(-1.0, 1.0) * slack.heading.min(PI),
-                    ),
-                };
-                let stray = if attempt < 100 { 0.0 } else { slack.hitch_angle.min(PI) };
-                let hitches = std::array::from_fn(|i| {
-                    goal.hitches[i] + if i < self.rig.trailers.len() { self.between(-stray, stray) } else { 0.0 }
-                });
-                let candidate =
-                    self.rig.configuration(goal.frame.position + shift, goal.heading + turn, goal.steer, hitches);
-                let is_free = || {
-                    self.rig.hitch_load(&hitches) <= 1.0
-                        && problem.world.contact(self.rig, &candidate, -1e-3 * self.rig.width()).is_none()
-                };
-                if !goals.contains(&candidate) && is_free() {
-                    goals.push(candidate);
-                }
-                if goals.len() == ROOTS || (attempt > 2 * ROOTS && !goals.is_empty()) || self.deadline.has_passed() {
-                    break;
-                }
+/// Free states to end in: the goal itself, and others within its tolerance.
+pub fn goals(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Result<Vec<Configuration>> {
+    let rig = &problem.rig;
+    let (goal, slack) = (problem.goal.config, problem.tolerance);
+    let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]);
+    let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
+    if slack != Tolerance::default() {
+        // The likeliest to be convenient come first: straight on from the start, in either gear.
+        let (start, reach) = (&problem.start.config, slack.position.min(problem.world.extent.size().norm()));
+        let towards = start.frame.position - goal.frame.position;
+        let convenient =
+            [angle_of(-towards), start.heading, angle_of(towards)].map(|heading| wrap(heading - goal.heading));
+        for attempt in 0..400 {
+            let (shift, turn): (Vec2, f64) = match convenient.get(attempt / 2) {
+                Some(&turn) => (
+                    towards.cap_magnitude(if attempt % 2 == 0 { reach } else { 0.0 }),
+                    turn.clamp(-slack.heading, slack.heading),
+                ),
+                None => (
+                    direction(random.between(-PI, PI)) * reach * random.between(0.0, 1.0).sqrt(),
+                    random.between(-1.0, 1.0) * slack.heading.min(PI),
+                ),
+            };
+            let stray = if attempt < 100 { 0.0 } else { slack.hitch_angle.min(PI) };
+            let hitches = std::array::from_fn(|i| {
+                goal.hitches[i] + if i < rig.trailers.len() { random.between(-stray, stray) } else { 0.0 }
+            });
+            let candidate = rig.configuration(goal.frame.position + shift, goal.heading + turn, goal.steer, hitches);
+            let is_free = || {
+                rig.hitch_load(&hitches) <= 1.0 && problem.world.contact(rig, &candidate, -1e-3 * rig.width()).is_none()
+            };
+            if !goals.contains(&candidate) && is_free() {
+                goals.push(candidate);
+            }
+            if goals.len() == ROOTS || (attempt > 2 * ROOTS && !goals.is_empty()) || deadline.has_passed() {
+                break;
             }
         }
-        if goals.is_empty() { exact.map(|()| goals) } else { Ok(goals) }
     }
+    if goals.is_empty() { exact.map(|()| goals) } else { Ok(goals) }
 }

@@ -3,7 +3,7 @@
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::trajectory::{Path, Profile, Solution, sample};
+use crate::trajectory::{Path, Solution, sample};
 use crate::verify::verify;
 
 /// The sampler's allowance for drift. Long routes magnify it, and get a second, finer try.
@@ -11,7 +11,7 @@ const DRIFTS: [f64; 2] = [2e-4, 1e-5];
 
 /// None if the path cannot be timed, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Option<Solution>> {
-    let Some(profile) = Profile::fastest(&problem.rig.limits, &path, problem.end_speeds()) else { return Ok(None) };
+    let Some(profile) = problem.time(&path) else { return Ok(None) };
     for drift in DRIFTS {
         let trajectory = sample(&problem.rig, &path, &profile, &problem.datum, problem.dt, drift, deadline)?;
         let verdict = verify(problem, &trajectory.states, &trajectory.commands, deadline)?;

@@ -1,24 +1,15 @@
 //! A bidirectional kinodynamic RRT whose trees are joined by affine gap filling.
 
-mod aim;
-mod backing;
-mod bridge;
-mod ease;
 mod ends;
-mod estimate;
-mod explore;
 mod finish;
-mod grow;
 mod guide;
 mod improve;
-mod pursue;
-mod records;
-mod scene;
+mod join;
+mod random;
+mod sample;
 mod search;
-mod shortcut;
-mod shunt;
+mod steering;
 mod tree;
-mod words;
 
 use std::time::Duration;
 
@@ -28,9 +19,10 @@ use crate::geometry::Vec2;
 use crate::problem::{Effort, Problem};
 use crate::trajectory::{Path, Solution};
 pub use finish::finish;
-use scene::Scene;
-pub use scene::Tally;
+use join::Tally;
+use random::Random;
 use search::Searcher;
+use steering::Steering;
 
 pub struct Outcome {
     pub solution: Solution,
@@ -49,31 +41,34 @@ pub struct Sketch {
 
 /// The work after which the first pair of trees is given up; each next pair gets twice as much.
 /// Some pairs start badly, and a fresh one is quicker than persevering.
-const PATIENCE: u64 = 1_000_000;
+const RESTART_WORK: u64 = 1_000_000;
 /// Edges of one tree that a sketch holds.
 const SKETCHED_EDGES: usize = 2_000;
 
 /// The sketch gets the trees even if they never join.
 pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
-    let car = problem.rig.unhitched();
-    let mut scene = Scene::new(problem, &car, deadline.clone());
     if let Some(solution) = stay_in_place(problem, deadline)? {
-        return Ok(Outcome { solution, first_solution_ms: deadline.elapsed_ms(), tally: scene.tally });
+        return Ok(Outcome { solution, first_solution_ms: deadline.elapsed_ms(), tally: Tally::default() });
     }
-    let goals = scene.goals()?;
-    let mut searcher = Searcher::new(&scene, goals);
-    let (mut solution, finishing_time) = first_solution(&mut scene, &mut searcher, sketch)?;
+    let mut searcher = searcher_for(problem, deadline)?;
+    let (mut solution, finishing_time) = first_solution(&mut searcher, sketch)?;
     let first_solution_ms = deadline.elapsed_ms();
     if problem.effort != Effort::First {
         // The better path has to be finished and written out in time too.
-        scene.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
-        let records = improve::improve(&mut scene, &mut searcher, &solution.path);
+        searcher.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
+        let records = improve::improve(&mut searcher, &solution.path);
         // If time runs out now, the first solution still stands.
         let mut finished = records.best_first().map_while(|path| finish(problem, path, deadline).ok());
         solution = finished.find_map(|better| better).unwrap_or(solution);
     }
-    Ok(Outcome { solution, first_solution_ms, tally: scene.tally })
+    Ok(Outcome { solution, first_solution_ms, tally: searcher.joiner.tally })
+}
+
+fn searcher_for<'a>(problem: &'a Problem, deadline: &Deadline) -> Result<Searcher<'a>> {
+    let mut random = Random::new(problem.seed);
+    let goals = ends::goals(problem, &mut random, deadline)?;
+    Ok(Searcher::new(problem, Steering::new(problem), goals, random, deadline))
 }
 
 /// The plan for a vehicle that is at its goal already, but perhaps for its steering.
@@ -85,24 +80,19 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
 }
 
 /// Also returns how long sampling and verifying it took.
-fn first_solution(
-    scene: &mut Scene,
-    searcher: &mut Searcher,
-    mut sketch: Option<&mut Sketch>,
-) -> Result<(Solution, Duration)> {
-    let mut patience = PATIENCE;
+fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<(Solution, Duration)> {
+    let (problem, deadline, mut allowance) = (searcher.problem, searcher.deadline().clone(), RESTART_WORK);
     loop {
-        let (mut search, budget) = (searcher.begin(scene, f64::INFINITY), scene.work().saturating_add(patience));
+        let (mut search, budget) = (searcher.begin(f64::INFINITY), searcher.work().saturating_add(allowance));
         let mut found = None;
         while found.is_none()
-            && let Some(path) = searcher.next(scene, &mut search, budget)
+            && let Some(path) = searcher.next(&mut search, budget)
         {
-            let found_at = scene.deadline.elapsed();
-            found = finish(scene.problem, path, &scene.deadline)?
-                .map(|solution| (solution, scene.deadline.elapsed() - found_at));
+            let found_at = deadline.elapsed();
+            found = finish(problem, path, &deadline)?.map(|solution| (solution, deadline.elapsed() - found_at));
         }
         if let Some(sketch) = &mut sketch {
-            sketch.trees = search.trees.each_ref().map(|tree| tree.edges(scene.rig).take(SKETCHED_EDGES).collect());
+            sketch.trees = search.trees.each_ref().map(|tree| tree.edges(&problem.rig).take(SKETCHED_EDGES).collect());
             sketch.first = found.as_ref().map(|(solution, _)| solution.path.clone());
         }
         if let Some(found) = found {
@@ -112,8 +102,8 @@ fn first_solution(
             let detail = "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance";
             return Err(Error::new(ErrorCode::GoalUnreachable, detail).at("/goal"));
         }
-        scene.deadline.check("searching for a trajectory, of which there may be none")?;
-        patience = patience.saturating_mul(2);
+        deadline.check("searching for a trajectory, of which there may be none")?;
+        allowance = allowance.saturating_mul(2);
     }
 }
 
@@ -122,14 +112,11 @@ fn first_solution(
 #[cfg(feature = "cli")]
 pub fn meet_by_proximity(problem: &Problem, gap: f64, deadline: &Deadline) -> Result<()> {
     ends::check_start(problem)?;
-    let car = problem.rig.unhitched();
-    let mut scene = Scene::new(problem, &car, deadline.clone());
-    let goals = scene.goals()?;
-    let mut searcher = Searcher::new(&scene, goals);
+    let mut searcher = searcher_for(problem, deadline)?;
     loop {
-        let mut search = searcher.begin(&scene, f64::INFINITY);
+        let mut search = searcher.begin(f64::INFINITY);
         search.proximity = Some(gap);
-        if searcher.next(&mut scene, &mut search, u64::MAX).is_some() {
+        if searcher.next(&mut search, u64::MAX).is_some() {
             return Ok(());
         }
         deadline.check("growing the trees")?;

@@ -12,8 +12,8 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
-use crate::problem::{Effort, End, Problem, Tolerance};
-use crate::trajectory::{Datum, Penalties, State};
+use crate::problem::{Effort, End, Penalties, Problem, Tolerance};
+use crate::trajectory::{Datum, State};
 use crate::vehicle::Rig;
 use crate::world::World;
 

@@ -8,6 +8,6 @@ mod state;
 
 pub use join::{Gap, Seam, Sheared};
 pub use path::{Path, Run};
-pub use profile::{Penalties, Profile};
+pub use profile::Profile;
 pub use sample::{Solution, sample};
 pub use state::{Command, Datum, State, Trajectory};

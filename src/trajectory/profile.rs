@@ -10,21 +10,6 @@ use super::Path;
 use crate::geometry::lerp;
 use crate::vehicle::{Gear, Limits, Pace};
 
-/// What a user minds beside time.
-#[derive(Clone, Copy, Debug)]
-pub struct Penalties {
-    /// Seconds added for each change of gear.
-    pub cusp: f64,
-    /// What a second in reverse counts for.
-    pub reverse: f64,
-}
-
-impl Penalties {
-    pub fn weight(&self, gear: Option<Gear>) -> f64 {
-        if gear == Some(Gear::Reverse) { self.reverse } else { 1.0 }
-    }
-}
-
 /// A stretch of one span at constant acceleration. Speeds are magnitudes.
 #[derive(Clone, Copy, Debug)]
 pub struct Phase {
@@ -145,13 +130,6 @@ impl Profile {
 
     pub fn duration(&self) -> f64 {
         self.times[self.times.len() - 1]
-    }
-
-    /// The duration with the user's penalties.
-    pub fn cost(&self, path: &Path, penalties: &Penalties) -> f64 {
-        let weighted =
-            path.paces.iter().zip(self.times.windows(2)).map(|(pace, t)| penalties.weight(pace.gear()) * (t[1] - t[0]));
-        weighted.sum::<f64>() + penalties.cusp * path.cusps() as f64
     }
 
     /// The stretches of constant acceleration in one span, in order.

@@ -1,11 +1,8 @@
 use arrayvec::ArrayVec;
 
-use super::Rig;
+use super::{Hitches, Rig};
 use crate::geometry::{Frame, Vec2, direction, unrotate};
 use crate::limits;
-
-/// One angle for each trailer, towing heading minus own heading; zeros after the last.
-pub type Hitches = [f64; limits::TRAILERS];
 
 /// A rig's state without its speed: all that geometry decides.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -13,11 +13,11 @@ mod underwater;
 mod unicycle;
 
 pub use body::Body;
-pub use configuration::{Configuration, Hitches, Placement, Placements};
+pub use configuration::{Configuration, Placement, Placements};
 pub use differential::Differential;
 pub use motion::{Pace, Span};
 pub use omnidirectional::Omnidirectional;
-pub use rig::{Gear, Limits, Rig, Trailer};
+pub use rig::{Gear, Hitches, Limits, Rig, Trailer};
 pub use steered::Steered;
 pub use two_steered::TwoSteered;
 pub use underwater::Underwater;

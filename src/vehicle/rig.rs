@@ -1,4 +1,8 @@
-use super::{Body, Hitches};
+use super::Body;
+use crate::limits;
+
+/// One angle for each trailer, towing heading minus own heading; zeros after the last.
+pub type Hitches = [f64; limits::TRAILERS];
 
 /// The direction of travel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +103,10 @@ impl Rig {
 
     pub fn max_curvature(&self) -> f64 {
         self.curvature(self.limits.steer)
+    }
+
+    pub fn tows(&self) -> bool {
+        !self.trailers.is_empty()
     }
 
     /// The car alone.

@@ -5,6 +5,8 @@
 //! separates them throughout. Where there is no such axis the move is halved. Nothing is sampled,
 //! and no obstacle is too thin.
 
+use std::borrow::Cow;
+
 use super::{Edge, World, gap};
 use crate::geometry::{Aabb, Convex, Face, Frame, Vec2, rotate, unrotate};
 use crate::trajectory::Path;
@@ -71,41 +73,28 @@ impl Stride {
 }
 
 /// The edges around one body, kept while the body stays in `region`.
+#[derive(Clone)]
 struct Vicinity {
     region: Aabb,
     edges: Vec<(Aabb, Edge)>,
 }
 
-/// Checks moves of one rig in one world.
-pub struct CollisionChecker<'a> {
+/// The edges around each body of a rig.
+#[derive(Clone)]
+struct Surroundings<'a> {
     world: &'a World,
-    rig: &'a Rig,
-    /// Room demanded beyond the world's clearance. A negative one lets bodies overlap that much.
-    margin: f64,
     vicinities: Vec<Vicinity>,
-    /// The number of moves checked, as a measure of work that does not depend on the clock.
-    pub checks: u64,
 }
 
-impl<'a> CollisionChecker<'a> {
-    pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
-        let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
-        Self { world, rig, margin, vicinities, checks: 0 }
-    }
-
-    /// The first body to touch an edge on the way between two configurations.
-    ///
-    /// `between` gives the configuration at a parameter from 0 to 1, and `pace` is the most metres that
-    /// the car drives for each unit of it. The move must be in one gear and turn only a little.
-    pub fn first_hit(
+impl Surroundings<'_> {
+    fn first_hit(
         &mut self,
-        from: &Configuration,
-        to: &Configuration,
+        rig: &Rig,
+        margin: f64,
+        [from, to]: [&Configuration; 2],
         pace: f64,
         between: &impl Fn(f64) -> Configuration,
     ) -> Option<usize> {
-        self.checks += 1;
-        let (rig, margin) = (self.rig, self.margin);
         let ends = [rig.place(from), rig.place(to)];
         for (index, (body, vicinity)) in rig.bodies.iter().zip(&mut self.vicinities).enumerate() {
             let (first, last) = (&ends[0][index], &ends[1][index]);
@@ -127,13 +116,55 @@ impl<'a> CollisionChecker<'a> {
         }
         None
     }
+}
+
+/// Checks moves of one rig in one world.
+#[derive(Clone)]
+pub struct CollisionChecker<'a> {
+    rig: Cow<'a, Rig>,
+    surroundings: Surroundings<'a>,
+    /// Room demanded beyond the world's clearance. A negative one lets bodies overlap that much.
+    margin: f64,
+    /// The number of moves checked, as a measure of work that does not depend on the clock.
+    pub checks: u64,
+}
+
+impl<'a> CollisionChecker<'a> {
+    pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
+        let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
+        Self { rig: Cow::Borrowed(rig), surroundings: Surroundings { world, vicinities }, margin, checks: 0 }
+    }
+
+    /// The same check, of the car alone.
+    pub fn unhitched(&self) -> Self {
+        Self { rig: Cow::Owned(self.rig.unhitched()), ..self.clone() }
+    }
+
+    /// The first body to touch an edge on the way between two configurations.
+    ///
+    /// `between` gives the configuration at a parameter from 0 to 1, and `pace` is the most metres that
+    /// the car drives for each unit of it. The move must be in one gear and turn only a little.
+    pub fn first_hit(
+        &mut self,
+        from: &Configuration,
+        to: &Configuration,
+        pace: f64,
+        between: &impl Fn(f64) -> Configuration,
+    ) -> Option<usize> {
+        self.checks += 1;
+        self.surroundings.first_hit(&self.rig, self.margin, [from, to], pace, between)
+    }
 
     /// Whether one step keeps clear of everything and within the hitch limits.
     pub fn allows_step(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
-        let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
-        pace == 0.0
-            || (keeps_hitch_limits(rig, from, span, to)
-                && self.first_hit(from, to, pace, &|u| rig.step(from, span.part(from.steer, 0.0, u))).is_none())
+        let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
+        if pace == 0.0 {
+            return true;
+        }
+        self.checks += 1;
+        let between = |u: f64| rig.step(from, span.part(from.steer, 0.0, u));
+        keeps_hitch_limits(rig, from, span, to)
+            && self.surroundings.first_hit(rig, self.margin, [from, to], pace, &between).is_none()
     }
 
     pub fn allows(&mut self, path: &Path) -> bool {

@@ -3,12 +3,10 @@
 use super::{Car, CarKnot, path_of, wind};
 use crate::adjust::course::{Course, Goal, distances, wound};
 use crate::adjust::mover::Free;
-use crate::optimise::{Optimiser, Recipe, Scales};
+use crate::optimise::{Optimiser, Recipe};
 use crate::planner::finish;
 use crate::problem::{End, Problem};
 use crate::vehicle::Configuration;
-use crate::verify::TOUCH;
-use crate::world::CollisionChecker;
 
 impl Car<'_> {
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,
@@ -26,9 +24,8 @@ impl Car<'_> {
             goal: End { config: *guess.end(), speed: goal.knot.speed },
             ..self.problem.clone()
         };
-        let mut checker = CollisionChecker::new(&problem.world, rig, -0.3 * TOUCH);
-        let mut optimiser = Optimiser::new(&problem, Scales::of(rig), problem.end_rooms(), self.deadline.clone());
-        let path = optimiser.optimise(&guess, Recipe::MEND, &mut checker)?;
+        let mut optimiser = Optimiser::new(&problem, self.deadline.clone());
+        let path = optimiser.optimise(&guess, Recipe::RESTORE)?;
         let states = finish(&problem, path, self.deadline).ok()??.trajectory.states;
         let knots: Vec<CarKnot> = states.iter().map(|state| self.knot(state, old[0].t)).collect();
 

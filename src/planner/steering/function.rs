@@ -1,89 +1,49 @@
-//! Rough guesses at a way from one state to another.
+//! Choosing among the words between two boundary states.
 
 use arrayvec::ArrayVec;
 
-use super::ease::{Legs, as_eased};
+use super::boundary::BoundaryState;
 use super::estimate::Estimator;
+use super::ramps::{Legs, as_smoothed};
 use super::words::{Leg, follow, words};
 use crate::geometry::Frame;
-use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Configuration, Gear, Limits, Rig};
+use crate::vehicle::{Configuration, Gear, Rig};
 
 /// How many words are costed in full.
 const SHORTLIST: usize = 3;
 
-/// A state to set out from, seen from the fixed end of the path that leads to it.
-///
-/// For the goal's side that view runs backwards in time: its gear is the opposite of the plan's.
-#[derive(Clone, Copy, Debug)]
-pub struct Port {
-    pub config: Configuration,
-    /// The gear that it is reached in; none at a standstill.
-    pub gear: Option<Gear>,
-    /// The speed that is left here after braking all the way from the fixed end.
-    pub least_speed: f64,
-}
-
-impl Port {
-    pub fn at_rest(config: Configuration) -> Self {
-        Self { config, gear: None, least_speed: 0.0 }
-    }
-
-    pub fn moving(config: Configuration, speed: f64) -> Self {
-        Self { config, gear: Gear::of(speed), least_speed: speed.abs() }
-    }
-
-    /// Whether the vehicle can brake enough for a path that leaves this port, `backwards` in time or not.
-    pub fn can_enter(&self, rig: &Rig, path: &Path, backwards: bool) -> bool {
-        let Limits { speed, reverse_speed, .. } = rig.limits;
-        let limits =
-            if backwards { Limits { speed: reverse_speed, reverse_speed: speed, ..rig.limits } } else { rig.limits };
-        Profile::can_enter(&limits, path, self.gear.map_or(0.0, Gear::sign) * self.least_speed)
-    }
-
-    /// A leg that stands in for the way by which this port was reached.
-    pub fn approach(&self, distance: f64) -> Leg {
-        Leg { length: self.gear.map_or(0.0, Gear::sign) * distance, curvature: self.config.curvature }
-    }
-
-    /// The least speed after braking for `distance` more.
-    pub fn least_speed_after(&self, rig: &Rig, distance: f64) -> f64 {
-        (self.least_speed.powi(2) - 2.0 * rig.limits.accel * distance).max(0.0).sqrt()
-    }
-}
-
 /// How sharply to drive.
 #[derive(Clone, Copy, Debug)]
-pub struct Style {
+pub struct Sharpness {
     pub curvature: f64,
     /// The length of a steering ramp.
     pub window: f64,
-    /// How far trailers are towed steadily before a port, for their angles to settle on its own.
+    /// How far trailers are towed steadily before a state, for their angles to settle on its own.
     pub settle: f64,
 }
 
-impl Style {
-    /// This style, made gentle enough to be driven at `speed`.
+impl Sharpness {
+    /// This sharpness, made gentle enough to be driven at `speed`.
     pub fn at_speed(self, rig: &Rig, speed: f64) -> Self {
         if speed == 0.0 {
             return self;
         }
         let limits = &rig.limits;
-        // Beyond this, a swerve from lock to lock would turn the car too far for the aim to hold.
+        // Beyond this, a swerve from lock to lock would turn the car too far for the guess to hold.
         let steer = (0.2 * limits.steer_rate * rig.wheelbase / speed).sqrt().min(limits.steer);
         let curvature = self.curvature.min(rig.curvature(steer)).min(0.85 * limits.lateral_accel / (speed * speed));
         Self { curvature, window: self.window.max(2.3 * curvature * rig.wheelbase * speed / limits.steer_rate), ..self }
     }
 }
 
-/// A word, with the leads that connect it to its ports.
+/// A word, with the leads that connect it to its states.
 #[derive(Clone, Debug)]
-pub struct Aim {
+pub struct Guess {
     pub legs: Legs,
     pub cost: f64,
 }
 
-/// One way of leaving a port.
+/// One way of leaving a state.
 struct Exit {
     legs: ArrayVec<Leg, 2>,
     frame: Frame,
@@ -91,19 +51,19 @@ struct Exit {
     gear: Option<Gear>,
 }
 
-pub struct Aimer<'a> {
+pub struct SteeringFunction<'a> {
     pub rig: &'a Rig,
     pub estimator: Estimator,
-    pub style: Style,
+    pub sharpness: Sharpness,
     /// Whether the plan drives these legs backwards in time.
     pub backwards: bool,
     /// The only gear that the legs may be in, if any.
     pub only: Option<Gear>,
 }
 
-impl Aimer<'_> {
-    /// The few cheapest aims, cheapest first. `to` is seen from its own side.
-    pub fn best(&self, from: &Port, to: &Port) -> ArrayVec<Aim, SHORTLIST> {
+impl SteeringFunction<'_> {
+    /// The few cheapest guesses, cheapest first. `to` is seen from its own side.
+    pub fn best(&self, from: &BoundaryState, to: &BoundaryState) -> ArrayVec<Guess, SHORTLIST> {
         let (exits, entries) = (self.exits(from, self.only), self.exits(to, self.only.map(Gear::opposite)));
         let mut shortlist = ArrayVec::<(f64, &Exit, [Leg; 3], &Exit), SHORTLIST>::new();
         for (exit, entry) in exits.iter().flat_map(|exit| entries.iter().map(move |entry| (exit, entry))) {
@@ -112,7 +72,7 @@ impl Aimer<'_> {
             let through = exit.gear.or(entry.gear.map(Gear::opposite)).unwrap_or(ahead);
             let gears = [self.only, Some(through)];
             let gears = &gears[..if self.only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
-            words(exit.frame, entry.frame, self.style.curvature, gears, |word| {
+            words(exit.frame, entry.frame, self.sharpness.curvature, gears, |word| {
                 let Some(cost) = self.rough_cost((from, exit), &word, (to, entry)) else { return };
                 let place = shortlist.iter().position(|known| known.0 > cost - 1e-9).unwrap_or(shortlist.len());
                 if place < SHORTLIST && shortlist.get(place).is_none_or(|known| known.0 > cost + 1e-9) {
@@ -130,35 +90,35 @@ impl Aimer<'_> {
                 .chain(middle)
                 .chain(entry.legs.iter().rev().map(|leg| leg.reversed()))
                 .collect();
-            Aim { cost: self.cost(from, &legs, to) * stopping_factor((from, exit), &legs, (to, entry)), legs }
+            Guess { cost: self.cost(from, &legs, to) * stopping_factor((from, exit), &legs, (to, entry)), legs }
         };
-        let mut best: ArrayVec<Aim, SHORTLIST> = shortlist.iter().map(complete).collect();
+        let mut best: ArrayVec<Guess, SHORTLIST> = shortlist.iter().map(complete).collect();
         best.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
         best
     }
 
-    /// A port is left either without stopping, holding its steering for half a ramp, or from a stop.
-    fn exits(&self, port: &Port, only: Option<Gear>) -> ArrayVec<Exit, 3> {
-        let (mut exits, config) = (ArrayVec::new(), &port.config);
+    /// A state is left either without stopping, holding its steering for half a ramp, or from a stop.
+    fn exits(&self, state: &BoundaryState, only: Option<Gear>) -> ArrayVec<Exit, 3> {
+        let (mut exits, config) = (ArrayVec::new(), &state.config);
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
             let mut legs = ArrayVec::<Leg, 2>::new();
-            if port.gear == Some(gear) {
-                legs.push(Leg { length: gear.sign() * self.style.window / 2.0, curvature: config.curvature });
-            } else if port.least_speed > 0.0 {
+            if state.gear == Some(gear) {
+                legs.push(Leg { length: gear.sign() * self.sharpness.window / 2.0, curvature: config.curvature });
+            } else if state.least_speed > 0.0 {
                 continue;
             }
-            if gear == Gear::Reverse && self.style.settle > 0.0 {
-                legs.push(Leg { length: -self.style.settle, curvature: self.settling_curvature(config) });
+            if gear == Gear::Reverse && self.sharpness.settle > 0.0 {
+                legs.push(Leg { length: -self.sharpness.settle, curvature: self.settling_curvature(config) });
             }
             if !legs.is_empty() {
                 exits.push(Exit { frame: legs.iter().copied().fold(config.frame, follow), legs, gear: Some(gear) });
             }
         }
-        if port.least_speed == 0.0 {
+        if state.least_speed == 0.0 {
             exits.push(Exit {
                 legs: ArrayVec::new(),
                 frame: config.frame,
-                gear: (self.style.settle > 0.0).then_some(Gear::Forward),
+                gear: (self.sharpness.settle > 0.0).then_some(Gear::Forward),
             });
         }
         exits
@@ -168,11 +128,16 @@ impl Aimer<'_> {
     fn settling_curvature(&self, config: &Configuration) -> f64 {
         let reach: f64 = self.rig.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset).sum();
         (config.hitches.iter().map(|angle| angle.sin()).sum::<f64>() / reach.max(1e-9))
-            .clamp(-self.style.curvature, self.style.curvature)
+            .clamp(-self.sharpness.curvature, self.sharpness.curvature)
     }
 
     /// By length and cusps alone; none if the word does not go on in the gears of its leads.
-    fn rough_cost(&self, (from, exit): (&Port, &Exit), word: &[Leg; 3], (to, entry): (&Port, &Exit)) -> Option<f64> {
+    fn rough_cost(
+        &self,
+        (from, exit): (&BoundaryState, &Exit),
+        word: &[Leg; 3],
+        (to, entry): (&BoundaryState, &Exit),
+    ) -> Option<f64> {
         let lengths = [word[0].length, word[1].length, word[2].length];
         let first = lengths.into_iter().find(|&length| length != 0.0).unwrap_or(0.0);
         let last = lengths.into_iter().rfind(|&length| length != 0.0).unwrap_or(0.0);
@@ -186,27 +151,28 @@ impl Aimer<'_> {
         } else {
             turns_back(first, lengths[1]) + turns_back(lengths[1], last)
         };
-        let stops = |port: &Port, exit: &Exit| {
-            f64::from(u8::from(port.gear.is_some() && (exit.legs.is_empty() || exit.gear != port.gear)))
+        let stops = |state: &BoundaryState, exit: &Exit| {
+            f64::from(u8::from(state.gear.is_some() && (exit.legs.is_empty() || exit.gear != state.gear)))
         };
         let leads = |exit: &Exit| exit.legs.iter().map(|leg| leg.length).sum::<f64>();
         let all = [leads(exit), lengths[0], lengths[1], lengths[2], -leads(entry)];
         Some(self.estimator.roughly(all, inner + stops(from, exit) + stops(to, entry), self.backwards))
     }
 
-    /// What lies beyond each port stands in as one leg, so that a cusp there is counted.
-    fn cost(&self, from: &Port, legs: &[Leg], to: &Port) -> f64 {
-        let beyond = |port: &Port| port.approach(1.0 / self.style.curvature);
-        let all = [beyond(from)].into_iter().chain(as_eased(legs, self.style.window)).chain([beyond(to).reversed()]);
+    /// What lies beyond each state stands in as one leg, so that a cusp there is counted.
+    fn cost(&self, from: &BoundaryState, legs: &[Leg], to: &BoundaryState) -> f64 {
+        let beyond = |state: &BoundaryState| state.approach(1.0 / self.sharpness.curvature);
+        let all =
+            [beyond(from)].into_iter().chain(as_smoothed(legs, self.sharpness.window)).chain([beyond(to).reversed()]);
         self.estimator.legs(all, self.backwards)
     }
 }
 
 /// A stop to steer is no worse than a ramp once optimised, but it is until then.
-fn stopping_factor((from, exit): (&Port, &Exit), legs: &[Leg], (to, entry): (&Port, &Exit)) -> f64 {
+fn stopping_factor((from, exit): (&BoundaryState, &Exit), legs: &[Leg], (to, entry): (&BoundaryState, &Exit)) -> f64 {
     let ends = [(from, exit, legs.first().copied()), (to, entry, legs.last().map(|leg| leg.reversed()))];
     let stops = ends
         .into_iter()
-        .filter(|(port, exit, leg)| exit.legs.is_empty() && leg.is_some_and(|leg| port.gear == Gear::of(leg.length)));
+        .filter(|(state, exit, leg)| exit.legs.is_empty() && leg.is_some_and(|leg| state.gear == Gear::of(leg.length)));
     1.0 + 0.1 * stops.count() as f64
 }

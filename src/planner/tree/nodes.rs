@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use kiddo::{MutableKdTree, SquaredEuclidean};
 
-use super::aim::Port;
 use crate::geometry::{Frame, Vec2};
+use crate::planner::steering::BoundaryState;
 use crate::trajectory::Path;
 use crate::vehicle::{Rig, Span};
 
@@ -14,7 +14,7 @@ use crate::vehicle::{Rig, Span};
 const CANDIDATES: NonZero<usize> = NonZero::new(6).unwrap();
 
 pub struct Node {
-    pub port: Port,
+    pub state: BoundaryState,
     /// An estimate of the cost from the root.
     pub cost: f64,
     /// How often it was chosen to grow from.
@@ -34,20 +34,26 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(backwards: bool, turn_scale: f64, roots: impl IntoIterator<Item = Port>) -> Self {
+    pub fn new(backwards: bool, turn_scale: f64, roots: impl IntoIterator<Item = BoundaryState>) -> Self {
         let mut tree =
             Self { backwards, nodes: Vec::new(), steps: Vec::new(), index: MutableKdTree::default(), turn_scale };
-        for port in roots {
-            tree.insert(Node { port, cost: 0.0, uses: 0, edge: None });
+        for state in roots {
+            tree.insert(Node { state, cost: 0.0, uses: 0, edge: None });
         }
         tree
     }
 
     /// Adds the node that `steps` lead to from `parent`.
-    pub fn add(&mut self, parent: usize, steps: impl IntoIterator<Item = Span>, port: Port, cost: f64) -> usize {
+    pub fn add(
+        &mut self,
+        parent: usize,
+        steps: impl IntoIterator<Item = Span>,
+        state: BoundaryState,
+        cost: f64,
+    ) -> usize {
         let first = self.steps.len();
         self.steps.extend(steps);
-        self.insert(Node { port, cost, uses: 0, edge: Some((parent, first..self.steps.len())) })
+        self.insert(Node { state, cost, uses: 0, edge: Some((parent, first..self.steps.len())) })
     }
 
     fn insert(&mut self, node: Node) -> usize {
@@ -55,7 +61,7 @@ impl Tree {
         // The index cannot split a bucket whose keys agree on an axis, as they do along a corridor.
         let jitter = (id as f64 * 0.618_033_988_749_895).fract() * 1e-6 * self.turn_scale;
         // A node that the index still refuses is only never chosen as a neighbour.
-        let _ = self.index.add(&self.key(node.port.config.frame).map(|axis| axis + jitter), id as u32);
+        let _ = self.index.add(&self.key(node.state.config.frame).map(|axis| axis + jitter), id as u32);
         self.nodes.push(node);
         id
     }
@@ -92,7 +98,7 @@ impl Tree {
     /// The points along each edge, oldest edge first.
     pub fn edges(&self, rig: &Rig) -> impl Iterator<Item = Vec<Vec2>> {
         self.nodes.iter().filter_map(|node| node.edge.clone()).map(move |(parent, steps)| {
-            let mut config = self.nodes[parent].port.config;
+            let mut config = self.nodes[parent].state.config;
             let first = config.frame.position;
             let onward = self.steps[steps].iter().map(|&step| {
                 config = rig.step(&config, step);
@@ -109,7 +115,7 @@ impl Tree {
             edges.push(steps.clone());
             node = *parent;
         }
-        let mut path = Path::at(self.nodes[node].port.config);
+        let mut path = Path::at(self.nodes[node].state.config);
         for &step in edges.into_iter().rev().flat_map(|steps| &self.steps[steps]) {
             path.push(step.pace, rig.step(path.end(), step));
         }

@@ -1,6 +1,6 @@
 //! Words of arcs and straights between two poses, in the manner of Dubins and of Reeds and Shepp.
 //!
-//! They only aim: their curvature jumps, so no vehicle drives them as they are.
+//! They are only guesses: their curvature jumps, so no vehicle drives them as they are.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 

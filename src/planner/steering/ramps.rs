@@ -14,25 +14,25 @@ pub type Legs = ArrayVec<Leg, MOST_LEGS>;
 pub type Ramps = ArrayVec<Ramp, { 4 * MOST_LEGS }>;
 
 /// Each run begins with a ramp of no length, which sets the wheels at a standstill if need be.
-pub fn ease(legs: &[Leg], window: f64) -> Ramps {
+pub fn smooth(legs: &[Leg], window: f64) -> Ramps {
     let mut ramps = Ramps::new();
-    legs.chunk_by(|a, b| a.length * b.length > 0.0).for_each(|run| ease_run(run, window, &mut ramps));
+    legs.chunk_by(|a, b| a.length * b.length > 0.0).for_each(|run| smooth_run(run, window, &mut ramps));
     ramps
 }
 
-/// The legs with about the peak curvatures that easing leaves them: a short arc hardly turns the wheels.
-pub fn as_eased(legs: &[Leg], window: f64) -> Legs {
-    let mut eased = Legs::new();
+/// The legs with about the peak curvatures that smoothing leaves them: a short arc hardly turns the wheels.
+pub fn as_smoothed(legs: &[Leg], window: f64) -> Legs {
+    let mut smoothed = Legs::new();
     for run in legs.chunk_by(|a, b| a.length * b.length > 0.0) {
         let spread = run.iter().map(|leg| leg.length.abs()).sum::<f64>().min(window / 2.0);
-        eased.extend(
+        smoothed.extend(
             run.iter().map(|leg| Leg { curvature: leg.curvature * (leg.length.abs() / spread).min(1.0), ..*leg }),
         );
     }
-    eased
+    smoothed
 }
 
-fn ease_run(run: &[Leg], window: f64, ramps: &mut Ramps) {
+fn smooth_run(run: &[Leg], window: f64, ramps: &mut Ramps) {
     let (sign, total) = (run[0].length.signum(), run.iter().map(|leg| leg.length.abs()).sum::<f64>());
     let half = window.min(total) / 2.0;
     let turn_within = |mut distance: f64| {

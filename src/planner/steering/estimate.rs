@@ -4,36 +4,37 @@
 //! which of two paths to prefer.
 
 use super::words::Leg;
+use crate::optimise::{Cost, Scales};
 use crate::problem::Problem;
-use crate::trajectory::{Path, Penalties};
+use crate::trajectory::Path;
 use crate::vehicle::{Gear, Limits};
 
+/// The share of the time spent steering that holds the vehicle up; most is done under way. Tuned.
+const STEERING_DELAY: f64 = 0.3;
+/// The share of the time to reach manoeuvring speed that a stop loses. Tuned.
+const STOPPING_DELAY: f64 = 0.6;
+
+/// Guesses the times that a [`Cost`] puts a price on.
 #[derive(Clone, Copy)]
 pub struct Estimator {
     limits: Limits,
-    penalties: Penalties,
+    cost: Cost,
     /// Seconds lost for each unit of change in curvature.
     steering: f64,
-    /// Seconds that each metre counts for beside its time, to prefer the shorter of two near equals.
-    per_metre: f64,
     /// The cost of a metre at full speed, forward and in reverse.
     pace: [f64; 2],
-    /// About what a cusp costs.
+    /// About what a cusp costs, with its stop.
     stop: f64,
 }
 
 impl Estimator {
-    pub fn new(problem: &Problem) -> Self {
-        let (limits, penalties) = (problem.rig.limits, problem.penalties);
-        // Most steering is done under way, and costs less than its time.
-        let steering = 0.3 * limits.steer / limits.steer_rate / problem.rig.max_curvature();
-        let per_metre = 0.3 / limits.speed;
-        let pace = Gear::BOTH.map(|gear| penalties.weight(Some(gear)) / limits.speed_in(gear).max(1e-9) + per_metre);
-        let stop = 0.6
-            * (limits.speed / limits.accel)
-                .min(2.0 * problem.rig.wheelbase.max(1.0 / problem.rig.max_curvature()) / limits.speed)
-            + penalties.cusp;
-        Self { limits, penalties, steering, per_metre, pace, stop }
+    pub fn new(problem: &Problem, scales: &Scales) -> Self {
+        let (rig, limits, cost) = (&problem.rig, problem.rig.limits, Cost::natural(problem, scales));
+        let steering = STEERING_DELAY * limits.steer / limits.steer_rate / rig.max_curvature();
+        let pace = Gear::BOTH.map(|gear| cost.of_driving(gear, 1.0 / limits.speed_in(gear).max(1e-9), 1.0));
+        let through_a_turn = 2.0 * rig.wheelbase.max(1.0 / rig.max_curvature()) / limits.speed;
+        let stop = STOPPING_DELAY * (limits.speed / limits.accel).min(through_a_turn) + cost.per_cusp;
+        Self { limits, cost, steering, pace, stop }
     }
 
     /// For legs driven from rest to rest. With `backwards`, each is driven in the other gear.
@@ -41,7 +42,7 @@ impl Estimator {
         let (mut cost, mut run, mut curvature) = (0.0, 0.0, None);
         for leg in legs {
             if leg.length * run < 0.0 {
-                cost += self.run(run, backwards) + self.penalties.cusp;
+                cost += self.run(run, backwards) + self.cost.per_cusp;
                 run = 0.0;
             }
             run += leg.length;
@@ -67,7 +68,7 @@ impl Estimator {
         let (distance, top, accel) = (length.abs(), self.limits.speed_in(gear), self.limits.accel);
         let time =
             if distance * accel > top * top { distance / top + top / accel } else { 2.0 * (distance / accel).sqrt() };
-        time * self.penalties.weight(Some(gear)) + distance * self.per_metre
+        self.cost.of_driving(gear, time, distance)
     }
 }
 

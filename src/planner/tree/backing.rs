@@ -2,34 +2,39 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::aim::Port;
-use super::grow::Shoot;
-use super::scene::Scene;
+use super::extension::Extension;
 use crate::geometry::{Frame, Vec2, angle_between};
 use crate::limits::TRAILERS;
+use crate::planner::random::Random;
+use crate::planner::steering::{BoundaryState, Steering};
 use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
+use crate::world::CollisionChecker;
 
 /// The hitch angles, then the steering angle.
-type Bend = SVector<f64, { TRAILERS + 1 }>;
+type Angles = SVector<f64, { TRAILERS + 1 }>;
 
-fn bend(hitches: &Hitches, steer: f64) -> Bend {
-    Bend::from_fn(|i, _| hitches.get(i).copied().unwrap_or(steer))
+fn angles(hitches: &Hitches, steer: f64) -> Angles {
+    Angles::from_fn(|i, _| hitches.get(i).copied().unwrap_or(steer))
 }
 
-/// A linear-quadratic regulator of the rig's bend, which sets the change of steering in each step.
-pub struct Backing {
+/// A linear-quadratic regulator of those angles, which sets the change of steering in each step.
+pub struct Backing<'a> {
+    rig: &'a Rig,
+    /// About how far ahead it looks.
+    lookahead: f64,
     step: f64,
-    gain: Bend,
+    gain: Angles,
     /// The tightest curve that it is asked to hold.
     max_curvature: f64,
 }
 
-impl Backing {
-    pub fn new(rig: &Rig) -> Self {
+impl<'a> Backing<'a> {
+    pub fn new(steering: &Steering<'a>) -> Self {
+        let (rig, lookahead) = (steering.rig, steering.rig.towed_length().max(steering.scales.length));
         let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
         let step = 0.18 * shortest.min(2.0 / rig.max_curvature());
         const NUDGE: f64 = 1e-6;
-        let response = |state: Bend, change: f64| {
+        let response = |state: Angles, change: f64| {
             let from = rig.configuration(
                 Vec2::zeros(),
                 0.0,
@@ -37,24 +42,24 @@ impl Backing {
                 std::array::from_fn(|i| if i < rig.trailers.len() { state[i] } else { 0.0 }),
             );
             let to = rig.step(&from, Span::even(-step, from.steer + change));
-            bend(&to.hitches, to.steer) / NUDGE
+            angles(&to.hitches, to.steer) / NUDGE
         };
         let dynamics = SMatrix::<f64, { TRAILERS + 1 }, { TRAILERS + 1 }>::from_columns(&std::array::from_fn::<
             _,
             { TRAILERS + 1 },
             _,
         >(|i| {
-            response(Bend::ith(i, NUDGE), 0.0)
+            response(Angles::ith(i, NUDGE), 0.0)
         }));
-        let input = response(Bend::zeros(), NUDGE);
-        let mut weights = Bend::ith(TRAILERS, 0.3 / rig.limits.steer.powi(2));
+        let input = response(Angles::zeros(), NUDGE);
+        let mut weights = Angles::ith(TRAILERS, 0.3 / rig.limits.steer.powi(2));
         for (i, trailer) in rig.trailers.iter().enumerate() {
             weights[i] = if i + 1 == rig.trailers.len() { 4.0 } else { 1.0 } / trailer.max_hitch_angle.min(1.0).powi(2);
         }
         let effort = (0.15 * shortest / step / rig.limits.steer).powi(2);
-        let (mut to_go, mut gain) = (SMatrix::from_diagonal(&weights), Bend::zeros());
+        let (mut to_go, mut gain) = (SMatrix::from_diagonal(&weights), Angles::zeros());
         for _ in 0..400 {
-            let next: Bend = dynamics.tr_mul(&(to_go * input)) / (effort + input.dot(&(to_go * input)));
+            let next: Angles = dynamics.tr_mul(&(to_go * input)) / (effort + input.dot(&(to_go * input)));
             to_go =
                 SMatrix::from_diagonal(&weights) + dynamics.tr_mul(&(to_go * (dynamics - input * next.transpose())));
             to_go = (to_go + to_go.transpose()) / 2.0;
@@ -62,46 +67,46 @@ impl Backing {
                 break;
             }
         }
-        Self { step, gain, max_curvature: rig.steady_curvature(0.75).min(0.75 * rig.max_curvature()) }
+        Self { rig, lookahead, step, gain, max_curvature: rig.steady_curvature(0.75).min(0.75 * rig.max_curvature()) }
     }
 
     /// The steering that, one step on, leads towards circling at `curvature`.
-    fn steer(&self, rig: &Rig, config: &Configuration, curvature: f64, speed: f64) -> f64 {
-        let wanted = bend(&rig.steady_hitches(curvature).unwrap_or_default(), rig.steer_for(curvature));
+    fn steer(&self, config: &Configuration, curvature: f64, speed: f64) -> f64 {
+        let rig = self.rig;
+        let wanted = angles(&rig.steady_hitches(curvature).unwrap_or_default(), rig.steer_for(curvature));
         let most = (0.95 * rig.limits.steer_rate * self.step / speed).min(0.6 * rig.limits.steer);
-        let change = -self.gain.dot(&(bend(&config.hitches, config.steer) - wanted));
+        let change = -self.gain.dot(&(angles(&config.hitches, config.steer) - wanted));
         (config.steer + change.clamp(-most, most)).clamp(-0.95 * rig.limits.steer, 0.95 * rig.limits.steer)
     }
-}
 
-impl Scene<'_> {
     /// Backs the last trailer onto a line, which `line_near` gives anew for each place that it gets to.
-    pub fn back_towards(
-        &mut self,
-        backing: &Backing,
-        port: &Port,
+    pub fn extend(
+        &self,
+        checker: &mut CollisionChecker,
+        random: &mut Random,
+        state: &BoundaryState,
         reach: f64,
         mut line_near: impl FnMut(Vec2) -> Frame,
-    ) -> Shoot {
-        let (rig, mut shoot) = (self.rig, Shoot::from(port));
-        if port.least_speed > 0.0 && port.gear == Some(Gear::Forward) {
-            return shoot;
+    ) -> Extension {
+        let (rig, mut extension) = (self.rig, Extension::from(state));
+        if state.least_speed > 0.0 && state.gear == Some(Gear::Forward) {
+            return extension;
         }
-        let lookahead = self.between(0.6, 1.5) * rig.towed_length().max(self.scales.length);
-        let sharpest = backing.max_curvature * self.between(0.3, 1.0);
-        let stride = backing.step.max(reach / 400.0);
-        while shoot.length < reach && !shoot.is_blocked {
-            let config = *shoot.path.end();
+        let lookahead = random.between(0.6, 1.5) * self.lookahead;
+        let sharpest = self.max_curvature * random.between(0.3, 1.0);
+        let stride = self.step.max(reach / 400.0);
+        while extension.length < reach && !extension.is_blocked {
+            let config = *extension.path.end();
             let tail = rig.place(&config)[rig.trailers.len()].frame;
             let target = line_near(tail.position);
             let approach = (target.to_local(tail.position).y / (2.5 * lookahead)).atan();
             let error = angle_between(target.direction, tail.direction) - approach;
             let curvature = (error / lookahead).clamp(-sharpest, sharpest);
-            let steer = backing.steer(rig, &config, curvature, port.least_speed_after(rig, shoot.length));
-            self.push_on(&mut shoot, Span::even(-stride, steer), 0);
+            let steer = self.steer(&config, curvature, state.least_speed_after(rig, extension.length));
+            extension.drive(rig, checker, Span::even(-stride, steer), 0);
         }
         // The last steps before a jackknife are beyond recovery.
-        while shoot.is_blocked && rig.hitch_load(&shoot.path.end().hitches) > 0.85 && shoot.retreat() {}
-        shoot
+        while extension.is_blocked && rig.hitch_load(&extension.path.end().hitches) > 0.85 && extension.retreat() {}
+        extension
     }
 }

@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::grow::Shoot;
-use super::scene::Scene;
-use super::tree::Tree;
+use super::extension::Extension;
+use super::grow::Grower;
+use super::nodes::Tree;
 use crate::geometry::{angle_between, wrap};
 use crate::vehicle::{Configuration, Gear, Span};
 
@@ -47,48 +47,47 @@ impl Shunter {
         ];
         self.visited.insert(key.map(|coordinate| coordinate.floor() as i32))
     }
-}
 
-impl Scene<'_> {
     /// Tries every simple move from the most promising node. Returns the end of the freest.
-    pub fn shunt(&mut self, tree: &mut Tree, shunter: &mut Shunter) -> Option<usize> {
-        let (unit, root) = (self.scales.length, tree.nodes[0].port.config.frame);
+    pub fn extend(&mut self, grower: &mut Grower, tree: &mut Tree) -> Option<usize> {
+        let (rig, scales) = (grower.steering.rig, grower.steering.scales);
+        let (unit, root) = (scales.length, tree.nodes[0].state.config.frame);
         for (id, node) in
-            tree.nodes.iter().enumerate().skip(shunter.queued).filter(|(_, node)| node.port.least_speed == 0.0)
+            tree.nodes.iter().enumerate().skip(self.queued).filter(|(_, node)| node.state.least_speed == 0.0)
         {
             // Turning and moving sideways are what gets a vehicle out; cost keeps the way out short.
-            let frame = node.port.config.frame;
+            let frame = node.state.config.frame;
             let local = root.to_local(frame.position);
             let progress =
                 (local.y.abs() + 0.1 * local.x.abs()) / unit + angle_between(root.direction, frame.direction).abs();
-            let rank = node.cost / self.scales.time - GREED * progress.min(1.0);
-            shunter.waiting.push(Reverse(((rank * 1e3) as i64, id)));
+            let rank = node.cost / scales.time - GREED * progress.min(1.0);
+            self.waiting.push(Reverse(((rank * 1e3) as i64, id)));
         }
-        shunter.queued = tree.nodes.len();
-        let Reverse((_, parent)) = shunter.waiting.pop()?;
-        let (port, only) = (tree.nodes[parent].port, self.only_gear(tree.backwards));
-        let (lock, mut freest) = (0.99 * self.rig.limits.steer, None);
+        self.queued = tree.nodes.len();
+        let Reverse((_, parent)) = self.waiting.pop()?;
+        let (state, only) = (tree.nodes[parent].state, grower.steering.only_gear(tree.backwards));
+        let (lock, mut freest) = (0.99 * rig.limits.steer, None);
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
-            let mut attempt = |scene: &mut Self, legs: &[(f64, f64)]| {
-                let mut shoot = Shoot::from(&port);
+            let mut attempt = |legs: &[(f64, f64)]| {
+                let mut extension = Extension::from(&state);
                 for &(steer, distance) in legs {
-                    if !shoot.is_blocked {
-                        shoot.path.steer_to(scene.rig, steer);
-                        scene.push_on(&mut shoot, Span::even(gear.sign() * distance, steer), HALVINGS);
+                    if !extension.is_blocked {
+                        extension.path.steer_to(rig, steer);
+                        extension.drive(rig, &mut grower.checker, Span::even(gear.sign() * distance, steer), HALVINGS);
                     }
                 }
-                if shoot.length > 0.01 * unit && shunter.is_new(shoot.path.end(), shoot.length, unit) {
-                    let node = scene.graft(tree, parent, &shoot, 0.0);
-                    freest = freest.max(node.map(|node| ((shoot.length / unit * 100.0) as u32, node)));
+                if extension.length > 0.01 * unit && self.is_new(extension.path.end(), extension.length, unit) {
+                    let node = grower.add_nodes(tree, parent, &extension, 0.0);
+                    freest = freest.max(node.map(|node| ((extension.length / unit * 100.0) as u32, node)));
                 }
-                shoot.length
+                extension.length
             };
-            let room = attempt(self, &[(0.0, unit)]);
+            let room = attempt(&[(0.0, unit)]);
             for steer in [lock, -lock] {
-                attempt(self, &[(steer, unit)]);
+                attempt(&[(steer, unit)]);
                 // Steering one way and then the other is the only move that gains ground sideways.
                 if (0.05 * unit..0.6 * unit).contains(&room) {
-                    attempt(self, &[(steer, room / 2.0), (-steer, room / 2.0)]);
+                    attempt(&[(steer, room / 2.0), (-steer, room / 2.0)]);
                 }
             }
         }

@@ -1,0 +1,131 @@
+//! The SQP iteration: a damped descent on the cost, then feasibility restoration until it can be welded.
+
+use super::linearise::{Linearisation, Residual};
+use super::program::Program;
+use super::recipe::Recipe;
+use super::stages::Stages;
+use crate::deadline::Deadline;
+use crate::trajectory::Path;
+use crate::world::CollisionChecker;
+
+// All of these are tuned, on parking and docking problems.
+/// The weight on changing anything, while the cost is lowered.
+const DAMPING: f64 = 2.0;
+/// The last iterations of the descent, in each of which the damping doubles.
+const TAPER: usize = 3;
+/// Iterations allowed for restoring feasibility after the descent.
+const RESTORATIONS: usize = 14;
+/// A residual above this, that does not fall, means that steps outrun their linearisation.
+const ROUGH: f64 = 0.05;
+/// The damping when restoration begins, and at most.
+const RESTORATION_DAMPING: [f64; 2] = [24.0, 1e3];
+/// What the damping is multiplied by after an oscillation and otherwise, and how far that may add up.
+const DAMPING_CHANGES: [f64; 3] = [1.5, 0.8, 32.0];
+/// The descent has settled once its iterations, at this pace, would all together gain this share of the duration.
+const NEGLIGIBLE_GAIN: f64 = 0.03;
+/// A residual below this is small enough for the affine fill to close.
+const WELDABLE: f64 = 1e-3;
+
+/// `X` is the size of a state, and `V` that of a state and a command.
+pub struct Sqp<'a, const X: usize, const V: usize> {
+    stages: Stages,
+    linearisation: Linearisation<'a>,
+    program: Program<X, V>,
+    deadline: &'a Deadline,
+    work: &'a mut u64,
+    /// A factor on the damping that rises while the iteration oscillates.
+    damping_factor: f64,
+    last_residual: f64,
+}
+
+impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
+    pub fn run(
+        stages: Stages,
+        linearisation: Linearisation<'a>,
+        recipe: Recipe,
+        checker: &mut CollisionChecker,
+        deadline: &'a Deadline,
+        work: &'a mut u64,
+    ) -> Option<Path> {
+        let mut sqp = Self {
+            stages,
+            linearisation,
+            program: Program::default(),
+            deadline,
+            work,
+            damping_factor: 1.0,
+            last_residual: f64::INFINITY,
+        };
+        sqp.lower_cost(recipe)?;
+        sqp.restore(checker)
+    }
+
+    fn lower_cost(&mut self, recipe: Recipe) -> Option<()> {
+        let (mut left, mut durations, most_stages) = (recipe.descents, [f64::INFINITY; 2], 2 * self.stages.len());
+        self.linearisation.cost = recipe.cost;
+        while left > 0 {
+            if self.stages.len() < most_stages {
+                self.stages.split_overgrown(&self.linearisation.problem.rig);
+            }
+            // Ever shorter steps at the end leave less to restore.
+            self.linearisation.damping =
+                self.damping_factor * DAMPING * 2.0_f64.powi(TAPER.saturating_sub(left - 1) as i32);
+            let residual = self.linearise()?.total();
+            self.step(residual)?;
+            let duration: f64 = self.stages.durations.iter().sum();
+            let negligible = NEGLIGIBLE_GAIN * duration / recipe.descents as f64;
+            let has_settled =
+                residual < ROUGH && durations.iter().all(|earlier| (earlier - duration).abs() < negligible);
+            left = if has_settled { TAPER.min(left - 1) } else { left - 1 };
+            durations = [durations[1], duration];
+        }
+        Some(())
+    }
+
+    fn restore(&mut self, checker: &mut CollisionChecker) -> Option<Path> {
+        (self.linearisation.cost, self.linearisation.damping) = (None, RESTORATION_DAMPING[0]);
+        for round in 0..RESTORATIONS {
+            let residual = self.linearise()?;
+            if residual.defect < WELDABLE && (residual.violation < WELDABLE || round > 2) {
+                match self.stages.weld(self.linearisation.problem) {
+                    Some(path) if checker.allows(&path) => return Some(path),
+                    Some(_) if residual.defect < 1e-5 && self.linearisation.caution < 3.0 => {
+                        self.linearisation.caution *= 2.0;
+                        self.last_residual = f64::INFINITY;
+                        continue;
+                    }
+                    _ if residual.defect < 1e-8 => break,
+                    _ => {}
+                }
+            }
+            if round > 3 && residual.total() > (0.85 * self.last_residual).max(1e-2) {
+                break;
+            }
+            // The barrier nudges everything at every iteration, unless the damping outgrows it.
+            if residual.total() < ROUGH {
+                self.linearisation.damping = (3.0 * self.linearisation.damping).min(RESTORATION_DAMPING[1]);
+            }
+            self.step(residual.total())?;
+        }
+        None
+    }
+
+    fn linearise(&mut self) -> Option<Residual> {
+        self.linearisation.build(&self.stages, &mut self.program, self.deadline)
+    }
+
+    fn step(&mut self, residual: f64) -> Option<()> {
+        let oscillates = residual > ROUGH.max(0.9 * self.last_residual);
+        let [more, less, most] = DAMPING_CHANGES;
+        self.damping_factor = (self.damping_factor * if oscillates { more } else { less }).clamp(1.0, most);
+        self.last_residual = residual;
+        *self.work += self.stages.len() as u64 * (4 + self.program.solve(self.deadline)?);
+        self.stages.take_step(
+            self.linearisation.problem,
+            self.linearisation.scales,
+            self.program.steps(),
+            self.damping_factor.sqrt(),
+        );
+        Some(())
+    }
+}

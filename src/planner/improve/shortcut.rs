@@ -1,0 +1,137 @@
+//! Affine shortcuts: the same bridge that joins the trees, between two knots of one path.
+
+use crate::planner::join::{Joiner, Terms};
+use crate::planner::random::Random;
+use crate::planner::steering::{BoundaryState, Estimator, Leg, Steering, legs_of};
+use crate::problem::Problem;
+use crate::trajectory::Path;
+use crate::vehicle::{Pace, Rig};
+
+/// The hitch jump that one shortcut may leave for the optimiser.
+const RESTORABLE: f64 = 0.4;
+
+/// A path that is being shortened. With trailers its hitch angles may jump, until it is optimised.
+#[derive(Clone)]
+pub struct Draft {
+    pub path: Path,
+    pub estimate: f64,
+    /// The sum of the jumps that were put in.
+    pub jump: f64,
+}
+
+impl Draft {
+    pub fn new(estimator: &Estimator, path: Path) -> Self {
+        Self { estimate: estimator.path(&path), path, jump: 0.0 }
+    }
+}
+
+/// Tries `attempts` shortcuts, and more on a long path.
+pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: usize) -> Draft {
+    let (steering, start, goal) = (joiner.steering, &problem.start, &problem.goal);
+    let outer = [BoundaryState::moving(start.config, start.speed), BoundaryState::moving(goal.config, -goal.speed)];
+    let (path, stretch) = (with_knots(&steering, &draft.path), 8.0 * steering.manoeuvring_length());
+    let distances = path.distances();
+    let (mut shortened, mut jump, mut first) = (Path::at(*path.start()), draft.jump, 0);
+    // A long path is taken piece by piece, so that the work stays in proportion to its length.
+    while first < path.paces.len() {
+        let until = distances[first] + joiner.random.between(4.0, 6.0) * stretch;
+        let last = distances.partition_point(|&at| at <= until).clamp(first + 1, path.paces.len());
+        let ends = boundaries(steering.rig, &path, &distances, outer, [first, last]);
+        let mut piece = Draft::new(&steering.estimator, path.slice(first..last));
+        let mut distances = piece.path.distances();
+        for _ in 0..(attempts as f64 * (piece.path.length() / stretch).max(1.0)) as usize {
+            if joiner.deadline.has_passed() {
+                return draft;
+            }
+            let knots = pick_knots(&mut joiner.random, &distances, stretch);
+            if let Some(shorter) = shortcut(joiner, &piece, &distances, ends, knots) {
+                piece = Draft { path: with_knots(&steering, &shorter.path), ..shorter };
+                distances = piece.path.distances();
+            }
+        }
+        shortened.append(steering.rig, &piece.path);
+        (jump, first) = (jump + piece.jump, last);
+    }
+    let can_be_timed = problem.time(&shortened).is_some();
+    if can_be_timed { Draft { jump, ..Draft::new(&steering.estimator, shortened) } } else { draft }
+}
+
+/// The path with knots close enough together to choose from.
+fn with_knots(steering: &Steering, path: &Path) -> Path {
+    path.subdivided(steering.rig, |index| {
+        (path.paces[index].distance() / (0.15 * steering.scales.length)).round() as usize
+    })
+}
+
+/// Two knots up to about `stretch` apart. What overshoots an end picks that end, so ends come up often.
+fn pick_knots(random: &mut Random, distances: &[f64], stretch: f64) -> [usize; 2] {
+    let (last, total) = (distances.len() - 1, distances[distances.len() - 1]);
+    let reach = if random.chance(0.1) { total } else { stretch.min(total) };
+    let (middle, half) = (random.between(0.0, total), reach * random.between(0.05, 0.6));
+    [middle - half, middle + half].map(|at| distances.partition_point(|&distance| distance < at).min(last))
+}
+
+fn shortcut(
+    joiner: &mut Joiner,
+    draft: &Draft,
+    distances: &[f64],
+    ends: [BoundaryState; 2],
+    [first, last]: [usize; 2],
+) -> Option<Draft> {
+    let steering = joiner.steering;
+    let (path, count) = (&draft.path, draft.path.paces.len());
+    if last <= first + 1 {
+        return None;
+    }
+    let [from, to] = boundaries(steering.rig, path, distances, ends, [first, last]);
+
+    // Only what lies near the shortcut can change the estimate.
+    let margin = 4.0 * steering.scales.length;
+    let before = distances.partition_point(|&at| at < distances[first] - margin)..first;
+    let after = last..distances.partition_point(|&at| at <= distances[last] + margin) - 1;
+    let estimator = steering.estimator;
+    let with = |middle: &mut dyn Iterator<Item = Leg>| {
+        estimator.legs(legs_of(path, before.clone()).chain(middle).chain(legs_of(path, after.clone())), false)
+    };
+    let (replaced, least_gain) =
+        (with(&mut legs_of(path, first..last)), if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time);
+    let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced - least_gain;
+    let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, is_worthwhile: &is_worthwhile })?;
+
+    let mut shorter = path.slice(0..first);
+    shorter.append(steering.rig, &bridge.path);
+    shorter.append(steering.rig, &path.slice(last..count));
+    let estimate = estimator.path(&shorter);
+    // A path that is too short can fail to reach a moving end's speed.
+    let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
+    let is_long_enough = change == 0.0 || change < 2.0 * steering.rig.limits.accel * shorter.length();
+    (estimate < draft.estimate && is_long_enough).then_some(Draft {
+        path: shorter,
+        estimate,
+        jump: draft.jump + bridge.jump,
+    })
+}
+
+/// The boundary states at two knots of a path that runs between `ends`, each seen from its own end.
+fn boundaries(
+    rig: &Rig,
+    path: &Path,
+    distances: &[f64],
+    ends: [BoundaryState; 2],
+    [first, last]: [usize; 2],
+) -> [BoundaryState; 2] {
+    let boundary = |end: &BoundaryState, knot: usize, driven: f64, arrival: Option<Pace>| BoundaryState {
+        config: path.knots[knot],
+        gear: arrival.map_or(end.gear, Pace::gear),
+        least_speed: end.least_speed_after(rig, driven),
+    };
+    [
+        boundary(&ends[0], first, distances[first], first.checked_sub(1).map(|index| path.paces[index])),
+        boundary(
+            &ends[1],
+            last,
+            distances[path.paces.len()] - distances[last],
+            path.paces.get(last).map(|pace| pace.reversed()),
+        ),
+    ]
+}

@@ -1,0 +1,130 @@
+use super::sides::grow_sides;
+use crate::affine::{GapFill, worst_miss};
+use crate::deadline::Deadline;
+use crate::planner::random::Random;
+use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
+use crate::trajectory::Path;
+use crate::vehicle::{Configuration, Rig, Span};
+use crate::world::CollisionChecker;
+
+/// A hitch gap up to this is worth an attempt to close it within the bridge alone.
+const CLOSABLE: f64 = 0.12;
+
+/// A path from one state's pose and steering exactly to another's.
+pub struct Bridge {
+    pub path: Path,
+    /// By how much its hitch angles still jump; 0 if it can be driven as it is.
+    pub jump: f64,
+}
+
+/// What a caller will accept.
+pub struct Terms<'f> {
+    /// The largest jump in hitch angles that the optimiser can close afterwards.
+    pub jump: f64,
+    /// Whether a word is worth building.
+    pub is_worthwhile: &'f dyn Fn(&[Leg]) -> bool,
+}
+
+/// How many gaps the planner tried to fill, and how many it did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub tried: u64,
+    pub made: u64,
+}
+
+/// Builds bridges, for the trees and for shortcuts.
+pub struct Joiner<'a> {
+    pub steering: Steering<'a>,
+    pub checker: CollisionChecker<'a>,
+    /// The rig without its trailers, and the checker for that.
+    car: Rig,
+    pub car_checker: CollisionChecker<'a>,
+    pub random: Random,
+    pub deadline: Deadline,
+    pub tally: Tally,
+    /// Calls of the steering function, as a measure of work.
+    pub guesses: u64,
+}
+
+impl<'a> Joiner<'a> {
+    pub fn new(steering: Steering<'a>, checker: CollisionChecker<'a>, random: Random, deadline: Deadline) -> Self {
+        let (car, car_checker) = (steering.rig.unhitched(), checker.unhitched());
+        Self { steering, checker, car, car_checker, random, deadline, tally: Tally::default(), guesses: 0 }
+    }
+
+    /// `to` is seen from the goal's side.
+    pub fn bridge(&mut self, from: &BoundaryState, to: &BoundaryState, terms: &Terms) -> Option<Bridge> {
+        let mut function = self.steering.draw(&mut self.random, false, from.least_speed.max(to.least_speed));
+        if self.steering.rig.tows() && self.random.chance(0.85) {
+            function.sharpness.settle = self.random.between(0.1, 2.0) * self.steering.rig.towed_length();
+        }
+        self.guesses += 1;
+        let guesses = function.best(from, to);
+        let cheapest = guesses.first()?.cost;
+        let promising = guesses.iter().filter(|guess| {
+            guess.cost < 1.3 * cheapest && (terms.is_worthwhile)(&as_smoothed(&guess.legs, function.sharpness.window))
+        });
+        promising.into_iter().find_map(|guess| {
+            self.is_open(from, to, guess).then(|| self.build(from, to, guess, function.sharpness.window, terms.jump))?
+        })
+    }
+
+    /// Whether the car alone could follow the bare word. Most guesses fail here, cheaply.
+    fn is_open(&mut self, from: &BoundaryState, to: &BoundaryState, guess: &Guess) -> bool {
+        let length: f64 = guess.legs.iter().map(|leg| leg.length.abs()).sum();
+        if length.is_nan()
+            || length > MOST_STEPS as f64 * self.steering.rig.longest_step()
+            || self.deadline.has_passed()
+        {
+            return false;
+        }
+        // Obstacles crowd the ends, so each end's leg is tried before the middle.
+        let Some((&last, rest)) = guess.legs.split_last() else { return true };
+        let mut drive = |from: Configuration, leg: Leg| {
+            let steer = self.car.steer_for(leg.curvature);
+            let start = Configuration { steer, curvature: leg.curvature, ..from };
+            self.car.steps(&start, Span::even(leg.length, steer)).try_fold(start, |config, span| {
+                let next = self.car.step(&config, span);
+                self.car_checker.allows_step(&config, span, &next).then_some(next)
+            })
+        };
+        drive(to.config, last.reversed()).is_some()
+            && rest.iter().try_fold(from.config, |config, &leg| drive(config, leg)).is_some()
+    }
+
+    fn build(
+        &mut self,
+        from: &BoundaryState,
+        to: &BoundaryState,
+        guess: &Guess,
+        window: f64,
+        tolerated: f64,
+    ) -> Option<Bridge> {
+        let ramps = smooth(&guess.legs, window);
+        let fill = GapFill::new(self.steering.rig, grow_sides(self.steering.rig, from, to, &ramps)?, true);
+        self.tally.tried += 1;
+        let bridge = fill.corrections().take(if self.steering.rig.tows() { 1 } else { 2 }).find_map(|correction| {
+            let mut path = fill.weld(&correction);
+            let jump = if self.steering.rig.tows() { worst_miss(&path.tow(self.steering.rig)) } else { 0.0 };
+            if jump > tolerated.max(CLOSABLE) || !self.can_pass(from, to, &path) {
+                return None;
+            }
+            if self.steering.rig.tows()
+                && jump < CLOSABLE
+                && let Some(closed) = fill.close(&correction).filter(|closed| self.can_pass(from, to, closed))
+            {
+                return Some(Bridge { path: closed, jump: 0.0 });
+            }
+            (jump <= tolerated).then_some(Bridge { path, jump })
+        })?;
+        self.tally.made += 1;
+        Some(bridge)
+    }
+
+    /// Whether a path is clear, and leaves each state room to lose the speed that it cannot shed.
+    fn can_pass(&mut self, from: &BoundaryState, to: &BoundaryState, path: &Path) -> bool {
+        from.can_enter(self.steering.rig, path, false)
+            && (to.least_speed == 0.0 || to.can_enter(self.steering.rig, &path.reversed(), true))
+            && self.checker.allows(path)
+    }
+}

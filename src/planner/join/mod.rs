@@ -1,0 +1,6 @@
+//! Joining two states exactly: guess a way, grow both sides, and fill the gap affinely.
+
+mod bridge;
+mod sides;
+
+pub use bridge::{Joiner, Tally, Terms};

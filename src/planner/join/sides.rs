@@ -1,0 +1,43 @@
+use crate::affine::{Ramp, Stub};
+use crate::planner::steering::BoundaryState;
+use crate::trajectory::Path;
+use crate::vehicle::Rig;
+
+/// Drives the ramps from both ends towards a seam, where each side ends in a stub.
+///
+/// The seam is in the middle of the longest straight; failing that, where the steering passes
+/// through zero, or where the vehicle stands and can turn its wheels as it likes.
+pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[Ramp]) -> Option<[Path; 2]> {
+    let before = |index: usize| index.checked_sub(1).map_or(from.config.curvature, |index| ramps[index].curvature);
+    let back = |index: usize| Ramp { length: -ramps[index].length, curvature: before(index) };
+    let sides = |first: usize, second: usize| {
+        let mut sides = [Path::at(from.config), Path::at(to.config)];
+        sides[1].steer_to(rig, rig.steer_for(before(ramps.len())));
+        ramps[..first].iter().for_each(|ramp| ramp.drive(rig, &mut sides[0]));
+        (second..ramps.len()).rev().for_each(|index| back(index).drive(rig, &mut sides[1]));
+        sides
+    };
+    let with_stubs = |mut sides: [Path; 2], stubs: [Stub; 2]| {
+        sides.iter_mut().zip(stubs).for_each(|(side, stub)| stub.grow(rig, side));
+        sides
+    };
+    let moving = || (0..ramps.len()).filter(|&index| ramps[index].length != 0.0);
+    let straights = moving().filter(|&index| ramps[index].curvature == 0.0 && before(index) == 0.0);
+    if let Some(index) = straights.max_by(|&a, &b| ramps[a].length.abs().total_cmp(&ramps[b].length.abs())) {
+        let (straight, after) = (ramps[index].length / 2.0, ramps.get(index + 1).map_or(0.0, |ramp| ramp.length));
+        let stubs = [
+            Stub { counter_steer: ramps[index - 1].length, straight },
+            Stub { counter_steer: -after, straight: -straight },
+        ];
+        return Some(with_stubs(sides(index - 1, index + 2), stubs));
+    }
+    if let Some(index) = moving().find(|&index| ramps[index].curvature * before(index) <= 0.0) {
+        let (length, share) = (ramps[index].length, before(index) / (before(index) - ramps[index].curvature));
+        let stubs = [share * length, (share - 1.0) * length].map(|counter_steer| Stub { counter_steer, straight: 0.0 });
+        return Some(with_stubs(sides(index, index + 1), stubs));
+    }
+    let cusp = (1..ramps.len()).find(|&index| ramps[index].length == 0.0);
+    let standstill =
+        cusp.or((to.least_speed == 0.0).then_some(ramps.len())).or((from.least_speed == 0.0).then_some(0))?;
+    Some(sides(standstill, standstill + 1))
+}

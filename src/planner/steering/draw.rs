@@ -1,0 +1,69 @@
+//! Drawing a steering function at random, so that no two attempts at one gap are alike.
+
+use super::estimate::Estimator;
+use super::function::{Sharpness, SteeringFunction};
+use crate::optimise::Scales;
+use crate::planner::random::Random;
+use crate::problem::Problem;
+use crate::vehicle::{Gear, Rig};
+
+/// The share of full lock that growth and joins use, which leaves the shears some to work with. Tuned.
+const LOCK_USED: f64 = 0.92;
+
+/// The most steps in one extension or bridge, which bounds the work between two looks at the clock.
+pub const MOST_STEPS: usize = 1_500;
+
+/// How a search may steer its vehicle.
+#[derive(Clone, Copy)]
+pub struct Steering<'a> {
+    pub rig: &'a Rig,
+    pub scales: Scales,
+    pub estimator: Estimator,
+    /// The curvatures of a gentle and of a sharp turn.
+    pub turns: [f64; 2],
+    /// Keeps a vehicle that can reverse from doing so.
+    pub forward_only: bool,
+}
+
+impl<'a> Steering<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let (rig, lock) = (&problem.rig, LOCK_USED * problem.rig.max_curvature());
+        let turns = if rig.tows() {
+            [rig.steady_curvature(0.55).min(0.7 * lock), (1.1 * rig.steady_curvature(0.95)).min(lock)]
+        } else {
+            [lock; 2]
+        };
+        let scales = Scales::of(rig);
+        Self { rig, scales, estimator: Estimator::new(problem, &scales), turns, forward_only: false }
+    }
+
+    /// About the distance in which the whole rig comes round a corner.
+    pub fn manoeuvring_length(&self) -> f64 {
+        self.scales.length + self.rig.towed_length()
+    }
+
+    /// The only gear that a tree may grow in, if the vehicle cannot reverse.
+    pub fn only_gear(&self, backwards: bool) -> Option<Gear> {
+        let ahead = if backwards { Gear::Reverse } else { Gear::Forward };
+        (self.forward_only || self.rig.limits.reverse_speed == 0.0).then_some(ahead)
+    }
+
+    /// A steering function whose words can be driven at `speed`.
+    pub fn draw(&self, random: &mut Random, backwards: bool, speed: f64) -> SteeringFunction<'a> {
+        let (limits, unit) = (&self.rig.limits, self.scales.length);
+        let mut curvature = random.between(self.turns[0], self.turns[1]);
+        if !self.rig.tows() && random.chance(0.3) {
+            curvature *= random.between(0.4, 1.0);
+        }
+        let unhurried = self.rig.steer_for(curvature) * limits.speed / limits.steer_rate;
+        let window = unhurried.clamp(0.1 * unit, 0.35 * unit) * random.between(0.4, 1.0);
+        let sharpness = Sharpness { curvature, window, settle: 0.0 }.at_speed(self.rig, speed);
+        SteeringFunction {
+            rig: self.rig,
+            estimator: self.estimator,
+            sharpness,
+            backwards,
+            only: self.only_gear(backwards),
+        }
+    }
+}

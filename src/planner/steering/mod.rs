@@ -1,0 +1,15 @@
+//! The steering function: rough guesses at a way between two states, blind to obstacles.
+
+mod boundary;
+mod draw;
+mod estimate;
+mod function;
+mod ramps;
+mod words;
+
+pub use boundary::BoundaryState;
+pub use draw::{MOST_STEPS, Steering};
+pub use estimate::{Estimator, legs_of};
+pub use function::Guess;
+pub use ramps::{as_smoothed, smooth};
+pub use words::{Leg, follow};

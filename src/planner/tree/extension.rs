@@ -1,0 +1,69 @@
+use crate::planner::steering::{BoundaryState, MOST_STEPS};
+use crate::trajectory::Path;
+use crate::vehicle::{Pace, Rig, Span};
+use crate::world::CollisionChecker;
+
+/// A branch as it grows.
+pub struct Extension {
+    pub path: Path,
+    pub length: f64,
+    /// Whether it ended at an obstacle or a hitch limit.
+    pub is_blocked: bool,
+}
+
+impl Extension {
+    pub fn from(state: &BoundaryState) -> Self {
+        let mut path = Path::at(state.config);
+        path.knots.reserve(24);
+        path.paces.reserve(24);
+        Self { path, length: 0.0, is_blocked: false }
+    }
+
+    /// Drives on along `span`. If it is blocked, it goes as near to contact as `halvings` resolve.
+    pub fn drive(&mut self, rig: &Rig, checker: &mut CollisionChecker, span: Span, halvings: u32) {
+        if span.pace == Pace::STILL {
+            return self.path.steer_to(rig, span.steer);
+        }
+        for step in rig.steps(self.path.end(), span) {
+            if self.path.paces.len() >= MOST_STEPS {
+                return self.is_blocked = true;
+            }
+            let from = *self.path.end();
+            let mut attempt = |step: Span| {
+                Some(rig.step(&from, step)).filter(|to| checker.allows_step(&from, step, to)).map(|to| (step, to))
+            };
+            let mut taken = attempt(step);
+            if taken.is_none() {
+                self.is_blocked = true;
+                let mut share = 0.0;
+                for halving in 1..=halvings {
+                    let further = share + 0.5_f64.powi(halving as i32);
+                    if let Some(partial) = attempt(step.part(from.steer, 0.0, further)) {
+                        (share, taken) = (further, Some(partial));
+                    }
+                }
+            }
+            if let Some((step, to)) = taken {
+                self.length += step.pace.distance();
+                self.path.push(step.pace, to);
+            }
+            if self.is_blocked {
+                return;
+            }
+        }
+    }
+
+    /// Takes back the last step, if there is one.
+    pub fn retreat(&mut self) -> bool {
+        let Some(pace) = self.path.paces.pop() else { return false };
+        self.path.knots.pop();
+        self.length -= pace.distance();
+        true
+    }
+
+    /// Gives a blocked extension at least `room` before what blocked it, so that its tip is no dead end.
+    pub fn back_off(&mut self, room: f64) {
+        let wanted = self.length - room;
+        while self.is_blocked && self.length > wanted && self.retreat() {}
+    }
+}

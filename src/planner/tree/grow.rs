@@ -1,0 +1,110 @@
+//! Growing a branch from a node towards a sample, as far as it gets.
+
+use super::backing::Backing;
+use super::extension::Extension;
+use super::nodes::Tree;
+use crate::geometry::{Frame, angle_of};
+use crate::planner::random::Random;
+use crate::planner::steering::{BoundaryState, Steering, legs_of, smooth};
+use crate::vehicle::{Gear, Hitches};
+use crate::world::CollisionChecker;
+
+/// What every way of growing a tree works with.
+pub struct Grower<'a> {
+    pub steering: Steering<'a>,
+    pub checker: CollisionChecker<'a>,
+    pub random: Random,
+    /// For a rig with trailers.
+    pub backing: Option<Backing<'a>>,
+    /// Calls of the steering function, as a measure of work.
+    pub guesses: u64,
+}
+
+impl<'a> Grower<'a> {
+    pub fn new(steering: Steering<'a>, checker: CollisionChecker<'a>, random: Random) -> Self {
+        let backing = steering.rig.tows().then(|| Backing::new(&steering));
+        Self { steering, checker, random, backing, guesses: 0 }
+    }
+
+    /// Extends a tree towards `target`. Returns the last node added, if it got anywhere.
+    pub fn grow(&mut self, tree: &mut Tree, target: Frame) -> Option<usize> {
+        let Steering { rig, scales, .. } = self.steering;
+        let reach = 3.0 * scales.length + rig.towed_length();
+        let gear = rig.tows().then(|| {
+            let drawn = if self.random.chance(0.7) { Gear::Forward } else { Gear::Reverse };
+            self.steering.only_gear(tree.backwards).unwrap_or(drawn)
+        });
+        // A long rig needs room to come round, so the nearest node is seldom the one to use.
+        let run_up = gear.map_or(0.0, |gear| gear.sign() * self.random.between(0.0, 0.7) * reach);
+        let parent =
+            tree.choose(Frame { position: target.position - run_up * target.direction, ..target }, scales.speed);
+        let from = &tree.nodes[parent].state;
+        let mut extension = match &self.backing {
+            Some(backing) if gear == Some(Gear::Reverse) => {
+                backing.extend(&mut self.checker, &mut self.random, from, reach, |_| target)
+            }
+            _ => self.follow_word(from, target, tree.backwards, gear, reach),
+        };
+        extension.back_off(0.4 * scales.length);
+        self.add_nodes(tree, parent, &extension, 0.15 * scales.length)
+    }
+
+    fn follow_word(
+        &mut self,
+        from: &BoundaryState,
+        target: Frame,
+        backwards: bool,
+        gear: Option<Gear>,
+        reach: f64,
+    ) -> Extension {
+        let (rig, mut function) =
+            (self.steering.rig, self.steering.draw(&mut self.random, backwards, from.least_speed));
+        function.only = function.only.or(gear);
+        self.guesses += 1;
+        let sample = rig.configuration(target.position, angle_of(target.direction), 0.0, Hitches::default());
+        let mut extension = Extension::from(from);
+        let Some(guess) = function.best(from, &BoundaryState::at_rest(sample)).into_iter().next() else {
+            return extension;
+        };
+        for ramp in smooth(&guess.legs, function.sharpness.window) {
+            for span in ramp.spans(rig, extension.path.end().curvature) {
+                let share = ((reach - extension.length) / span.pace.distance()).min(1.0);
+                extension.drive(rig, &mut self.checker, span.part(extension.path.end().steer, 0.0, share), 2);
+                if extension.is_blocked || extension.length >= 0.999 * reach {
+                    return extension;
+                }
+            }
+        }
+        extension
+    }
+
+    /// Adds nodes along an extension that is at least `shortest` long, and returns the last.
+    pub fn add_nodes(&self, tree: &mut Tree, mut parent: usize, extension: &Extension, shortest: f64) -> Option<usize> {
+        let Steering { rig, scales, estimator, .. } = self.steering;
+        let (path, origin) = (&extension.path, tree.nodes[parent].state);
+        if extension.length < shortest || !origin.can_enter(rig, path, tree.backwards) {
+            return None;
+        }
+        let (base, spacing) = (tree.nodes[parent].cost, 0.6 * scales.length);
+        let behind = origin.approach(scales.length);
+        let before = estimator.legs([behind], tree.backwards);
+        let (mut first, mut driven, mut last_node_at) = (0, 0.0, 0.0);
+        for (index, pace) in path.paces.iter().enumerate() {
+            driven += pace.distance();
+            let is_due = driven - last_node_at >= spacing && extension.length - driven >= 0.3 * spacing;
+            if pace.gear().is_some() && (is_due || driven >= extension.length * (1.0 - 1e-12)) {
+                let state = BoundaryState {
+                    config: path.knots[index + 1],
+                    gear: pace.gear(),
+                    least_speed: origin.least_speed_after(rig, driven),
+                };
+                let cost = base
+                    + estimator.legs([behind].into_iter().chain(legs_of(path, 0..index + 1)), tree.backwards)
+                    - before;
+                parent = tree.add(parent, (first..=index).map(|index| path.span(index)), state, cost);
+                (first, last_node_at) = (index + 1, driven);
+            }
+        }
+        Some(parent)
+    }
+}
