@@ -41,7 +41,7 @@ mod verify;
 mod world;
 
 pub use error::{Error, ErrorCode};
-pub use problem::{Effort, Tolerance};
+pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
 pub use scenario::{Blend, Deformation, GapSize, Goal, Join, Options, Plan, Scenario, Start, Stats, Summary};
 pub use trajectory::{Command, State};

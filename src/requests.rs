@@ -30,9 +30,10 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
         return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
     }
     let Outcome { solution, first_solution_ms, tally } = planner::solve(problem, deadline, sketch)?;
+    let plan = Plan::new(solution, problem);
     let stats =
         Stats { first_solution_ms, total_ms: deadline.elapsed_ms(), joins_tried: tally.tried, joins_made: tally.made };
-    Ok(Plan::new(solution, &problem.datum, stats))
+    Ok(Plan { stats, ..plan })
 }
 
 /// Checks a plan, from this planner or another, against a scenario.

@@ -191,6 +191,7 @@ impl<M: Mover> Job<'_, M> {
             duration: course.end().t,
             length: course.knots.windows(2).fold(0.0, |sum, pair| sum + pair[0].length_to(&pair[1]).abs()),
             cusps: Gear::changes(course.knots.iter().map(|knot| knot.speed)),
+            least_distance: None,
         };
         Some(Adjusted {
             trajectory,

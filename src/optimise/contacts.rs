@@ -16,6 +16,8 @@ use crate::world::{Edge, Stride, World};
 /// How far a traced corner may stray from its chord, as a share of the car's width.
 const STRAY: f64 = 0.004;
 const MOST_CHORDS: usize = 6;
+/// About the most that one iteration moves a body, in turning radii. Tuned.
+const HORIZON: f64 = 0.25;
 
 pub struct Contact {
     /// The stage's parameter.
@@ -24,6 +26,20 @@ pub struct Contact {
     pub gap: f64,
     /// The gap's derivative by each variable of a state.
     pub slope: [f64; HITCHES + limits::TRAILERS],
+    body: usize,
+    obstacle: Obstacle,
+}
+
+/// An edge, or a corner as an edge of no length, and its reach.
+type Obstacle = ([Vec2; 2], f64);
+
+impl Contact {
+    /// The gap between the same body and the same obstacle, with the rig somewhere else.
+    pub fn gap_at(&self, rig: &Rig, placements: &Placements, enough: f64) -> f64 {
+        let (ends, reach) = (self.obstacle.0.map(|end| placements[self.body].frame.to_local(end)), self.obstacle.1);
+        let gaps = rig.bodies[self.body].parts.iter().map(|part| part.signed_distance(ends, enough + reach) - reach);
+        gaps.fold(enough, f64::min)
+    }
 }
 
 /// A near approach, in the frame of the body at one probe.
@@ -37,6 +53,7 @@ struct Approach {
     point: Vec2,
     /// From the obstacle towards the body.
     away: Vec2,
+    obstacle: Obstacle,
 }
 
 pub struct Contacts<'a> {
@@ -52,8 +69,8 @@ pub struct Contacts<'a> {
 }
 
 impl<'a> Contacts<'a> {
-    pub fn new(rig: &'a Rig, world: &'a World, scales: &Scales) -> Self {
-        let horizon = 0.25 * scales.length;
+    pub fn new(rig: &'a Rig, world: &'a World, scales: &Scales, margin: f64) -> Self {
+        let horizon = (HORIZON * scales.length).max(0.5 * HORIZON * scales.length + margin);
         Self {
             rig,
             world,
@@ -129,7 +146,10 @@ impl<'a> Contacts<'a> {
                 let (away, gap) = (side * normal, side * height - edge.reach - chord.stray(point.norm()));
                 let spot =
                     (index, usize::from(away.x.abs() > away.y.abs()) + 2 * usize::from(probe + 1 == self.probes.len()));
-                keep_nearest(&mut self.approaches, Approach { spot, probe, u, gap, point, away });
+                keep_nearest(
+                    &mut self.approaches,
+                    Approach { spot, probe, u, gap, point, away, obstacle: (edge.ends, edge.reach) },
+                );
             }
         }
     }
@@ -155,6 +175,7 @@ impl<'a> Contacts<'a> {
                     gap,
                     point,
                     away,
+                    obstacle: ([corner; 2], reach),
                 },
             );
         }
@@ -217,6 +238,6 @@ impl Approach {
             let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
             slope[HITCHES + i] = -cross(point - hitch, away);
         }
-        Contact { u: self.u, gap: self.gap, slope }
+        Contact { u: self.u, gap: self.gap, slope, body, obstacle: self.obstacle }
     }
 }

@@ -3,10 +3,11 @@
 //! Paths are ranked by it, the optimiser follows its derivatives, and the planner's estimate prices
 //! the times that it guesses with it.
 
+use super::room::Margins;
 use super::scales::Scales;
 use crate::problem::Problem;
 use crate::trajectory::Path;
-use crate::vehicle::Gear;
+use crate::vehicle::{Configuration, Gear};
 
 // These weights are tuned, on parking and docking problems.
 /// What the distance that takes a second at manoeuvring speed costs. The quickest way is often a
@@ -14,8 +15,12 @@ use crate::vehicle::Gear;
 const DISTANCE: f64 = 0.3;
 /// What a cusp costs beside its time, in the vehicle's unit of time: to break a tie, and to look natural.
 const CUSP: [f64; 2] = [0.01, 0.1];
-/// What a second of steering at the full rate costs. Time alone would let the steering chatter.
-const STEERING_RATE: f64 = 0.03;
+/// What a second of steering at the full rate costs, and in a calm plan. Time alone would let the steering chatter.
+const STEERING_RATE: [f64; 2] = [0.03, 0.25];
+/// What a second at full lock costs in a calm plan.
+const CALM_LOCK: f64 = 0.1;
+/// The share that giving up all of the margin, or all of the reserve, adds to the cost. Less adds by its square.
+const SHORTFALL: [f64; 2] = [0.8, 0.3];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {
@@ -25,19 +30,22 @@ pub struct Cost {
     pub per_cusp: f64,
     /// The weight on the integral over time of the squared steering rate.
     pub per_steering_rate: f64,
+    /// The same for the steering angle.
+    pub per_steer: f64,
 }
 
 impl Cost {
     /// The duration with the user's penalties, and only enough beside to break ties.
     pub fn quickest(problem: &Problem, scales: &Scales) -> Self {
-        let limits = &problem.rig.limits;
+        let (limits, is_calm) = (&problem.rig.limits, problem.wishes.is_calm);
         // Slow steering is at its limit most of the time, and must not pay for that.
         let brisk = limits.steer_rate.max(limits.steer / scales.time);
         Self {
             reverse: problem.penalties.reverse,
             per_metre: 0.0,
             per_cusp: problem.penalties.cusp + CUSP[0] * scales.time,
-            per_steering_rate: STEERING_RATE / (brisk * brisk),
+            per_steering_rate: STEERING_RATE[usize::from(is_calm)] / (brisk * brisk),
+            per_steer: if is_calm { CALM_LOCK / limits.steer.powi(2) } else { 0.0 },
         }
     }
 
@@ -55,15 +63,52 @@ impl Cost {
         self.per_second(gear) * duration + self.per_metre * distance
     }
 
-    /// Infinite for a path that cannot be timed.
+    /// Without the [`Shortfall`]. Infinite for a path that cannot be timed.
     pub fn of_path(&self, problem: &Problem, path: &Path) -> f64 {
         let Some(profile) = problem.time(path) else { return f64::INFINITY };
         let of_span = |index: usize| {
             let (pace, duration) = (path.paces[index], profile.times[index + 1] - profile.times[index]);
-            let steered = path.knots[index + 1].steer - path.knots[index].steer;
+            let [from, to] = [index, index + 1].map(|knot| path.knots[knot].steer);
             self.of_driving(pace.gear().unwrap_or(Gear::Forward), duration, pace.distance())
-                + self.per_steering_rate * steered * steered / duration.max(1e-12)
+                + self.per_steering_rate * (to - from).powi(2) / duration.max(1e-12)
+                + self.per_steer * (from * from + from * to + to * to) / 3.0 * duration
         };
         (0..path.paces.len()).map(of_span).sum::<f64>() + self.per_cusp * path.cusps() as f64
+    }
+}
+
+/// The largest shares of the margin and of the reserve that a path gives up, from 0 to 1.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shortfall {
+    pub margin: f64,
+    pub reserve: f64,
+}
+
+impl Shortfall {
+    pub fn of(problem: &Problem, path: &Path) -> Self {
+        if problem.wishes.are_none() {
+            return Self::default();
+        }
+        let (rig, reserve, ends) =
+            (&problem.rig, &problem.wishes.reserve, [&problem.start.config, &problem.goal.config]);
+        // What an end has taken from a reserve is not the path's doing.
+        let taken = |share: f64, load: &dyn Fn(&Configuration) -> f64| {
+            let allowed = ends.iter().map(|end| load(end)).fold(1.0 - share, f64::max);
+            path.knots.iter().map(|knot| (load(knot) - allowed) / share.max(1e-3)).fold(0.0, f64::max).min(1.0)
+        };
+        let steering = taken(reserve.steer, &|config| config.steer.abs() / rig.limits.steer);
+        let hitches = taken(reserve.hitch_angle, &|config| rig.hitch_load(&config.hitches));
+        let at_the_rim = if problem.wished_tolerance().accepts(ends[1], path.end()) { 0.0 } else { 0.5 };
+        Self { margin: Margins::new(problem).shortfall(path), reserve: steering.max(hitches).max(at_the_rim) }
+    }
+
+    /// Whether the wishes are as good as met.
+    pub fn is_slight(&self) -> bool {
+        self.margin < 0.03 && self.reserve < 0.03
+    }
+
+    /// What the cost is multiplied by.
+    pub fn factor(&self) -> f64 {
+        1.0 + SHORTFALL[0] * self.margin.powi(2) + SHORTFALL[1] * self.reserve.powi(2)
     }
 }

@@ -9,6 +9,7 @@
 mod contacts;
 mod cost;
 mod dynamics;
+mod inequalities;
 mod linearise;
 mod program;
 mod recipe;
@@ -21,7 +22,7 @@ use crate::deadline::Deadline;
 use crate::problem::Problem;
 use crate::trajectory::Path;
 use crate::world::CollisionChecker;
-pub use cost::Cost;
+pub use cost::{Cost, Shortfall};
 use linearise::Linearisation;
 pub use recipe::Recipe;
 pub use room::planning_checker;

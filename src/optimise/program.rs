@@ -2,7 +2,7 @@
 //!
 //! Time is linear in the number of stages, and the recursion's feedback keeps it well conditioned
 //! where the model is unstable, as it is with a trailer in reverse. Every inequality is elastic: it
-//! may be broken at a high price, so a program always has a solution.
+//! may be broken at a price, so a program always has a solution.
 
 use std::ops::Range;
 
@@ -24,17 +24,31 @@ pub struct Stage<const X: usize, const V: usize> {
     pub gradient: SVector<f64, V>,
 }
 
+/// What it costs to break an inequality by `e`: `price · e + stiffness · e² / 2`.
+///
+/// A price above its multiplier keeps an inequality exactly. Stiffness shares out what cannot be kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Penalty {
+    pub price: f64,
+    pub stiffness: f64,
+}
+
 /// The inequality `value + slope · variables ≤ 0`, and its place in the interior-point iteration.
 struct Row {
     value: f64,
     terms: Range<u32>,
     slack: f64,
     excess: f64,
-    multiplier: f64,
-    /// Reciprocals of the multiplier, and of what the price leaves beyond it.
-    inverses: [f64; 2],
+    penalty: Penalty,
+    /// Of the slack, and of the excess.
+    multipliers: [f64; 2],
+    /// What Newton's step changes the first multiplier by, for each unit by which it breaks the inequality.
     weight: f64,
-    changes: [f64; 3],
+    /// It takes the slack and the excess to `aims`, less and plus `inverses` times that change.
+    aims: [f64; 2],
+    inverses: [f64; 2],
+    /// Of the slack, the excess and both multipliers.
+    changes: [f64; 4],
 }
 
 struct Solving<const X: usize, const V: usize> {
@@ -66,20 +80,29 @@ impl<const X: usize, const V: usize> Program<X, V> {
 
     /// Adds `value + Σ slope · variable ≤ 0` to the stage that is pushed next.
     pub fn require(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>) {
+        self.wish(value, terms, Penalty { price: self.price, stiffness: 0.0 });
+    }
+
+    /// As [`Program::require`], with a penalty of its own.
+    pub fn wish(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>, penalty: Penalty) {
         let first = self.terms.len() as u32;
         self.terms.extend(terms);
         let slack = (-value).max(0.02);
-        let multiplier = BARRIER[0] / slack;
-        let (terms, excess) = (first..self.terms.len() as u32, BARRIER[0] / self.price);
+        // A requirement is expected to hold in the end, and a wish to stay about as broken as it is.
+        let excess = BARRIER[0] / penalty.price + if penalty.stiffness > 0.0 { value.max(0.0) } else { 0.0 };
+        let marginal = penalty.price + penalty.stiffness * excess;
+        let multiplier = (BARRIER[0] / slack).min(marginal / 2.0);
         self.rows.push(Row {
             value,
-            terms,
+            terms: first..self.terms.len() as u32,
             slack,
             excess,
-            multiplier,
-            inverses: [0.0; 2],
+            penalty,
+            multipliers: [multiplier, marginal - multiplier],
             weight: 0.0,
-            changes: [0.0; 3],
+            aims: [0.0; 2],
+            inverses: [0.0; 2],
+            changes: [0.0; 4],
         });
     }
 
@@ -108,13 +131,14 @@ impl<const X: usize, const V: usize> Program<X, V> {
                 return None;
             }
             self.sweep_back(barrier)?;
-            let [primal, dual] = self.sweep_forward(barrier);
+            let [primal, dual] = self.sweep_forward();
             let mut products = 0.0;
             for row in &mut self.rows {
                 row.slack += primal * row.changes[0];
                 row.excess += primal * row.changes[1];
-                row.multiplier += dual * row.changes[2];
-                products += row.slack * row.multiplier + row.excess * (self.price - row.multiplier);
+                row.multipliers[0] += dual * row.changes[2];
+                row.multipliers[1] += dual * row.changes[3];
+                products += row.slack * row.multipliers[0] + row.excess * row.multipliers[1];
             }
             self.stages.iter_mut().for_each(|stage| stage.step += primal * (stage.target - stage.step));
             unmet *= 1.0 - primal;
@@ -136,9 +160,15 @@ impl<const X: usize, const V: usize> Program<X, V> {
             let mut gradient = stage.gradient + product(&transposed, &(slope_to_go + product(&to_go, &stage.defect)));
             (0..V).for_each(|i| hessian[(i, i)] += stage.curvature[i]);
             for row in &mut self.rows[rows.clone()] {
-                row.inverses = [1.0 / row.multiplier, 1.0 / (self.price - row.multiplier)];
-                row.weight = 1.0 / (row.slack * row.inverses[0] + row.excess * row.inverses[1]);
-                let pull = row.multiplier + row.weight * (row.value + barrier * (row.inverses[0] - row.inverses[1]));
+                let ([of_slack, of_excess], Penalty { price, stiffness }) = (row.multipliers, row.penalty);
+                let reciprocals = [1.0 / of_slack, 1.0 / (of_excess + stiffness * row.excess)];
+                row.inverses = [row.slack * reciprocals[0], row.excess * reciprocals[1]];
+                row.aims = [
+                    barrier * reciprocals[0],
+                    (barrier + row.excess * (of_slack + of_excess - price)) * reciprocals[1],
+                ];
+                row.weight = 1.0 / (row.inverses[0] + row.inverses[1]);
+                let pull = of_slack + row.weight * (row.value + row.aims[0] - row.aims[1]);
                 let terms = &self.terms[row.terms.start as usize..row.terms.end as usize];
                 for &(j, slope) in terms {
                     gradient[j] += pull * slope;
@@ -158,7 +188,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
     }
 
     /// Finds Newton's step, and returns how much of it the primal and the dual variables can take.
-    fn sweep_forward(&mut self, barrier: f64) -> [f64; 2] {
+    fn sweep_forward(&mut self) -> [f64; 2] {
         let mut state = SVector::<f64, X>::zeros();
         let (mut primal, mut dual) = (1.0, 1.0);
         let shorten = |share: &mut f64, value: f64, change: f64| {
@@ -173,16 +203,15 @@ impl<const X: usize, const V: usize> Program<X, V> {
             for row in &mut self.rows[rows.clone()] {
                 let terms = &self.terms[row.terms.start as usize..row.terms.end as usize];
                 let value = terms.iter().fold(row.value, |sum, &(i, slope)| sum + slope * target[i]);
-                let change = row.weight * (value + barrier * (row.inverses[0] - row.inverses[1]));
-                row.changes = [
-                    (barrier - row.slack * change) * row.inverses[0] - row.slack,
-                    (barrier + row.excess * change) * row.inverses[1] - row.excess,
-                    change,
-                ];
+                let change = row.weight * (value + row.aims[0] - row.aims[1]);
+                let (slack, excess) = (row.aims[0] - row.inverses[0] * change, row.aims[1] + row.inverses[1] * change);
+                let marginal = row.penalty.price + row.penalty.stiffness * excess;
+                let of_excess = marginal - row.multipliers[0] - change;
+                row.changes = [slack - row.slack, excess - row.excess, change, of_excess - row.multipliers[1]];
                 shorten(&mut primal, row.slack, row.changes[0]);
                 shorten(&mut primal, row.excess, row.changes[1]);
-                shorten(&mut dual, row.multiplier, change);
-                shorten(&mut dual, self.price - row.multiplier, -change);
+                shorten(&mut dual, row.multipliers[0], row.changes[2]);
+                shorten(&mut dual, row.multipliers[1], row.changes[3]);
             }
         }
         [primal, dual]

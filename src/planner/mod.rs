@@ -10,12 +10,14 @@ mod sample;
 mod search;
 mod steering;
 mod tree;
+mod variants;
 
 use std::time::Duration;
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::Vec2;
+use crate::optimise::planning_checker;
 use crate::problem::{Effort, Problem};
 use crate::trajectory::{Path, Solution};
 pub use finish::finish;
@@ -42,6 +44,8 @@ pub struct Sketch {
 /// The work after which the first pair of trees is given up; each next pair gets twice as much.
 /// Some pairs start badly, and a fresh one is quicker than persevering.
 const RESTART_WORK: u64 = 1_000_000;
+/// The work that effort `first` spends on a search that keeps every wish. Tuned.
+const CAUTIOUS_WORK: u64 = 30_000;
 /// Edges of one tree that a sketch holds.
 const SKETCHED_EDGES: usize = 2_000;
 
@@ -54,7 +58,7 @@ pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>
     let mut searcher = searcher_for(problem, deadline)?;
     let (mut solution, finishing_time) = first_solution(&mut searcher, sketch)?;
     let first_solution_ms = deadline.elapsed_ms();
-    if problem.effort != Effort::First {
+    if problem.effort != Effort::First || !problem.wishes.are_none() {
         // The better path has to be finished and written out in time too.
         searcher.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
         let records = improve::improve(&mut searcher, &solution.path);
@@ -68,7 +72,7 @@ pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>
 fn searcher_for<'a>(problem: &'a Problem, deadline: &Deadline) -> Result<Searcher<'a>> {
     let mut random = Random::new(problem.seed);
     let goals = ends::goals(problem, &mut random, deadline)?;
-    Ok(Searcher::new(problem, Steering::new(problem), goals, random, deadline))
+    Ok(Searcher::new(problem, Steering::new(problem), planning_checker(problem), goals, random, deadline))
 }
 
 /// The plan for a vehicle that is at its goal already, but perhaps for its steering.
@@ -79,17 +83,31 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
     if problem.tolerance.accepts(goal, path.end()) { finish(problem, path, deadline) } else { Ok(None) }
 }
 
+/// As [`finish`], with how long that took.
+fn timed_finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Option<(Solution, Duration)>> {
+    let began = deadline.elapsed();
+    Ok(finish(problem, path, deadline)?.map(|solution| (solution, deadline.elapsed() - began)))
+}
+
 /// Also returns how long sampling and verifying it took.
 fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<(Solution, Duration)> {
     let (problem, deadline, mut allowance) = (searcher.problem, searcher.deadline().clone(), RESTART_WORK);
+    if problem.effort == Effort::First && !problem.wishes.are_none() {
+        // Where there is room, this spares the optimiser.
+        let cautious =
+            variants::cautious(searcher, |searcher| searcher.next(&mut searcher.begin(f64::INFINITY), CAUTIOUS_WORK));
+        if let Some(found) = cautious.map(|path| timed_finish(problem, path, &deadline)).transpose()?.flatten() {
+            sketch.into_iter().for_each(|sketch| sketch.first = Some(found.0.path.clone()));
+            return Ok(found);
+        }
+    }
     loop {
         let (mut search, budget) = (searcher.begin(f64::INFINITY), searcher.work().saturating_add(allowance));
         let mut found = None;
         while found.is_none()
             && let Some(path) = searcher.next(&mut search, budget)
         {
-            let found_at = deadline.elapsed();
-            found = finish(problem, path, &deadline)?.map(|solution| (solution, deadline.elapsed() - found_at));
+            found = timed_finish(problem, path, &deadline)?;
         }
         if let Some(sketch) = &mut sketch {
             sketch.trees = search.trees.each_ref().map(|tree| tree.edges(&problem.rig).take(SKETCHED_EDGES).collect());

@@ -10,10 +10,11 @@ use super::steering::{BoundaryState, Leg, Steering};
 use super::tree::{Grower, Pursuit, Shunter, Tree};
 use crate::deadline::Deadline;
 use crate::limits;
-use crate::optimise::{Optimiser, Recipe, planning_checker};
+use crate::optimise::{Optimiser, Recipe};
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::Configuration;
+use crate::world::CollisionChecker;
 
 /// Most small problems are solved within this many rounds, and never start the guide.
 const UNGUIDED_ROUNDS: usize = 10;
@@ -58,15 +59,15 @@ impl<'a> Searcher<'a> {
     pub fn new(
         problem: &'a Problem,
         steering: Steering<'a>,
+        checker: CollisionChecker<'a>,
         goals: Vec<Configuration>,
         mut random: Random,
         deadline: &Deadline,
     ) -> Self {
-        let checker = planning_checker(problem);
         Self {
             problem,
             goals,
-            guide: Guide::new(problem),
+            guide: Guide::new(problem, checker.least_margin()),
             joiner: Joiner::new(steering, checker.clone(), random.fork(), deadline.clone()),
             optimiser: Optimiser::new(problem, deadline.clone()),
             sampler: Sampler::new(problem, &steering, random.fork()),

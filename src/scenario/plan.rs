@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::json;
 use crate::error::Result;
 use crate::geometry::{Vec2, angle_of};
-use crate::trajectory::{Command, Datum, Gap, Sheared, Solution, State};
+use crate::problem::Problem;
+use crate::trajectory::{Command, Gap, Sheared, Solution, State};
 
 /// An admissible trajectory and the commands that drive it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -16,7 +17,7 @@ pub struct Plan {
     pub trajectory: Vec<State>,
     /// Command `k` is held from state `k` to state `k + 1`.
     pub commands: Vec<Command>,
-    /// The trajectory in three numbers.
+    /// The trajectory in a few numbers.
     #[serde(default)]
     pub summary: Summary,
     /// Each gap that was filled in this trajectory, in order.
@@ -27,7 +28,7 @@ pub struct Plan {
     pub stats: Stats,
 }
 
-/// A trajectory in three numbers.
+/// A trajectory in a few numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
@@ -38,6 +39,9 @@ pub struct Summary {
     pub length: f64,
     /// Changes of gear.
     pub cusps: usize,
+    /// How near any body comes to an obstacle, a blocked cell or the bounds, in metres. Absent in a world with none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub least_distance: Option<f64>,
 }
 
 /// How long a request took, in milliseconds from its arrival.
@@ -128,7 +132,8 @@ impl Plan {
         json::from_slice(json.as_ref())
     }
 
-    pub(crate) fn new(solution: Solution, datum: &Datum, stats: Stats) -> Self {
+    pub(crate) fn new(solution: Solution, problem: &Problem) -> Self {
+        let datum = &problem.datum;
         let Solution { path, profile, trajectory } = solution;
         let distances = path.distances();
         let timing = |distance: f64| profile.at_distance(&path, &distances, distance);
@@ -156,7 +161,18 @@ impl Plan {
             }
         });
         let duration = trajectory.states.last().map_or(0.0, |state| state.t);
-        let summary = Summary { duration, length: trajectory.length(), cusps: trajectory.cusps() };
-        Self { joins: joins.collect(), trajectory: trajectory.states, commands: trajectory.commands, summary, stats }
+        let summary = Summary {
+            duration,
+            length: trajectory.length(),
+            cusps: trajectory.cusps(),
+            least_distance: problem.world.least_distance(&problem.rig, &path),
+        };
+        Self {
+            joins: joins.collect(),
+            trajectory: trajectory.states,
+            commands: trajectory.commands,
+            summary,
+            stats: Stats::default(),
+        }
     }
 }

@@ -12,7 +12,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
-use crate::problem::{Effort, End, Penalties, Problem, Tolerance};
+use crate::problem::{Effort, End, Penalties, Problem, Style, Tolerance, Wishes};
 use crate::trajectory::{Datum, State};
 use crate::vehicle::Rig;
 use crate::world::World;
@@ -106,11 +106,31 @@ pub struct Options {
     pub cusp_penalty: f64,
     /// How many seconds of cost each second in reverse counts for.
     pub reverse_penalty: f64,
+    /// How much room for error to leave. The default is `fastest`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub style: Option<Style>,
+    /// Metres to keep from obstacles and the bounds, beyond the clearance, wherever there is room. The default is the style's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margin: Option<f64>,
+    /// The share, 0 to 0.5, of the limits on steering, its rate, acceleration and hitch angles, and of the goal's
+    /// tolerance, to leave unused wherever that can be done. The default is the style's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reserve: Option<f64>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { seed: 0, effort: Effort::default(), time_limit: 5.0, dt: 0.05, cusp_penalty: 0.0, reverse_penalty: 1.0 }
+        Self {
+            seed: 0,
+            effort: Effort::default(),
+            time_limit: 5.0,
+            dt: 0.05,
+            cusp_penalty: 0.0,
+            reverse_penalty: 1.0,
+            style: None,
+            margin: None,
+            reserve: None,
+        }
     }
 }
 
@@ -124,6 +144,8 @@ impl Options {
         check::within("/options/dt", self.dt, 1e-4..=1e3, "s")?;
         check::within("/options/cusp_penalty", self.cusp_penalty, 0.0..=1e6, "s")?;
         check::within("/options/reverse_penalty", self.reverse_penalty, 1e-3..=1e3, "(1 is no penalty)")?;
+        check::within("/options/margin", self.margin.unwrap_or_default(), 0.0..=1e3, "m")?;
+        check::within("/options/reserve", self.reserve.unwrap_or_default(), 0.0..=0.5, "(a share of each limit)")?;
         Ok(clock.limited_to(check::within("/options/time_limit", self.time_limit, 1e-6..=limits::TIME_LIMIT, "s")?))
     }
 }
@@ -163,6 +185,7 @@ impl Site {
             goal: last.to_end(&self.rig, &Datum::at(self.origin, heading)).map_err(|error| error.within("/goal"))?,
             tolerance,
             penalties: Penalties { cusp: options.cusp_penalty, reverse: options.reverse_penalty },
+            wishes: Wishes::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
             dt: options.dt,
             seed: options.seed,
             effort: options.effort,

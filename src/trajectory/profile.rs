@@ -4,6 +4,8 @@
 //! the steering-rate limit are each a straight line within one span. A pass forward and a pass
 //! backward settle the speed at the knots; between them it follows the lowest of the four lines.
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 
 use super::Path;
@@ -33,11 +35,25 @@ impl Phase {
 /// The timing of a path.
 #[derive(Clone, Debug)]
 pub struct Profile {
-    limits: Limits,
+    limits: SpanLimits,
     /// The speed's magnitude at each knot.
     pub speeds: Vec<f64>,
     /// The time at each knot.
     pub times: Vec<f64>,
+}
+
+/// Limits that are others near a path's ends than in its middle.
+#[derive(Clone, Debug)]
+struct SpanLimits {
+    middle: Range<usize>,
+    inner: Limits,
+    outer: Limits,
+}
+
+impl SpanLimits {
+    fn at(&self, index: usize) -> &Limits {
+        if self.middle.contains(&index) { &self.inner } else { &self.outer }
+    }
 }
 
 /// What one span allows of the squared speed: a level, and a line between its two ends.
@@ -88,20 +104,60 @@ pub fn fastest_speeds(
 
 impl Profile {
     /// The fastest timing between two signed speeds; none if the path cannot be driven so.
-    pub fn fastest(limits: &Limits, path: &Path, [first, last]: [f64; 2]) -> Option<Self> {
+    pub fn fastest(limits: &Limits, path: &Path, speeds: [f64; 2]) -> Option<Self> {
+        Self::within_limits(SpanLimits { middle: 0..0, inner: *limits, outer: *limits }, path, speeds)
+    }
+
+    /// The fastest timing within the `wished` limits. A moving end may need more: it then gets as little of
+    /// the `utmost` ones as will do, and only within its braking distance.
+    pub fn with_reserve(wished: &Limits, utmost: &Limits, path: &Path, speeds: [f64; 2]) -> Option<Self> {
+        /// How finely the share that is needed is found.
+        const HALVINGS: usize = 9;
+        let within_wishes = Self::fastest(wished, path, speeds);
+        if within_wishes.is_some() || speeds == [0.0; 2] {
+            return within_wishes;
+        }
+        let (distances, braking) = (path.distances(), speeds.map(|speed| speed * speed / (2.0 * wished.accel)));
+        let last_free = distances[path.paces.len()] - braking[1];
+        let middle = distances.partition_point(|&at| at < braking[0])
+            ..distances.partition_point(|&at| at <= last_free).max(1) - 1;
+        let timed = |share: f64| {
+            let blend = |wished: f64, utmost: f64| {
+                if wished < utmost { wished * (utmost / wished).powf(share) } else { wished }
+            };
+            let outer = Limits {
+                accel: blend(wished.accel, utmost.accel),
+                steer_rate: blend(wished.steer_rate, utmost.steer_rate),
+                lateral_accel: blend(wished.lateral_accel, utmost.lateral_accel),
+                ..*wished
+            };
+            Self::within_limits(SpanLimits { middle: middle.clone(), inner: *wished, outer }, path, speeds)
+        };
+        let (mut profile, mut bracket) = (timed(1.0)?, [0.0, 1.0]);
+        for _ in 0..HALVINGS {
+            let share = (bracket[0] + bracket[1]) / 2.0;
+            match timed(share) {
+                Some(gentler) => (profile, bracket[1]) = (gentler, share),
+                None => bracket[0] = share,
+            }
+        }
+        Some(profile)
+    }
+
+    fn within_limits(limits: SpanLimits, path: &Path, [first, last]: [f64; 2]) -> Option<Self> {
         let count = path.paces.len();
         let agrees = |speed: f64, pace: Option<&Pace>| pace.is_none_or(|pace| speed * pace.length() >= 0.0);
         if !agrees(first, path.paces.first()) || !agrees(last, path.paces.last()) || (count == 0 && first != last) {
             return None;
         }
         let ceiling = |index: usize| {
-            let Ceiling { level, ends } = Ceiling::of(limits, path, index);
+            let Ceiling { level, ends } = Ceiling::of(limits.at(index), path, index);
             let turns_back = index > 0 && path.paces[index - 1].gear() != path.paces[index].gear();
             [if turns_back { 0.0 } else { level.min(ends[0]) }, level.min(ends[1])]
         };
-        let gain = |index: usize| 2.0 * limits.accel * path.paces[index].distance();
+        let gain = |index: usize| 2.0 * limits.at(index).accel * path.paces[index].distance();
         let speeds = fastest_speeds(count, [first.abs(), last.abs()], ceiling, gain)?;
-        let mut profile = Self { limits: *limits, speeds, times: Vec::with_capacity(count + 1) };
+        let mut profile = Self { limits, speeds, times: Vec::with_capacity(count + 1) };
         let mut now = 0.0;
         profile.times.push(now);
         for index in 0..count {
@@ -134,15 +190,15 @@ impl Profile {
 
     /// The stretches of constant acceleration in one span, in order.
     pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 4> {
-        let mut phases = ArrayVec::new();
+        let (limits, mut phases) = (self.limits.at(index), ArrayVec::new());
         let length = path.paces[index].distance();
         if length == 0.0 {
-            let duration = (path.knots[index + 1].steer - path.knots[index].steer).abs() / self.limits.steer_rate;
+            let duration = (path.knots[index + 1].steer - path.knots[index].steer).abs() / limits.steer_rate;
             phases.push(Phase { distance: [0.0; 2], speed: [0.0; 2], duration });
             return phases;
         }
-        let Ceiling { level, ends } = Ceiling::of(&self.limits, path, index);
-        let (entry, exit, gain) = (self.speeds[index], self.speeds[index + 1], 2.0 * self.limits.accel * length);
+        let Ceiling { level, ends } = Ceiling::of(limits, path, index);
+        let (entry, exit, gain) = (self.speeds[index], self.speeds[index + 1], 2.0 * limits.accel * length);
         // Each line as its values at the span's two ends. The lowest is ever less steep.
         let lines = [[entry * entry, entry * entry + gain], ends, [level; 2], [exit * exit + gain, exit * exit]];
         let rise = |line: &[f64; 2]| line[1] - line[0];

@@ -3,6 +3,7 @@
 //! Everything solid is reduced to its border, a set of edges. A body that starts in the open cannot
 //! get inside anything without crossing one, so only a lone configuration is ever tested for containment.
 
+mod distance;
 mod grid;
 mod index;
 mod sweep;

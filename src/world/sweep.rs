@@ -64,8 +64,9 @@ impl Stride {
         if part.faces.iter().any(beyond) {
             return true;
         }
-        // Only a rounded edge can be nearer to a corner than every face suggests.
-        edge.reach > 0.0 && {
+        // Only an edge that is rounded, by its reach or by a real margin, can be nearer to a corner than every
+        // face suggests.
+        (edge.reach > 0.0 || need > 1e-3 * radius) && {
             let nearest = part.offset_to([traces[0].0[0], traces[1].0[0]]).try_normalize(1e-12);
             nearest.is_some_and(|axis| apart_along(rotate(axis, self.frames[0].direction)))
         }
@@ -79,6 +80,23 @@ struct Vicinity {
     edges: Vec<(Aabb, Edge)>,
 }
 
+/// The room that a move has to keep.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Room {
+    /// Beyond the world's clearance. A negative one lets bodies overlap that much.
+    pub margin: f64,
+    /// How much of the clearance is waived. The bounds have none to waive.
+    pub waived: f64,
+}
+
+/// A disc in which a check asks for less margin, because the start or the goal leaves no more.
+#[derive(Clone, Copy)]
+struct TightSpot {
+    centre: Vec2,
+    radius: f64,
+    margin: f64,
+}
+
 /// The edges around each body of a rig.
 #[derive(Clone)]
 struct Surroundings<'a> {
@@ -90,7 +108,7 @@ impl Surroundings<'_> {
     fn first_hit(
         &mut self,
         rig: &Rig,
-        margin: f64,
+        Room { margin, waived }: Room,
         [from, to]: [&Configuration; 2],
         pace: f64,
         between: &impl Fn(f64) -> Configuration,
@@ -106,6 +124,7 @@ impl Surroundings<'_> {
                 self.world.edges_near(&vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
             }
             for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
+                let edge = &Edge { reach: (edge.reach - waived).max(0.0), ..*edge };
                 let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place(&between(u))[index] };
                 if !doubt.is_proved_clear(&stride)
                     && (gap(body, last.frame, edge, margin) <= margin || !doubt.halve((0.0, first), (1.0, last)))
@@ -123,8 +142,8 @@ impl Surroundings<'_> {
 pub struct CollisionChecker<'a> {
     rig: Cow<'a, Rig>,
     surroundings: Surroundings<'a>,
-    /// Room demanded beyond the world's clearance. A negative one lets bodies overlap that much.
-    margin: f64,
+    pub room: Room,
+    tight_spots: Vec<TightSpot>,
     /// The number of moves checked, as a measure of work that does not depend on the clock.
     pub checks: u64,
 }
@@ -132,7 +151,18 @@ pub struct CollisionChecker<'a> {
 impl<'a> CollisionChecker<'a> {
     pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
         let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
-        Self { rig: Cow::Borrowed(rig), surroundings: Surroundings { world, vicinities }, margin, checks: 0 }
+        let (surroundings, room) = (Surroundings { world, vicinities }, Room { margin, waived: 0.0 });
+        Self { rig: Cow::Borrowed(rig), surroundings, room, tight_spots: Vec::new(), checks: 0 }
+    }
+
+    /// Asks only for `margin` of the steps that begin within `radius` of `centre`.
+    pub fn ease_near(&mut self, centre: Vec2, radius: f64, margin: f64) {
+        self.tight_spots.push(TightSpot { centre, radius, margin });
+    }
+
+    /// The margin that is asked for everywhere.
+    pub fn least_margin(&self) -> f64 {
+        self.tight_spots.iter().fold(self.room.margin, |least, spot| least.min(spot.margin))
     }
 
     /// The same check, of the car alone.
@@ -152,7 +182,7 @@ impl<'a> CollisionChecker<'a> {
         between: &impl Fn(f64) -> Configuration,
     ) -> Option<usize> {
         self.checks += 1;
-        self.surroundings.first_hit(&self.rig, self.margin, [from, to], pace, between)
+        self.surroundings.first_hit(&self.rig, self.room, [from, to], pace, between)
     }
 
     /// Whether one step keeps clear of everything and within the hitch limits.
@@ -162,9 +192,11 @@ impl<'a> CollisionChecker<'a> {
             return true;
         }
         self.checks += 1;
+        let near = self.tight_spots.iter().filter(|spot| (from.frame.position - spot.centre).norm() < spot.radius);
+        let room = Room { margin: near.fold(self.room.margin, |least, spot| least.min(spot.margin)), ..self.room };
         let between = |u: f64| rig.step(from, span.part(from.steer, 0.0, u));
         keeps_hitch_limits(rig, from, span, to)
-            && self.surroundings.first_hit(rig, self.margin, [from, to], pace, &between).is_none()
+            && self.surroundings.first_hit(rig, room, [from, to], pace, &between).is_none()
     }
 
     pub fn allows(&mut self, path: &Path) -> bool {

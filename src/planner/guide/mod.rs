@@ -70,8 +70,10 @@ pub struct Guide<'a> {
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a Problem, margin: f64) -> Self {
         let (centre, radius) = problem.rig.bodies[0].inscribed_disc();
+        // A margin of a hair is left out, so that a proof holds for the problem as it was given.
+        let radius = radius + if margin > 0.01 * radius { margin } else { 0.0 };
         let ends = [&problem.start, &problem.goal].map(|end| end.config.frame.to_world(centre));
         let slack = problem.tolerance.position + centre.norm() * problem.tolerance.heading.min(2.0);
         let cell = (0.8 * radius).max(problem.world.extent.size().max() * 1e-8);

@@ -6,8 +6,9 @@ mod shortcut;
 
 use super::search::Searcher;
 use super::steering::Steering;
+use super::variants;
 use crate::optimise::{Cost, Recipe};
-use crate::problem::{Effort, Problem};
+use crate::problem::Effort;
 use crate::trajectory::{Path, Run};
 use crate::vehicle::Rig;
 use explore::{SHORTCUTS, explore};
@@ -23,6 +24,8 @@ const SPREADS: [f64; 2] = [1.12, 1.5];
 const SHORT_RUN: f64 = 0.25;
 /// A new draft has to beat the best path's estimate by this factor to be worth optimising.
 const PROMISING: f64 = 0.96;
+/// A path that gives up more than this share of the margin is worth replacing by another.
+const TIGHT: f64 = 0.15;
 
 struct Improver<'s, 'a> {
     searcher: &'s mut Searcher<'a>,
@@ -38,9 +41,14 @@ pub fn improve<'a>(searcher: &mut Searcher<'a>, first: &Path) -> Records<'a> {
     let allowance = (4 * searcher.work()).clamp(usual, 2 * ALLOWANCES[1]);
     let cost = if is_best { Cost::quickest(problem, &scales) } else { Cost::natural(problem, &scales) };
     let mut improver = Improver { searcher, records: Records::new(problem, cost, first), allowance };
+    if problem.effort == Effort::First {
+        improver.meet_wishes();
+        return improver.records;
+    }
     let drafts = explore(improver.searcher, allowance, Some(first.clone()));
     improver.optimise_drafts(&drafts, SPREADS[0]);
     improver.follow_the_car();
+    improver.seek_room();
     improver.drop_short_runs();
     improver.polish(1.2, 12);
     while is_best && !improver.searcher.deadline().has_passed() {
@@ -52,6 +60,7 @@ pub fn improve<'a>(searcher: &mut Searcher<'a>, first: &Path) -> Records<'a> {
         drafts.rotate_left(skipped);
         improver.optimise_drafts(&drafts, SPREADS[1]);
         improver.follow_the_car();
+        improver.seek_room();
         improver.drop_short_runs();
     }
     improver.records
@@ -72,25 +81,35 @@ impl Improver<'_, '_> {
     }
 
     /// Plans for the car alone, and leaves it to the optimiser to make room for the trailers.
-    ///
-    /// A rig's trees turn only as tightly as it can keep up. This finds the manoeuvres that need a
-    /// brief, sharper swing.
     fn follow_the_car(&mut self) {
-        let (whole, of_rig) = (self.searcher.problem, *self.searcher.steering());
-        if !whole.rig.tows() {
+        let Steering { rig, estimator, .. } = *self.searcher.steering();
+        if !rig.tows() {
             return;
         }
-        let problem = Problem { rig: whole.rig.unhitched(), ..whole.clone() };
-        let (of_car, mut random) = (Steering::new(&problem), self.searcher.random.fork());
-        let sharpest = (of_rig.turns[1] * random.between(1.0, 2.0)).min(of_car.turns[1]);
-        let steering = Steering { turns: [0.7 * sharpest, sharpest], scales: of_rig.scales, ..of_car };
-        let mut searcher =
-            Searcher::new(&problem, steering, self.searcher.goals.clone(), random, self.searcher.deadline());
-        let drafts = explore(&mut searcher, ALLOWANCES[0], None);
-        let to_beat = of_rig.estimator.path(self.records.best());
+        let drafts = variants::unhitched(self.searcher, |searcher| explore(searcher, ALLOWANCES[0], None));
+        let to_beat = estimator.path(self.records.best());
         if let Some(draft) = drafts.first().filter(|draft| draft.estimate < PROMISING * to_beat) {
             let fineness = self.searcher.random.between(1.2, 2.5);
-            self.optimise(&towed(&whole.rig, &draft.path), fineness, 30);
+            self.optimise(&towed(rig, &draft.path), fineness, 30);
+        }
+    }
+
+    /// Looks for another way, if the best one so far is too tight for the margin.
+    fn seek_room(&mut self) {
+        let shortfall = self.records.shortfall();
+        if shortfall.margin < TIGHT {
+            return;
+        }
+        let to_beat = self.searcher.steering().estimator.path(self.records.best()) * shortfall.factor();
+        let mut drafts = variants::cautious(self.searcher, |searcher| explore(searcher, self.allowance, None));
+        drafts.retain(|draft| draft.estimate < SPREADS[0] * to_beat);
+        self.optimise_drafts(&drafts, SPREADS[0]);
+    }
+
+    /// The least that makes a first path meet the wishes.
+    fn meet_wishes(&mut self) {
+        if !self.records.shortfall().is_slight() {
+            self.optimise(&self.records.best().clone(), 0.8, 8);
         }
     }
 

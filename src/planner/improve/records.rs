@@ -1,6 +1,8 @@
 //! The best paths found so far.
 
-use crate::optimise::Cost;
+use std::cmp::Ordering;
+
+use crate::optimise::{Cost, Shortfall};
 use crate::problem::Problem;
 use crate::trajectory::Path;
 
@@ -15,33 +17,60 @@ pub enum Attempt {
     BestYet,
 }
 
+struct Record {
+    path: Path,
+    cost: f64,
+    shortfall: Shortfall,
+}
+
+impl Record {
+    /// Wishes decide between paths with as many cusps, but do not pay for another one.
+    fn beats(&self, other: &Self) -> bool {
+        let is_cheaper = self.cost < other.cost * (1.0 - 1e-6);
+        let is_better = self.cost * self.shortfall.factor() < other.cost * other.shortfall.factor() * (1.0 - 1e-6);
+        match self.path.cusps().cmp(&other.path.cusps()) {
+            Ordering::Less => is_better || is_cheaper,
+            Ordering::Equal => is_better,
+            Ordering::Greater => is_better && is_cheaper,
+        }
+    }
+}
+
 pub struct Records<'a> {
     problem: &'a Problem,
     pub cost: Cost,
-    /// Each path that was the cheapest when offered, with its cost; cheapest last.
-    paths: Vec<(f64, Path)>,
+    /// Each path that was the best when offered; the best last.
+    records: Vec<Record>,
 }
 
 impl<'a> Records<'a> {
     pub fn new(problem: &'a Problem, cost: Cost, first: &Path) -> Self {
-        Self { problem, cost, paths: vec![(cost.of_path(problem, first), first.clone())] }
+        let mut records = Self { problem, cost, records: Vec::new() };
+        records.offer(first);
+        records
     }
 
     pub fn best(&self) -> &Path {
-        &self.paths[self.paths.len() - 1].1
+        &self.records[self.records.len() - 1].path
+    }
+
+    /// That of the best path.
+    pub fn shortfall(&self) -> Shortfall {
+        self.records[self.records.len() - 1].shortfall
     }
 
     pub fn offer(&mut self, path: &Path) -> Attempt {
-        let cost = self.cost.of_path(self.problem, path);
-        if cost >= self.paths[self.paths.len() - 1].0 * (1.0 - 1e-6) {
+        let (cost, shortfall) = (self.cost.of_path(self.problem, path), Shortfall::of(self.problem, path));
+        let record = Record { path: path.clone(), cost, shortfall };
+        if self.records.last().is_some_and(|best| !record.beats(best)) {
             return Attempt::Worse;
         }
-        self.paths.drain(..self.paths.len().saturating_sub(KEPT - 1));
-        self.paths.push((cost, path.clone()));
+        self.records.drain(..self.records.len().saturating_sub(KEPT - 1));
+        self.records.push(record);
         Attempt::BestYet
     }
 
     pub fn best_first(self) -> impl Iterator<Item = Path> {
-        self.paths.into_iter().rev().map(|(_, path)| path)
+        self.records.into_iter().rev().map(|record| record.path)
     }
 }

@@ -1,5 +1,8 @@
 //! A request after validation, in working coordinates: what planning and verifying start from.
 
+mod wishes;
+
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -7,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::wrap;
 use crate::trajectory::{Datum, Path, Profile};
-use crate::vehicle::{Configuration, Rig};
+use crate::vehicle::{Configuration, Limits, Rig};
 use crate::world::World;
+pub use wishes::{Style, Wishes};
 
 /// How much to improve the first trajectory found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -41,6 +45,17 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
+    /// This tolerance times `share`. One that allows any heading still does.
+    pub(crate) fn scaled(&self, share: f64) -> Self {
+        let heading = if self.heading < PI { self.heading * share } else { self.heading };
+        Self {
+            position: self.position * share,
+            heading,
+            steer: self.steer * share,
+            hitch_angle: self.hitch_angle * share,
+        }
+    }
+
     pub(crate) fn accepts(&self, goal: &Configuration, reached: &Configuration) -> bool {
         let within = |error: f64, allowed: f64| error.abs() <= allowed + 1e-9;
         within((goal.frame.position - reached.frame.position).norm(), self.position)
@@ -76,6 +91,7 @@ pub struct Problem {
     pub goal: End,
     pub tolerance: Tolerance,
     pub penalties: Penalties,
+    pub wishes: Wishes,
     /// The longest step between two samples.
     pub dt: f64,
     pub seed: u64,
@@ -85,12 +101,23 @@ pub struct Problem {
 impl Problem {
     /// The room that the start and the goal leave, as far as it is small enough to matter.
     pub fn end_rooms(&self) -> [f64; 2] {
-        [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.config, 0.05 * self.rig.width()).max(0.0))
+        let enough = self.wishes.margin.max(0.05 * self.rig.width());
+        [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.config, enough).max(0.0))
     }
 
     /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
     pub fn time(&self, path: &Path) -> Option<Profile> {
-        Profile::fastest(&self.rig.limits, path, self.end_speeds())
+        Profile::with_reserve(&self.wished_limits(), &self.rig.limits, path, self.end_speeds())
+    }
+
+    /// The part of the limits that is not held in reserve.
+    pub fn wished_limits(&self) -> Limits {
+        self.wishes.reserve.limits(&self.rig.limits)
+    }
+
+    /// The part of the goal's tolerance that is not held in reserve.
+    pub fn wished_tolerance(&self) -> Tolerance {
+        self.tolerance.scaled(1.0 - self.wishes.reserve.tolerance)
     }
 
     pub fn end_speeds(&self) -> [f64; 2] {

@@ -1,0 +1,212 @@
+//! The limits, and the wishes inside them, as rows of a quadratic program.
+
+use std::f64::consts::{PI, TAU};
+
+use arrayvec::ArrayVec;
+use nalgebra::SVector;
+
+use super::program::{Penalty, Program};
+use super::scales::Scales;
+use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
+use crate::geometry::{direction, wrap};
+use crate::limits::TRAILERS;
+use crate::problem::Problem;
+use crate::vehicle::{Configuration, Span};
+
+/// A goal's tolerance below this, in radians or turning radii, is treated as none.
+pub const NO_TOLERANCE: f64 = 1e-3;
+
+// The rest are tuned, on parking and docking problems. Penalties are in the vehicle's units.
+/// The share of the steering limit that is left for the weld.
+const STEER_RESERVE: f64 = 0.003;
+/// The share of a hitch limit that is left for peaks between the points looked at.
+const HITCH_RESERVE: f64 = 0.005;
+/// The share of the limit on lateral acceleration that is left for the same.
+const LATERAL_RESERVE: f64 = 0.03;
+/// The share of the rates that is left for the weld's small changes, where a moving end can make timing fail.
+const RATE_RESERVE: f64 = 0.01;
+/// A stage lasts between these multiples of its nominal duration.
+const DURATIONS: [f64; 2] = [0.02, 2.5];
+/// Dearer than any time that the reserve costs, so that only obstacles and moving ends take from it.
+const RESERVE: Penalty = Penalty { price: 3.0, stiffness: 60.0 };
+/// The price of a turning radius of margin: when the first of it goes, and what comes on top by the last.
+const MARGIN_PRICES: [f64; 2] = [3.0, 30.0];
+/// A limit gets a row beside that of its wish once this share of the way between them is left.
+const NEAR: f64 = 0.6;
+/// The share of a wish, as far as it is met, that feasibility restoration holds on to.
+const HELD: f64 = 0.9;
+
+/// A limit, with a wish inside it.
+#[derive(Clone, Copy)]
+pub struct Bound {
+    /// By how much the limit is broken; negative while it holds.
+    pub excess: f64,
+    /// How far inside the limit the wish lies.
+    pub inset: f64,
+    pub penalty: Penalty,
+}
+
+impl Bound {
+    fn of_reserve(excess: f64, inset: f64) -> Self {
+        Self { excess, inset, penalty: RESERVE }
+    }
+
+    /// From metres. The rising price is what keeps a vehicle to the middle of a lane.
+    pub fn of_margin(scales: &Scales, excess: f64, inset: f64) -> Self {
+        let (excess, inset) = (excess / scales.length, inset / scales.length);
+        Self {
+            excess,
+            inset,
+            penalty: Penalty { price: MARGIN_PRICES[0], stiffness: MARGIN_PRICES[1] / inset.max(1e-3) },
+        }
+    }
+}
+
+/// A bound at some parameter of a stage, and its derivative by the state there.
+pub type Along<const X: usize> = (f64, Bound, SVector<f64, X>);
+
+pub struct Inequalities<'a, const X: usize, const V: usize> {
+    pub problem: &'a Problem,
+    pub scales: &'a Scales,
+    pub program: &'a mut Program<X, V>,
+    /// A factor on what is left for the weld.
+    pub caution: f64,
+    /// Whether there is a cost for wishes to be weighed against.
+    pub is_descending: bool,
+}
+
+impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
+    pub fn add(
+        &mut self,
+        Bound { excess, inset, penalty }: Bound,
+        terms: impl IntoIterator<Item = (usize, f64)> + Clone,
+    ) {
+        if inset <= 0.0 {
+            self.program.require(excess, terms);
+        } else if self.is_descending {
+            self.program.wish(excess + inset, terms.clone(), penalty);
+            if excess > -NEAR * inset {
+                self.program.require(excess, terms);
+            }
+        } else {
+            let held = if excess + inset < 0.0 { inset } else { (-HELD * excess).max(0.0) };
+            self.program.require(excess + held, terms);
+        }
+    }
+
+    /// A vehicle can always take its time, unless the stage `is_hurried` by a moving start or goal.
+    pub fn limit_command(&mut self, stages: &Stages, k: usize, is_hurried: bool) {
+        let (limits, wished, nominal) = (&self.problem.rig.limits, self.problem.wished_limits(), stages.nominal[k]);
+        let load = stages.durations[k] / nominal;
+        let changes = [
+            (X, stages.speeds[k + 1] - stages.speeds[k], limits.accel, wished.accel),
+            (X + 1, stages.configs[k + 1].steer - stages.configs[k].steer, limits.steer_rate, wished.steer_rate),
+        ];
+        for (variable, change, limit, wished) in changes {
+            let (rate, inset) = if is_hurried {
+                let rate = limit * (1.0 - 0.1 * RATE_RESERVE);
+                (rate, 1.0 - wished.min(limit * (1.0 - RATE_RESERVE)) / rate)
+            } else {
+                (wished, 0.0)
+            };
+            for slope in [1.0, -1.0].map(|sign| sign / (rate * nominal)) {
+                let terms = [(variable, slope), (X + 2, -1.0 / nominal)];
+                self.add(Bound::of_reserve(slope * change - load, inset * load), terms);
+            }
+        }
+        if load < 1.0 {
+            self.program.require(DURATIONS[0] - load, [(X + 2, -1.0 / nominal)]);
+        } else {
+            self.program.require(load - DURATIONS[1], [(X + 2, 1.0 / nominal)]);
+        }
+    }
+
+    fn limit_steering(&mut self, steer: f64) {
+        let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.wishes.reserve.steer);
+        for slope in [1.0 / lock, -1.0 / lock] {
+            self.add(Bound::of_reserve(slope * steer - (1.0 - STEER_RESERVE), reserve), [(STEER, slope)]);
+        }
+    }
+
+    pub fn limit_state(&mut self, stages: &Stages, k: usize) {
+        let (rig, config, speed) = (&self.problem.rig, &stages.configs[k], stages.speeds[k]);
+        self.limit_steering(config.steer);
+        if stages.is_cusp(k) {
+            return;
+        }
+        let (limits, gear) = (&rig.limits, stages.gears[k]);
+        let top = limits.speed_in(gear);
+        let slope = gear.sign() / top.min(self.scales.speed);
+        self.program.require(-slope * speed, [(SPEED, -slope)]);
+        self.program.require(slope * speed - slope.abs() * top, [(SPEED, slope)]);
+        if top * top * rig.max_curvature() > limits.lateral_accel {
+            let per_steer = speed * speed * rig.curvature_per_steer(config.curvature);
+            for slope in [1.0 / limits.lateral_accel, -1.0 / limits.lateral_accel] {
+                let terms = [(STEER, slope * per_steer), (SPEED, slope * 2.0 * speed * config.curvature)];
+                self.program.require(slope * speed * speed * config.curvature - (1.0 - LATERAL_RESERVE), terms);
+            }
+        }
+    }
+
+    /// Bounds each hitch angle at the stage's end, and at its peak where that lies inside the stage.
+    pub fn hitch_bounds(
+        &self,
+        from: &Configuration,
+        span: Span,
+        to: &Configuration,
+        is_last: bool,
+    ) -> ArrayVec<Along<X>, { 2 * TRAILERS }> {
+        let (rig, reserve, mut bounds) = (&self.problem.rig, self.problem.wishes.reserve.hitch_angle, ArrayVec::new());
+        let inner = (rig.hitch_load(&from.hitches).max(rig.hitch_load(&to.hitches)) > 0.7 - reserve).then(|| {
+            let at = rig.interpolator(from, span, to);
+            [0.15, 0.325, 0.5, 0.675, 0.85].map(|u| (u, at(u).hitches))
+        });
+        for (i, trailer) in rig.trailers.iter().enumerate() {
+            let angles = inner.iter().flatten().map(|(u, hitches)| (*u, hitches[i]));
+            let peak = angles.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            let end = (!is_last || self.problem.tolerance.hitch_angle > 0.0).then_some((1.0, to.hitches[i]));
+            let (limit, inset) =
+                (trailer.max_hitch_angle * (1.0 - HITCH_RESERVE * self.caution), trailer.max_hitch_angle * reserve);
+            for (u, angle) in peak.into_iter().chain(end).filter(|(_, angle)| angle.abs() > limit - inset - 0.35) {
+                bounds.push((
+                    u,
+                    Bound::of_reserve(angle.abs() - limit, inset),
+                    SVector::from_fn(|row, _| if row == HITCHES + i { angle.signum() } else { 0.0 }),
+                ));
+            }
+        }
+        bounds
+    }
+
+    /// Fences in what the goal tolerates.
+    pub fn limit_goal(&mut self, end: &Configuration) {
+        /// The tolerance on position is a disc, for which a polygon with this many sides stands in.
+        const SIDES: usize = 16;
+        let (goal, slack, reserve) =
+            (&self.problem.goal.config, self.problem.tolerance, self.problem.wishes.reserve.tolerance);
+        let hitches = (0..X - HITCHES).map(|i| (HITCHES + i, end.hitches[i] - goal.hitches[i], slack.hitch_angle));
+        let angles =
+            [(HEADING, wrap(end.heading - goal.heading), slack.heading), (STEER, end.steer - goal.steer, slack.steer)];
+        for (variable, error, slack) in
+            angles.into_iter().chain(hitches).filter(|row| (NO_TOLERANCE..PI).contains(&row.2))
+        {
+            for sign in [1.0, -1.0] {
+                self.add(Bound::of_reserve(sign * error - 0.99 * slack, reserve * slack), [(variable, sign)]);
+            }
+        }
+        if slack.steer >= NO_TOLERANCE {
+            self.limit_steering(end.steer);
+        }
+        let (error, radius) = (end.frame.position - goal.frame.position, slack.position / self.scales.length);
+        if radius >= NO_TOLERANCE {
+            let inner = radius * 0.995 * (PI / SIDES as f64).cos();
+            for side in 0..SIDES {
+                let normal = direction(TAU * side as f64 / SIDES as f64) / self.scales.length;
+                self.add(
+                    Bound::of_reserve(normal.dot(&error) - inner, reserve * inner),
+                    [(0, normal.x), (1, normal.y)],
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Room for error: what a plan leaves to the vehicle that has to follow it.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::vehicle::{Limits, Rig, Trailer};
+
+/// How much room for error a plan leaves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Style {
+    /// No margin and no reserve.
+    #[default]
+    Fastest,
+    /// A margin and a reserve that suit the vehicle, and calm steering.
+    Careful,
+}
+
+/// The careful style's margin, in widths of the car. Tuned, as is its reserve, on simulated drives with
+/// 0.15 s of actuator lag and a centimetre of noise.
+const CAREFUL_MARGIN: f64 = 0.08;
+const CAREFUL_RESERVE: Reserve =
+    Reserve { steer: 0.06, steer_rate: 0.15, accel: 0.1, hitch_angle: 0.08, tolerance: 0.5 };
+
+/// The share of each limit, and of the goal's tolerance, that is left unused.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reserve {
+    pub steer: f64,
+    pub steer_rate: f64,
+    pub accel: f64,
+    pub hitch_angle: f64,
+    pub tolerance: f64,
+}
+
+/// What a plan keeps to wherever there is room, and gives up where there is not.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wishes {
+    /// Metres beyond the clearance.
+    pub margin: f64,
+    pub reserve: Reserve,
+    /// Whether needless steering is charged for.
+    pub is_calm: bool,
+}
+
+impl Wishes {
+    /// A style's wishes, but for those that are given as numbers.
+    pub fn new(rig: &Rig, style: Style, margin: Option<f64>, reserve: Option<f64>) -> Self {
+        let of_style = match style {
+            Style::Fastest => Self::default(),
+            Style::Careful => Self { margin: CAREFUL_MARGIN * rig.width(), reserve: CAREFUL_RESERVE, is_calm: true },
+        };
+        let all =
+            |share| Reserve { steer: share, steer_rate: share, accel: share, hitch_angle: share, tolerance: share };
+        Self { margin: margin.unwrap_or(of_style.margin), reserve: reserve.map_or(of_style.reserve, all), ..of_style }
+    }
+
+    pub fn are_none(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl Reserve {
+    /// What is left of the limits.
+    pub fn limits(&self, limits: &Limits) -> Limits {
+        Limits {
+            steer: limits.steer * (1.0 - self.steer),
+            steer_rate: limits.steer_rate * (1.0 - self.steer_rate),
+            accel: limits.accel * (1.0 - self.accel),
+            ..*limits
+        }
+    }
+
+    /// The rig with what is left of its limits.
+    pub fn rig(&self, rig: &Rig) -> Rig {
+        let reduced = |trailer: &Trailer| Trailer {
+            max_hitch_angle: trailer.max_hitch_angle * (1.0 - self.hitch_angle),
+            ..*trailer
+        };
+        Rig { limits: self.limits(&rig.limits), trailers: rig.trailers.iter().map(reduced).collect(), ..rig.clone() }
+    }
+}
