@@ -1,5 +1,6 @@
-//! The one stop condition that every stage of a request is handed.
+//! The one stop condition that every stage of a request is handed, and the token that callers cancel it with.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -19,12 +20,15 @@ pub(crate) struct Deadline {
 struct Shared {
     is_cancelled: AtomicBool,
     is_limited: AtomicBool,
+    /// Those of the caller, when the clock was started.
+    tokens: Vec<CancellationToken>,
 }
 
 impl Deadline {
     /// Starts the clock, with no limit yet: the limit is in the request, which is still unread.
     pub fn start() -> Self {
-        Self { began: Instant::now(), limit: Duration::MAX, shared: Arc::default() }
+        let shared = Shared { tokens: RUNNING.with_borrow(Vec::clone), ..Shared::default() };
+        Self { began: Instant::now(), limit: Duration::MAX, shared: Arc::new(shared) }
     }
 
     /// A clock that begins now, and is cancelled with this one.
@@ -66,7 +70,9 @@ impl Deadline {
     }
 
     pub fn has_passed(&self) -> bool {
-        self.shared.is_cancelled.load(Ordering::Relaxed) || self.elapsed() >= self.limit
+        self.shared.is_cancelled.load(Ordering::Relaxed)
+            || self.shared.tokens.iter().any(CancellationToken::is_cancelled)
+            || self.elapsed() >= self.limit
     }
 
     /// The error for running out of time while `doing` something.
@@ -77,5 +83,57 @@ impl Deadline {
 
     pub fn check(&self, doing: &str) -> Result<()> {
         if self.has_passed() { Err(self.missed(doing)) } else { Ok(()) }
+    }
+}
+
+thread_local! {
+    /// The tokens whose [`CancellationToken::run`] this thread is inside.
+    static RUNNING: RefCell<Vec<CancellationToken>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Lets one thread stop what others are doing. Clones share their state, and a cancelled token stays so.
+#[derive(Clone, Debug, Default)]
+pub struct CancellationToken(Arc<AtomicBool>);
+
+impl CancellationToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops all work that runs under this token, as promptly as a time limit does. It does not wait for that.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether this token, or a clone of it, has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Runs `work`, so that every call that it makes to this crate on this thread can be cancelled.
+    ///
+    /// ```
+    /// # use kinoweld::{CancellationToken, Error, Plan, Scenario};
+    /// fn plan_unless_cancelled(scenario: &Scenario, token: &CancellationToken) -> Result<Plan, Error> {
+    ///     token.run(|| kinoweld::plan(scenario))
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    /// [`ErrorCode::Cancelled`] if the token was cancelled before `work` returned, so that no result has been
+    /// cut short. Otherwise the error of `work`.
+    pub fn run<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        /// Leaves the scope even if the work panics.
+        struct Scope;
+        impl Drop for Scope {
+            fn drop(&mut self) {
+                RUNNING.with_borrow_mut(Vec::pop);
+            }
+        }
+        RUNNING.with_borrow_mut(|running| running.push(self.clone()));
+        let _scope = Scope;
+        let result = work();
+        if self.is_cancelled() { Err(Error::new(ErrorCode::Cancelled, "the caller cancelled this")) } else { result }
     }
 }

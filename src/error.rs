@@ -28,6 +28,10 @@ pub enum ErrorCode {
     TimeLimitReached,
     /// The given trajectory cannot be changed as asked.
     NotCorrectable,
+    /// The caller gave up, through a [`CancellationToken`](crate::CancellationToken).
+    // The service cancels only work whose client has gone, so no answer has this code.
+    #[schemars(skip)]
+    Cancelled,
 }
 
 /// A failure, with what to change and where.

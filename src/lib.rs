@@ -1,21 +1,18 @@
 //! Exact kinodynamic motion planning for cars and cars with trailers.
 //!
 //! ```
-//! let scenario = kinoweld::Scenario::from_json(r#"{
-//!     "vehicle": {
-//!         "wheelbase": 2.7,
-//!         "body": {"front": 3.6, "rear": 0.9, "width": 1.8},
-//!         "limits": {"speed": 3, "accel": 1, "steer": 0.6, "steer_rate": 0.6}
-//!     },
-//!     "world": {"bounds": {"min": [-10, -10], "max": [30, 20]}},
-//!     "start": {"x": 0, "y": 0, "heading": 0},
-//!     "goal": {"x": 15, "y": 6, "heading": 1}
-//! }"#)?;
+//! use kinoweld::{Goal, Obstacle, Scenario, Start, Vehicle, World};
+//!
+//! let yard = World::from_bounds([-10.0, -10.0], [30.0, 20.0]).with_obstacles([Obstacle::circle([8.0, 2.0], 1.0)]);
+//! let scenario = Scenario::new(Vehicle::preset("car")?, yard, Start::new(0.0, 0.0, 0.0), Goal::new(15.0, 6.0, 1.0));
 //! let plan = kinoweld::plan(&scenario)?;
 //! assert!(kinoweld::verify(&scenario, &plan)?.admissible);
 //! println!("{:.1} s, {} cusps", plan.summary.duration, plan.summary.cusps);
 //! # Ok::<(), kinoweld::Error>(())
 //! ```
+//!
+//! [`Scenario::from_json`] reads what the service reads. [`World::prepare`] indexes a map once for many plans, and a
+//! [`CancellationToken`] stops planning from another thread. Units are metres, seconds and radians.
 
 pub mod adjust;
 mod affine;
@@ -40,9 +37,13 @@ mod vehicle;
 mod verify;
 mod world;
 
+pub use deadline::CancellationToken;
 pub use error::{Error, ErrorCode};
 pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
-pub use scenario::{Blend, Deformation, GapSize, Goal, Join, Options, Plan, Scenario, Start, Stats, Summary};
+pub use scenario::{
+    Blend, Body, Bounds, Deformation, GapSize, Goal, Grid, Join, Limits, Obstacle, Options, Plan, Scenario, Start,
+    Stats, Summary, Trailer, Unknown, Vehicle, World,
+};
 pub use trajectory::{Command, State};
 pub use verify::{Promise, Verdict, Violation};

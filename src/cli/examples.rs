@@ -6,7 +6,8 @@ use super::destination;
 use super::failure::{Failure, Outcome};
 use crate::files::examples::{EXAMPLES, Example};
 use crate::files::layout;
-use crate::scenario::presets::{PRESETS, Preset};
+use crate::scenario::Vehicle;
+use crate::scenario::presets::PRESETS;
 
 /// List the built-in scenarios and vehicle presets, or print one to start your own from.
 #[derive(clap::Args)]
@@ -26,8 +27,7 @@ impl Args {
         let text = match self.name.as_deref().map(|name| Example::named(name).ok_or(name)) {
             None => list(),
             Some(Ok(example)) => example.json.into(),
-            Some(Err(name)) => layout::to_json(&Preset::named(name).map_err(Failure::bad_input)?.vehicle())
-                .map_err(Failure::no_result)?,
+            Some(Err(name)) => layout::to_json(&Vehicle::preset(name)?).map_err(Failure::no_result)?,
         };
         destination::print(text.as_bytes())
     }

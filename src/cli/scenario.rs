@@ -9,7 +9,6 @@ use crate::deadline::Deadline;
 use crate::files::read::Draft;
 use crate::problem::Effort;
 use crate::scenario::grid::Unknown;
-use crate::scenario::presets::Preset;
 use crate::scenario::vehicle::VehicleSpec;
 use crate::scenario::{Options, Scenario};
 
@@ -123,9 +122,7 @@ impl ScenarioArgs {
 
 fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<VehicleSpec> {
     match bare_name(argument) {
-        Some(name) => {
-            Preset::named(name).map(Preset::vehicle).map_err(|detail| Failure::bad_input(detail).about("--vehicle"))
-        }
+        Some(name) => VehicleSpec::preset(name).map_err(|error| Failure::bad_input(error.detail).about("--vehicle")),
         None => inputs.open(argument)?.read(|source| source.vehicle()),
     }
 }

@@ -1,37 +1,41 @@
 //! A scenario's `world.grid`.
 
+use base64::Engine;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::check;
 use super::picture::Picture;
+use super::shared::Shared;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Frame, Vec2};
 use crate::limits;
-use crate::world::Grid;
+use crate::world;
 
 /// An occupancy grid: `width`, `height` and `data`, or an `image`. Every body stays inside it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Grid")]
-pub struct GridSpec {
+#[non_exhaustive]
+pub struct Grid {
     /// The side of a cell, in metres.
     pub resolution: f64,
     /// x, y and yaw of the lower-left corner.
     pub origin: [f64; 3],
     /// Cells in a row of `data`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub width: Option<usize>,
+    width: Option<usize>,
     /// Rows of `data`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub height: Option<usize>,
+    height: Option<usize>,
     /// Occupancy from 0 to 100, or -1 for unknown, row by row from the origin.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub data: Option<Vec<i8>>,
+    #[schemars(with = "Option<Vec<i8>>")]
+    data: Option<Shared<Vec<i8>>>,
     /// A PNG or PGM in base64, top row first. Black is occupied.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub image: Option<String>,
+    #[schemars(with = "Option<String>")]
+    pub(crate) image: Option<Shared<String>>,
     /// Makes white occupied instead.
     #[serde(default)]
     pub negate: bool,
@@ -41,6 +45,7 @@ pub struct GridSpec {
     /// A cell is free at or below this occupancy, from 0 to 1.
     #[serde(default = "default_free_thresh")]
     pub free_thresh: f64,
+    /// What a cell that is neither counts as.
     #[serde(default)]
     pub unknown: Unknown,
 }
@@ -54,26 +59,54 @@ fn default_free_thresh() -> f64 {
 }
 
 /// What a cell that is neither occupied nor free counts as.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Unknown {
+    /// No body may touch it.
     #[default]
     Blocked,
+    /// It may be driven over.
     Free,
 }
 
-impl GridSpec {
-    /// A grid of this image, with the default thresholds.
-    #[cfg(feature = "cli")]
-    pub fn of_image(resolution: f64, origin: [f64; 3], base64: String) -> Self {
+impl Grid {
+    /// A grid as in ROS's `OccupancyGrid`: occupancy from 0 to 100, or -1 for unknown, row by row from `origin`.
+    pub fn from_cells(resolution: f64, origin: [f64; 3], width: usize, height: usize, cells: Vec<i8>) -> Self {
+        Self { width: Some(width), height: Some(height), data: Some(cells.into()), ..Self::placed(resolution, origin) }
+    }
+
+    /// A grid from the bytes of a PNG or PGM file. Its top row is the farthest from `origin`, and black is occupied.
+    pub fn from_image(resolution: f64, origin: [f64; 3], file: impl AsRef<[u8]>) -> Self {
+        let mut grid = Self::placed(resolution, origin);
+        grid.set_image(file.as_ref());
+        grid
+    }
+
+    /// The width and the height in cells, unless this is an image.
+    pub fn size(&self) -> Option<[usize; 2]> {
+        Some([self.width?, self.height?])
+    }
+
+    /// The cells, unless this is an image.
+    pub fn cells(&self) -> Option<&[i8]> {
+        self.data.as_deref().map(Vec::as_slice)
+    }
+
+    /// The cells, to change. Clones of this grid keep theirs.
+    pub fn cells_mut(&mut self) -> Option<&mut [i8]> {
+        Some(self.data.as_mut()?.make_mut())
+    }
+
+    fn placed(resolution: f64, origin: [f64; 3]) -> Self {
         Self {
             resolution,
             origin,
             width: None,
             height: None,
             data: None,
-            image: Some(base64),
+            image: None,
             negate: false,
             occupied_thresh: default_occupied_thresh(),
             free_thresh: default_free_thresh(),
@@ -81,7 +114,11 @@ impl GridSpec {
         }
     }
 
-    pub fn to_grid(&self, origin: Vec2, deadline: &Deadline) -> Result<Grid> {
+    pub(crate) fn set_image(&mut self, file: &[u8]) {
+        self.image = Some(base64::engine::general_purpose::STANDARD.encode(file).into());
+    }
+
+    pub(crate) fn to_grid(&self, origin: Vec2, deadline: &Deadline) -> Result<world::Grid> {
         check::grid_scale(self.resolution, self.occupied_thresh, self.free_thresh)
             .map_err(|error| error.within("/world/grid"))?;
         let [x, y, yaw] = self.origin;
@@ -98,13 +135,13 @@ impl GridSpec {
         }
     }
 
-    fn blank(&self, frame: Frame, width: usize, height: usize) -> Result<Grid> {
+    fn blank(&self, frame: Frame, width: usize, height: usize) -> Result<world::Grid> {
         if width == 0 || height == 0 {
             return Err(Error::invalid("/world/grid", "the grid has no cells; give it a width and a height"));
         }
         check::count("/world/grid", width.saturating_mul(height), limits::GRID_CELLS, "cells")?;
         check::world_side("/world/grid", width.max(height) as f64 * self.resolution)?;
-        Ok(Grid::new(frame, self.resolution, width, height))
+        Ok(world::Grid::new(frame, self.resolution, width, height))
     }
 
     fn blocks(&self, occupancy: Option<f64>) -> bool {
@@ -115,7 +152,7 @@ impl GridSpec {
         }
     }
 
-    fn read_data(&self, mut grid: Grid, data: &[i8], deadline: &Deadline) -> Result<Grid> {
+    fn read_data(&self, mut grid: world::Grid, data: &[i8], deadline: &Deadline) -> Result<world::Grid> {
         if data.len() != grid.width * grid.height {
             let detail = format!(
                 "{} by {} cells need {} values, not {}",
@@ -146,7 +183,7 @@ impl GridSpec {
         Ok(grid)
     }
 
-    fn read_image(&self, frame: Frame, base64: &str, deadline: &Deadline) -> Result<Grid> {
+    fn read_image(&self, frame: Frame, base64: &str, deadline: &Deadline) -> Result<world::Grid> {
         let picture = Picture::from_base64(base64, deadline)?;
         let mut grid = self.blank(frame, picture.width, picture.height)?;
         let is_blocked = std::array::from_fn(|grey| self.blocks(Some(occupancy(grey as u8, self.negate))));

@@ -7,26 +7,44 @@ use super::check;
 use crate::error::Result;
 use crate::geometry::{Aabb, Frame, Vec2};
 use crate::limits;
-use crate::world::Obstacle;
+use crate::world;
 
 /// Something that no body may touch.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
-#[schemars(rename = "Obstacle")]
-pub enum ObstacleSpec {
+#[non_exhaustive]
+pub enum Obstacle {
     /// A solid polygon, in either winding. It may be concave.
-    Polygon { points: Vec<[f64; 2]> },
+    #[non_exhaustive]
+    Polygon {
+        /// Its vertices; three or more.
+        points: Vec<[f64; 2]>,
+    },
     /// A wall with no thickness.
-    Polyline { points: Vec<[f64; 2]> },
+    #[non_exhaustive]
+    Polyline {
+        /// Its vertices; two or more.
+        points: Vec<[f64; 2]>,
+    },
     /// A solid rectangle, turned about its centre by `heading`.
+    #[non_exhaustive]
     Box {
+        /// x and y.
         center: [f64; 2],
+        /// Metres along `heading`, and across it.
         size: [f64; 2],
+        /// Radians counter-clockwise from +x.
         #[serde(default)]
         heading: f64,
     },
     /// A solid disc.
-    Circle { center: [f64; 2], radius: f64 },
+    #[non_exhaustive]
+    Circle {
+        /// x and y.
+        center: [f64; 2],
+        /// Metres.
+        radius: f64,
+    },
 }
 
 #[derive(Deserialize)]
@@ -50,7 +68,7 @@ struct Fields {
     radius: Option<f64>,
 }
 
-impl<'de> Deserialize<'de> for ObstacleSpec {
+impl<'de> Deserialize<'de> for Obstacle {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         fn required<T, E: de::Error>(field: Option<T>, name: &'static str) -> Result<T, E> {
             field.ok_or_else(|| E::missing_field(name))
@@ -84,7 +102,27 @@ impl<'de> Deserialize<'de> for ObstacleSpec {
     }
 }
 
-impl ObstacleSpec {
+impl Obstacle {
+    /// An [`Obstacle::Polygon`].
+    pub fn polygon(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self::Polygon { points: points.into_iter().collect() }
+    }
+
+    /// An [`Obstacle::Polyline`].
+    pub fn polyline(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self::Polyline { points: points.into_iter().collect() }
+    }
+
+    /// An [`Obstacle::Box`].
+    pub fn rectangle(center: [f64; 2], size: [f64; 2], heading: f64) -> Self {
+        Self::Box { center, size, heading }
+    }
+
+    /// An [`Obstacle::Circle`].
+    pub fn circle(center: [f64; 2], radius: f64) -> Self {
+        Self::Circle { center, radius }
+    }
+
     pub(super) fn vertices(&self) -> usize {
         match self {
             Self::Polygon { points } | Self::Polyline { points } => points.len(),
@@ -93,7 +131,7 @@ impl ObstacleSpec {
         }
     }
 
-    pub(super) fn to_obstacle(&self, origin: Vec2) -> Result<Obstacle> {
+    pub(super) fn to_obstacle(&self, origin: Vec2) -> Result<world::Obstacle> {
         let local = |points, fewest| -> Result<Vec<Vec2>> {
             Ok(check::points("/points", points, fewest)?.into_iter().map(|point| point - origin).collect())
         };
@@ -105,18 +143,18 @@ impl ObstacleSpec {
                 while ring.len() > 3 && ring.first() == ring.last() {
                     ring.pop();
                 }
-                Obstacle::Polygon(ring)
+                world::Obstacle::Polygon(ring)
             }
-            Self::Polyline { points } => Obstacle::Wall(local(points, 2)?),
+            Self::Polyline { points } => world::Obstacle::Wall(local(points, 2)?),
             Self::Box { center, size, heading } => {
                 let frame =
                     Frame::new(check::point("/center", *center)? - origin, check::heading("/heading", *heading)?);
                 let half = Vec2::new(extent("/size/0", size[0])?, extent("/size/1", size[1])?) / 2.0;
-                Obstacle::Polygon(
+                world::Obstacle::Polygon(
                     Aabb { min: -half, max: half }.corners().map(|corner| frame.to_world(corner)).to_vec(),
                 )
             }
-            Self::Circle { center, radius } => Obstacle::Circle {
+            Self::Circle { center, radius } => world::Obstacle::Circle {
                 centre: check::point("/center", *center)? - origin,
                 radius: extent("/radius", *radius)?,
             },

@@ -3,7 +3,6 @@
 //! Saved scenarios rely on these numbers: add presets, but never change one.
 
 use super::json;
-use super::vehicle::VehicleSpec;
 
 /// A vehicle with a name.
 #[derive(Clone, Copy, Debug)]
@@ -81,9 +80,5 @@ impl Preset {
             let names = PRESETS.map(|preset| preset.name);
             format!("there is no preset `{}`{}", json::excerpt(name), json::suggest(name, &names, "The presets are"))
         })
-    }
-
-    pub fn vehicle(&self) -> VehicleSpec {
-        serde_json::from_str(self.json).expect("a test reads every preset")
     }
 }

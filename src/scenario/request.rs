@@ -5,8 +5,8 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::vehicle::VehicleSpec;
-use super::world::WorldSpec;
+use super::vehicle::Vehicle;
+use super::world::World;
 use super::{check, json};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
@@ -15,7 +15,7 @@ use crate::limits;
 use crate::problem::{Effort, End, Penalties, Problem, Style, Tolerance, Wishes};
 use crate::trajectory::{Datum, State};
 use crate::vehicle::Rig;
-use crate::world::World;
+use crate::world;
 
 /// A vehicle, its world, and where it is to go. Units are metres, seconds and radians.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -31,8 +31,10 @@ pub struct Scenario {
     /// Ignored; for people.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) description: Option<serde_json::Value>,
-    pub(crate) vehicle: VehicleSpec,
-    pub(crate) world: WorldSpec,
+    /// What is to be driven.
+    pub vehicle: Vehicle,
+    /// Where it may be.
+    pub world: World,
     /// The state to start from.
     pub start: Start,
     /// The state to end in.
@@ -153,13 +155,13 @@ impl Options {
 /// A vehicle and its world, validated and indexed once for any number of problems.
 pub(crate) struct Site {
     pub rig: Rig,
-    pub world: Arc<World>,
+    pub world: Arc<world::World>,
     pub origin: Vec2,
 }
 
 impl Site {
     /// `near` is any point of the problem; it matters only to a world without bounds.
-    pub fn new(vehicle: &VehicleSpec, world: &WorldSpec, near: [f64; 2], deadline: &Deadline) -> Result<Self> {
+    pub fn new(vehicle: &Vehicle, world: &World, near: [f64; 2], deadline: &Deadline) -> Result<Self> {
         let origin = world.origin(near);
         Ok(Self { rig: vehicle.to_rig()?, world: Arc::new(world.to_world(origin, deadline)?), origin })
     }
@@ -193,7 +195,27 @@ impl Site {
     }
 }
 
+impl Goal {
+    /// Exactly this pose of the rear axle, at rest, with the wheels straight and the trailers in line.
+    pub fn new(x: f64, y: f64, heading: f64) -> Self {
+        Self { x, y, heading, ..Self::default() }
+    }
+}
+
+/// For planning again from a state of an earlier plan.
+impl From<&State> for Start {
+    fn from(state: &State) -> Self {
+        let State { x, y, heading, speed, steer, .. } = *state;
+        Self { x, y, heading, speed, steer, hitch_angles: Some(state.hitch_angles.clone()) }
+    }
+}
+
 impl Start {
+    /// This pose of the rear axle, at rest, with the wheels straight and the trailers in line.
+    pub fn new(x: f64, y: f64, heading: f64) -> Self {
+        Self { x, y, heading, ..Self::default() }
+    }
+
     pub(crate) fn to_end(&self, rig: &Rig, datum: &Datum) -> Result<End> {
         let limits = &rig.limits;
         let hitch_angles = self.hitch_angles.clone().unwrap_or_else(|| vec![0.0; rig.trailers.len()]);
@@ -244,6 +266,11 @@ impl Start {
 }
 
 impl Scenario {
+    /// A scenario with the default options. Its numbers are checked when it is planned or verified.
+    pub fn new(vehicle: Vehicle, world: World, start: Start, goal: Goal) -> Self {
+        Self { schema: None, name: None, description: None, vehicle, world, start, goal, options: Options::default() }
+    }
+
     /// Reads a scenario. Its numbers are checked when it is planned or verified.
     ///
     /// # Errors

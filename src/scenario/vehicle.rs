@@ -5,33 +5,37 @@ use std::fmt;
 
 use schemars::{JsonSchema, Schema, json_schema};
 use serde::de::value::MapAccessDeserializer;
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::check::{self, MAGNITUDE};
 use super::presets::{PRESETS, Preset};
 use crate::error::{Error, Result};
 use crate::geometry::polygon;
 use crate::limits;
-use crate::vehicle::{Body, Limits, Rig, Trailer};
+use crate::vehicle::{self, Rig};
+
+pub(crate) use {Body as BodySpec, Vehicle as VehicleSpec};
 
 /// At a right angle the model's curvature is infinite.
 const MAX_STEER: f64 = 1.56;
 
 /// A car, and the trailers that it tows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-// `remote` makes the derived code inherent functions, for the implementations below to call.
-#[serde(deny_unknown_fields, remote = "Self")]
-#[schemars(rename = "Vehicle", transform = or_preset)]
-pub struct VehicleSpec {
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(transform = or_preset)]
+#[non_exhaustive]
+pub struct Vehicle {
     #[serde(default)]
-    pub model: Model,
+    pub(crate) model: Model,
     /// From the rear axle to the front axle, in metres.
     pub wheelbase: f64,
-    pub body: BodySpec,
-    pub limits: LimitsSpec,
+    /// The car's outline, measured from its rear axle.
+    pub body: Body,
+    /// What the car can do.
+    pub limits: Limits,
     /// From the car backwards; four at most.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub trailers: Vec<TrailerSpec>,
+    pub trailers: Vec<Trailer>,
 }
 
 fn or_preset(schema: &mut Schema) {
@@ -40,14 +44,21 @@ fn or_preset(schema: &mut Schema) {
     *schema = json_schema!({"description": "A vehicle in full, or the name of a preset.", "anyOf": [schema, preset]});
 }
 
-impl Serialize for VehicleSpec {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Self::serialize(self, serializer)
-    }
+/// Reads a vehicle that is given in full. The compiler holds these fields to the vehicle's.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, remote = "Vehicle")]
+struct Fields {
+    #[serde(default)]
+    model: Model,
+    wheelbase: f64,
+    body: Body,
+    limits: Limits,
+    #[serde(default)]
+    trailers: Vec<Trailer>,
 }
 
 /// An untagged enum would do, but would lose the field at fault.
-impl<'de> Deserialize<'de> for VehicleSpec {
+impl<'de> Deserialize<'de> for Vehicle {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(NameOrFields)
     }
@@ -56,18 +67,18 @@ impl<'de> Deserialize<'de> for VehicleSpec {
 struct NameOrFields;
 
 impl<'de> de::Visitor<'de> for NameOrFields {
-    type Value = VehicleSpec;
+    type Value = Vehicle;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a vehicle, or the name of a preset")
     }
 
-    fn visit_str<E: de::Error>(self, name: &str) -> Result<VehicleSpec, E> {
-        Preset::named(name).map(Preset::vehicle).map_err(E::custom)
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<Vehicle, E> {
+        Vehicle::preset(name).map_err(|error| E::custom(error.detail))
     }
 
-    fn visit_map<A: de::MapAccess<'de>>(self, fields: A) -> Result<VehicleSpec, A::Error> {
-        VehicleSpec::deserialize(MapAccessDeserializer::new(fields))
+    fn visit_map<A: de::MapAccess<'de>>(self, fields: A) -> Result<Vehicle, A::Error> {
+        Fields::deserialize(MapAccessDeserializer::new(fields))
     }
 }
 
@@ -81,10 +92,10 @@ pub enum Model {
 }
 
 /// An outline measured from the body's own axle: `front`, `rear` and `width`, or a `polygon`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Body")]
-pub struct BodySpec {
+#[non_exhaustive]
+pub struct Body {
     /// Metres ahead of the axle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub front: Option<f64>,
@@ -102,8 +113,8 @@ pub struct BodySpec {
 /// Bounds on magnitudes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Limits")]
-pub struct LimitsSpec {
+#[non_exhaustive]
+pub struct Limits {
     /// Forward, in metres a second.
     pub speed: f64,
     /// In reverse; 0 means forward only. The default is `speed`.
@@ -123,20 +134,42 @@ pub struct LimitsSpec {
 /// A trailer with one fixed axle.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Trailer")]
-pub struct TrailerSpec {
+#[non_exhaustive]
+pub struct Trailer {
     /// Metres from the towing body's axle back to the hitch; negative when the hitch is ahead of it.
     #[serde(default)]
     pub hitch_offset: f64,
     /// Metres from the hitch back to this trailer's axle.
     pub length: f64,
-    pub body: BodySpec,
+    /// The trailer's outline, measured from its own axle.
+    pub body: Body,
     /// The most that its heading may differ from the towing body's, in radians.
     pub max_hitch_angle: f64,
 }
 
-impl VehicleSpec {
-    pub fn to_rig(&self) -> Result<Rig> {
+impl Vehicle {
+    /// A car with no trailers. Its numbers are checked when it is planned for.
+    pub fn new(wheelbase: f64, body: Body, limits: Limits) -> Self {
+        Self { model: Model::Car, wheelbase, body, limits, trailers: Vec::new() }
+    }
+
+    /// The preset `car`, `forklift`, `semi-trailer`, `caravan` or `tugger-train`.
+    ///
+    /// # Errors
+    /// `invalid_request`, listing the presets, for any other name.
+    pub fn preset(name: &str) -> Result<Self> {
+        let preset = Preset::named(name).map_err(|detail| Error::invalid("", detail))?;
+        Ok(serde_json::from_str(preset.json).expect("a test reads every preset"))
+    }
+
+    /// The same vehicle, with one more trailer at the back.
+    #[must_use]
+    pub fn with_trailer(mut self, trailer: Trailer) -> Self {
+        self.trailers.push(trailer);
+        self
+    }
+
+    pub(crate) fn to_rig(&self) -> Result<Rig> {
         let wheelbase = check::within("/vehicle/wheelbase", self.wheelbase, MAGNITUDE, "m")?;
         let limits = self.limits.to_limits().map_err(|error| error.within("/vehicle/limits"))?;
         let mut bodies = vec![self.body.to_body().map_err(|error| error.within("/vehicle/body"))?];
@@ -151,8 +184,13 @@ impl VehicleSpec {
     }
 }
 
-impl LimitsSpec {
-    fn to_limits(&self) -> Result<Limits> {
+impl Limits {
+    /// Limits with the same speed in both gears, and none on lateral acceleration.
+    pub fn new(speed: f64, accel: f64, steer: f64, steer_rate: f64) -> Self {
+        Self { speed, reverse_speed: None, accel, steer, steer_rate, lateral_accel: None }
+    }
+
+    fn to_limits(&self) -> Result<vehicle::Limits> {
         let speed = check::within("/speed", self.speed, MAGNITUDE, "m/s")?;
         let reverse_speed = match self.reverse_speed.unwrap_or(speed) {
             0.0 => 0.0,
@@ -160,7 +198,7 @@ impl LimitsSpec {
         };
         // Huge rates are the way to say that speed and steering are commanded directly.
         let rate = |pointer, value, unit| check::within(pointer, value, *MAGNITUDE.start()..=1e6, unit);
-        Ok(Limits {
+        Ok(vehicle::Limits {
             speed,
             reverse_speed,
             accel: rate("/accel", self.accel, "m/s²")?,
@@ -173,9 +211,14 @@ impl LimitsSpec {
     }
 }
 
-impl TrailerSpec {
-    fn to_trailer(&self) -> Result<(Trailer, Body)> {
-        let trailer = Trailer {
+impl Trailer {
+    /// A trailer, from its fields.
+    pub fn new(hitch_offset: f64, length: f64, body: Body, max_hitch_angle: f64) -> Self {
+        Self { hitch_offset, length, body, max_hitch_angle }
+    }
+
+    fn to_trailer(&self) -> Result<(vehicle::Trailer, vehicle::Body)> {
+        let trailer = vehicle::Trailer {
             hitch_offset: check::within("/hitch_offset", self.hitch_offset, -MAGNITUDE.end()..=*MAGNITUDE.end(), "m")?,
             length: check::within("/length", self.length, MAGNITUDE, "m")?,
             max_hitch_angle: check::angle_within(
@@ -188,8 +231,18 @@ impl TrailerSpec {
     }
 }
 
-impl BodySpec {
-    fn to_body(&self) -> Result<Body> {
+impl Body {
+    /// A rectangle that reaches `front` ahead of the axle and `rear` behind it.
+    pub fn rectangle(front: f64, rear: f64, width: f64) -> Self {
+        Self { front: Some(front), rear: Some(rear), width: Some(width), polygon: None }
+    }
+
+    /// Any outline that does not cross itself, with x forward from the axle and y to the left.
+    pub fn polygon(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self { front: None, rear: None, width: None, polygon: Some(points.into_iter().collect()) }
+    }
+
+    pub(crate) fn to_body(&self) -> Result<vehicle::Body> {
         let reach = -MAGNITUDE.end()..=*MAGNITUDE.end();
         match *self {
             Self { front: Some(front), rear: Some(rear), width: Some(width), polygon: None } => {
@@ -201,7 +254,7 @@ impl BodySpec {
                         "`front` and `rear` are distances from the axle, and must add up to the body's length",
                     ));
                 }
-                Ok(Body::rectangle(front, rear, check::within("/width", width, MAGNITUDE, "m")?))
+                Ok(vehicle::Body::rectangle(front, rear, check::within("/width", width, MAGNITUDE, "m")?))
             }
             Self { front: None, rear: None, width: None, polygon: Some(ref points) } => {
                 check::count("/polygon", points.len(), limits::BODY_VERTICES, "vertices")?;
@@ -215,10 +268,12 @@ impl BodySpec {
                 }
                 let area = polygon::signed_area(&outline).abs();
                 let is_simple = area >= MAGNITUDE.start().powi(2) && !polygon::crosses_itself(&outline);
-                let covered =
-                    |body: &Body| body.parts.iter().map(|part| polygon::signed_area(&part.vertices)).sum::<f64>();
-                let body =
-                    is_simple.then(|| Body::new(outline)).filter(|body| (covered(body) - area).abs() <= 1e-6 * area);
+                let covered = |body: &vehicle::Body| {
+                    body.parts.iter().map(|part| polygon::signed_area(&part.vertices)).sum::<f64>()
+                };
+                let body = is_simple
+                    .then(|| vehicle::Body::new(outline))
+                    .filter(|body| (covered(body) - area).abs() <= 1e-6 * area);
                 body.ok_or_else(|| {
                     Error::invalid(
                         "/polygon",

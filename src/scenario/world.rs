@@ -1,35 +1,69 @@
 //! A scenario's `world`.
 
+use std::fmt;
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::check;
-use super::grid::GridSpec;
-pub use super::obstacle::ObstacleSpec;
+use super::grid::Grid;
+use super::obstacle::Obstacle;
+use super::shared::Shared;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Aabb, Vec2};
 use crate::limits;
-use crate::world::World;
+use crate::world;
+
+pub(crate) use World as WorldSpec;
 
 /// Where the vehicle may be.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-#[schemars(rename = "World")]
-pub struct WorldSpec {
+#[non_exhaustive]
+pub struct World {
     /// Every body stays wholly inside. Planning needs these or a grid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bounds: Option<Bounds>,
-    pub obstacles: Vec<ObstacleSpec>,
+    #[schemars(with = "Vec<Obstacle>")]
+    pub(crate) obstacles: Shared<Vec<Obstacle>>,
+    /// An occupancy grid, which limits the world too.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub grid: Option<GridSpec>,
+    pub grid: Option<Grid>,
     /// The least distance from every body to every obstacle and blocked cell, in metres.
     pub clearance: f64,
+    #[serde(skip)]
+    pub(crate) prepared: Memo,
+}
+
+/// What [`World::prepare`] made, if anything. It is only ever a shortcut, so worlds are equal with or without it.
+#[derive(Clone, Default)]
+pub(crate) struct Memo(Option<Arc<Prepared>>);
+
+struct Prepared {
+    /// The world as it was then. Its public fields may have changed since.
+    source: World,
+    origin: Vec2,
+    indexed: world::World,
+}
+
+impl PartialEq for Memo {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl fmt::Debug for Memo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.is_some().fmt(f)
+    }
 }
 
 /// A rectangle aligned with the axes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Bounds {
     /// The lower-left corner.
     pub min: [f64; 2],
@@ -37,35 +71,100 @@ pub struct Bounds {
     pub max: [f64; 2],
 }
 
-impl WorldSpec {
+impl World {
+    /// An empty rectangle, from its lower-left corner to its upper-right one.
+    pub fn from_bounds(min: [f64; 2], max: [f64; 2]) -> Self {
+        Self { bounds: Some(Bounds::new(min, max)), ..Self::default() }
+    }
+
+    /// The area of a grid.
+    pub fn from_grid(grid: Grid) -> Self {
+        Self { grid: Some(grid), ..Self::default() }
+    }
+
+    /// This world with more obstacles. If it is prepared, its grid need not be indexed again.
+    #[must_use]
+    pub fn with_obstacles(&self, more: impl IntoIterator<Item = Obstacle>) -> Self {
+        let mut world = self.clone();
+        world.obstacles_mut().extend(more);
+        world
+    }
+
+    /// The obstacles, in the order by which errors count them.
+    pub fn obstacles(&self) -> &[Obstacle] {
+        &self.obstacles
+    }
+
+    /// The obstacles, to change. Clones of this world keep theirs.
+    pub fn obstacles_mut(&mut self) -> &mut Vec<Obstacle> {
+        self.obstacles.make_mut()
+    }
+
+    /// Checks and indexes this world now, so that no request in it or in a clone of it has to.
+    ///
+    /// A clone shares the grid, the obstacles and the index, and may go to any thread. A prepared world can still
+    /// be changed: other obstacles are indexed by themselves, and any other change has it indexed anew, by each
+    /// request until it is prepared again. Answers are the same to the last bit, prepared or not.
+    ///
+    /// # Errors
+    /// `invalid_request` or `too_large`, pointing into `/world`.
+    pub fn prepare(self) -> Result<Self> {
+        self.prepare_until(&Deadline::start())
+    }
+
+    pub(crate) fn prepare_until(mut self, deadline: &Deadline) -> Result<Self> {
+        let origin = self.origin([0.0; 2]);
+        let indexed = self.to_world(origin, deadline)?;
+        self.prepared = Memo(None);
+        Ok(Self { prepared: Memo(Some(Arc::new(Prepared { source: self.clone(), origin, indexed }))), ..self })
+    }
+
     /// A round point near the world, to work relative to; `otherwise` stands in for an unbounded one.
-    pub fn origin(&self, otherwise: [f64; 2]) -> Vec2 {
+    pub(crate) fn origin(&self, otherwise: [f64; 2]) -> Vec2 {
         let of_grid = self.grid.as_ref().map(|grid| [grid.origin[0], grid.origin[1]]);
         let anchor = self.bounds.map(|bounds| bounds.min).or(of_grid).unwrap_or(otherwise);
         Vec2::from(anchor).map(|coordinate| (coordinate / 1024.0).trunc() * 1024.0)
     }
 
-    pub fn to_world(&self, origin: Vec2, deadline: &Deadline) -> Result<World> {
+    pub(crate) fn to_world(&self, origin: Vec2, deadline: &Deadline) -> Result<world::World> {
+        if let Some(Prepared { source, origin: prepared_origin, indexed }) = self.prepared.0.as_deref()
+            && *prepared_origin == origin
+            && *self == (Self { obstacles: self.obstacles.clone(), ..source.clone() })
+        {
+            if self.obstacles == source.obstacles {
+                return Ok(indexed.clone());
+            }
+            return indexed.replacing_obstacles(self.to_obstacles(origin, deadline)?, deadline);
+        }
         let clearance = check::within("/world/clearance", self.clearance, 0.0..=1e3, "m")?;
         let bounds = self.bounds.map(|bounds| bounds.to_aabb(origin)).transpose()?;
-        let vertices = self.obstacles.iter().map(ObstacleSpec::vertices).sum();
+        let obstacles = self.to_obstacles(origin, deadline)?;
+        let grid = self.grid.as_ref().map(|grid| grid.to_grid(origin, deadline)).transpose()?;
+        world::World::new(bounds, obstacles, grid, clearance, deadline)
+    }
+
+    fn to_obstacles(&self, origin: Vec2, deadline: &Deadline) -> Result<Vec<world::Obstacle>> {
+        let vertices = self.obstacles.iter().map(Obstacle::vertices).sum();
         check::count("/world/obstacles", vertices, limits::OBSTACLE_VERTICES, "vertices")?;
         let mut unchecked = 0;
-        let placed = |(i, spec): (usize, &ObstacleSpec)| {
-            unchecked += spec.vertices();
+        let placed = |(i, obstacle): (usize, &Obstacle)| {
+            unchecked += obstacle.vertices();
             if unchecked > 4096 {
                 unchecked = 0;
                 deadline.check("reading the obstacles")?;
             }
-            spec.to_obstacle(origin).map_err(|error| error.within(&format!("/world/obstacles/{i}")))
+            obstacle.to_obstacle(origin).map_err(|error| error.within(&format!("/world/obstacles/{i}")))
         };
-        let obstacles = self.obstacles.iter().enumerate().map(placed).collect::<Result<_>>()?;
-        let grid = self.grid.as_ref().map(|grid| grid.to_grid(origin, deadline)).transpose()?;
-        World::new(bounds, obstacles, grid, clearance, deadline)
+        self.obstacles.iter().enumerate().map(placed).collect()
     }
 }
 
 impl Bounds {
+    /// A rectangle, from its lower-left corner to its upper-right one.
+    pub fn new(min: [f64; 2], max: [f64; 2]) -> Self {
+        Self { min, max }
+    }
+
     fn to_aabb(self, origin: Vec2) -> Result<Aabb> {
         let (min, max) = (check::point("/world/bounds/min", self.min)?, check::point("/world/bounds/max", self.max)?);
         if (max - min).min() <= 0.0 {
@@ -73,5 +172,25 @@ impl Bounds {
         }
         check::world_side("/world/bounds", (max - min).max())?;
         Ok(Aabb { min: min - origin, max: max - origin })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_prepared_world_indexes_only_what_has_changed() {
+        let grid = Grid::from_cells(1.0, [0.0; 3], 2, 2, vec![0, 100, 0, 0]);
+        let prepared = World::from_grid(grid).with_obstacles([Obstacle::circle([1.0, 1.0], 0.1)]).prepare().unwrap();
+        let shares = |world: &World| {
+            let [old, new] = [&prepared, world].map(|world| world.to_world(Vec2::zeros(), &Deadline::start()).unwrap());
+            (Arc::ptr_eq(&old.grid.unwrap(), &new.grid.unwrap()), Arc::ptr_eq(&old.obstacles, &new.obstacles))
+        };
+        assert_eq!(shares(&prepared.clone()), (true, true));
+        let overlaid = prepared.with_obstacles([Obstacle::circle([0.5, 1.5], 0.1)]);
+        assert_eq!(shares(&overlaid), (true, false));
+        assert_eq!(shares(&overlaid.prepare().unwrap()), (true, false));
+        assert_eq!(shares(&World { clearance: 0.1, ..prepared.clone() }), (false, false));
     }
 }

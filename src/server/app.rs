@@ -22,7 +22,7 @@ use tower_http::decompression::RequestDecompressionLayer;
 use super::failure::{Failure, ServiceCode};
 use super::logs::{self, REQUEST_ID};
 use super::token::{self, Token};
-use super::{Phase, Service, openapi, playground, routes};
+use super::{Readiness, Service, openapi, playground, routes};
 
 /// A smaller answer fits in a packet as it is.
 const COMPRESS_ABOVE: SizeAbove = SizeAbove::new(1400);
@@ -60,8 +60,12 @@ pub fn router(service: &Arc<Service>, token: Option<Token>, metrics: PrometheusH
 
 /// A full queue does not count: taking busy replicas out would only overload the rest.
 async fn ready(State(service): State<Arc<Service>>) -> Result<&'static str, Failure> {
-    let phase = *service.phase.borrow();
-    if phase == Phase::Ready { Ok("ready\n") } else { Err(Failure::overloaded("this replica is shutting down")) }
+    let readiness = *service.readiness.borrow();
+    if readiness == Readiness::Ready {
+        Ok("ready\n")
+    } else {
+        Err(Failure::overloaded("this replica is shutting down"))
+    }
 }
 
 fn cors(origins: &[HeaderValue]) -> CorsLayer {

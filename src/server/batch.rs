@@ -18,11 +18,8 @@ use super::{Service, measures};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::requests::plan_problem;
-use crate::scenario::request::Site;
-use crate::scenario::vehicle::VehicleSpec;
-use crate::scenario::world::WorldSpec;
-use crate::scenario::{Goal, Options, Plan, Start, check, json};
+use crate::requests::plan_since;
+use crate::scenario::{Goal, Options, Plan, Scenario, Start, Vehicle, World, check, json};
 
 pub const MEDIA_TYPE: &str = "application/x-ndjson";
 
@@ -33,8 +30,8 @@ pub struct Batch {
     /// A title, for people.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     name: Option<String>,
-    vehicle: VehicleSpec,
-    world: WorldSpec,
+    vehicle: Vehicle,
+    world: World,
     /// The problems to solve.
     #[schemars(length(max = limits::service::PAIRS))]
     pairs: Vec<Pair>,
@@ -68,28 +65,23 @@ enum Outcome {
     Error(Failure),
 }
 
-struct Prepared {
-    site: Site,
-    pairs: Vec<Pair>,
-    options: Options,
-}
-
-impl Prepared {
-    fn new(body: &[u8], clock: &Deadline) -> Result<Self> {
-        let Batch { vehicle, world, pairs, options, .. } = json::from_slice(body)?;
-        check::count("/pairs", pairs.len(), limits::service::PAIRS, "pairs")?;
-        let deadline = options.deadline(clock)?;
-        if world.bounds.is_none() && world.grid.is_none() {
+impl Batch {
+    /// Reads a batch, finds the faults that would fail every pair, and prepares its world.
+    fn prepared(body: &[u8], clock: &Deadline) -> Result<Self> {
+        let batch: Self = json::from_slice(body)?;
+        check::count("/pairs", batch.pairs.len(), limits::service::PAIRS, "pairs")?;
+        let deadline = batch.options.deadline(clock)?;
+        if batch.world.bounds.is_none() && batch.world.grid.is_none() {
             return Err(Error::invalid("/world/bounds", "a batch needs a limited world; give `bounds` or a `grid`"));
         }
-        Ok(Self { site: Site::new(&vehicle, &world, [0.0; 2], &deadline)?, pairs, options })
+        batch.vehicle.to_rig()?;
+        Ok(Self { world: batch.world.prepare_until(&deadline)?, ..batch })
     }
 
     fn plan(&self, index: usize, clock: &Deadline) -> Result<Plan> {
         let Pair { start, goal } = &self.pairs[index];
-        let deadline = self.options.deadline(&clock.restarted())?;
-        let planned =
-            self.site.problem(start, goal, &self.options).and_then(|problem| plan_problem(&problem, &deadline));
+        let scenario = Scenario::new(self.vehicle.clone(), self.world.clone(), start.clone(), goal.clone());
+        let planned = plan_since(&Scenario { options: self.options, ..scenario }, &clock.restarted());
         planned.map_err(|error| match error.pointer.as_deref().and_then(|pointer| pointer.split('/').nth(1)) {
             Some("start" | "goal") => error.within(&format!("/pairs/{index}")),
             _ => error,
@@ -101,7 +93,7 @@ pub async fn answer(service: Arc<Service>, request: Request) -> Result<Response,
     let accepted = accept(&service)?;
     let place = Arc::clone(&service.batch_places).try_acquire_owned();
     let place = place.map_err(|_| Failure::overloaded("the most batches allowed are under way").closing())?;
-    let prepared = Arc::new(perform(&service, request, |body, clock| Ok(Prepared::new(body, clock)?)).await?);
+    let prepared = Arc::new(perform(&service, request, |body, clock| Ok(Batch::prepared(body, clock)?)).await?);
     let (window, span) = (service.batch_pool.workers(), tracing::Span::current());
     // The stream is drawn by the client's reading, so a slow reader holds up only itself, and batches take turns.
     let lines = stream::iter(0..prepared.pairs.len()).map(move |index| {
@@ -112,7 +104,7 @@ pub async fn answer(service: Arc<Service>, request: Request) -> Result<Response,
     Ok((headers, Body::from_stream(lines.buffer_unordered(window))).into_response())
 }
 
-async fn line(service: Arc<Service>, prepared: Arc<Prepared>, index: usize) -> io::Result<Bytes> {
+async fn line(service: Arc<Service>, prepared: Arc<Batch>, index: usize) -> io::Result<Bytes> {
     let planned = async {
         let work = move |clock: &Deadline| {
             let plan = prepared.plan(index, clock)?;

@@ -20,7 +20,7 @@ use tokio::time::{sleep, timeout};
 use tokio_io_timeout::TimeoutStream;
 
 use super::config::Compress;
-use super::{Phase, Service};
+use super::{Readiness, Service};
 use crate::limits::service::HEAD_BYTES;
 
 /// How long a closing connection goes on reading. Unread bytes would reset it, and lose the client its answer.
@@ -60,11 +60,11 @@ fn interrupted() -> io::Error {
 }
 
 async fn drain(service: &Service) {
-    service.phase.send_replace(Phase::Leaving);
+    service.readiness.send_replace(Readiness::Leaving);
     tracing::info!("stopping");
     sleep(service.config.shutdown_delay).await;
-    service.phase.send_replace(Phase::Draining);
-    service.phase.closed().await;
+    service.readiness.send_replace(Readiness::Draining);
+    service.readiness.closed().await;
 }
 
 fn bind(address: SocketAddr) -> io::Result<TcpListener> {

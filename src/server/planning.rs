@@ -12,7 +12,7 @@ use serde::Serialize;
 use tokio::sync::watch;
 
 use super::failure::Failure;
-use super::{Phase, Service, measures, upload};
+use super::{Readiness, Service, measures, upload};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::scenario::Plan;
@@ -24,11 +24,11 @@ const GRACE: Duration = Duration::from_millis(5);
 pub type Work<A> = fn(&[u8], &Deadline) -> Result<A>;
 
 /// The service does not stop while one of these lives.
-pub type Accepted = watch::Receiver<Phase>;
+pub type Accepted = watch::Receiver<Readiness>;
 
 pub fn accept(service: &Service) -> Result<Accepted, Failure> {
-    let accepted = service.phase.subscribe();
-    if *accepted.borrow() == Phase::Draining {
+    let accepted = service.readiness.subscribe();
+    if *accepted.borrow() == Readiness::Draining {
         return Err(Failure::overloaded("this replica is shutting down").closing());
     }
     service.budget.check_solvent().map_err(Failure::closing)?;

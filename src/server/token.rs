@@ -1,5 +1,6 @@
 //! The optional bearer token.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, fs, io};
 
@@ -9,7 +10,6 @@ use axum::middleware::Next;
 use axum::response::Response;
 use subtle::ConstantTimeEq;
 
-use super::Config;
 use super::failure::{Failure, ServiceCode};
 
 /// A secret that cannot be printed.
@@ -31,12 +31,12 @@ impl fmt::Debug for Token {
 
 impl Token {
     /// An empty token is an error: a secret that failed to arrive must not leave the service open.
-    pub fn configured(config: &Config) -> io::Result<Option<Self>> {
-        let read = |path: &std::path::PathBuf| {
+    pub fn configured(given: Option<&Self>, file: Option<&Path>) -> io::Result<Option<Self>> {
+        let read = |path: &Path| {
             let unreadable = |error| io::Error::other(format!("cannot read the token in {}: {error}", path.display()));
             fs::read_to_string(path).map(Self::from).map_err(unreadable)
         };
-        match config.token_file.as_ref().map(read).transpose()?.or_else(|| config.token.clone()) {
+        match file.map(read).transpose()?.or_else(|| given.cloned()) {
             Some(Self(text)) if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_graphic()) => {
                 Err(io::Error::other("the token must be one word of printable ASCII, and not empty"))
             }

@@ -1,6 +1,6 @@
 //! A bounding-box hierarchy over the edges, flat in memory and walked without a stack.
 
-use super::Edge;
+use super::edge::Edge;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::Aabb;
@@ -17,7 +17,7 @@ struct Node {
     edges: std::ops::Range<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct EdgeIndex {
     nodes: Vec<Node>,
     edges: Vec<Edge>,

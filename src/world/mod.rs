@@ -4,36 +4,21 @@
 //! get inside anything without crossing one, so only a lone configuration is ever tested for containment.
 
 mod distance;
+mod edge;
 mod grid;
 mod index;
 mod sweep;
 
+use std::sync::Arc;
+
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::{Aabb, Frame, Vec2, left_of, polygon};
+use crate::geometry::{Aabb, Frame, Vec2, polygon};
 use crate::vehicle::{Body, Configuration, Rig};
+pub use edge::Edge;
 pub use grid::Grid;
 use index::EdgeIndex;
 pub use sweep::{CollisionChecker, Stride};
-
-/// A segment that bodies must stay `reach` away from. A circle is one of no length.
-#[derive(Clone, Copy, Debug)]
-pub struct Edge {
-    pub ends: [Vec2; 2],
-    /// A unit normal, to either side.
-    pub normal: Vec2,
-    pub reach: f64,
-}
-
-impl Edge {
-    fn new(ends: [Vec2; 2], reach: f64) -> Self {
-        Self { ends, normal: left_of(ends[1] - ends[0]).try_normalize(1e-100).unwrap_or(Vec2::x()), reach }
-    }
-
-    pub fn bounds(&self) -> Aabb {
-        Aabb { min: self.ends[0].inf(&self.ends[1]), max: self.ends[0].sup(&self.ends[1]) }.grown(self.reach)
-    }
-}
 
 #[derive(Clone, Debug)]
 pub enum Obstacle {
@@ -65,16 +50,19 @@ pub enum Contact {
     },
 }
 
-#[derive(Debug)]
+/// A clone shares all that is large.
+#[derive(Clone, Debug)]
 pub struct World {
-    pub obstacles: Vec<Obstacle>,
-    pub grid: Option<Grid>,
+    pub obstacles: Arc<Vec<Obstacle>>,
+    pub grid: Option<Arc<Grid>>,
     pub clearance: f64,
     /// Outlines that every body stays inside: the bounds, and the grid's own.
     pub fences: Vec<[Vec2; 4]>,
     /// A box around all that is inside every fence.
     pub extent: Aabb,
-    index: EdgeIndex,
+    /// The grid has an index of its own, which worlds with other obstacles share.
+    grid_edges: Arc<EdgeIndex>,
+    other_edges: Arc<EdgeIndex>,
 }
 
 impl World {
@@ -93,15 +81,27 @@ impl World {
         if let Some(grid) = &grid {
             grid.borders(deadline, |ends| edges.push(Edge::new(ends, clearance)))?;
         }
-        obstacles.iter().for_each(|obstacle| obstacle.edges(clearance, &mut edges));
         edges.retain(|edge| edge.bounds().overlaps(&extent));
-        edges.extend(fences.iter().flat_map(|fence| polygon::sides(fence)).map(|side| Edge::new(side, 0.0)));
-        Ok(Self { obstacles, grid, clearance, fences, extent, index: EdgeIndex::new(edges, deadline)? })
+        let (grid, grid_edges) = (grid.map(Arc::new), Arc::new(EdgeIndex::new(edges, deadline)?));
+        Self { obstacles: Arc::default(), grid, clearance, fences, extent, grid_edges, other_edges: Arc::default() }
+            .replacing_obstacles(obstacles, deadline)
+    }
+
+    /// Exactly the world that [`Self::new`] makes of these obstacles, without indexing the grid again.
+    pub fn replacing_obstacles(&self, obstacles: Vec<Obstacle>, deadline: &Deadline) -> Result<Self> {
+        let mut edges = Vec::new();
+        obstacles.iter().for_each(|obstacle| obstacle.edges(self.clearance, &mut edges));
+        edges.retain(|edge| edge.bounds().overlaps(&self.extent));
+        edges.extend(self.fences.iter().flat_map(|fence| polygon::sides(fence)).map(|side| Edge::new(side, 0.0)));
+        let other_edges = Arc::new(EdgeIndex::new(edges, deadline)?);
+        Ok(Self { obstacles: Arc::new(obstacles), other_edges, ..self.clone() })
     }
 
     /// Visits at least every edge whose reach overlaps `region`.
-    pub fn edges_near(&self, region: &Aabb, visit: impl FnMut(&Edge)) {
-        self.index.visit(region, visit);
+    pub fn edges_near(&self, region: &Aabb, mut visit: impl FnMut(&Edge)) {
+        for index in [&self.grid_edges, &self.other_edges] {
+            index.visit(region, &mut visit);
+        }
     }
 
     /// The room between the rig and the nearest edge, clearance deducted, up to `enough`.

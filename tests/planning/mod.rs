@@ -2,6 +2,7 @@
 
 mod awkward;
 mod generate;
+mod library;
 mod options;
 mod random;
 mod regressions;

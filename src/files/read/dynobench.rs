@@ -9,9 +9,7 @@ use serde_json::{Value, json};
 use super::{Draft, Source, text, yaml};
 use crate::error::{Error, Result};
 use crate::geometry::wrap;
-use crate::scenario::json;
-use crate::scenario::vehicle::VehicleSpec;
-use crate::scenario::world::{Bounds, ObstacleSpec, WorldSpec};
+use crate::scenario::{Body, Limits, Obstacle, Trailer, Vehicle, World, json};
 
 /// Dynobench commands speed and steering directly. These rates reach any value within a tenth of a second.
 const ACCEL: f64 = 10.0;
@@ -107,10 +105,8 @@ pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
         }
     };
     let obstacles = obstacles.iter().flatten().enumerate().map(|(i, solid)| match (&*solid.r#type, &solid.size[..]) {
-        ("box", &[length, width]) => {
-            Ok(ObstacleSpec::Box { center: solid.center, size: [length, width], heading: 0.0 })
-        }
-        ("sphere", &[radius]) => Ok(ObstacleSpec::Circle { center: solid.center, radius }),
+        ("box", &[length, width]) => Ok(Obstacle::rectangle(solid.center, [length, width], 0.0)),
+        ("sphere", &[radius]) => Ok(Obstacle::circle(solid.center, radius)),
         _ => Err(Error::invalid(
             format!("/environment/obstacles/{i}"),
             format!(
@@ -120,10 +116,9 @@ pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
             ),
         )),
     });
-    let bounds = Some(Bounds { min, max });
     Ok(Draft {
         name: name.or_else(|| source.stem()),
-        world: Some(WorldSpec { bounds, obstacles: obstacles.collect::<Result<_>>()?, ..WorldSpec::default() }),
+        world: Some(World::from_bounds(min, max).with_obstacles(obstacles.collect::<Result<Vec<_>>>()?)),
         start: Some(json::from_value(state(&robot.start, "start")?)?),
         goal: Some(json::from_value(state(&robot.goal, "goal")?)?),
         vehicle: Some(vehicle),
@@ -132,7 +127,7 @@ pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
 }
 
 /// The model file where Dynobench keeps it, or else the built-in `car1_v0`.
-fn model(kind: &str, source: &Source) -> Result<VehicleSpec> {
+fn model(kind: &str, source: &Source) -> Result<Vehicle> {
     let path = format!("../../models/{}.yaml", json::excerpt(kind));
     let fault = |detail: String| Error::invalid("/robots/0/type", detail);
     match source.read_neighbour(&path) {
@@ -150,7 +145,7 @@ fn model(kind: &str, source: &Source) -> Result<VehicleSpec> {
     }
 }
 
-pub fn vehicle(fields: Value) -> Result<VehicleSpec> {
+pub fn vehicle(fields: Value) -> Result<Vehicle> {
     let usual = Model::default();
     if fields.get("dynamics").is_some_and(|dynamics| *dynamics != usual.dynamics) {
         return Err(Error::invalid("/dynamics", format!("only `{}` can be planned for", usual.dynamics)));
@@ -171,19 +166,10 @@ pub fn vehicle(fields: Value) -> Result<VehicleSpec> {
         return Err(Error::invalid("/min_vel", "a vehicle must be able to stop; give 0 or less"));
     }
     // Each box is centred on its axle.
-    let body = |[length, width]: [f64; 2]| json!({"front": length / 2.0, "rear": length / 2.0, "width": width});
-    let trailer =
-        |length| json!({"length": length, "body": body(model.size_trailer), "max_hitch_angle": model.diff_max_abs});
-    json::from_value(json!({
-        "wheelbase": model.l,
-        "body": body(model.size),
-        "limits": {
-            "speed": model.max_vel,
-            "reverse_speed": model.min_vel.abs(),
-            "accel": ACCEL,
-            "steer": model.max_steering_abs,
-            "steer_rate": STEER_RATE,
-        },
-        "trailers": lengths.iter().map(trailer).collect::<Vec<_>>(),
-    }))
+    let body = |[length, width]: [f64; 2]| Body::rectangle(length / 2.0, length / 2.0, width);
+    let mut limits = Limits::new(model.max_vel, ACCEL, model.max_steering_abs, STEER_RATE);
+    limits.reverse_speed = Some(model.min_vel.abs());
+    let trailers =
+        lengths.iter().map(|&length| Trailer::new(0.0, length, body(model.size_trailer), model.diff_max_abs));
+    Ok(trailers.fold(Vehicle::new(model.l, body(model.size), limits), Vehicle::with_trailer))
 }

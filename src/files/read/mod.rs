@@ -1,74 +1,29 @@
 //! Scenarios, and parts of them, from the files that people have.
 
+mod draft;
 mod dynobench;
 mod jsonc;
 mod ros_map;
+mod source;
 mod table;
 mod text;
 mod tpcap;
 mod yaml;
 
-use std::io::{self, Read};
-
-use base64::Engine;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::deadline::Deadline;
-use crate::error::{Error, Result};
-use crate::scenario::grid::GridSpec;
-use crate::scenario::vehicle::VehicleSpec;
-use crate::scenario::world::WorldSpec;
-use crate::scenario::{Goal, Options, Start, json, picture};
-
-/// Bytes in one file: more than the largest grid as text.
-const LARGEST: u64 = 512 << 20;
-
-/// A scenario that may still lack what the command line can supply.
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "a scenario")]
-pub struct Draft {
-    #[serde(rename = "$schema")]
-    pub schema: Option<String>,
-    pub name: Option<String>,
-    pub description: Option<Value>,
-    pub vehicle: Option<VehicleSpec>,
-    pub world: Option<WorldSpec>,
-    pub start: Option<Start>,
-    pub goal: Option<Goal>,
-    pub options: Options,
-}
-
-/// A file's content, and the way to others that it names.
-pub struct Source<'a> {
-    pub bytes: &'a [u8],
-    /// Without its folder. Empty if it has none.
-    pub file_name: &'a str,
-    /// Opens a path that is relative to this file's folder. The service looks only among the files of the same request.
-    pub neighbour: &'a dyn Fn(&str) -> io::Result<Box<dyn Read>>,
-}
+use crate::error::Result;
+use crate::scenario::{Grid, Vehicle, World, json, picture};
+pub use draft::Draft;
+pub use source::{Source, read_all};
+use source::{invalid, unreadable_image};
 
 enum Syntax {
     Json,
     Yaml,
     Table,
-}
-
-fn invalid(detail: impl Into<String>) -> Error {
-    Error::invalid("", detail)
-}
-
-fn unreadable_image(path: &str, cause: &io::Error) -> Error {
-    invalid(format!("cannot read the image `{}`: {cause}", json::excerpt(path)))
-}
-
-pub fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if source.take(LARGEST + 1).read_to_end(&mut bytes)? as u64 > LARGEST {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST >> 20)));
-    }
-    Ok(bytes)
 }
 
 #[derive(serde::Deserialize)]
@@ -94,8 +49,7 @@ impl Source<'_> {
                     dynobench::read(fields, self)?
                 }
                 fields if fields.get("image").or(fields.get("resolution")).is_some() => {
-                    let world =
-                        WorldSpec { grid: Some(ros_map::read(fields, self, deadline)?), ..WorldSpec::default() };
+                    let world = World::from_grid(ros_map::read(fields, self, deadline)?);
                     Draft { name: self.stem(), world: Some(world), ..Draft::default() }
                 }
                 fields => Draft { description: fields.get("description").cloned(), ..json::from_value(fields)? },
@@ -105,12 +59,12 @@ impl Source<'_> {
         Ok(draft)
     }
 
-    pub fn ros_map(&self, deadline: &Deadline) -> Result<GridSpec> {
+    pub fn ros_map(&self, deadline: &Deadline) -> Result<Grid> {
         ros_map::read(yaml::parse(&text::decode(self.bytes)?)?, self, deadline)
     }
 
     /// A scenario's `vehicle` by itself, or a Dynobench model.
-    pub fn vehicle(&self) -> Result<VehicleSpec> {
+    pub fn vehicle(&self) -> Result<Vehicle> {
         match self.parse::<Value>()? {
             fields if fields.get("dynamics").is_some() => dynobench::vehicle(fields),
             _ => self.parse(),
@@ -128,30 +82,15 @@ impl Source<'_> {
     }
 
     /// Replaces a path in a grid's `image` with the image.
-    pub fn embed_image(&self, world: &mut WorldSpec) -> Result<()> {
-        let image = world.grid.as_mut().and_then(|grid| grid.image.as_mut());
-        if let Some(image) = image.filter(|image| picture::names_a_file(image)) {
+    pub fn embed_image(&self, world: &mut World) -> Result<()> {
+        if let Some(grid) = &mut world.grid
+            && let Some(image) = grid.image.as_deref().filter(|image| picture::names_a_file(image))
+        {
             let bytes =
                 self.read_neighbour(image).map_err(|error| unreadable_image(image, &error).at("/world/grid/image"))?;
-            *image = base64::engine::general_purpose::STANDARD.encode(bytes);
+            grid.set_image(&bytes);
         }
         Ok(())
-    }
-
-    pub fn stem(&self) -> Option<String> {
-        let stem = self.file_name.rsplit_once('.').map_or(self.file_name, |(stem, _)| stem);
-        (!stem.is_empty()).then(|| stem.into())
-    }
-
-    fn open_neighbour(&self, path: &str) -> io::Result<Box<dyn Read>> {
-        if path.contains("://") {
-            return Err(io::Error::other("it is a URL; download it and give its path"));
-        }
-        (self.neighbour)(path)
-    }
-
-    fn read_neighbour(&self, path: &str) -> io::Result<Vec<u8>> {
-        read_all(self.open_neighbour(path)?)
     }
 
     /// By the extension, or else by how the text begins.

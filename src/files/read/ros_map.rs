@@ -2,14 +2,13 @@
 
 use std::io::Write;
 
-use base64::Engine;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Source, unreadable_image};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::scenario::grid::{GridSpec, occupancy};
+use crate::scenario::grid::{Grid, occupancy};
 use crate::scenario::picture::Picture;
 use crate::scenario::{check, json};
 
@@ -33,7 +32,7 @@ struct Map {
 }
 
 /// The grid's image is drawn anew in three greys, since a scenario has no modes and no transparency.
-pub fn read(mut fields: Value, source: &Source, deadline: &Deadline) -> Result<GridSpec> {
+pub fn read(mut fields: Value, source: &Source, deadline: &Deadline) -> Result<Grid> {
     ["resolution", "origin", "occupied_thresh", "free_thresh"]
         .iter()
         .for_each(|name| fields.get_mut(name).into_iter().for_each(unquote_numbers));
@@ -44,7 +43,7 @@ pub fn read(mut fields: Value, source: &Source, deadline: &Deadline) -> Result<G
     let png = file.and_then(|file| redraw(Picture::open(file, deadline)?, &shades, deadline));
     let png =
         png.map_err(|error| if error.code == ErrorCode::TimeLimitReached { error } else { error.at("/image") })?;
-    Ok(GridSpec::of_image(map.resolution, map.origin, base64::engine::general_purpose::STANDARD.encode(png)))
+    Ok(Grid::from_image(map.resolution, map.origin, png))
 }
 
 /// The map server takes a number in quotes for a number.

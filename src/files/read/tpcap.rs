@@ -3,12 +3,10 @@
 //! It is one run of numbers: the start's x, y and heading, the goal's, the number of obstacles,
 //! each one's number of vertices, and then x and y of every vertex.
 
-use serde_json::json;
-
 use super::table::{Cell, cells, numbers};
 use super::{Draft, invalid};
 use crate::error::Result;
-use crate::scenario::json;
+use crate::scenario::{Body, Goal, Limits, Obstacle, Start, Vehicle, World};
 
 /// Metres by which the world reaches past the start and the goal.
 const MARGIN: f64 = 8.0;
@@ -51,25 +49,18 @@ fn case(cells: &[Cell]) -> Result<Draft> {
             numbers.len()
         )));
     }
-    let mut vertices = numbers[first_vertex..].chunks(2);
+    let mut vertices = numbers[first_vertex..].as_chunks().0.iter().copied();
     let obstacles = sizes.iter().map(|&size| {
-        let points: Vec<_> = vertices.by_ref().take(size).collect();
-        json!({"type": if size == 2 { "polyline" } else { "polygon" }, "points": points})
+        let points = vertices.by_ref().take(size);
+        if size == 2 { Obstacle::polyline(points) } else { Obstacle::polygon(points) }
     });
-    json::from_value(json!({
-        "vehicle": {
-            "wheelbase": 2.8,
-            "body": {"front": 3.76, "rear": 0.929, "width": 1.942},
-            "limits": {"speed": 2.5, "reverse_speed": 2.5, "accel": 1, "steer": 0.75, "steer_rate": 0.5},
-        },
-        "world": {
-            "bounds": {
-                "min": [x0.min(x1) - MARGIN, y0.min(y1) - MARGIN],
-                "max": [x0.max(x1) + MARGIN, y0.max(y1) + MARGIN],
-            },
-            "obstacles": obstacles.collect::<Vec<_>>(),
-        },
-        "start": {"x": x0, "y": y0, "heading": heading0},
-        "goal": {"x": x1, "y": y1, "heading": heading1},
-    }))
+    let (min, max) = ([x0.min(x1) - MARGIN, y0.min(y1) - MARGIN], [x0.max(x1) + MARGIN, y0.max(y1) + MARGIN]);
+    let limits = Limits { reverse_speed: Some(2.5), ..Limits::new(2.5, 1.0, 0.75, 0.5) };
+    Ok(Draft {
+        vehicle: Some(Vehicle::new(2.8, Body::rectangle(3.76, 0.929, 1.942), limits)),
+        world: Some(World::from_bounds(min, max).with_obstacles(obstacles)),
+        start: Some(Start::new(x0, y0, heading0)),
+        goal: Some(Goal::new(x1, y1, heading1)),
+        ..Draft::default()
+    })
 }

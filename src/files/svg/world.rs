@@ -35,7 +35,7 @@ pub fn solids(svg: &mut String, world: &World, view: &View) -> fmt::Result {
     }
     writeln!(svg, r#"<g class="obstacles" fill="{SOLID}" stroke="{EDGE}">"#)?;
     let is_seen = |points: &[Vec2]| Aabb::around(points.iter().copied()).overlaps(&view.region);
-    for obstacle in &world.obstacles {
+    for obstacle in world.obstacles.iter() {
         match obstacle {
             Obstacle::Polygon(ring) if is_seen(ring) => writeln!(svg, r#"<path d="{}"/>"#, view.outline(ring))?,
             Obstacle::Wall(points) if is_seen(points) => {

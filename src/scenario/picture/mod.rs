@@ -2,6 +2,7 @@
 
 mod png;
 mod pnm;
+mod strip;
 
 use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
@@ -13,6 +14,7 @@ use super::check;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::limits;
+use strip::{Rows, Strip};
 
 const POINTER: &str = "/world/grid/image";
 /// Pixels along one side. A row is decoded whole, so this bounds the time between two looks at the clock.
@@ -22,51 +24,12 @@ static BASE64: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-/// Pixels of one row: all of it, or every few in an interlaced image.
-pub struct Strip<'a> {
-    /// Counted from the top.
-    pub row: usize,
-    pub first_column: usize,
-    pub step: usize,
-    /// Bytes a pixel: grey or red, green and blue, and then alpha if there is any.
-    channels: usize,
-    samples: &'a [u8],
-}
-
-impl Strip<'_> {
-    /// The grey levels, if this is a whole row of nothing else.
-    pub fn plain(&self) -> Option<&[u8]> {
-        (self.step == 1 && self.channels == 1).then_some(self.samples)
-    }
-
-    /// Each pixel's column, grey level and alpha.
-    pub fn pixels(&self) -> impl Iterator<Item = (usize, u8, u8)> {
-        self.samples.chunks_exact(self.channels).enumerate().map(|(i, pixel)| {
-            let alpha = if self.channels.is_multiple_of(2) { pixel[self.channels - 1] } else { u8::MAX };
-            let grey = match *pixel {
-                // The ITU-R BT.601 weights, which map tools use, in 65,536ths.
-                [red, green, blue, ..] => {
-                    ((19595 * u32::from(red) + 38470 * u32::from(green) + 7471 * u32::from(blue) + 32768) >> 16) as u8
-                }
-                _ => pixel[0],
-            };
-            (self.first_column + i * self.step, grey, alpha)
-        })
-    }
-}
-
 /// An image of which only the header has been read.
 pub struct Picture<'a> {
     pub width: usize,
     pub height: usize,
     rows: Box<dyn Rows + 'a>,
     deadline: &'a Deadline,
-}
-
-trait Rows {
-    /// Width and height.
-    fn size(&self) -> (u32, u32);
-    fn next(&mut self) -> io::Result<Option<Strip<'_>>>;
 }
 
 impl<'a> Picture<'a> {

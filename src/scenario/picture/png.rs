@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Seek};
 
 use png::{Decoder, Reader, Transformations};
 
-use super::Strip;
+use super::strip::{self, Strip};
 
 /// A pass over the image: its first column and the step to the next, then the same for rows.
 type Pass = [usize; 4];
@@ -33,7 +33,7 @@ impl<R: BufRead + Seek> Rows<R> {
     }
 }
 
-impl<R: BufRead + Seek> super::Rows for Rows<R> {
+impl<R: BufRead + Seek> strip::Rows for Rows<R> {
     fn size(&self) -> (u32, u32) {
         self.reader.info().size()
     }

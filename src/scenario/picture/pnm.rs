@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use image::codecs::pnm::{PnmDecoder, PnmHeader, PnmSubtype, SampleEncoding};
 
-use super::Strip;
+use super::strip::{self, Strip};
 
 pub struct Rows<R> {
     source: R,
@@ -66,7 +66,7 @@ fn decimal(source: &mut impl BufRead) -> io::Result<u32> {
     number.ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
 }
 
-impl<R: BufRead> super::Rows for Rows<R> {
+impl<R: BufRead> strip::Rows for Rows<R> {
     fn size(&self) -> (u32, u32) {
         (self.header.width(), self.header.height())
     }

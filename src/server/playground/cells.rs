@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::scenario::world::WorldSpec;
-use crate::scenario::{Options, json};
+use crate::scenario::{Options, World, json};
 use crate::world::Grid;
 
 /// Slate, which shows on a light page and on a dark one.
@@ -17,7 +16,7 @@ const PALETTE: [u8; 6] = [0, 0, 0, 0x7c, 0x8b, 0xa1];
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Request {
-    world: WorldSpec,
+    world: World,
 }
 
 #[derive(Serialize)]

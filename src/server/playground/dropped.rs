@@ -10,9 +10,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::files::read::{Draft, Source};
 use crate::limits::service;
-use crate::scenario::vehicle::VehicleSpec;
-use crate::scenario::world::WorldSpec;
-use crate::scenario::{Goal, Options, Start, check, json};
+use crate::scenario::{Goal, Options, Start, Vehicle, World, check, json};
 
 const FILES: usize = 4;
 /// The service cannot count the values in these files as they arrive, but each takes at least two bytes.
@@ -37,8 +35,8 @@ pub struct Opened {
     file: String,
     name: Option<String>,
     description: Option<Value>,
-    vehicle: Option<VehicleSpec>,
-    world: Option<WorldSpec>,
+    vehicle: Option<Vehicle>,
+    world: Option<World>,
     start: Option<Start>,
     goal: Option<Goal>,
     options: Options,
