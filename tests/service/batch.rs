@@ -64,8 +64,8 @@ fn a_batch_holds_up_no_other_request_and_ends_when_its_client_hangs_up() {
 #[test]
 fn batches_take_turns() {
     let server = Server::start(&["--workers", "1"]);
-    let long = lasting("plan-batch", 0.2);
-    let long = with(long.clone(), "/pairs", json!(vec![&long["pairs"][0]; 5000]));
+    let long = lasting("plan-batch", 1.0);
+    let long = with(long.clone(), "/pairs", json!(vec![&long["pairs"][0]; 1000]));
     let mut long = server.begin("/v1/plan/batch", &long);
     std::thread::spawn(move || std::io::copy(&mut long, &mut std::io::sink()));
     server.wait_for(BUSY, 1.0);
