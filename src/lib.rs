@@ -43,7 +43,7 @@ pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
 pub use scenario::{
     Blend, Body, Bounds, Deformation, GapSize, Goal, Grid, Join, Limits, Obstacle, Options, Plan, Scenario, Start,
-    Stats, Summary, Trailer, Unknown, Vehicle, World,
+    Stats, Summary, Trailer, Unknown, Vehicle, Waypoint, World,
 };
 pub use trajectory::{Command, State};
 pub use verify::{Promise, Verdict, Violation};

@@ -1,7 +1,7 @@
 //! Whole requests, from what a user wrote to what they get back.
 
 use crate::deadline::Deadline;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::planner::{self, Outcome, Sketch};
 use crate::problem::Problem;
 use crate::scenario::{Plan, Scenario, Stats};
@@ -29,8 +29,18 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
     if problem.world.fences.is_empty() {
         return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
     }
-    let Outcome { solution, first_solution_ms, tally } = planner::solve(problem, deadline, sketch)?;
-    let plan = Plan::new(solution, problem);
+    let lead_in = planner::lead_in(problem, deadline)?;
+    let rest = lead_in.as_ref().map_or(problem, |(_, rest)| rest);
+    let Outcome { solution, first_solution_ms, tally } = planner::solve(rest, deadline, sketch)?;
+    let mut plan = Plan::new(solution, rest);
+    if let Some((lead_in, _)) = lead_in {
+        plan = Plan::new(lead_in, problem).followed_by(plan);
+        let verdict = crate::verify::verify(problem, &plan.trajectory, &plan.commands, deadline)?;
+        if let Some(violation) = verdict.violations.first() {
+            let detail = format!("no admissible recovery from this start was found: {}", violation.detail);
+            return Err(Error::new(ErrorCode::StartInCollision, detail).at("/start"));
+        }
+    }
     let stats =
         Stats { first_solution_ms, total_ms: deadline.elapsed_ms(), joins_tried: tally.tried, joins_made: tally.made };
     Ok(Plan { stats, ..plan })

@@ -101,7 +101,7 @@ impl ScenarioArgs {
             let goal = draft.goal.get_or_insert_default();
             [goal.x, goal.y, goal.heading] = pose;
         }
-        let Draft { schema, name, description, vehicle, world, start, goal, mut options } = draft;
+        let Draft { schema, name, description, vehicle, world, start, goal, previous, mut options } = draft;
         let missing = |field: &str, flag: &str| {
             let detail = format!("the field `{field}` is required; add it, or give {flag}");
             crate::Error::invalid(format!("/{field}"), detail)
@@ -116,7 +116,7 @@ impl ScenarioArgs {
                 unknown;
         }
         self.options.apply(&mut options);
-        Ok(Scenario { schema, name, description, vehicle, world, start, goal, options })
+        Ok(Scenario { schema, name, description, vehicle, world, start, goal, previous, options })
     }
 }
 

@@ -114,6 +114,11 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
                 self.add(Bound::of_reserve(slope * change - load, inset * load), terms);
             }
         }
+        if is_hurried {
+            // Elsewhere, timing takes care of a peak between two knots.
+            let (speed, steer) = (stages.speeds[k] + changes[0].1 / 2.0, stages.configs[k].steer + changes[1].1 / 2.0);
+            self.limit_cornering(speed, steer, limits.speed_in(stages.gears[k]), 0.5);
+        }
         if load < 1.0 {
             self.program.require(DURATIONS[0] - load, [(X + 2, -1.0 / nominal)]);
         } else {
@@ -139,12 +144,21 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
         let slope = gear.sign() / top.min(self.scales.speed);
         self.program.require(-slope * speed, [(SPEED, -slope)]);
         self.program.require(slope * speed - slope.abs() * top, [(SPEED, slope)]);
-        if top * top * rig.max_curvature() > limits.lateral_accel {
-            let per_steer = speed * speed * rig.curvature_per_steer(config.curvature);
-            for slope in [1.0 / limits.lateral_accel, -1.0 / limits.lateral_accel] {
-                let terms = [(STEER, slope * per_steer), (SPEED, slope * 2.0 * speed * config.curvature)];
-                self.program.require(slope * speed * speed * config.curvature - (1.0 - LATERAL_RESERVE), terms);
-            }
+        self.limit_cornering(speed, config.steer, top, 0.0);
+    }
+
+    /// Limits the lateral acceleration after `share` of a stage, at a speed that is at most `top`.
+    fn limit_cornering(&mut self, speed: f64, steer: f64, top: f64, share: f64) {
+        let (rig, limit) = (&self.problem.rig, self.problem.rig.limits.lateral_accel);
+        if limit == f64::INFINITY || top * top * rig.max_curvature() <= limit {
+            return;
+        }
+        let curvature = rig.curvature(steer);
+        let (per_steer, per_speed) = (speed * speed * rig.curvature_per_steer(curvature), 2.0 * speed * curvature);
+        for slope in [1.0 / limit, -1.0 / limit] {
+            let terms = [(STEER, per_steer), (SPEED, per_speed), (X + 1, share * per_steer), (X, share * per_speed)];
+            let terms = terms.into_iter().filter(|term| term.1 != 0.0).map(|(variable, by)| (variable, slope * by));
+            self.program.require(slope * speed * speed * curvature - (1.0 - LATERAL_RESERVE), terms);
         }
     }
 

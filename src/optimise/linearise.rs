@@ -69,7 +69,7 @@ impl<'a> Linearisation<'a> {
         program.reset(PRICE * self.damping);
         let (problem, scales, is_descending) = (self.problem, self.scales, self.cost.is_some());
         let mut rows = Inequalities { problem, scales, program, caution: self.caution, is_descending };
-        let braking = problem.end_speeds().map(|speed| speed * speed / (2.0 * problem.wished_limits().accel));
+        let braking = problem.braking_distances();
         for k in 0..last {
             let (from, span, to) = (&stages.configs[k], stages.span(k), &stages.configs[k + 1]);
             if (k % 64 == 63 && deadline.has_passed())

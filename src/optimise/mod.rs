@@ -9,6 +9,7 @@
 mod contacts;
 mod cost;
 mod dynamics;
+mod guess;
 mod inequalities;
 mod linearise;
 mod program;
@@ -17,6 +18,7 @@ mod room;
 mod scales;
 mod sqp;
 mod stages;
+mod weld;
 
 use crate::deadline::Deadline;
 use crate::problem::Problem;
@@ -29,6 +31,7 @@ pub use room::planning_checker;
 pub use scales::Scales;
 use sqp::Sqp;
 use stages::Stages;
+pub use weld::HAIR;
 
 pub struct Optimiser<'a> {
     problem: &'a Problem,
@@ -46,10 +49,11 @@ impl<'a> Optimiser<'a> {
 
     /// A clear path from the start to the goal, near `guess`.
     ///
-    /// The guess may jump in its hitch angles and graze obstacles.
+    /// The guess may jump a little, graze obstacles, and ask for somewhat more than the limits allow.
     pub fn optimise(&mut self, guess: &Path, recipe: Recipe) -> Option<Path> {
         let (problem, scales) = (self.problem, &self.scales);
-        let stages = Stages::cut(problem, scales, guess, &problem.time(guess)?, recipe.fineness)?;
+        let (guess, profile) = guess::timed(problem, guess)?;
+        let stages = Stages::cut(problem, scales, &guess, &profile, recipe.fineness)?;
         let run = match problem.rig.trailers.len() {
             0 => Sqp::<5, 8>::run,
             1 => Sqp::<6, 9>::run,

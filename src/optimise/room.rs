@@ -20,20 +20,27 @@ const OVERSHOOT: f64 = 1.03;
 pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
     let [start, goal] = problem.end_rooms();
     let margin = (SAMPLING_ROOM * problem.rig.width()).min(0.5 * start.min(goal) - 0.3 * TOUCH);
-    CollisionChecker::new(&problem.world, &problem.rig, margin)
+    let mut checker = CollisionChecker::new(&problem.world, &problem.rig, margin);
+    if problem.recover {
+        // A vehicle that is heading further in needs some more to come out.
+        let waived = (3.0 * problem.intrusion() + 0.1 * problem.rig.width()).min(0.95 * problem.world.clearance);
+        checker.excuse(&problem.start.config, waived.max(problem.intrusion()));
+    }
+    checker
 }
 
 /// How much room to ask for along a path. Near its ends, that is no more than they leave.
 pub struct Margins<'a> {
     problem: &'a Problem,
     end_rooms: [f64; 2],
+    intrusion: f64,
     ends: [Placements; 2],
 }
 
 impl<'a> Margins<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let ends = [&problem.start, &problem.goal].map(|end| problem.rig.place(&end.config));
-        Self { problem, end_rooms: problem.end_rooms(), ends }
+        Self { problem, end_rooms: problem.end_rooms(), intrusion: problem.intrusion(), ends }
     }
 
     /// The room that is needed at a contact and that is wished for, given how far it is from each end.
@@ -47,6 +54,11 @@ impl<'a> Margins<'a> {
             if *room < margin && room + OPENING[1] * distance < wished {
                 wished = wished.min(contact.gap_at(rig, placements, wished) + OPENING[1] * distance);
             }
+        }
+        // What the start is too close to has to be left within about a length of the rig.
+        let left = 1.1 * self.intrusion * (1.0 - distances[0] / rig.length());
+        if self.intrusion > 0.0 && left > -needed && contact.gap_at(rig, &self.ends[0], 0.0) < 0.0 {
+            needed = (-left).max(-0.9 * self.problem.world.clearance);
         }
         [needed, wished]
     }

@@ -4,6 +4,7 @@ use super::linearise::{Linearisation, Residual};
 use super::program::Program;
 use super::recipe::Recipe;
 use super::stages::Stages;
+use super::weld::weld;
 use crate::deadline::Deadline;
 use crate::trajectory::Path;
 use crate::world::CollisionChecker;
@@ -84,10 +85,11 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
 
     fn restore(&mut self, checker: &mut CollisionChecker) -> Option<Path> {
         (self.linearisation.cost, self.linearisation.damping) = (None, RESTORATION_DAMPING[0]);
+        let problem = self.linearisation.problem;
         for round in 0..RESTORATIONS {
             let residual = self.linearise()?;
             if residual.defect < WELDABLE && (residual.violation < WELDABLE || round > 2) {
-                match self.stages.weld(self.linearisation.problem) {
+                match weld(problem, self.stages.driven(&problem.rig), &self.stages.configs[self.stages.len()]) {
                     Some(path) if checker.allows(&path) => return Some(path),
                     Some(_) if residual.defect < 1e-5 && self.linearisation.caution < 3.0 => {
                         self.linearisation.caution *= 2.0;

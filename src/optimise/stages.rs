@@ -3,8 +3,7 @@
 use nalgebra::SVector;
 
 use super::scales::Scales;
-use crate::affine::GapFill;
-use crate::geometry::{Vec2, lerp, wrap};
+use crate::geometry::{Vec2, lerp};
 use crate::problem::Problem;
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
@@ -156,35 +155,20 @@ impl Stages {
                 self.speeds[knot] = sign * (sign * (self.speeds[knot] + step[SPEED])).max(0.0);
             }
         }
-        self.configs[last] = nearest_goal(problem, &self.configs[last]);
+        self.configs[last] = problem.nearest_goal(&self.configs[last]);
     }
 
-    /// Drives the commands from the start, and welds where they end to where they should.
-    pub fn weld(&self, problem: &Problem) -> Option<Path> {
-        let (rig, car) = (&problem.rig, problem.rig.unhitched());
-        let mut driven = Path::at(self.configs[0]);
+    /// The path that the commands lead along from the start. Its hitch angles are those of the stages, because
+    /// reversing would blow up their errors.
+    pub fn driven(&self, rig: &Rig) -> Path {
+        let (car, mut driven) = (rig.unhitched(), Path::at(self.configs[0]));
         for stage in 0..self.len() {
-            // Reversing would blow up the hitch angles' errors; the weld integrates them stably.
-            let (span, hitches) = (self.span(stage), self.configs[stage + 1].hitches);
-            let first = driven.knots.len();
+            let (span, hitches, first) = (self.span(stage), self.configs[stage + 1].hitches, driven.knots.len());
             for part in rig.steps(driven.end(), span) {
                 driven.drive(&car, part);
             }
             driven.knots.iter_mut().skip(first).for_each(|knot| knot.hitches = hitches);
         }
-        let fill = GapFill::new(rig, [driven, Path::at(self.configs[self.len()])], false);
-        fill.close(&fill.corrections().next()?)
+        driven
     }
-}
-
-/// The configuration within the goal's tolerance that is nearest to `reached`, wound up like it.
-fn nearest_goal(problem: &Problem, reached: &Configuration) -> Configuration {
-    let (goal, slack) = (&problem.goal.config, &problem.tolerance);
-    let toward = |wanted: f64, reached: f64, slack: f64| wanted + (reached - wanted).clamp(-slack, slack);
-    problem.rig.configuration(
-        goal.frame.position + (reached.frame.position - goal.frame.position).cap_magnitude(slack.position),
-        toward(reached.heading - wrap(reached.heading - goal.heading), reached.heading, slack.heading),
-        toward(goal.steer, reached.steer, slack.steer),
-        std::array::from_fn(|i| toward(goal.hitches[i], reached.hitches[i], slack.hitch_angle)),
-    )
 }

@@ -45,7 +45,15 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
 }
 
 pub fn check_start(problem: &Problem) -> Result<()> {
-    check(problem, &problem.start.config, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision])
+    let (world, start) = (&problem.world, &problem.start.config);
+    check(problem, start, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision]).or_else(|mut error| {
+        let touches = world.contact(&problem.rig, start, world.clearance + FLUSH).is_some();
+        if error.code == ErrorCode::StartOutOfBounds || touches {
+            return Err(error);
+        }
+        error.detail += ", or set `options.recover` to drive out of it";
+        if problem.recover { Ok(()) } else { Err(error) }
+    })
 }
 
 /// Free states to end in: the goal itself, and others within its tolerance.

@@ -7,7 +7,7 @@ use crate::trajectory::{Path, Solution, sample};
 use crate::verify::verify;
 
 /// The sampler's allowance for drift. Long routes magnify it, and get a second, finer try.
-const DRIFTS: [f64; 2] = [2e-4, 1e-5];
+pub const DRIFTS: [f64; 2] = [2e-4, 1e-5];
 
 /// None if the path cannot be timed, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Option<Solution>> {

@@ -1,11 +1,15 @@
 //! A bidirectional kinodynamic RRT whose trees are joined by affine gap filling.
 
+mod again;
 mod ends;
 mod finish;
+mod first;
+mod guess;
 mod guide;
 mod improve;
 mod join;
 mod random;
+mod recover;
 mod sample;
 mod search;
 mod steering;
@@ -15,14 +19,16 @@ mod variants;
 use std::time::Duration;
 
 use crate::deadline::Deadline;
-use crate::error::{Error, ErrorCode, Result};
-use crate::geometry::Vec2;
+use crate::error::Result;
 use crate::optimise::planning_checker;
 use crate::problem::{Effort, Problem};
 use crate::trajectory::{Path, Solution};
 pub use finish::finish;
+pub use first::Sketch;
+use first::{Found, first_solution};
 use join::Tally;
 use random::Random;
+pub use recover::lead_in;
 use search::Searcher;
 use steering::Steering;
 
@@ -32,40 +38,35 @@ pub struct Outcome {
     pub tally: Tally,
 }
 
-/// How the first trajectory was found, for showing the method.
-#[derive(Default)]
-pub struct Sketch {
-    /// The oldest edges of the start's tree and of the goal's, each as points.
-    pub trees: [Vec<Vec<Vec2>>; 2],
-    /// The first path, whose seams are where the trees were joined.
-    pub first: Option<Path>,
-}
-
-/// The work after which the first pair of trees is given up; each next pair gets twice as much.
-/// Some pairs start badly, and a fresh one is quicker than persevering.
-const RESTART_WORK: u64 = 1_000_000;
-/// The work that effort `first` spends on a search that keeps every wish. Tuned.
-const CAUTIOUS_WORK: u64 = 30_000;
-/// Edges of one tree that a sketch holds.
-const SKETCHED_EDGES: usize = 2_000;
-
-/// The sketch gets the trees even if they never join.
+/// The start must keep the limits on speed and steering; [`lead_in`] sees to that.
 pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
+    let at_once = |solution| Outcome { solution, first_solution_ms: deadline.elapsed_ms(), tally: Tally::default() };
     if let Some(solution) = stay_in_place(problem, deadline)? {
-        return Ok(Outcome { solution, first_solution_ms: deadline.elapsed_ms(), tally: Tally::default() });
+        return Ok(at_once(solution));
     }
     let mut searcher = searcher_for(problem, deadline)?;
-    let (mut solution, finishing_time) = first_solution(&mut searcher, sketch)?;
+    let hinted = Found::along(problem, again::follow_hint(&mut searcher), deadline)?;
+    let is_hinted = hinted.is_some();
+    let Found { mut solution, finishing_time } = match hinted {
+        Some(found) => found,
+        None => match Found::along(problem, again::roll_in(&mut searcher), deadline)? {
+            Some(found) => return Ok(at_once(found.solution)),
+            None => first_solution(&mut searcher, sketch)?,
+        },
+    };
     let first_solution_ms = deadline.elapsed_ms();
-    if problem.effort != Effort::First || !problem.wishes.are_none() {
-        // The better path has to be finished and written out in time too.
-        searcher.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
-        let records = improve::improve(&mut searcher, &solution.path);
-        // If time runs out now, the first solution still stands.
-        let mut finished = records.best_first().map_while(|path| finish(problem, path, deadline).ok());
-        solution = finished.find_map(|better| better).unwrap_or(solution);
-    }
+    // A better path has to be finished and written out in time too.
+    searcher.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
+    let better = match problem.effort {
+        Effort::First if is_hinted || problem.wishes.are_none() => Vec::new(),
+        Effort::First => improve::meet_wishes(&mut searcher, &solution.path),
+        _ if is_hinted => improve::challenge(&mut searcher, &solution.path),
+        _ => improve::improve(&mut searcher, &solution.path),
+    };
+    // If time runs out now, the first solution still stands.
+    let mut finished = better.into_iter().map_while(|path| finish(problem, path, deadline).ok());
+    solution = finished.find_map(|better| better).unwrap_or(solution);
     Ok(Outcome { solution, first_solution_ms, tally: searcher.joiner.tally })
 }
 
@@ -81,48 +82,6 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
     let mut path = Path::at(*start);
     path.steer_to(&problem.rig, start.steer.clamp(goal.steer - slack, goal.steer + slack));
     if problem.tolerance.accepts(goal, path.end()) { finish(problem, path, deadline) } else { Ok(None) }
-}
-
-/// As [`finish`], with how long that took.
-fn timed_finish(problem: &Problem, path: Path, deadline: &Deadline) -> Result<Option<(Solution, Duration)>> {
-    let began = deadline.elapsed();
-    Ok(finish(problem, path, deadline)?.map(|solution| (solution, deadline.elapsed() - began)))
-}
-
-/// Also returns how long sampling and verifying it took.
-fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<(Solution, Duration)> {
-    let (problem, deadline, mut allowance) = (searcher.problem, searcher.deadline().clone(), RESTART_WORK);
-    if problem.effort == Effort::First && !problem.wishes.are_none() {
-        // Where there is room, this spares the optimiser.
-        let cautious =
-            variants::cautious(searcher, |searcher| searcher.next(&mut searcher.begin(f64::INFINITY), CAUTIOUS_WORK));
-        if let Some(found) = cautious.map(|path| timed_finish(problem, path, &deadline)).transpose()?.flatten() {
-            sketch.into_iter().for_each(|sketch| sketch.first = Some(found.0.path.clone()));
-            return Ok(found);
-        }
-    }
-    loop {
-        let (mut search, budget) = (searcher.begin(f64::INFINITY), searcher.work().saturating_add(allowance));
-        let mut found = None;
-        while found.is_none()
-            && let Some(path) = searcher.next(&mut search, budget)
-        {
-            found = timed_finish(problem, path, &deadline)?;
-        }
-        if let Some(sketch) = &mut sketch {
-            sketch.trees = search.trees.each_ref().map(|tree| tree.edges(&problem.rig).take(SKETCHED_EDGES).collect());
-            sketch.first = found.as_ref().map(|(solution, _)| solution.path.clone());
-        }
-        if let Some(found) = found {
-            return Ok(found);
-        }
-        if searcher.guide.is_unreachable {
-            let detail = "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance";
-            return Err(Error::new(ErrorCode::GoalUnreachable, detail).at("/goal"));
-        }
-        deadline.check("searching for a trajectory, of which there may be none")?;
-        allowance = allowance.saturating_mul(2);
-    }
 }
 
 /// Grows the same trees without affine joining, until two nodes are within `gap` metres of each

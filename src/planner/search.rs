@@ -7,7 +7,7 @@ use super::join::{Joiner, Terms};
 use super::random::Random;
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
-use super::tree::{Grower, Pursuit, Shunter, Tree};
+use super::tree::{Grower, Pursuit, Shunter, Tree, brake};
 use crate::deadline::Deadline;
 use crate::limits;
 use crate::optimise::{Optimiser, Recipe};
@@ -74,6 +74,11 @@ impl<'a> Searcher<'a> {
             grower: Grower::new(steering, checker, random.fork()),
             random,
         }
+    }
+
+    /// Carries on with the guide of a search in the same world, between the same ends.
+    pub fn guided_like(self, other: &Searcher<'a>) -> Self {
+        Self { guide: other.guide.clone(), ..self }
     }
 
     pub fn steering(&self) -> &Steering<'a> {
@@ -163,6 +168,13 @@ impl<'a> Searcher<'a> {
         let (route, tree, failures) = (&self.guide.route, &mut search.trees[side], &mut search.failures[side]);
         if !route.points.is_empty() && self.random.chance(0.5) {
             return search.pursuits[side].extend(&mut self.grower, tree, route);
+        }
+        // Until it has a node to stop in, a tree with a moving root cannot shunt.
+        let eagerness = if *failures > 2 { 0.5 } else { 0.15 };
+        if tree.nodes[0].state.least_speed > 0.0
+            && self.random.chance(eagerness / (1.0 + tree.nodes.len() as f64 / 100.0))
+        {
+            return brake(&mut self.grower, tree, if side == 0 { 1 } else { self.goals.len() });
         }
         let may_reverse = self.grower.steering.only_gear(false).is_none();
         let target = self.sampler.sample(tree, route, may_reverse, search.round);

@@ -1,28 +1,64 @@
 //! Problems near the real one, whose solutions are guesses for the optimiser.
 
 use super::ends;
+use super::random::Random;
 use super::search::Searcher;
 use super::steering::Steering;
 use crate::optimise::planning_checker;
 use crate::problem::{Problem, Wishes};
+use crate::vehicle::Limits;
+
+// How optimistic to be. Tuned, on replanning from the states of random plans.
+/// Factors on the curvature at full lock, and on the steering rate.
+const SHARPER: [f64; 2] = [1.1, 1.3];
+const QUICKER: [f64; 2] = [3.0, 10.0];
+/// The factor on braking.
+const HARDER: f64 = 1.15;
+/// How far a body may overlap an obstacle, in widths of the car.
+const SLIMMER: f64 = 0.04;
 
 /// Runs `search` on the car alone, turning as sharply as its rig can for a moment.
 ///
 /// A rig's trees turn only as tightly as it can keep up, and so miss the manoeuvres that need a brief swing.
 pub fn unhitched<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let (of_rig, mut random) = (*real.steering(), real.random.fork());
-    let problem = Problem { rig: real.problem.rig.unhitched(), ..real.problem.clone() };
+    let mut problem = Problem { rig: real.problem.rig.unhitched(), ..real.problem.clone() };
+    if problem.has_moving_end() {
+        hasten(&mut problem.rig.limits, &mut random);
+    }
     let of_car = Steering::new(&problem);
     let sharpest = (of_rig.turns[1] * random.between(1.0, 2.0)).min(of_car.turns[1]);
     let steering = Steering { turns: [0.7 * sharpest, sharpest], scales: of_rig.scales, ..of_car };
-    search(&mut Searcher::new(
-        &problem,
-        steering,
-        planning_checker(&problem),
-        real.goals.clone(),
-        random,
-        real.deadline(),
-    ))
+    let searcher =
+        Searcher::new(&problem, steering, planning_checker(&problem), real.goals.clone(), random, real.deadline());
+    search(&mut searcher.guided_like(real))
+}
+
+/// Runs `search` for a vehicle that is a little nimbler and slimmer than the real one.
+///
+/// A vehicle in motion is committed. If it is on an optimised plan, its only good way on is at the limits and
+/// grazes obstacles, where no word or shear can follow. This finds paths beside that one.
+pub fn optimistic<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
+    let (mut problem, mut random, of_real) = (real.problem.clone(), real.random.fork(), *real.steering());
+    let rig = &mut problem.rig;
+    hasten(&mut rig.limits, &mut random);
+    let sharper = random.between(SHARPER[0], SHARPER[1]);
+    rig.limits.steer = rig.steer_for(sharper * rig.max_curvature());
+    rig.trailers.iter_mut().for_each(|trailer| trailer.max_hitch_angle *= sharper.sqrt());
+    let turns = [of_real.turns[0], Steering::new(&problem).turns[1]];
+    let mut checker = planning_checker(&problem);
+    checker.room.margin = -random.between(0.0, SLIMMER) * problem.rig.width();
+    let steering = Steering { rig: &problem.rig, turns, ..of_real };
+    search(
+        &mut Searcher::new(&problem, steering, checker, real.goals.clone(), random, real.deadline()).guided_like(real),
+    )
+}
+
+/// Raises the limits that timing decides.
+fn hasten(limits: &mut Limits, random: &mut Random) {
+    limits.steer_rate *= random.between(QUICKER[0], QUICKER[1]);
+    limits.lateral_accel *= HARDER * HARDER;
+    limits.accel *= HARDER;
 }
 
 /// Runs `search` on the problem in which the wishes are requirements, as far as the ends meet them.

@@ -1,5 +1,6 @@
 //! A request after validation, in working coordinates: what planning and verifying start from.
 
+mod hint;
 mod wishes;
 
 use std::f64::consts::PI;
@@ -12,7 +13,15 @@ use crate::geometry::wrap;
 use crate::trajectory::{Datum, Path, Profile};
 use crate::vehicle::{Configuration, Limits, Rig};
 use crate::world::World;
+pub use hint::Hint;
+use wishes::Reserve;
 pub use wishes::{Style, Wishes};
+
+/// The share of the two rates that even the fastest plan leaves. From a state at the very limit of braking
+/// and steering there is only one way on, which no later request could find to the last digit. Tuned.
+const REPLANNING_SLACK: f64 = 0.004;
+/// The same of the lateral acceleration, which timing judges by the tightest point of each span.
+const LATERAL_SLACK: f64 = 0.015;
 
 /// How much to improve the first trajectory found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -92,6 +101,9 @@ pub struct Problem {
     pub tolerance: Tolerance,
     pub penalties: Penalties,
     pub wishes: Wishes,
+    /// Whether the start may break a limit, or be within the clearance.
+    pub recover: bool,
+    pub previous: Option<Arc<Hint>>,
     /// The longest step between two samples.
     pub dt: f64,
     pub seed: u64,
@@ -112,12 +124,41 @@ impl Problem {
 
     /// The part of the limits that is not held in reserve.
     pub fn wished_limits(&self) -> Limits {
-        self.wishes.reserve.limits(&self.rig.limits)
+        let reserve = self.wishes.reserve;
+        let (accel, steer_rate) = (reserve.accel.max(REPLANNING_SLACK), reserve.steer_rate.max(REPLANNING_SLACK));
+        let limits = Reserve { accel, steer_rate, ..reserve }.limits(&self.rig.limits);
+        Limits { lateral_accel: limits.lateral_accel * (1.0 - LATERAL_SLACK), ..limits }
     }
 
     /// The part of the goal's tolerance that is not held in reserve.
     pub fn wished_tolerance(&self) -> Tolerance {
         self.tolerance.scaled(1.0 - self.wishes.reserve.tolerance)
+    }
+
+    /// How far within the clearance the start is.
+    pub fn intrusion(&self) -> f64 {
+        if self.recover { (-self.world.room(&self.rig, &self.start.config, 0.0)).max(0.0) } else { 0.0 }
+    }
+
+    pub fn has_moving_end(&self) -> bool {
+        self.end_speeds() != [0.0; 2]
+    }
+
+    /// The distances in which the start's speed is lost and the goal's is gained, within the wished limits.
+    pub fn braking_distances(&self) -> [f64; 2] {
+        self.end_speeds().map(|speed| speed * speed / (2.0 * self.wished_limits().accel))
+    }
+
+    /// The configuration within the goal's tolerance that is nearest to `reached`, with its heading as unwrapped.
+    pub fn nearest_goal(&self, reached: &Configuration) -> Configuration {
+        let (goal, slack) = (&self.goal.config, &self.tolerance);
+        let toward = |wanted: f64, reached: f64, slack: f64| wanted + (reached - wanted).clamp(-slack, slack);
+        self.rig.configuration(
+            goal.frame.position + (reached.frame.position - goal.frame.position).cap_magnitude(slack.position),
+            toward(reached.heading - wrap(reached.heading - goal.heading), reached.heading, slack.heading),
+            toward(goal.steer, reached.steer, slack.steer),
+            std::array::from_fn(|i| toward(goal.hitches[i], reached.hitches[i], slack.hitch_angle)),
+        )
     }
 
     pub fn end_speeds(&self) -> [f64; 2] {

@@ -3,20 +3,26 @@
 //! The library, the service and the command line all go through these. Other programs' formats are in `files`.
 
 pub mod check;
+mod ends;
 pub mod grid;
 pub mod json;
 mod obstacle;
+mod options;
 pub mod picture;
 mod plan;
 pub mod presets;
+mod previous;
 pub mod request;
 mod shared;
 pub mod vehicle;
 pub mod world;
 
+pub use ends::{Goal, Start};
 pub use grid::{Grid, Unknown};
 pub use obstacle::Obstacle;
+pub use options::Options;
 pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};
-pub use request::{Goal, Options, Scenario, Start};
+pub use previous::Waypoint;
+pub use request::Scenario;
 pub use vehicle::{Body, Limits, Trailer, Vehicle};
 pub use world::{Bounds, World};

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::geometry::{Vec2, angle_of};
 use crate::problem::Problem;
 use crate::trajectory::{Command, Gap, Sheared, Solution, State};
+use crate::vehicle::Gear;
 
 /// An admissible trajectory and the commands that drive it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -117,6 +118,14 @@ pub struct Blend {
     pub to_speed: f64,
 }
 
+impl Join {
+    pub(crate) fn delayed(mut self, by: f64) -> Self {
+        self.t += by;
+        self.deformations.iter_mut().for_each(|deformation| deformation.t += by);
+        self
+    }
+}
+
 impl GapSize {
     pub(crate) fn of(Gap { position, heading, hitch_angle }: Gap) -> Self {
         Self { position, heading, hitch_angle }
@@ -130,6 +139,28 @@ impl Plan {
     /// `invalid_request`, pointing at the field, if this is not a plan.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
         json::from_slice(json.as_ref())
+    }
+
+    /// This plan, and then one that starts in its last state.
+    pub(crate) fn followed_by(mut self, mut next: Self) -> Self {
+        let delay = self.summary.duration;
+        let instants = next
+            .trajectory
+            .iter_mut()
+            .map(|state| &mut state.t)
+            .chain(next.commands.iter_mut().map(|command| &mut command.t));
+        instants.for_each(|t| *t += delay);
+        self.trajectory.extend(next.trajectory.into_iter().skip(1));
+        self.commands.extend(next.commands);
+        self.joins.extend(next.joins.into_iter().map(|join| join.delayed(delay)));
+        let [first, second] = [self.summary, next.summary];
+        self.summary = Summary {
+            duration: delay + second.duration,
+            length: first.length + second.length,
+            cusps: Gear::changes(self.trajectory.iter().map(|state| state.speed)),
+            least_distance: first.least_distance.zip(second.least_distance).map(|(a, b)| a.min(b)),
+        };
+        self
     }
 
     pub(crate) fn new(solution: Solution, problem: &Problem) -> Self {

@@ -5,15 +5,18 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::ends::{Excess, Goal, Start};
+use super::options::Options;
+use super::previous::{Waypoint, to_hint};
 use super::vehicle::Vehicle;
 use super::world::World;
 use super::{check, json};
 use crate::deadline::Deadline;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::Vec2;
 use crate::limits;
-use crate::problem::{Effort, End, Penalties, Problem, Style, Tolerance, Wishes};
-use crate::trajectory::{Datum, State};
+use crate::problem::{Penalties, Problem, Wishes};
+use crate::trajectory::Datum;
 use crate::vehicle::Rig;
 use crate::world;
 
@@ -39,117 +42,13 @@ pub struct Scenario {
     pub start: Start,
     /// The state to end in.
     pub goal: Goal,
+    /// An earlier plan's trajectory, or any planner's path. The plan keeps to its manoeuvre, unless that is blocked
+    /// or another costs 15 % less.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub previous: Option<Vec<Waypoint>>,
     /// How to plan.
     #[serde(default)]
     pub options: Options,
-}
-
-/// The state to start from.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Start {
-    /// The middle of the rear axle, in metres.
-    pub x: f64,
-    /// The middle of the rear axle, in metres.
-    pub y: f64,
-    /// Radians counter-clockwise from +x.
-    pub heading: f64,
-    /// Metres a second; negative in reverse.
-    #[serde(default)]
-    pub speed: f64,
-    /// The steering angle in radians; positive to the left.
-    #[serde(default)]
-    pub steer: f64,
-    /// For each trailer, the towing body's heading minus its own. The default is all in line.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub hitch_angles: Option<Vec<f64>>,
-}
-
-/// The state to end in.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Goal {
-    /// The middle of the rear axle, in metres.
-    pub x: f64,
-    /// The middle of the rear axle, in metres.
-    pub y: f64,
-    /// Radians counter-clockwise from +x.
-    pub heading: f64,
-    /// Metres a second; negative in reverse.
-    #[serde(default)]
-    pub speed: f64,
-    /// The steering angle in radians; positive to the left.
-    #[serde(default)]
-    pub steer: f64,
-    /// For each trailer, the towing body's heading minus its own. The default is all in line.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub hitch_angles: Option<Vec<f64>>,
-    /// How far from this state a plan may end.
-    #[serde(default)]
-    pub tolerance: Tolerance,
-}
-
-/// How to plan.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// One seed gives one trajectory, unless the effort is `best` or the time limit cuts in.
-    pub seed: u64,
-    /// How much to improve the first trajectory found.
-    pub effort: Effort,
-    /// Seconds for the whole request.
-    pub time_limit: f64,
-    /// The longest step between two samples, in seconds.
-    pub dt: f64,
-    /// Seconds that each change of gear adds to a trajectory's cost, which is otherwise its duration.
-    pub cusp_penalty: f64,
-    /// How many seconds of cost each second in reverse counts for.
-    pub reverse_penalty: f64,
-    /// How much room for error to leave. The default is `fastest`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub style: Option<Style>,
-    /// Metres to keep from obstacles and the bounds, beyond the clearance, wherever there is room. The default is the style's.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub margin: Option<f64>,
-    /// The share, 0 to 0.5, of the limits on steering, its rate, acceleration and hitch angles, and of the goal's
-    /// tolerance, to leave unused wherever that can be done. The default is the style's.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reserve: Option<f64>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            seed: 0,
-            effort: Effort::default(),
-            time_limit: 5.0,
-            dt: 0.05,
-            cusp_penalty: 0.0,
-            reverse_penalty: 1.0,
-            style: None,
-            margin: None,
-            reserve: None,
-        }
-    }
-}
-
-impl Options {
-    /// Checks every option, and limits `clock` to the time that they allow.
-    pub(crate) fn deadline(&self, clock: &Deadline) -> Result<Deadline> {
-        if self.time_limit > limits::TIME_LIMIT {
-            let detail = format!("{:?} s is more than the limit of {} s", self.time_limit, limits::TIME_LIMIT);
-            return Err(Error::too_large("/options/time_limit", detail));
-        }
-        check::within("/options/dt", self.dt, 1e-4..=1e3, "s")?;
-        check::within("/options/cusp_penalty", self.cusp_penalty, 0.0..=1e6, "s")?;
-        check::within("/options/reverse_penalty", self.reverse_penalty, 1e-3..=1e3, "(1 is no penalty)")?;
-        check::within("/options/margin", self.margin.unwrap_or_default(), 0.0..=1e3, "m")?;
-        check::within("/options/reserve", self.reserve.unwrap_or_default(), 0.0..=0.5, "(a share of each limit)")?;
-        Ok(clock.limited_to(check::within("/options/time_limit", self.time_limit, 1e-6..=limits::TIME_LIMIT, "s")?))
-    }
 }
 
 /// A vehicle and its world, validated and indexed once for any number of problems.
@@ -183,11 +82,17 @@ impl Site {
             rig: self.rig.clone(),
             world: Arc::clone(&self.world),
             datum,
-            start: start.to_end(&self.rig, &datum).map_err(|error| error.within("/start"))?,
-            goal: last.to_end(&self.rig, &Datum::at(self.origin, heading)).map_err(|error| error.within("/goal"))?,
+            start: start
+                .to_end(&self.rig, &datum, if options.recover { Excess::Excused } else { Excess::Recoverable })
+                .map_err(|error| error.within("/start"))?,
+            goal: last
+                .to_end(&self.rig, &Datum::at(self.origin, heading), Excess::Refused)
+                .map_err(|error| error.within("/goal"))?,
             tolerance,
             penalties: Penalties { cusp: options.cusp_penalty, reverse: options.reverse_penalty },
             wishes: Wishes::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
+            recover: options.recover,
+            previous: None,
             dt: options.dt,
             seed: options.seed,
             effort: options.effort,
@@ -195,80 +100,20 @@ impl Site {
     }
 }
 
-impl Goal {
-    /// Exactly this pose of the rear axle, at rest, with the wheels straight and the trailers in line.
-    pub fn new(x: f64, y: f64, heading: f64) -> Self {
-        Self { x, y, heading, ..Self::default() }
-    }
-}
-
-/// For planning again from a state of an earlier plan.
-impl From<&State> for Start {
-    fn from(state: &State) -> Self {
-        let State { x, y, heading, speed, steer, .. } = *state;
-        Self { x, y, heading, speed, steer, hitch_angles: Some(state.hitch_angles.clone()) }
-    }
-}
-
-impl Start {
-    /// This pose of the rear axle, at rest, with the wheels straight and the trailers in line.
-    pub fn new(x: f64, y: f64, heading: f64) -> Self {
-        Self { x, y, heading, ..Self::default() }
-    }
-
-    pub(crate) fn to_end(&self, rig: &Rig, datum: &Datum) -> Result<End> {
-        let limits = &rig.limits;
-        let hitch_angles = self.hitch_angles.clone().unwrap_or_else(|| vec![0.0; rig.trailers.len()]);
-        let (given, trailers) = (hitch_angles.len(), rig.trailers.len());
-        if given != trailers {
-            let fault = if given < trailers {
-                format!("trailer {} has none", given + 1)
-            } else {
-                format!("there is no trailer {}", trailers + 1)
-            };
-            return Err(Error::invalid(
-                "/hitch_angles",
-                format!("give one hitch angle for each trailer, {trailers} in all: {fault}"),
-            ));
-        }
-        for (i, (&angle, trailer)) in hitch_angles.iter().zip(&rig.trailers).enumerate() {
-            let most = trailer.max_hitch_angle;
-            check::angle_within(format_args!("/hitch_angles/{i}"), angle, -most..=most).map_err(|error| Error {
-                detail: format!("trailer {} is past its hitch limit: {}", i + 1, error.detail),
-                ..error
-            })?;
-        }
-        let state = State {
-            t: 0.0,
-            x: check::coordinate("/x", self.x)?,
-            y: check::coordinate("/y", self.y)?,
-            heading: check::heading("/heading", self.heading)?,
-            speed: check::within(
-                "/speed",
-                self.speed,
-                0.0 - limits.reverse_speed..=limits.speed,
-                "m/s, the vehicle's limits",
-            )?,
-            steer: check::angle_within("/steer", self.steer, -limits.steer..=limits.steer)?,
-            hitch_angles,
-        };
-        let config = datum.configuration(rig, &state);
-        let lateral = self.speed.powi(2) * config.curvature.abs();
-        if lateral > limits.lateral_accel {
-            let detail = format!(
-                "this speed and steering give a lateral acceleration of {lateral:.3} m/s², over the limit of {}; lower either",
-                limits.lateral_accel
-            );
-            return Err(Error::invalid("/speed", detail));
-        }
-        Ok(End { config, speed: self.speed })
-    }
-}
-
 impl Scenario {
     /// A scenario with the default options. Its numbers are checked when it is planned or verified.
     pub fn new(vehicle: Vehicle, world: World, start: Start, goal: Goal) -> Self {
-        Self { schema: None, name: None, description: None, vehicle, world, start, goal, options: Options::default() }
+        Self {
+            schema: None,
+            name: None,
+            description: None,
+            vehicle,
+            world,
+            start,
+            goal,
+            previous: None,
+            options: Options::default(),
+        }
     }
 
     /// Reads a scenario. Its numbers are checked when it is planned or verified.
@@ -284,6 +129,8 @@ impl Scenario {
     }
 
     pub(crate) fn to_problem(&self, deadline: &Deadline) -> Result<Problem> {
-        self.to_site(deadline)?.problem(&self.start, &self.goal, &self.options)
+        let problem = self.to_site(deadline)?.problem(&self.start, &self.goal, &self.options)?;
+        let hint = to_hint(self.previous.as_deref().unwrap_or_default(), &problem.rig, &problem.datum)?;
+        Ok(Problem { previous: hint.map(Arc::new), ..problem })
     }
 }

@@ -17,7 +17,7 @@ use crate::vehicle::{self, Rig};
 pub(crate) use {Body as BodySpec, Vehicle as VehicleSpec};
 
 /// At a right angle the model's curvature is infinite.
-const MAX_STEER: f64 = 1.56;
+pub(super) const MAX_STEER: f64 = 1.56;
 
 /// A car, and the trailers that it tows.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]

@@ -119,6 +119,16 @@ impl Rig {
         self.bodies[0].bounds.size().min()
     }
 
+    /// From end to end, when all bodies are in line.
+    pub fn length(&self) -> f64 {
+        let (mut axle, mut front, mut rear) = (0.0, self.bodies[0].bounds.max.x, self.bodies[0].bounds.min.x);
+        for (trailer, body) in self.trailers.iter().zip(&self.bodies[1..]) {
+            axle -= trailer.hitch_offset + trailer.length;
+            (front, rear) = (front.max(axle + body.bounds.max.x), rear.min(axle + body.bounds.min.x));
+        }
+        front - rear
+    }
+
     /// From the car's axle to the last trailer's, when all are in line.
     pub fn towed_length(&self) -> f64 {
         self.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset.max(0.0)).sum()

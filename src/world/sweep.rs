@@ -14,6 +14,13 @@ use crate::vehicle::{Body, Configuration, Placement, Rig, Span};
 
 /// A move that is still in doubt at this length, in metres, counts as a collision.
 const SHORTEST_MOVE: f64 = 1e-6;
+// These stay a little inside what a recovery is promised to keep to.
+/// How far from the start a step is excused, in lengths of the rig.
+const RECOVERY: f64 = 2.5;
+/// The factor by which a hitch angle that is past its limit may grow.
+const HITCH_GROWTH: f64 = 1.04;
+/// A rig this many metres within the clearance has not yet kept it.
+const INSIDE: f64 = 2e-5;
 
 /// One body's move while the car drives `distance` metres.
 pub struct Stride {
@@ -97,6 +104,13 @@ struct TightSpot {
     margin: f64,
 }
 
+/// What is allowed to a step near the start, as long as it begins within the clearance or past a hitch limit.
+#[derive(Clone, Copy)]
+struct Excuse {
+    start: Configuration,
+    waived: f64,
+}
+
 /// The edges around each body of a rig.
 #[derive(Clone)]
 struct Surroundings<'a> {
@@ -144,6 +158,7 @@ pub struct CollisionChecker<'a> {
     surroundings: Surroundings<'a>,
     pub room: Room,
     tight_spots: Vec<TightSpot>,
+    excuse: Option<Excuse>,
     /// The number of moves checked, as a measure of work that does not depend on the clock.
     pub checks: u64,
 }
@@ -152,12 +167,17 @@ impl<'a> CollisionChecker<'a> {
     pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
         let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
         let (surroundings, room) = (Surroundings { world, vicinities }, Room { margin, waived: 0.0 });
-        Self { rig: Cow::Borrowed(rig), surroundings, room, tight_spots: Vec::new(), checks: 0 }
+        Self { rig: Cow::Borrowed(rig), surroundings, room, tight_spots: Vec::new(), excuse: None, checks: 0 }
     }
 
     /// Asks only for `margin` of the steps that begin within `radius` of `centre`.
     pub fn ease_near(&mut self, centre: Vec2, radius: f64, margin: f64) {
         self.tight_spots.push(TightSpot { centre, radius, margin });
+    }
+
+    /// Lets a vehicle recover from a `start` that is past a hitch limit, or up to `waived` within the clearance.
+    pub fn excuse(&mut self, start: &Configuration, waived: f64) {
+        self.excuse = Some(Excuse { start: *start, waived });
     }
 
     /// The margin that is asked for everywhere.
@@ -195,8 +215,21 @@ impl<'a> CollisionChecker<'a> {
         let near = self.tight_spots.iter().filter(|spot| (from.frame.position - spot.centre).norm() < spot.radius);
         let room = Room { margin: near.fold(self.room.margin, |least, spot| least.min(spot.margin)), ..self.room };
         let between = |u: f64| rig.step(from, span.part(from.steer, 0.0, u));
-        keeps_hitch_limits(rig, from, span, to)
-            && self.surroundings.first_hit(rig, room, [from, to], pace, &between).is_none()
+        let is_near = |excuse: &Excuse| {
+            (from.frame.position - excuse.start.frame.position).norm() + pace < RECOVERY * rig.length()
+        };
+        let excuse = self.excuse.filter(is_near);
+        if !keeps_hitch_limits(rig, from, span, to)
+            && !excuse.is_some_and(|excuse| excuse.covers_hitches(rig, from, to))
+        {
+            return false;
+        }
+        let world = self.surroundings.world;
+        let mut is_clear = |room: Room| self.surroundings.first_hit(rig, room, [from, to], pace, &between).is_none();
+        is_clear(room)
+            || excuse.is_some_and(|Excuse { waived, .. }| {
+                world.room(rig, from, 0.0) < -INSIDE && is_clear(Room { waived, ..room })
+            })
     }
 
     pub fn allows(&mut self, path: &Path) -> bool {
@@ -207,6 +240,17 @@ impl<'a> CollisionChecker<'a> {
     pub fn first_refused(&mut self, path: &Path) -> Option<usize> {
         (0..path.paces.len())
             .find(|&index| !self.allows_step(&path.knots[index], path.span(index), &path.knots[index + 1]))
+    }
+}
+
+impl Excuse {
+    /// Whether the only hitch angles past their limits were so before the step, and hardly more than at the start.
+    fn covers_hitches(&self, rig: &Rig, from: &Configuration, to: &Configuration) -> bool {
+        rig.trailers.iter().enumerate().all(|(i, trailer)| {
+            let was_past = from.hitches[i].abs() > trailer.max_hitch_angle;
+            let excused = if was_past { HITCH_GROWTH * self.start.hitches[i].abs() } else { 0.0 };
+            to.hitches[i].abs() <= trailer.max_hitch_angle.max(excused)
+        }) && rig.hitch_load(&from.hitches) > 1.0
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::scenario::{Goal, Options, Start, Vehicle, World};
+use crate::scenario::{Goal, Options, Start, Vehicle, Waypoint, World};
 
 /// A scenario that may still lack what the command line can supply.
 #[derive(Debug, Default, Deserialize)]
@@ -17,5 +17,6 @@ pub struct Draft {
     pub world: Option<World>,
     pub start: Option<Start>,
     pub goal: Option<Goal>,
+    pub previous: Option<Vec<Waypoint>>,
     pub options: Options,
 }

@@ -22,6 +22,7 @@ const REFINEMENTS: u32 = 3;
 
 type Cell = [i32; 2];
 
+#[derive(Clone)]
 struct Visit {
     /// The room at the cell's centre, in radii of the disc.
     room: f32,
@@ -38,6 +39,7 @@ enum Progress {
 }
 
 /// An A* search from one end towards the other.
+#[derive(Clone)]
 struct Flood {
     source: Cell,
     target: Vec2,
@@ -48,13 +50,14 @@ struct Flood {
 }
 
 /// Points from the start to the goal, each with the way on. Empty until a route is found.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Route {
     pub points: Vec<Frame>,
     /// About how far apart they are.
     pub spacing: f64,
 }
 
+#[derive(Clone)]
 pub struct Guide<'a> {
     world: &'a World,
     radius: f64,

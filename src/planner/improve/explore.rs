@@ -8,6 +8,8 @@ use crate::trajectory::Path;
 const DRAFTS: [usize; 2] = [16, 4];
 /// About the most that shortcuts take off a path, as a factor. A dearer path is not worth finding.
 const SHORTENING: f64 = 1.8;
+/// The same, as far as it is usual.
+const GLANCED_SHORTENING: f64 = 1.3;
 /// Shortcuts tried on each path found.
 pub const SHORTCUTS: usize = 60;
 
@@ -40,4 +42,12 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>)
         .collect();
     kept.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
     kept
+}
+
+/// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
+pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
+    let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
+    let found = searcher.next(&mut searcher.begin(GLANCED_SHORTENING * worthwhile), searcher.work() + allowance)?;
+    Some(shorten(problem, &mut searcher.joiner, Draft::new(&estimator, found), SHORTCUTS / 2))
+        .filter(|draft| draft.estimate < worthwhile)
 }

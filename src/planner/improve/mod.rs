@@ -4,14 +4,15 @@ mod explore;
 mod records;
 mod shortcut;
 
+use super::guess::towed;
 use super::search::Searcher;
-use super::steering::Steering;
+use super::steering::{Leg, Steering};
 use super::variants;
 use crate::optimise::{Cost, Recipe};
 use crate::problem::Effort;
-use crate::trajectory::{Path, Run};
+use crate::trajectory::{Gap, Path, Run};
 use crate::vehicle::Rig;
-use explore::{SHORTCUTS, explore};
+use explore::{SHORTCUTS, explore, glance};
 use records::{Attempt, Records};
 use shortcut::{Draft, shorten};
 
@@ -26,6 +27,13 @@ const SHORT_RUN: f64 = 0.25;
 const PROMISING: f64 = 0.96;
 /// A path that gives up more than this share of the margin is worth replacing by another.
 const TIGHT: f64 = 0.15;
+/// Searches for a nimbler vehicle, each with its own optimism, that share one allowance.
+const OPTIMISTIC_ROUNDS: u64 = 2;
+/// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
+const CHALLENGE_WORK: u64 = 8_000;
+
+/// A hint's manoeuvre is given up for one that costs less than this share of it.
+const SWITCH: f64 = 0.85;
 
 struct Improver<'s, 'a> {
     searcher: &'s mut Searcher<'a>,
@@ -33,40 +41,99 @@ struct Improver<'s, 'a> {
     allowance: u64,
 }
 
-pub fn improve<'a>(searcher: &mut Searcher<'a>, first: &Path) -> Records<'a> {
-    let (problem, scales) = (searcher.problem, searcher.steering().scales);
-    let is_best = problem.effort == Effort::Best;
-    // Where the first path was hard to find, the usual allowance would not find a second.
-    let usual = ALLOWANCES[usize::from(problem.rig.tows())];
-    let allowance = (4 * searcher.work()).clamp(usual, 2 * ALLOWANCES[1]);
-    let cost = if is_best { Cost::quickest(problem, &scales) } else { Cost::natural(problem, &scales) };
-    let mut improver = Improver { searcher, records: Records::new(problem, cost, first), allowance };
-    if problem.effort == Effort::First {
-        improver.meet_wishes();
-        return improver.records;
-    }
-    let drafts = explore(improver.searcher, allowance, Some(first.clone()));
-    improver.optimise_drafts(&drafts, SPREADS[0]);
-    improver.follow_the_car();
-    improver.seek_room();
-    improver.drop_short_runs();
-    improver.polish(1.2, 12);
-    while is_best && !improver.searcher.deadline().has_passed() {
-        let fineness = improver.searcher.random.between(1.5, 4.0);
-        improver.polish(fineness, 30);
-        let mut drafts = explore(improver.searcher, allowance, None);
-        // The estimate misjudges some manoeuvres every time, so the runners-up get their turn.
-        let skipped = improver.searcher.random.index(drafts.len().max(1));
-        drafts.rotate_left(skipped);
-        improver.optimise_drafts(&drafts, SPREADS[1]);
-        improver.follow_the_car();
-        improver.seek_room();
-        improver.drop_short_runs();
-    }
-    improver.records
+/// Paths that are better than `first`, best first.
+pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
+    let mut improver = Improver::new(searcher, first);
+    improver.run();
+    improver.records.improvements()
 }
 
-impl Improver<'_, '_> {
+/// The same, after only as much work as makes `first` meet the wishes.
+pub fn meet_wishes(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
+    let mut improver = Improver::new(searcher, first);
+    if !improver.records.shortfall().is_slight() {
+        improver.optimise(first, 0.8, 8);
+    }
+    improver.records.improvements()
+}
+
+/// The same for a path that follows a hint, which stands unless another is much cheaper.
+pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
+    let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
+    let mut improver = Improver::new(searcher, hinted);
+    let mut kept = Vec::new();
+    if problem.effort == Effort::Best {
+        improver.optimise(hinted, 2.5, 30);
+        kept.push(improver.records.best().clone());
+    }
+    let (to_beat, worthwhile) = (SWITCH * improver.records.rank(), SWITCH * estimator.path(hinted));
+    let as_the_crow_flies = Gap::between(hinted.start(), hinted.end()).position;
+    let least =
+        [1.0, -1.0].map(|sign| estimator.legs([Leg { length: sign * as_the_crow_flies, curvature: 0.0 }], false));
+    if problem.effort == Effort::Best {
+        improver.run();
+    } else if least[0].min(least[1]) < worthwhile {
+        let draft = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
+        improver.optimise_drafts(draft.as_slice(), 1.0);
+    }
+    if improver.records.rank() < to_beat { improver.records.improvements() } else { kept }
+}
+
+/// Paths for a nimbler vehicle than the real one, best first.
+pub fn optimistic_drafts(searcher: &mut Searcher, allowance: u64) -> Vec<Draft> {
+    variants::optimistic(searcher, |searcher| explore(searcher, allowance, None))
+}
+
+impl<'s, 'a> Improver<'s, 'a> {
+    fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
+        let (problem, scales) = (searcher.problem, searcher.steering().scales);
+        // Where the first path was hard to find, the usual allowance would not find a second.
+        let usual = ALLOWANCES[usize::from(problem.rig.tows())];
+        let allowance = (4 * searcher.work()).clamp(usual, 2 * ALLOWANCES[1]);
+        let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
+        Self { searcher, records: Records::new(problem, cost(problem, &scales), first), allowance }
+    }
+
+    /// One round, or at effort `best` as many as there is time for.
+    fn run(&mut self) {
+        let drafts = explore(self.searcher, self.allowance, Some(self.records.best().clone()));
+        self.optimise_drafts(&drafts, SPREADS[0]);
+        self.try_variants();
+        self.polish(1.2, 12);
+        while self.searcher.problem.effort == Effort::Best && !self.searcher.deadline().has_passed() {
+            let fineness = self.searcher.random.between(1.5, 4.0);
+            self.polish(fineness, 30);
+            let mut drafts = explore(self.searcher, self.allowance, None);
+            // The estimate misjudges some manoeuvres every time, so the runners-up get their turn.
+            let skipped = self.searcher.random.index(drafts.len().max(1));
+            drafts.rotate_left(skipped);
+            self.optimise_drafts(&drafts, SPREADS[1]);
+            self.try_variants();
+        }
+    }
+
+    fn try_variants(&mut self) {
+        self.follow_the_car();
+        self.keep_momentum();
+        self.seek_room();
+        self.drop_short_runs();
+    }
+
+    /// Looks for the ways that a moving start or goal leaves only just open.
+    fn keep_momentum(&mut self) {
+        if !self.searcher.problem.has_moving_end() {
+            return;
+        }
+        let estimator = self.searcher.steering().estimator;
+        for _ in 0..OPTIMISTIC_ROUNDS {
+            for draft in optimistic_drafts(self.searcher, self.allowance / OPTIMISTIC_ROUNDS) {
+                if draft.estimate < PROMISING * estimator.path(self.records.best()) {
+                    self.optimise(&draft.path, 1.0, 14);
+                }
+            }
+        }
+    }
+
     /// Optimises drafts in order while the work lasts, up to `spread` times the first one's estimate.
     fn optimise_drafts(&mut self, drafts: &[Draft], spread: f64) {
         let (budget, mut any_succeeded) = (self.searcher.work() + self.allowance / 2, false);
@@ -104,13 +171,6 @@ impl Improver<'_, '_> {
         let mut drafts = variants::cautious(self.searcher, |searcher| explore(searcher, self.allowance, None));
         drafts.retain(|draft| draft.estimate < SPREADS[0] * to_beat);
         self.optimise_drafts(&drafts, SPREADS[0]);
-    }
-
-    /// The least that makes a first path meet the wishes.
-    fn meet_wishes(&mut self) {
-        if !self.records.shortfall().is_slight() {
-            self.optimise(&self.records.best().clone(), 0.8, 8);
-        }
     }
 
     /// The optimiser can shrink a run but not remove it. This cuts it out and lets it close the cut.
@@ -152,16 +212,4 @@ fn without(rig: &Rig, path: &Path, run: &Run) -> Path {
     let last = cut.paces.len();
     cut.knots[last] = *path.end();
     cut
-}
-
-/// A car's path with the trailers pulled along it, and forced to stay within their hitch limits.
-fn towed(rig: &Rig, path: &Path) -> Path {
-    let mut towed = path.subdivided(&rig.unhitched(), |index| rig.steps(&path.knots[index], path.span(index)).count());
-    towed.tow(rig);
-    for knot in &mut towed.knots {
-        for (angle, trailer) in knot.hitches.iter_mut().zip(&rig.trailers) {
-            *angle = angle.clamp(-trailer.max_hitch_angle, trailer.max_hitch_angle);
-        }
-    }
-    towed
 }

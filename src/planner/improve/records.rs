@@ -39,7 +39,7 @@ impl Record {
 pub struct Records<'a> {
     problem: &'a Problem,
     pub cost: Cost,
-    /// Each path that was the best when offered; the best last.
+    /// The first path, and the latest that were the best when offered; the best last.
     records: Vec<Record>,
 }
 
@@ -65,12 +65,20 @@ impl<'a> Records<'a> {
         if self.records.last().is_some_and(|best| !record.beats(best)) {
             return Attempt::Worse;
         }
-        self.records.drain(..self.records.len().saturating_sub(KEPT - 1));
+        if self.records.len() > KEPT {
+            self.records.remove(1);
+        }
         self.records.push(record);
         Attempt::BestYet
     }
 
-    pub fn best_first(self) -> impl Iterator<Item = Path> {
-        self.records.into_iter().rev().map(|record| record.path)
+    /// The cost of the best path, with its shortfall.
+    pub fn rank(&self) -> f64 {
+        self.records[self.records.len() - 1].cost * self.shortfall().factor()
+    }
+
+    /// The paths that beat the first, best first.
+    pub fn improvements(self) -> Vec<Path> {
+        self.records.into_iter().skip(1).rev().map(|record| record.path).collect()
     }
 }

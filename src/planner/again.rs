@@ -1,0 +1,50 @@
+//! Planning again: keeping to an earlier plan's manoeuvre, or rolling into the goal, without a search.
+
+use super::guess::{Rest, coast, deformed};
+use super::search::Searcher;
+use crate::optimise::{Cost, Recipe, Shortfall};
+use crate::problem::Effort;
+use crate::trajectory::Path;
+
+// Tuned, on disturbed plans and on paths of arcs and straights.
+/// Iterations of the optimiser on an earlier trajectory, and on a bare path.
+const DESCENTS: [usize; 2] = [4, 14];
+/// A deformed trajectory stands if it takes at most this factor longer than was planned, and this many seconds.
+const LATE: [f64; 2] = [1.01, 0.05];
+/// A trajectory that costs this many times its estimate has never been optimised.
+const UNPOLISHED: f64 = 1.2;
+
+/// The earlier plan, fitted to the new start, goal and world; none if there is none, or it is of no use.
+pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
+    let (problem, steering) = (searcher.problem, *searcher.steering());
+    let rest = Rest::of(problem, &steering.scales, problem.previous.as_deref()?)?;
+    let cost = Cost::natural(problem, &steering.scales);
+    let as_planned = rest.duration.and_then(|planned| {
+        let path = deformed(problem, &rest.path).filter(|path| searcher.joiner.checker.allows(path))?;
+        let is_on_time = problem.time(&path)?.duration() <= LATE[0] * planned + LATE[1];
+        Some((path, is_on_time))
+    });
+    let rank = |path: &Path| cost.of_path(problem, path) * Shortfall::of(problem, path).factor();
+    let is_unpolished = |path: &Path| cost.of_path(problem, path) > UNPOLISHED * steering.estimator.path(path);
+    if let Some((path, true)) = &as_planned
+        && (problem.effort == Effort::First || !is_unpolished(path))
+        && Shortfall::of(problem, path).is_slight()
+    {
+        return as_planned.map(|(path, _)| path);
+    }
+    let guess = rest.fitted(problem, &steering.scales);
+    let is_rough = rest.duration.is_none() || as_planned.as_ref().is_some_and(|(path, _)| is_unpolished(path));
+    let mut optimise = |descents: usize, fineness: f64| {
+        searcher.optimiser.optimise(&guess, Recipe { cost: Some(cost), descents, fineness })
+    };
+    let optimised = optimise(DESCENTS[usize::from(is_rough)], 1.0).or_else(|| optimise(DESCENTS[1], 1.6));
+    optimised.into_iter().chain(as_planned.map(|(path, _)| path)).min_by(|a, b| rank(a).total_cmp(&rank(b)))
+}
+
+/// The way into the goal's tolerance for a vehicle that only has to brake, or to roll on a little.
+pub fn roll_in(searcher: &mut Searcher) -> Option<Path> {
+    let (problem, scales) = (searcher.problem, searcher.steering().scales);
+    let path = coast(problem, &scales, &mut searcher.joiner.checker)?;
+    let only_brakes = path.length() <= problem.braking_distances()[0] + problem.tolerance.position;
+    (only_brakes || Shortfall::of(problem, &path).is_slight()).then_some(path)
+}

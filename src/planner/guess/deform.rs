@@ -1,0 +1,37 @@
+//! The paper's own use of its deformations: an earlier trajectory, made to fit a new start and goal.
+
+use crate::affine::GapFill;
+use crate::optimise::HAIR;
+use crate::problem::Problem;
+use crate::trajectory::{Gap, Path};
+use crate::vehicle::{Configuration, Span};
+
+/// A difference in steering at the start fades over this many wheelbases. Tuned.
+const FADE: f64 = 0.5;
+
+/// The commands of `rest` driven from the start, and welded back onto it where it first stops, or onto the goal.
+pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
+    let (rig, start, last) = (&problem.rig, &problem.start.config, rest.paces.len());
+    let (gap, steered) = (Gap::between(rest.start(), start), start.steer - rest.start().steer);
+    let is_on_it = gap.position.max(gap.heading).max(gap.hitch_angle).max(steered.abs()) < HAIR;
+    let ends_there = problem.tolerance.accepts(&problem.goal.config, rest.end());
+    if is_on_it && ends_there {
+        let mut path = rest.clone();
+        path.knots[0] = *start;
+        return Some(path);
+    }
+    let seam = if ends_there { rest.runs().first()?.spans.end } else { last };
+    let (car, distances, mut head) = (rig.unhitched(), rest.distances(), Path::at(*start));
+    for index in 0..seam {
+        let faded = (1.0 - distances[index + 1] / (FADE * rig.wheelbase)).max(0.0) * steered;
+        let span = Span {
+            steer: (rest.knots[index + 1].steer + faded).clamp(-rig.limits.steer, rig.limits.steer),
+            ..rest.span(index)
+        };
+        // The weld integrates the hitch angles, each run in its stable direction.
+        head.push(span.pace, Configuration { hitches: rest.knots[index + 1].hitches, ..car.step(head.end(), span) });
+    }
+    let tail = if ends_there { rest.slice(seam..last).reversed() } else { Path::at(problem.nearest_goal(head.end())) };
+    let fill = GapFill::new(rig, [head, tail], false);
+    fill.close(&fill.corrections().next()?)
+}

@@ -1,0 +1,108 @@
+//! An earlier plan, or another planner's path, as a guess at the way.
+
+use crate::geometry::{Frame, Vec2, angle_of, cross, lerp, wrap};
+use crate::trajectory::Path;
+use crate::vehicle::{Configuration, Gear, Hitches, Pace, Rig};
+
+/// Poses nearer than this many wheelbases say more about noise than about the way.
+const SAME_PLACE: f64 = 0.015;
+/// How far apart the knots between poses are at most, and how far to each side of one its curvature is
+/// measured, in wheelbases. Tuned.
+const SPACING: f64 = 0.2;
+/// Poses further apart than this many knots get no more.
+const MOST_PARTS: f64 = 40.0;
+
+#[derive(Clone, Debug)]
+pub struct Hint {
+    /// Its spans need not lead exactly from knot to knot.
+    pub path: Path,
+    /// The time and the signed speed at each knot, if it was a trajectory.
+    pub timing: Option<Vec<[f64; 2]>>,
+}
+
+impl Hint {
+    /// From times, speeds and configurations. If those do not agree, only the poses are used.
+    pub fn of_states(rig: &Rig, states: &[([f64; 2], Configuration)]) -> Option<Self> {
+        let (mut path, mut timing) = (Path::at(states.first()?.1), vec![states[0].0]);
+        for pair in states.windows(2) {
+            let (([began, entry], from), ([ended, exit], to)) = (pair[0], pair[1]);
+            let pace = Pace { start: entry * (ended - began), end: exit * (ended - began) };
+            let driven =
+                (to.frame.position - from.frame.position).dot(&(from.frame.direction + to.frame.direction)) / 2.0;
+            let agrees = (driven - pace.length()).abs() <= 0.05 * pace.distance() + 1e-4;
+            if ended <= began || entry * exit < 0.0 || !agrees {
+                return Self::of_poses(rig, &states.iter().map(|state| state.1.frame).collect::<Vec<_>>());
+            }
+            if pace != Pace::STILL || to.steer != from.steer {
+                path.push(
+                    pace,
+                    Configuration { heading: path.end().heading + wrap(to.heading - path.end().heading), ..to },
+                );
+                timing.push([ended, exit]);
+            }
+        }
+        Some(Self { path, timing: Some(timing) })
+    }
+
+    /// Along cubic curves through the poses, in whichever gear leads from each to the next, with trailers in line.
+    pub fn of_poses(rig: &Rig, poses: &[Frame]) -> Option<Self> {
+        let at = |frame: Frame, heading: f64| Configuration {
+            frame,
+            heading,
+            hitches: Hitches::default(),
+            ..Default::default()
+        };
+        let mut path = Path::at(at(*poses.first()?, angle_of(poses[0].direction)));
+        for &pose in poses {
+            let (from, before) = (path.end().frame, path.paces.last().and_then(|pace| pace.gear()));
+            let chord = pose.position - from.position;
+            if chord.norm() < SAME_PLACE * rig.wheelbase {
+                continue;
+            }
+            let gear = Gear::of(chord.dot(&(from.direction + pose.direction))).or(before).unwrap_or(Gear::Forward);
+            if before == Some(gear.opposite()) {
+                path.push(Pace::STILL, *path.end());
+            }
+            let parts = (chord.norm() / (SPACING * rig.wheelbase)).ceil().min(MOST_PARTS);
+            for part in 1..=parts as usize {
+                let (last, frame) = (*path.end(), hermite([from, pose], gear, part as f64 / parts));
+                let heading = last.heading + wrap(angle_of(frame.direction) - last.heading);
+                path.push(Pace::even(gear.sign() * (frame.position - last.frame.position).norm()), at(frame, heading));
+            }
+        }
+        steer_along(rig, &mut path);
+        Some(Self { path, timing: None })
+    }
+}
+
+/// The pose at parameter `u` of the cubic that leaves one pose and reaches the other in `gear`.
+fn hermite([from, to]: [Frame; 2], gear: Gear, u: f64) -> Frame {
+    let chord = to.position - from.position;
+    // With this length of the end tangents, the cubic follows a circular arc closely.
+    let length = gear.sign() * chord.norm() * (1.0 + cross(from.direction, to.direction).powi(2) / 16.0);
+    let [leaving, arriving]: [Vec2; 2] = [from, to].map(|end| length * end.direction - chord);
+    let position = from.position + u * chord + u * (1.0 - u) * ((1.0 - u) * leaving - u * arriving);
+    let velocity = chord + (1.0 - u) * (1.0 - 3.0 * u) * leaving - u * (2.0 - 3.0 * u) * arriving;
+    Frame { position, direction: (gear.sign() * velocity).try_normalize(1e-12).unwrap_or(to.direction) }
+}
+
+/// Sets each knot's steering from how the heading changes around it, within its run and within the lock.
+fn steer_along(rig: &Rig, path: &mut Path) {
+    let (distances, reach) = (path.distances(), SPACING * rig.wheelbase);
+    for run in path.runs() {
+        let (first, last) =
+            (run.spans.start, run.spans.end - usize::from(path.paces[run.spans.end - 1] == Pace::STILL));
+        let heading_at = |path: &Path, distance: f64| {
+            let next = distances.partition_point(|&at| at < distance).clamp(first + 1, last);
+            let share = (distance - distances[next - 1]) / (distances[next] - distances[next - 1]);
+            lerp(path.knots[next - 1].heading, path.knots[next].heading, share)
+        };
+        for knot in first..=last {
+            let (from, to) =
+                ((distances[knot] - reach).max(distances[first]), (distances[knot] + reach).min(distances[last]));
+            let curvature = run.gear.sign() * (heading_at(path, to) - heading_at(path, from)) / (to - from);
+            let steer = rig.steer_for(curvature).clamp(-rig.limits.steer, rig.limits.steer);
+            path.knots[knot] = rig.steered(&path.knots[knot], steer);
+        }
+    }
+}

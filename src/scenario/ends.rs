@@ -1,0 +1,170 @@
+//! A scenario's `start` and `goal`.
+
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::check;
+use super::vehicle::MAX_STEER;
+use crate::error::{Error, Result};
+use crate::problem::{End, Tolerance};
+use crate::trajectory::{Datum, State};
+use crate::vehicle::Rig;
+
+/// The state to start from.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Start {
+    /// The middle of the rear axle, in metres.
+    pub x: f64,
+    /// The middle of the rear axle, in metres.
+    pub y: f64,
+    /// Radians counter-clockwise from +x.
+    pub heading: f64,
+    /// Metres a second; negative in reverse.
+    #[serde(default)]
+    pub speed: f64,
+    /// The steering angle in radians; positive to the left.
+    #[serde(default)]
+    pub steer: f64,
+    /// For each trailer, the towing body's heading minus its own. The default is all in line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hitch_angles: Option<Vec<f64>>,
+}
+
+/// The state to end in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Goal {
+    /// The middle of the rear axle, in metres.
+    pub x: f64,
+    /// The middle of the rear axle, in metres.
+    pub y: f64,
+    /// Radians counter-clockwise from +x.
+    pub heading: f64,
+    /// Metres a second; negative in reverse.
+    #[serde(default)]
+    pub speed: f64,
+    /// The steering angle in radians; positive to the left.
+    #[serde(default)]
+    pub steer: f64,
+    /// For each trailer, the towing body's heading minus its own. The default is all in line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hitch_angles: Option<Vec<f64>>,
+    /// How far from this state a plan may end.
+    #[serde(default)]
+    pub tolerance: Tolerance,
+}
+
+impl Goal {
+    /// Exactly this pose of the rear axle, at rest, with the wheels straight and the trailers in line.
+    pub fn new(x: f64, y: f64, heading: f64) -> Self {
+        Self { x, y, heading, ..Self::default() }
+    }
+}
+
+/// For planning again from a state of an earlier plan.
+impl From<&State> for Start {
+    fn from(state: &State) -> Self {
+        let State { x, y, heading, speed, steer, .. } = *state;
+        Self { x, y, heading, speed, steer, hitch_angles: Some(state.hitch_angles.clone()) }
+    }
+}
+
+/// What becomes of a state that is past one of the vehicle's limits.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Excess {
+    Refused,
+    /// Refused, though `options.recover` would excuse it.
+    Recoverable,
+    Excused,
+}
+
+impl Excess {
+    /// A state of a plan may be past a limit by this much, from rounding. It is then taken to be on it.
+    const ROUNDING: f64 = 5e-7;
+
+    /// `value`, if `check` finds it within the `limits`, or within `sane` where an excess is excused.
+    fn admit(
+        self,
+        value: f64,
+        limits: [f64; 2],
+        sane: f64,
+        check: impl Fn(f64, RangeInclusive<f64>) -> Result<f64>,
+    ) -> Result<f64> {
+        let on_limit = value.clamp(limits[0], limits[1]);
+        match self {
+            _ if (value - on_limit).abs() <= Self::ROUNDING => Ok(on_limit),
+            Self::Excused => check(value, -sane..=sane),
+            _ => check(value, limits[0]..=limits[1])
+                .map_err(|error| if value.abs() <= sane { self.advised(error) } else { error }),
+        }
+    }
+
+    fn advised(self, error: Error) -> Error {
+        let advice = if self == Self::Recoverable { ". If it was measured, set `options.recover`" } else { "" };
+        Error { detail: error.detail + advice, ..error }
+    }
+}
+
+impl Start {
+    /// This pose of the rear axle, at rest, with the wheels straight and the trailers in line.
+    pub fn new(x: f64, y: f64, heading: f64) -> Self {
+        Self { x, y, heading, ..Self::default() }
+    }
+
+    pub(crate) fn to_end(&self, rig: &Rig, datum: &Datum, excess: Excess) -> Result<End> {
+        let limits = &rig.limits;
+        let mut hitch_angles = self.hitch_angles.clone().unwrap_or_else(|| vec![0.0; rig.trailers.len()]);
+        let (given, trailers) = (hitch_angles.len(), rig.trailers.len());
+        if given != trailers {
+            let fault = if given < trailers {
+                format!("trailer {} has none", given + 1)
+            } else {
+                format!("there is no trailer {}", trailers + 1)
+            };
+            return Err(Error::invalid(
+                "/hitch_angles",
+                format!("give one hitch angle for each trailer, {trailers} in all: {fault}"),
+            ));
+        }
+        for (i, (angle, trailer)) in hitch_angles.iter_mut().zip(&rig.trailers).enumerate() {
+            let most = trailer.max_hitch_angle;
+            let check = |angle, range| check::angle_within(format_args!("/hitch_angles/{i}"), angle, range);
+            *angle = excess.admit(*angle, [-most, most], most.max(PI), check).map_err(|error| Error {
+                detail: format!("trailer {} is past its hitch limit: {}", i + 1, error.detail),
+                ..error
+            })?;
+        }
+        let state = State {
+            t: 0.0,
+            x: check::coordinate("/x", self.x)?,
+            y: check::coordinate("/y", self.y)?,
+            heading: check::heading("/heading", self.heading)?,
+            speed: excess.admit(
+                self.speed,
+                [0.0 - limits.reverse_speed, limits.speed],
+                3.0 * limits.speed.max(limits.reverse_speed),
+                |speed, range| check::within("/speed", speed, range, "m/s"),
+            )?,
+            steer: excess.admit(self.steer, [-limits.steer, limits.steer], MAX_STEER, |steer, range| {
+                check::angle_within("/steer", steer, range)
+            })?,
+            hitch_angles,
+        };
+        let config = datum.configuration(rig, &state);
+        let lateral = state.speed.powi(2) * config.curvature.abs();
+        if lateral > limits.lateral_accel + Excess::ROUNDING && excess != Excess::Excused {
+            let detail = format!(
+                "this speed and steering give a lateral acceleration of {lateral:.3} m/s², over the limit of {}; lower either",
+                limits.lateral_accel
+            );
+            return Err(excess.advised(Error::invalid("/speed", detail)));
+        }
+        Ok(End { config, speed: state.speed })
+    }
+}
