@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Control, Method, Sample};
-use crate::affine::{Vec3, Warp};
-use crate::geometry::angle_of;
-use crate::scenario::{Deformation, Join, Plan, Stats, Summary};
+use super::sample::{Control, Sample};
+use crate::affine::{Method, Warp};
+use crate::geometry::Vec3;
+use crate::scenario::{Join, Plan, Stats, Summary};
 
 /// A changed trajectory, the commands that drive it, and what was done. A car's is also a plan.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -81,12 +81,6 @@ impl AppliedMap {
             mu: mu.map(|mu| if mu.abs() < 1e-14 { 0.0 } else { mu }),
         }
     }
-}
-
-/// A shear as a plan's joins list it.
-pub fn listed_shear(t: f64, warp: &Warp, origin: Vec3) -> Deformation {
-    let (shear, point) = (warp.shear(), warp.line.position + origin);
-    Deformation { t, x: point.x, y: point.y, heading: angle_of(shear.tangent), lambda: shear.lambda }
 }
 
 impl Adjusted {

@@ -1,78 +1,85 @@
 //! Leading a vehicle from where it was measured back to its trajectory's final state.
 
-use super::course::{Course, Goal, Knot, KnotOf};
-use super::job::{Job, Operation, Setting, not_correctable};
-use super::land::Patience;
-use super::mover::{Free, Mover};
-use super::stub::Phase;
-use super::{Adjusted, FeedbackRequest};
-use crate::affine::ease;
+use super::finish::Candidate;
+use super::judge::{Flow, Judge};
+use super::recipe::{Recipe, Tools};
+use super::request::FeedbackRequest;
+use super::sample::Sample;
+use super::setting::not_correctable;
+use crate::affine::{Choice, Deformed, Grower};
 use crate::error::Result;
+use crate::geometry::smoothstep;
 use crate::scenario::check;
+use crate::trajectory::knots::append;
+use crate::trajectory::{Arrival, redrive};
+use crate::vehicle::Knot;
+use crate::vehicle::field::SPEED;
 
 /// Errors in speed and steering are taken out at about this share of the rates allowed; gently if
-/// that works, or else briskly.
+/// that works, or else briskly. Tuned, as are the rest.
 const URGENCIES: [f64; 2] = [0.1, 0.5];
-
+/// Correcting the very end is gentlest. Rejoining after a part of the way keeps the room that the plan had.
+const PARTS: [usize; 4] = [1, 2, 4, 8];
 /// Feedback comes again and again, and strong deformations would show in the commands each time.
-const PATIENCE: Patience = Patience { strength: 0.1, ..Patience::of(4) };
+const GENTLY: Choice = Choice { strength: 0.1, ..Choice::of(4) };
+/// The least share of its planned speed that the vehicle keeps while its error fades.
+const SLOWEST: f64 = 0.25;
 
-impl Operation for FeedbackRequest {
-    fn setting(&self) -> Setting<'_> {
-        Setting { start: Some(&self.state), ..self.setting_of(&self.trajectory) }
+impl Recipe for FeedbackRequest {
+    fn samples(&self) -> (&[Sample], Option<&Sample>) {
+        (&self.trajectory, Some(&self.state))
     }
 
-    fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
-        let given = job.read("/trajectory", &self.trajectory, self.state.t)?;
+    fn propose(&self, tools @ Tools { setting, corrector, grower }: Tools, judge: &mut Judge) -> Result<Flow> {
+        let given = tools.read("/trajectory", &self.trajectory, self.state.t)?;
         let ended = self.trajectory[self.trajectory.len() - 1].t;
         check::within("/state/t", self.state.t, given.began..=ended + 1e-6, "s, the trajectory's own times")?;
-        let measured = job.mover.read(&self.state, None).map_err(|error| error.within("/state"))?;
-        let measured = Knot { t: 0.0, ..measured };
-        if job.mover.touches(&measured) {
+        let measured = setting.knot(&self.state).map_err(|error| error.within("/state"))?;
+        if setting.touches(&measured) {
             return Err(not_correctable("in this state, the vehicle collides or is outside the world").at("/state"));
         }
-        let now = given.course.knots[given.first].t;
-        let mut planned: Vec<KnotOf<M>> =
-            given.course.knots[given.first..].iter().map(|knot| Knot { t: knot.t - now, ..*knot }).collect();
-        let (last, goal) = (planned.len() - 1, Goal::exactly(given.end));
-        let simulated = URGENCIES.map(|urgency| job.simulated(&planned, &measured, urgency));
-        planned[last] = Knot { t: planned[last].t, ..given.end };
-        // Correcting the very end is gentlest. Rejoining sooner keeps the room that the plan had.
-        let answer = [1, 2, 4, 8].into_iter().find_map(|part| {
+        let mut planned = given.trajectory.knots[given.first..].to_vec();
+        let (last, arrival) = (planned.len() - 1, Arrival::exactly(given.end));
+        let simulated = URGENCIES.map(|urgency| simulated(grower, &planned, &measured, urgency));
+        planned[last] = given.end;
+        Ok(PARTS.into_iter().try_for_each(|part| {
             let rest = &planned[last / part..];
-            simulated.iter().flatten().find_map(|course| {
-                let head = course.until(course.knots.len() - rest.len());
-                job.rejoined(&head, 0, rest, PATIENCE).find_map(|mut course| {
-                    let free = Free { span: 0..course.last(), pinned: 0 };
-                    job.conclude(&mut course, &free, &goal)
-                })
+            simulated.iter().flatten().try_for_each(|driven| {
+                let head = driven.until(driven.knots.len() - rest.len());
+                let rejoined = corrector.rejoined(&head, 0, rest, GENTLY);
+                judge.consider_all(rejoined.map(|deformed| Ok(Candidate::new(deformed?, 0, arrival))))
             })
-        });
-        Ok(answer)
+        }))
     }
 }
 
-impl<M: Mover> Job<'_, M> {
-    /// What the planned commands lead to from the measured state.
-    fn simulated(&self, planned: &[KnotOf<M>], measured: &KnotOf<M>, urgency: f64) -> Option<Course<M>> {
-        let build = self.mover.build();
-        let mut course = Course { knots: vec![*measured], record: Default::default() };
-        let ahead = planned.get(1).map_or(0.0, |next| planned[0].speed + next.speed);
-        if measured.speed != 0.0 && measured.speed * ahead <= 0.0 && build.is_car {
-            // It rolls where the plan stands, or rolls the wrong way, and has to stop first.
-            let duration = (measured.speed.abs() / build.accel).max(self.dt);
-            self.grow(&mut course.knots, Phase { duration, speed: 0.0, steering: M::steering(measured) })?;
-        }
-        let (from, mut knots) = (*course.end(), planned.to_vec());
-        let errors = [
-            (from.speed - planned[0].speed).abs() / build.accel,
-            (M::steering(&from) - M::steering(&planned[0])).abs() / build.steering_rate,
-        ];
-        let remaining = planned[planned.len() - 1].t;
-        let horizon =
-            (errors[0].max(errors[1]).max(0.1 * build.speeds[0] / build.accel) / urgency).min(0.7 * remaining);
-        self.mover.simulate(&mut knots, &Knot { t: 0.0, ..from }, &|t| 1.0 - ease(t / horizon));
-        course.append(&knots);
-        Some(course)
+/// What the planned commands lead to from the measured state, while its errors in the quantities
+/// that they drive fade out.
+fn simulated(grower: Grower, planned: &[Knot], measured: &Knot, urgency: f64) -> Option<Deformed> {
+    let (model, parameters, mut driven) = (grower.model, &grower.model.parameters, vec![*measured]);
+    let ahead = planned.get(1).map_or(0.0, |next| planned[0].speed + next.speed);
+    if measured.speed != 0.0 && measured.speed * ahead <= 0.0 {
+        // It rolls where the plan stands, or rolls the wrong way, and has to stop first.
+        let duration = (measured.speed.abs() / parameters.accel).max(grower.resolution.dt);
+        grower.ramp(&mut driven, duration, &Knot { speed: 0.0, ..*measured })?;
     }
+    let (from, mut knots) = (Knot { t: planned[0].t, ..driven[driven.len() - 1] }, planned.to_vec());
+    let speeding = (from.speed - planned[0].speed).abs().max(0.1 * parameters.top_speeds[0]) / parameters.accel;
+    let steering = (from.steering - planned[0].steering).abs() / parameters.steering_rate;
+    let horizon = (speeding.max(steering) / urgency).min(0.7 * (planned[planned.len() - 1].t - from.t));
+    let wanted = model.kinematics.state(&planned[0]);
+    let mut error = model.kinematics.state_near(&from, &wanted) - wanted;
+    for knot in knots[1..].iter_mut().take_while(|knot| knot.t < from.t + horizon) {
+        let mut state = model.kinematics.state(knot);
+        let (speed, fade) = (state[SPEED], 1.0 - smoothstep((knot.t - from.t) / horizon));
+        // The stops stay where they are, and take up what is left of the error in speed.
+        error[SPEED] = if speed == 0.0 { 0.0 } else { error[SPEED] };
+        model.layout.inputs.iter().for_each(|&i| state[i] = model.bounds.clamp(i, state[i] + fade * error[i]));
+        state[SPEED] = (state[SPEED] * speed.signum()).max(SLOWEST * speed.abs()).copysign(speed);
+        *knot = model.knot(knot.t, &state, Some(&*knot));
+    }
+    knots[0] = from;
+    redrive(model, &mut knots, &[]);
+    append(&mut driven, &knots);
+    Some(Deformed { knots: driven, ..Deformed::default() })
 }

@@ -1,215 +1,110 @@
 //! Joining two trajectories: stubs on both, deformations of the first, and a blend of the speed.
 
-use super::answer::listed_shear;
-use super::course::{Course, Goal, KnotOf, distances};
-use super::job::{Job, Operation, Setting, not_correctable};
-use super::land::Patience;
-use super::mover::{Free, Mover};
-use super::stub::Phase;
-use super::ways::Choice;
-use super::{Adjusted, GapFillRequest};
-use crate::error::Result;
-use crate::geometry::lerp;
-use crate::scenario::{Blend, GapSize, Join};
-use crate::vehicle::model::Class;
+use super::answer::Adjusted;
+use super::fallback::Fallback;
+use super::finish::{Candidate, Seam};
+use super::judge::{Flow, Judge};
+use super::recipe::{Recipe, Tools};
+use super::request::GapFillRequest;
+use super::sample::Sample;
+use super::setting::{Given, not_correctable};
+use crate::affine::{Choice, Corrector, Crossing, gap_ahead};
+use crate::error::{ErrorCode, Result};
+use crate::scenario::GapSize;
+use crate::trajectory::Arrival;
+use crate::trajectory::knots::append;
 
-/// The shares of a stub's length that go to its counter-steer, in the order tried.
-const COUNTER_STEERS: [f64; 3] = [0.6, 0.85, 0.3];
+/// A gap shorter than this, in turning radii, is first tried without stubs. Tuned, as are the rest.
+const NARROW: f64 = 0.05;
+/// A straight blends the speed by itself if that takes no more than this share of the acceleration.
+const BLEND_ACCEL: f64 = 1.0 / 3.0;
+const CORRECTIONS: usize = 3;
 
-/// Both sides of a gap, grown towards each other.
-struct Prepared<M: Mover> {
-    head: Course<M>,
-    /// From the seam to the start of the second trajectory.
-    tail: Vec<KnotOf<M>>,
-    /// How many steps of straight lie before and after the seam.
-    straights: [usize; 2],
-}
+impl Recipe for GapFillRequest {
+    fn samples(&self) -> (&[Sample], Option<&Sample>) {
+        (&self.first, self.first.first())
+    }
 
-/// How to cross a gap: the signed length of each side's stub, and the speed where they meet.
-#[derive(Clone, Copy)]
-struct Crossing {
-    lengths: [f64; 2],
-    speed: f64,
-}
-
-impl Operation for GapFillRequest {
-    fn setting(&self) -> Setting<'_> {
-        self.setting_of(&self.first)
+    fn propose(&self, tools @ Tools { setting, corrector, grower }: Tools, judge: &mut Judge) -> Result<Flow> {
+        let mut first = tools.read("/first", &self.first, self.not_before)?;
+        let mut second = tools.read("/second", &self.second, f64::INFINITY)?;
+        setting.check_fixed_part(&first)?;
+        setting.check_fixed_part(&second).map_err(|error| match error.code {
+            ErrorCode::NotCorrectable => {
+                not_correctable("the second trajectory collides or leaves the world; repair it first").at("/second")
+            }
+            _ => error,
+        })?;
+        if second.trajectory.fitted {
+            // Fitting stops short of the last sample where the steering is at its limit.
+            let ended = corrector.rejoined(&second.trajectory, 0, &[second.end], Choice::of(1)).flatten().next();
+            second.trajectory = ended.unwrap_or(second.trajectory);
+        }
+        let (model, last) = (&setting.model, first.trajectory.last());
+        let ends = [&mut first.trajectory.knots[last], &mut second.trajectory.knots[0]];
+        if let Some(across) = (ends[1].line.position - ends[0].line.position).try_normalize(1e-9) {
+            ends.into_iter().filter(|end| model.pivots(end)).for_each(|end| end.line.tangent = across);
+        }
+        let (head, onward) = (&first.trajectory, &second.trajectory.knots[0]);
+        let direct = |is_due: bool| is_due.then(|| Some((Crossing::direct(grower, head, onward)?, true))).flatten();
+        let with_stubs =
+            |persists| Crossing::with_stubs(grower, head, onward).map(move |crossing| (crossing, persists));
+        // Stubs would line trailers up just where the second trajectory wants them as they were.
+        let shuns_stubs = model.rig.tows()
+            || corrector.is_guessing
+            || gap_ahead(head.end(), onward).abs() < NARROW * model.parameters.radius;
+        let mut crossings = direct(shuns_stubs)
+            .into_iter()
+            .chain(with_stubs(false))
+            .chain(with_stubs(true))
+            .chain(direct(!shuns_stubs));
+        Ok(crossings.try_for_each(|(crossing, persists)| {
+            fill(corrector, &crossing, first.first, &second, Choice { persists, ..Choice::of(CORRECTIONS) }, judge)
+        }))
     }
 
     /// The planner crosses the gap and nothing else. If it cannot either, deformation's reason stands.
-    fn fall_back<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
-        let first = job.read("/first", &self.first, f64::INFINITY)?.course;
-        let second = job.read("/second", &self.second, f64::INFINITY)?.course;
+    fn plan_anew(&self, tools: Tools, fallback: &Fallback) -> Result<Option<Adjusted>> {
+        let first = tools.read("/first", &self.first, f64::INFINITY)?.trajectory;
+        let second = tools.read("/second", &self.second, f64::INFINITY)?.trajectory;
         // Fitted knots need not end on their last sample, nor be right in their hitch angles.
-        let is_exact = !first.record.fitted && !second.record.fitted;
-        let planned = is_exact.then(|| job.replanned(first, &[Goal::exactly(second.knots[0])], &second.knots));
-        Ok(planned.and_then(Result::ok).flatten())
-    }
-
-    fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
-        let mut first = job.read("/first", &self.first, self.not_before)?;
-        let mut second = job.read("/second", &self.second, f64::INFINITY)?;
-        job.check_fixed_part(&first.course, first.first)?;
-        job.check_fixed_part(&second.course, second.first).map_err(|_| {
-            not_correctable("the second trajectory collides or leaves the world; repair it first").at("/second")
-        })?;
-        if second.course.record.fitted {
-            // Fitting stops short of the last sample where the steering is at its limit.
-            let patience = Patience::of(1);
-            let landed = job.rejoined(&second.course, 0, &[second.end], patience).next();
-            second.course = landed.unwrap_or(second.course);
+        if first.fitted || second.fitted {
+            return Ok(None);
         }
-        let last = first.course.last();
-        let across = (second.course.line(0).position - first.course.line(last).position).try_normalize(1e-9);
-        for knot in [&mut first.course.knots[last], &mut second.course.knots[0]] {
-            *knot = across.and_then(|tangent| job.mover.pivoted(knot, tangent)).unwrap_or(*knot);
-        }
-        let (head, onward) = (&first.course, &second.course.knots[0]);
-        let crossings = job.crossings(head.end(), onward);
-        let with_stubs = || {
-            let stubs = crossings.iter().flat_map(|&crossing| COUNTER_STEERS.map(|share| (crossing, share)));
-            stubs.filter_map(|(crossing, share)| job.with_stubs(head, onward, crossing, share))
-        };
-        let fill = |prepared: Prepared<M>, persists: bool| {
-            job.fill(&prepared, first.first, &second.course, &second.end, Patience { persists, ..Patience::of(3) })
-        };
-        let direct = || job.without_stubs(head, onward).and_then(|prepared| fill(prepared, true));
-        // Stubs would line trailers up just where the second trajectory wants them as they were.
-        let build = job.mover.build();
-        let shuns_stubs = build.tows || job.is_mending() || job.gap(head.end(), onward).abs() < 0.05 * build.radius;
-        Ok((shuns_stubs.then(direct).flatten())
-            .or_else(|| with_stubs().find_map(|prepared| fill(prepared, false)))
-            .or_else(|| with_stubs().find_map(|prepared| fill(prepared, true)))
-            .or_else(|| (!shuns_stubs).then(direct)?))
+        Ok(fallback.plan_on(first, &[Arrival::exactly(second.knots[0])], &second.knots).ok().flatten())
     }
 }
 
-impl<M: Mover> Job<'_, M> {
-    /// How far ahead of one knot the other lies.
-    fn gap(&self, from: &KnotOf<M>, to: &KnotOf<M>) -> f64 {
-        let (from, to) = (M::line(from), M::line(to));
-        let across = to.position - from.position;
-        across.dot(&(from.tangent + to.tangent).try_normalize(1e-9).unwrap_or(from.tangent))
-    }
-
-    /// A speed for covering `length` from or to a standstill.
-    fn cruise(&self, length: f64) -> f64 {
-        let build = self.mover.build();
-        (0.5 * build.accel * length.abs()).sqrt().min(build.speeds[usize::from(length < 0.0)]).copysign(length)
-    }
-
-    /// A side that moves keeps its gear. One at rest sets off towards the other, or in its gear.
-    fn crossings(&self, from: &KnotOf<M>, to: &KnotOf<M>) -> Vec<Crossing> {
-        let (build, gap, speeds) = (self.mover.build(), self.gap(from, to), [from.speed, to.speed]);
-        let mut choices = [gap, from.speed + to.speed, -gap]
-            .map(|otherwise| speeds.map(|speed| if speed == 0.0 { otherwise.signum() } else { speed.signum() }))
-            .to_vec();
-        choices.dedup();
-        choices.retain(|gears| gears.iter().all(|&gear| gear > 0.0 || build.speeds[1] > 0.0));
-        let crossing = |gears: [f64; 2]| {
-            if gears[0] == gears[1] {
-                let length = gears[0] * (gears[0] * gap).max(0.2 * build.radius);
-                let mean = (from.speed + to.speed) / 2.0;
-                let speed = if from.speed * to.speed == 0.0 { self.cruise(length) } else { mean };
-                return Crossing { lengths: [length / 2.0; 2], speed: gears[0] * speed.abs().max(mean.abs()) };
-            }
-            // Each side needs room to stop, and one of them covers the gap as well.
-            let mut lengths =
-                [0, 1].map(|side| gears[side] * (speeds[side].powi(2) / build.accel + 0.2 * build.radius));
-            let short = gap - lengths[0] - lengths[1];
-            lengths[usize::from(short * gears[0] < 0.0)] += short;
-            Crossing { lengths, speed: 0.0 }
-        };
-        choices.into_iter().map(crossing).collect()
-    }
-
-    fn with_stubs(&self, first: &Course<M>, onward: &KnotOf<M>, crossing: Crossing, share: f64) -> Option<Prepared<M>> {
-        let (mut head, mut tail) = (first.clone(), vec![*onward]);
-        let stub = |knots: &mut Vec<KnotOf<M>>, length: f64, time: f64| {
-            let own = knots[knots.len() - 1].speed;
-            let speed = match (own, crossing.speed) {
-                (0.0, 0.0) => self.cruise(length),
-                _ => lerp(own * own, crossing.speed.powi(2), share).sqrt().copysign(length),
-            };
-            let phase = |part: f64, from: f64, speed: f64| Phase {
-                duration: time * 2.0 * part * length / (from + speed),
-                speed,
-                steering: 0.0,
-            };
-            self.grow(knots, phase(share, own, speed))?;
-            let straight_from = knots.len();
-            self.grow(knots, phase(1.0 - share, speed, crossing.speed))?;
-            Some(knots.len() - straight_from)
-        };
-        let straights = [stub(&mut head.knots, crossing.lengths[0], 1.0)?, stub(&mut tail, crossing.lengths[1], -1.0)?];
-        tail.reverse();
-        Some(Prepared { head, tail, straights })
-    }
-
-    /// For a gap with no room for stubs: the first side drives on into the second's speed and steering.
-    fn without_stubs(&self, first: &Course<M>, onward: &KnotOf<M>) -> Option<Prepared<M>> {
-        let (mut head, from) = (first.clone(), first.end());
-        let duration = 2.0 * self.gap(from, onward) / (from.speed + onward.speed);
-        if from.speed * onward.speed >= 0.0 && duration.is_finite() && duration > self.dt {
-            self.grow(&mut head.knots, Phase { duration, speed: onward.speed, steering: M::steering(onward) })?;
-        } else if from.speed == 0.0 && onward.speed == 0.0 {
-            self.grow_steering(&mut head.knots, M::steering(onward))?;
-        }
-        Some(Prepared { head, tail: vec![*onward], straights: [0; 2] })
-    }
-
-    fn fill(
-        &self,
-        Prepared { head, tail, straights }: &Prepared<M>,
-        first: usize,
-        second: &Course<M>,
-        end: &KnotOf<M>,
-        patience: Patience,
-    ) -> Option<Adjusted> {
-        let (seam, meeting) = (head.last(), Goal::exactly(tail[0]));
-        let (apart, lines) = (first..seam, [head.line(seam), M::line(&tail[0])]);
-        let gap = GapSize {
-            position: (lines[0].position - lines[1].position).norm(),
-            heading: lines[0].tangent.angle(&lines[1].tangent),
-            hitch_angle: M::hitch_gap(head.end(), &tail[0]),
-        };
-        self.landings(head, apart.clone(), lines[1].into(), Choice::default(), patience).find_map(|mut course| {
-            let from = course.first_change(&apart);
-            self.settle_steering(&mut course, from, &tail[0]).then_some(())?;
-            // A straight too short for the whole difference shares it with what comes before.
-            let (begin, mismatch) = (seam - straights[0], (course.end().speed - tail[0].speed).abs());
-            let is_long = (course.end().t - course.knots[begin].t) * self.mover.build().accel > 3.0 * mismatch;
-            self.arrive(&mut course, from, is_long.then_some(begin), &meeting);
-            course.record.seam = Some(seam);
-            course.touch(seam.saturating_sub(1));
-            course.append(tail);
-            let mut goal = (course.last(), second.knots[0]);
-            course.append(&second.knots);
-            if second.record.fitted {
-                (goal, course.record.fitted) = ((course.last(), *end), true);
-            }
-            let free = Free { span: first..goal.0, pinned: first };
-            let answer = self.conclude(&mut course, &free, &Goal::exactly(goal.1))?;
-            // Mending draws the path anew, and leaves no straights.
-            let straights = if self.is_mending() { [0; 2] } else { *straights };
-            Some(Adjusted { joins: vec![self.join(&course, course.record.seam?, straights, gap)], ..answer })
-        })
-    }
-
-    fn join(&self, course: &Course<M>, seam: usize, [before, after]: [usize; 2], gap: GapSize) -> Join {
-        let (build, straight) = (self.mover.build(), &course.knots[seam - before..=seam + after]);
-        let shears = course.record.warps.iter().rev().filter(|_| build.class == Class::Two);
-        Join {
-            t: course.knots[seam].t,
-            gap,
-            deformations: shears.map(|(knot, warp)| listed_shear(course.knots[*knot].t, warp, build.origin)).collect(),
-            blend: Blend {
-                length: distances(straight)[before + after],
-                from_speed: straight[0].speed.abs(),
-                to_speed: straight[before + after].speed.abs(),
-            },
-            ..Join::default()
-        }
-    }
+/// Deforms the head of a crossing, after knot `first`, onto its tail.
+fn fill(
+    corrector: Corrector,
+    crossing: &Crossing,
+    first: usize,
+    second: &Given,
+    choice: Choice,
+    judge: &mut Judge,
+) -> Flow {
+    let Crossing { head, tail, straights } = crossing;
+    let (ends, apart, mut rest) = ([head.end(), &tail[0]], first..head.last(), tail.clone());
+    let gap = GapSize {
+        position: (ends[0].line.position - ends[1].line.position).norm(),
+        heading: ends[0].line.tangent.angle(&ends[1].line.tangent),
+        hitch_angle: ends[0].configuration().hitch_gap(&ends[1].configuration()),
+    };
+    let (seam, straight) = (Seam { knot: apart.end, straights: *straights, gap }, apart.end - straights[0]);
+    append(&mut rest, &second.trajectory.knots);
+    // Fitted knots are no more exact than the first trajectory's, and are finished with them.
+    let (end, arrival) =
+        if second.trajectory.fitted { (rest.len(), second.end) } else { (tail.len(), second.trajectory.knots[0]) };
+    judge.consider_all(corrector.onto(head, apart.clone(), ends[1].line.into(), choice).map(|deformed| {
+        let deformed = deformed?;
+        let (time, mismatch) = (ends[0].t - head.knots[straight].t, (deformed.end().speed - ends[1].speed).abs());
+        let is_long = BLEND_ACCEL * corrector.model.parameters.accel * time > mismatch;
+        let from = (deformed.first_change(&apart), is_long.then_some(straight));
+        let mut joined = corrector.arrive(deformed, from, &Arrival::exactly(tail[0]), &rest)?;
+        joined.touch(seam.knot.saturating_sub(1));
+        joined.fitted |= second.trajectory.fitted;
+        let candidate = Candidate::new(joined, first, Arrival::exactly(arrival));
+        Ok(Candidate { free: first..seam.knot + end - 1, seam: Some(seam), ..candidate })
+    }))
 }

@@ -19,30 +19,30 @@
 //! ```
 
 mod answer;
-mod car;
 mod correct;
-mod course;
+mod fallback;
 mod feedback;
+mod finish;
 mod gap_fill;
-mod job;
-mod land;
-mod mover;
-mod read;
+mod judge;
+mod recipe;
 mod repair;
-mod replan;
 mod request;
-mod robot;
 mod sample;
-mod steer;
-mod stub;
-mod ways;
+mod setting;
+#[cfg(test)]
+mod tests;
+mod vehicle;
 
+pub use crate::affine::Method;
 use crate::deadline::Deadline;
 use crate::error::Result;
+pub use crate::vehicle::RobotModel;
 pub use answer::{Adjusted, AppliedMap, Solver};
 pub(crate) use request::Request;
-pub use request::{CorrectRequest, FeedbackRequest, GapFillRequest, Method, RepairRequest, Target, Via};
+pub use request::{CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest, Target, Via};
 pub use sample::{Control, Sample};
+pub use vehicle::{AnyVehicle, Robot, RobotLimits};
 
 /// Moves the end of a trajectory to a target, exactly.
 ///

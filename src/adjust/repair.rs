@@ -3,180 +3,195 @@
 //! A detour is two corrections: one takes a point of the path to a free waypoint beside it, and the
 //! next takes a later point back to where it was.
 
-use std::cell::Cell;
+use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
-use super::course::{Aim, Course, Goal, distances};
-use super::job::{Job, Operation, Setting, not_correctable};
-use super::land::Patience;
-use super::mover::{Free, Mover};
-use super::read::Given;
-use super::ways::Choice;
-use super::{Adjusted, RepairRequest, Sample, Target};
-use crate::affine::Vec3;
+use super::answer::Adjusted;
+use super::fallback::Fallback;
+use super::finish::Candidate;
+use super::judge::{Flow, Judge, or_stop};
+use super::recipe::{Recipe, Tools};
+use super::request::{RepairRequest, Target};
+use super::sample::Sample;
+use super::setting::{Given, Setting, not_correctable};
+use crate::affine::{Choice, Corrector, Deformed};
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::{Vec2, left_of};
+use crate::geometry::{Line, Vec2, Vec3, left_of};
 use crate::scenario::check;
+use crate::trajectory::knots::distances;
+use crate::trajectory::{Arrival, Waypoint, align_attitude};
 
 /// Poses that one request may name.
 const VIA_POSES: usize = 64;
-/// Knots that may be deformed in all, which bounds work and memory without a look at the clock.
-const BUDGET: usize = 3_000_000;
-/// How many clear courses are finished and checked, if nothing else is spent.
-const CONCLUSIONS: usize = 16;
-/// The share of a car's time limit after which the rest is left to the planner.
-const BEFORE_PLANNING: f64 = 0.4;
 /// Obstacles that one trajectory is steered round.
 const DETOURS: usize = 64;
+/// Knots that may be deformed in all, which bounds work and memory without a look at the clock, and
+/// the least that a candidate counts for. Tuned, as are the rest.
+const BUDGET: usize = 3_000_000;
+const LEAST_CHARGE: usize = 1_000;
+/// How many clear trajectories are finished and checked, if nothing else is spent.
+const CONCLUSIONS: usize = 16;
+/// The share of the time limit after which the rest is left to the planner, where there is one.
+const BEFORE_PLANNING: f64 = 0.4;
 /// How far before and after an obstacle a detour reaches, in turning radii, in the order tried.
 const REACHES: [f64; 3] = [4.0, f64::INFINITY, 2.0];
-const BRIEF: Patience = Patience { may_miss: false, ..Patience::of(1) };
+/// The nearest waypoint beside the path, in widths; the ratio of each next one's offset; and their number.
+const OFFSETS: (f64, f64, i32) = (0.15, 1.25, 24);
+const BRIEFLY: Choice = Choice { may_miss: false, ..Choice::of(1) };
 
-/// A goal, and the knot that is to be on it.
-type Stop<S> = (usize, Goal<S>);
-
-struct Repair<'a, M: Mover> {
-    job: &'a Job<'a, M>,
-    /// The knots whose poses are fixed, in order: the last that may not change, each via, and the end.
-    pins: Vec<usize>,
-    goal: Goal<M::Shape>,
-    budget: Cell<usize>,
-    deadline: Deadline,
-}
-
-impl Operation for RepairRequest {
-    fn setting(&self) -> Setting<'_> {
-        self.setting_of(&self.trajectory)
+impl Recipe for RepairRequest {
+    fn samples(&self) -> (&[Sample], Option<&Sample>) {
+        (&self.trajectory, self.trajectory.first())
     }
 
-    fn may_mend(&self) -> bool {
-        // The optimiser would move the via poses.
+    /// The optimiser would move the via poses.
+    fn may_optimise(&self) -> bool {
         self.via.is_empty()
     }
 
-    fn attempt<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
-        let given = job.read("/trajectory", &self.trajectory, self.not_before)?;
-        let (goal, stops) = (Goal::exactly(given.end), self.stops(job.mover, &given)?);
-        job.check_fixed_part(&given.course, given.first)?;
-        if job.mover.touches(&goal.knot) {
+    fn propose(&self, tools @ Tools { setting, corrector, .. }: Tools, judge: &mut Judge) -> Result<Flow> {
+        let given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
+        let (pins, arrivals) = self.pins(setting, &given)?;
+        setting.check_fixed_part(&given)?;
+        if setting.touches(&given.end) {
             return Err(not_correctable(
                 "in its final state the vehicle collides or leaves the world; correct that first",
             ));
         }
-        let pins = [given.first].into_iter().chain(stops.iter().map(|stop| stop.0)).chain([given.course.last()]);
-        let share = if job.mover.build().is_car { BEFORE_PLANNING } else { 1.0 };
-        let deadline = job.deadline.limited_to(share * self.options.time_limit);
-        let repair = Repair { job, pins: pins.collect(), goal, budget: Cell::new(BUDGET), deadline };
-        Ok(repair.pass_through(&given.course, &stops, 0))
+        let share = if setting.model.can_be_planned_for() { BEFORE_PLANNING } else { 1.0 };
+        let deadline = setting.deadline.limited_to(share * self.options.time_limit);
+        let mut repair = Repair { setting, corrector, pins, arrivals, budget: BUDGET, deadline };
+        Ok(repair.pass_through(&given.trajectory, 0, judge))
     }
 
-    fn fall_back<M: Mover>(&self, job: &Job<M>) -> Result<Option<Adjusted>> {
-        let given = job.read("/trajectory", &self.trajectory, self.not_before)?;
-        let stops = self.stops(job.mover, &given)?.into_iter().map(|(_, goal)| goal);
-        let goals: Vec<_> = stops.chain([Goal::exactly(given.end)]).collect();
-        job.replanned(given.course.until(given.first), &goals, &[])
+    fn plan_anew(&self, tools: Tools, fallback: &Fallback) -> Result<Option<Adjusted>> {
+        let given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
+        fallback.plan_on(given.trajectory.until(given.first), &self.pins(tools.setting, &given)?.1, &[])
     }
 }
 
 impl RepairRequest {
-    /// Each via pose is to be passed where the trajectory comes nearest to it, after the one before.
-    fn stops<M: Mover>(&self, mover: &M, given: &Given<M>) -> Result<Vec<Stop<M::Shape>>> {
+    /// See [`Repair`]. Each via pose is passed where the trajectory comes nearest to it, after the one before.
+    fn pins(&self, setting: &Setting, given: &Given) -> Result<(Vec<usize>, Vec<Arrival>)> {
         check::count("/via", self.via.len(), VIA_POSES, "poses")?;
-        let (mut stops, mut after) = (Vec::new(), given.first);
+        let (knots, last) = (&given.trajectory.knots, given.trajectory.last());
+        let (mut pins, mut arrivals) = (vec![given.first], Vec::new());
         for (index, via) in self.via.iter().enumerate() {
-            let (course, origin) = (&given.course, mover.build().origin);
-            let away = |knot: &usize| ((course.line(*knot).position + origin).xy() - Vec2::new(via.x, via.y)).norm();
-            after = (after + 1..course.last()).min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(course.last());
-            let later = self.trajectory.partition_point(|sample| sample.t - given.began < course.knots[after].t);
-            let nearby: &Sample = &self.trajectory[later.min(self.trajectory.len() - 1)];
+            let away = |knot: &usize| {
+                (knots[*knot].line.position.xy() + setting.datum.origin - Vec2::new(via.x, via.y)).norm()
+            };
+            let pin = (pins[index] + 1..last).min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(last);
+            let later = self.trajectory.partition_point(|sample| sample.t - given.began < knots[pin].t);
+            let nearby = &self.trajectory[later.min(self.trajectory.len() - 1)];
             let target = Target { x: Some(via.x), y: Some(via.y), z: via.z, heading: via.heading, ..Target::default() };
-            stops.push((after, target.goal(mover, nearby).map_err(|error| error.within(&format!("/via/{index}")))?));
+            arrivals.push(target.arrival(setting, nearby).map_err(|error| error.within(&format!("/via/{index}")))?);
+            pins.push(pin);
         }
-        Ok(stops)
+        pins.push(last);
+        arrivals.push(Arrival::exactly(given.end));
+        Ok((pins, arrivals))
     }
 }
 
-impl<M: Mover> Repair<'_, M> {
+struct Repair<'a> {
+    setting: &'a Setting<'a>,
+    corrector: Corrector<'a>,
+    /// The knots whose poses are fixed, in order: the last that may not change, each via, and the end.
+    pins: Vec<usize>,
+    /// The state at each but the first of those.
+    arrivals: Vec<Arrival>,
+    budget: usize,
+    deadline: Deadline,
+}
+
+impl Repair<'_> {
     /// Charges for one candidate. False when there is nothing left.
-    fn afford(&self, course: &Course<M>) -> bool {
-        self.budget.set(self.budget.get().saturating_sub(course.knots.len().max(1_000)));
-        self.budget.get() > 0 && !self.job.is_over() && !self.deadline.has_passed()
+    fn afford(&mut self, trajectory: &Deformed) -> bool {
+        self.budget = self.budget.saturating_sub(trajectory.knots.len().max(LEAST_CHARGE));
+        self.budget > 0 && !self.deadline.has_passed()
     }
 
-    /// Lands on each stop from number `done` on, then on the end, and then clears the obstacles.
-    fn pass_through(&self, course: &Course<M>, stops: &[Stop<M::Shape>], done: usize) -> Option<Adjusted> {
-        let (job, from, patience) = (self.job, self.pins[done], Patience::of(2));
-        let Some((knot, goal)) = stops.get(done) else {
-            let end = [self.goal.knot];
-            let mut returned = job.rejoined(course, from, &end, patience).take_while(|course| self.afford(course));
-            return returned.find_map(|course| self.clear(course, 0, 0));
-        };
-        let landings = job.landings(course, from..*knot, Aim::of(job.mover, goal), Choice::default(), patience);
-        let answer = landings.take_while(|course| self.afford(course)).find_map(|mut course| {
-            job.mover.align(&mut course.knots[from..], knot - from, goal);
-            self.pass_through(&course, stops, done + 1)
-        });
-        job.refuse(|| format!("no deformation passes through the pose at /via/{done}"));
-        answer
-    }
-
-    /// Hitch angles are closed after the last obstacle if they can be, which keeps the detours clear.
-    fn conclude(&self, course: &Course<M>, passed: usize) -> Option<Adjusted> {
-        let (job, last_via) = (self.job, self.pins[self.pins.len() - 2]);
-        self.budget.set(self.budget.get().saturating_sub(BUDGET / CONCLUSIONS));
-        let later = (job.mover.build().tows && !job.is_mending() && passed > last_via).then_some(passed);
-        later.into_iter().chain([last_via]).find_map(|pinned| {
-            job.conclude(&mut course.clone(), &Free { span: self.pins[0]..course.last(), pinned }, &self.goal)
-        })
+    /// Meets each arrival from number `done` on, and then clears the obstacles.
+    fn pass_through(&mut self, given: &Deformed, done: usize, judge: &mut Judge) -> Flow {
+        let (corrector, span, arrival) = (self.corrector, self.pins[done]..self.pins[done + 1], self.arrivals[done]);
+        for mut deformed in
+            corrector.onto(given, span.clone(), arrival.waypoint(corrector.model), Choice::of(2)).flatten()
+        {
+            if !self.afford(&deformed) {
+                break;
+            }
+            if done + 1 < self.arrivals.len() {
+                align_attitude(corrector.model, &mut deformed.knots[span.start..], span.len(), &arrival);
+                self.pass_through(&deformed, done + 1, judge)?;
+            } else if let Ok(arrived) = corrector.arrive(deformed, (span.start, None), &arrival, &[]) {
+                self.clear(&arrived, 0, 0, judge)?;
+            }
+        }
+        if done + 1 < self.arrivals.len() {
+            judge.refuse(|| format!("no deformation passes through the pose at /via/{done}"));
+        }
+        Continue(())
     }
 
     /// Steers round the first obstacle that is left, and then round the others. The last of the
     /// `detours` so far was past its obstacle at knot `passed`.
-    fn clear(&self, course: Course<M>, detours: usize, passed: usize) -> Option<Adjusted> {
-        let (job, first) = (self.job, self.pins[0]);
-        let first_hit = |course: &Course<M>| job.mover.first_hit(&course.knots[first..]).map(|knot| first + knot);
-        let Some(hit) = first_hit(&course) else { return self.conclude(&course, passed) };
+    fn clear(&mut self, given: &Deformed, detours: usize, passed: usize, judge: &mut Judge) -> Flow {
+        let (setting, first) = (self.setting, self.pins[0]);
+        let first_hit = |of: &Deformed| or_stop(setting.first_hit(&of.knots[first..]).map(|hit| Some(first + hit?)));
+        let Some(hit) = first_hit(given)? else { return self.conclude(given, passed, judge) };
         let next_pin = self.pins.partition_point(|&pin| pin <= hit).min(self.pins.len() - 1);
         let room = self.pins[next_pin - 1]..self.pins[next_pin];
-        let past = (hit + 2..room.end).find(|&knot| !job.mover.touches(&course.knots[knot])).unwrap_or(room.end);
-        let (along, radius) = (distances(&course.knots), job.mover.build().radius);
+        let past = (hit + 2..room.end).find(|&knot| !setting.touches(&given.knots[knot])).unwrap_or(room.end);
+        let (along, radius) = (distances(&given.knots), setting.model.parameters.radius);
         let knot_at = |distance: f64| along.partition_point(|&at| at < distance).clamp(room.start, room.end);
         let beside = knot_at((along[hit] + along[past]) / 2.0);
         let spans = REACHES.map(|reach| knot_at(along[hit] - reach * radius)..knot_at(along[past] + reach * radius));
         // A detour that only just gets past would be undone by the next; it is the last resort.
-        let answer =
-            [knot_at(along[past] + radius), past].into_iter().filter(|_| detours < DETOURS).find_map(|beyond| {
-                self.waypoints(&course, beside).take_while(|_| self.afford(&course)).find_map(|aim| {
-                    let distinct = spans.iter().enumerate().filter(|(i, span)| !spans[..*i].contains(span));
-                    distinct.filter_map(|(_, span)| self.detour(&course, span, beside, aim)).find_map(|detoured| {
-                        let gets_past = first_hit(&detoured).is_none_or(|next| next >= beyond && next > hit);
-                        gets_past.then(|| self.clear(detoured, detours + 1, past))?
-                    })
-                })
-            });
-        if answer.is_none() && detours == 0 {
-            job.forget_reason();
-            job.refuse(|| {
-                format!("no admissible detour was found round what is hit after {:.2} s", course.knots[hit].t)
-            });
+        for beyond in [knot_at(along[past] + radius), past].into_iter().filter(|_| detours < DETOURS) {
+            for waypoint in waypoints(given.knots[beside].line, setting.model.parameters.width) {
+                if !self.afford(given) {
+                    break;
+                }
+                for (_, span) in spans.iter().enumerate().filter(|(i, span)| !spans[..*i].contains(span)) {
+                    if let Some(detoured) = self.detour(given, span, beside, waypoint)
+                        && first_hit(&detoured)?.is_none_or(|next| next >= beyond && next > hit)
+                    {
+                        self.clear(&detoured, detours + 1, past, judge)?;
+                    }
+                }
+            }
         }
-        answer
+        if detours == 0 {
+            let t = given.knots[hit].t;
+            judge.reason = Some(format!("no admissible detour was found round what is hit after {t:.2} s"));
+        }
+        Continue(())
     }
 
-    /// Places to either side of a knot, nearest first.
-    fn waypoints(&self, course: &Course<M>, knot: usize) -> impl Iterator<Item = Aim> + use<M> {
-        let (line, width) = (course.line(knot), self.job.mover.build().width);
-        let left = left_of(line.tangent.xy()).try_normalize(1e-9).map_or(Vec3::y(), |left| left.push(0.0));
-        let offsets = (0..24).map(move |step| 0.15 * width * 1.25_f64.powi(step)).flat_map(|offset| [offset, -offset]);
-        offsets.map(move |offset| Aim { position: line.position + offset * left, tangent: Some(line.tangent) })
+    /// The trajectory with knot `beside` on the waypoint, and as it was outside `span`.
+    fn detour(&mut self, given: &Deformed, span: &Range<usize>, beside: usize, waypoint: Waypoint) -> Option<Deformed> {
+        let (corrector, head) = (self.corrector, given.until(span.end));
+        let out = corrector.onto(&head, span.start..beside, waypoint, BRIEFLY).flatten().next()?;
+        let is_free = self.afford(&out) && !self.setting.touches(&out.knots[beside]);
+        is_free.then(|| corrector.rejoined(&out, beside, &given.knots[span.end..], BRIEFLY).flatten().next())?
     }
 
-    /// The course with knot `beside` on the waypoint, and as it was outside `span`.
-    fn detour(&self, course: &Course<M>, span: &Range<usize>, beside: usize, waypoint: Aim) -> Option<Course<M>> {
-        let (job, head) = (self.job, course.until(span.end));
-        let is_free = |out: &Course<M>| self.afford(out) && !job.mover.touches(&out.knots[beside]);
-        let out = job.landings(&head, span.start..beside, waypoint, Choice::default(), BRIEF).next().filter(is_free)?;
-        job.rejoined(&out, beside, &course.knots[span.end..], BRIEF).next()
+    /// Hitch angles are closed after the last obstacle if they can be, which keeps the detours clear.
+    fn conclude(&mut self, cleared: &Deformed, passed: usize, judge: &mut Judge) -> Flow {
+        let (last_via, arrival) = (self.pins[self.pins.len() - 2], self.arrivals[self.arrivals.len() - 1]);
+        self.budget = self.budget.saturating_sub(BUDGET / CONCLUSIONS);
+        let later =
+            (self.setting.model.rig.tows() && !self.corrector.is_guessing && passed > last_via).then_some(passed);
+        let candidate = |pinned| Candidate { pinned, ..Candidate::new(cleared.clone(), self.pins[0], arrival) };
+        later.into_iter().chain([last_via]).try_for_each(|pinned| judge.consider(candidate(pinned)))
     }
+}
+
+/// Places to either side of a line, nearest first.
+fn waypoints(line: Line, width: f64) -> impl Iterator<Item = Waypoint> {
+    let (nearest, ratio, count) = OFFSETS;
+    let left = left_of(line.tangent.xy()).try_normalize(1e-9).map_or(Vec3::y(), |left| left.push(0.0));
+    let offsets = (0..count).map(move |step| nearest * width * ratio.powi(step)).flat_map(|offset| [offset, -offset]);
+    offsets.map(move |offset| Line { position: line.position + offset * left, ..line }.into())
 }

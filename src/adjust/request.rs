@@ -4,37 +4,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::job::{Setting, carry_out};
-use super::robot::RobotSpec;
-use super::{Adjusted, Sample};
+use super::answer::Adjusted;
+use super::recipe::{Recipe, carry_out};
+use super::sample::Sample;
+use super::setting::Setting;
+use super::vehicle::AnyVehicle;
+use crate::affine::Method;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::problem::Tolerance;
 #[cfg(feature = "cli")]
 use crate::scenario::request::Site;
-use crate::scenario::vehicle::VehicleSpec;
-use crate::scenario::world::WorldSpec;
-use crate::scenario::{Options, json};
-
-/// A `car` as in a scenario, or one of the other models.
-// It is read in two steps, because its `model` decides which fields are known.
-#[derive(JsonSchema)]
-#[serde(untagged)]
-#[schemars(rename = "AnyVehicle")]
-pub enum Vehicle {
-    Car(VehicleSpec),
-    Robot(RobotSpec),
-}
-
-impl Vehicle {
-    pub fn read(vehicle: &Value) -> Result<Self> {
-        let parsed = match vehicle.get("model") {
-            Some(model) if model != "car" => json::from_value(vehicle.clone()).map(Self::Robot),
-            _ => json::from_value(vehicle.clone()).map(Self::Car),
-        };
-        parsed.map_err(|error| error.within("/vehicle"))
-    }
-}
+use crate::scenario::{Options, World, json};
 
 /// What the service and the command line need of any of the four requests.
 pub(crate) trait Request {
@@ -45,7 +26,7 @@ pub(crate) trait Request {
     fn options_mut(&mut self) -> &mut Options;
 
     #[cfg(feature = "cli")]
-    fn world_mut(&mut self) -> &mut WorldSpec;
+    fn world_mut(&mut self) -> &mut World;
 
     #[cfg(feature = "cli")]
     fn title(&self) -> Option<&str>;
@@ -55,9 +36,9 @@ pub(crate) trait Request {
     fn site(&self, near: [f64; 2]) -> Result<Site>;
 }
 
-/// Defines a request with the fields that all four have, and its own.
+/// Defines a request with the fields that all four have and its own, and its constructor's own arguments and fields.
 macro_rules! request {
-    ($(#[$doc:meta])* $name:ident { $($own:tt)* }) => {
+    ($(#[$doc:meta])* $name:ident { $($own:tt)* } new($($argument:tt)*) { $($field:ident $(: $value:expr)?),* }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
@@ -72,8 +53,8 @@ macro_rules! request {
             /// Ignored; for people.
             #[serde(default, skip_serializing_if = "Option::is_none")]
             pub(crate) description: Option<Value>,
-            #[schemars(with = "Vehicle")]
-            pub(crate) vehicle: Value,
+            /// What drives.
+            pub vehicle: AnyVehicle,
             /// The time limit and the longest step; the rest matters only where the planner is called.
             #[serde(default)]
             pub options: Options,
@@ -82,7 +63,8 @@ macro_rules! request {
 
         impl Request for $name {
             fn answer(&self, clock: &Deadline) -> Result<Adjusted> {
-                carry_out(self, clock)
+                let (samples, start) = self.samples();
+                carry_out(self, &Setting::new(&self.vehicle, &self.world, &self.options, samples, start, clock)?)
             }
 
             #[cfg(feature = "cli")]
@@ -91,7 +73,7 @@ macro_rules! request {
             }
 
             #[cfg(feature = "cli")]
-            fn world_mut(&mut self) -> &mut WorldSpec {
+            fn world_mut(&mut self) -> &mut World {
                 &mut self.world
             }
 
@@ -102,22 +84,23 @@ macro_rules! request {
 
             #[cfg(feature = "cli")]
             fn site(&self, near: [f64; 2]) -> Result<Site> {
-                Site::new(&json::from_value(self.vehicle.clone())?, &self.world, near, &Deadline::start())
+                Site::new(self.vehicle.car()?, &self.world, near, &Deadline::start())
             }
         }
 
         impl $name {
+            /// The request with every other field at its default. Its numbers are checked when it is carried out.
+            pub fn new(vehicle: impl Into<AnyVehicle>, $($argument)*) -> Self {
+                let (vehicle, options) = (vehicle.into(), Options::default());
+                Self { schema: None, name: None, description: None, vehicle, options, $($field $(: $value)?),* }
+            }
+
             /// Reads the request. Its vehicle and its numbers are checked when it is carried out.
             ///
             /// # Errors
             /// `invalid_request`, pointing at the field, if this is not such a request.
             pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
                 json::from_slice(json.as_ref())
-            }
-
-            pub(super) fn setting_of<'a>(&'a self, samples: &'a [Sample]) -> Setting<'a> {
-                let Self { vehicle, world, options, .. } = self;
-                Setting { vehicle, world, options, samples, start: samples.first() }
             }
         }
     };
@@ -126,8 +109,9 @@ macro_rules! request {
 request! {
     /// Move the end of a trajectory to a target.
     CorrectRequest {
+        /// The default is empty and unbounded.
         #[serde(default)]
-        pub(crate) world: WorldSpec,
+        pub world: World,
         /// The states to change.
         pub trajectory: Vec<Sample>,
         /// Where they are to end.
@@ -142,13 +126,17 @@ request! {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub instants: Vec<f64>,
     }
+    new(trajectory: Vec<Sample>, target: Target) {
+        world: World::default(), trajectory, target, not_before: 0.0, method: None, instants: Vec::new()
+    }
 }
 
 request! {
     /// Join two trajectories.
     GapFillRequest {
+        /// The default is empty and unbounded.
         #[serde(default)]
-        pub(crate) world: WorldSpec,
+        pub world: World,
         /// The trajectory before the gap, which is deformed.
         pub first: Vec<Sample>,
         /// The trajectory after the gap, which stays as it is.
@@ -157,12 +145,14 @@ request! {
         #[serde(default)]
         pub not_before: f64,
     }
+    new(first: Vec<Sample>, second: Vec<Sample>) { world: World::default(), first, second, not_before: 0.0 }
 }
 
 request! {
     /// Steer a trajectory round new obstacles, and back to its own final state.
     RepairRequest {
-        pub(crate) world: WorldSpec,
+        /// With the new obstacles.
+        pub world: World,
         /// The states to change.
         pub trajectory: Vec<Sample>,
         /// Poses to pass through, in order.
@@ -172,18 +162,21 @@ request! {
         #[serde(default)]
         pub not_before: f64,
     }
+    new(trajectory: Vec<Sample>, world: World) { world, trajectory, via: Vec::new(), not_before: 0.0 }
 }
 
 request! {
     /// Lead a vehicle that is off its trajectory back to that trajectory's final state.
     FeedbackRequest {
+        /// The default is empty and unbounded.
         #[serde(default)]
-        pub(crate) world: WorldSpec,
+        pub world: World,
         /// The states that were to be driven.
         pub trajectory: Vec<Sample>,
         /// The state as measured, with its time on the trajectory's clock.
         pub state: Sample,
     }
+    new(trajectory: Vec<Sample>, state: Sample) { world: World::default(), trajectory, state }
 }
 
 /// The state to end in, with the fields of a sample. Of those left out, `heading`, `pitch` and
@@ -237,24 +230,9 @@ pub struct Via {
     pub heading: Option<f64>,
 }
 
-/// A way to correct the end of a trajectory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[schemars(rename = "CorrectionMethod")]
-#[non_exhaustive]
-pub enum Method {
-    /// The position, by the one affine map nearest to the identity. Not for class II vehicles.
-    OneMap,
-    /// The position and the direction of travel, by two affine maps. Not for class II vehicles.
-    TwoMaps,
-    /// The position, by one shear where the tangent is parallel to the way to the target.
-    OneShear,
-    /// The heading alone, by one shear where the tangent passes through the end.
-    HeadingShear,
-    /// The position, by two shears.
-    TwoShears,
-    /// The position and the heading, by three shears.
-    ThreeShears,
-    /// The speed, on a straight that is added to the end and then deformed to the target.
-    StraightExtension,
+impl Via {
+    /// This point, at any heading.
+    pub fn new(x: f64, y: f64) -> Self {
+        Self { x, y, ..Self::default() }
+    }
 }

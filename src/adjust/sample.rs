@@ -5,27 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::scenario::check;
-use crate::trajectory::{Command, State};
-use crate::vehicle::model::{Fields, field};
+use crate::trajectory::{Command, Held, State, Timed};
+use crate::vehicle::field::{HEADING, HITCHES, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE, X, Y, Z};
+use crate::vehicle::{Fields, Model};
 
-/// Each quantity's name in a state, in the order of [`field`].
-pub const STATE_NAMES: [&str; 11] =
-    ["x", "y", "heading", "speed", "z", "steer", "rear_steer", "side_speed", "turn_rate", "roll", "pitch"];
-
-/// The name of the command that drives each quantity.
-pub const COMMAND_NAMES: [&str; 11] = [
-    "",
-    "",
-    "turn_rate",
-    "accel",
-    "",
-    "steer_rate",
-    "rear_steer_rate",
-    "side_accel",
-    "turn_accel",
-    "roll_rate",
-    "pitch_rate",
-];
+/// Euler angles fail at a pitch of a right angle, and two steered wheels at that steering angle.
+pub const NEARLY_SQUARE: f64 = std::f64::consts::FRAC_PI_2 - 1e-3;
+/// A given state may pass a limit by this share, which is put down to rounding.
+const ROUNDING: f64 = 2e-3;
 
 /// A vehicle's state at one instant. Each model has its own of the optional fields, and needs them all.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -112,33 +99,71 @@ impl From<Command> for Control {
     }
 }
 
+/// A quantity of a given state, which may pass its limits by rounding only.
+fn within_limit(pointer: impl std::fmt::Display, value: f64, [least, most]: [f64; 2]) -> Result<f64> {
+    let beyond = |slack: f64| !(least - slack..=most + slack).contains(&value);
+    if beyond(ROUNDING * most.min(1e3)) {
+        let detail = format!("{value} is outside the vehicle's limits, {} to {most}; check its unit", least + 0.0);
+        return Err(Error::invalid(pointer.to_string(), detail));
+    }
+    Ok(if beyond(1e-7) { value.clamp(least, most) } else { value })
+}
+
 impl Sample {
-    /// The sample of a model with `own` quantities beside x, y, heading and speed.
-    pub(crate) fn new(t: f64, state: &Fields, own: &[usize]) -> Self {
+    pub(crate) fn new(model: &Model, Timed { t, state }: &Timed) -> Self {
         // Adding zero turns a negative zero into a plain one.
-        let [x, y, heading, speed] = [field::X, field::Y, field::HEADING, field::SPEED].map(|i| state[i] + 0.0);
+        let [x, y, heading, speed] = [X, Y, HEADING, SPEED].map(|index| state[index] + 0.0);
         let [z, steer, rear_steer, side_speed, turn_rate, roll, pitch] =
-            std::array::from_fn(|i| own.contains(&(field::Z + i)).then(|| state[field::Z + i] + 0.0));
-        Self { t, x, y, z, heading, speed, steer, rear_steer, side_speed, turn_rate, roll, pitch, hitch_angles: None }
+            [Z, STEER, REAR_STEER, SIDE_SPEED, TURN_RATE, ROLL, PITCH]
+                .map(|index| model.layout.has(index).then(|| state[index] + 0.0));
+        let hitch_angles =
+            model.robot.is_none().then(|| state.as_slice()[HITCHES..][..model.rig.trailers.len()].to_vec());
+        Self { t: *t, x, y, z, heading, speed, steer, rear_steer, side_speed, turn_rate, roll, pitch, hitch_angles }
     }
 
-    /// The numbers, checked to be sane and to be exactly those of a model with `own` quantities.
-    pub(crate) fn fields(&self, own: &[usize]) -> Result<Fields> {
-        let optional = [self.z, self.steer, self.rear_steer, self.side_speed, self.turn_rate, self.roll, self.pitch];
-        let values = [self.x, self.y, self.heading, self.speed].map(Some).into_iter().chain(optional);
+    /// The numbers, checked to be sane, to be exactly those of the model, and to be within its limits.
+    pub(crate) fn fields(&self, model: &Model) -> Result<Fields> {
         let mut state = Fields::zeros();
-        for ((index, value), name) in values.enumerate().zip(STATE_NAMES) {
-            let refuse = |detail: String| Err(Error::invalid(format!("/{name}"), detail));
-            state[index] = match (value, index) {
-                (None, _) if own.contains(&index) => return refuse(format!("this vehicle needs `{name}`; add it")),
-                (None, _) => 0.0,
-                (Some(_), field::Z..) if !own.contains(&index) => {
+        (state[X], state[Y]) = (check::coordinate("/x", self.x)?, check::coordinate("/y", self.y)?);
+        state[HEADING] = check::heading("/heading", self.heading)?;
+        let values = [
+            (SPEED, "speed", Some(self.speed)),
+            (Z, "z", self.z),
+            (STEER, "steer", self.steer),
+            (REAR_STEER, "rear_steer", self.rear_steer),
+            (SIDE_SPEED, "side_speed", self.side_speed),
+            (TURN_RATE, "turn_rate", self.turn_rate),
+            (ROLL, "roll", self.roll),
+            (PITCH, "pitch", self.pitch),
+        ];
+        for (index, name, value) in values {
+            let pointer = format_args!("/{name}");
+            let refuse = |detail: String| Err(Error::invalid(pointer.to_string(), detail));
+            state[index] = match (value, index == SPEED || model.layout.has(index)) {
+                (None, false) => 0.0,
+                (None, true) => return refuse(format!("this vehicle needs `{name}`; add it")),
+                (Some(_), false) => {
                     return refuse(format!("this vehicle has no `{name}`; remove it, or change /vehicle/model"));
                 }
-                (Some(value), field::X | field::Y | field::Z) => check::coordinate(format_args!("/{name}"), value)?,
-                (Some(value), field::HEADING) => check::heading("/heading", value)?,
-                (Some(value), _) => check::within(format_args!("/{name}"), value, -1e4..=1e4, "")?,
+                (Some(z), _) if index == Z => check::coordinate(pointer, z)?,
+                (Some(pitch), _) if index == PITCH && pitch.abs() > NEARLY_SQUARE => {
+                    let detail =
+                        "the pitch is at or past ±π/2, the singularity of the Euler angles; keep it clear of that";
+                    return refuse(detail.into());
+                }
+                (Some(value), _) => {
+                    within_limit(pointer, check::within(pointer, value, -1e4..=1e4, "")?, model.bounds.range(index))?
+                }
             };
+        }
+        let (angles, trailers) = (self.hitch_angles.as_deref().unwrap_or_default(), model.rig.trailers.len());
+        if angles.len() != trailers {
+            let detail = format!("give one hitch angle for each trailer: {trailers}, not {}", angles.len());
+            return Err(Error::invalid("/hitch_angles", detail));
+        }
+        for (i, &angle) in angles.iter().enumerate() {
+            state[HITCHES + i] =
+                within_limit(format_args!("/hitch_angles/{i}"), angle, model.bounds.range(HITCHES + i))?;
         }
         Ok(state)
     }
@@ -151,19 +176,19 @@ impl Sample {
 }
 
 impl Control {
-    pub(crate) fn new(t: f64, duration: f64, command: &Fields, inputs: &[usize]) -> Self {
-        let input = |index: usize| inputs.contains(&index).then(|| command[index] + 0.0);
+    pub(crate) fn new(model: &Model, &Held { t, duration, command }: &Held) -> Self {
+        let input = |index: usize| model.layout.inputs.contains(&index).then(|| command[index] + 0.0);
         Self {
             t,
             duration,
-            accel: command[field::SPEED] + 0.0,
-            steer_rate: input(field::STEER),
-            rear_steer_rate: input(field::REAR_STEER),
-            side_accel: input(field::SIDE_SPEED),
-            turn_accel: input(field::TURN_RATE),
-            turn_rate: input(field::HEADING),
-            roll_rate: input(field::ROLL),
-            pitch_rate: input(field::PITCH),
+            accel: command[SPEED] + 0.0,
+            steer_rate: input(STEER),
+            rear_steer_rate: input(REAR_STEER),
+            side_accel: input(SIDE_SPEED),
+            turn_accel: input(TURN_RATE),
+            turn_rate: input(HEADING),
+            roll_rate: input(ROLL),
+            pitch_rate: input(PITCH),
         }
     }
 

@@ -3,29 +3,42 @@
 //! A deformation stretches the speed at the end of a path. Where two paths meet, the straights
 //! around the seam take up the difference.
 
-use crate::geometry::lerp;
+use std::ops::Range;
 
-/// Rises from 0 to 1 as `share` does, with no slope at either end.
-pub fn ease(share: f64) -> f64 {
-    let share = share.clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
-}
+use crate::geometry::{lerp, smoothstep};
+use crate::trajectory::rescale;
+use crate::vehicle::field::{SPEED, TURN_RATE};
+use crate::vehicle::{Knot, Model};
 
-/// A factor on the speed that is 1 at first, and eases to `factor` between two instants.
-#[derive(Clone, Copy, Debug)]
-pub struct SpeedBlend {
-    pub during: [f64; 2],
-    pub factor: f64,
-}
+/// The factors on the speed that are blended in. Tuned.
+const FACTORS: Range<f64> = 0.2..5.0;
+/// A blend takes at least this share of the time, and this share of the acceleration on average. Tuned.
+const GENTLE: f64 = 0.25;
 
-impl SpeedBlend {
-    pub fn at(&self, t: f64) -> f64 {
-        let [from, to] = self.during;
-        if t <= from { 1.0 } else { lerp(1.0, self.factor, ease((t - from) / (to - from))) }
+/// Brings the last knot to the speed of `goal`, from time `begin` on or else over the last stretch.
+/// Returns whether the timing changed.
+pub fn blend_speed(model: &Model, knots: &mut [Knot], begin: Option<f64>, goal: &Knot) -> bool {
+    let [.., before, end] = *knots else { return false };
+    // A robot that turns on the spot has only its turn rate to blend.
+    let spins = model.layout.has(TURN_RATE) && end.speed == 0.0 && goal.speed == 0.0;
+    let factor = if spins { goal.steering / end.steering } else { goal.speed / end.speed };
+    if factor.is_nan() || (factor - 1.0).abs() <= 1e-12 {
+        return false;
     }
-
-    /// How much longer a step takes when the speeds at its ends are multiplied by `factors`.
-    pub fn delay(duration: f64, factors: [f64; 2]) -> f64 {
-        duration * (2.0 / (factors[0] + factors[1]) - 1.0)
+    if FACTORS.contains(&factor) {
+        let needed = (goal.speed - end.speed).abs() / (GENTLE * model.parameters.accel);
+        let begin = begin.unwrap_or(end.t - needed.max(GENTLE * (end.t - knots[0].t))).max(knots[0].t);
+        let at = |knot: &Knot| lerp(1.0, factor, smoothstep((knot.t - begin) / (end.t - begin)));
+        let factors: Vec<f64> = knots.iter().map(at).collect();
+        rescale(model, knots, &factors);
+        return true;
     }
+    // Setting off or stopping is no factor. The last step takes it all, and retiming spreads it out.
+    let duration = 2.0 * before.length_to(&end) / (before.speed + goal.speed);
+    let is_spread = model.bounds.command[SPEED].is_finite() && !model.layout.has(TURN_RATE);
+    let can_be_set = is_spread && before.speed * goal.speed >= 0.0 && duration > 0.0 && duration.is_finite();
+    if can_be_set {
+        knots[knots.len() - 1] = Knot { t: before.t + duration, speed: goal.speed, ..end };
+    }
+    can_be_set
 }

@@ -8,22 +8,25 @@ use arrayvec::ArrayVec;
 
 use super::choice::{CANDIDATES, ranked_triples, spread};
 use super::deform::{KnotShear, deform, keeps_curvature, refine};
+use super::hitches::{self, Step, Trial};
 use super::pose::three_shears;
 use crate::geometry::{Frame, Shear, whole_turns};
 use crate::trajectory::{Gap, Path, Seam, Sheared};
-use crate::vehicle::{Configuration, Pace, Rig};
+use crate::vehicle::{Configuration, Pace, Rig, Span};
 
 /// Ends this close, in metres and radians, have met.
 const MET: f64 = 1e-10;
-/// How many of the ranked triples are solved exactly.
+/// How many of the ranked triples are solved exactly. Tuned.
 const TRIPLES_TRIED: usize = 24;
+/// How often spans are cut for shears that keep growing while the hitch angles close.
+const CUTS: usize = 3;
 
 /// Two paths, each driven from its own fixed end towards the gap between them.
 #[derive(Clone)]
 pub struct GapFill<'a> {
-    pub(super) rig: &'a Rig,
+    rig: &'a Rig,
     /// The side that is travelled first, then the other, which is travelled from the gap backwards.
-    pub(super) sides: [Path; 2],
+    sides: [Path; 2],
     /// Whether the second side may be deformed too.
     bends_second: bool,
 }
@@ -83,7 +86,7 @@ impl<'a> GapFill<'a> {
     }
 
     /// The correction at the same knots as `earlier`, after the sides have changed a little.
-    pub(super) fn correct_again(&self, earlier: &Correction) -> Option<Correction> {
+    fn correct_again(&self, earlier: &Correction) -> Option<Correction> {
         let same =
             earlier.sites().collect::<ArrayVec<_, 3>>().into_inner().ok().and_then(|sites| self.correct_at(sites));
         same.or_else(|| self.corrections().next())
@@ -112,20 +115,34 @@ impl<'a> GapFill<'a> {
         })
     }
 
-    /// The same gap with spans short enough for `correction`, which is renumbered to match.
-    pub(super) fn refined(&self, correction: &mut Correction) -> Self {
-        Self { sides: [0, 1].map(|side| refine(self.rig, &self.sides[side], &mut correction.0[side])), ..*self }
-    }
-
     /// One path through both deformed sides, with its seam on record. Hitch angles are not closed.
     pub fn weld(&self, correction: &Correction) -> Path {
-        let mut correction = correction.clone();
-        let fine = self.refined(&mut correction);
-        fine.sealed(fine.joined(&correction), &correction)
+        let Welded { fill, correction } = Welded::refined(self, correction);
+        fill.sealed(fill.joined(&correction), &correction)
+    }
+
+    /// As [`GapFill::weld`], with the hitch angles closed too; none if steering cannot close them.
+    pub fn close(&self, correction: &Correction) -> Option<Path> {
+        if self.rig.trailers.is_empty() {
+            return Some(self.weld(correction));
+        }
+        let (mut trial, mut first_gap) = (Welded::refined(self, correction), None);
+        for _ in 0..CUTS {
+            let (path, gap) = hitches::close(self.rig, &mut trial)?;
+            let (gap, finer) = (*first_gap.get_or_insert(gap), Welded::refined(&trial.fill, &trial.correction));
+            let steps = |welded: &Welded, side: usize| welded.fill.sides[side].paces.len();
+            if (0..2).all(|side| 2 * steps(&finer, side) <= 3 * steps(&trial, side)) {
+                let mut path = trial.fill.sealed(path, &trial.correction);
+                path.seams[0].gap.hitch_angle = gap;
+                return Some(path);
+            }
+            trial = finer;
+        }
+        None
     }
 
     /// Every knot of both deformed sides, with a span of no length across the seam.
-    pub(super) fn joined(&self, correction: &Correction) -> Path {
+    fn joined(&self, correction: &Correction) -> Path {
         let [mut path, second] = [0, 1].map(|side| deform(self.rig, &self.sides[side], &correction.0[side]));
         let turns = whole_turns(path.end().heading - second.end().heading);
         path.paces.push(Pace::STILL);
@@ -136,7 +153,7 @@ impl<'a> GapFill<'a> {
     }
 
     /// Drops the span across the seam unless the wheels have to turn there, and records the seam.
-    pub(super) fn sealed(&self, mut path: Path, correction: &Correction) -> Path {
+    fn sealed(&self, mut path: Path, correction: &Correction) -> Path {
         let at = self.sides[0].paces.len();
         let distances = path.distances();
         let sheared = |side: usize, KnotShear { knot, shear }: &KnotShear| {
@@ -167,5 +184,51 @@ impl<'a> GapFill<'a> {
             path.knots.remove(if at == 0 { 1 } else { at });
         }
         path
+    }
+}
+
+/// A gap, and the correction that closes its pose.
+struct Welded<'a> {
+    fill: GapFill<'a>,
+    correction: Correction,
+}
+
+impl<'a> Welded<'a> {
+    /// With spans short enough for the correction, which is renumbered to match.
+    fn refined(fill: &GapFill<'a>, correction: &Correction) -> Self {
+        let mut correction = correction.clone();
+        let sides = [0, 1].map(|side| refine(fill.rig, &fill.sides[side], &mut correction.0[side]));
+        Self { fill: GapFill { sides, ..*fill }, correction }
+    }
+}
+
+impl Trial for Welded<'_> {
+    fn path(&self) -> Path {
+        self.fill.joined(&self.correction)
+    }
+
+    /// The steering is fixed at both ends and at the seam, and changes fade out towards them.
+    fn fades(&self, path: &Path) -> Vec<f64> {
+        let (distances, reach) = (path.distances(), 0.5 * self.fill.rig.wheelbase);
+        let fixed = [0.0, distances[self.fill.sides[0].paces.len()], distances[path.paces.len()]];
+        let fade = |driven: &f64| fixed.iter().map(|at| (driven - at).abs() / reach).fold(1.0, f64::min);
+        distances.iter().map(fade).collect()
+    }
+
+    fn take(&mut self, path: &Path, step: &Step) -> Option<()> {
+        let car = self.fill.rig.unhitched();
+        for (number, side) in self.fill.sides.iter_mut().enumerate() {
+            for knot in 1..side.knots.len() {
+                let index = if number == 0 { knot } else { path.paces.len() - knot };
+                let steer = side.knots[knot].steer + step.steering[index];
+                if steer.abs() > car.limits.steer {
+                    return None;
+                }
+                let reached = car.step(&side.knots[knot - 1], Span { pace: side.paces[knot - 1], steer });
+                side.knots[knot] = Configuration { hitches: step.hitches(path, index), ..reached };
+            }
+        }
+        self.correction = self.fill.correct_again(&self.correction)?;
+        Some(())
     }
 }

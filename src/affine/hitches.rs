@@ -1,116 +1,85 @@
 //! Closing a gap in the hitch angles as well as in the pose.
 //!
 //! Shears have little hold on hitch angles, and none along a straight. Steering has. So Newton's
-//! method looks for the smallest change of steering along both sides that makes the hitch angles
-//! meet and, to first order, leaves the pose alone. Each trial is welded by three shears before its
-//! hitch angles are integrated, so that both close together.
+//! method looks for the smallest change of steering that makes the hitch angles meet and, to first
+//! order, leaves the pose alone. Each trial's pose is closed exactly before its hitch angles are
+//! integrated, so that both close together.
 
 use nalgebra::{DMatrix, DVector, Matrix4, Vector4};
 
-use super::gap_fill::{Correction, GapFill};
 use crate::geometry::left_of;
 use crate::trajectory::{Path, Run};
 use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
 
 /// Hitch angles this close have met.
-const MET: f64 = 1e-8;
+pub const MET: f64 = 1e-8;
+/// Tuned, as is the most that one iteration changes any angle.
 const ITERATIONS: usize = 12;
-/// The most that one iteration changes any angle.
 const LARGEST_STEP: f64 = 0.2;
 /// The step of the difference quotients.
 const NUDGE: f64 = 1e-7;
 
 /// A knot where two integrations of the hitch angles meet, and by how much they differ.
-type Miss = (usize, Hitches);
+type Residual = (usize, Hitches);
 
-pub fn worst_miss(misses: &[Miss]) -> f64 {
-    misses.iter().flat_map(|(_, miss)| miss).fold(0.0, |worst, angle| angle.abs().max(worst))
+pub fn worst_residual(residuals: &[Residual]) -> f64 {
+    residuals.iter().flat_map(|(_, angles)| angles).fold(0.0, |worst, angle| angle.abs().max(worst))
 }
 
-impl GapFill<'_> {
-    /// As [`GapFill::weld`], with the hitch angles closed too; none if steering cannot close them.
-    pub fn close(&self, correction: &Correction) -> Option<Path> {
-        if self.rig.trailers.is_empty() {
-            return Some(self.weld(correction));
-        }
-        let mut correction = correction.clone();
-        let mut trial = self.refined(&mut correction);
-        let (mut first_miss, mut last_miss) = (None, f64::INFINITY);
-        for _ in 0..ITERATIONS {
-            let mut path = trial.joined(&correction);
-            let misses = path.tow(self.rig);
-            let miss = worst_miss(&misses);
-            let gap = *first_miss.get_or_insert(miss);
-            if miss < MET {
-                // The shears may have grown since the spans were cut for them.
-                let mut recut = correction.clone();
-                let finer = trial.refined(&mut recut);
-                if finer.sides.iter().zip(&trial.sides).all(|(fine, side)| 2 * fine.paces.len() <= 3 * side.paces.len())
-                {
-                    let mut path = trial.sealed(path, &correction);
-                    path.seams[0].gap.hitch_angle = gap;
-                    return Some(path);
-                }
-                (trial, correction, last_miss) = (finer, recut, f64::INFINITY);
-                continue;
-            }
-            if miss > last_miss {
-                return None;
-            }
-            last_miss = miss;
-            let step = newton_step(self.rig, &path, &fades(self.rig, &path, trial.sides[0].paces.len()), &misses)?;
-            trial.take(&path, &step)?;
-            correction = trial.correct_again(&correction)?;
-        }
-        None
-    }
+/// A way between two fixed poses whose steering Newton's method may change.
+pub trait Trial {
+    fn path(&self) -> Path;
 
-    /// Drives both sides again with changed steering. `joined` is the path that `step` was found on.
-    fn take(&mut self, joined: &Path, step: &Step) -> Option<()> {
-        let (rig, car) = (self.rig, self.rig.unhitched());
-        for (number, side) in self.sides.iter_mut().enumerate() {
-            for knot in 1..side.knots.len() {
-                let index = if number == 0 { knot } else { joined.paces.len() - knot };
-                let steer = side.knots[knot].steer + step.steering[index];
-                if steer.abs() > rig.limits.steer {
-                    return None;
-                }
-                let reached = car.step(&side.knots[knot - 1], Span { pace: side.paces[knot - 1], steer });
-                let shift = step
-                    .cusps
-                    .iter()
-                    .find(|(cusp, _)| *cusp == index)
-                    .map_or_else(Hitches::default, |(_, shift)| *shift);
-                side.knots[knot] = Configuration {
-                    hitches: std::array::from_fn(|i| joined.knots[index].hitches[i] + shift[i]),
-                    ..reached
-                };
-            }
+    /// For each knot of the path, from 0 to 1, how much of a change it may take.
+    fn fades(&self, path: &Path) -> Vec<f64>;
+
+    /// Changes the steering by a step that was found on `path`, and closes the pose again.
+    fn take(&mut self, path: &Path, step: &Step) -> Option<()>;
+}
+
+/// The trial's path with its hitch angles closed, and how far apart they were at first.
+pub fn close(rig: &Rig, trial: &mut impl Trial) -> Option<(Path, f64)> {
+    let (mut first, mut last) = (None, f64::INFINITY);
+    for _ in 0..ITERATIONS {
+        let mut path = trial.path();
+        let residuals = path.tow(rig);
+        let worst = worst_residual(&residuals);
+        let gap = *first.get_or_insert(worst);
+        if worst < MET || worst > last {
+            return (worst < MET).then_some((path, gap));
         }
-        Some(())
+        last = worst;
+        trial.take(&path, &newton_step(rig, &path, &trial.fades(&path), &residuals)?)?;
     }
+    None
 }
 
 pub struct Step {
     /// The change of steering at each knot.
     pub steering: Vec<f64>,
     /// The change of hitch angles at each cusp from reverse to forward, where they are free to choose.
-    pub cusps: Vec<(usize, Hitches)>,
+    cusps: Vec<(usize, Hitches)>,
 }
 
-/// The least change that cancels `misses` to first order, and keeps the path's two ends in place.
-///
-/// `fades` says for each knot, from 0 to 1, how much of that change it may take.
-pub fn newton_step(rig: &Rig, path: &Path, fades: &[f64], misses: &[Miss]) -> Option<Step> {
+impl Step {
+    /// The hitch angles at a knot of the path that this was found on, after it.
+    pub fn hitches(&self, path: &Path, knot: usize) -> Hitches {
+        let shift = self.cusps.iter().find(|(cusp, _)| *cusp == knot).map_or_else(Hitches::default, |(_, by)| *by);
+        std::array::from_fn(|i| path.knots[knot].hitches[i] + shift[i])
+    }
+}
+
+/// The least change that cancels `residuals` to first order, and keeps the path's two ends in place.
+fn newton_step(rig: &Rig, path: &Path, fades: &[f64], residuals: &[Residual]) -> Option<Step> {
     let (n, knots, runs) = (rig.trailers.len(), path.knots.len(), path.runs());
     let free: Vec<usize> =
         runs.iter().skip(1).filter(|run| run.gear == Gear::Forward).map(|run| run.spans.start).collect();
-    let mut jacobian = DMatrix::zeros(3 + n * misses.len(), knots + n * free.len());
+    let mut jacobian = DMatrix::zeros(3 + n * residuals.len(), knots + n * free.len());
     add_pose_rows(rig, path, &mut jacobian);
     for run in &runs {
         let (source, target) =
             if run.gear == Gear::Forward { (run.spans.start, run.spans.end) } else { (run.spans.end, run.spans.start) };
-        let row = 3 + n * misses.iter().position(|(knot, _)| *knot == target)?;
+        let row = 3 + n * residuals.iter().position(|(knot, _)| *knot == target)?;
         let sign = if run.gear == Gear::Forward && target + 1 < knots { -1.0 } else { 1.0 };
         let from_source = add_hitch_rows(rig, path, run, sign, |knot, effect| {
             let mut block = jacobian.view_mut((row, knot), (n, 1));
@@ -130,7 +99,7 @@ pub fn newton_step(rig: &Rig, path: &Path, fades: &[f64], misses: &[Miss]) -> Op
     }
     let residual = DVector::from_iterator(
         normal.nrows(),
-        [0.0; 3].into_iter().chain(misses.iter().flat_map(|(_, miss)| miss[..n].iter().copied())),
+        [0.0; 3].into_iter().chain(residuals.iter().flat_map(|(_, angles)| angles[..n].iter().copied())),
     );
     let mut change = weighted * -normal.cholesky()?.solve(&residual);
     change *= (LARGEST_STEP / change.amax()).min(1.0);
@@ -189,14 +158,6 @@ fn add_hitch_rows(
         onward *= across;
     }
     onward
-}
-
-/// The steering is fixed at both ends and at the seam, and changes fade out towards them.
-fn fades(rig: &Rig, path: &Path, seam: usize) -> Vec<f64> {
-    let distances = path.distances();
-    let fixed = [0.0, distances[seam], distances[path.paces.len()]];
-    let fade = |driven: &f64| fixed.iter().map(|at| (driven - at).abs() / (0.5 * rig.wheelbase)).fold(1.0, f64::min);
-    distances.iter().map(fade).collect()
 }
 
 /// How freely the steering at each knot may change. It fades out towards the lock too.

@@ -1,10 +1,13 @@
 //! Affine trajectory correction, after Quang-Cuong Pham, "Affine trajectory correction for
 //! nonholonomic mobile robots".
 
-mod bend;
 mod blend;
 mod choice;
+mod corrections;
+mod corrector;
+mod crossing;
 mod deform;
+mod deformed;
 mod gap_fill;
 mod hitches;
 mod pose;
@@ -12,15 +15,15 @@ mod shears;
 mod stub;
 #[cfg(test)]
 mod tests;
+mod towing;
 mod warp;
 
-pub use bend::{Bend, Give, least_bend};
-pub use blend::{SpeedBlend, ease};
-pub use choice::spread_over;
-pub use deform::{KnotShear, deform};
+pub use corrections::{Choice, Method};
+pub use corrector::{Corrector, Flaw};
+pub use crossing::{Crossing, gap_ahead};
+pub use deformed::Deformed;
 pub use gap_fill::GapFill;
-pub use hitches::{newton_step as hitch_step, worst_miss};
-pub use pose::three_shears;
-pub use shears::{heading_shear, one_shear, two_shears};
-pub use stub::{Ramp, Stub};
-pub use warp::{Line, Vec3, Warp, one_warp, two_warps};
+pub use hitches::worst_residual;
+pub use stub::{Grower, Ramp, Stub};
+pub use towing::close_hitches;
+pub use warp::Warp;

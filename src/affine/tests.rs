@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::deform::{KnotShear, deform, keeps_curvature, refine};
 use super::pose::{compose, strength, three_shears};
-use super::{GapFill, Ramp, Stub, worst_miss};
+use super::{GapFill, Ramp, Stub, worst_residual};
 use crate::geometry::{Frame, Vec2, angle_between, lerp, wrap};
 use crate::trajectory::Path;
 use crate::vehicle::{Body, Configuration, Hitches, Limits, Rig, Span, Trailer};
@@ -207,7 +207,7 @@ fn closing_a_gap_makes_the_hitch_angles_meet() {
         assert_eq!((path.start().hitches, path.end().hitches), (start.hitches, goal.hitches));
         assert_same_pose(path.end(), &goal);
         assert_drivable(&rig, &path);
-        assert!(worst_miss(&path.tow(&rig)) < 1e-7);
+        assert!(worst_residual(&path.tow(&rig)) < 1e-7);
     }
     assert!(closed >= 45, "only {closed} were closed");
 }

@@ -5,36 +5,7 @@
 
 use nalgebra::Matrix3;
 
-use crate::geometry::{Frame, Shear, left_of};
-
-/// A point or a vector in space.
-pub type Vec3 = nalgebra::Vector3<f64>;
-
-/// A point of a path, and the unit tangent there.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Line {
-    pub position: Vec3,
-    pub tangent: Vec3,
-}
-
-impl From<Frame> for Line {
-    fn from(frame: Frame) -> Self {
-        Self { position: frame.position.push(0.0), tangent: frame.direction.push(0.0) }
-    }
-}
-
-impl Line {
-    /// The same line, if it lies in the plane.
-    pub fn frame(self) -> Frame {
-        Frame { position: self.position.xy(), direction: self.tangent.xy() }
-    }
-
-    /// The shortest way from this line to `point`.
-    pub fn offset_of(&self, point: Vec3) -> Vec3 {
-        let chord = point - self.position;
-        chord - chord.dot(&self.tangent) * self.tangent
-    }
-}
+use crate::geometry::{Frame, Line, Shear, Vec3, left_of};
 
 /// The map that moves a point by `slide` for each metre that it lies off `line` towards `normal`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,11 +31,7 @@ impl Warp {
     /// The image of a point and of a vector there, which keeps its new length.
     pub fn apply(&self, (point, vector): (Vec3, Vec3)) -> (Vec3, Vec3) {
         let height = self.normal.dot(&(point - self.line.position));
-        (point + height * self.slide, self.turn(vector))
-    }
-
-    pub fn turn(&self, vector: Vec3) -> Vec3 {
-        vector + self.normal.dot(&vector) * self.slide
+        (point + height * self.slide, vector + self.normal.dot(&vector) * self.slide)
     }
 
     /// The Frobenius distance from the identity.

@@ -3,6 +3,7 @@
 mod aabb;
 mod convex;
 mod frame;
+mod line;
 pub mod polygon;
 mod shear;
 
@@ -11,6 +12,7 @@ use std::f64::consts::{PI, TAU};
 pub use aabb::Aabb;
 pub use convex::{Convex, Face};
 pub use frame::Frame;
+pub use line::{Line, Vec3};
 pub use shear::{AffineMap, Shear};
 
 /// A point or a vector.
@@ -68,6 +70,11 @@ pub fn wrap(angle: f64) -> f64 {
     }
 }
 
+/// `angle` plus the whole turns that bring it nearest to `near`.
+pub fn unwrap(angle: f64, near: f64) -> f64 {
+    if (near - angle).abs() <= PI { angle } else { angle + whole_turns(near - angle) }
+}
+
 /// The multiple of a full turn that is nearest to `angle`.
 pub fn whole_turns(angle: f64) -> f64 {
     TAU * (angle / TAU).round()
@@ -75,6 +82,12 @@ pub fn whole_turns(angle: f64) -> f64 {
 
 pub fn lerp(from: f64, to: f64, share: f64) -> f64 {
     from + (to - from) * share
+}
+
+/// Rises from 0 to 1 as `share` does, with no slope at either end.
+pub fn smoothstep(share: f64) -> f64 {
+    let share = share.clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
 }
 
 /// How far along the segment, from 0 to 1, its closest point to `point` lies.

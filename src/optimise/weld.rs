@@ -1,6 +1,6 @@
 //! Making a path that nearly ends at its goal end there.
 
-use crate::affine::{GapFill, worst_miss};
+use crate::affine::{GapFill, worst_residual};
 use crate::geometry::wrap;
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
@@ -47,7 +47,7 @@ fn spread(problem: &Problem, mut path: Path, end: &Configuration) -> Option<Path
     }
     path.knots[last] = Configuration { heading: reached.heading + turn, ..*end };
     let inner: Vec<_> = misses.iter().filter(|(knot, _)| *knot < last).copied().collect();
-    (worst_miss(&inner) < HAIR && worst_miss(&misses) < HAIR * count as f64).then_some(path)
+    (worst_residual(&inner) < HAIR && worst_residual(&misses) < HAIR * count as f64).then_some(path)
 }
 
 /// A span's tightest point limits the speed all along it, which a moving end may be unable to afford.

@@ -16,8 +16,6 @@ use crate::geometry::{Aabb, Vec2};
 use crate::limits;
 use crate::world;
 
-pub(crate) use World as WorldSpec;
-
 /// Where the vehicle may be.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]

@@ -1,13 +1,22 @@
-//! Paths, the fastest speeds along them, and their sampling into states and commands.
+//! Paths and trajectories: their timing, their sampling, and fitting one to given samples.
 
+mod arrival;
+mod bend;
+mod fit;
 mod join;
+pub mod knots;
 mod path;
 mod profile;
+mod retime;
 mod sample;
 mod state;
 
+pub use arrival::{Arrival, Waypoint, align_attitude};
+pub use bend::{BENDS, Flexure, bend, bend_onto, redrive};
+pub use fit::{Resolution, fit};
 pub use join::{Gap, Seam, Sheared};
 pub use path::{Path, Run};
 pub use profile::Profile;
+pub use retime::{rescale, retime};
 pub use sample::{Solution, sample};
-pub use state::{Command, Datum, State, Trajectory};
+pub use state::{Command, Datum, Held, Rows, State, Timed, Trajectory};

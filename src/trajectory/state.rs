@@ -4,7 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Vec2;
-use crate::vehicle::{Configuration, Gear, Hitches, Limits, Rig};
+use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, X, Y};
+use crate::vehicle::fields::fields;
+use crate::vehicle::{Configuration, Fields, Gear, Limits, Rig};
 
 /// A vehicle's state at one instant.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -25,6 +27,16 @@ pub struct State {
     /// For each trailer, the towing body's heading minus its own, in radians.
     #[serde(default)]
     pub hitch_angles: Vec<f64>,
+}
+
+impl State {
+    /// Hitch angles beyond the most that a rig can have are left out.
+    pub(crate) fn fields(&self) -> Fields {
+        let mut state =
+            fields(&[(X, self.x), (Y, self.y), (HEADING, self.heading), (SPEED, self.speed), (STEER, self.steer)]);
+        state.iter_mut().skip(HITCHES).zip(&self.hitch_angles).for_each(|(slot, angle)| *slot = *angle);
+        state
+    }
 }
 
 /// What to hold from one state to the next.
@@ -75,6 +87,28 @@ impl Trajectory {
     }
 }
 
+/// A state of any vehicle, and its time.
+#[derive(Clone, Copy, Debug)]
+pub struct Timed {
+    pub t: f64,
+    pub state: Fields,
+}
+
+/// A command of any vehicle, and when it is held.
+#[derive(Clone, Copy, Debug)]
+pub struct Held {
+    pub t: f64,
+    pub duration: f64,
+    pub command: Fields,
+}
+
+/// The numbers of a [`Trajectory`] for any vehicle, in the user's coordinates.
+#[derive(Clone, Debug)]
+pub struct Rows {
+    pub states: Vec<Timed>,
+    pub commands: Vec<Held>,
+}
+
 /// Where the working coordinates lie in the user's.
 ///
 /// All work is done near the origin, so that a problem at survey coordinates loses no precision.
@@ -105,7 +139,11 @@ impl Datum {
     }
 
     pub fn configuration(&self, rig: &Rig, state: &State) -> Configuration {
-        let hitches: Hitches = std::array::from_fn(|i| state.hitch_angles.get(i).copied().unwrap_or_default());
-        rig.configuration(Vec2::new(state.x, state.y) - self.origin, state.heading - self.winding, state.steer, hitches)
+        Configuration::of(rig, &(state.fields() - self.offset()))
+    }
+
+    /// What is added to a state in working coordinates to give the user's.
+    pub fn offset(&self) -> Fields {
+        fields(&[(X, self.origin.x), (Y, self.origin.y), (HEADING, self.winding)])
     }
 }

@@ -1,9 +1,12 @@
 //! Vehicles: their bodies, limits and equations of motion.
 
 mod body;
+mod car;
 mod configuration;
 mod differential;
-pub mod model;
+pub mod fields;
+mod kinematics;
+mod model;
 mod motion;
 mod omnidirectional;
 mod rig;
@@ -14,11 +17,8 @@ mod unicycle;
 
 pub use body::Body;
 pub use configuration::{Configuration, Placement, Placements};
-pub use differential::Differential;
+pub use fields::{Bounds, Fields, field};
+pub use kinematics::{Attitude, Class, Knot, Layout};
+pub use model::{Model, Parameters, RobotModel};
 pub use motion::{Pace, Span};
-pub use omnidirectional::Omnidirectional;
 pub use rig::{Gear, Hitches, Limits, Rig, Trailer};
-pub use steered::Steered;
-pub use two_steered::TwoSteered;
-pub use underwater::Underwater;
-pub use unicycle::Unicycle;

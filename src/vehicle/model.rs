@@ -1,142 +1,181 @@
-//! What the vehicles other than the car have in common.
-//!
-//! Each has forward equations, from commands to motion, and reverse ones, from a motion in the base
-//! space back to its own state. Deformations only ever see the base space.
+//! Any vehicle whose trajectory can be changed: its equations, its outline, its limits and its natural sizes.
 
-use nalgebra::{SVector, Vector3};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::geometry::{angle_of, direction, wrap};
+use super::Rig;
+use super::car::Car;
+use super::differential::Differential;
+use super::fields::field::{SIDE_SPEED, SPEED, STEER, TURN_RATE};
+use super::fields::{Bounds, Fields, difference, largest_angle};
+use super::kinematics::{Class, Kinematics, Knot, Layout};
+use super::omnidirectional::Omnidirectional;
+use super::steered::Steered;
+use super::two_steered::TwoSteered;
+use super::underwater::Underwater;
+use super::unicycle::Unicycle;
 
-/// Every quantity of any model's state, at the indices in [`field`]; the rest are zero. A command
-/// has the same form, with each input at the index of the quantity that it drives.
-pub type Fields = SVector<f64, 11>;
+/// The most that a step may turn anything, in radians, and cover of a turning radius or a trailer, if
+/// a constant command is still to follow it once it is deformed. Both are tuned.
+const STEP_ANGLE: f64 = 0.06;
+const STEP_LENGTH: f64 = 0.2;
 
-pub mod field {
-    pub const X: usize = 0;
-    pub const Y: usize = 1;
-    pub const HEADING: usize = 2;
-    pub const SPEED: usize = 3;
-    pub const Z: usize = 4;
-    pub const STEER: usize = 5;
-    pub const REAR_STEER: usize = 6;
-    pub const SIDE_SPEED: usize = 7;
-    pub const TURN_RATE: usize = 8;
-    pub const ROLL: usize = 9;
-    pub const PITCH: usize = 10;
+/// The equations of motion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RobotModel {
+    /// Two driven wheels on one axle; type (2,0).
+    Differential,
+    /// Moves in any direction, whichever way it faces; type (3,0).
+    Omnidirectional,
+    /// Drives along its heading, and its turn rate may jump.
+    Unicycle,
+    /// Turns freely about one steered, driven wheel; type (2,1).
+    Steered,
+    /// Has a steered wheel ahead of (x, y) and one as far behind; type (1,2).
+    TwoSteered,
+    /// Swims along its own x axis in three dimensions.
+    Underwater,
 }
-use field::{HEADING, X, Y, Z};
 
-/// A state in the base space, but for its speed.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Base {
-    pub position: Vector3<f64>,
-    /// The unit vector along which a positive speed moves the vehicle.
-    pub tangent: Vector3<f64>,
-    /// How fast the tangent turns, for a vehicle that cannot change that abruptly.
-    pub turn: f64,
-    /// The angle that the path leaves open, and that deformations keep: a heading, or the roll.
-    pub attitude: f64,
-    /// How fast the attitude changes.
-    pub spin: f64,
-}
-
-impl Base {
-    /// At a planar state's position, moving at `course` radians from +x.
-    pub fn planar(state: &Fields, course: f64) -> Self {
-        Self { position: position_of(state), tangent: direction(course).push(0.0), ..Self::default() }
-    }
-
-    /// The tangent's angle from +x, within a half turn of `near`.
-    pub fn course(&self, near: f64) -> f64 {
-        near + wrap(angle_of(self.tangent.xy()) - near)
-    }
-
-    /// A state at this position, with these further quantities.
-    pub fn state(&self, others: &[(usize, f64)]) -> Fields {
-        let mut state = fields(others);
-        [state[X], state[Y], state[Z]] = self.position.into();
-        state
+impl RobotModel {
+    pub(crate) fn kinematics(self, wheelbase: f64) -> Box<dyn Kinematics> {
+        match self {
+            Self::Differential => Box::new(Differential),
+            Self::Omnidirectional => Box::new(Omnidirectional),
+            Self::Unicycle => Box::new(Unicycle),
+            Self::Steered => Box::new(Steered),
+            Self::TwoSteered => Box::new(TwoSteered { wheelbase }),
+            Self::Underwater => Box::new(Underwater),
+        }
     }
 }
 
-pub fn fields(values: &[(usize, f64)]) -> Fields {
-    let mut fields = Fields::zeros();
-    values.iter().for_each(|&(index, value)| fields[index] = value);
-    fields
+pub struct Model {
+    pub kinematics: Box<dyn Kinematics>,
+    pub layout: Layout,
+    /// Which of its own equations the verifier is to use; none for a car's.
+    pub robot: Option<RobotModel>,
+    /// The bodies, the trailers and the wheelbase. The limits are in `bounds`.
+    pub rig: Rig,
+    /// The rig without its trailers.
+    pub tractor: Rig,
+    pub bounds: Bounds,
+    pub parameters: Parameters,
 }
 
-pub fn position_of(state: &Fields) -> Vector3<f64> {
-    Vector3::new(state[X], state[Y], state[Z])
+/// What is small or brisk for a vehicle. Unlike its limits, these are finite but for the curvature.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameters {
+    /// About the radius of a tight turn.
+    pub radius: f64,
+    pub width: f64,
+    pub longest_step: f64,
+    /// Forward and in reverse.
+    pub top_speeds: [f64; 2],
+    pub accel: f64,
+    /// How fast [`Knot::steering`] changes.
+    pub steering_rate: f64,
+    /// With room for rounding.
+    pub max_curvature: f64,
 }
 
-/// Which affine maps a vehicle can drive through.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    /// Any that keeps its velocity continuous.
-    One,
-    /// Only shears, which keep its curvature continuous too.
-    Two,
-}
-
-/// What a model's [`Base::attitude`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attitude {
-    /// There is none: the body faces along its path.
-    Tangent,
-    /// The heading, with its spin in radians a second.
-    Heading,
-    /// The heading, with its spin in radians a metre: the steering sets it, even at rest.
-    SteeredHeading,
-    /// The roll, whose rate is a command and no part of the state.
-    Roll,
-}
-
-/// What a model is made of.
-pub struct Layout {
-    pub class: Class,
-    pub attitude: Attitude,
-    /// Its state, beside x, y, heading and speed.
-    pub state: &'static [usize],
-    pub inputs: &'static [usize],
-}
-
-pub trait Model {
-    fn layout(&self) -> Layout;
-
-    /// The forward equations: how fast the state changes.
-    fn rates(&self, state: &Fields, command: &Fields) -> Fields;
-
-    /// A state in the base space, and its signed speed there.
-    fn base(&self, state: &Fields) -> (Base, f64);
-
-    /// The reverse equations. Angles run on from those of `near`.
-    fn state(&self, base: &Base, speed: f64, near: &Fields) -> Fields;
-
-    /// The constant command that leads from one state to another.
-    fn command(&self, from: &Fields, to: &Fields, duration: f64) -> Fields {
-        let mut command = Fields::zeros();
-        self.layout().inputs.iter().for_each(|&input| command[input] = (to[input] - from[input]) / duration);
-        command
+impl Model {
+    pub fn car(rig: Rig) -> Self {
+        let (limits, tractor) = (rig.limits, rig.unhitched());
+        let radius = (1.0 / rig.max_curvature()).clamp(rig.wheelbase, 20.0 * rig.wheelbase);
+        let lengths = rig.trailers.iter().map(|trailer| trailer.length);
+        let parameters = Parameters {
+            radius,
+            width: rig.width(),
+            longest_step: rig.longest_step().min(STEP_LENGTH * lengths.fold(radius, f64::min)),
+            top_speeds: [limits.speed, limits.reverse_speed],
+            // Huge limits stand for direct commands, and are no guide to a stub's length.
+            accel: limits.accel.min(10.0 * limits.speed),
+            steering_rate: limits.steer_rate.min(10.0 * limits.steer),
+            max_curvature: rig.curvature(limits.steer + 2e-7),
+        };
+        let kinematics = Box::new(Car { rig: rig.clone(), tractor: tractor.clone() });
+        Self {
+            layout: kinematics.layout(),
+            kinematics,
+            robot: None,
+            bounds: Bounds::of(&rig),
+            rig,
+            tractor,
+            parameters,
+        }
     }
 
-    /// Holds a command, in Runge-Kutta steps that each turn little.
-    fn drive(&self, from: &Fields, command: &Fields, duration: f64) -> Fields {
-        let last = self.rates(&(from + command * duration), command);
-        let fastest = self.rates(from, command).abs().sup(&last.abs());
-        let turning = [HEADING, field::STEER, field::REAR_STEER, field::ROLL, field::PITCH].map(|angle| fastest[angle]);
-        let steps = (10.0 * duration * turning.iter().sum::<f64>()).ceil().clamp(1.0, 200.0);
-        let h = duration / steps;
-        (0..steps as usize).fold(*from, |state, _| {
-            let k1 = self.rates(&state, command);
-            let k2 = self.rates(&(state + k1 * (h / 2.0)), command);
-            let k3 = self.rates(&(state + k2 * (h / 2.0)), command);
-            state + (k1 + 2.0 * (k2 + k3) + self.rates(&(state + k3 * h), command)) * (h / 6.0)
-        })
+    /// A robot may have no limits, so the `length` and top `speed` of its trajectory give its scale.
+    pub fn robot(robot: RobotModel, rig: Rig, bounds: Bounds, length: f64, speed: f64) -> Self {
+        let (radius, brisk) = ((length / 10.0).max(rig.bodies[0].radius).max(0.05), 2.0 * speed.max(0.05));
+        let parameters = Parameters {
+            radius,
+            width: rig.width().max(radius / 4.0),
+            longest_step: STEP_LENGTH * radius,
+            top_speeds: [bounds.state[SPEED], bounds.reverse_speed].map(|limit| limit.min(brisk)),
+            accel: bounds.command[SPEED].min(brisk),
+            steering_rate: bounds.command[TURN_RATE].min(2.0),
+            max_curvature: f64::INFINITY,
+        };
+        let (kinematics, tractor) = (robot.kinematics(rig.wheelbase), rig.clone());
+        Self { layout: kinematics.layout(), kinematics, robot: Some(robot), rig, tractor, bounds, parameters }
     }
-}
 
-/// The rates of x and y for a speed at `course` radians from +x.
-pub fn travel(speed: f64, course: f64) -> Fields {
-    let velocity = speed * direction(course);
-    fields(&[(X, velocity.x), (Y, velocity.y)])
+    /// Whether the optimiser and the planner know this vehicle.
+    pub fn can_be_planned_for(&self) -> bool {
+        self.robot.is_none()
+    }
+
+    /// Whether [`Knot::steering`] is an angle, which can be set at a standstill.
+    pub fn steers_at_rest(&self) -> bool {
+        self.layout.class == Class::Two && self.layout.has(STEER)
+    }
+
+    /// Whether the vehicle can set off from this knot in any direction.
+    pub fn pivots(&self, knot: &Knot) -> bool {
+        knot.speed == 0.0 && self.layout.has(SIDE_SPEED)
+    }
+
+    /// A state as a knot. One that pivots keeps the tangent from `before`.
+    pub fn knot(&self, t: f64, state: &Fields, before: Option<&Knot>) -> Knot {
+        let mut knot = Knot { t, ..self.kinematics.knot(state) };
+        if let Some(before) = before.filter(|_| self.pivots(&knot)) {
+            knot.line.tangent = before.line.tangent;
+        }
+        knot
+    }
+
+    /// The same state, passed `factor` times as fast.
+    pub fn hasten(&self, knot: &mut Knot, factor: f64) {
+        knot.speed *= factor;
+        if self.layout.has(TURN_RATE) {
+            (knot.steering, knot.spin) = (knot.steering * factor, knot.spin * factor);
+        }
+    }
+
+    /// In how many parts a step is short enough to be deformed.
+    pub fn parts(&self, from: &Fields, to: &Fields, duration: f64) -> f64 {
+        let most = |rate: usize| from[rate].abs().max(to[rate].abs()) * duration;
+        let reach = most(SPEED) + most(SIDE_SPEED);
+        // Wheels that turn at a standstill need no cutting up.
+        let turned = largest_angle(&difference(from, to)) * (100.0 * reach / self.parameters.radius).min(1.0);
+        (turned.max(most(TURN_RATE)) / STEP_ANGLE).max(reach / self.parameters.longest_step)
+    }
+
+    /// The states after rising `shares` of a step's time. What its command misses `to` by is spread over them.
+    pub fn between(&self, from: &Fields, to: &Fields, duration: f64, shares: &[f64]) -> Vec<Fields> {
+        let command = self.kinematics.command(from, to, duration);
+        let (mut state, mut done) = (*from, 0.0);
+        let mut drive_to = |share: f64| {
+            (state, done) = (self.kinematics.drive(&state, &command, (share - done) * duration), share);
+            state
+        };
+        let mut passed: Vec<Fields> = shares.iter().map(|&share| drive_to(share)).collect();
+        let residual = difference(&drive_to(1.0), to);
+        passed.iter_mut().zip(shares).for_each(|(state, share)| *state += residual * *share);
+        passed
+    }
 }

@@ -3,28 +3,27 @@
 //! The paper's robot drives a quarter turn to the left of its θ + β; here it drives along
 //! `heading + steer`.
 
-use super::model::field::{HEADING, SPEED, STEER, TURN_RATE};
-use super::model::{Attitude, Base, Class, Fields, Layout, Model, fields, travel};
+use super::fields::Fields;
+use super::fields::field::{HEADING, SPEED, STEER, TURN_RATE};
+use super::kinematics::{Attitude, Class, Kinematics, Knot, Layout, integrate, travel};
 
 pub struct Steered;
 
-impl Model for Steered {
+impl Kinematics for Steered {
     fn layout(&self) -> Layout {
         let (state, inputs) = (&[STEER, TURN_RATE], &[SPEED, STEER, TURN_RATE]);
         Layout { class: Class::One, attitude: Attitude::Heading, state, inputs }
     }
 
-    fn rates(&self, state: &Fields, command: &Fields) -> Fields {
-        command + travel(state[SPEED], state[HEADING] + state[STEER]) + fields(&[(HEADING, state[TURN_RATE])])
+    fn drive(&self, from: &Fields, command: &Fields, duration: f64) -> Fields {
+        integrate(from, command, duration, |at| travel(at[SPEED], at[HEADING] + at[STEER], at[TURN_RATE]))
     }
 
-    fn base(&self, state: &Fields) -> (Base, f64) {
-        let base = Base::planar(state, state[HEADING] + state[STEER]);
-        (Base { attitude: state[HEADING], spin: state[TURN_RATE], ..base }, state[SPEED])
+    fn knot(&self, state: &Fields) -> Knot {
+        Knot { attitude: state[HEADING], spin: state[TURN_RATE], ..Knot::planar(state, state[HEADING] + state[STEER]) }
     }
 
-    fn state(&self, base: &Base, speed: f64, near: &Fields) -> Fields {
-        let steer = base.course(base.attitude + near[STEER]) - base.attitude;
-        base.state(&[(HEADING, base.attitude), (SPEED, speed), (STEER, steer), (TURN_RATE, base.spin)])
+    fn state(&self, knot: &Knot) -> Fields {
+        knot.state(&[(HEADING, knot.attitude), (STEER, knot.course() - knot.attitude), (TURN_RATE, knot.spin)])
     }
 }

@@ -3,8 +3,9 @@
 //! Each wheel rolls along the velocity of its own point: the body's, plus or minus what the turn
 //! adds. The paper's reverse equations for this type are wrong, and divide by zero on a straight.
 
-use super::model::field::{HEADING, REAR_STEER, SPEED, STEER};
-use super::model::{Attitude, Base, Class, Fields, Layout, Model, fields, travel};
+use super::fields::Fields;
+use super::fields::field::{HEADING, REAR_STEER, SPEED, STEER};
+use super::kinematics::{Attitude, Class, Kinematics, Knot, Layout, integrate, travel};
 use crate::geometry::{Vec2, angle_of, direction, unrotate};
 
 pub struct TwoSteered {
@@ -21,26 +22,31 @@ impl TwoSteered {
     }
 }
 
-impl Model for TwoSteered {
+impl Kinematics for TwoSteered {
     fn layout(&self) -> Layout {
         let (state, inputs) = (&[STEER, REAR_STEER], &[SPEED, STEER, REAR_STEER]);
         Layout { class: Class::One, attitude: Attitude::SteeredHeading, state, inputs }
     }
 
-    fn rates(&self, state: &Fields, command: &Fields) -> Fields {
-        let (slip, turn) = self.slip_and_turn(state);
-        command + travel(state[SPEED], state[HEADING] + slip) + fields(&[(HEADING, state[SPEED] * turn)])
+    fn drive(&self, from: &Fields, command: &Fields, duration: f64) -> Fields {
+        integrate(from, command, duration, |state| {
+            let (slip, turn) = self.slip_and_turn(state);
+            travel(state[SPEED], state[HEADING] + slip, state[SPEED] * turn)
+        })
     }
 
-    fn base(&self, state: &Fields) -> (Base, f64) {
+    fn knot(&self, state: &Fields) -> Knot {
         let (slip, spin) = self.slip_and_turn(state);
-        (Base { attitude: state[HEADING], spin, ..Base::planar(state, state[HEADING] + slip) }, state[SPEED])
+        Knot { attitude: state[HEADING], spin, ..Knot::planar(state, state[HEADING] + slip) }
     }
 
-    fn state(&self, base: &Base, speed: f64, _: &Fields) -> Fields {
-        let way = unrotate(base.tangent.xy(), direction(base.attitude));
-        let swing = Vec2::y() * base.spin * self.wheelbase / 2.0;
-        let (front, rear) = (angle_of(way + swing), angle_of(way - swing));
-        base.state(&[(HEADING, base.attitude), (SPEED, speed), (STEER, front), (REAR_STEER, rear)])
+    fn state(&self, knot: &Knot) -> Fields {
+        let way = unrotate(knot.line.tangent.xy(), direction(knot.attitude));
+        let swing = Vec2::y() * knot.spin * self.wheelbase / 2.0;
+        knot.state(&[(HEADING, knot.attitude), (STEER, angle_of(way + swing)), (REAR_STEER, angle_of(way - swing))])
+    }
+
+    fn stretch(&self, knot: &mut Knot, factor: f64) {
+        (knot.speed, knot.spin) = (knot.speed * factor, knot.spin / factor);
     }
 }

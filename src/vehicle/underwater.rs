@@ -1,10 +1,12 @@
 //! The underwater vehicle: it swims along its own x axis, and is commanded by its rates of turn
 //! about its own three axes. A positive pitch lowers `z`.
 
-use nalgebra::{UnitQuaternion, Vector3};
+use nalgebra::UnitQuaternion;
 
-use super::model::field::{HEADING, PITCH, ROLL, SPEED, Z};
-use super::model::{Attitude, Base, Class, Fields, Layout, Model, fields, position_of, travel};
+use super::fields::field::{HEADING, PITCH, ROLL, SPEED, Z};
+use super::fields::{Fields, fields, position_of};
+use super::kinematics::{Attitude, Class, Kinematics, Knot, Layout, integrate, travel};
+use crate::geometry::{Line, Vec3};
 
 pub struct Underwater;
 
@@ -12,33 +14,30 @@ fn orientation(state: &Fields) -> UnitQuaternion<f64> {
     UnitQuaternion::from_euler_angles(state[ROLL], state[PITCH], state[HEADING])
 }
 
-impl Model for Underwater {
+impl Kinematics for Underwater {
     fn layout(&self) -> Layout {
         let (state, inputs) = (&[Z, ROLL, PITCH], &[SPEED, ROLL, PITCH, HEADING]);
         Layout { class: Class::One, attitude: Attitude::Roll, state, inputs }
     }
 
-    fn rates(&self, state: &Fields, command: &Fields) -> Fields {
-        let ((sin_roll, cos_roll), (sin_pitch, cos_pitch)) = (state[ROLL].sin_cos(), state[PITCH].sin_cos());
-        let yawing = (command[PITCH] * sin_roll + command[HEADING] * cos_roll) / cos_pitch;
-        travel(state[SPEED] * cos_pitch, state[HEADING])
-            + fields(&[
-                (Z, -state[SPEED] * sin_pitch),
-                (SPEED, command[SPEED]),
-                (ROLL, command[ROLL] + yawing * sin_pitch),
-                (PITCH, command[PITCH] * cos_roll - command[HEADING] * sin_roll),
-                (HEADING, yawing),
-            ])
+    fn drive(&self, from: &Fields, command: &Fields, duration: f64) -> Fields {
+        integrate(from, &fields(&[(SPEED, command[SPEED]), (ROLL, command[ROLL])]), duration, |state| {
+            let ((sin_roll, cos_roll), (sin_pitch, cos_pitch)) = (state[ROLL].sin_cos(), state[PITCH].sin_cos());
+            let yawing = (command[PITCH] * sin_roll + command[HEADING] * cos_roll) / cos_pitch;
+            let pitching = command[PITCH] * cos_roll - command[HEADING] * sin_roll;
+            travel(state[SPEED] * cos_pitch, state[HEADING], yawing)
+                + fields(&[(Z, -state[SPEED] * sin_pitch), (ROLL, yawing * sin_pitch), (PITCH, pitching)])
+        })
     }
 
-    fn base(&self, state: &Fields) -> (Base, f64) {
-        let tangent = orientation(state) * Vector3::x();
-        (Base { position: position_of(state), tangent, attitude: state[ROLL], ..Base::default() }, state[SPEED])
+    fn knot(&self, state: &Fields) -> Knot {
+        let line = Line { position: position_of(state), tangent: orientation(state) * Vec3::x() };
+        Knot { line, speed: state[SPEED], attitude: state[ROLL], ..Knot::default() }
     }
 
-    fn state(&self, base: &Base, speed: f64, near: &Fields) -> Fields {
-        let pitch = (-base.tangent.z).atan2(base.tangent.xy().norm());
-        base.state(&[(HEADING, base.course(near[HEADING])), (SPEED, speed), (ROLL, base.attitude), (PITCH, pitch)])
+    fn state(&self, knot: &Knot) -> Fields {
+        let pitch = (-knot.line.tangent.z).atan2(knot.line.tangent.xy().norm());
+        knot.state(&[(HEADING, knot.course()), (ROLL, knot.attitude), (PITCH, pitch)])
     }
 
     /// Constant rates about the body's axes turn it about one axis, so the rotation gives them exactly.

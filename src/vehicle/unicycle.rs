@@ -1,24 +1,25 @@
 //! The unicycle: it drives along its heading, and its turn rate may jump. Class I.
 
-use super::model::field::{HEADING, SPEED};
-use super::model::{Attitude, Base, Class, Fields, Layout, Model, travel};
+use super::fields::Fields;
+use super::fields::field::{HEADING, SPEED};
+use super::kinematics::{Attitude, Class, Kinematics, Knot, Layout, integrate, travel};
 
 pub struct Unicycle;
 
-impl Model for Unicycle {
+impl Kinematics for Unicycle {
     fn layout(&self) -> Layout {
         Layout { class: Class::One, attitude: Attitude::Tangent, state: &[], inputs: &[SPEED, HEADING] }
     }
 
-    fn rates(&self, state: &Fields, command: &Fields) -> Fields {
-        command + travel(state[SPEED], state[HEADING])
+    fn drive(&self, from: &Fields, command: &Fields, duration: f64) -> Fields {
+        integrate(from, command, duration, |state| travel(state[SPEED], state[HEADING], 0.0))
     }
 
-    fn base(&self, state: &Fields) -> (Base, f64) {
-        (Base::planar(state, state[HEADING]), state[SPEED])
+    fn knot(&self, state: &Fields) -> Knot {
+        Knot::planar(state, state[HEADING])
     }
 
-    fn state(&self, base: &Base, speed: f64, near: &Fields) -> Fields {
-        base.state(&[(HEADING, base.course(near[HEADING])), (SPEED, speed)])
+    fn state(&self, knot: &Knot) -> Fields {
+        knot.state(&[(HEADING, knot.course())])
     }
 }

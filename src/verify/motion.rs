@@ -1,194 +1,223 @@
 //! The checks that drive the commands: single steps, the open-loop replay, and collisions.
 
 use super::integrate::{Controls, advance, steps_needed};
-use super::{Findings, Promise, TOUCH, rounding};
+use super::robots::Commanded;
+use super::terms::{STEP, TOUCH, Terms};
+use super::verdict::{Findings, Promise};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{direction, rotate};
-use crate::problem::Problem;
-use crate::trajectory::{Command, State};
-use crate::vehicle::{Configuration, Gear, Rig};
+use crate::trajectory::Rows;
+use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, STEER, X, Y, Z};
+use crate::vehicle::fields::largest_angle;
+use crate::vehicle::{Configuration, Fields, Gear, Rig};
 use crate::world::{CollisionChecker, Contact};
 
-/// How closely one command must reach the next state, in metres and radians.
-pub const STEP: f64 = 1e-4;
-pub const REPLAY_POSITION: f64 = 0.01;
-pub const REPLAY_PER_METRE: f64 = 2e-4;
-pub const REPLAY_ANGLE: f64 = 2e-3;
+const REPLAY_POSITION: f64 = 0.01;
+const REPLAY_PER_METRE: f64 = 2e-4;
+const REPLAY_ANGLE: f64 = 2e-3;
+
+/// The quantities that commands drive only indirectly, and that have to be integrated.
+#[derive(Clone, Copy)]
+struct Pose {
+    config: Configuration,
+    z: f64,
+    roll: f64,
+    pitch: f64,
+}
+
+impl Pose {
+    fn of(rig: &Rig, state: &Fields) -> Self {
+        Self { config: Configuration::of(rig, state), z: state[Z], roll: state[ROLL], pitch: state[PITCH] }
+    }
+
+    /// The errors in position, in heading, and in roll or pitch.
+    fn errors(&self, other: &Self) -> [f64; 3] {
+        let position = (self.config.frame.position - other.config.frame.position).push(self.z - other.z).norm();
+        let tilt = (self.roll - other.roll).abs().max((self.pitch - other.pitch).abs());
+        [position, (self.config.heading - other.config.heading).abs(), tilt]
+    }
+}
 
 /// One command, cut into steps for the integrator.
-struct Move {
-    controls: Controls,
+struct Move<'a> {
+    rig: &'a Rig,
+    from: &'a Fields,
+    command: &'a Fields,
     duration: f64,
     steps: usize,
     /// The most metres that it can cover.
     reach: f64,
-    gear: Option<Gear>,
+    /// A robot, and the curvature of a car whose move bounds the robot's for the collision checker.
+    robot: Option<(Commanded<'a>, f64)>,
+}
+
+impl<'a> Move<'a> {
+    fn new(terms: &Terms<'a>, rows: &'a Rows, poses: &[Pose], k: usize) -> Self {
+        let (rig, command, [from, to]) = (terms.rig, &rows.commands[k].command, [k, k + 1].map(|k| &rows.states[k]));
+        let (duration, from, to) = (to.t - from.t, &from.state, &to.state);
+        let Some(robot) = terms.robot.map(|robot| Commanded { robot, wheelbase: rig.wheelbase, command }) else {
+            let reach = from[SPEED].abs().max(to[SPEED].abs()) * duration;
+            let steps = steps_needed(rig, &poses[k].config, &poses[k + 1].config, reach);
+            return Self { rig, from, command, duration, steps, reach, robot: None };
+        };
+        let [first, last] = [from, to].map(|state| robot.rates(state) * duration);
+        let turn = first[HEADING].abs().max(last[HEADING].abs()) + (last[HEADING] - first[HEADING]).abs().sqrt();
+        let reach = first.xy().norm().max(last.xy().norm()).max(turn * rig.bodies[0].radius).max(1e-9);
+        let curvature = (turn + (last.xy() - first.xy()).norm() / reach) / reach;
+        let steps = ((20.0 * largest_angle(&first).max(largest_angle(&last))).ceil() as usize).max(1);
+        Self { rig, from, command, duration, steps, reach, robot: Some((robot, curvature)) }
+    }
+
+    /// One step of `time` seconds, from a pose that is held `began` seconds into the move.
+    fn advance(&self, pose: &Pose, began: f64, time: f64) -> Pose {
+        let Some((robot, curvature)) = self.robot else {
+            let controls =
+                Controls { speed: self.from[SPEED], accel: self.command[SPEED], steer_rate: self.command[STEER] };
+            return Pose { config: advance(self.rig, &pose.config, controls.after(began), time), ..*pose };
+        };
+        let mut state = self.from + self.command * began;
+        [state[X], state[Y], state[Z]] = pose.config.frame.position.push(pose.z).into();
+        [state[HEADING], state[ROLL], state[PITCH]] = [pose.config.heading, pose.roll, pose.pitch];
+        let reached = Pose::of(self.rig, &robot.advance(&state, time));
+        Pose { config: Configuration { curvature, ..reached.config }, ..reached }
+    }
 }
 
 struct Replay<'a> {
-    rig: &'a Rig,
-    configs: Vec<Configuration>,
-    moves: Vec<Move>,
+    terms: &'a Terms<'a>,
+    rows: &'a Rows,
+    poses: Vec<Pose>,
+    checker: CollisionChecker<'a>,
     deadline: &'a Deadline,
     steps_taken: usize,
 }
 
-pub fn check(
-    problem: &Problem,
-    states: &[State],
-    commands: &[Command],
-    deadline: &Deadline,
-    findings: &mut Findings,
-) -> Result<()> {
-    let rig = &problem.rig;
-    let configs: Vec<Configuration> = states.iter().map(|state| problem.datum.configuration(rig, state)).collect();
-    let moves = commands.iter().enumerate().map(|(k, command)| {
-        let (from, to) = (&states[k], &states[k + 1]);
-        let (duration, controls) =
-            (to.t - from.t, Controls { speed: from.speed, accel: command.accel, steer_rate: command.steer_rate });
-        let reach = from.speed.abs().max(to.speed.abs()) * duration;
-        Move {
-            controls,
-            duration,
-            steps: steps_needed(rig, &configs[k], &configs[k + 1], reach),
-            reach,
-            gear: Gear::of(from.speed + to.speed),
-        }
-    });
+pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Findings) -> Result<()> {
+    let mut replay = Replay::new(terms, rows, deadline);
     if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) =
-        problem.world.contact(rig, &configs[0], TOUCH)
+        terms.world.contact(terms.rig, &replay.poses[0].config, TOUCH)
     {
-        report_collision(findings, 0, body);
+        report_collision(terms, findings, 0, body);
     }
-    let mut replay = Replay { rig, moves: moves.collect(), configs, deadline, steps_taken: 0 };
-    replay.check_car(problem, findings)?;
-    if rig.trailers.is_empty() { Ok(()) } else { replay.check_hitches(findings) }
+    replay.check_steps(findings)?;
+    if terms.rig.trailers.is_empty() { Ok(()) } else { replay.check_hitches(findings) }
 }
 
-fn report_collision(findings: &mut Findings, sample: usize, body: usize) {
-    findings.report(
-        Promise::Collision,
-        "collision",
-        sample,
-        format_args!("{} collides or leaves the world", Rig::body_name(body)),
-    );
-}
-
-impl Replay<'_> {
-    /// Drives move `k` from `config`, or back from its end, showing each step to `inspect`.
-    fn drive(
-        &mut self,
-        k: usize,
-        mut config: Configuration,
-        backwards: bool,
-        mut inspect: impl FnMut(&Configuration, Controls, f64, &Configuration),
-    ) -> Result<Configuration> {
-        let Move { controls, duration, steps, .. } = self.moves[k];
-        let (began, time) =
-            if backwards { (duration, -duration / steps as f64) } else { (0.0, duration / steps as f64) };
-        for step in 0..steps {
-            let controls = controls.after(began + step as f64 * time);
-            let next = advance(self.rig, &config, controls, time);
-            inspect(&config, controls, time, &next);
-            config = next;
-            self.steps_taken += 1;
-            if self.steps_taken.is_multiple_of(1024) {
-                self.deadline.check("verifying the trajectory")?;
-            }
+/// The first command under which a body touches something, or a hitch folds too far.
+pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Result<Option<usize>> {
+    let (mut replay, mut findings) = (Replay::new(terms, rows, deadline), Findings::default());
+    for k in 0..rows.commands.len() {
+        replay.sweep(k, &mut findings)?;
+        if !findings.violations.is_empty() {
+            return Ok(Some(k));
         }
-        Ok(config)
+    }
+    Ok(None)
+}
+
+fn report_collision(terms: &Terms, findings: &mut Findings, sample: usize, body: usize) {
+    let body = if terms.robot.is_some() { "the vehicle".into() } else { Rig::body_name(body) };
+    findings.report(Promise::Collision, "collision", sample, format_args!("{body} collides or leaves the world"));
+}
+
+impl<'a> Replay<'a> {
+    fn new(terms: &'a Terms<'a>, rows: &'a Rows, deadline: &'a Deadline) -> Self {
+        let offset = terms.datum.offset();
+        let poses = rows.states.iter().map(|at| Pose::of(terms.rig, &(at.state - offset))).collect();
+        let checker = CollisionChecker::new(terms.world, terms.rig, -TOUCH);
+        Self { terms, rows, poses, checker, deadline, steps_taken: 0 }
     }
 
-    fn check_car(&mut self, problem: &Problem, findings: &mut Findings) -> Result<()> {
-        let rig = self.rig;
-        let mut checker = CollisionChecker::new(&problem.world, rig, -TOUCH);
-        // A command's displacement does not depend on where it starts, so the replay chains them.
-        let (mut position, mut heading, mut driven) = (self.configs[0].frame.position, self.configs[0].heading, 0.0);
-        let mut collided = false;
-        for k in 0..self.moves.len() {
-            let (from, to, pace) =
-                (self.configs[k], self.configs[k + 1], self.moves[k].reach / self.moves[k].steps as f64);
-            let reached = self.drive(k, from, false, |before, controls, time, after| {
-                let between = |u: f64| advance(rig, before, controls, u * time);
-                if !collided
-                    && pace > 0.0
-                    && let Some(body) = checker.first_hit(before, after, pace, &between)
-                {
-                    report_collision(findings, k, body);
-                    collided = true;
-                }
-                if rig.hitch_load(&after.hitches) > 0.9 {
-                    for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {
-                        let excess = rig
-                            .trailers
-                            .iter()
-                            .zip(hitches)
-                            .map(|(trailer, angle)| angle.abs() - trailer.max_hitch_angle);
-                        findings.at_most(
-                            Promise::Limits,
-                            "a hitch angle's excess between samples",
-                            k,
-                            excess.fold(0.0, f64::max),
-                            STEP,
-                        );
-                    }
-                }
-            })?;
-            let miss = (reached.frame.position - to.frame.position).norm();
-            findings.at_most(Promise::Step, "one step's error in position", k, miss, STEP + rounding(problem));
-            findings.at_most(
-                Promise::Step,
-                "one step's error in heading",
-                k,
-                (reached.heading - to.heading).abs(),
-                STEP,
-            );
-            findings.at_most(Promise::Step, "one step's error in a hitch angle", k, reached.hitch_gap(&to), STEP);
+    fn count_step(&mut self) -> Result<()> {
+        self.steps_taken += 1;
+        if self.steps_taken.is_multiple_of(1024) { self.deadline.check("verifying the trajectory") } else { Ok(()) }
+    }
 
-            let travel = reached.frame.position - from.frame.position;
-            position += rotate(travel, direction(heading - from.heading));
-            heading += reached.heading - from.heading;
-            driven += travel.norm();
-            let allowed = REPLAY_POSITION + REPLAY_PER_METRE * driven;
-            findings.at_most(
-                Promise::Replay,
-                "the replay's error in position",
-                k + 1,
-                (position - to.frame.position).norm(),
-                allowed,
-            );
-            findings.at_most(
-                Promise::Replay,
-                "the replay's error in heading",
-                k + 1,
-                (heading - to.heading).abs(),
-                REPLAY_ANGLE,
-            );
+    /// Drives command `k` from `pose`, or back from its end.
+    fn drive(&mut self, k: usize, mut pose: Pose, backwards: bool) -> Result<Pose> {
+        let held = Move::new(self.terms, self.rows, &self.poses, k);
+        let (began, time) = if backwards { (held.duration, -held.duration) } else { (0.0, held.duration) };
+        for step in 0..held.steps {
+            pose = held.advance(&pose, began + step as f64 * time / held.steps as f64, time / held.steps as f64);
+            self.count_step()?;
+        }
+        Ok(pose)
+    }
+
+    /// Drives command `k` from its own state, and checks all that the vehicle passes through.
+    fn sweep(&mut self, k: usize, findings: &mut Findings) -> Result<Pose> {
+        let (rig, held, mut pose) = (self.terms.rig, Move::new(self.terms, self.rows, &self.poses, k), self.poses[k]);
+        let (time, pace) = (held.duration / held.steps as f64, held.reach / held.steps as f64);
+        pose.config.curvature = held.robot.map_or(pose.config.curvature, |(_, curvature)| curvature);
+        for step in 0..held.steps {
+            let after = held.advance(&pose, step as f64 * time, time);
+            let between = |u: f64| held.advance(&pose, step as f64 * time, u * time).config;
+            if pace > 0.0
+                && !findings.has(Promise::Collision)
+                && let Some(body) = self.checker.first_hit(&pose.config, &after.config, pace, &between)
+            {
+                report_collision(self.terms, findings, k, body);
+            }
+            if rig.hitch_load(&after.config.hitches) > 0.9 {
+                for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {
+                    let excess =
+                        rig.trailers.iter().zip(hitches).map(|(trailer, at)| at.abs() - trailer.max_hitch_angle);
+                    let excess = excess.fold(0.0, f64::max);
+                    findings.at_most(Promise::Limits, "a hitch angle's excess between samples", k, excess, STEP);
+                }
+            }
+            pose = after;
+            self.count_step()?;
+        }
+        Ok(pose)
+    }
+
+    fn check_steps(&mut self, findings: &mut Findings) -> Result<()> {
+        let (mut replayed, mut driven) = (self.poses[0], 0.0);
+        for k in 0..self.rows.commands.len() {
+            let (from, to, reached) = (self.poses[k], self.poses[k + 1], self.sweep(k, findings)?);
+            let [position, heading, tilt] = reached.errors(&to);
+            let mut step = |what, error, most| findings.at_most(Promise::Step, what, k, error, most);
+            step("one step's error in position", position, STEP + self.terms.rounding());
+            step("one step's error in heading", heading, STEP);
+            step("one step's error in roll or pitch", tilt, STEP);
+            step("one step's error in a hitch angle", reached.config.hitch_gap(&to.config), STEP);
+
+            let travel = reached.config.frame.position - from.config.frame.position;
+            driven += travel.push(reached.z - from.z).norm();
+            if self.terms.robot.is_some() {
+                replayed = self.drive(k, replayed, false)?;
+            } else {
+                // A car's displacement does not depend on where it starts, so the replay chains them.
+                let Configuration { frame, heading, .. } = &mut replayed.config;
+                frame.position += rotate(travel, direction(*heading - from.config.heading));
+                *heading += reached.config.heading - from.config.heading;
+            }
+            let [position, heading, tilt] = replayed.errors(&to);
+            let mut replay = |what, error, most| findings.at_most(Promise::Replay, what, k + 1, error, most);
+            replay("the replay's error in position", position, REPLAY_POSITION + REPLAY_PER_METRE * driven);
+            replay("the replay's error in heading", heading, REPLAY_ANGLE);
+            replay("the replay's error in roll or pitch", tilt, REPLAY_ANGLE);
         }
         Ok(())
     }
 
     /// Replays the hitch angles run by run. Reversing is unstable, so those runs go back in time.
     fn check_hitches(&mut self, findings: &mut Findings) -> Result<()> {
-        let mut first = 0;
-        while first < self.moves.len() {
-            let gear = self.moves[first].gear;
-            let count = self.moves[first..].iter().take_while(|next| next.gear == gear).count();
-            let backwards = gear == Some(Gear::Reverse);
-            let mut hitches = self.configs[if backwards { first + count } else { first }].hitches;
+        let (states, mut first) = (&self.rows.states, 0);
+        let gear = |k: usize| Gear::of(states[k].state[SPEED] + states[k + 1].state[SPEED]);
+        while first + 1 < states.len() {
+            let count = (first..states.len() - 1).take_while(|&next| gear(next) == gear(first)).count();
+            let backwards = gear(first) == Some(Gear::Reverse);
+            let mut hitches = self.poses[if backwards { first + count } else { first }].config.hitches;
             for i in 0..count {
                 let k = if backwards { first + count - 1 - i } else { first + i };
                 let (from, to) = if backwards { (k + 1, k) } else { (k, k + 1) };
-                let reached =
-                    self.drive(k, Configuration { hitches, ..self.configs[from] }, backwards, |_, _, _, _| {})?;
-                findings.at_most(
-                    Promise::Replay,
-                    "the replay's error in a hitch angle",
-                    to,
-                    reached.hitch_gap(&self.configs[to]),
-                    REPLAY_ANGLE,
-                );
+                let config = Configuration { hitches, ..self.poses[from].config };
+                let reached = self.drive(k, Pose { config, ..self.poses[from] }, backwards)?.config;
+                let error = reached.hitch_gap(&self.poses[to].config);
+                findings.at_most(Promise::Replay, "the replay's error in a hitch angle", to, error, REPLAY_ANGLE);
                 hitches = reached.hitches;
             }
             first += count;

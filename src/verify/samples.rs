@@ -1,23 +1,34 @@
 //! The checks that need no integration.
 
-use super::{EXACT, Findings, Promise, rounding};
+use super::terms::{EXACT, Ends, Terms};
+use super::verdict::{Findings, Promise};
 use crate::geometry::wrap;
-use crate::problem::{Problem, Tolerance};
-use crate::trajectory::{Command, State};
+use crate::problem::Tolerance;
+use crate::trajectory::{Held, Rows, Timed};
+use crate::vehicle::RobotModel;
+use crate::vehicle::field::{HEADING, HITCHES, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE};
+use crate::vehicle::fields::position_of;
 
-pub fn check_form(problem: &Problem, states: &[State], commands: &[Command], findings: &mut Findings) {
+/// A quantity, and what a violation calls it, the command that drives it, and a jump in it. One that
+/// its command drives only indirectly has no jump: the integrator checks it.
+type Quantity = (usize, &'static str, &'static str, Option<&'static str>);
+
+/// A car has only the first two.
+const QUANTITIES: [Quantity; 8] = [
+    (SPEED, "the speed", "the acceleration", Some("the jump in speed")),
+    (STEER, "the steering angle", "the steering rate", Some("the jump in steering")),
+    (REAR_STEER, "the rear steering angle", "the rear steering rate", Some("the jump in rear steering")),
+    (SIDE_SPEED, "the side speed", "the side acceleration", Some("the jump in side speed")),
+    (TURN_RATE, "the turn rate", "the turn acceleration", Some("the jump in turn rate")),
+    (HEADING, "the heading", "the commanded turn rate", None),
+    (ROLL, "the roll", "the roll rate", None),
+    (PITCH, "the pitch", "the pitch rate", None),
+];
+
+pub fn check_form(terms: &Terms, Rows { states, commands }: &Rows, findings: &mut Findings) {
     if states.len() != commands.len() + 1 {
         let detail = format_args!("{} states need one command fewer, not {}", states.len(), commands.len());
         return findings.report(Promise::Form, "count", 0, detail);
-    }
-    let trailers = problem.rig.trailers.len();
-    if let Some(k) = states.iter().position(|state| state.hitch_angles.len() != trailers) {
-        findings.report(
-            Promise::Form,
-            "hitches",
-            k,
-            format_args!("each state needs {trailers} hitch angles, one for each trailer"),
-        );
     }
     findings.at_most(Promise::Form, "the first time", 0, states[0].t.abs(), 0.0);
     for (k, (pair, command)) in states.windows(2).zip(commands).enumerate() {
@@ -25,25 +36,27 @@ pub fn check_form(problem: &Problem, states: &[State], commands: &[Command], fin
         if dt <= 0.0 {
             findings.report(Promise::Form, "order", k, format_args!("time does not rise"));
         }
-        findings.at_most(Promise::Form, "the time step", k, dt, problem.dt + EXACT);
+        findings.at_most(Promise::Form, "the time step", k, dt, terms.dt + EXACT);
         findings.at_most(Promise::Form, "the error in a command's time", k, (command.t - pair[0].t).abs(), EXACT);
         findings.at_most(Promise::Form, "the error in a command's duration", k, (command.duration - dt).abs(), EXACT);
     }
 }
 
-pub fn check_ends(problem: &Problem, states: &[State], findings: &mut Findings) {
-    let ends = [
-        ("start", 0, &problem.start, Tolerance::default()),
-        ("goal", states.len() - 1, &problem.goal, problem.tolerance),
-    ];
-    for (name, k, end, slack) in ends {
-        let (wanted, reached) = (&end.config, problem.datum.configuration(&problem.rig, &states[k]));
+pub fn check_ends(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findings: &mut Findings) {
+    for (name, k, wanted, slack) in
+        [("start", 0, &ends.start, Tolerance::default()), ("goal", states.len() - 1, &ends.goal, ends.tolerance)]
+    {
+        let error = states[k].state - terms.datum.offset() - wanted;
         let errors = [
-            ("position", (reached.frame.position - wanted.frame.position).norm(), slack.position + rounding(problem)),
-            ("heading", wrap(reached.heading - wanted.heading), slack.heading),
-            ("speed", states[k].speed - end.speed, 0.0),
-            ("steering", reached.steer - wanted.steer, slack.steer),
-            ("hitch angle", reached.hitch_gap(wanted), slack.hitch_angle),
+            ("position", position_of(&error).norm(), slack.position + terms.rounding()),
+            ("heading", wrap(error[HEADING]), slack.heading),
+            ("pitch", error[PITCH], slack.heading),
+            ("roll", wrap(error[ROLL]), 0.0),
+            ("speed", error[SPEED].hypot(error[SIDE_SPEED]), 0.0),
+            ("turn rate", error[TURN_RATE], 0.0),
+            ("steering", error[STEER], slack.steer),
+            ("rear steering", error[REAR_STEER], 0.0),
+            ("hitch angle", error.rows_range(HITCHES..).amax(), slack.hitch_angle),
         ];
         if let Some((what, error, _)) =
             errors.iter().find(|(_, error, slack)| error.is_nan() || error.abs() > slack + EXACT)
@@ -58,52 +71,39 @@ pub fn check_ends(problem: &Problem, states: &[State], findings: &mut Findings) 
     }
 }
 
-pub fn check_limits(problem: &Problem, states: &[State], commands: &[Command], findings: &mut Findings) {
-    let (rig, limits) = (&problem.rig, &problem.rig.limits);
-    let lateral = |speed: f64, steer: f64| speed * speed * rig.curvature(steer).abs();
-    for (k, state) in states.iter().enumerate() {
-        findings.at_most(Promise::Limits, "the speed", k, state.speed, limits.speed + EXACT);
-        findings.at_most(Promise::Limits, "the reverse speed", k, -state.speed, limits.reverse_speed + EXACT);
-        findings.at_most(Promise::Limits, "the steering angle", k, state.steer.abs(), limits.steer + EXACT);
-        if limits.lateral_accel.is_finite() {
-            findings.at_most(
-                Promise::Limits,
-                "the lateral acceleration",
-                k,
-                lateral(state.speed, state.steer),
-                limits.lateral_accel + EXACT,
-            );
+pub fn check_limits(terms: &Terms, Rows { states, commands }: &Rows, findings: &mut Findings) {
+    let (bounds, quantities) = (&terms.bounds, &QUANTITIES[..if terms.robot.is_some() { QUANTITIES.len() } else { 2 }]);
+    for (k, Timed { state, .. }) in states.iter().enumerate() {
+        let mut limit = |what, value: f64, most: f64| findings.at_most(Promise::Limits, what, k, value, most + EXACT);
+        for &(index, what, ..) in quantities {
+            limit(what, if index == SPEED { state[SPEED] } else { state[index].abs() }, bounds.state[index]);
         }
-        for (angle, trailer) in state.hitch_angles.iter().zip(&rig.trailers) {
-            findings.at_most(Promise::Limits, "a hitch angle", k, angle.abs(), trailer.max_hitch_angle + EXACT);
+        limit("the reverse speed", -state[SPEED], bounds.reverse_speed);
+        if bounds.lateral_accel.is_finite() {
+            let lateral = state[SPEED] * state[SPEED] * terms.rig.curvature(state[STEER]).abs();
+            limit("the lateral acceleration", lateral, bounds.lateral_accel);
+        }
+        for hitch in HITCHES..HITCHES + terms.rig.trailers.len() {
+            limit("a hitch angle", state[hitch].abs(), bounds.state[hitch]);
         }
     }
-    for (k, (pair, command)) in states.windows(2).zip(commands).enumerate() {
-        let (from, to, dt) = (&pair[0], &pair[1], pair[1].t - pair[0].t);
-        findings.at_most(Promise::Limits, "the acceleration", k, command.accel.abs(), limits.accel + EXACT);
-        findings.at_most(Promise::Limits, "the steering rate", k, command.steer_rate.abs(), limits.steer_rate + EXACT);
-        findings.at_most(
-            Promise::Continuity,
-            "the jump in speed",
-            k,
-            (to.speed - from.speed - command.accel * dt).abs(),
-            EXACT,
-        );
-        findings.at_most(
-            Promise::Continuity,
-            "the jump in steering",
-            k,
-            (to.steer - from.steer - command.steer_rate * dt).abs(),
-            EXACT,
-        );
-        if from.speed * to.speed < 0.0 {
+    for (k, (pair, Held { command, .. })) in states.windows(2).zip(commands).enumerate() {
+        let (from, to, dt) = (&pair[0].state, &pair[1].state, pair[1].t - pair[0].t);
+        for &(index, _, what, _) in quantities {
+            findings.at_most(Promise::Limits, what, k, command[index].abs(), bounds.command[index] + EXACT);
+        }
+        for (index, jump) in quantities.iter().filter_map(|&(index, .., jump)| Some((index, jump?))) {
             findings.at_most(
                 Promise::Continuity,
-                "the speed at a change of gear",
+                jump,
                 k,
-                from.speed.abs().min(to.speed.abs()),
+                (to[index] - from[index] - command[index] * dt).abs(),
                 EXACT,
             );
+        }
+        if from[SPEED] * to[SPEED] < 0.0 && terms.robot != Some(RobotModel::Omnidirectional) {
+            let slower = from[SPEED].abs().min(to[SPEED].abs());
+            findings.at_most(Promise::Continuity, "the speed at a change of gear", k, slower, EXACT);
         }
     }
 }

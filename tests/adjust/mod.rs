@@ -8,3 +8,4 @@ mod drive;
 mod foreign;
 mod refusals;
 mod support;
+mod typed;

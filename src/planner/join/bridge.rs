@@ -1,5 +1,5 @@
 use super::sides::grow_sides;
-use crate::affine::{GapFill, worst_miss};
+use crate::affine::{GapFill, worst_residual};
 use crate::deadline::Deadline;
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
@@ -105,7 +105,7 @@ impl<'a> Joiner<'a> {
         self.tally.tried += 1;
         let bridge = fill.corrections().take(if self.steering.rig.tows() { 1 } else { 2 }).find_map(|correction| {
             let mut path = fill.weld(&correction);
-            let jump = if self.steering.rig.tows() { worst_miss(&path.tow(self.steering.rig)) } else { 0.0 };
+            let jump = if self.steering.rig.tows() { worst_residual(&path.tow(self.steering.rig)) } else { 0.0 };
             if jump > tolerated.max(CLOSABLE) || !self.can_pass(from, to, &path) {
                 return None;
             }

@@ -1,0 +1,142 @@
+//! Keeping a trajectory's timing where the limits allow it, and slowing down where they do not.
+//!
+//! The given speeds are one more ceiling for the fastest profile. Passing a knot `f` times as fast
+//! multiplies every rate there by `f`, so each limit is a ceiling on that factor.
+
+use super::knots::states;
+use super::profile::fastest_speeds;
+use super::state::Timed;
+use crate::vehicle::field::{SIDE_SPEED, SPEED, TURN_RATE};
+use crate::vehicle::{Fields, Knot, Model};
+
+/// A plan sits on its limits, give or take rounding. This much beyond one is no reason to retime.
+const SLACK: f64 = 3e-7;
+/// The quantities of a state that are rates themselves.
+const RATES: [usize; 3] = [TURN_RATE, SIDE_SPEED, SPEED];
+/// With several rates, a step's new duration suits the speed exactly and the others nearly. So they
+/// aim for a share of their limits, and are retimed again until they keep them. Both are tuned.
+const SHARE_AIMED_FOR: f64 = 0.98;
+const ROUNDS: usize = 8;
+
+/// Drives the same path faster by a factor at each of the first knots. The rest only move in time.
+pub fn rescale(model: &Model, knots: &mut [Knot], factors: &[f64]) {
+    let (mut before, mut delay) = (knots[0], 0.0);
+    for (step, knot) in knots[1..].iter_mut().enumerate() {
+        let from = std::mem::replace(&mut before, *knot);
+        if let Some(&[first, last]) = factors.get(step..step + 2) {
+            // Weighting by the speeds keeps the step's length.
+            let [a, b] = if from.speed == knot.speed { [1.0; 2] } else { [from.speed.abs(), knot.speed.abs()] };
+            delay += (knot.t - from.t) * ((a + b) / (a * first + b * last) - 1.0);
+            model.hasten(knot, last);
+        }
+        knot.t += delay;
+    }
+}
+
+/// Changes the timing up to knot `last` until every limit holds, and keeps the rates at both ends.
+/// Returns whether anything changed; none if it cannot be done.
+pub fn retime(model: &Model, knots: &mut [Knot], last: usize) -> Option<bool> {
+    let (rounds, share) = if model.layout.has(TURN_RATE) { (ROUNDS, SHARE_AIMED_FOR) } else { (1, 1.0) };
+    for round in 0..rounds {
+        let part = &knots[..=last];
+        let factors = Timing { model, knots: part, states: states(model, part, Fields::zeros()), share }.factors()?;
+        if factors.iter().all(|&factor| factor == 1.0) {
+            return Some(round > 0);
+        }
+        rescale(model, knots, &factors);
+    }
+    knots[last].t.is_finite().then_some(true)
+}
+
+struct Timing<'a> {
+    model: &'a Model,
+    knots: &'a [Knot],
+    states: Vec<Timed>,
+    share: f64,
+}
+
+impl Timing<'_> {
+    fn factors(&self) -> Option<Vec<f64>> {
+        let count = self.knots.len() - 1;
+        let mut factors = vec![1.0; count + 1];
+        self.raise_to_ends(&mut factors);
+        (0..count).for_each(|step| self.cap(step, &mut factors));
+        for rate in RATES.into_iter().filter(|rate| self.model.layout.inputs.contains(rate)) {
+            let size = |knot: usize| self.states[knot].state[rate].abs();
+            let ceiling = |step: usize| [step, step + 1].map(|knot| (factors[knot] * size(knot)).powi(2));
+            let fastest = fastest_speeds(count, [size(0), size(count)], ceiling, |step| self.gain(rate, step))?;
+            for knot in (1..count).filter(|&knot| size(knot) > 0.0) {
+                if fastest[knot] < factors[knot] * size(knot) - 1e-12 {
+                    factors[knot] = fastest[knot] / size(knot);
+                }
+            }
+        }
+        Some(factors)
+    }
+
+    /// By how much the square of a rate may change over a step.
+    fn gain(&self, rate: usize, step: usize) -> f64 {
+        let (from, to) = (&self.states[step], &self.states[step + 1]);
+        let ([first, last], duration) = ([from.state[rate], to.state[rate]], to.t - from.t);
+        let (given, limit, parameters) =
+            ((last - first).abs(), self.model.bounds.command[rate], &self.model.parameters);
+        let brisk = if rate == TURN_RATE { parameters.steering_rate } else { parameters.accel };
+        let allowed = match limit * duration {
+            f64::INFINITY => given + brisk * duration,
+            most if given <= most + SLACK => given.max(self.share * most),
+            most => self.share * most,
+        };
+        if first * last < 0.0 { f64::INFINITY } else { (first + last).abs() * allowed }
+    }
+
+    /// The speeds at both ends are given, so those near them cannot be below what braking leaves.
+    fn raise_to_ends(&self, factors: &mut [f64]) {
+        let (count, speed) = (factors.len() - 1, |knot: usize| self.states[knot].state[SPEED].abs());
+        for backwards in [false, true] {
+            let mut squared = speed(if backwards { count } else { 0 }).powi(2);
+            for passed in 1..count {
+                let knot = if backwards { count - passed } else { passed };
+                squared -= self.gain(SPEED, if backwards { knot } else { knot - 1 });
+                if squared <= 0.0 || speed(knot) == 0.0 {
+                    break;
+                }
+                if squared.sqrt() > speed(knot) + 1e-12 {
+                    factors[knot] = factors[knot].max(squared.sqrt() / speed(knot));
+                }
+            }
+        }
+    }
+
+    /// Lowers the factors at a step's ends to what its command, and the state that it ends in, allow.
+    fn cap(&self, step: usize, factors: &mut [f64]) {
+        let (model, from, to) = (self.model, &self.states[step], &self.states[step + 1]);
+        let room = |most: f64, value: f64| if value > most + SLACK { most / value } else { (most / value).max(1.0) };
+        let curvature = model.kinematics.curvature(&self.knots[step + 1]).unwrap_or(0.0);
+        let mut at_end = room(model.bounds.lateral_accel, to.state[SPEED].powi(2) * curvature.abs()).sqrt();
+        let (duration, mut throughout) = (to.t - from.t, f64::INFINITY);
+        let command = model.kinematics.command(&from.state, &to.state, duration);
+        for &input in model.layout.inputs {
+            let (value, allowed) =
+                (to.state[input], room(model.bounds.command[input] * duration, command[input].abs() * duration));
+            if !RATES.contains(&input) {
+                throughout = throughout.min(allowed);
+                continue;
+            }
+            at_end = at_end.min(room(model.bounds.range(input)[usize::from(value > 0.0)].abs(), value.abs()));
+            // A rate that changes its sign has no gain to bound it.
+            if from.state[input] * value < 0.0 && allowed < 1.0 {
+                throughout = throughout.min((self.share * allowed).sqrt());
+            }
+        }
+        // The step's duration follows from the sum of its speeds. A given one leaves all to the other.
+        let [first, last] = [step, step + 1].map(|knot| self.knots[knot].speed.abs());
+        let beside = |given: f64, own: f64| (throughout - (1.0 - throughout) * given / own).max(0.0);
+        let caps = match (step == 0 && first > 0.0, step + 2 == factors.len() && last > 0.0) {
+            (true, false) if throughout < 1.0 => [1.0, beside(first, last)],
+            (false, true) if throughout < 1.0 => [beside(last, first), 1.0],
+            _ => [throughout; 2],
+        };
+        factors[step] = factors[step].min(caps[0]);
+        factors[step + 1] = factors[step + 1].min(caps[1]).min(at_end);
+    }
+}
