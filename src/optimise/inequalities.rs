@@ -29,6 +29,8 @@ const RATE_RESERVE: f64 = 0.01;
 const DURATIONS: [f64; 2] = [0.02, 2.5];
 /// Dearer than any time that the reserve costs, so that only obstacles and moving ends take from it.
 const RESERVE: Penalty = Penalty { price: 3.0, stiffness: 60.0 };
+/// The same for the goal's tolerance. An end at its rim is missed after any error, which is worth a detour to avoid.
+const RIM_PRICES: [f64; 2] = [25.0, 50.0];
 /// The price of a turning radius of margin: when the first of it goes, and what comes on top by the last.
 const MARGIN_PRICES: [f64; 2] = [3.0, 30.0];
 /// A limit gets a row beside that of its wish once this share of the way between them is left.
@@ -49,6 +51,10 @@ pub struct Bound {
 impl Bound {
     fn of_reserve(excess: f64, inset: f64) -> Self {
         Self { excess, inset, penalty: RESERVE }
+    }
+
+    fn of_tolerance(excess: f64, inset: f64) -> Self {
+        Self { excess, inset, penalty: Penalty { price: RIM_PRICES[0], stiffness: RIM_PRICES[1] / inset.max(1e-3) } }
     }
 
     /// From metres. The rising price is what keeps a vehicle to the middle of a lane.
@@ -205,7 +211,7 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
             angles.into_iter().chain(hitches).filter(|row| (NO_TOLERANCE..PI).contains(&row.2))
         {
             for sign in [1.0, -1.0] {
-                self.add(Bound::of_reserve(sign * error - 0.99 * slack, reserve * slack), [(variable, sign)]);
+                self.add(Bound::of_tolerance(sign * error - 0.99 * slack, reserve * slack), [(variable, sign)]);
             }
         }
         if slack.steer >= NO_TOLERANCE {
@@ -217,7 +223,7 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
             for side in 0..SIDES {
                 let normal = direction(TAU * side as f64 / SIDES as f64) / self.scales.length;
                 self.add(
-                    Bound::of_reserve(normal.dot(&error) - inner, reserve * inner),
+                    Bound::of_tolerance(normal.dot(&error) - inner, reserve * inner),
                     [(0, normal.x), (1, normal.y)],
                 );
             }

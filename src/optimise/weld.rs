@@ -11,16 +11,33 @@ use crate::verify::STEP;
 pub const HAIR: f64 = 0.5 * STEP;
 /// The most spans that each take a hair of a gap.
 const HAIRS: usize = 6;
+/// A gap of this many wheelbases makes no difference to anything that was optimised for.
+const NEXT_TO: f64 = 1e-3;
 /// The share of its curvature that a span may change by, where a moving end is near the lateral limit.
 const CURVATURE_STEP: f64 = 0.01;
 
 /// `driven`, closed onto `end` by the affine fill, if that can be timed.
 pub fn weld(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path> {
+    let end = &tolerated(problem, &driven, end);
     if !problem.has_moving_end() {
         return sheared(problem, driven.clone(), end).or_else(|| spread(problem, driven, end));
     }
     let (driven, is_timed) = (finely_cut(problem, &driven), |path: &Path| problem.time(path).is_some());
     sheared(problem, driven.clone(), end).filter(is_timed).or_else(|| spread(problem, driven, end).filter(is_timed))
+}
+
+/// `end`, or else where `driven` ends, if that is next to it and the goal tolerates it.
+fn tolerated(problem: &Problem, driven: &Path, end: &Configuration) -> Configuration {
+    let (mut reached, last) = (*driven.end(), driven.paces.len());
+    if problem.tolerance.position == 0.0 || Gap::between(&reached, end).position > NEXT_TO * problem.rig.wheelbase {
+        return *end;
+    }
+    if problem.rig.tows() {
+        let misses = driven.clone().tow(&problem.rig);
+        let miss = misses.into_iter().find(|(knot, _)| *knot == last).map(|(_, miss)| miss).unwrap_or_default();
+        reached.hitches = std::array::from_fn(|i| reached.hitches[i] + miss[i]);
+    }
+    problem.nearest_goal(&reached)
 }
 
 fn sheared(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path> {
