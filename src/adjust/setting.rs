@@ -67,7 +67,15 @@ impl<'a> Setting<'a> {
 
     pub fn terms(&self) -> Terms<'_> {
         let Model { robot, ref rig, bounds, .. } = self.model;
-        Terms { robot, rig, bounds, world: &self.world, datum: self.datum, dt: self.options.dt }
+        Terms {
+            robot,
+            rig,
+            bounds,
+            world: &self.world,
+            datum: self.datum,
+            dt: self.options.dt,
+            recover: self.options.recover,
+        }
     }
 
     /// A user's state, checked, in working coordinates.

@@ -5,6 +5,7 @@
 
 pub mod integrate;
 mod motion;
+mod recovery;
 mod robots;
 mod samples;
 mod terms;
@@ -23,8 +24,8 @@ pub use verdict::{Promise, Verdict, Violation};
 
 /// Checks a car's plan. Fails only if time runs out.
 pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadline: &Deadline) -> Result<Verdict> {
-    let Problem { rig, world, datum, start, goal, tolerance, dt, .. } = problem;
-    let terms = Terms { robot: None, rig, bounds: Bounds::of(rig), world, datum: *datum, dt: *dt };
+    let Problem { rig, world, datum, start, goal, tolerance, dt, recover, .. } = problem;
+    let terms = Terms { robot: None, rig, bounds: Bounds::of(rig), world, datum: *datum, dt: *dt, recover: *recover };
     let ends =
         Ends { start: start.config.state(start.speed), goal: goal.config.state(goal.speed), tolerance: *tolerance };
     let held = |&Command { t, duration, accel, steer_rate }: &Command| Held {

@@ -1,6 +1,7 @@
 //! The checks that drive the commands: single steps, the open-loop replay, and collisions.
 
 use super::integrate::{Controls, advance, steps_needed};
+use super::recovery::{Excused, GROWTH, excusable};
 use super::robots::Commanded;
 use super::terms::{STEP, TOUCH, Terms};
 use super::verdict::{Findings, Promise};
@@ -10,7 +11,7 @@ use crate::geometry::{direction, rotate};
 use crate::trajectory::Rows;
 use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, STEER, X, Y, Z};
 use crate::vehicle::fields::largest_angle;
-use crate::vehicle::{Configuration, Fields, Gear, Rig};
+use crate::vehicle::{Configuration, Fields, Gear, Rig, Trailer};
 use crate::world::{CollisionChecker, Contact};
 
 const REPLAY_POSITION: f64 = 0.01;
@@ -89,15 +90,20 @@ struct Replay<'a> {
     rows: &'a Rows,
     poses: Vec<Pose>,
     checker: CollisionChecker<'a>,
+    /// For each trailer.
+    hitch_limits: Vec<Excused>,
+    /// The first state that may no longer be within the clearance.
+    excusable: usize,
     deadline: &'a Deadline,
     steps_taken: usize,
 }
 
 pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Findings) -> Result<()> {
     let mut replay = Replay::new(terms, rows, deadline);
-    if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) =
-        terms.world.contact(terms.rig, &replay.poses[0].config, TOUCH)
-    {
+    let contact = |overlap: f64| terms.world.contact(terms.rig, &replay.poses[0].config, overlap);
+    if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) = contact(TOUCH).filter(|found| {
+        matches!(found, Contact::OutOfBounds { .. }) || contact(TOUCH + replay.checker.room.waived).is_some()
+    }) {
         report_collision(terms, findings, 0, body);
     }
     replay.check_steps(findings)?;
@@ -124,9 +130,18 @@ fn report_collision(terms: &Terms, findings: &mut Findings, sample: usize, body:
 impl<'a> Replay<'a> {
     fn new(terms: &'a Terms<'a>, rows: &'a Rows, deadline: &'a Deadline) -> Self {
         let offset = terms.datum.offset();
-        let poses = rows.states.iter().map(|at| Pose::of(terms.rig, &(at.state - offset))).collect();
-        let checker = CollisionChecker::new(terms.world, terms.rig, -TOUCH);
-        Self { terms, rows, poses, checker, deadline, steps_taken: 0 }
+        let poses: Vec<Pose> = rows.states.iter().map(|at| Pose::of(terms.rig, &(at.state - offset))).collect();
+        let (mut checker, excusable) = (CollisionChecker::new(terms.world, terms.rig, -TOUCH), excusable(terms, rows));
+        if terms.recover && terms.world.room(terms.rig, &poses[0].config, 0.0) < -TOUCH {
+            checker.room.waived = terms.world.clearance;
+        }
+        let hitch_limit = |(trailer, angle): (&Trailer, f64)| {
+            let mut limit = Excused::new(trailer.max_hitch_angle, GROWTH, excusable);
+            limit.bound(0, angle.abs());
+            limit
+        };
+        let hitch_limits = terms.rig.trailers.iter().zip(poses[0].config.hitches).map(hitch_limit).collect();
+        Self { terms, rows, poses, checker, hitch_limits, excusable, deadline, steps_taken: 0 }
     }
 
     fn count_step(&mut self) -> Result<()> {
@@ -152,6 +167,11 @@ impl<'a> Replay<'a> {
         pose.config.curvature = held.robot.map_or(pose.config.curvature, |(_, curvature)| curvature);
         for step in 0..held.steps {
             let after = held.advance(&pose, step as f64 * time, time);
+            if self.checker.room.waived > 0.0
+                && (k >= self.excusable || self.terms.world.room(rig, &pose.config, 0.0) >= -TOUCH)
+            {
+                self.checker.room.waived = 0.0;
+            }
             let between = |u: f64| held.advance(&pose, step as f64 * time, u * time).config;
             if pace > 0.0
                 && !findings.has(Promise::Collision)
@@ -161,8 +181,11 @@ impl<'a> Replay<'a> {
             }
             if rig.hitch_load(&after.config.hitches) > 0.9 {
                 for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {
-                    let excess =
-                        rig.trailers.iter().zip(hitches).map(|(trailer, at)| at.abs() - trailer.max_hitch_angle);
+                    let excess = self
+                        .hitch_limits
+                        .iter_mut()
+                        .zip(hitches)
+                        .map(|(limit, at)| at.abs() - limit.bound(k, at.abs()));
                     let excess = excess.fold(0.0, f64::max);
                     findings.at_most(Promise::Limits, "a hitch angle's excess between samples", k, excess, STEP);
                 }

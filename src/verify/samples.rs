@@ -1,13 +1,14 @@
 //! The checks that need no integration.
 
+use super::recovery::{Excused, GROWTH, excusable};
 use super::terms::{EXACT, Ends, Terms};
 use super::verdict::{Findings, Promise};
 use crate::geometry::wrap;
 use crate::problem::Tolerance;
-use crate::trajectory::{Held, Rows, Timed};
-use crate::vehicle::RobotModel;
+use crate::trajectory::{Held, Rows};
 use crate::vehicle::field::{HEADING, HITCHES, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE};
 use crate::vehicle::fields::position_of;
+use crate::vehicle::{Fields, RobotModel};
 
 /// A quantity, and what a violation calls it, the command that drives it, and a jump in it. One that
 /// its command drives only indirectly has no jump: the integrator checks it.
@@ -71,21 +72,25 @@ pub fn check_ends(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findin
     }
 }
 
-pub fn check_limits(terms: &Terms, Rows { states, commands }: &Rows, findings: &mut Findings) {
+pub fn check_limits(terms: &Terms, rows: &Rows, findings: &mut Findings) {
     let (bounds, quantities) = (&terms.bounds, &QUANTITIES[..if terms.robot.is_some() { QUANTITIES.len() } else { 2 }]);
-    for (k, Timed { state, .. }) in states.iter().enumerate() {
-        let mut limit = |what, value: f64, most: f64| findings.at_most(Promise::Limits, what, k, value, most + EXACT);
-        for &(index, what, ..) in quantities {
-            limit(what, if index == SPEED { state[SPEED] } else { state[index].abs() }, bounds.state[index]);
+    let (Rows { states, commands }, until) = (rows, excusable(terms, rows));
+    let mut limit = |what, most: f64, growth: f64, value: &dyn Fn(&Fields) -> f64| {
+        let mut limit = Excused::new(most, growth, until);
+        for (k, value) in states.iter().map(|at| value(&at.state)).enumerate() {
+            findings.at_most(Promise::Limits, what, k, value, limit.bound(k, value) + EXACT);
         }
-        limit("the reverse speed", -state[SPEED], bounds.reverse_speed);
-        if bounds.lateral_accel.is_finite() {
-            let lateral = state[SPEED] * state[SPEED] * terms.rig.curvature(state[STEER]).abs();
-            limit("the lateral acceleration", lateral, bounds.lateral_accel);
-        }
-        for hitch in HITCHES..HITCHES + terms.rig.trailers.len() {
-            limit("a hitch angle", state[hitch].abs(), bounds.state[hitch]);
-        }
+    };
+    for &(index, what, ..) in quantities {
+        limit(what, bounds.state[index], 1.0, &|state| if index == SPEED { state[SPEED] } else { state[index].abs() });
+    }
+    limit("the reverse speed", bounds.reverse_speed, 1.0, &|state| -state[SPEED]);
+    if bounds.lateral_accel.is_finite() {
+        let lateral = |state: &Fields| state[SPEED] * state[SPEED] * terms.rig.curvature(state[STEER]).abs();
+        limit("the lateral acceleration", bounds.lateral_accel, GROWTH, &lateral);
+    }
+    for hitch in HITCHES..HITCHES + terms.rig.trailers.len() {
+        limit("a hitch angle", bounds.state[hitch], GROWTH, &|state| state[hitch].abs());
     }
     for (k, (pair, Held { command, .. })) in states.windows(2).zip(commands).enumerate() {
         let (from, to, dt) = (&pair[0].state, &pair[1].state, pair[1].t - pair[0].t);

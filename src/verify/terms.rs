@@ -23,6 +23,8 @@ pub struct Terms<'a> {
     pub datum: Datum,
     /// The longest step between two samples.
     pub dt: f64,
+    /// Whether the start may break a limit, or be within the clearance.
+    pub recover: bool,
 }
 
 impl Terms<'_> {
