@@ -71,6 +71,30 @@ impl Step {
 
 /// The least change that cancels `residuals` to first order, and keeps the path's two ends in place.
 fn newton_step(rig: &Rig, path: &Path, fades: &[f64], residuals: &[Residual]) -> Option<Step> {
+    let (n, knots) = (rig.trailers.len(), path.knots.len());
+    let (jacobian, free) = jacobian(rig, path, residuals)?;
+    let mut weights = steering_freedom(rig, path, fades);
+    weights.resize(jacobian.ncols(), 0.1 * rig.limits.steer / rig.towed_length());
+    let mut weighted = jacobian.transpose();
+    weighted.row_iter_mut().zip(&weights).for_each(|(mut row, &weight)| row *= weight);
+    let mut normal = &jacobian * &weighted;
+    for i in 0..normal.nrows() {
+        normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + 1e-20;
+    }
+    let residual = DVector::from_iterator(
+        normal.nrows(),
+        [0.0; 3].into_iter().chain(residuals.iter().flat_map(|(_, angles)| angles[..n].iter().copied())),
+    );
+    let mut change = weighted * -normal.cholesky()?.solve(&residual);
+    change *= (LARGEST_STEP / change.amax()).min(1.0);
+    let shift = |cusp: usize| std::array::from_fn(|i| if i < n { change[knots + n * cusp + i] } else { 0.0 });
+    let cusps = free.iter().enumerate().map(|(cusp, &knot)| (knot, shift(cusp))).collect();
+    change.iter().all(|angle| angle.is_finite()).then(|| Step { steering: change.as_slice()[..knots].to_vec(), cusps })
+}
+
+/// The derivative of the end's pose and of the residuals, by the steering at each knot and then by the hitch angles
+/// at the cusps where they are free. Also returns those cusps.
+fn jacobian(rig: &Rig, path: &Path, residuals: &[Residual]) -> Option<(DMatrix<f64>, Vec<usize>)> {
     let (n, knots, runs) = (rig.trailers.len(), path.knots.len(), path.runs());
     let free: Vec<usize> =
         runs.iter().skip(1).filter(|run| run.gear == Gear::Forward).map(|run| run.spans.start).collect();
@@ -89,23 +113,7 @@ fn newton_step(rig: &Rig, path: &Path, fades: &[f64], residuals: &[Residual]) ->
             jacobian.view_mut((row, knots + n * cusp), (n, n)).copy_from(&from_source.view((0, 0), (n, n)));
         }
     }
-    let mut weights = steering_freedom(rig, path, fades);
-    weights.resize(jacobian.ncols(), 0.1 * rig.limits.steer / rig.towed_length());
-    let mut weighted = jacobian.transpose();
-    weighted.row_iter_mut().zip(&weights).for_each(|(mut row, &weight)| row *= weight);
-    let mut normal = &jacobian * &weighted;
-    for i in 0..normal.nrows() {
-        normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + 1e-20;
-    }
-    let residual = DVector::from_iterator(
-        normal.nrows(),
-        [0.0; 3].into_iter().chain(residuals.iter().flat_map(|(_, angles)| angles[..n].iter().copied())),
-    );
-    let mut change = weighted * -normal.cholesky()?.solve(&residual);
-    change *= (LARGEST_STEP / change.amax()).min(1.0);
-    let shift = |cusp: usize| std::array::from_fn(|i| if i < n { change[knots + n * cusp + i] } else { 0.0 });
-    let cusps = free.iter().enumerate().map(|(cusp, &knot)| (knot, shift(cusp))).collect();
-    change.iter().all(|angle| angle.is_finite()).then(|| Step { steering: change.as_slice()[..knots].to_vec(), cusps })
+    Some((jacobian, free))
 }
 
 /// The signed length of a span that the steering at each of its two knots has a say in.
@@ -172,3 +180,6 @@ fn steering_freedom(rig: &Rig, path: &Path, fades: &[f64]) -> Vec<f64> {
     };
     (0..path.knots.len()).map(freedom).collect()
 }
+
+#[cfg(test)]
+mod tests;

@@ -14,7 +14,7 @@ mod pose;
 mod shears;
 mod stub;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod towing;
 mod warp;
 

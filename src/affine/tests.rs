@@ -1,5 +1,6 @@
 //! Seeded properties of the corrections, judged by an integrator that shares nothing with them.
 
+use nalgebra::DVector;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -43,7 +44,13 @@ impl Dice {
     }
 }
 
-fn rig(trailers: usize) -> Rig {
+/// The derivative at 0, to about 1e-8 for values of about 10.
+pub fn central_difference(function: impl Fn(f64) -> DVector<f64>) -> DVector<f64> {
+    const STEP: f64 = 1e-6;
+    (function(STEP) - function(-STEP)) / (2.0 * STEP)
+}
+
+pub fn rig(trailers: usize) -> Rig {
     Rig {
         wheelbase: 2.7,
         limits: Limits {

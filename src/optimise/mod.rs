@@ -18,6 +18,8 @@ mod room;
 mod scales;
 mod sqp;
 mod stages;
+#[cfg(test)]
+mod tests;
 mod weld;
 
 use crate::deadline::Deadline;

@@ -12,7 +12,7 @@ use crate::deadline::Deadline;
 
 /// The barrier weights to start from and to stop at.
 const BARRIER: [f64; 2] = [1e-2, 3e-5];
-const ITERATIONS: u64 = 20;
+pub const ITERATIONS: u64 = 20;
 
 /// One stage's variables are a change of its state (`X` numbers), then of its command (three).
 pub struct Stage<const X: usize, const V: usize> {
