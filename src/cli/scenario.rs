@@ -55,6 +55,9 @@ pub struct ScenarioArgs {
     /// The same at the goal.
     #[arg(long, value_name = "X,Y,HEADING", value_parser = pose::parse, allow_hyphen_values = true)]
     goal: Option<[f64; 3]>,
+    /// An earlier plan, or a CSV of x, y and heading, whose manoeuvre to keep to.
+    #[arg(long, value_name = "FILE")]
+    previous: Option<PathBuf>,
     /// The least distance to keep from obstacles.
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     clearance: Option<f64>,
@@ -92,6 +95,9 @@ impl ScenarioArgs {
     pub fn complete(&self, mut draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
         if let Some(vehicle) = &self.vehicle {
             draft.vehicle = Some(read_vehicle(vehicle, inputs)?);
+        }
+        if let Some(previous) = &self.previous {
+            draft.previous = Some(inputs.open(previous)?.read(|source| source.previous())?);
         }
         if let Some(pose) = self.start {
             let start = draft.start.get_or_insert_default();

@@ -149,3 +149,21 @@ fn a_plan_from_a_raw_file_is_admissible_for_the_converted_one() {
         assert_eq!(desk.run(&format!("verify {source} plan.json {QUICK}")).json()["admissible"], true);
     }
 }
+
+#[test]
+fn previous_is_read_from_a_plan_or_its_table_and_never_overwritten() {
+    let desk = Desk::new();
+    desk.run(&format!("plan yard.json {QUICK} -o first.json --csv first.csv")).text();
+    let mut hinted: serde_json::Value = serde_json::from_str(&desk.read("yard.json")).unwrap();
+    hinted["previous"] =
+        serde_json::from_str::<serde_json::Value>(&desk.read("first.json")).unwrap()["trajectory"].take();
+    desk.write("hinted.json", hinted.to_string());
+    let plan = |arguments: &str| desk.run(&format!("plan {arguments} {QUICK} --seed 5")).json()["trajectory"].take();
+    let expected = plan("hinted.json");
+    assert!(expected != plan("yard.json"));
+    assert!(expected == plan("yard.json --previous first.json") && expected == plan("yard.json --previous first.csv"));
+
+    desk.write("path.csv", "x,y,yaw\n0,0,0\n1,one,0\n");
+    desk.run("plan yard.json --previous path.csv").fails(2, &["path.csv", "`one` in line 3, cell 2"]);
+    desk.run("plan yard.json --previous first.json -o first.json --force").fails(2, &["first.json"]);
+}

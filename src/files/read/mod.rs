@@ -3,6 +3,7 @@
 mod draft;
 mod dynobench;
 mod jsonc;
+mod poses;
 mod ros_map;
 mod source;
 mod table;
@@ -15,7 +16,7 @@ use serde_json::Value;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::scenario::{Grid, Vehicle, World, json, picture};
+use crate::scenario::{Grid, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
 pub use source::{Source, read_all};
 use source::{invalid, unreadable_image};
@@ -68,6 +69,27 @@ impl Source<'_> {
         match self.parse::<Value>()? {
             fields if fields.get("dynamics").is_some() => dynobench::vehicle(fields),
             _ => self.parse(),
+        }
+    }
+
+    /// A path to plan again from: a plan, a list of states or poses, or a table of them.
+    pub fn previous(&self) -> Result<Vec<Waypoint>> {
+        #[derive(serde::Deserialize)]
+        #[serde(expecting = "a plan, or a list of poses")]
+        struct Planned {
+            trajectory: Vec<Waypoint>,
+        }
+        let text = text::decode(self.bytes)?;
+        if let Syntax::Table = self.syntax(&text) {
+            return poses::read(&text);
+        }
+        match self.parse()? {
+            Value::Array(items) if items.first().is_some_and(Value::is_array) => {
+                let poses: Vec<[f64; 3]> = self.parse()?;
+                Ok(poses.into_iter().map(|[x, y, heading]| Waypoint::new(x, y, heading)).collect())
+            }
+            Value::Array(_) => self.parse(),
+            _ => Ok(self.parse::<Planned>()?.trajectory),
         }
     }
 

@@ -1,13 +1,14 @@
-//! One run of numbers, as spreadsheets and scripts save it.
+//! Tables of numbers, as spreadsheets and scripts save it.
 
 use super::invalid;
 use crate::error::Result;
 use crate::scenario::json;
 
+#[derive(Clone)]
 pub struct Cell {
     pub line: u64,
     pub column: usize,
-    text: String,
+    pub text: String,
 }
 
 /// The cells of the one row or column, below any title and without the padding around it. There is at least one.
@@ -20,24 +21,14 @@ pub fn cells(text: &str) -> Result<Vec<Cell>> {
     // Down a column, a comma between two digits is a decimal mark.
     let splits_a_number = |line: &&str| line.trim_matches([',', ' ']).split(',').count() <= 2;
     let is_column = filled().count() >= 7 && filled().all(splits_a_number);
-    let marked = [';', '\t', '|'].into_iter().find(|&mark| filled().any(|line| line.contains(mark)));
-    let words = lines[first].split_whitespace().filter(|word| !word.starts_with(',') && !word.ends_with(','));
-    let delimiter = match marked {
-        Some(mark) => mark,
-        None if is_column => ';',
-        None if words.count() >= 7 && !lines[first].contains(" ,") => ' ',
-        None => ',',
+    let delimiter = match delimiter(&lines[first..], 7) {
+        ',' if is_column => ';',
+        delimiter => delimiter,
     };
-    let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).flexible(true).delimiter(delimiter as u8).buffer_capacity(256);
     let mut rows: Vec<Vec<Cell>> = Vec::new();
     for (line, text) in (1..).zip(&lines).skip(first) {
-        let text = if is_column { text.trim_matches([',', ' ']) } else { text };
-        let record = reader.from_reader(text.as_bytes()).into_records().next().transpose();
-        let record = record.map_err(|error| invalid(format!("line {line}: {error}")))?.unwrap_or_default();
-        let cell = |(column, text): (usize, &str)| Cell { line, column, text: text.trim().trim_matches('"').into() };
-        let row: Vec<Cell> = (1..).zip(&record).map(cell).filter(|cell| !cell.text.is_empty()).collect();
-        if let Some(pair) = row.windows(2).find(|pair| delimiter != ' ' && pair[1].column != pair[0].column + 1) {
+        let row = row(line, if is_column { text.trim_matches([',', ' ']) } else { text }, delimiter)?;
+        if let Some(pair) = row.windows(2).find(|pair| pair[1].column != pair[0].column + 1) {
             return Err(invalid(format!("line {line}, cell {} is empty; fill it or remove it", pair[0].column + 1)));
         }
         rows.extend((!row.is_empty()).then_some(row));
@@ -54,12 +45,34 @@ pub fn cells(text: &str) -> Result<Vec<Cell>> {
     Ok(rows.into_iter().flatten().collect())
 }
 
+/// What stands between the cells of these lines, the first of which has at least `fewest`.
+pub fn delimiter(lines: &[&str], fewest: usize) -> char {
+    let filled = || lines.iter().filter(|line| !line.trim().is_empty());
+    let marked = [';', '\t', '|'].into_iter().find(|&mark| filled().any(|line| line.contains(mark)));
+    let words = lines[0].split_whitespace().filter(|word| !word.starts_with(',') && !word.ends_with(','));
+    marked.unwrap_or(if words.count() >= fewest && !lines[0].contains(" ,") { ' ' } else { ',' })
+}
+
+/// The cells of a line that are not empty. A run of spaces is one delimiter.
+pub fn row(line: u64, text: &str, delimiter: char) -> Result<Vec<Cell>> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).delimiter(delimiter as u8).buffer_capacity(256);
+    let record = reader.from_reader(text.as_bytes()).into_records().next().transpose();
+    let record = record.map_err(|error| invalid(format!("line {line}: {error}")))?.unwrap_or_default();
+    let texts = record.iter().map(|text| text.trim().trim_matches('"'));
+    let placed = (1..).zip(texts.filter(|text| delimiter != ' ' || !text.is_empty()));
+    Ok(placed
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(column, text)| Cell { line, column, text: text.into() })
+        .collect())
+}
+
 fn is_remark(line: &str) -> bool {
     line.trim_start().starts_with('#') && !holds_data(line)
 }
 
 /// Whether a line has numbers, unlike a title or a header. Its first cell may be faulty.
-fn holds_data(line: &str) -> bool {
+pub fn holds_data(line: &str) -> bool {
     let is_numeric = |cell: &&str| {
         let unsigned = cell.trim_start_matches(|c: char| c.is_whitespace() || "\"'+-−.".contains(c));
         unsigned.starts_with(|c: char| c.is_ascii_digit())
