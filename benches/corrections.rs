@@ -34,7 +34,8 @@ fn three_shears(bencher: Bencher) {
 /// The scenario as it is, and with its goal moved.
 fn scenarios(name: &str) -> [Value; 2] {
     let text = std::fs::read(format!("{}/scenarios/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let before: Value = serde_json::from_slice(&text).unwrap();
+    let mut before: Value = serde_json::from_slice(&text).unwrap();
+    before["options"]["style"] = json!("fastest");
     let (mut after, (_, shift)) = (before.clone(), MOVED.iter().find(|(known, _)| *known == name).unwrap());
     for (axis, by) in ["x", "y"].into_iter().zip(shift) {
         after["goal"][axis] = json!(before["goal"][axis].as_f64().unwrap() + by);

@@ -46,9 +46,10 @@ fn read(scenario: &Value) -> Scenario {
     scenario
 }
 
+/// A built-in example, in the fastest style.
 fn example(name: &str) -> Value {
-    serde_json::from_slice(&std::fs::read(format!("{}/scenarios/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap())
-        .unwrap()
+    let text = std::fs::read(format!("{}/scenarios/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    merged(serde_json::from_slice(&text).unwrap(), json!({"options": {"style": "fastest"}}))
 }
 
 /// The plan, checked again after a trip through JSON.
