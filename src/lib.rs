@@ -32,6 +32,7 @@ mod requests;
 mod scenario;
 #[cfg(feature = "cli")]
 mod server;
+mod track;
 mod trajectory;
 mod vehicle;
 mod verify;
@@ -45,5 +46,6 @@ pub use scenario::{
     Blend, Body, Bounds, Deformation, GapSize, Goal, Grid, Join, Limits, Obstacle, Options, Plan, Scenario, Start,
     Stats, Summary, Trailer, Unknown, Vehicle, Waypoint, World,
 };
+pub use track::{Control, DriveTrace, Simulation, SimulationOptions, Spread, Tracker, TrackingStatus, simulate};
 pub use trajectory::{Command, State};
 pub use verify::{Promise, Verdict, Violation};

@@ -16,6 +16,12 @@ pub const SAMPLES: usize = 200_000;
 pub const TIME_LIMIT: f64 = 600.0;
 /// Nodes in one tree. A search that gets there starts afresh.
 pub const TREE_NODES: usize = 40_000;
+/// Drives in one simulation.
+pub const DRIVES: usize = 10_000;
+/// Steps of the tracker that all drives of a simulation might take.
+pub const DRIVE_STEPS: usize = 200_000_000;
+/// Drives that a simulation returns for drawing.
+pub const TRACES: usize = 100;
 /// The largest coordinate, in metres: beyond it, an `f64` no longer resolves ten micrometres.
 pub const COORDINATE: f64 = 1e10;
 /// The longest side of a world, in metres.

@@ -12,3 +12,4 @@ mod playground;
 mod saved;
 #[cfg(all(feature = "cli", unix))]
 mod service;
+mod tracking;

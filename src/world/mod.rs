@@ -7,6 +7,7 @@ mod distance;
 mod edge;
 mod grid;
 mod index;
+mod nearest;
 mod sweep;
 
 use std::sync::Arc;

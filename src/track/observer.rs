@@ -1,0 +1,111 @@
+//! What the tracker believes about the vehicle: its pose, its steering offset and its actuators.
+
+use super::reference::Deviation;
+use crate::geometry::{lerp, wrap};
+use crate::vehicle::{Configuration, Pace, Rig, Span};
+
+/// Seconds over which measured poses are averaged, with the model carrying them forward. Tuned.
+const SMOOTHING: f64 = 0.3;
+/// Wheelbases of driving over which a steering offset is learnt. Tuned.
+const LEARNING: f64 = 1.0;
+/// The largest steering offset that is believed, in radians.
+const LARGEST_OFFSET: f64 = 0.1;
+/// A measurement this far from its prediction, in widths or radians, is a jump and is taken as it is.
+const JUMP: f64 = 0.25;
+/// After more seconds than this without a measurement, the model's prediction is worthless.
+const LONGEST_GAP: f64 = 1.0;
+
+/// A speed and a steering angle, or the rates of both.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Axes {
+    pub drive: f64,
+    pub steer: f64,
+}
+
+impl Axes {
+    /// These rates `time` later, as they follow `command` with a first-order lag.
+    pub fn following(self, command: Self, lag: f64, time: f64) -> Self {
+        let left = if lag > 0.0 { (-time / lag).exp() } else { 0.0 };
+        Self { drive: lerp(command.drive, self.drive, left), steer: lerp(command.steer, self.steer, left) }
+    }
+}
+
+/// The wheels' true angle, kept short of the right angle at which the model's curvature is infinite.
+pub fn wheels(measured: f64, offset: f64) -> f64 {
+    (measured + offset).clamp(-1.565, 1.565)
+}
+
+#[derive(Clone, Debug)]
+pub struct Observer {
+    /// The pose, with the wheels' true angle.
+    pub config: Configuration,
+    /// Speed and steering as last measured.
+    pub measured: Axes,
+    /// The acceleration and steering rate that the commands so far have built up.
+    pub rates: Axes,
+    /// The wheels' true angle minus the measured one.
+    pub steer_offset: f64,
+    /// Measurements since the last jump. The first few are averaged evenly.
+    samples: f64,
+}
+
+impl Observer {
+    pub fn new(config: &Configuration, speed: f64, rates: Axes) -> Self {
+        Self {
+            config: *config,
+            measured: Axes { drive: speed, steer: config.steer },
+            rates,
+            steer_offset: 0.0,
+            samples: 1.0,
+        }
+    }
+
+    /// Takes in a measurement made `time` seconds after the last.
+    pub fn update(&mut self, rig: &Rig, time: f64, seen: &Configuration, speed: f64) {
+        let pace = Pace { start: self.measured.drive * time, end: speed * time };
+        let predicted = rig.step(&self.config, Span { pace, steer: wheels(seen.steer, self.steer_offset) });
+        let surprise = Deviation::between(rig, &predicted, seen);
+        let is_smooth = time <= LONGEST_GAP && surprise.position <= JUMP * rig.width() && surprise.angle <= JUMP;
+        self.measured = Axes { drive: speed, steer: seen.steer };
+        if !is_smooth {
+            (self.config, self.samples) = (rig.steered(seen, predicted.steer), 1.0);
+            return;
+        }
+        self.samples += 1.0;
+        let steady = 1.0 - (-time / SMOOTHING).exp();
+        let share = steady.max(1.0 / self.samples);
+        let unforeseen = wrap(seen.heading - predicted.heading);
+
+        // A heading that keeps being corrected one way shows the offset. At speed, learning it over
+        // a few smoothing times keeps the two estimates from ringing.
+        let stretch = (LEARNING * rig.wheelbase).max(3.0 * SMOOTHING * speed.abs());
+        let direction = (speed * SMOOTHING / (0.05 * stretch)).clamp(-1.0, 1.0);
+        let learnt = direction * steady * unforeseen / (stretch * rig.curvature_per_steer(predicted.curvature));
+        self.steer_offset = (self.steer_offset + learnt).clamp(-LARGEST_OFFSET, LARGEST_OFFSET);
+
+        self.config = rig.configuration(
+            predicted.frame.position.lerp(&seen.frame.position, share),
+            predicted.heading + share * unforeseen,
+            wheels(seen.steer, self.steer_offset),
+            std::array::from_fn(|i| lerp(predicted.hitches[i], seen.hitches[i], share)),
+        );
+    }
+
+    /// The speed and measured steering that would be settled at if nothing more were commanded.
+    ///
+    /// Under a first-order lag, these two follow the commands with no lag at all.
+    pub fn settled(&self, lag: f64) -> Axes {
+        Axes {
+            drive: self.measured.drive + lag * self.rates.drive,
+            steer: self.measured.steer + lag * self.rates.steer,
+        }
+    }
+
+    /// The configuration that goes with [`Self::settled`]: one lag further on.
+    pub fn ahead(&self, rig: &Rig, lag: f64) -> Configuration {
+        rig.step(
+            &self.config,
+            Span::even(lag * self.measured.drive, wheels(self.settled(lag).steer, self.steer_offset)),
+        )
+    }
+}

@@ -1,0 +1,100 @@
+//! What a user can set of a simulation.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::tracker::{LONGEST_LAG, LONGEST_PERIOD};
+use crate::error::Result;
+use crate::limits;
+use crate::scenario::check;
+
+/// How many drives to simulate, and what is imperfect about the vehicle.
+///
+/// Each noise, offset and scatter is the standard deviation of a normal distribution that is clipped at twice that.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SimulationOptions {
+    /// How many drives to make.
+    pub drives: usize,
+    /// One seed gives one set of drives. The default is the scenario's `options.seed`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    /// Seconds between two steps of the tracker.
+    pub period: f64,
+    /// The time constant with which acceleration and steering rate follow their commands, in seconds.
+    pub lag: f64,
+    /// The lag that the tracker is told, in seconds. The default is `lag`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stated_lag: Option<f64>,
+    /// Of each measured x and y, in metres. The default is 0.005 widths of the car.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_noise: Option<f64>,
+    /// Of each measured heading and hitch angle, in radians.
+    pub angle_noise: f64,
+    /// Of each measured speed, in metres a second.
+    pub speed_noise: f64,
+    /// Of each measured steering angle, in radians.
+    pub steer_noise: f64,
+    /// Of the wheels' true angle from the measured one, in radians. It lasts for a drive.
+    pub steer_offset: f64,
+    /// Of the start's x and y, in metres. The default is 0.015 widths of the car.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_scatter: Option<f64>,
+    /// Of the start's heading and hitch angles, in radians.
+    pub angle_scatter: f64,
+    /// How many drives to return for drawing. Those that fail are preferred.
+    pub traces: usize,
+}
+
+impl Default for SimulationOptions {
+    fn default() -> Self {
+        Self {
+            drives: 100,
+            seed: None,
+            period: 0.05,
+            lag: 0.15,
+            stated_lag: None,
+            position_noise: None,
+            angle_noise: 0.003,
+            speed_noise: 0.0,
+            steer_noise: 0.0,
+            steer_offset: 0.005,
+            position_scatter: None,
+            angle_scatter: 0.005,
+            traces: 20,
+        }
+    }
+}
+
+impl SimulationOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        check::count("/simulation/drives", self.drives, limits::DRIVES, "drives")?;
+        check::count("/simulation/traces", self.traces, limits::TRACES, "traces")?;
+        let ranges = [
+            ("drives", Some(self.drives as f64), 1.0..=limits::DRIVES as f64, ""),
+            ("period", Some(self.period), 1e-3..=LONGEST_PERIOD, "s"),
+            ("lag", Some(self.lag), 0.0..=LONGEST_LAG, "s"),
+            ("stated_lag", self.stated_lag, 0.0..=LONGEST_LAG, "s"),
+            ("position_noise", self.position_noise, 0.0..=10.0, "m"),
+            ("angle_noise", Some(self.angle_noise), 0.0..=0.25, "rad"),
+            ("speed_noise", Some(self.speed_noise), 0.0..=10.0, "m/s"),
+            ("steer_noise", Some(self.steer_noise), 0.0..=0.25, "rad"),
+            ("steer_offset", Some(self.steer_offset), 0.0..=0.25, "rad"),
+            ("position_scatter", self.position_scatter, 0.0..=10.0, "m"),
+            ("angle_scatter", Some(self.angle_scatter), 0.0..=0.25, "rad"),
+        ];
+        ranges.into_iter().try_for_each(|(name, value, range, unit)| {
+            value
+                .map_or(Ok(()), |value| check::within(format_args!("/simulation/{name}"), value, range, unit).map(drop))
+        })
+    }
+
+    pub(super) fn position_noise(&self, width: f64) -> f64 {
+        self.position_noise.unwrap_or(0.005 * width)
+    }
+
+    pub(super) fn position_scatter(&self, width: f64) -> f64 {
+        self.position_scatter.unwrap_or(0.015 * width)
+    }
+}

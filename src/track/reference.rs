@@ -1,0 +1,240 @@
+//! A plan as the tracker reads it: by time, and by the distance driven.
+
+use crate::error::{Error, Result};
+use crate::geometry::{lerp, wrap};
+use crate::limits;
+use crate::scenario::check;
+use crate::trajectory::{Datum, State};
+use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
+
+/// A speed below this, in metres a second, is a stop that rounding has blurred.
+const STOPPED: f64 = 1e-6;
+/// Newton steps in a projection. One that begins a period's travel from the answer needs two.
+const PROJECTION_STEPS: usize = 6;
+/// Metres along the path within which a projection is done.
+const PROJECTED: f64 = 1e-4;
+/// Knots in a reference: a plan's samples, and those put between samples that are far apart.
+const MOST_KNOTS: usize = 5 * limits::SAMPLES;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Knot {
+    pub t: f64,
+    /// Metres since the start, which rise in either gear.
+    pub distance: f64,
+    pub speed: f64,
+    pub config: Configuration,
+}
+
+/// From one departure to the next: a move in one gear, and then any time spent at rest.
+///
+/// A plan that starts at rest begins with a leg that has no move, and so no gear.
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    pub gear: Option<Gear>,
+    first: usize,
+    last: usize,
+}
+
+impl Leg {
+    /// 1 forward, −1 in reverse, and 0 with no move.
+    pub fn sign(self) -> f64 {
+        self.gear.map_or(0.0, Gear::sign)
+    }
+}
+
+/// What a plan asks for at one time, but for the pose.
+#[derive(Clone, Copy, Debug)]
+pub struct Setpoint {
+    pub distance: f64,
+    pub speed: f64,
+    pub steer: f64,
+}
+
+/// The point of a leg that a vehicle is abreast of.
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    /// The vehicle's own distance. It lies outside the leg's if the vehicle is before or beyond the leg.
+    pub progress: f64,
+    pub config: Configuration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub knots: Vec<Knot>,
+    pub legs: Vec<Leg>,
+}
+
+impl Reference {
+    /// Errors point into the plan.
+    pub fn new(rig: &Rig, datum: &Datum, states: &[State]) -> Result<Self> {
+        check::count("/trajectory", states.len(), limits::SAMPLES, "states")?;
+        let mut knots: Vec<Knot> = Vec::with_capacity(states.len());
+        for (k, state) in states.iter().enumerate() {
+            let appended = check_state(rig, state).and_then(|()| append(&mut knots, rig, datum, state));
+            appended.map_err(|error| error.within(&format!("/trajectory/{k}")))?;
+        }
+        if knots.is_empty() {
+            return Err(Error::invalid("/trajectory", "there is nothing to follow; give at least one state"));
+        }
+        Ok(Self { legs: legs(&knots), knots })
+    }
+
+    pub fn first(&self, leg: Leg) -> &Knot {
+        &self.knots[leg.first]
+    }
+
+    pub fn last(&self, leg: Leg) -> &Knot {
+        &self.knots[leg.last]
+    }
+
+    pub fn end(&self) -> &Knot {
+        &self.knots[self.knots.len() - 1]
+    }
+
+    /// The last knot that is not after a time, or else the first.
+    pub fn index_at(&self, t: f64) -> usize {
+        self.knots.partition_point(|knot| knot.t <= t).saturating_sub(1)
+    }
+
+    /// The knots on either side of a time, and how far it is from one to the other.
+    pub fn around(&self, t: f64) -> (&Knot, &Knot, f64) {
+        let index = self.index_at(t);
+        let (from, to) = (&self.knots[index], self.knots.get(index + 1).unwrap_or(self.end()));
+        (from, to, if to.t > from.t { (t - from.t) / (to.t - from.t) } else { 0.0 })
+    }
+
+    pub fn setpoint(&self, t: f64) -> Setpoint {
+        let (from, to, share) = self.around(t);
+        Setpoint {
+            distance: from.distance + span(from, to).pace.part(0.0, share).distance(),
+            speed: lerp(from.speed, to.speed, share),
+            steer: lerp(from.config.steer, to.config.steer, share),
+        }
+    }
+
+    /// As [`Self::around`], for the first time at which a leg has come so far, or come nearest to it.
+    fn around_distance(&self, leg: Leg, distance: f64) -> (&Knot, &Knot, f64) {
+        let knots = &self.knots[leg.first..=leg.last];
+        let distance = distance.clamp(self.first(leg).distance, self.last(leg).distance);
+        let next = knots.partition_point(|knot| knot.distance < distance);
+        let (from, to) = (&knots[next.saturating_sub(1)], &knots[next]);
+        (from, to, span(from, to).pace.parameter_at(distance - from.distance))
+    }
+
+    /// The first time at which a leg has come so far.
+    pub fn time_at(&self, leg: Leg, distance: f64) -> f64 {
+        let (from, to, share) = self.around_distance(leg, distance);
+        lerp(from.t, to.t, share)
+    }
+
+    /// Searches from the distance `near`, so that a path that crosses itself is no trouble.
+    pub fn project(&self, rig: &Rig, leg: Leg, vehicle: &Configuration, near: f64) -> Projection {
+        let within = |distance: f64| distance.clamp(self.first(leg).distance, self.last(leg).distance);
+        let refine = |distance: f64| {
+            let (from, to, share) = self.around_distance(leg, distance);
+            let config = rig.step(&from.config, span(from, to).part(from.config.steer, 0.0, share));
+            let ahead = leg.sign() * config.frame.to_local(vehicle.frame.position).x;
+            Projection { progress: distance + ahead, config }
+        };
+        let mut distance = within(near);
+        let mut projection = refine(distance);
+        for _ in 1..PROJECTION_STEPS {
+            if (within(projection.progress) - distance).abs() <= PROJECTED {
+                break;
+            }
+            distance = within(projection.progress);
+            projection = refine(distance);
+        }
+        projection
+    }
+}
+
+/// How far one configuration is from another.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Deviation {
+    /// Metres, of the axle that is furthest from its place.
+    pub position: f64,
+    /// Radians: the largest of the errors in the heading and the hitch angles.
+    pub angle: f64,
+}
+
+impl Deviation {
+    pub fn between(rig: &Rig, planned: &Configuration, actual: &Configuration) -> Self {
+        let axles = rig.place(planned).into_iter().zip(rig.place(actual));
+        Self {
+            position: axles.map(|(a, b)| (a.frame.position - b.frame.position).norm()).fold(0.0, f64::max),
+            angle: wrap(actual.heading - planned.heading).abs().max(planned.hitch_gap(actual)),
+        }
+    }
+}
+
+/// Whether a state can be worked with at all. It may break the vehicle's limits.
+pub fn check_state(rig: &Rig, state: &State) -> Result<()> {
+    check::coordinate("/x", state.x)?;
+    check::coordinate("/y", state.y)?;
+    check::heading("/heading", state.heading)?;
+    check::within("/speed", state.speed, -1e4..=1e4, "m/s")?;
+    check::angle_within("/steer", state.steer, -1.57..=1.57)?;
+    let (given, trailers) = (state.hitch_angles.len(), rig.trailers.len());
+    if given != trailers {
+        let detail = format!("give one hitch angle for each trailer, {trailers} in all, not {given}");
+        return Err(Error::invalid("/hitch_angles", detail));
+    }
+    let mut angles = state.hitch_angles.iter().enumerate();
+    angles
+        .try_for_each(|(i, &angle)| check::angle_within(format_args!("/hitch_angles/{i}"), angle, -4.0..=4.0).map(drop))
+}
+
+fn span(from: &Knot, to: &Knot) -> Span {
+    let time = to.t - from.t;
+    Span { pace: Pace { start: from.speed * time, end: to.speed * time }, steer: to.config.steer }
+}
+
+/// Adds a state's knot, and before it as many as keep each step short enough for [`Rig::step`].
+fn append(knots: &mut Vec<Knot>, rig: &Rig, datum: &Datum, state: &State) -> Result<()> {
+    let knot = Knot {
+        t: check::within("/t", state.t, -1e10..=1e10, "s")?,
+        distance: 0.0,
+        speed: if state.speed.abs() > STOPPED { state.speed } else { 0.0 },
+        config: datum.configuration(rig, state),
+    };
+    let Some(&from) = knots.last() else {
+        knots.push(knot);
+        return Ok(());
+    };
+    if knot.t <= from.t {
+        return Err(Error::invalid("/t", format!("time must rise from state to state; give more than {:?}", from.t)));
+    }
+    if knot.speed * from.speed < 0.0 {
+        return Err(Error::invalid("/speed", "the gear changes without a stop; put a state with speed 0 before this"));
+    }
+    let parts = rig.steps(&from.config, span(&from, &knot));
+    let count = parts.size_hint().0;
+    check::count("", knots.len().saturating_add(count), MOST_KNOTS, "short steps up to here")?;
+    let mut before = from;
+    for (i, part) in (1..).zip(parts) {
+        let (share, distance) = (i as f64 / count as f64, before.distance + part.pace.distance());
+        before = if i == count {
+            Knot { distance, ..knot }
+        } else {
+            let (t, speed) = (lerp(from.t, knot.t, share), lerp(from.speed, knot.speed, share));
+            Knot { t, distance, speed, config: rig.step(&before.config, part) }
+        };
+        knots.push(before);
+    }
+    Ok(())
+}
+
+fn legs(knots: &[Knot]) -> Vec<Leg> {
+    let last = knots.len() - 1;
+    let mut legs = Vec::new();
+    let mut leg = Leg { gear: Gear::of(knots[0].speed), first: 0, last };
+    for (k, pair) in knots.windows(2).enumerate() {
+        if pair[0].speed == 0.0 && pair[1].speed != 0.0 {
+            legs.push(Leg { last: k, ..leg });
+            leg = Leg { gear: Gear::of(pair[1].speed), first: k, last };
+        }
+    }
+    legs.push(leg);
+    legs
+}

@@ -1,0 +1,144 @@
+//! Many drives of one plan, summed up.
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::drive::{Course, DriveTrace, Outcome};
+use super::options::SimulationOptions;
+use super::tracker::Tracker;
+use crate::deadline::Deadline;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::problem::Problem;
+use crate::scenario::{Plan, Scenario, check};
+use crate::verify::{Promise, verify};
+
+/// How the drives of a plan went. Shares are from 0 to 1, and a drive may fail in several ways.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// How many drives were made.
+    pub drives: usize,
+    /// The share that neither touched, jack-knifed nor missed the end.
+    pub passed: f64,
+    /// The share in which a body touched something or left the world. The clearance does not count.
+    pub touched: f64,
+    /// The share in which a hitch angle passed its limit.
+    pub jackknifed: f64,
+    /// The share that did not finish within 0.06 widths of the car and 0.04 rad of the plan's end.
+    pub missed: f64,
+    /// The share in which the tracker said that a new plan was due. None is made.
+    pub strayed: f64,
+    /// The furthest that any axle got from its planned place in a drive, in metres.
+    pub deviation: Spread,
+    /// From the rear axle to the plan's end, in metres.
+    pub final_position: Spread,
+    /// The largest final error in the heading and the hitch angles, in radians.
+    pub final_angle: Spread,
+    /// Seconds until the tracker finished.
+    pub duration: Spread,
+    /// Some of the drives, for drawing.
+    pub traces: Vec<DriveTrace>,
+}
+
+/// One figure over all drives.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Spread {
+    /// Half the drives are within this.
+    pub median: f64,
+    /// 95 % are within this.
+    pub p95: f64,
+    /// All are within this.
+    pub max: f64,
+}
+
+/// Drives a plan many times under [`Tracker`], on a vehicle with lag, noise and offsets.
+///
+/// # Errors
+/// If the scenario or the options are invalid, if the plan is no motion of this vehicle within its limits, or
+/// if the scenario's time limit runs out. A plan that collides is no error: its drives touch.
+pub fn simulate(scenario: &Scenario, plan: &Plan, options: &SimulationOptions) -> Result<Simulation> {
+    simulate_since(scenario, plan, options, &Deadline::start())
+}
+
+/// [`simulate`] on a clock that is already running, and that another thread can cancel.
+pub fn simulate_since(
+    scenario: &Scenario,
+    plan: &Plan,
+    options: &SimulationOptions,
+    clock: &Deadline,
+) -> Result<Simulation> {
+    options.check()?;
+    let deadline = scenario.options.deadline(clock)?;
+    // How densely the plan is sampled does not matter here.
+    let problem = &Problem { dt: f64::INFINITY, ..scenario.to_problem(&deadline)? };
+    let tracker = Tracker::for_rig(problem.rig.clone(), plan, options.stated_lag.unwrap_or(options.lag))?;
+    check_drivable(problem, plan, &deadline)?;
+    let course = Course { problem, plan, options, tracker };
+    let steps = course.most_steps().saturating_mul(options.drives);
+    check::count("/simulation/drives", steps, limits::DRIVE_STEPS, "possible steps of the tracker in these drives")?;
+
+    let mut seeds = Xoshiro256PlusPlus::seed_from_u64(options.seed.unwrap_or(scenario.options.seed));
+    let (mut outcomes, mut traces) = (Vec::new(), Vec::<DriveTrace>::new());
+    for _ in 0..options.drives {
+        let (outcome, trace) = course.drive(Xoshiro256PlusPlus::from_rng(&mut seeds), &deadline)?;
+        outcomes.push(outcome);
+        if traces.len() < options.traces {
+            traces.push(trace);
+        } else if let Some(dull) = traces.iter_mut().rfind(|kept| kept.passed && !trace.passed) {
+            *dull = trace;
+        }
+    }
+    Ok(Simulation::of(&outcomes, traces))
+}
+
+/// The plan for a simulation that was given none. It leaves half the time limit for the drives.
+#[cfg(feature = "cli")]
+pub fn plan_to_simulate(scenario: &Scenario, options: &SimulationOptions, clock: &Deadline) -> Result<Plan> {
+    options.check()?;
+    let deadline = scenario.options.deadline(clock)?;
+    crate::requests::plan_since(scenario, &deadline.limited_to(scenario.options.time_limit / 2.0))
+}
+
+/// Where the plan starts and ends, and what it hits, is for the drives to show.
+fn check_drivable(problem: &Problem, plan: &Plan, deadline: &Deadline) -> Result<()> {
+    let verdict = verify(problem, &plan.trajectory, &plan.commands, deadline)?;
+    let is_excused = |promise| matches!(promise, Promise::Ends | Promise::Replay | Promise::Collision);
+    match verdict.violations.iter().find(|violation| !is_excused(violation.promise)) {
+        None => Ok(()),
+        Some(violation) => Err(Error::invalid(
+            format!("/plan/trajectory/{}", violation.sample),
+            format!("this vehicle cannot drive the plan: {}; give a plan that was made for it", violation.detail),
+        )),
+    }
+}
+
+impl Simulation {
+    fn of(outcomes: &[Outcome], traces: Vec<DriveTrace>) -> Self {
+        let drives = outcomes.len();
+        let share =
+            |holds: fn(&Outcome) -> bool| outcomes.iter().filter(|&drive| holds(drive)).count() as f64 / drives as f64;
+        let spread = |figure: fn(&Outcome) -> f64| {
+            let mut values: Vec<f64> = outcomes.iter().map(figure).collect();
+            values.sort_by(f64::total_cmp);
+            let [median, p95, max] = [50, 95, 100].map(|percent| values[(drives * percent).div_ceil(100) - 1]);
+            Spread { median, p95, max }
+        };
+        Self {
+            drives,
+            passed: share(Outcome::passed),
+            touched: share(|drive| drive.touched),
+            jackknifed: share(|drive| drive.jackknifed),
+            missed: share(|drive| drive.missed),
+            strayed: share(|drive| drive.strayed),
+            deviation: spread(|drive| drive.deviation),
+            final_position: spread(|drive| drive.final_error.position),
+            final_angle: spread(|drive| drive.final_error.angle),
+            duration: spread(|drive| drive.duration),
+            traces,
+        }
+    }
+}

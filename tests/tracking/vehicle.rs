@@ -1,0 +1,102 @@
+//! A lagging vehicle that shares no code with the library's, and plans that are driven with it.
+
+use std::f64::consts::TAU;
+
+use kinoweld::{Plan, State};
+use serde_json::{Value, json};
+
+pub const PERIOD: f64 = 0.05;
+const SUBSTEPS: usize = 500;
+
+#[derive(Clone)]
+pub struct Vehicle {
+    pub state: State,
+    pub steer_offset: f64,
+    lag: f64,
+    /// The acceleration and the steering rate.
+    rates: [f64; 2],
+    wheelbase: f64,
+    /// Each trailer's hitch offset and length.
+    trailers: Vec<[f64; 2]>,
+}
+
+impl Vehicle {
+    pub fn new(scenario: &impl serde::Serialize, state: &State, lag: f64) -> Self {
+        let vehicle = &json!(scenario)["vehicle"];
+        let trailer = |trailer: &Value| ["hitch_offset", "length"].map(|name| trailer[name].as_f64().unwrap());
+        Self {
+            state: state.clone(),
+            steer_offset: 0.0,
+            lag,
+            rates: [0.0; 2],
+            wheelbase: vehicle["wheelbase"].as_f64().unwrap(),
+            trailers: vehicle["trailers"].as_array().into_iter().flatten().map(trailer).collect(),
+        }
+    }
+
+    /// Holds a command for one period.
+    pub fn drive(&mut self, accel: f64, steer_rate: f64) {
+        let (time, state) = (PERIOD / SUBSTEPS as f64, &mut self.state);
+        for _ in 0..SUBSTEPS {
+            for (rate, command) in self.rates.iter_mut().zip([accel, steer_rate]) {
+                *rate += (command - *rate) * time / self.lag.max(time);
+            }
+            let mut speed = state.speed;
+            let mut turn = speed * (state.steer + self.steer_offset).tan() / self.wheelbase;
+            state.x += time * speed * state.heading.cos();
+            state.y += time * speed * state.heading.sin();
+            state.heading += time * turn;
+            for (angle, [offset, length]) in state.hitch_angles.iter_mut().zip(&self.trailers) {
+                let towed_turn = (speed * angle.sin() - offset * turn * angle.cos()) / length;
+                speed = speed * angle.cos() + offset * turn * angle.sin();
+                *angle += time * (turn - towed_turn);
+                turn = towed_turn;
+            }
+            state.speed += time * self.rates[0];
+            state.steer += time * self.rates[1];
+        }
+        state.t += PERIOD;
+    }
+
+    /// Stops dead, as an emergency brake makes it.
+    pub fn halt(&mut self) {
+        (self.state.speed, self.rates[0]) = (0.0, 0.0);
+    }
+}
+
+/// Backs `metres` at `speed`, through bends that are `wavelength` metres apart. It is a forward drive, turned round.
+pub fn backing_through_bends(scenario: &Value, metres: f64, speed: f64, wavelength: f64) -> Plan {
+    let mut start = State::default();
+    start.hitch_angles = vec![0.0; scenario["vehicle"]["trailers"].as_array().unwrap().len()];
+    let mut vehicle = Vehicle::new(scenario, &start, 0.0);
+    let (ramp, cruise) = (40, (metres / speed / PERIOD) as usize - 40);
+    let accels = [(1.0, ramp), (0.0, cruise), (-1.0, ramp)].into_iter().flat_map(|(sign, steps)| vec![sign; steps]);
+    let (mut states, mut driven) = (vec![start], 0.0);
+    for sign in accels {
+        driven += vehicle.state.speed * PERIOD;
+        let steer = 0.3 * (TAU * driven / wavelength).sin();
+        vehicle.drive(sign * speed / (ramp as f64 * PERIOD), (steer - vehicle.state.steer) / PERIOD);
+        states.push(vehicle.state.clone());
+    }
+    states.reverse();
+    states[0].speed = 0.0;
+    for (k, state) in states.iter_mut().enumerate() {
+        (state.t, state.speed) = (k as f64 * PERIOD, -state.speed);
+    }
+    let command = |pair: &[State]| {
+        let (accel, steer_rate) = ((pair[1].speed - pair[0].speed) / PERIOD, (pair[1].steer - pair[0].steer) / PERIOD);
+        json!({"t": pair[0].t, "duration": PERIOD, "accel": accel, "steer_rate": steer_rate})
+    };
+    let commands: Vec<Value> = states.windows(2).map(command).collect();
+    Plan::from_json(json!({"trajectory": states, "commands": commands}).to_string()).unwrap()
+}
+
+/// From a point to the line through a plan's states.
+pub fn distance_to_path(plan: &Plan, [x, y]: [f64; 2]) -> f64 {
+    let to_step = |pair: &[State]| {
+        let (along, to) = ([pair[1].x - pair[0].x, pair[1].y - pair[0].y], [x - pair[0].x, y - pair[0].y]);
+        let share = (along[0] * to[0] + along[1] * to[1]) / (along[0].powi(2) + along[1].powi(2)).max(1e-18);
+        (to[0] - share.clamp(0.0, 1.0) * along[0]).hypot(to[1] - share.clamp(0.0, 1.0) * along[1])
+    };
+    plan.trajectory.windows(2).map(to_step).fold(f64::INFINITY, f64::min)
+}
