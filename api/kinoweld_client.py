@@ -34,6 +34,7 @@ class Summary(TypedDict):
     duration: float
     length: float
     cusps: int
+    least_distance: NotRequired[float]
 
 
 class Plan(TypedDict):
@@ -53,6 +54,28 @@ class Violation(TypedDict):
 class Verdict(TypedDict):
     admissible: bool
     violations: list[Violation]
+
+
+class Spread(TypedDict):
+    median: float
+    p95: float
+    max: float
+
+
+class Simulation(TypedDict):
+    drives: int
+    passed: float
+    touched: float
+    jackknifed: float
+    missed: float
+    strayed: float
+    deviation: Spread
+    final_position: Spread
+    final_angle: Spread
+    duration: Spread
+    traces: list[dict[str, Any]]
+    plan: NotRequired[Plan]
+    svg: NotRequired[str]
 
 
 class Problem(TypedDict):
@@ -90,6 +113,11 @@ class Client:
 
     def verify(self, scenario: Json, plan: Json) -> Verdict:
         return cast(Verdict, self.post("/v1/verify", {"scenario": scenario, "plan": plan}))
+
+    def simulate(self, scenario: Json, plan: Json | None = None, *, svg: bool = False, **options: float) -> Simulation:
+        """Drives the plan, or else a new one, under the tracker. The options are such as `drives=500, lag=0.3`."""
+        request = {"scenario": scenario, "plan": plan, "simulation": options, "svg": svg}
+        return cast(Simulation, self.post("/v1/simulate", request))
 
     def plan_batch(self, batch: Json) -> Iterator[tuple[int, Plan | KinoweldError]]:
         """Yields each pair's index and outcome as it is ready. Closing the iterator cancels the rest."""

@@ -48,8 +48,20 @@ function trees(trace) {
   ]);
 }
 
+/** Those that fail are drawn over the others. @param {Drive[]} traces */
+function drives(traces) {
+  const ordered = [true, false].flatMap((passes) => traces.filter(({ passed }) => passed === passes));
+  return ordered.flatMap(({ passed, path: axle, last_axle, touched_at }) => [
+    path(`drive ${passed ? "passed" : "failed"}`, line(axle, toScreen) + line(last_axle, toScreen)),
+    ...(touched_at ? [path("touch failed", `${line([touched_at], toScreen)}m-4-4 8 8m0-8-8 8`)] : []),
+  ]);
+}
+
 function drawAnswer() {
-  const { result, trace, showsTrees, showsJoins } = state;
+  const driven = state.simulation?.traces ?? [];
+  const { result, trace, tightSpot, showsTrees, showsJoins } = state;
+  find("drives", SVGGElement).replaceChildren(...drives(driven));
+  find("tight-spot", SVGGElement).replaceChildren(...(tightSpot ? [dot("tight", toScreen(tightSpot), 8)] : []));
   const method = showsTrees || showsJoins ? trace : null;
   find("route", SVGGElement).replaceChildren(...(result ? route(result) : []));
   find("footprints", SVGGElement).replaceChildren(...(result && !method && !result.old ? footprints(result) : []));
@@ -66,6 +78,9 @@ function drawAnswer() {
     [method, "goal", "from the goal"],
     [method?.first.length, "first", "first path, before improving"],
     [showsJoins && method?.joins.length, "shear", "shear lines"],
+    [tightSpot, "tight", "least distance"],
+    [driven.some(({ passed }) => passed), "passed", "drive that passes"],
+    [driven.some(({ passed }) => !passed), "failed", "drive that fails"],
   ];
   const entries = legend
     .filter(([applies]) => applies)
@@ -80,6 +95,17 @@ function drawMovingRig() {
 }
 
 export function startAnswer() {
-  watch(() => [state.result, state.trace, state.showsTrees, state.showsJoins, state.view], drawAnswer);
+  watch(
+    () => [
+      state.result,
+      state.trace,
+      state.simulation,
+      state.tightSpot,
+      state.showsTrees,
+      state.showsJoins,
+      state.view,
+    ],
+    drawAnswer,
+  );
   watch(() => [state.result, state.time, state.view], drawMovingRig);
 }

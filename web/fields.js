@@ -88,6 +88,8 @@ export function startFields() {
   find("options", HTMLElement).append(...options.map(([element]) => element));
   const effort = find("effort", HTMLSelectElement);
   effort.addEventListener("change", () => editAt("/options/effort", effort.value));
+  const style = find("style", HTMLSelectElement);
+  style.addEventListener("change", () => editAt("/options/style", style.value));
   onClick("remove", removeSelected);
 
   /** @type {typeof options} */
@@ -108,6 +110,7 @@ export function startFields() {
     () => {
       [...options, ...selection].forEach(([, refresh]) => refresh());
       effort.value = state.scenario.options.effort ?? "balanced";
+      style.value = state.scenario.options.style ?? "fastest";
     },
   );
 }

@@ -3,6 +3,7 @@
 import { find } from "./dom.js";
 import { startAnswer } from "./draw-plan.js";
 import { startWorld } from "./draw-world.js";
+import { startDrives } from "./drives.js";
 import { startHistory } from "./edits.js";
 import { startExports } from "./exports.js";
 import { startFaults } from "./faults.js";
@@ -16,6 +17,7 @@ import { startPlots } from "./plots.js";
 import { problemOf } from "./service.js";
 import { startSources } from "./sources.js";
 import { startStatus } from "./status.js";
+import { startTightSpot } from "./tight-spot.js";
 import { startToken } from "./token.js";
 import { startView } from "./view.js";
 
@@ -29,6 +31,8 @@ startView();
 startWorld();
 startAnswer();
 startMethod();
+startDrives();
+startTightSpot();
 startPlayback();
 startPlots();
 startFields();

@@ -28,7 +28,7 @@ let refused = null;
 /** @type {(name: string) => Vehicle | undefined} */
 const preset = (name) => catalogue.presets.find((each) => each.name === name)?.vehicle;
 
-/** A map has no vehicle, start or goal, so it is given some. @type {(draft: Draft, cells: Cells | null) => Scenario} */
+/** A map has no vehicle, start or goal, so it is given some, and the careful style. @type {(draft: Draft, cells: Cells | null) => Scenario} */
 function completed({ name, description, vehicle, world: given, start, goal, options }, cells) {
   const world = { obstacles: [], ...given };
   const fence = world.bounds ? corners(world.bounds) : gridCorners(world, cells);
@@ -44,7 +44,8 @@ function completed({ name, description, vehicle, world: given, start, goal, opti
     world,
     start: start ?? pose(0.35),
     goal: goal ?? pose(0.65),
-    options: options ?? {},
+    // A file that is a whole scenario means here what it means to the service.
+    options: { ...(!(vehicle && start && goal) && { style: "careful" }), ...options },
   };
 }
 

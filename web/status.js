@@ -2,7 +2,7 @@
 
 import { find, html } from "./dom.js";
 import { state, watch } from "./store.js";
-import { counted, rough } from "./words.js";
+import { counted, distance, rough } from "./words.js";
 
 /** @param {number} ms */
 const inMs = (ms) => `${rough(ms).toLocaleString("en")} ms`;
@@ -22,8 +22,10 @@ function words() {
   const { result, problem } = state;
   if (problem) return ["No plan", problem.code.replaceAll("_", " ")];
   if (!result) return ["Planning…", ""];
-  const { duration, length, cusps } = result.plan.summary;
-  return [`${duration.toFixed(1)} s · ${length.toFixed(1)} m · ${counted(cusps, "gear change")}`, origin(result)];
+  const { duration, length, cusps, least_distance } = result.plan.summary;
+  const facts = [`${duration.toFixed(1)} s`, `${length.toFixed(1)} m`, counted(cusps, "gear change")];
+  if (least_distance !== undefined) facts.push(`${distance(least_distance)} to spare`);
+  return [facts.join(" · "), origin(result)];
 }
 
 export function startStatus() {

@@ -11,9 +11,12 @@ export const state = /** @type {State} */ ({
   result: null,
   trace: null,
   problem: null,
+  simulation: null,
+  tightSpot: null,
   time: 0,
   showsTrees: false,
   showsJoins: false,
+  showsDrives: false,
   corrects: false,
   credentials: { token: "" },
 });

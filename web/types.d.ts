@@ -44,7 +44,7 @@ interface Scenario {
   };
   start: Pose;
   goal: Pose;
-  options: { effort?: string; seed?: number; time_limit?: number };
+  options: { effort?: string; style?: string; seed?: number; time_limit?: number };
 }
 type Draft = Partial<Omit<Scenario, "vehicle">> & { vehicle?: Vehicle | string };
 type Catalogue = { examples: Draft[]; presets: { name: string; description: string; vehicle: Vehicle }[] };
@@ -53,7 +53,7 @@ type Cells = { width: number; height: number; png: string };
 interface Plan {
   trajectory: Sample[];
   commands: Command[];
-  summary: { duration: number; length: number; cusps: number };
+  summary: { duration: number; length: number; cusps: number; least_distance?: number };
   stats: { first_solution_ms: number; total_ms: number };
   /** Only a corrected or repaired plan has these two. */
   solver?: "deformation" | "planner";
@@ -64,6 +64,10 @@ type Problem = { code: string; detail: string; pointer?: string };
 type Shear = { side: number; knot: number; heading: number; lambda: number };
 type Join = { gap: { position: number; heading: number }; shears: Shear[]; stages: Point[][][] };
 type Trace = { plan?: Plan; error?: Problem; trees: Point[][][]; first: Point[]; joins: Join[] };
+
+type Drive = { passed: boolean; path: Point[]; last_axle: Point[]; touched_at: Point | null };
+type Simulation = Record<"drives" | "passed" | "touched" | "jackknifed" | "missed", number> &
+  Record<"deviation" | "final_position", { max: number }> & { traces: Drive[] };
 
 type Call = { route: string; body: object };
 /** An answer, the scenario that it solves, and the plan that it took over from. */
@@ -86,9 +90,12 @@ interface State {
   result: Result | null;
   trace: Trace | null;
   problem: Problem | null;
+  simulation: Simulation | null;
+  tightSpot: Point | null;
   time: number;
   showsTrees: boolean;
   showsJoins: boolean;
+  showsDrives: boolean;
   corrects: boolean;
   /** A new object for each entry, so that the same token can be tried again. */
   credentials: { token: string };

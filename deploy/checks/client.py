@@ -24,6 +24,8 @@ def main() -> None:
     with replica("--token", "secret", "--compress", "always", "--workers", "1", "--max-batches", "1") as server:
         client = Client(server.url, token="secret", retries=20)
         require(client.verify(scenario, client.plan(scenario))["admissible"], "the plan is not admissible")
+        drives = client.simulate(scenario, svg=True, drives=3, lag=0.2)
+        require(drives["drives"] == 3 and drives["svg"].startswith("<svg"), "the simulation is not as asked")
         require(refusal(Client(server.url), scenario) == (401, "unauthorized", None), "no 401 without the token")
         require(refusal(client, {**scenario, "goal": {}}) == (400, "invalid_request", "/goal/x"), "no 400")
 
@@ -40,7 +42,7 @@ def main() -> None:
         try:
             list(broken)
         except ConnectionError:
-            print("The Python client plans, verifies, streams, retries and reports errors.")
+            print("The Python client plans, verifies, simulates, streams, retries and reports errors.")
         else:
             require(False, "a batch that broke off looked complete")
 

@@ -15,6 +15,7 @@ pub struct Run {
     pub duration: Option<f64>,
     pub length: Option<f64>,
     pub cusps: Option<u32>,
+    pub least_distance: Option<f64>,
 }
 
 impl Run {
@@ -29,6 +30,7 @@ impl Run {
             duration: Some(plan.summary.duration),
             length: Some(plan.summary.length),
             cusps: u32::try_from(plan.summary.cusps).ok(),
+            least_distance: plan.summary.least_distance,
             ..self
         }
     }
@@ -45,6 +47,7 @@ pub struct Row {
     median_duration: Option<f64>,
     median_length: Option<f64>,
     median_cusps: Option<f64>,
+    median_least_distance: Option<f64>,
     runs: Vec<Run>,
 }
 
@@ -70,6 +73,7 @@ impl Row {
             median_duration: over(solved, 50, |run| run.duration),
             median_length: over(solved, 50, |run| run.length),
             median_cusps: over(solved, 50, |run| run.cusps.map(f64::from)),
+            median_least_distance: over(solved, 50, |run| run.least_distance),
             runs,
         }
     }
@@ -79,7 +83,7 @@ pub fn table(rows: &[Row]) -> String {
     let name = |row: &Row| row.scenario.escape_debug().to_string();
     let width = rows.iter().map(|row| name(row).chars().count()).fold("scenario".len(), usize::max);
     let line =
-        |name: &str, cells: [String; 7]| format!("{name:width$}{}\n", cells.map(|cell| format!("{cell:>11}")).concat());
+        |name: &str, cells: [String; 8]| format!("{name:width$}{}\n", cells.map(|cell| format!("{cell:>11}")).concat());
     let figure = |value: Option<f64>, decimals: usize| value.map_or("-".into(), |value| format!("{value:.decimals$}"));
     let body = rows.iter().map(|row| {
         let [first, p95, total, duration, length] = [
@@ -91,9 +95,11 @@ pub fn table(rows: &[Row]) -> String {
         ]
         .map(|value| figure(value, 2));
         let solved = format!("{}/{}", row.runs.iter().filter(|run| run.error.is_none()).count(), row.runs.len());
-        line(&name(row), [solved, first, p95, total, duration, length, figure(row.median_cusps, 0)])
+        let (cusps, least) = (figure(row.median_cusps, 0), figure(row.median_least_distance, 3));
+        line(&name(row), [solved, first, p95, total, duration, length, cusps, least])
     });
-    let head = ["solved", "first ms", "p95 ms", "total ms", "duration", "length", "cusps"].map(String::from);
+    let head =
+        ["solved", "first ms", "p95 ms", "total ms", "duration", "length", "cusps", "least dist"].map(String::from);
     [line("scenario", head)].into_iter().chain(body).collect()
 }
 

@@ -58,6 +58,11 @@ impl Destination {
         path.canonicalize().map(Self::File).map_err(fault)
     }
 
+    /// Whether writing here would spoil one of `others`. A stream takes one output after another.
+    pub fn clashes_with<'a>(&self, mut others: impl Iterator<Item = &'a Self>) -> bool {
+        !matches!(self, Self::Stream(_)) && others.any(|other| other == self)
+    }
+
     fn vacant(path: &Path) -> io::Result<Self> {
         if path.is_symlink() {
             return Err(io::Error::other("it is a link to nothing"));

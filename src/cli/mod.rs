@@ -12,6 +12,7 @@ mod output;
 mod plan;
 mod pose;
 mod scenario;
+mod simulate;
 mod verify;
 
 use std::process::ExitCode;
@@ -28,6 +29,7 @@ Examples:
   kinoweld plan parallel-parking --svg parking.svg   plan an example, and draw it
   kinoweld plan yard.json -o plan.json               plan a scenario of your own
   kinoweld verify yard.json plan.json                check a plan from any planner
+  kinoweld simulate yard.json plan.json              drive it with lag and noise
   kinoweld serve --listen 127.0.0.1:8080             serve the HTTP API
 
 Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
@@ -38,6 +40,7 @@ Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
 enum Command {
     Plan(plan::Args),
     Verify(verify::Args),
+    Simulate(simulate::Args),
     /// Move the end of a trajectory to a target.
     Correct(adjust::Args),
     /// Join two trajectories.
@@ -64,6 +67,7 @@ impl Command {
         match self {
             Self::Plan(args) => args.run(),
             Self::Verify(args) => args.run(),
+            Self::Simulate(args) => args.run(),
             Self::Correct(args) => args.run::<CorrectRequest>(),
             Self::GapFill(args) => args.run::<GapFillRequest>(),
             Self::Repair(args) => args.run::<RepairRequest>(),

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use super::destination::{self, Destination, Recogniser};
 use super::failure::{Failure, Outcome, say};
 use super::input::Inputs;
-use crate::error::Result;
+use crate::deadline::Deadline;
 use crate::files::svg::{self, Drawing};
 use crate::files::{counted, csv, mcap, resample};
-use crate::scenario::Plan;
 use crate::scenario::request::Site;
+use crate::scenario::{Plan, Scenario};
 use crate::trajectory::Trajectory;
 
 #[derive(clap::Args)]
@@ -88,7 +88,7 @@ impl OutputArgs {
         let mut wanted: Vec<(Form, Destination)> = Vec::new();
         for (form, path) in flags.into_iter().filter_map(|(form, path)| Some((form, path.as_ref()?))) {
             let destination = Destination::check(path, form.recogniser(), self.force, inputs)?;
-            if !matches!(destination, Destination::Stream(_)) && wanted.iter().any(|other| other.1 == destination) {
+            if destination.clashes_with(wanted.iter().map(|other| &other.1)) {
                 return Err(Failure::bad_input(format!(
                     "two outputs would go to {}; give each its own",
                     path.display()
@@ -104,11 +104,14 @@ impl OutputArgs {
 }
 
 impl Outputs<'_> {
-    /// Writes every form and the summary. `site` is called only if a form other than JSON is wanted.
-    pub fn write(&self, title: Option<&str>, plan: &Plan, site: impl FnOnce() -> Result<Site>) -> Outcome {
+    /// Writes every form and the summary.
+    pub fn write(&self, scenario: &Scenario, plan: &Plan) -> Outcome {
         let (joins, took) = (counted(plan.joins.len(), "join"), plan.stats.total_ms);
-        let summary = format!("{}, {joins}; planned in {took:.1} ms", plan.summary.in_words());
-        self.write_answer(title, plan, &summary, || Ok((plan, site()?)))
+        let summary =
+            format!("{}, {joins}; planned in {took:.1} ms{}", plan.summary.in_words(), advice(scenario, plan));
+        self.write_answer(scenario.name.as_deref(), plan, &summary, || {
+            Ok((plan, scenario.to_site(&Deadline::start())?))
+        })
     }
 
     /// The same for any `answer`. `as_plan` is called only if a form other than JSON is wanted.
@@ -130,7 +133,9 @@ impl Outputs<'_> {
         for (form, destination) in &self.wanted {
             let bytes = match (*form, &shown) {
                 (Form::Svg { animated }, Some((plan, site))) => {
-                    Ok(Drawing { title, site, plan, plots: !self.args.no_plots, animated }.to_string().into_bytes())
+                    Ok(Drawing { title, site, plan, simulation: None, plots: !self.args.no_plots, animated }
+                        .to_string()
+                        .into_bytes())
                 }
                 (Form::Csv, Some((plan, site))) => csv::write(&sampled(plan, site)?),
                 (Form::Mcap, Some((plan, site))) => mcap::write(site, &sampled(plan, site)?),
@@ -144,6 +149,19 @@ impl Outputs<'_> {
             say(format_args!("{title}{summary}"));
         }
         Ok(())
+    }
+}
+
+/// The end of a summary, for a user who has not said how much room to leave and gets next to none.
+pub fn advice(scenario: &Scenario, plan: &Plan) -> &'static str {
+    /// In widths of the car.
+    const CLOSE: f64 = 0.05;
+    let is_unsaid = scenario.options.style.is_none() && scenario.options.margin.is_none();
+    let close = scenario.vehicle.to_rig().map_or(0.0, |rig| CLOSE * rig.width());
+    if is_unsaid && plan.summary.least_distance.is_some_and(|least| least < close) {
+        "; it passes close to something: --style careful leaves room for error"
+    } else {
+        ""
     }
 }
 

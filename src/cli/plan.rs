@@ -6,13 +6,12 @@ use super::failure::Outcome;
 use super::input::Inputs;
 use super::output::OutputArgs;
 use super::scenario::ScenarioArgs;
-use crate::deadline::Deadline;
 use crate::requests;
 
 const EXAMPLES: &str = "\
 Examples:
   kinoweld plan truck-dock --animated-svg dock.svg -o plan.json
-  kinoweld plan yard.yaml --effort best --time-limit 2 --csv plan.csv --rate 50
+  kinoweld plan yard.yaml --style careful --effort best --time-limit 2 --csv plan.csv --rate 50
   kinoweld plan --map depot.yaml --vehicle forklift --start 2,2,0 --goal 28,12,90deg
   kinoweld plan Case1.csv --mcap case1.mcap";
 
@@ -35,6 +34,6 @@ impl Args {
         let (scenario, clock) = self.scenario.load(self.file.as_deref(), &inputs)?;
         let outputs = self.output.check(&inputs)?;
         let plan = requests::plan_since(&scenario, &clock)?;
-        outputs.write(scenario.name.as_deref(), &plan, || scenario.to_site(&Deadline::start()))
+        outputs.write(&scenario, &plan)
     }
 }

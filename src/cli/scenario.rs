@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
-use super::input::{Inputs, bare_name};
+use super::input::{Input, Inputs, bare_name};
 use super::pose;
 use crate::deadline::Deadline;
 use crate::files::read::Draft;
-use crate::problem::Effort;
+use crate::problem::{Effort, Style};
 use crate::scenario::grid::Unknown;
 use crate::scenario::vehicle::VehicleSpec;
 use crate::scenario::{Options, Scenario};
@@ -22,6 +22,18 @@ pub struct OptionArgs {
     /// How much to improve the first trajectory found [default: balanced].
     #[arg(long, ignore_case = true)]
     effort: Option<Effort>,
+    /// How much room for error to leave [default: fastest; the built-in examples are careful].
+    #[arg(long, ignore_case = true)]
+    style: Option<Style>,
+    /// The distance to keep beyond the clearance, wherever there is room [default: the style's].
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    margin: Option<f64>,
+    /// The share of the limits, 0 to 0.5, to leave to the tracking controller [default: the style's].
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    reserve: Option<f64>,
+    /// Let the start break a limit or be within the clearance, as a measured state may.
+    #[arg(long)]
+    recover: bool,
     /// The time for the whole request [default: 5].
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time_limit: Option<f64>,
@@ -34,6 +46,10 @@ impl OptionArgs {
     pub fn apply(&self, options: &mut Options) {
         options.seed = self.seed.unwrap_or(options.seed);
         options.effort = self.effort.unwrap_or(options.effort);
+        options.style = self.style.or(options.style);
+        options.margin = self.margin.or(options.margin);
+        options.reserve = self.reserve.or(options.reserve);
+        options.recover |= self.recover;
         options.time_limit = self.time_limit.unwrap_or(options.time_limit);
         options.dt = self.dt.unwrap_or(options.dt);
     }
@@ -71,7 +87,11 @@ pub struct ScenarioArgs {
 impl ScenarioArgs {
     /// The scenario, and a clock that has run since its file arrived.
     pub fn load(&self, file: Option<&Path>, inputs: &Inputs) -> Outcome<(Scenario, Deadline)> {
-        let input = file.map(|file| inputs.open_scenario(file)).transpose()?;
+        self.read(file.map(|file| inputs.open_scenario(file)).transpose()?, inputs)
+    }
+
+    /// [`Self::load`] for a file that is already open.
+    pub fn read(&self, input: Option<Input>, inputs: &Inputs) -> Outcome<(Scenario, Deadline)> {
         let clock = Deadline::start();
         let mut draft = match input {
             Some(input) => input.read(|source| source.draft(&self.map_deadline(Options::default(), &clock)))?,

@@ -19,9 +19,10 @@ pub fn state_at(rig: &Rig, plan: &Plan, t: f64) -> State {
     let datum = Datum::at(Vec2::new(from.x, from.y), from.heading);
     let controls = Controls { speed: from.speed, accel: command.accel, steer_rate: command.steer_rate };
     let mut config = datum.configuration(rig, from);
-    // The steps do not depend on `t`, so that the result has no jumps as `t` rises.
+    // The steps do not depend on `t`, so that the result has no jumps as `t` rises. They are half
+    // the verifier's, since a table at a high rate shows the error in the velocity too.
     let reach = from.speed.abs().max(to.speed.abs()) * (to.t - from.t);
-    let step = (to.t - from.t) / steps_needed(rig, &config, &datum.configuration(rig, to), reach) as f64;
+    let step = (to.t - from.t) / (2 * steps_needed(rig, &config, &datum.configuration(rig, to), reach)) as f64;
     for done in (0..).map(|i| f64::from(i) * step).take_while(|&done| done < time) {
         config = advance(rig, &config, controls.after(done), step.min(time - done));
     }

@@ -25,6 +25,10 @@ pub fn plan() -> Value {
     json!({"vehicle": car(), "world": yard(), "start": pose(0.0, 0.0, 0.0), "goal": pose(20.0, 6.0, 1.0)})
 }
 
+pub fn simulate() -> Value {
+    json!({"scenario": plan(), "simulation": {"drives": 20, "lag": 0.2, "position_noise": 0.02, "traces": 2}})
+}
+
 pub fn batch() -> Value {
     let pairs = [pose(20.0, 6.0, 1.0), pose(0.0, 12.0, 3.0), pose(20.0, -5.0, 0.0)]
         .map(|goal| json!({"start": pose(0.0, 0.0, 0.0), "goal": goal}));

@@ -3,6 +3,7 @@
 mod cells;
 mod dropped;
 mod page;
+mod tight_spot;
 mod trace;
 
 use std::sync::Arc;
@@ -29,6 +30,7 @@ pub fn working() -> Router<Arc<Service>> {
         .route("/playground/trace", on_worker(trace::answer))
         .route("/playground/read", on_worker(dropped::answer))
         .route("/playground/cells", on_worker(cells::answer))
+        .route("/playground/tight-spot", on_worker(tight_spot::answer))
 }
 
 fn on_worker<A: Serialize + 'static>(work: Work<A>) -> MethodRouter<Arc<Service>> {

@@ -13,9 +13,11 @@ use super::planning::{self, Work};
 use super::{Service, batch, examples};
 use crate::adjust::{self, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
 use crate::deadline::Deadline;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::svg::Drawing;
 use crate::requests;
 use crate::scenario::{Plan, Scenario, json};
+use crate::track::{self, Simulation, SimulationOptions};
 use crate::verify::Verdict;
 
 pub fn all() -> Vec<Route> {
@@ -24,6 +26,12 @@ pub fn all() -> Vec<Route> {
             requests::plan_since(&Scenario::from_json(body)?, clock)
         }),
         Route::new::<Verification, _>("/v1/verify", "Check a plan against a scenario", examples::verify(), verify),
+        Route::new::<SimulationRequest, _>(
+            "/v1/simulate",
+            "Drive a plan many times under the tracker",
+            examples::simulate(),
+            simulate,
+        ),
         Route::adjusting::<CorrectRequest>(
             "/v1/correct",
             "Move a trajectory's end",
@@ -65,6 +73,52 @@ struct Verification {
 fn verify(body: &[u8], clock: &Deadline) -> Result<Verdict> {
     let Verification { scenario, plan } = json::from_slice(body)?;
     requests::verify_since(&scenario, &plan, clock).map_err(|error| error.within("/scenario"))
+}
+
+/// A scenario, and how to simulate drives in it.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct SimulationRequest {
+    scenario: Scenario,
+    /// The plan to drive. Without one, the scenario is planned first, within half its time limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    plan: Option<Plan>,
+    #[serde(default)]
+    simulation: SimulationOptions,
+    /// Whether to answer with a drawing too.
+    #[serde(default)]
+    svg: bool,
+}
+
+/// How the drives went.
+#[derive(Serialize, JsonSchema)]
+struct SimulationAnswer {
+    #[serde(flatten)]
+    simulation: Simulation,
+    /// The plan that was driven, if the request had none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    plan: Option<Plan>,
+    /// The drives drawn over the plan, if that was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    svg: Option<String>,
+}
+
+fn simulate(body: &[u8], clock: &Deadline) -> Result<SimulationAnswer> {
+    let SimulationRequest { scenario, plan, simulation: options, svg } = json::from_slice(body)?;
+    let work = || {
+        let is_planned_here = plan.is_none();
+        let plan = plan.map_or_else(|| track::plan_to_simulate(&scenario, &options, clock), Ok)?;
+        let simulation = track::simulate_since(&scenario, &plan, &options, clock)?;
+        let svg = svg.then(|| scenario.to_site(&scenario.options.deadline(clock)?)).transpose()?.map(|site| {
+            let (title, simulation) = (scenario.name.as_deref(), Some(&simulation));
+            Drawing { title, site: &site, plan: &plan, simulation, plots: true, animated: false }.to_string()
+        });
+        Ok(SimulationAnswer { simulation, plan: is_planned_here.then_some(plan), svg })
+    };
+    work().map_err(|error: Error| match error.pointer.as_deref() {
+        Some(pointer) if pointer.starts_with("/plan") || pointer.starts_with("/simulation") => error,
+        _ => error.within("/scenario"),
+    })
 }
 
 pub struct Route {

@@ -15,6 +15,8 @@ fn bench_reports_each_seed_and_counts_failures() {
     assert!(outside["median_first_solution_ms"].is_null() && outside["runs"][0]["error"] == "goal_out_of_bounds");
     let alone = desk.run(&format!("plan garage --seed 9 {QUICK}")).json();
     assert_eq!(garage["runs"][2]["duration"], alone["summary"]["duration"]);
+    assert_eq!(garage["runs"][2]["least_distance"].as_f64(), alone["summary"]["least_distance"].as_f64());
+    assert!(garage["median_least_distance"].is_number() && run.stderr.contains("least dist"));
     assert!(run.stderr.contains("3/3") && run.stderr.contains("0/3"), "{}", run.stderr);
 }
 

@@ -18,6 +18,38 @@ fn plan_prints_json_and_one_line_of_summary() {
 }
 
 #[test]
+fn a_close_pass_is_pointed_out_unless_a_style_or_a_margin_is_named() {
+    let desk = Desk::new();
+    let mut unsaid = desk.run("examples bay-parking").json();
+    unsaid["options"] = json!({});
+    desk.write("unsaid.json", unsaid.to_string());
+    let plan = |flags: &str| {
+        let run = desk.run(&format!("plan unsaid.json --time-limit 120 {flags}"));
+        assert!(run.stderr.contains(", least distance "), "{}", run.stderr);
+        (run.json()["summary"]["least_distance"].as_f64().unwrap(), run.stderr.contains("--style careful"))
+    };
+    let (least, is_advised) = plan("");
+    assert!(least < 0.05 && is_advised);
+    assert_eq!(plan("--style fastest"), (least, false));
+    for flags in ["--style careful", "--margin 0.15", "--clearance 0.15"] {
+        assert!(matches!(plan(flags), (0.1.., false)), "{flags}");
+    }
+    let options = &desk.run("convert garage --margin 0.2 --reserve 0.3").json()["options"];
+    assert_eq!(json!([options["style"], options["margin"], options["reserve"]]), json!(["careful", 0.2, 0.3]));
+    desk.run("plan garage --reserve 30").fails(2, &["/options/reserve"]);
+}
+
+#[test]
+fn recover_excuses_a_start_that_is_a_little_too_fast() {
+    let desk = Desk::new();
+    let mut hasty = desk.run("convert yard.json --vehicle car --start 0,5,0").json();
+    hasty["start"]["speed"] = json!(3.02);
+    desk.write("hasty.json", hasty.to_string());
+    desk.run(&format!("plan hasty.json {QUICK}")).fails(2, &["/start/speed", "recover"]);
+    assert_eq!(desk.run(&format!("plan hasty.json {QUICK} --recover")).json()["trajectory"][0]["speed"], 3.02);
+}
+
+#[test]
 fn a_dash_reads_any_format_from_standard_input() {
     let desk = Desk::new();
     for name in ["yard.json", "yard.yaml", "tpcap.csv", "dynobench.yaml"] {

@@ -70,7 +70,7 @@ fn the_drawing_shows_each_part_of_the_plan() {
     assert_eq!((count("cusp"), count("forward") + count("reverse")), (plan.summary.cusps, plan.summary.cusps + 1));
     assert_eq!(count("join"), plan.joins.len());
     assert_eq!(count("deformation"), plan.joins.iter().map(|join| join.deformations.len()).sum::<usize>());
-    assert_eq!((count("plot"), count("limit"), count("moving")), (5, 5, 0));
+    assert_eq!((count("plot"), count("limit"), count("moving"), count("tight")), (5, 5, 0, 1));
     assert_eq!(of_class(&svg, "obstacles")[0].children().filter(Node::is_element).count(), 2);
     assert!(of_class(&svg, "swept")[0].children().any(|body| body.attribute("href") == Some("#body1")));
 

@@ -7,6 +7,7 @@ mod files_in;
 mod files_out;
 mod maps;
 mod overwriting;
+mod simulate;
 
 use std::fs;
 use std::io::Write;

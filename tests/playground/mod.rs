@@ -2,4 +2,5 @@
 
 mod dropped;
 mod page;
+mod tight_spot;
 mod trace;

@@ -6,3 +6,4 @@ mod limits;
 mod load;
 mod routes;
 pub mod server;
+mod simulate;

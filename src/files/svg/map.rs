@@ -2,61 +2,20 @@
 
 use std::fmt::{self, Write};
 
+use super::drawing::{Drawing, runs};
+use super::page::{
+    At, FAINT, FORWARD, INK, JOIN, LIMIT, MARGIN, PASSED, REVERSE, START, TIGHT, WIDTH, line, round_step,
+};
 use super::rig::Painter;
-use super::{At, Drawing, FAINT, FORWARD, INK, JOIN, MARGIN, REVERSE, START, WIDTH, line, round_step, world};
+use super::view::View;
+use super::world;
+use crate::deadline::Deadline;
 use crate::files::place;
 use crate::files::resample::state_at;
-use crate::geometry::{Aabb, Vec2};
-use crate::scenario::Plan;
+use crate::files::tight_spot::tight_spot;
+use crate::geometry::Vec2;
 use crate::trajectory::State;
 use crate::vehicle::Gear;
-
-const TALLEST: f64 = 560.0;
-
-/// The part of the world that is shown, and where on the page.
-pub struct View {
-    pub region: Aabb,
-    /// Pixels a metre.
-    pub scale: f64,
-    top_left: Vec2,
-}
-
-impl View {
-    /// The whole world, unless the manoeuvre would be lost in it.
-    fn new(Drawing { site, plan, .. }: &Drawing, top: f64) -> Self {
-        let mut swept = Aabb::EMPTY;
-        for state in &plan.trajectory {
-            for (body, placement) in site.rig.bodies.iter().zip(place(site, state)) {
-                swept = swept.union(&placement.frame.bounds_of(&body.bounds));
-            }
-        }
-        let (extent, span) = (site.world.extent, swept.size().max());
-        let is_lost = site.world.fences.is_empty() || extent.size().max() > 3.0 * span;
-        let region = if is_lost { extent.intersection(&swept.grown(0.3 * span)) } else { extent };
-        let scale = ((WIDTH - 2.0 * MARGIN) / region.size().x).min(TALLEST / region.size().y);
-        Self { region, scale, top_left: Vec2::new((WIDTH - region.size().x * scale) / 2.0, top) }
-    }
-
-    pub fn page(&self, point: Vec2) -> Vec2 {
-        self.top_left + Vec2::new(point.x - self.region.min.x, self.region.max.y - point.y) * self.scale
-    }
-
-    /// Path data for a closed ring.
-    pub fn outline(&self, ring: &[Vec2]) -> String {
-        line(ring.iter().map(|&point| self.page(point))) + "z"
-    }
-}
-
-/// The stretches that are driven in one gear. Each begins with the state that the one before ends in.
-pub fn runs(plan: &Plan) -> Vec<(Gear, &[State])> {
-    let mut starts: Vec<(Gear, usize)> = Vec::new();
-    for (k, pair) in plan.trajectory.windows(2).enumerate() {
-        let gear = Gear::of(pair[0].speed + pair[1].speed);
-        starts.extend(gear.filter(|gear| starts.last().is_none_or(|last| last.0 != *gear)).map(|gear| (gear, k)));
-    }
-    let ends = starts.iter().skip(1).map(|next| next.1).chain([plan.commands.len()]);
-    starts.iter().zip(ends).map(|(&(gear, from), to)| (gear, &plan.trajectory[from..=to])).collect()
-}
 
 /// Returns the bottom of what it drew.
 pub fn draw(svg: &mut String, drawing: &Drawing, top: f64) -> Result<f64, fmt::Error> {
@@ -69,6 +28,8 @@ pub fn draw(svg: &mut String, drawing: &Drawing, top: f64) -> Result<f64, fmt::E
         r#"<path id="join" d="M0-6.5 6.5 0 0 6.5-6.5 0z" fill="{JOIN}" stroke="white" stroke-width="1.2"/>"#
     )?;
     writeln!(svg, r#"<circle id="deformation" r="3.2" fill="{JOIN}" stroke="white" stroke-width="1"/>"#)?;
+    writeln!(svg, r#"<path id="touch" d="M-4-4 4 4M-4 4 4-4" stroke="{LIMIT}" stroke-width="2"/>"#)?;
+    writeln!(svg, r#"<circle id="tight" r="7" fill="none" stroke="{TIGHT}" stroke-width="2"/>"#)?;
     painter.define(svg)?;
     writeln!(svg, r#"</defs><g clip-path="url(#view)">"#)?;
     world::ground(svg, &drawing.site.world, view)?;
@@ -76,12 +37,18 @@ pub fn draw(svg: &mut String, drawing: &Drawing, top: f64) -> Result<f64, fmt::E
     world::solids(svg, &drawing.site.world, view)?;
     painter.ends(svg)?;
     path(svg, drawing, view)?;
+    drives(svg, drawing, view)?;
+    let site = drawing.site;
+    let tight_spot = tight_spot(&site.rig, &site.world, site.origin, drawing.plan, &Deadline::start());
+    if let Some(point) = tight_spot {
+        writeln!(svg, r##"<use class="tight" href="#tight" transform="translate({})"/>"##, At(view.page(point)))?;
+    }
     if drawing.speed_up().is_some() {
         painter.moving(svg)?;
     }
     writeln!(svg, r#"</g><path d="{frame}" fill="none" stroke="{FAINT}"/>"#)?;
     let middle = view.page(view.region.min).y + 20.0;
-    legend(svg, drawing, middle)?;
+    legend(svg, drawing, tight_spot.is_some(), middle)?;
     let (metres, decimals) = round_step(110.0 / view.scale);
     let (right, length) = (WIDTH - MARGIN, metres * view.scale);
     writeln!(svg, r#"<path d="M{right} {:.1}v6h-{length:.1}v-6" fill="none" stroke="{INK}"/>"#, middle - 3.0)?;
@@ -90,7 +57,8 @@ pub fn draw(svg: &mut String, drawing: &Drawing, top: f64) -> Result<f64, fmt::E
     Ok(middle + 8.0)
 }
 
-fn path(svg: &mut String, Drawing { site, plan, .. }: &Drawing, view: &View) -> fmt::Result {
+fn path(svg: &mut String, drawing: &Drawing, view: &View) -> fmt::Result {
+    let (Drawing { site, plan, .. }, joins) = (drawing, drawing.joins());
     let axle = |body: usize, state: &State| view.page(place(site, state)[body].frame.position);
     let runs = runs(plan);
     writeln!(svg, r#"<g fill="none" stroke-linecap="round">"#)?;
@@ -108,15 +76,32 @@ fn path(svg: &mut String, Drawing { site, plan, .. }: &Drawing, view: &View) -> 
     }
     writeln!(svg, "</g>")?;
     let cusps = runs.iter().skip(1).map(|(_, states)| ("cusp", states[0].t));
-    let deformations = plan.joins.iter().flat_map(|join| &join.deformations).map(|point| ("deformation", point.t));
-    for (mark, t) in plan.joins.iter().map(|join| ("join", join.t)).chain(cusps).chain(deformations) {
+    let deformations = joins.iter().flat_map(|join| &join.deformations).map(|point| ("deformation", point.t));
+    for (mark, t) in joins.iter().map(|join| ("join", join.t)).chain(cusps).chain(deformations) {
         let at = At(axle(0, &state_at(&site.rig, plan, t)));
         writeln!(svg, r##"<use class="{mark}" href="#{mark}" transform="translate({at})"/>"##)?;
     }
     Ok(())
 }
 
-fn legend(svg: &mut String, Drawing { site, plan, .. }: &Drawing, middle: f64) -> fmt::Result {
+fn drives(svg: &mut String, drawing: &Drawing, view: &View) -> fmt::Result {
+    let page = |point: &[f64; 2]| view.page(Vec2::from(*point) - drawing.site.origin);
+    for drive in drawing.drives() {
+        let (class, colour) = if drive.passed { ("passed", PASSED) } else { ("failed", LIMIT) };
+        let tracks = line(drive.path.iter().map(page)) + &line(drive.last_axle.iter().map(page));
+        writeln!(
+            svg,
+            r#"<path class="{class}" d="{tracks}" fill="none" stroke="{colour}" stroke-width=".7" stroke-opacity=".6"/>"#
+        )?;
+        if let Some(point) = &drive.touched_at {
+            writeln!(svg, r##"<use class="touch" href="#touch" transform="translate({})"/>"##, At(page(point)))?;
+        }
+    }
+    Ok(())
+}
+
+fn legend(svg: &mut String, drawing: &Drawing, has_tight_spot: bool, middle: f64) -> fmt::Result {
+    let (Drawing { site, plan, .. }, drives) = (drawing, drawing.drives());
     let swatch = |stroke, fill| {
         format!(r#"<rect y="-5" width="16" height="10" stroke="{stroke}" fill="{fill}" stroke-width="1.5"/>"#)
     };
@@ -130,13 +115,17 @@ fn legend(svg: &mut String, Drawing { site, plan, .. }: &Drawing, middle: f64) -
         (gears.contains(&Gear::Reverse), "reverse", stroke(REVERSE, r#"stroke-width="2.4""#)),
         (!site.rig.trailers.is_empty(), "last axle", stroke(FAINT, r#"stroke-dasharray="4 2""#)),
         (gears.len() > 1, "cusp", mark("cusp")),
-        (!plan.joins.is_empty(), "join", mark("join")),
-        (plan.joins.iter().any(|join| !join.deformations.is_empty()), "deformation", mark("deformation")),
+        (!drawing.joins().is_empty(), "join", mark("join")),
+        (drawing.joins().iter().any(|join| !join.deformations.is_empty()), "deformation", mark("deformation")),
+        (has_tight_spot, "tightest", mark("tight")),
+        (drives.iter().any(|drive| drive.passed), "passes", stroke(PASSED, "")),
+        (drives.iter().any(|drive| !drive.passed), "fails", stroke(LIMIT, "")),
+        (drives.iter().any(|drive| drive.touched_at.is_some()), "touch", mark("touch")),
     ];
     let mut x = MARGIN;
     for (_, label, symbol) in entries.iter().filter(|entry| entry.0) {
         writeln!(svg, r#"<g transform="translate({x},{middle:.1})">{symbol}<text x="21" y="4">{label}</text></g>"#)?;
-        x += 38.0 + 6.0 * label.len() as f64;
+        x += 35.0 + 5.6 * label.len() as f64;
     }
     Ok(())
 }

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Write};
 
-use super::{Drawing, FORWARD, INK, JOIN, LIMIT, MARGIN, REVERSE, RULE, START, WIDTH, line, map, round_step};
+use super::drawing::{Drawing, runs};
+use super::page::{FORWARD, INK, JOIN, LIMIT, MARGIN, PASSED, REVERSE, RULE, START, WIDTH, line, round_step};
 use crate::geometry::{Aabb, Vec2};
+use crate::track::DriveTrace;
 use crate::trajectory::{Command, State};
 use crate::vehicle::Gear;
 
@@ -20,9 +22,12 @@ struct Plot {
     /// Each is times and values.
     curves: Vec<Vec<Vec2>>,
     limits: Vec<f64>,
+    /// Thin curves, one for each simulated drive, with their colours.
+    drives: Vec<(&'static str, Vec<Vec2>)>,
 }
 
-fn plots(Drawing { site, plan, .. }: &Drawing) -> Vec<Plot> {
+fn plots(drawing: &Drawing) -> Vec<Plot> {
+    let Drawing { site, plan, .. } = drawing;
     let (rig, limits) = (&site.rig, &site.rig.limits);
     let states =
         |value: &dyn Fn(&State) -> f64| plan.trajectory.iter().map(|state| Vec2::new(state.t, value(state))).collect();
@@ -30,7 +35,8 @@ fn plots(Drawing { site, plan, .. }: &Drawing) -> Vec<Plot> {
         let held = |command: &Command| [command.t, command.t + command.duration].map(|t| Vec2::new(t, value(command)));
         plan.commands.iter().flat_map(held).collect()
     };
-    let plot = |title, curve, most: f64| Plot { title, curves: vec![curve], limits: vec![-most, most] };
+    let plot =
+        |title, curve, most: f64| Plot { title, curves: vec![curve], limits: vec![-most, most], drives: Vec::new() };
     let mut plots = vec![
         Plot {
             limits: vec![0.0 - limits.reverse_speed, limits.speed],
@@ -49,11 +55,19 @@ fn plots(Drawing { site, plan, .. }: &Drawing) -> Vec<Plot> {
                 .iter()
                 .flat_map(|trailer| [-trailer.max_hitch_angle, trailer.max_hitch_angle])
                 .collect(),
+            drives: Vec::new(),
         });
     }
     if limits.lateral_accel.is_finite() {
         let lateral = states(&|state| state.speed.powi(2) * rig.curvature(state.steer));
         plots.push(plot("lateral acceleration, m/s²", lateral, limits.lateral_accel));
+    }
+    if let drives @ [_, ..] = &drawing.drives()[..] {
+        let curve = |drive: &&DriveTrace| {
+            (if drive.passed { PASSED } else { LIMIT }, drive.deviations.iter().copied().map(Vec2::from).collect())
+        };
+        let drives = drives.iter().map(curve).collect();
+        plots.insert(0, Plot { title: "deviation of the drives, m", curves: Vec::new(), limits: Vec::new(), drives });
     }
     plots
 }
@@ -73,8 +87,9 @@ pub fn draw(svg: &mut String, drawing: &Drawing, mut top: f64) -> Result<f64, fm
 
 impl Plot {
     fn draw(&self, svg: &mut String, drawing: &Drawing, panel: Aabb) -> fmt::Result {
-        let (low, high) =
-            self.limits.iter().fold((0.0_f64, 0.0_f64), |(low, high), &limit| (low.min(limit), high.max(limit)));
+        let deviations = self.drives.iter().flat_map(|drive| &drive.1).map(|point| point.y.max(1e-3));
+        let values = self.limits.iter().copied().chain(deviations);
+        let (low, high) = values.fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
         let (left, top, bottom, width, duration) =
             (panel.min.x, panel.min.y, panel.max.y, panel.size().x, drawing.duration());
         let x = |t: f64| left + width * t / duration;
@@ -89,7 +104,7 @@ impl Plot {
             writeln!(svg, r#"<tspan dx="10" font-size="11" fill="{colour}">trailer {}</tspan>"#, i + 1)?;
         }
         writeln!(svg, "</text>")?;
-        for (_, states) in map::runs(drawing.plan).iter().filter(|run| run.0 == Gear::Reverse) {
+        for (_, states) in runs(drawing.plan).iter().filter(|run| run.0 == Gear::Reverse) {
             let (from, to) = (x(states[0].t), x(states[states.len() - 1].t));
             writeln!(
                 svg,
@@ -122,11 +137,12 @@ impl Plot {
             svg,
             r#"<path class="limit" d="{limits}" stroke="{LIMIT}" stroke-opacity=".7" stroke-dasharray="4 3"/>"#
         )?;
-        for (curve, colour) in self.curves.iter().zip(COLOURS) {
+        let curves = self.curves.iter().zip(COLOURS).map(|(curve, colour)| (curve, colour, 1.4));
+        for (curve, colour, width) in curves.chain(self.drives.iter().map(|(colour, curve)| (curve, *colour, 0.5))) {
             let data = line(curve.iter().map(|point| Vec2::new(x(point.x), y(point.y))));
-            writeln!(svg, r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="1.4"/>"#)?;
+            writeln!(svg, r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#)?;
         }
-        for join in &drawing.plan.joins {
+        for join in drawing.joins() {
             writeln!(svg, r##"<use href="#join" transform="translate({:.1},{bottom:.1})scale(.65)"/>"##, x(join.t))?;
         }
         if drawing.speed_up().is_some() {

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use super::map::View;
-use super::{At, Drawing, FORWARD, INK, START, line};
+use super::drawing::Drawing;
+use super::page::{At, FORWARD, INK, START, line};
+use super::view::View;
 use crate::files::place;
 use crate::files::resample::state_at;
 use crate::geometry::{Frame, Vec2, angle_between, angle_of};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
-use super::map::View;
-use super::{At, FAINT, RULE, line};
+use super::page::{At, FAINT, RULE, line};
+use super::view::View;
 use crate::geometry::{Aabb, Vec2};
 use crate::world::{Grid, Obstacle, World};
 

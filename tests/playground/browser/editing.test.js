@@ -8,7 +8,9 @@ const test = await serve();
 test("a drag replans at once, and better on release", async (visitor, page) => {
   await visitor.open(YARD);
   const efforts = [];
-  page.on("request", (request) => efforts.push(request.postDataJSON()?.options.effort));
+  page.on("request", (request) => {
+    if (request.url().endsWith("/v1/plan")) efforts.push(request.postDataJSON().options.effort);
+  });
   const before = await page.locator("#route").innerHTML();
   await visitor.hold([41, 20], [36, 10]);
   await page.waitForFunction((old) => document.getElementById("route").innerHTML !== old, before);

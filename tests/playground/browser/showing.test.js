@@ -101,3 +101,42 @@ test("a goal that cannot be corrected to is still explained at the goal", async 
   await visitor.drag([41, 20], [12, 24]);
   assert.match(await visitor.text("#callout"), /overlaps obstacle 1/);
 });
+
+test("simulated drives are drawn over the plan, follow it when it changes, and fail with enough noise", async (visitor, page) => {
+  const driven = () => page.waitForSelector('#drive-report[aria-busy="false"]');
+  await visitor.open(YARD);
+  await page.check("#show-drives");
+  await driven();
+  assert.match(await visitor.text("#drive-report"), /^40 of 40 passed/);
+  assert.equal(await page.locator("#drives .passed").count(), 20);
+
+  await visitor.drag([41, 20], [41, 12]);
+  await driven();
+  near(await visitor.centreOf("#drives .passed"), await visitor.centreOf("#route .forward"), 3);
+
+  await visitor.type("Noise, m", 2);
+  await driven();
+  assert.match(await visitor.text("#drive-report"), /missed the end/);
+  assert.ok((await page.locator("#drives .failed").count()) > 0);
+
+  await visitor.type("Lag, s", 150);
+  await page.getByText("Not simulated: 150.0 is out of range").waitFor();
+  await page.uncheck("#show-drives");
+  assert.equal(await page.locator("#drives *").count(), 0);
+});
+
+test(
+  "an example is careful, its tight spot is marked, and the fastest style leaves less room",
+  async (visitor, page) => {
+    assert.equal(await page.inputValue("#style"), "careful");
+    const careful = (await visitor.verified()).plan.summary;
+    await page.waitForSelector("#tight-spot circle");
+    await page.selectOption("#style", "fastest");
+    await visitor.settled();
+    const { scenario, plan } = await visitor.verified();
+    assert.equal(scenario.options.style, "fastest");
+    assert.ok(plan.summary.duration < careful.duration && plan.summary.least_distance < careful.least_distance);
+    assert.match(await visitor.text("#status"), /m to spare/);
+  },
+  { address: "/#bay-parking" },
+);

@@ -1,0 +1,231 @@
+//! `kinoweld simulate`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::destination::{self, Destination};
+use super::failure::{Failure, Outcome, say};
+use super::input::{Input, Inputs};
+use super::output::{advice, json_line};
+use super::scenario::ScenarioArgs;
+use crate::deadline::Deadline;
+use crate::files::read::Draft;
+use crate::files::svg::{self, Drawing};
+use crate::scenario::{Plan, Scenario};
+use crate::track::{self, SimulationOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  kinoweld simulate truck-dock --svg drives.svg
+  kinoweld simulate yard.json plan.json --lag 0.3 --position-noise 0.03 --drives 500
+  kinoweld simulate yard.json --min-passed 0.99
+
+Exit status: 0 simulated, 1 no plan or fewer passed than --min-passed, 2 bad input.";
+
+/// Drive a plan many times under the tracker, with lag, noise and offsets.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, arg_required_else_help = true)]
+pub struct Args {
+    /// Anything that `plan` reads, or the body of `POST /v1/simulate`. Alone after --map, the plan.
+    #[arg(value_name = "SCENARIO", required_unless_present = "map")]
+    first: Option<PathBuf>,
+    /// The plan's JSON, or `-` for standard input. Without it, the scenario is planned first.
+    plan: Option<PathBuf>,
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    simulation: SimulationArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+/// Overrides of a request's `simulation`.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Simulation (each noise, offset and scatter is a standard deviation)")]
+struct SimulationArgs {
+    /// How many drives to make [default: 100].
+    #[arg(long, value_name = "N")]
+    drives: Option<usize>,
+    /// The time between two steps of the tracker [default: 0.05].
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    period: Option<f64>,
+    /// The lag of acceleration and steering rate [default: 0.15].
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    lag: Option<f64>,
+    /// The lag that the tracker is told [default: the true one].
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    stated_lag: Option<f64>,
+    /// Of each measured x and y [default: 0.005 widths of the car].
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    position_noise: Option<f64>,
+    /// Of each measured heading and hitch angle [default: 0.003].
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    angle_noise: Option<f64>,
+    /// Of each measured speed [default: 0].
+    #[arg(long, value_name = "M/S", allow_negative_numbers = true)]
+    speed_noise: Option<f64>,
+    /// Of each measured steering angle [default: 0].
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    steer_noise: Option<f64>,
+    /// Of the wheels' true angle from the measured one [default: 0.005].
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    steer_offset: Option<f64>,
+    /// Of the start's x and y [default: 0.015 widths of the car].
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    position_scatter: Option<f64>,
+    /// Of the start's heading and hitch angles [default: 0.005].
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    angle_scatter: Option<f64>,
+    /// Draw this many drives, and put their tracks in the JSON [default: 20, in the drawing only].
+    #[arg(long, value_name = "N")]
+    traces: Option<usize>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output (`-` is standard output)")]
+struct ReportArgs {
+    /// Write the report's JSON here instead of to standard output.
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Draw the drives over the plan.
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// Leave the plots out of the drawing.
+    #[arg(long, requires = "svg")]
+    no_plots: bool,
+    /// Exit with 1 if a smaller share of the drives passes.
+    #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
+    min_passed: Option<f64>,
+    /// Replace files that are not earlier outputs. Inputs are never replaced.
+    #[arg(long)]
+    force: bool,
+    /// Leave out the summary on standard error.
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("give a number from 0 to 1")
+}
+
+/// The body of `POST /v1/simulate`, with a scenario that flags may complete.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Request {
+    scenario: Draft,
+    plan: Option<Plan>,
+    #[serde(default)]
+    simulation: SimulationOptions,
+    /// Here it is for --svg to ask for a drawing.
+    #[serde(rename = "svg")]
+    _svg: Option<bool>,
+}
+
+struct Job {
+    scenario: Scenario,
+    plan: Option<Plan>,
+    options: SimulationOptions,
+    clock: Deadline,
+}
+
+impl Args {
+    pub fn run(self) -> Outcome {
+        let inputs = Inputs::default();
+        let Job { scenario, plan, options, clock } = self.read(&inputs)?;
+        let options = self.simulation.applied_to(options);
+        let [json, picture] = self.report.destinations(&inputs)?;
+        let plan = plan.map_or_else(|| track::plan_to_simulate(&scenario, &options, &clock), Ok)?;
+        let mut simulation = track::simulate_since(&scenario, &plan, &options, &clock)?;
+
+        let (title, mut outputs) = (scenario.name.as_deref(), Vec::new());
+        if let Some(picture) = &picture {
+            let (site, plots) = (&scenario.to_site(&Deadline::start())?, !self.report.no_plots);
+            let drawing = Drawing { title, site, plan: &plan, simulation: Some(&simulation), plots, animated: false };
+            outputs.push((picture, drawing.to_string().into_bytes()));
+        }
+        if self.simulation.traces.is_none() {
+            simulation.traces.clear();
+        }
+        if let Some(json) = &json {
+            outputs.push((json, json_line(&simulation).map_err(Failure::no_result)?));
+        }
+        destination::write_all(&outputs)?;
+        if !self.report.quiet {
+            let title = title.map(|title| format!("{title}: ")).unwrap_or_default();
+            let advice = if simulation.touched > 0.0 { advice(&scenario, &plan) } else { "" };
+            say(format_args!("{title}{}{advice}", simulation.in_words()));
+        }
+        match self.report.min_passed {
+            Some(least) if simulation.passed < least => {
+                Err(Failure::no_result(format!("a share of {} passed, less than --min-passed", simulation.passed)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn read(&self, inputs: &Inputs) -> Outcome<Job> {
+        let (file, plan_file) = match (&self.first, &self.plan) {
+            (first, None) if self.scenario.map.is_some() => (None, first.as_deref()),
+            (first, plan) => (first.as_deref(), plan.as_deref()),
+        };
+        let input = file.map(|file| inputs.open_scenario(file)).transpose()?;
+        let plan = plan_file.map(|file| inputs.open(file)?.read(|source| source.parse())).transpose()?;
+        let Some(input) = input.as_ref().filter(|input| is_request(input)) else {
+            let (scenario, clock) = self.scenario.read(input, inputs)?;
+            return Ok(Job { scenario, plan, options: SimulationOptions::default(), clock });
+        };
+        let clock = Deadline::start();
+        let request = input.read(|source| {
+            let mut request: Request = source.parse()?;
+            request.scenario.world.iter_mut().try_for_each(|world| source.embed_image(world))?;
+            Ok(request)
+        })?;
+        let scenario = self.scenario.complete(request.scenario, inputs)?;
+        Ok(Job { scenario, plan: plan.or(request.plan), options: request.simulation, clock })
+    }
+}
+
+fn is_request(input: &Input) -> bool {
+    #[derive(Deserialize)]
+    struct Probe {
+        scenario: Option<IgnoredAny>,
+    }
+    input.read(|source| source.parse::<Probe>()).is_ok_and(|probe| probe.scenario.is_some())
+}
+
+impl SimulationArgs {
+    fn applied_to(&self, given: SimulationOptions) -> SimulationOptions {
+        SimulationOptions {
+            drives: self.drives.unwrap_or(given.drives),
+            seed: given.seed,
+            period: self.period.unwrap_or(given.period),
+            lag: self.lag.unwrap_or(given.lag),
+            stated_lag: self.stated_lag.or(given.stated_lag),
+            position_noise: self.position_noise.or(given.position_noise),
+            angle_noise: self.angle_noise.unwrap_or(given.angle_noise),
+            speed_noise: self.speed_noise.unwrap_or(given.speed_noise),
+            steer_noise: self.steer_noise.unwrap_or(given.steer_noise),
+            steer_offset: self.steer_offset.unwrap_or(given.steer_offset),
+            position_scatter: self.position_scatter.or(given.position_scatter),
+            angle_scatter: self.angle_scatter.unwrap_or(given.angle_scatter),
+            traces: self.traces.unwrap_or(given.traces),
+        }
+    }
+}
+
+impl ReportArgs {
+    /// Where the JSON and the drawing go. A drawing on standard output takes the JSON's place there.
+    fn destinations(&self, inputs: &Inputs) -> Outcome<[Option<Destination>; 2]> {
+        let check = |path: Option<&Path>, is_earlier| {
+            path.map(|path| Destination::check(path, is_earlier, self.force, inputs)).transpose()
+        };
+        let json = check(self.output.as_deref(), |head| head.starts_with(br#"{"drives":"#))?;
+        let picture = check(self.svg.as_deref(), |head| head.starts_with(svg::SIGNATURE.as_bytes()))?;
+        if json.as_ref().is_some_and(|json| json.clashes_with(picture.iter())) {
+            return Err(Failure::bad_input("--output and --svg would go to one place; give each its own"));
+        }
+        Ok([json.or((picture != Some(Destination::Stdout)).then_some(Destination::Stdout)), picture])
+    }
+}

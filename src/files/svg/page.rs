@@ -1,0 +1,64 @@
+//! The page's measures and colours, and how words, points and lines are written on it.
+
+use std::fmt::{self, Write};
+
+use crate::geometry::Vec2;
+
+pub const WIDTH: f64 = 900.0;
+pub const MARGIN: f64 = 24.0;
+
+pub const INK: &str = "#1e293b";
+pub const FAINT: &str = "#64748b";
+pub const RULE: &str = "#cbd5e1";
+pub const FORWARD: &str = "#1d63d8";
+pub const REVERSE: &str = "#ea6a0c";
+pub const JOIN: &str = "#a21caf";
+pub const START: &str = "#15803d";
+pub const LIMIT: &str = "#dc2626";
+pub const TIGHT: &str = "#ca8a04";
+pub const PASSED: &str = "#0d9488";
+
+/// A user's words, which stay words in XML.
+pub struct Text<'a>(pub &'a str);
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.chars().try_for_each(|c| match c {
+            '&' => f.write_str("&amp;"),
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            // XML has no way at all to write these.
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => f.write_char(' '),
+            _ => f.write_char(c),
+        })
+    }
+}
+
+/// A position on the page.
+pub struct At(pub Vec2);
+
+impl fmt::Display for At {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:.1},{:.1}", self.0.x, self.0.y)
+    }
+}
+
+/// Path data for a line through `points`, without those too near the one before to be seen.
+pub fn line(points: impl IntoIterator<Item = Vec2>) -> String {
+    let (mut data, mut drawn, mut points) = (String::new(), None::<Vec2>, points.into_iter().peekable());
+    while let Some(point) = points.next() {
+        if points.peek().is_none() || drawn.is_none_or(|drawn| (point - drawn).amax() >= 0.4) {
+            data += &format!("{}{}", if drawn.is_none() { 'M' } else { ' ' }, At(point));
+            drawn = Some(point);
+        }
+    }
+    data
+}
+
+/// The largest of 1, 2 and 5 times a power of ten that is at most `most`, and the decimals that it needs.
+pub fn round_step(most: f64) -> (f64, usize) {
+    let exponent = most.log10().floor();
+    let power = 10_f64.powf(exponent);
+    let step = [5.0, 2.0].map(|digit| digit * power).into_iter().find(|&step| step <= most).unwrap_or(power);
+    (step, (-exponent).max(0.0) as usize)
+}

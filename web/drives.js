@@ -1,0 +1,82 @@
+// The "On the road" panel: simulated drives of the plan that is shown.
+
+import { find, html } from "./dom.js";
+import { DEGREE } from "./geometry.js";
+import { ask, problemOf } from "./service.js";
+import { state, update, watch } from "./store.js";
+import { distance } from "./words.js";
+
+const DRIVES = 40;
+
+/** Each field's id, which is its name in the request, its unit, and what it starts with. */
+const FIELDS = /** @type {const} */ ([
+  ["lag", 1, "0.15"],
+  ["position_noise", 1, ""],
+  ["steer_offset", DEGREE, "0.3"],
+]);
+
+const report = find("drive-report", HTMLElement);
+/** @type {AbortController | null} */
+let flight = null;
+
+/** An empty field leaves the service's default. */
+function options() {
+  const values = FIELDS.map(([id, unit]) => [id, find(id, HTMLInputElement).valueAsNumber * unit]);
+  return { drives: DRIVES, ...Object.fromEntries(values.filter(([, value]) => Number.isFinite(value))) };
+}
+
+/** @param {Simulation} simulation */
+function words({ drives, passed, touched, jackknifed, missed, deviation, final_position }) {
+  const count = (/** @type {number} */ share) => Math.round(share * drives);
+  const faults = Object.entries({ touched, "jack-knifed": jackknifed, "missed the end": missed })
+    .filter(([, share]) => share > 0)
+    .map(([fault, share]) => `${count(share)} ${fault}`);
+  return [
+    html("strong", { class: passed === 1 ? "passed" : "failed" }, `${count(passed)} of ${drives} passed`),
+    faults.length ? `: ${faults.join(", ")}. ` : ". ",
+    `Deviation up to ${distance(deviation.max)}, final error up to ${distance(final_position.max)}.`,
+  ];
+}
+
+/** @type {(isBusy: boolean, ...content: (Node | string)[]) => void} */
+function say(isBusy, ...content) {
+  report.ariaBusy = String(isBusy);
+  report.className = "hint";
+  report.replaceChildren(...content);
+}
+
+async function simulate() {
+  flight?.abort();
+  const { result, showsDrives, editing, busy } = state;
+  find("drive-options", HTMLElement).hidden = !showsDrives;
+  update({ simulation: null });
+  if (!showsDrives || (!result && !busy)) return say(false);
+  say(true, "Driving…");
+  if (!result || editing || busy) return;
+  const { signal } = (flight = new AbortController());
+  const { trajectory, commands } = result.plan;
+  const body = { scenario: result.scenario, plan: { trajectory, commands }, simulation: options() };
+  try {
+    /** @type {Simulation} */
+    const simulation = await ask("v1/simulate", body, signal);
+    if (signal.aborted) return;
+    update({ simulation });
+    say(false, ...words(simulation));
+  } catch (error) {
+    if (signal.aborted) return;
+    say(false, `Not simulated: ${problemOf(error).detail}.`);
+    report.className = "fault";
+  }
+}
+
+export function startDrives() {
+  const box = find("show-drives", HTMLInputElement);
+  box.checked = false;
+  box.addEventListener("change", () => update({ showsDrives: box.checked }));
+  for (const [id, , first] of FIELDS) {
+    const input = find(id, HTMLInputElement);
+    input.value = first;
+    input.addEventListener("change", simulate);
+  }
+  watch(() => [state.result, state.showsDrives, state.editing, state.busy], simulate);
+}
