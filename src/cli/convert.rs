@@ -7,7 +7,7 @@ use super::failure::{Failure, Outcome};
 use super::input::Inputs;
 use super::scenario::ScenarioArgs;
 use crate::deadline::Deadline;
-use crate::files::layout;
+use crate::scenario::layout;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,9 +4,9 @@ use clap::builder::PossibleValuesParser;
 
 use super::destination;
 use super::failure::{Failure, Outcome};
-use crate::files::examples::{EXAMPLES, Example};
-use crate::files::layout;
 use crate::scenario::Vehicle;
+use crate::scenario::examples::{EXAMPLES, Example};
+use crate::scenario::layout;
 use crate::scenario::presets::PRESETS;
 
 /// List the built-in scenarios and vehicle presets, or print one to start your own from.

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
 use crate::error::Result;
-use crate::files::examples::{EXAMPLES, Example};
 use crate::files::read::{Source, read_all};
+use crate::scenario::examples::{EXAMPLES, Example};
 use crate::scenario::json;
 
 /// Reads for one run, and remembers what it read so that no output overwrites it.

@@ -9,8 +9,7 @@ use crate::deadline::Deadline;
 use crate::files::read::Draft;
 use crate::problem::{Effort, Style};
 use crate::scenario::grid::Unknown;
-use crate::scenario::vehicle::VehicleSpec;
-use crate::scenario::{Options, Scenario};
+use crate::scenario::{Options, Scenario, Vehicle};
 
 /// Overrides of a request's `options`.
 #[derive(clap::Args)]
@@ -146,9 +145,9 @@ impl ScenarioArgs {
     }
 }
 
-fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<VehicleSpec> {
+fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<Vehicle> {
     match bare_name(argument) {
-        Some(name) => VehicleSpec::preset(name).map_err(|error| Failure::bad_input(error.detail).about("--vehicle")),
+        Some(name) => Vehicle::preset(name).map_err(|error| Failure::bad_input(error.detail).about("--vehicle")),
         None => inputs.open(argument)?.read(|source| source.vehicle()),
     }
 }

@@ -1,8 +1,8 @@
 //! Other programs' file formats, and drawings. Nothing here opens a file: bytes come in and go out.
+//!
+//! Readers end in the types of `scenario`, which alone says what a valid request is and what its JSON looks like.
 
 pub mod csv;
-pub mod examples;
-pub mod layout;
 pub mod mcap;
 pub mod read;
 pub mod resample;

@@ -4,8 +4,12 @@
 
 pub mod check;
 mod ends;
+#[cfg(feature = "cli")]
+pub mod examples;
 pub mod grid;
 pub mod json;
+#[cfg(feature = "cli")]
+pub mod layout;
 mod obstacle;
 mod options;
 pub mod picture;

@@ -14,8 +14,6 @@ use crate::geometry::polygon;
 use crate::limits;
 use crate::vehicle::{self, Rig};
 
-pub(crate) use Vehicle as VehicleSpec;
-
 /// At a right angle the model's curvature is infinite.
 pub(super) const MAX_STEER: f64 = 1.56;
 

@@ -7,7 +7,7 @@ use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
-use crate::files::examples::EXAMPLES;
+use crate::scenario::examples::EXAMPLES;
 use crate::scenario::presets::PRESETS;
 use crate::server::failure::{Failure, ServiceCode};
 
