@@ -6,6 +6,7 @@ mod adjust;
 #[cfg(feature = "cli")]
 mod cli;
 mod input;
+mod layers;
 mod planning;
 #[cfg(all(feature = "cli", unix))]
 mod playground;
