@@ -1,13 +1,16 @@
 //! The planner, through the library's public API.
 
+mod again;
 mod awkward;
 mod generate;
 mod library;
 mod options;
 mod random;
+mod recovery;
 mod regressions;
 mod trailers;
 mod verifier;
+mod wishes;
 
 use kinoweld::{Error, Plan, Scenario};
 use serde_json::{Value, json};

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::{example, merged, read, solve, yard};
 
-fn broken(scenario: &Value, plan: &Plan) -> Vec<Promise> {
+pub fn broken(scenario: &Value, plan: &Plan) -> Vec<Promise> {
     let verdict = kinoweld::verify(&read(scenario), plan).unwrap();
     assert_eq!(verdict.admissible, verdict.violations.is_empty());
     let mut promises: Vec<Promise> = verdict.violations.iter().map(|violation| violation.promise).collect();
