@@ -1,6 +1,6 @@
-//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs COUNT FOLDER`.
+//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs|hard COUNT FOLDER`.
 
-#[path = "../tests/planning/generate.rs"]
+#[path = "../tests/planning/generate/mod.rs"]
 mod generate;
 
 use std::io::Write;
@@ -10,7 +10,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (problem, count, folder): (fn(u64) -> serde_json::Value, _, _) = match arguments.as_slice() {
         [kind, count, folder] if kind == "cars" => (generate::car_problem, count, folder),
         [kind, count, folder] if kind == "rigs" => (generate::rig_problem, count, folder),
-        _ => return Err("usage: random_problems cars|rigs COUNT FOLDER".into()),
+        [kind, count, folder] if kind == "hard" => (generate::hard_problem, count, folder),
+        _ => return Err("usage: random_problems cars|rigs|hard COUNT FOLDER".into()),
     };
     std::fs::create_dir_all(folder)?;
     for seed in 0..count.parse()? {

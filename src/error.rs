@@ -44,13 +44,15 @@ pub struct Error {
     pub detail: String,
     /// A JSON pointer to the field at fault, where there is one.
     pub pointer: Option<String>,
+    /// Where a search that ran out of time was stuck: x and y.
+    pub position: Option<[f64; 2]>,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(code: ErrorCode, detail: impl Into<String>) -> Self {
-        Self { code, detail: detail.into(), pointer: None }
+        Self { code, detail: detail.into(), pointer: None, position: None }
     }
 
     pub(crate) fn invalid(pointer: impl Into<String>, detail: impl Into<String>) -> Self {

@@ -10,7 +10,7 @@ use super::cost::Cost;
 use super::dynamics::{bow_per_steer, dynamics, geometry};
 use super::inequalities::{Bound, Inequalities, NO_TOLERANCE};
 use super::program::{Program, Stage};
-use super::room::Margins;
+use super::room::{Margins, attainable};
 use super::scales::Scales;
 use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
 use crate::deadline::Deadline;
@@ -31,6 +31,8 @@ pub struct Linearisation<'a> {
     pub damping: f64,
     /// A factor on the reserves and margins.
     pub caution: f64,
+    /// A factor on the price of breaking a limit.
+    pub strictness: f64,
     /// None asks only for feasibility.
     pub cost: Option<Cost>,
 }
@@ -52,7 +54,15 @@ impl Residual {
 
 impl<'a> Linearisation<'a> {
     pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
-        Self { problem, scales, margins: Margins::new(problem), damping: 0.0, caution: 1.0, cost: None }
+        Self {
+            problem,
+            scales,
+            margins: Margins::new(problem),
+            damping: 0.0,
+            caution: 1.0,
+            strictness: 1.0,
+            cost: None,
+        }
     }
 
     /// None if time ran out or the stages have gone astray.
@@ -66,7 +76,7 @@ impl<'a> Linearisation<'a> {
         let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
         let mut contacts = Contacts::new(rig, &self.problem.world, self.scales, self.problem.wishes.margin);
         let (mut residual, mut driven) = (Residual::default(), 0.0);
-        program.reset(PRICE * self.damping);
+        program.reset(PRICE * self.damping * self.strictness);
         let (problem, scales, is_descending) = (self.problem, self.scales, self.cost.is_some());
         let mut rows = Inequalities { problem, scales, program, caution: self.caution, is_descending };
         let braking = problem.braking_distances();
@@ -96,9 +106,11 @@ impl<'a> Linearisation<'a> {
                 rows.limit_state(stages, k);
             }
 
-            let obstacles = contacts.along(from, span, to).iter().map(|contact| {
+            let near = contacts.along(from, span, to);
+            let obstacles = near.iter().map(|contact| {
                 let along = driven + contact.u * distance;
                 let [needed, wished] = self.margins.at(contact, [along, length - along], self.caution);
+                let wished = if wished > contact.gap { wished.min(attainable(contact, near)) } else { wished };
                 let slope = SVector::from_fn(|i, _| -contact.slope[i] / scales.length);
                 (contact.u, Bound::of_margin(scales, needed - contact.gap, wished - needed), slope)
             });

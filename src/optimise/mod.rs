@@ -42,11 +42,14 @@ pub struct Optimiser<'a> {
     pub deadline: Deadline,
     /// Stages linearised and solved so far, as a measure of work that does not depend on the clock.
     pub work: u64,
+    /// A factor on the price of breaking a limit. Raised, it keeps the descent out of shortcuts that almost fit.
+    pub strictness: f64,
 }
 
 impl<'a> Optimiser<'a> {
     pub fn new(problem: &'a Problem, deadline: Deadline) -> Self {
-        Self { problem, scales: Scales::of(&problem.rig), checker: planning_checker(problem), deadline, work: 0 }
+        let (scales, checker) = (Scales::of(&problem.rig), planning_checker(problem));
+        Self { problem, scales, checker, deadline, work: 0, strictness: 1.0 }
     }
 
     /// A clear path from the start to the goal, near `guess`.
@@ -63,6 +66,8 @@ impl<'a> Optimiser<'a> {
             3 => Sqp::<8, 11>::run,
             _ => Sqp::<9, 12>::run,
         };
-        run(stages, Linearisation::new(problem, scales), recipe, &mut self.checker, &self.deadline, &mut self.work)
+        let mut linearisation = Linearisation::new(problem, scales);
+        linearisation.strictness = self.strictness;
+        run(stages, linearisation, recipe, &mut self.checker, &self.deadline, &mut self.work)
     }
 }

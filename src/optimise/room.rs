@@ -16,6 +16,9 @@ const OPENING: [f64; 2] = [0.01, 0.05];
 /// The optimiser aims at this multiple of the margin, since restoring feasibility gives a little away.
 const OVERSHOOT: f64 = 1.03;
 
+/// The most that is wished for between two obstacles, as a multiple of what the middle leaves. Tuned.
+const BEYOND_MIDDLE: f64 = 1.5;
+
 /// The checker that every path has to pass. An end that touches a wall borrows its room from `TOUCH`.
 pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
     let [start, goal] = problem.end_rooms();
@@ -27,6 +30,16 @@ pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
         checker.excuse(&problem.start.config, waived.max(problem.intrusion()));
     }
     checker
+}
+
+/// The most room that is worth wishing for at a contact, given the `others` of its stage.
+///
+/// A wish far beyond what a lane has pushes about as hard from both sides wherever the vehicle is, and so does not
+/// centre it.
+pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
+    let faces = |other: &&Contact| contact.slope[0] * other.slope[0] + contact.slope[1] * other.slope[1] < -0.9;
+    let across = others.iter().filter(faces).map(|other| other.gap).fold(f64::INFINITY, f64::min);
+    BEYOND_MIDDLE * (contact.gap + across) / 2.0
 }
 
 /// How much room to ask for along a path. Near its ends, that is no more than they leave.

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::bottleneck::{Bottleneck, explained};
 use super::finish::finish;
 use super::guess::direct;
 use super::improve::optimistic_drafts;
@@ -57,21 +58,29 @@ pub fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) 
     if found.is_none() && problem.effort == Effort::First && !problem.wishes.are_none() {
         // Where there is room, this spares the optimiser.
         found =
-            variants::cautious(searcher, |cautious| search(problem, cautious, CAUTIOUS_WORK, sketch.as_deref_mut()))?;
+            variants::cautious(searcher, |cautious| search(problem, cautious, CAUTIOUS_WORK, sketch.as_deref_mut()))?
+                .ok();
     }
     let mut allowance = if problem.has_moving_end() { MOVING_RESTART_WORK } else { RESTART_WORK };
+    let mut bottlenecks = Vec::new();
     let found = loop {
         if let Some(found) = found {
             break found;
         }
-        if let Some(found) = search(problem, searcher, allowance, sketch.as_deref_mut())? {
-            break found;
+        match search(problem, searcher, allowance, sketch.as_deref_mut())? {
+            Ok(found) => break found,
+            Err(bottleneck) => bottlenecks.push(bottleneck),
         }
         if searcher.guide.is_unreachable {
             let detail = "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance";
             return Err(Error::new(ErrorCode::GoalUnreachable, detail).at("/goal"));
         }
-        deadline.check("searching for a trajectory, of which there may be none")?;
+        let unit = searcher.steering().manoeuvring_length();
+        deadline.check("searching for a trajectory").map_err(|error| explained(error, problem, &bottlenecks, unit))?;
+        if let Some(Bottleneck { position, share: Some(_) }) = bottlenecks.last().filter(|_| allowance >= RESTART_WORK)
+        {
+            searcher.guide.avoid(*position, 0.5 * unit);
+        }
         if problem.has_moving_end() {
             let drafts = optimistic_drafts(searcher, allowance);
             let optimised = drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, recipe));
@@ -83,22 +92,24 @@ pub fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) 
     Ok(found)
 }
 
-/// Grows one pair of trees until they give a solution of `problem`, or the work is spent.
+/// Grows one pair of trees until they give a solution of `problem`, or have spent `allowance` without getting on.
 fn search(
     problem: &Problem,
     searcher: &mut Searcher,
     allowance: u64,
     sketch: Option<&mut Sketch>,
-) -> Result<Option<Found>> {
-    let (mut search, budget) = (searcher.begin(f64::INFINITY), searcher.work().saturating_add(allowance));
-    let mut found = None;
-    while found.is_none()
-        && let Some(path) = searcher.next(&mut search, budget)
-    {
-        found = Found::along(problem, Some(path), searcher.deadline())?;
+) -> Result<Result<Found, Bottleneck>> {
+    let (mut search, mut found) = (searcher.begin(f64::INFINITY), None);
+    while found.is_none() {
+        let progress = search.last_progress;
+        match searcher.next(&mut search, progress.1.saturating_add(allowance)) {
+            Some(path) => found = Found::along(problem, Some(path), searcher.deadline())?,
+            None if search.last_progress == progress => break,
+            None => {}
+        }
     }
     if let Some(sketch) = sketch {
         sketch.trees = search.trees.each_ref().map(|tree| tree.edges(&problem.rig).take(SKETCHED_EDGES).collect());
     }
-    Ok(found)
+    Ok(found.ok_or_else(|| searcher.bottleneck(&search)))
 }

@@ -1,6 +1,7 @@
 //! A bidirectional kinodynamic RRT whose trees are joined by affine gap filling.
 
 mod again;
+mod bottleneck;
 mod ends;
 mod finish;
 mod first;
@@ -10,6 +11,7 @@ mod improve;
 mod join;
 mod random;
 mod recover;
+mod restore;
 mod sample;
 mod search;
 mod steering;

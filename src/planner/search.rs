@@ -2,23 +2,38 @@
 
 use std::num::NonZero;
 
+use super::bottleneck::Bottleneck;
 use super::guide::Guide;
 use super::join::{Joiner, Terms};
 use super::random::Random;
+use super::restore::{overlay, restore};
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
-use super::tree::{Grower, Pursuit, Shunter, Tree, brake};
+use super::tree::{Grower, Pursuit, Roamer, Shunter, Tree, brake};
 use crate::deadline::Deadline;
 use crate::limits;
-use crate::optimise::{Optimiser, Recipe};
+use crate::optimise::Optimiser;
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
-use crate::vehicle::Configuration;
+use crate::vehicle::{Configuration, Gear};
 use crate::world::CollisionChecker;
 
+// The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
 /// Most small problems are solved within this many rounds, and never start the guide.
-const UNGUIDED_ROUNDS: usize = 10;
+const UNGUIDED_ROUNDS: usize = 25;
+/// The cells that the guide settles in a round at first; it gets as many more every ten rounds.
 const GUIDE_CELLS_A_ROUND: usize = 40;
+/// Ends this many manoeuvring lengths apart are far: the trees get little done until there is a route to follow.
+const FAR: f64 = 8.0;
+/// The share of rounds that follow the route: as a rule, where it is long and gets on, and where it is stuck.
+const PURSUING: [f64; 3] = [0.5, 0.97, 0.04];
+/// The least and the most work that following the route may waste, for each unit that goes into free growth.
+const PATIENCE: [f64; 2] = [0.12, 6.0];
+/// Failures in a row after which following the route counts as stuck.
+const STUCK_FAILURES: usize = 8;
+/// Rounds without progress after which a search roams and shunts, and the shares of its rounds that do.
+const STALLED_ROUNDS: usize = 80;
+const STALLED_SHARES: [f64; 2] = [0.4, 0.25];
 /// The most nodes that try their shunts in one round.
 const MOST_SHUNTS: usize = 8;
 /// Nodes of the other tree that a new node tries to join.
@@ -44,6 +59,12 @@ pub struct Search {
     pub trees: [Tree; 2],
     shunters: [Shunter; 2],
     pursuits: [Pursuit; 2],
+    roamers: [Roamer; 2],
+    /// Whether it follows the route above all else, however short that is.
+    pub is_eager: bool,
+    /// The last round in which a tree got further along the route, and the work done by then.
+    pub last_progress: (usize, u64),
+    spent: Spent,
     /// How often in a row each tree has failed to grow.
     failures: [usize; 2],
     round: usize,
@@ -53,6 +74,24 @@ pub struct Search {
     last_restoration: usize,
     /// For comparison only: takes nodes this many metres apart as joined, and leaves the gap open.
     pub proximity: Option<f64>,
+}
+
+/// What the work of a search has gone into.
+#[derive(Default)]
+struct Spent {
+    /// Following the route without getting on.
+    in_vain: u64,
+    /// Growing without it.
+    freely: u64,
+}
+
+impl Search {
+    /// The jump that is worth handing to the optimiser now. That is dear, and likelier to work on a small one, so
+    /// large ones wait their turn.
+    fn restorable(&self) -> f64 {
+        let [least, growth, most] = RESTORABLE;
+        (least + growth * (self.round - self.last_restoration) as f64).min(most)
+    }
 }
 
 impl<'a> Searcher<'a> {
@@ -67,7 +106,7 @@ impl<'a> Searcher<'a> {
         Self {
             problem,
             goals,
-            guide: Guide::new(problem, checker.least_margin()),
+            guide: Guide::new(problem, &steering, checker.least_margin()),
             joiner: Joiner::new(steering, checker.clone(), random.fork(), deadline.clone()),
             optimiser: Optimiser::new(problem, deadline.clone()),
             sampler: Sampler::new(problem, &steering, random.fork()),
@@ -108,6 +147,7 @@ impl<'a> Searcher<'a> {
             + 3 * joiner.car_checker.checks
             + 15 * (grower.guesses + joiner.guesses)
             + (3 + 2 * bodies) * self.optimiser.work
+            + 8 * self.guide.work as u64
             + 200 * bodies * joiner.tally.tried
     }
 
@@ -119,6 +159,10 @@ impl<'a> Searcher<'a> {
             trees: [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, goals)],
             shunters: Default::default(),
             pursuits: Default::default(),
+            roamers: Default::default(),
+            is_eager: false,
+            last_progress: (0, self.work()),
+            spent: Spent::default(),
             failures: [0; 2],
             round: 0,
             bound,
@@ -143,59 +187,139 @@ impl<'a> Searcher<'a> {
     fn round(&mut self, search: &mut Search) -> Option<Path> {
         let steering = *self.steering();
         if search.round == 1 {
-            let direct = (0..self.goals.len()).filter_map(|root| self.join(search, [0, root]));
+            let direct = (0..self.goals.len()).filter_map(|root| self.join(search, [0, root], None));
             return direct.min_by(|a, b| steering.estimator.path(a).total_cmp(&steering.estimator.path(b)));
         }
-        if search.round > UNGUIDED_ROUNDS && self.guide.is_searching() {
-            // Far apart, the trees get little done until there is a route to follow.
-            let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
-            let remoteness = distance / (15.0 * steering.manoeuvring_length());
-            self.guide.advance(GUIDE_CELLS_A_ROUND * remoteness.powi(2).clamp(1.0, 30.0) as usize);
+        let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
+        let (far, is_lost) = (FAR * steering.manoeuvring_length(), self.guide.route.points.is_empty());
+        if self.guide.is_searching() && (search.round > UNGUIDED_ROUNDS || search.is_eager || distance > far) {
+            let is_awaited = is_lost && (search.is_eager || distance > far);
+            let haste = if is_awaited {
+                50
+            } else if is_lost {
+                1 + search.round.min(500) / 10
+            } else {
+                1
+            };
+            self.guide.advance(GUIDE_CELLS_A_ROUND * haste);
         }
+        let route = &self.guide.route;
+        search.pursuits.iter_mut().for_each(|pursuit| pursuit.follow(route));
+        if !route.points.is_empty() {
+            let failures = search.pursuits.each_ref().map(Pursuit::failures);
+            let is_stuck = failures[0].min(failures[1]) > STUCK_FAILURES
+                || search.round > search.last_progress.0 + STALLED_ROUNDS / 2;
+            let share = PURSUING[if is_stuck { 2 } else { usize::from(search.is_eager || route.length() > 0.5 * far) }];
+            // The shorter the route, the likelier free growth is to do without it.
+            let patience = if search.is_eager {
+                PATIENCE[1]
+            } else {
+                (route.length() / far).powi(2).clamp(PATIENCE[0], PATIENCE[1])
+            };
+            let is_sated = search.spent.in_vain as f64 > patience * search.spent.freely as f64;
+            if !is_sated && self.random.chance(share) {
+                let [start, goal] = failures.map(|failures| 1.0 / (1.0 + failures as f64));
+                let side = usize::from(self.random.chance(goal / (start + goal)));
+                let (before, path) = (self.work(), self.pursue(search, side));
+                search.spent.in_vain += if search.last_progress.0 == search.round { 0 } else { self.work() - before };
+                return path;
+            }
+        }
+        let (before, path) = (self.work(), self.grow_freely(search));
+        search.spent.freely += self.work() - before;
+        path
+    }
+
+    fn grow_freely(&mut self, search: &mut Search) -> Option<Path> {
         // The smaller tree is the one that is stuck, and gets more turns.
         let smaller = usize::from(search.trees[1].nodes.len() < search.trees[0].nodes.len());
         let side = if search.round.is_multiple_of(3) { 1 - smaller } else { smaller };
         let node = self.extend(search, side)?;
-        self.join_across(search, side, node).or_else(|| {
+        self.join_across(search, side, node, None).or_else(|| {
             let target = search.trees[side].nodes[node].state.config.frame;
             let answer = self.random.chance(0.5).then(|| self.grower.grow(&mut search.trees[1 - side], target))??;
-            self.join_across(search, 1 - side, answer)
+            self.join_across(search, 1 - side, answer, None)
         })
     }
 
-    /// Grows one tree along the guide's route or towards a sample, and shunts if that is stuck.
+    /// Grows one tree along the guide's route, and joins it to the other if they have come near.
+    fn pursue(&mut self, search: &mut Search, side: usize) -> Option<Path> {
+        let ([own, other], route) = (search.pursuits.get_disjoint_mut([side, 1 - side]).ok()?, &self.guide.route);
+        let [tree, other_tree] = search.trees.get_disjoint_mut([side, 1 - side]).ok()?;
+        let left = |own: &Pursuit| route.length() - (own.frontier() + other.frontier()) as f64 * route.spacing;
+        let before = left(own);
+        let (node, gear) = own.extend(&mut self.grower, tree, route, (other, other_tree))?;
+        let (after, is_fresh) = (left(own), own.failures() <= STUCK_FAILURES);
+        if after < before && before > 0.0 {
+            search.last_progress = (search.round, self.work());
+        }
+        if after > FAR * self.steering().manoeuvring_length() {
+            return None;
+        }
+        // Trees that meet head on along the route have no need to shunt.
+        let gear = is_fresh.then_some(if side == 0 { gear } else { gear.opposite() });
+        (0..3).find_map(|_| self.join_across(search, side, node, gear)).or_else(|| self.overlay(search, side, node))
+    }
+
+    /// Joins a node to one of the other tree in nearly the same configuration.
+    fn overlay(&mut self, search: &mut Search, side: usize, node: usize) -> Option<Path> {
+        let (guess, at) = overlay(self.steering(), &search.trees, (side, node), search.restorable())?;
+        search.last_restoration = search.round;
+        self.restore(&guess, [at; 2])
+            .filter(|path| search.proximity.is_none() && self.steering().estimator.path(path) < search.bound)
+    }
+
+    /// Grows one tree towards a sample, and in other ways if that is stuck.
     fn extend(&mut self, search: &mut Search, side: usize) -> Option<usize> {
         let (route, tree, failures) = (&self.guide.route, &mut search.trees[side], &mut search.failures[side]);
-        if !route.points.is_empty() && self.random.chance(0.5) {
-            return search.pursuits[side].extend(&mut self.grower, tree, route);
-        }
         // Until it has a node to stop in, a tree with a moving root cannot shunt.
-        let eagerness = if *failures > 2 { 0.5 } else { 0.15 };
-        if tree.nodes[0].state.least_speed > 0.0
-            && self.random.chance(eagerness / (1.0 + tree.nodes.len() as f64 / 100.0))
-        {
+        let eagerness = if *failures > 2 { 0.5 } else { 0.15 } / (1.0 + tree.nodes.len() as f64 / 100.0);
+        if tree.nodes[0].state.least_speed > 0.0 && self.random.chance(eagerness) {
             return brake(&mut self.grower, tree, if side == 0 { 1 } else { self.goals.len() });
+        }
+        let mut shunt = |grower: &mut Grower, tree: &mut Tree, count: usize| {
+            (0..count).find_map(|_| search.shunters[side].extend(grower, tree))
+        };
+        if search.round > search.last_progress.0 + STALLED_ROUNDS && *failures < 2 * MOST_SHUNTS {
+            if self.random.chance(STALLED_SHARES[0]) {
+                let focus = search.pursuits[side].position(route, side == 1);
+                return search.roamers[side].extend(
+                    &mut self.grower,
+                    tree,
+                    focus.unwrap_or(tree.nodes[0].state.config.frame.position),
+                );
+            }
+            if self.random.chance(STALLED_SHARES[1]) {
+                return shunt(&mut self.grower, tree, MOST_SHUNTS);
+            }
         }
         let may_reverse = self.grower.steering.only_gear(false).is_none();
         let target = self.sampler.sample(tree, route, may_reverse, search.round);
         let grown = self.grower.grow(tree, target);
         *failures = if grown.is_some() { 0 } else { *failures + 1 };
-        let shunts = (*failures / 2).min(MOST_SHUNTS);
-        grown.or_else(|| (0..shunts).find_map(|_| search.shunters[side].extend(&mut self.grower, tree)))
+        grown.or_else(|| shunt(&mut self.grower, tree, (*failures / 2).min(MOST_SHUNTS)))
     }
 
-    /// Tries to join a node to its neighbours in the other tree.
-    fn join_across(&mut self, search: &mut Search, side: usize, node: usize) -> Option<Path> {
-        let mut frame = search.trees[side].nodes[node].state.config.frame;
-        if self.problem.rig.tows() && search.proximity.is_none() {
-            frame.position += frame.direction * self.random.between(-2.0, 2.0) * self.steering().manoeuvring_length();
+    /// Tries to join a node to its neighbours in the other tree, in one `gear` if that is given.
+    fn join_across(&mut self, search: &mut Search, side: usize, node: usize, gear: Option<Gear>) -> Option<Path> {
+        let (mut frame, unit) =
+            (search.trees[side].nodes[node].state.config.frame, self.steering().manoeuvring_length());
+        if let Some(gear) = gear.filter(|_| search.proximity.is_none()) {
+            frame.position += frame.direction * [1.0, -1.0][side] * gear.sign() * self.random.between(0.3, 2.0) * unit;
+        } else if self.problem.rig.tows() && search.proximity.is_none() {
+            frame.position += frame.direction * self.random.between(-2.0, 2.0) * unit;
         }
         let root = self.random.chance(0.4).then_some(0);
         let mut others = search.trees[1 - side].several_nearest(frame, JOIN_NEIGHBOURS).chain(root);
-        others.find_map(|other| self.join(search, if side == 0 { [node, other] } else { [other, node] }))
+        others.find_map(|other| self.join(search, if side == 0 { [node, other] } else { [other, node] }, gear))
     }
 
-    fn join(&mut self, search: &mut Search, nodes: [usize; 2]) -> Option<Path> {
+    /// Where the trees have got no further.
+    pub fn bottleneck(&self, search: &Search) -> Bottleneck {
+        Bottleneck::of(&search.trees, &search.pursuits, &self.guide.route, self.steering().manoeuvring_length())
+    }
+
+    fn join(&mut self, search: &mut Search, nodes: [usize; 2], gear: Option<Gear>) -> Option<Path> {
         let Steering { rig, scales, estimator, .. } = *self.steering();
         let [from, to] = [0, 1].map(|side| &search.trees[side].nodes[nodes[side]]);
         let through = |bridge: &Path| {
@@ -212,15 +336,20 @@ impl<'a> Searcher<'a> {
         let allowed = search.bound - from.cost - to.cost;
         let is_worthwhile =
             |legs: &[Leg]| allowed == f64::INFINITY || estimator.legs(legs.iter().copied(), false) < allowed;
-        // Restoration is dear and likelier to work on a small jump, so large ones wait their turn.
-        let [least, growth, most] = RESTORABLE;
-        let jump = (least + growth * (search.round - search.last_restoration) as f64).min(most);
-        let bridge = self.joiner.bridge(&from.state, &to.state, &Terms { jump, is_worthwhile: &is_worthwhile })?;
+        let jump = search.restorable();
+        let bridge =
+            self.joiner.bridge(&from.state, &to.state, &Terms { jump, gear, is_worthwhile: &is_worthwhile })?;
         let path = through(&bridge.path);
         if bridge.jump == 0.0 {
             return self.problem.time(&path).map(|_| path);
         }
         search.last_restoration = search.round;
-        self.optimiser.optimise(&path, Recipe::RESTORE)
+        let before = search.trees[0].branch(rig, nodes[0]).length();
+        self.restore(&path, [before, before + bridge.path.length()])
+    }
+
+    fn restore(&mut self, path: &Path, jumps: [f64; 2]) -> Option<Path> {
+        let unit = self.steering().manoeuvring_length();
+        restore(self.problem, &mut self.optimiser, path, jumps, unit)
     }
 }

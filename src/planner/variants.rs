@@ -17,6 +17,9 @@ const HARDER: f64 = 1.15;
 /// How far a body may overlap an obstacle, in widths of the car.
 const SLIMMER: f64 = 0.04;
 
+/// The room that a path needs for the optimiser to be sure of it, in widths of the car. Tuned.
+const WORKABLE: f64 = 0.02;
+
 /// Runs `search` on the car alone, turning as sharply as its rig can for a moment.
 ///
 /// A rig's trees turn only as tightly as it can keep up, and so miss the manoeuvres that need a brief swing.
@@ -61,7 +64,8 @@ fn hasten(limits: &mut Limits, random: &mut Random) {
     limits.accel *= HARDER;
 }
 
-/// Runs `search` on the problem in which the wishes are requirements, as far as the ends meet them.
+/// Runs `search` on the problem in which the wishes and some room to work in are requirements, as far as the ends
+/// meet them.
 pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let (whole, mut random) = (real.problem, real.random.fork());
     let mut rig = whole.wishes.reserve.rig(&whole.rig);
@@ -72,7 +76,8 @@ pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T)
         }
     }
     let problem = Problem { rig, tolerance: whole.wished_tolerance(), wishes: Wishes::default(), ..whole.clone() };
-    let (steering, mut checker, margin) = (Steering::new(&problem), planning_checker(&problem), whole.wishes.margin);
+    let (steering, mut checker) = (Steering::new(&problem), planning_checker(&problem));
+    let margin = whole.wishes.margin.max(WORKABLE * whole.rig.width());
     for (end, room) in [&whole.start, &whole.goal].into_iter().zip(whole.end_rooms()).filter(|(_, room)| *room < margin)
     {
         let least = checker.room.margin.max(0.5 * room - 0.01 * margin);

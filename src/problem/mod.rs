@@ -119,7 +119,10 @@ impl Problem {
 
     /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
     pub fn time(&self, path: &Path) -> Option<Profile> {
-        Profile::with_reserve(&self.wished_limits(), &self.rig.limits, path, self.end_speeds())
+        // Driving straight and steering on the spot each press against one limit, and are found again at once.
+        let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
+        let wished = if is_plain { self.wishes.reserve.limits(&self.rig.limits) } else { self.wished_limits() };
+        Profile::with_reserve(&wished, &self.rig.limits, path, self.end_speeds())
     }
 
     /// The part of the limits that is not held in reserve.

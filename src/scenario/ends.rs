@@ -149,7 +149,7 @@ impl Start {
                 self.speed,
                 [0.0 - limits.reverse_speed, limits.speed],
                 3.0 * limits.speed.max(limits.reverse_speed),
-                |speed, range| check::within("/speed", speed, range, "m/s"),
+                |speed, range| check::within("/speed", speed, range, "m/s, as the vehicle's limits allow"),
             )?,
             steer: excess.admit(self.steer, [-limits.steer, limits.steer], MAX_STEER, |steer, range| {
                 check::angle_within("/steer", steer, range)

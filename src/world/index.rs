@@ -3,7 +3,7 @@
 use super::edge::Edge;
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::Aabb;
+use crate::geometry::{Aabb, Vec2, closest_on_segment};
 
 const LEAF_EDGES: usize = 8;
 
@@ -40,6 +40,26 @@ impl EdgeIndex {
             } else {
                 next = node.skip as usize;
             }
+        }
+    }
+
+    /// Lowers `room` to the distance from `point` to the nearest edge's reach, and sets `from` to its nearest point.
+    pub fn nearest(&self, point: Vec2, (room, from): &mut (f64, Option<Vec2>)) {
+        let mut next = 0;
+        while let Some(node) = self.nodes.get(next) {
+            let outside = (node.bounds.min - point).sup(&(point - node.bounds.max)).sup(&Vec2::zeros());
+            if outside.norm_squared() > room.max(0.0).powi(2) {
+                next = node.skip as usize;
+                continue;
+            }
+            for edge in &self.edges[node.edges.start as usize..node.edges.end as usize] {
+                let closest = closest_on_segment(edge.ends, point);
+                let squared = (closest - point).norm_squared();
+                if squared < (*room + edge.reach).max(0.0).powi(2) {
+                    (*room, *from) = (squared.sqrt() - edge.reach, Some(closest));
+                }
+            }
+            next += 1;
         }
     }
 }

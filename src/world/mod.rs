@@ -105,6 +105,14 @@ impl World {
         }
     }
 
+    /// The room around a point, clearance deducted, up to `enough`; and the nearest point of an edge within that.
+    pub fn room_around(&self, point: Vec2, enough: f64) -> (f64, Option<Vec2>) {
+        let mut nearest = (enough, None);
+        self.grid_edges.nearest(point, &mut nearest);
+        self.other_edges.nearest(point, &mut nearest);
+        nearest
+    }
+
     /// The room between the rig and the nearest edge, clearance deducted, up to `enough`.
     pub fn room(&self, rig: &Rig, config: &Configuration, enough: f64) -> f64 {
         let mut room = enough;

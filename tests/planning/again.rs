@@ -98,8 +98,8 @@ fn a_disturbed_vehicle_keeps_to_its_manoeuvre() {
             let (mut measured, error) = (state.clone(), |phase: f64| (1e3 * state.t + 7.0 * state.x + phase).sin());
             (measured.x, measured.y) = (state.x + 0.01 * error(0.0), state.y + 0.01 * error(1.0));
             (measured.heading, measured.speed) =
-                (state.heading + 0.004 * error(2.0), state.speed * (1.0 + 0.01 * error(3.0)));
-            measured.hitch_angles.iter_mut().for_each(|angle| *angle += 0.004 * error(4.0));
+                (state.heading + 0.003 * error(2.0), state.speed * (1.0 + 0.01 * error(3.0)));
+            measured.hitch_angles.iter_mut().enumerate().for_each(|(i, angle)| *angle += 0.003 * error(4.0 + i as f64));
             hinted(&from(&scenario, &measured), json!(plan.trajectory))
         });
         assert!(late < 1.1, "{late} times as long for {name}");

@@ -3,6 +3,7 @@
 mod again;
 mod awkward;
 mod generate;
+mod hard;
 mod library;
 mod options;
 mod random;

@@ -10,6 +10,10 @@ const DRAFTS: [usize; 2] = [16, 4];
 const SHORTENING: f64 = 1.8;
 /// The same, as far as it is usual.
 const GLANCED_SHORTENING: f64 = 1.3;
+/// A path that is this many manoeuvring lengths longer than the guide's route may have missed a passage.
+const DETOUR: f64 = 2.0;
+/// How often the trees are then held to the route.
+const EAGER_TRIES: usize = 2;
 /// Shortcuts tried on each path found.
 pub const SHORTCUTS: usize = 60;
 
@@ -18,18 +22,27 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>)
     let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
     let budget = searcher.work() + allowance;
     let (mut drafts, mut may_go_forward) = (Vec::<Draft>::new(), searcher.steering().only_gear(false).is_none());
+    let mut eager_tries = EAGER_TRIES;
     while drafts.len() < DRAFTS[0] && (drafts.is_empty() || searcher.work() < budget) {
         let bound = drafts.iter().map(|draft| draft.estimate).fold(f64::INFINITY, f64::min) * SHORTENING;
+        // Trees that grow freely find the widest way, and the guide knows the shortest.
+        let is_eager = eager_tries > 0 && may_have_missed_a_passage(searcher, &drafts);
+        eager_tries -= usize::from(is_eager);
         // Free searches reverse wherever it is convenient, and seldom find a way that never does.
-        let forward_only = may_go_forward && drafts.len() % 3 == 1;
-        let limit = if forward_only { budget.min(searcher.work() + allowance / 4) } else { budget };
+        let forward_only = may_go_forward && !is_eager && drafts.len() % 3 == 1;
+        let limit = if forward_only || is_eager { budget.min(searcher.work() + allowance / 4) } else { budget };
         searcher.set_forward_only(forward_only);
-        let found = known.take().or_else(|| searcher.next(&mut searcher.begin(bound), limit));
+        let found = known.take().or_else(|| {
+            let mut search = searcher.begin(if is_eager { bound / SHORTENING } else { bound });
+            search.is_eager = is_eager;
+            searcher.next(&mut search, limit)
+        });
         searcher.set_forward_only(false);
         match found {
             Some(draft) => {
                 drafts.push(shorten(problem, &mut searcher.joiner, Draft::new(&estimator, draft), SHORTCUTS))
             }
+            None if is_eager => {}
             None if forward_only => may_go_forward = false,
             None => break,
         }
@@ -42,6 +55,11 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>)
         .collect();
     kept.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
     kept
+}
+
+fn may_have_missed_a_passage(searcher: &Searcher, drafts: &[Draft]) -> bool {
+    let (route, unit) = (searcher.guide.route.length(), searcher.steering().manoeuvring_length());
+    route > unit && !drafts.is_empty() && drafts.iter().all(|draft| draft.path.length() > route + DETOUR * unit)
 }
 
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.

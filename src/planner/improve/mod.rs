@@ -23,6 +23,12 @@ const ALLOWANCES: [u64; 2] = [60_000, 500_000];
 const SPREADS: [f64; 2] = [1.12, 1.5];
 /// A run shorter than this many turning radii may be needless.
 const SHORT_RUN: f64 = 0.25;
+/// How many runs are tried for that, shortest first, where a cusp costs more than the vehicle's unit of time.
+const DEAR_CUSP_TRIES: usize = 4;
+/// The optimiser's strictness once it has made a clear path into one that is not.
+const STRICT: f64 = 12.0;
+/// The work of looking for a roomier path, if the optimiser has failed on a clear one and succeeded on none.
+const LAST_RESORT: u64 = 700_000;
 /// A new draft has to beat the best path's estimate by this factor to be worth optimising.
 const PROMISING: f64 = 0.96;
 /// A path that gives up more than this share of the margin is worth replacing by another.
@@ -39,6 +45,8 @@ struct Improver<'s, 'a> {
     searcher: &'s mut Searcher<'a>,
     records: Records<'a>,
     allowance: u64,
+    /// Whether the optimiser has succeeded on any path.
+    has_optimised: bool,
 }
 
 /// Paths that are better than `first`, best first.
@@ -91,7 +99,12 @@ impl<'s, 'a> Improver<'s, 'a> {
         let usual = ALLOWANCES[usize::from(problem.rig.tows())];
         let allowance = (4 * searcher.work()).clamp(usual, 2 * ALLOWANCES[1]);
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
-        Self { searcher, records: Records::new(problem, cost(problem, &scales), first), allowance }
+        Self {
+            searcher,
+            records: Records::new(problem, cost(problem, &scales), first),
+            allowance,
+            has_optimised: false,
+        }
     }
 
     /// One round, or at effort `best` as many as there is time for.
@@ -142,7 +155,12 @@ impl<'s, 'a> Improver<'s, 'a> {
                 self.records.offer(&draft.path);
             }
             if !any_succeeded || (self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate) {
-                any_succeeded |= self.optimise(&draft.path, 0.8, 14) != Attempt::Failed;
+                let mut attempt = self.optimise(&draft.path, 0.8, 14);
+                if attempt == Attempt::Failed && draft.jump == 0.0 && self.searcher.optimiser.strictness < STRICT {
+                    self.searcher.optimiser.strictness = STRICT;
+                    attempt = self.optimise(&draft.path, 0.8, 14);
+                }
+                any_succeeded |= attempt != Attempt::Failed;
             }
         }
     }
@@ -161,28 +179,37 @@ impl<'s, 'a> Improver<'s, 'a> {
         }
     }
 
-    /// Looks for another way, if the best one so far is too tight for the margin.
+    /// Looks for another way, if the best one so far is too tight for the margin, or for the optimiser.
     fn seek_room(&mut self) {
         let shortfall = self.records.shortfall();
-        if shortfall.margin < TIGHT {
+        let is_cramped = !self.has_optimised && self.searcher.optimiser.strictness >= STRICT;
+        if shortfall.margin < TIGHT && !is_cramped {
             return;
         }
         let to_beat = self.searcher.steering().estimator.path(self.records.best()) * shortfall.factor();
-        let mut drafts = variants::cautious(self.searcher, |searcher| explore(searcher, self.allowance, None));
-        drafts.retain(|draft| draft.estimate < SPREADS[0] * to_beat);
+        let allowance = if is_cramped { LAST_RESORT } else { self.allowance };
+        let mut drafts = variants::cautious(self.searcher, |searcher| explore(searcher, allowance, None));
+        let cusps = self.records.best().cusps();
+        if !is_cramped {
+            drafts.retain(|draft| draft.estimate < SPREADS[0] * to_beat && draft.path.cusps() <= cusps);
+        }
         self.optimise_drafts(&drafts, SPREADS[0]);
     }
 
     /// The optimiser can shrink a run but not remove it. This cuts it out and lets it close the cut.
     fn drop_short_runs(&mut self) {
         let Steering { rig, scales, .. } = *self.searcher.steering();
-        let budget = self.searcher.work() + self.allowance;
+        // The dearer a cusp, the longer the run that is worth doing without.
+        let short = SHORT_RUN * scales.length + self.searcher.problem.penalties.cusp * scales.speed;
+        let tries = if self.searcher.problem.penalties.cusp > scales.time { DEAR_CUSP_TRIES } else { 1 };
+        let budget = self.searcher.work() + self.allowance * (tries * tries) as u64;
         while self.searcher.work() < budget && self.records.best().cusps() > 0 {
             let best = self.records.best();
             let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
-            let shortest = best.runs().into_iter().min_by(|a, b| length(a).total_cmp(&length(b)));
-            let Some(run) = shortest.filter(|run| length(run) < SHORT_RUN * scales.length) else { break };
-            if self.optimise(&without(rig, best, &run), 1.0, 10) != Attempt::BestYet {
+            let mut runs: Vec<Run> = best.runs().into_iter().filter(|run| length(run) < short).collect();
+            runs.sort_by(|a, b| length(a).total_cmp(&length(b)));
+            let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run)).collect();
+            if !cuts.iter().any(|cut| self.optimise(cut, 1.0, 10) == Attempt::BestYet) {
                 break;
             }
         }
@@ -201,7 +228,9 @@ impl<'s, 'a> Improver<'s, 'a> {
 
     fn optimise(&mut self, guess: &Path, fineness: f64, descents: usize) -> Attempt {
         let recipe = Recipe { cost: Some(self.records.cost), descents, fineness };
-        self.searcher.optimiser.optimise(guess, recipe).map_or(Attempt::Failed, |path| self.records.offer(&path))
+        let Some(path) = self.searcher.optimiser.optimise(guess, recipe) else { return Attempt::Failed };
+        self.has_optimised = true;
+        self.records.offer(&path)
     }
 }
 

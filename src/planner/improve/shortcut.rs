@@ -96,7 +96,7 @@ fn shortcut(
     let (replaced, least_gain) =
         (with(&mut legs_of(path, first..last)), if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time);
     let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced - least_gain;
-    let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, is_worthwhile: &is_worthwhile })?;
+    let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
 
     let mut shorter = path.slice(0..first);
     shorter.append(steering.rig, &bridge.path);

@@ -4,7 +4,7 @@ use crate::deadline::Deadline;
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Rig, Span};
 use crate::world::CollisionChecker;
 
 /// A hitch gap up to this is worth an attempt to close it within the bridge alone.
@@ -21,6 +21,8 @@ pub struct Bridge {
 pub struct Terms<'f> {
     /// The largest jump in hitch angles that the optimiser can close afterwards.
     pub jump: f64,
+    /// The gear that all of it has to be in, if any.
+    pub gear: Option<Gear>,
     /// Whether a word is worth building.
     pub is_worthwhile: &'f dyn Fn(&[Leg]) -> bool,
 }
@@ -58,6 +60,7 @@ impl<'a> Joiner<'a> {
         if self.steering.rig.tows() && self.random.chance(0.85) {
             function.sharpness.settle = self.random.between(0.1, 2.0) * self.steering.rig.towed_length();
         }
+        function.only = function.only.or(terms.gear);
         self.guesses += 1;
         let guesses = function.best(from, to);
         let cheapest = guesses.first()?.cost;

@@ -21,20 +21,29 @@ pub struct Steering<'a> {
     pub estimator: Estimator,
     /// The curvatures of a gentle and of a sharp turn.
     pub turns: [f64; 2],
+    /// The tightest curvature of an extension that no shear has to work on.
+    pub sharpest: f64,
     /// Keeps a vehicle that can reverse from doing so.
     pub forward_only: bool,
 }
 
 impl<'a> Steering<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let (rig, lock) = (&problem.rig, LOCK_USED * problem.rig.max_curvature());
+        let (rig, lock) = (&problem.rig, LOCK_USED * Scales::useful_curvature(&problem.rig));
         let turns = if rig.tows() {
             [rig.steady_curvature(0.55).min(0.7 * lock), (1.1 * rig.steady_curvature(0.95)).min(lock)]
         } else {
             [lock; 2]
         };
         let scales = Scales::of(rig);
-        Self { rig, scales, estimator: Estimator::new(problem, &scales), turns, forward_only: false }
+        Self {
+            rig,
+            scales,
+            estimator: Estimator::new(problem, &scales),
+            turns,
+            sharpest: 0.99 * lock / LOCK_USED,
+            forward_only: false,
+        }
     }
 
     /// About the distance in which the whole rig comes round a corner.

@@ -30,7 +30,8 @@ pub struct Estimator {
 impl Estimator {
     pub fn new(problem: &Problem, scales: &Scales) -> Self {
         let (rig, limits, cost) = (&problem.rig, problem.rig.limits, Cost::natural(problem, scales));
-        let steering = STEERING_DELAY * limits.steer / limits.steer_rate / rig.max_curvature();
+        let tightest = Scales::useful_curvature(rig);
+        let steering = STEERING_DELAY * rig.steer_for(tightest) / limits.steer_rate / tightest;
         let pace = Gear::BOTH.map(|gear| cost.of_driving(gear, 1.0 / limits.speed_in(gear).max(1e-9), 1.0));
         let through_a_turn = 2.0 * rig.wheelbase.max(1.0 / rig.max_curvature()) / limits.speed;
         let stop = STOPPING_DELAY * (limits.speed / limits.accel).min(through_a_turn) + cost.per_cusp;
@@ -39,17 +40,15 @@ impl Estimator {
 
     /// For legs driven from rest to rest. With `backwards`, each is driven in the other gear.
     pub fn legs(&self, legs: impl IntoIterator<Item = Leg>, backwards: bool) -> f64 {
-        let (mut cost, mut run, mut curvature) = (0.0, 0.0, None);
-        for leg in legs {
-            if leg.length * run < 0.0 {
-                cost += self.run(run, backwards) + self.cost.per_cusp;
-                run = 0.0;
-            }
-            run += leg.length;
-            cost +=
-                curvature.replace(leg.curvature).map_or(0.0, |last: f64| (leg.curvature - last).abs() * self.steering);
-        }
-        cost + self.run(run, backwards)
+        let mut legs = legs.into_iter();
+        let mut cost = self.along(legs.next().unwrap_or_default(), backwards);
+        legs.for_each(|leg| cost.add(leg));
+        cost.total()
+    }
+
+    /// The same, for legs that come one by one.
+    pub fn along(&self, first: Leg, backwards: bool) -> RunningCost<'_> {
+        RunningCost { estimator: self, backwards, settled: 0.0, run: first.length, curvature: first.curvature }
     }
 
     /// A quicker guess, from signed lengths and the number of stops between them.
@@ -69,6 +68,29 @@ impl Estimator {
         let time =
             if distance * accel > top * top { distance / top + top / accel } else { 2.0 * (distance / accel).sqrt() };
         self.cost.of_driving(gear, time, distance)
+    }
+}
+
+pub struct RunningCost<'a> {
+    estimator: &'a Estimator,
+    backwards: bool,
+    /// All but the time of the last run.
+    settled: f64,
+    run: f64,
+    curvature: f64,
+}
+
+impl RunningCost<'_> {
+    pub fn add(&mut self, leg: Leg) {
+        if leg.length * self.run < 0.0 {
+            (self.settled, self.run) = (self.total() + self.estimator.cost.per_cusp, 0.0);
+        }
+        self.settled += (leg.curvature - self.curvature).abs() * self.estimator.steering;
+        (self.run, self.curvature) = (self.run + leg.length, leg.curvature);
+    }
+
+    pub fn total(&self) -> f64 {
+        self.settled + self.estimator.run(self.run, self.backwards)
     }
 }
 

@@ -32,7 +32,7 @@ impl<'a> Backing<'a> {
     pub fn new(steering: &Steering<'a>) -> Self {
         let (rig, lookahead) = (steering.rig, steering.rig.towed_length().max(steering.scales.length));
         let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
-        let step = 0.18 * shortest.min(2.0 / rig.max_curvature());
+        let step = 0.18 * shortest.min(2.0 / steering.sharpest);
         const NUDGE: f64 = 1e-6;
         let response = |state: Angles, change: f64| {
             let from = rig.configuration(

@@ -5,7 +5,7 @@ use super::extension::Extension;
 use super::nodes::Tree;
 use crate::geometry::{Frame, angle_of};
 use crate::planner::random::Random;
-use crate::planner::steering::{BoundaryState, Steering, legs_of, smooth};
+use crate::planner::steering::{BoundaryState, Leg, Steering, smooth};
 use crate::vehicle::{Gear, Hitches};
 use crate::world::CollisionChecker;
 
@@ -28,16 +28,34 @@ impl<'a> Grower<'a> {
 
     /// Extends a tree towards `target`. Returns the last node added, if it got anywhere.
     pub fn grow(&mut self, tree: &mut Tree, target: Frame) -> Option<usize> {
-        let Steering { rig, scales, .. } = self.steering;
-        let reach = 3.0 * scales.length + rig.towed_length();
-        let gear = rig.tows().then(|| {
+        // A long rig needs room to come round, so the nearest node is seldom the one to use.
+        let gear = self.gear(tree);
+        let run_up = gear.map_or(0.0, |gear| gear.sign() * self.random.between(0.0, 0.7) * self.reach());
+        let near = Frame { position: target.position - run_up * target.direction, ..target };
+        let parent = tree.choose(near, self.steering.scales.speed);
+        self.extend(tree, parent, target, gear)
+    }
+
+    /// The same from a given node.
+    pub fn grow_from(&mut self, tree: &mut Tree, parent: usize, target: Frame) -> Option<usize> {
+        let gear = self.gear(tree);
+        self.extend(tree, parent, target, gear)
+    }
+
+    fn reach(&self) -> f64 {
+        3.0 * self.steering.scales.length + self.steering.rig.towed_length()
+    }
+
+    /// A rig's extension is in one gear.
+    fn gear(&mut self, tree: &Tree) -> Option<Gear> {
+        self.steering.rig.tows().then(|| {
             let drawn = if self.random.chance(0.7) { Gear::Forward } else { Gear::Reverse };
             self.steering.only_gear(tree.backwards).unwrap_or(drawn)
-        });
-        // A long rig needs room to come round, so the nearest node is seldom the one to use.
-        let run_up = gear.map_or(0.0, |gear| gear.sign() * self.random.between(0.0, 0.7) * reach);
-        let parent =
-            tree.choose(Frame { position: target.position - run_up * target.direction, ..target }, scales.speed);
+        })
+    }
+
+    fn extend(&mut self, tree: &mut Tree, parent: usize, target: Frame, gear: Option<Gear>) -> Option<usize> {
+        let (scales, reach) = (self.steering.scales, self.reach());
         let from = &tree.nodes[parent].state;
         let mut extension = match &self.backing {
             Some(backing) if gear == Some(Gear::Reverse) => {
@@ -49,7 +67,8 @@ impl<'a> Grower<'a> {
         self.add_nodes(tree, parent, &extension, 0.15 * scales.length)
     }
 
-    fn follow_word(
+    /// Drives up to `reach` metres along the best word to `target`.
+    pub fn follow_word(
         &mut self,
         from: &BoundaryState,
         target: Frame,
@@ -86,11 +105,12 @@ impl<'a> Grower<'a> {
             return None;
         }
         let (base, spacing) = (tree.nodes[parent].cost, 0.6 * scales.length);
-        let behind = origin.approach(scales.length);
-        let before = estimator.legs([behind], tree.backwards);
+        let mut costs = estimator.along(origin.approach(scales.length), tree.backwards);
+        let before = costs.total();
         let (mut first, mut driven, mut last_node_at) = (0, 0.0, 0.0);
         for (index, pace) in path.paces.iter().enumerate() {
             driven += pace.distance();
+            costs.add(Leg { length: pace.length(), curvature: path.knots[index + 1].curvature });
             let is_due = driven - last_node_at >= spacing && extension.length - driven >= 0.3 * spacing;
             if pace.gear().is_some() && (is_due || driven >= extension.length * (1.0 - 1e-12)) {
                 let state = BoundaryState {
@@ -98,9 +118,7 @@ impl<'a> Grower<'a> {
                     gear: pace.gear(),
                     least_speed: origin.least_speed_after(rig, driven),
                 };
-                let cost = base
-                    + estimator.legs([behind].into_iter().chain(legs_of(path, 0..index + 1)), tree.backwards)
-                    - before;
+                let cost = base + costs.total() - before;
                 parent = tree.add(parent, (first..=index).map(|index| path.span(index)), state, cost);
                 (first, last_node_at) = (index + 1, driven);
             }

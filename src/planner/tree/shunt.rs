@@ -50,18 +50,17 @@ impl Shunter {
 
     /// Tries every simple move from the most promising node. Returns the end of the freest.
     pub fn extend(&mut self, grower: &mut Grower, tree: &mut Tree) -> Option<usize> {
-        let (rig, scales) = (grower.steering.rig, grower.steering.scales);
-        let (unit, root) = (scales.length, tree.nodes[0].state.config.frame);
+        let (rig, scales, root) = (grower.steering.rig, grower.steering.scales, tree.nodes[0].state.config.frame);
+        let unit = scales.length;
         for (id, node) in
             tree.nodes.iter().enumerate().skip(self.queued).filter(|(_, node)| node.state.least_speed == 0.0)
         {
             // Turning and moving sideways are what gets a vehicle out; cost keeps the way out short.
             let frame = node.state.config.frame;
-            let local = root.to_local(frame.position);
-            let progress =
-                (local.y.abs() + 0.1 * local.x.abs()) / unit + angle_between(root.direction, frame.direction).abs();
-            let rank = node.cost / scales.time - GREED * progress.min(1.0);
-            self.waiting.push(Reverse(((rank * 1e3) as i64, id)));
+            let (local, turned) = (root.to_local(frame.position), angle_between(root.direction, frame.direction).abs());
+            // Out of a slot is out, but a vehicle that turns round has to go on past any angle.
+            let progress = ((local.y.abs() + 0.1 * local.x.abs()) / unit + turned).min(1.0).max(turned);
+            self.waiting.push(Reverse((((node.cost / scales.time - GREED * progress) * 1e3) as i64, id)));
         }
         self.queued = tree.nodes.len();
         let Reverse((_, parent)) = self.waiting.pop()?;

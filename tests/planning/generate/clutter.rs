@@ -1,91 +1,14 @@
-//! Random problems that are solvable by construction: drive a random route, then put obstacles
-//! wherever the vehicle did not go.
+//! Drive a random route, then put obstacles wherever the vehicle did not go.
 
 use std::f64::consts::PI;
 
 use nalgebra::{Isometry2, Point2, Vector2};
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use serde_json::{Value, json};
 
-struct Body {
-    front: f64,
-    rear: f64,
-    width: f64,
-    hitch_offset: f64,
-    length: f64,
-    max_hitch_angle: f64,
-}
-
-struct Vehicle {
-    wheelbase: f64,
-    steer: f64,
-    bodies: Vec<Body>,
-}
-
-/// x, y, heading, then the hitch angles.
-type Pose = Vec<f64>;
-
-struct Draw(Xoshiro256PlusPlus);
+use super::draw::{Body, Draw, Pose, Vehicle, state};
 
 impl Draw {
-    fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.0.random::<f64>()
-    }
-
-    fn chance(&mut self, probability: f64) -> bool {
-        self.0.random_bool(probability)
-    }
-
-    fn vehicle(&mut self, wheelbase: f64, trailers: usize) -> Vehicle {
-        let width = wheelbase * self.between(0.55, 0.8);
-        let (front, rear) = (wheelbase * self.between(1.15, 1.4), wheelbase * self.between(0.2, 0.4));
-        let mut bodies = vec![Body { front, rear, width, hitch_offset: 0.0, length: 0.0, max_hitch_angle: 0.0 }];
-        for _ in 0..trailers {
-            let length = wheelbase * self.between(0.8, if trailers == 1 { 2.2 } else { 1.5 });
-            let hitch_offset =
-                wheelbase * [0.0, self.between(0.1, 0.4), self.between(-0.15, 0.0)][self.0.random_range(0..3)];
-            let (front, rear) = (length * self.between(0.5, 1.0), length * self.between(0.15, 0.45));
-            bodies.push(Body { front, rear, width, hitch_offset, length, max_hitch_angle: self.between(0.9, 1.3) });
-        }
-        Vehicle { wheelbase, steer: self.between(0.5, 0.8), bodies }
-    }
-
-    /// Poses a twentieth of a wheelbase apart. It turns back now and then if `shunts`.
-    fn route(&mut self, vehicle: &Vehicle, wheelbases: f64, shunts: bool) -> Vec<Pose> {
-        let mut pose = vec![0.0; 2 + vehicle.bodies.len()];
-        pose[2] = self.between(-PI, PI);
-        let (mut route, mut step) = (Vec::new(), vehicle.wheelbase / 200.0);
-        let (mut steer, mut wanted) = (0.0, 0.0);
-        for tick in 0..(wheelbases * 200.0) as usize {
-            if tick % 500 == 0 {
-                wanted = if self.chance(0.25) { 0.0 } else { self.between(-0.75, 0.75) * vehicle.steer };
-                step *= if shunts && self.chance(0.25) { -1.0 } else { 1.0 };
-            }
-            if tick % 10 == 0 {
-                route.push(pose.clone());
-            }
-            steer += (wanted - steer) * 0.01_f64;
-            let (mut travel, mut turn) = (step, step * steer.tan() / vehicle.wheelbase);
-            let (sin, cos) = (pose[2] + turn / 2.0).sin_cos();
-            (pose[0], pose[1], pose[2]) = (pose[0] + step * cos, pose[1] + step * sin, pose[2] + turn);
-            for (angle, body) in pose[3..].iter_mut().zip(&vehicle.bodies[1..]) {
-                let ((sin, cos), swing) = (angle.sin_cos(), body.hitch_offset * turn);
-                let towed = (travel * sin - swing * cos) / body.length;
-                *angle += turn - towed;
-                (travel, turn) = (travel * cos + swing * sin, towed);
-                if angle.abs() > 0.85 * body.max_hitch_angle {
-                    return self.route(vehicle, wheelbases, shunts);
-                }
-            }
-        }
-        route
-    }
-
     /// Bounds, and as many of `attempts` random obstacles as keep `room` from the route.
     fn world(&mut self, vehicle: &Vehicle, route: &[Pose], room: f64, attempts: usize) -> Value {
         let unit = vehicle.wheelbase;
@@ -125,33 +48,6 @@ impl Draw {
         }
         json!({"bounds": {"min": [low.x, low.y], "max": [high.x, high.y]}, "obstacles": obstacles})
     }
-}
-
-impl Vehicle {
-    fn place(&self, pose: &Pose) -> Vec<(Isometry2<f64>, &Body)> {
-        let mut placed = vec![(Isometry2::new(Vector2::new(pose[0], pose[1]), pose[2]), &self.bodies[0])];
-        for (angle, body) in pose[3..].iter().zip(&self.bodies[1..]) {
-            let hitch = placed[placed.len() - 1].0 * Isometry2::new(Vector2::new(-body.hitch_offset, 0.0), -angle);
-            placed.push((hitch * Isometry2::translation(-body.length, 0.0), body));
-        }
-        placed
-    }
-
-    fn to_json(&self, draw: &mut Draw) -> Value {
-        let outline = |body: &Body| json!({"front": body.front, "rear": body.rear, "width": body.width});
-        let trailer = |body: &Body| json!({"hitch_offset": body.hitch_offset, "length": body.length, "body": outline(body), "max_hitch_angle": body.max_hitch_angle});
-        let speed = self.wheelbase.sqrt() * draw.between(0.8, 3.0);
-        json!({
-            "wheelbase": self.wheelbase,
-            "body": outline(&self.bodies[0]),
-            "limits": {"speed": speed, "reverse_speed": speed * draw.between(0.3, 1.0), "accel": draw.between(0.5, 2.5), "steer": self.steer, "steer_rate": draw.between(0.3, 1.5)},
-            "trailers": self.bodies[1..].iter().map(trailer).collect::<Vec<_>>(),
-        })
-    }
-}
-
-fn state(pose: &Pose) -> Value {
-    json!({"x": pose[0], "y": pose[1], "heading": pose[2], "hitch_angles": pose[3..]})
 }
 
 /// One to four trailers among obstacles 0.35 m or more from a route, which half the time is asked

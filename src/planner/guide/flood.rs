@@ -1,0 +1,152 @@
+//! A* over the quadtree, from both ends, since either may be the one that is shut in.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::quadtree::Quadtree;
+use crate::geometry::{Aabb, Vec2};
+
+// Tuned, on mazes and cluttered maps.
+/// The weight on the distance to go. Above 1, it trades a little length for much less searching.
+const GREED: f64 = 1.25;
+/// What a metre costs more for each radius of room that is missing: up to two radii, and up to one.
+const TOLLS: [f64; 2] = [0.5, 30.0];
+/// What a metre costs more in a place to avoid.
+const AVOIDANCE: f64 = 40.0;
+
+#[derive(Clone, Copy)]
+struct Visit {
+    cost: f32,
+    parent: u32,
+    /// Where the way passes: the centre of a tight cell, or the first point reached of a free one.
+    at: Vec2,
+    is_settled: bool,
+}
+
+const UNSEEN: Visit = Visit { cost: f32::INFINITY, parent: 0, at: Vec2::new(0.0, 0.0), is_settled: false };
+
+/// Points from the start to the goal, each with the room that its cell has.
+pub struct Way {
+    pub points: Vec<(Vec2, f64)>,
+    pub cost: f64,
+}
+
+pub enum Progress {
+    Going,
+    Arrived(Way),
+    ShutIn,
+    /// There is no way that is cheaper than the bound.
+    Outbid,
+}
+
+/// What a flood is to find.
+#[derive(Clone)]
+pub struct Errand {
+    /// The disc's centre at the start and at the goal.
+    pub ends: [Vec2; 2],
+    /// How far the goal's tolerance lets that centre move.
+    pub slack: f64,
+    /// The centres and radii of places where the trees were stuck.
+    pub avoided: Vec<(Vec2, f64)>,
+    pub bound: f64,
+}
+
+#[derive(Clone)]
+pub struct Flood<'a> {
+    space: Quadtree<'a>,
+    errand: Errand,
+    /// For each cell, from the start and from the goal.
+    visits: Vec<[Visit; 2]>,
+    open: [BinaryHeap<Reverse<(u32, u32)>>; 2],
+    neighbours: Vec<usize>,
+    pub settled: usize,
+}
+
+impl<'a> Flood<'a> {
+    pub fn new(space: Quadtree<'a>, errand: Errand) -> Self {
+        let mut flood =
+            Self { space, errand, visits: Vec::new(), open: Default::default(), neighbours: Vec::new(), settled: 0 };
+        for side in 0..flood.sides() {
+            let at = flood.errand.ends[side];
+            flood.look_around(&Aabb { min: at, max: at }, 0);
+            for &cell in &flood.neighbours {
+                flood.visits[cell][side] = Visit { cost: 0.0, parent: cell as u32, at, is_settled: false };
+                flood.open[side].push(Reverse((0, cell as u32)));
+            }
+        }
+        flood
+    }
+
+    /// A goal with a tolerance has no one place to search from.
+    fn sides(&self) -> usize {
+        if self.errand.slack == 0.0 { 2 } else { 1 }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.space.cells.len()
+    }
+
+    fn look_around(&mut self, region: &Aabb, near: usize) {
+        self.space.open_cells(region, near, &mut self.neighbours);
+        self.visits.resize(self.space.cells.len(), [UNSEEN; 2]);
+    }
+
+    /// Settles one cell, on the side that has fewer waiting.
+    pub fn step(&mut self) -> Progress {
+        let side = usize::from(self.sides() == 2 && self.open[1].len() < self.open[0].len());
+        let Some(Reverse((rank, index))) = self.open[side].pop() else { return Progress::ShutIn };
+        let (index, target) = (index as usize, self.errand.ends[1 - side]);
+        if f64::from(f32::from_bits(rank)) > self.errand.bound {
+            return Progress::Outbid;
+        }
+        if std::mem::replace(&mut self.visits[index][side].is_settled, true) {
+            return Progress::Going;
+        }
+        self.settled += 1;
+        let (bounds, from) = (self.space.cells[index].bounds(), self.visits[index][side]);
+        let is_there = (target.sup(&bounds.min).inf(&bounds.max) - target).norm() <= self.errand.slack;
+        if is_there || self.visits[index][1 - side].is_settled {
+            return Progress::Arrived(self.way_through(index));
+        }
+        self.look_around(&bounds.grown(1e-3 * self.space.radius), index);
+        for &next in &self.neighbours {
+            let (cell, visit) = (&self.space.cells[next], &mut self.visits[next][side]);
+            if visit.is_settled {
+                continue;
+            }
+            let inner = cell.bounds().grown(-0.3 * self.space.radius.min(cell.half));
+            let at = if self.space.is_free(cell) { from.at.sup(&inner.min).inf(&inner.max) } else { cell.centre };
+            let room = cell.room / self.space.radius;
+            let avoided = self.errand.avoided.iter().filter(|(centre, radius)| (at - centre).norm() < *radius).count();
+            let toll =
+                1.0 + TOLLS[0] * (2.0 - room).max(0.0) + TOLLS[1] * (1.0 - room).max(0.0) + AVOIDANCE * avoided as f64;
+            let cost = from.cost + (toll * (at - from.at).norm()) as f32;
+            if cost < visit.cost {
+                *visit = Visit { cost, parent: index as u32, at, is_settled: false };
+                // The bits of a positive float are in the same order as its value.
+                let rank = cost + (GREED * ((at - target).norm() - self.errand.slack).max(0.0)) as f32;
+                self.open[side].push(Reverse((rank.to_bits(), next as u32)));
+            }
+        }
+        Progress::Going
+    }
+
+    fn way_through(&self, meeting: usize) -> Way {
+        let back = |side: usize| {
+            let parent =
+                move |&cell: &usize| Some(self.visits[cell][side].parent as usize).filter(|&parent| parent != cell);
+            let first = Some(meeting).filter(|&cell| self.visits[cell][side].cost.is_finite());
+            std::iter::successors(first, parent)
+                .map(move |cell| (self.visits[cell][side].at, self.space.cells[cell].room))
+        };
+        let room = self.space.cells[meeting].room;
+        let mut points: Vec<_> = back(0).chain([(self.errand.ends[0], room)]).collect();
+        points.reverse();
+        points.extend(back(1).chain([(self.errand.ends[1], room)]));
+        let [first, second] = [0, 1].map(|side| {
+            let visit = &self.visits[meeting][side];
+            if visit.cost.is_finite() { (f64::from(visit.cost), visit.at) } else { (0.0, self.errand.ends[side]) }
+        });
+        Way { points, cost: first.0 + second.0 + (first.1 - second.1).norm() }
+    }
+}

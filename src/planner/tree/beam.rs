@@ -1,0 +1,149 @@
+//! Beam search along a lead: many vehicles side by side, each steering a little differently.
+//!
+//! A long rig has to swing wide well before a corner, which no controller that looks at one line can know.
+//! Here, some of the beam are always out wide, and those that were in the right place survive. A beam of
+//! one is plain pursuit of the lead.
+
+use super::extension::Extension;
+use super::grow::Grower;
+use crate::planner::steering::{BoundaryState, MOST_STEPS};
+use crate::vehicle::{Configuration, Gear, Pace, Span};
+
+// Tuned, on generated lanes and mazes.
+/// The most that the heading changes in one stride, in radians.
+const TURN: f64 = 0.2;
+/// The most that the steering changes in one stride, in radians.
+const SWERVE: f64 = 0.24;
+/// The shares of that by which the successors of a state differ from the one that follows the lead.
+const DEPARTURES: [f64; 5] = [0.0, 0.25, -0.25, 1.0, -1.0];
+/// States that are this many widths of the car apart count as alike.
+const ALIKE: f64 = 0.01;
+
+/// What a lead makes of a configuration.
+#[derive(Clone, Copy)]
+pub struct Bearing {
+    /// That which would follow the lead from here.
+    pub curvature: f64,
+    /// How far along the lead this is, in the lead's own unit.
+    pub progress: usize,
+    /// How far from the lead.
+    pub offset: f64,
+}
+
+/// How to search.
+pub struct Beam<Lead, Width> {
+    pub gear: Gear,
+    /// The most metres to drive, and the progress to stop at.
+    pub reach: f64,
+    pub until: usize,
+    /// How far behind the foremost state another may fall.
+    pub lag: usize,
+    /// Given a configuration and its parent's progress; none if it has strayed.
+    pub lead: Lead,
+    /// The number of states to keep, given the foremost one's progress.
+    pub width: Width,
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    config: Configuration,
+    bearing: Bearing,
+    parent: usize,
+}
+
+/// What tells two states apart: where the car's axles and the last trailer's are, and the steering.
+type Features = [f32; 7];
+
+impl<Lead: Fn(&Configuration, usize) -> Option<Bearing>, Width: Fn(usize) -> usize> Beam<Lead, Width> {
+    /// The extension that got furthest from a node with this `progress`.
+    pub fn search(&self, grower: &mut Grower, from: &BoundaryState, progress: usize) -> Extension {
+        let (rig, sharpest) = (grower.steering.rig, grower.steering.sharpest);
+        let stride = (TURN / sharpest).min(rig.longest_step());
+        let mut extension = Extension::from(from);
+        let Some(bearing) = (self.lead)(&from.config, progress) else { return extension };
+        let mut states = vec![State { config: from.config, bearing, parent: 0 }];
+        let (mut layer, mut driven, mut successors) = (0..1, 0.0, Vec::new());
+        for _ in 0..MOST_STEPS {
+            let foremost = states[layer.clone()].iter().map(|state| state.bearing.progress).max().unwrap_or_default();
+            if driven >= self.reach || states[layer.start].bearing.progress >= self.until {
+                break;
+            }
+            let (width, speed) = ((self.width)(foremost), from.least_speed_after(rig, driven));
+            let swerve = SWERVE.min(rig.limits.steer_rate * stride / speed);
+            let lock = rig.steer_for(sharpest.min(0.9 * rig.limits.lateral_accel / (speed * speed)));
+            successors.clear();
+            for parent in layer.clone().filter(|&parent| states[parent].bearing.progress + self.lag >= foremost) {
+                let State { config, bearing, .. } = states[parent];
+                let within = |steer: f64| steer.clamp(-lock, lock).clamp(config.steer - swerve, config.steer + swerve);
+                let (following, mut tried) = (within(rig.steer_for(bearing.curvature)), f64::NAN);
+                for departure in &DEPARTURES[..if width == 1 { 1 } else { DEPARTURES.len() }] {
+                    let steer =
+                        within(if departure.abs() < 1.0 { following } else { config.steer } + departure * swerve);
+                    if steer != tried && (steer != following || *departure == 0.0) {
+                        tried = steer;
+                        let config = rig.step(&config, Span::even(self.gear.sign() * stride, steer));
+                        successors.extend((self.lead)(&config, bearing.progress).map(|bearing| State {
+                            config,
+                            bearing,
+                            parent,
+                        }));
+                    }
+                }
+            }
+            grower.guesses += successors.len() as u64 / 8;
+            let first = states.len();
+            select(grower, &mut successors, width, self.gear.sign() * stride, &mut states);
+            if states.len() == first {
+                extension.is_blocked = true;
+                break;
+            }
+            (layer, driven) = (first..states.len(), driven + stride);
+        }
+        let ancestors = std::iter::successors(Some(layer.start), |&index| (index > 0).then(|| states[index].parent));
+        let mut chain: Vec<&State> = ancestors.map(|index| &states[index]).collect();
+        chain.reverse();
+        for state in &chain[1..] {
+            extension.path.push(Pace::even(self.gear.sign() * stride), state.config);
+            extension.length += stride;
+        }
+        extension
+    }
+}
+
+/// Adds to `states` up to `width` successors that are clear: the nearest to the lead, and then again and again
+/// the one that is least like those before. Only these are checked for collisions.
+fn select(grower: &mut Grower, successors: &mut Vec<State>, width: usize, length: f64, states: &mut Vec<State>) {
+    let (rig, first) = (grower.steering.rig, states.len());
+    let origin = states[first - 1].config.frame.position;
+    let features = |state: &State| -> Features {
+        let (frame, steer) = (state.config.frame, state.config.steer);
+        let tail =
+            if rig.tows() { rig.place(&state.config)[rig.trailers.len()].frame.position } else { frame.position };
+        let [rear, front, tail] =
+            [frame.position, frame.position + rig.wheelbase * frame.direction, tail].map(|at| at - origin);
+        [rear.x, rear.y, front.x, front.y, tail.x, tail.y, 0.25 * rig.wheelbase * steer].map(|value| value as f32)
+    };
+    // Until one is chosen, novelty stands for nearness to the lead.
+    let describe =
+        |state: &State| (if width > 1 { features(state) } else { Features::default() }, -state.bearing.offset as f32);
+    let mut novelties: Vec<(Features, f32)> = successors.iter().map(describe).collect();
+    let alike = (ALIKE * rig.width()).powi(2) as f32;
+    while states.len() - first < width {
+        let Some(best) = (0..novelties.len()).max_by(|&a, &b| novelties[a].1.total_cmp(&novelties[b].1)) else { break };
+        let (state, (chosen, novelty)) = (successors.swap_remove(best), novelties.swap_remove(best));
+        if states.len() > first && novelty < alike {
+            break;
+        }
+        if grower.checker.allows_step(
+            &states[state.parent].config,
+            Span::even(length, state.config.steer),
+            &state.config,
+        ) {
+            for (other, novelty) in &mut novelties {
+                let apart = other.iter().zip(&chosen).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
+                *novelty = if states.len() == first { apart } else { novelty.min(apart) };
+            }
+            states.push(state);
+        }
+    }
+}

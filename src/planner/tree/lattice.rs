@@ -1,0 +1,141 @@
+//! Best-first search over short arcs in both gears, in the manner of Hybrid A*.
+//!
+//! It gets round a corner that needs shunts. It visits each cell of configurations once, so it cannot
+//! lose itself in a dead end as sampling does.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::extension::Extension;
+use super::grow::Grower;
+use super::nodes::Tree;
+use crate::geometry::{Vec2, wrap};
+use crate::vehicle::{Configuration, Gear, Span};
+
+// Tuned, on generated mazes. Costs are in turning radii.
+/// The weight on what is still to go.
+const GREED: f64 = 4.0;
+/// What a change of gear costs, and turning the wheels to full lock.
+const CUSP: f64 = 1.0;
+const STEERING: f64 = 0.15;
+/// A cell's side in strides, its angle in turns of one stride at full lock, and the same for a hitch angle.
+const CELL: [f64; 3] = [0.7, 0.8, 0.8];
+
+/// How to search.
+pub struct Lattice<ToGo> {
+    /// The angle that the car turns in one stride at full lock.
+    pub turn: f64,
+    /// How many states to expand at most.
+    pub expansions: usize,
+    /// Metres still to go, and the progress, given a configuration and its parent's progress. At 0, it has arrived.
+    pub to_go: ToGo,
+}
+
+struct State {
+    config: Configuration,
+    /// The move that leads here from the parent state; none for a node of the tree, which `parent` then is.
+    span: Option<Span>,
+    parent: usize,
+    gear: Option<Gear>,
+    cost: f64,
+    to_go: f64,
+    progress: usize,
+}
+
+impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
+    /// From any of the `seeds`, which are nodes with their progress, to where there is least to go. Returns the
+    /// seed too.
+    pub fn search(
+        &self,
+        grower: &mut Grower,
+        tree: &Tree,
+        seeds: &[(usize, usize)],
+    ) -> Option<((usize, usize), Extension)> {
+        let (steering, rig) = (grower.steering, grower.steering.rig);
+        let (unit, lock) = (steering.scales.length, rig.steer_for(steering.sharpest));
+        let stride = (self.turn / steering.sharpest).min(rig.longest_step());
+        let shares: &[f64] = if rig.tows() { &[0.0, 0.45, -0.45, 1.0, -1.0] } else { &[0.0, 1.0, -1.0] };
+        // Cells that lie elsewhere each time let a second search through where the first was not.
+        let shift = Vec2::from_fn(|_, _| grower.random.between(0.0, 1.0));
+        let cell = |config: &Configuration| {
+            let position = config.frame.position / (CELL[0] * stride) + shift;
+            let hitches = [0, rig.trailers.len().saturating_sub(1)].map(|i| config.hitches[i] / (CELL[2] * self.turn));
+            [position.x, position.y, wrap(config.heading) / (CELL[1] * self.turn) + shift.x, hitches[0], hitches[1]]
+                .map(|at| at.floor() as i32)
+        };
+        let rank =
+            |state: &State, index: usize| Reverse((((state.cost + GREED * state.to_go) / unit * 1e3) as u64, index));
+        let seed = |&(node, progress): &(usize, usize)| {
+            let from = tree.nodes[node].state;
+            let (to_go, progress) = (self.to_go)(&from.config, progress);
+            (from.least_speed == 0.0).then_some(State {
+                config: from.config,
+                span: None,
+                parent: node,
+                gear: from.gear,
+                cost: 0.0,
+                to_go,
+                progress,
+            })
+        };
+        let mut states: Vec<State> = seeds.iter().filter_map(seed).collect();
+        let mut open: BinaryHeap<_> = states.iter().enumerate().map(|(index, state)| rank(state, index)).collect();
+        let (mut visited, mut best) = (FxHashSet::default(), None::<usize>);
+        while visited.len() < self.expansions
+            && let Some(Reverse((_, index))) = open.pop()
+        {
+            let State { config, span, parent, gear, cost, to_go, progress } = states[index];
+            // A move is checked only once it is the most promising.
+            let is_clear = |span: Span| {
+                grower.checker.allows_step(&rig.steered(&states[parent].config, span.steer), span, &config)
+            };
+            if visited.contains(&cell(&config)) || !span.is_none_or(is_clear) {
+                continue;
+            }
+            visited.insert(cell(&config));
+            best = best.filter(|&best| states[best].to_go <= to_go).or(Some(index));
+            if to_go == 0.0 {
+                break;
+            }
+            for share in shares {
+                let from = rig.steered(&config, share * lock);
+                for next in Gear::BOTH
+                    .into_iter()
+                    .filter(|&next| steering.only_gear(tree.backwards).is_none_or(|only| only == next))
+                {
+                    let span = Span::even(next.sign() * stride, from.steer);
+                    let reached = rig.step(&from, span);
+                    if !visited.contains(&cell(&reached)) {
+                        let effort = CUSP * f64::from(gear == Some(next.opposite()))
+                            + STEERING * (from.steer - config.steer).abs() / lock;
+                        let (to_go, progress) = (self.to_go)(&reached, progress);
+                        let state = State {
+                            config: reached,
+                            span: Some(span),
+                            parent: index,
+                            gear: Some(next),
+                            cost: cost + stride + unit * effort,
+                            to_go,
+                            progress,
+                        };
+                        open.push(rank(&state, states.len()));
+                        states.push(state);
+                    }
+                }
+            }
+        }
+        grower.guesses += states.len() as u64 / 8;
+        let mut chain: Vec<&State> =
+            std::iter::successors(Some(&states[best?]), |state| state.span.map(|_| &states[state.parent])).collect();
+        let first = chain.pop()?;
+        let mut extension = Extension::from(&tree.nodes[first.parent].state);
+        for span in chain.iter().rev().filter_map(|state| state.span) {
+            extension.path.steer_to(rig, span.steer);
+            extension.path.push(span.pace, rig.step(extension.path.end(), span));
+            extension.length += stride;
+        }
+        Some(((first.parent, first.progress), extension))
+    }
+}

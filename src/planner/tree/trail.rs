@@ -1,0 +1,249 @@
+//! One tree's way along the guide's route, in one gear.
+//!
+//! It follows the route by pure pursuit. Where that is blocked, it goes back a little and tries again with an
+//! ever wider beam, and then with shunts.
+
+use super::beam::{Beam, Bearing};
+use super::extension::Extension;
+use super::grow::Grower;
+use super::lattice::Lattice;
+use super::nodes::Tree;
+use super::view::View;
+use crate::geometry::{Frame, angle_between, left_of};
+use crate::planner::steering::{Leg, follow};
+use crate::trajectory::Gap;
+use crate::vehicle::{Configuration, Gear, Span};
+
+/// A way of getting on.
+#[derive(Clone, Copy)]
+enum Means {
+    /// A beam this wide.
+    Beam(usize),
+    /// Words that swing out, and so come straight at what is ahead.
+    Swing,
+    /// A lattice whose strides turn this far.
+    Lattice(f64),
+}
+
+// Tuned, on generated lanes and mazes. Lengths are in manoeuvring lengths.
+/// What is tried after each failure in a row, for a car and for a rig. Later failures go round the last four.
+const ESCALATIONS: [&[Means]; 2] = {
+    use Means::{Beam, Lattice, Swing};
+    [
+        &[Beam(1), Beam(6), Swing, Beam(24), Lattice(0.2), Beam(40), Lattice(0.13), Lattice(0.085)],
+        &[Beam(1), Beam(6), Swing, Beam(20), Beam(48), Beam(100), Lattice(0.2), Beam(48), Swing, Lattice(0.13)],
+    ]
+};
+/// States that a lattice expands, for each failure so far.
+const EXPANSIONS: usize = 400;
+/// Words that are tried at a time.
+const SWINGS: usize = 24;
+/// The ranges of how far before the frontier one starts, how far past it it aims, and how long it drives straight at that.
+const SWINGING: [[f64; 2]; 3] = [[1.5, 4.0], [0.0, 0.8], [0.3, 1.3]];
+/// Past the place where it failed, a beam narrows by half over this length.
+const HALVING: f64 = 0.7;
+/// A vehicle this much further from the route than where it set off has missed a turn.
+const STRAYED: f64 = 2.5;
+/// A gain of less than this is no progress.
+const PROGRESS: f64 = 0.25;
+/// How far behind the frontier a lattice starts, and how far past it it aims.
+const SHUNTING: [f64; 2] = [2.0, 1.2];
+/// How near to the other tree a lattice has to get: in turning radii, and in radians.
+pub const MET: [f64; 2] = [0.06, 0.12];
+
+/// A node of the tree, and the point of the route that it is at.
+type Place = (usize, usize);
+
+/// Where a trail is to go next.
+pub struct Errand<'a> {
+    pub view: View<'a>,
+    pub gear: Gear,
+    /// The most metres to drive, and the point of the route to stop at.
+    pub reach: f64,
+    pub until: usize,
+    /// A configuration of the other tree near that point.
+    pub meeting: Configuration,
+}
+
+#[derive(Default)]
+pub struct Trail {
+    /// The nodes that lead furthest.
+    places: Vec<Place>,
+    pub frontier: usize,
+    /// Attempts since the frontier last moved.
+    pub failures: usize,
+    /// The width of the beam that moved it.
+    width: usize,
+}
+
+impl Trail {
+    /// Its last node at or before a point of the route.
+    pub fn node_before(&self, index: usize) -> Option<Place> {
+        self.places.get(self.places.partition_point(|place| place.1 <= index).saturating_sub(1)).copied()
+    }
+
+    /// Returns the last node added.
+    pub fn extend(&mut self, grower: &mut Grower, tree: &mut Tree, errand: &Errand) -> Option<usize> {
+        let (steering, view, failures) = (grower.steering, errand.view, self.failures);
+        let (unit, escalation) = (steering.manoeuvring_length(), ESCALATIONS[usize::from(steering.rig.tows())]);
+        let step = if failures < escalation.len() { failures } else { escalation.len() - 1 - failures % 4 };
+        self.failures += 1;
+        let (from, mut extension, width) = match escalation[step] {
+            Means::Lattice(turn) => {
+                let (from, extension) = self.shunt(grower, tree, errand, turn)?;
+                (from, extension, 1)
+            }
+            Means::Swing => {
+                let (from, extension) = self.swing(grower, tree, errand)?;
+                (from, extension, 1)
+            }
+            Means::Beam(width) => {
+                // A failure has its cause some way before it.
+                let setback = if failures == 0 {
+                    0.0
+                } else {
+                    grower.random.between(0.8, 1.6) * (1.0 + 0.15 * failures.min(8) as f64)
+                };
+                let index = self.frontier.min(errand.until).saturating_sub(view.points(setback * unit));
+                let on_trail =
+                    self.node_before(index).filter(|_| failures < escalation.len() || grower.random.chance(0.5));
+                let Some(from) = on_trail.or_else(|| place_near(grower, tree, errand, self.frontier.min(errand.until)))
+                else {
+                    return grower.grow(tree, facing(errand.gear, view.ahead(self.frontier, unit)));
+                };
+                let width = width.max(self.width / 3);
+                (from, self.drive(grower, tree, errand, from, width), width)
+            }
+        };
+        let reached = view.follow(from.1, &extension.path);
+        extension.back_off(0.2 * steering.scales.length);
+        let first_new = tree.nodes.len();
+        let tip = grower.add_nodes(tree, from.0, &extension, 0.15 * steering.scales.length)?;
+        if reached > self.frontier + view.points(PROGRESS * unit) {
+            // A blocked extension has already shown that the next needs a wider beam.
+            (self.failures, self.width) = (usize::from(extension.is_blocked), width);
+        }
+        if reached > self.frontier {
+            self.frontier = reached;
+            self.places.truncate(self.places.partition_point(|place| place.1 < from.1));
+            self.places.push(from);
+            let mut index = from.1;
+            for node in first_new..=tip {
+                index = view.locate(index, tree.nodes[node].state.config.frame.position);
+                // After a shunt, the later node is the better placed.
+                self.places.truncate(self.places.partition_point(|place| place.1 <= index).max(1));
+                self.places.push((node, index));
+            }
+        }
+        Some(tip)
+    }
+
+    fn drive(
+        &self,
+        grower: &mut Grower,
+        tree: &Tree,
+        errand: &Errand,
+        (node, mut index): Place,
+        width: usize,
+    ) -> Extension {
+        let (steering, from, &Errand { view, gear, reach, .. }) = (grower.steering, &tree.nodes[node].state, errand);
+        let unit = steering.manoeuvring_length();
+        let until = errand.until.max(index + view.points(0.5 * unit) + 1).min(view.last());
+        if let Some(backing) = grower.backing.as_ref().filter(|_| gear == Gear::Reverse) {
+            let aside = grower.random.between(-1.0, 1.0).powi(3) * 0.6 * steering.rig.width();
+            let reach = reach.min((until - index) as f64 * view.route.spacing);
+            return backing.extend(&mut grower.checker, &mut grower.random, from, reach, |tail| {
+                index = view.locate(index, tail);
+                let line = view.ahead(index, 0.5 * unit);
+                facing(gear, Frame { position: line.position + aside * left_of(line.direction), ..line })
+            });
+        }
+        let (lookahead, halving) =
+            (grower.random.between(0.6, 1.2) * steering.scales.length, view.points(HALVING * unit) + 1);
+        let width = |foremost: usize| {
+            let halvings = foremost.saturating_sub(self.frontier + halving) as f64 / halving as f64;
+            ((width as f64 * (-halvings).exp2()) as usize).max(width.min(3))
+        };
+        let leash = STRAYED * unit + (view.at(index).position - from.config.frame.position).norm();
+        let lead = |config: &Configuration, index: usize| {
+            pursuit(view, gear, lookahead, config, index).filter(|bearing| bearing.offset < leash)
+        };
+        Beam { gear, reach, until, lag: view.points(0.5 * unit) + 1, lead, width }.search(grower, from, index)
+    }
+
+    /// A gate in a wall that the route runs along can be passed only from well away from that wall.
+    fn swing(&self, grower: &mut Grower, tree: &Tree, errand: &Errand) -> Option<(Place, Extension)> {
+        let (&Errand { view, gear, .. }, rig) = (errand, grower.steering.rig);
+        let (unit, mut best, mut furthest) = (grower.steering.manoeuvring_length(), None, self.frontier);
+        if rig.tows() && gear == Gear::Reverse {
+            return None;
+        }
+        for _ in 0..SWINGS {
+            let [before, ahead, run_up] = SWINGING.map(|[least, most]| grower.random.between(least, most) * unit);
+            let from = self.node_before(self.frontier.saturating_sub(view.points(before)))?;
+            let through = view.ahead(self.frontier, ahead);
+            let target = facing(gear, Frame { position: through.position - run_up * through.direction, ..through });
+            let mut extension =
+                grower.follow_word(&tree.nodes[from.0].state, target, tree.backwards, Some(gear), errand.reach);
+            for length in [0.1 * unit, run_up + unit] {
+                if !extension.is_blocked {
+                    extension.drive(rig, &mut grower.checker, Span::even(gear.sign() * length, 0.0), 2);
+                }
+            }
+            let reached = view.follow(from.1, &extension.path);
+            if reached > furthest && !extension.is_blocked {
+                (best, furthest) = (Some((from, extension)), reached);
+            }
+        }
+        best
+    }
+
+    /// Shunts to a place past the frontier, or to the other tree if that is near.
+    fn shunt(&self, grower: &mut Grower, tree: &mut Tree, errand: &Errand, turn: f64) -> Option<(Place, Extension)> {
+        let (view, unit, radius) = (errand.view, grower.steering.manoeuvring_length(), grower.steering.scales.length);
+        let (frontier, target) = (self.frontier.min(errand.until), self.frontier + view.points(SHUNTING[1] * unit) + 1);
+        let behind = frontier.saturating_sub(view.points(SHUNTING[0] * unit));
+        let mut seeds: Vec<Place> = self.places.iter().copied().filter(|place| place.1 >= behind).collect();
+        seeds.extend(place_near(grower, tree, errand, frontier).into_iter().chain((behind == 0).then_some((0, 0))));
+        let to_go = |config: &Configuration, index: usize| {
+            let index = view.locate(index, config.frame.position);
+            if target > errand.until {
+                let gap = Gap::between(config, &errand.meeting);
+                let angle = (gap.heading - MET[1]).max(0.0) + (gap.hitch_angle - MET[1]).max(0.0);
+                return ((gap.position - MET[0] * radius).max(0.0) + angle * radius, index);
+            }
+            let turn =
+                angle_between(config.frame.direction, facing(errand.gear, view.ahead(index, 0.3 * radius)).direction)
+                    .abs();
+            (target.saturating_sub(index) as f64 * view.route.spacing + (turn - 0.25).max(0.0) * radius, index)
+        };
+        Lattice { turn, expansions: EXPANSIONS * self.failures.min(16), to_go }.search(grower, tree, &seeds)
+    }
+}
+
+/// A point of the route, as a vehicle in `gear` is turned there.
+fn facing(gear: Gear, frame: Frame) -> Frame {
+    Frame { direction: gear.sign() * frame.direction, ..frame }
+}
+
+/// A node near a point of the route that faces the right way, if the tree has one.
+fn place_near(grower: &mut Grower, tree: &mut Tree, errand: &Errand, index: usize) -> Option<Place> {
+    let (view, there) = (errand.view, facing(errand.gear, errand.view.at(index)));
+    let node = tree.choose(there, grower.steering.scales.speed);
+    let frame = tree.nodes[node].state.config.frame;
+    // Look for the node's own place on the route from well before it.
+    let before = index.saturating_sub(view.points((frame.position - there.position).norm()));
+    (frame.direction.dot(&there.direction) > -0.1).then(|| (node, view.locate(before, frame.position)))
+}
+
+/// Pure pursuit: the arc to the route's point `lookahead` further on.
+fn pursuit(view: View, gear: Gear, lookahead: f64, config: &Configuration, index: usize) -> Option<Bearing> {
+    let progress = view.locate(index, config.frame.position);
+    let (beside, carrot) = (view.at(progress), view.ahead(progress, lookahead).position);
+    // The steering that is set now is reached only after a stride.
+    let next = follow(config.frame, Leg { length: 0.12 * gear.sign() * lookahead, curvature: config.curvature });
+    let (seen, heading) = (next.to_local(carrot), gear.sign() * config.frame.direction);
+    let offset = (beside.position - config.frame.position).norm() + lookahead * (heading - beside.direction).norm();
+    let curvature = 2.0 * seen.y / seen.norm_squared().max(1e-12);
+    (heading.dot(&beside.direction) > -0.3).then_some(Bearing { curvature, progress, offset })
+}

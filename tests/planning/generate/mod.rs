@@ -1,0 +1,8 @@
+//! Random problems that are solvable by construction.
+
+mod clutter;
+mod draw;
+mod hard;
+
+pub use clutter::{car_problem, rig_problem};
+pub use hard::hard_problem;
