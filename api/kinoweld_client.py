@@ -83,6 +83,7 @@ class Problem(TypedDict):
     code: str
     detail: str
     pointer: NotRequired[str]
+    position: NotRequired[list[float]]
 
 
 class KinoweldError(Exception):
@@ -92,6 +93,7 @@ class KinoweldError(Exception):
         super().__init__(problem)
         self.status, self.code, self.detail = problem["status"], problem["code"], problem["detail"]
         self.pointer = problem.get("pointer")
+        self.position = problem.get("position")
 
     def __str__(self) -> str:
         return f"{self.code}{f' at {self.pointer}' if self.pointer else ''}: {self.detail}"

@@ -62,6 +62,8 @@ function drawAnswer() {
   const { result, trace, tightSpot, showsTrees, showsJoins } = state;
   find("drives", SVGGElement).replaceChildren(...drives(driven));
   find("tight-spot", SVGGElement).replaceChildren(...(tightSpot ? [dot("tight", toScreen(tightSpot), 8)] : []));
+  const stuckAt = state.problem?.position;
+  find("bottleneck", SVGGElement).replaceChildren(...(stuckAt ? [dot("stuck failed", toScreen(stuckAt), 14)] : []));
   const method = showsTrees || showsJoins ? trace : null;
   find("route", SVGGElement).replaceChildren(...(result ? route(result) : []));
   find("footprints", SVGGElement).replaceChildren(...(result && !method && !result.old ? footprints(result) : []));
@@ -79,6 +81,7 @@ function drawAnswer() {
     [method?.first.length, "first", "first path, before improving"],
     [showsJoins && method?.joins.length, "shear", "shear lines"],
     [tightSpot, "tight", "least distance"],
+    [stuckAt, "stuck failed", "the search was stuck here"],
     [driven.some(({ passed }) => passed), "passed", "drive that passes"],
     [driven.some(({ passed }) => !passed), "failed", "drive that fails"],
   ];
@@ -101,6 +104,7 @@ export function startAnswer() {
       state.trace,
       state.simulation,
       state.tightSpot,
+      state.problem,
       state.showsTrees,
       state.showsJoins,
       state.view,

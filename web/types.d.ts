@@ -59,7 +59,7 @@ interface Plan {
   solver?: "deformation" | "planner";
   deformations?: { point: Point }[];
 }
-type Problem = { code: string; detail: string; pointer?: string };
+type Problem = { code: string; detail: string; pointer?: string; position?: Point };
 
 type Shear = { side: number; knot: number; heading: number; lambda: number };
 type Join = { gap: { position: number; heading: number }; shears: Shear[]; stages: Point[][][] };

@@ -117,6 +117,15 @@ impl World {
         Ok(Self { prepared: Memo(Some(Arc::new(Prepared { source: self.clone(), origin, indexed }))), ..self })
     }
 
+    /// About the memory that the grid takes, as it was given and as it is prepared.
+    #[cfg(feature = "cli")]
+    pub(crate) fn grid_bytes(&self) -> usize {
+        let given =
+            |grid: &Grid| grid.cells().map_or(0, <[i8]>::len) + grid.image.as_ref().map_or(0, |image| image.capacity());
+        self.grid.as_ref().map_or(0, given)
+            + self.prepared.0.as_ref().map_or(0, |prepared| prepared.indexed.grid_bytes())
+    }
+
     /// A round point near the world, to work relative to; `otherwise` stands in for an unbounded one.
     pub(crate) fn origin(&self, otherwise: [f64; 2]) -> Vec2 {
         let of_grid = self.grid.as_ref().map(|grid| [grid.origin[0], grid.origin[1]]);

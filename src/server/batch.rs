@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use tracing::Instrument;
 
 use super::failure::Failure;
+use super::grids::Grids;
 use super::planning::{accept, perform, to_line};
 use super::{Service, measures};
 use crate::deadline::Deadline;
@@ -67,14 +68,15 @@ enum Outcome {
 
 impl Batch {
     /// Reads a batch, finds the faults that would fail every pair, and prepares its world.
-    fn prepared(body: &[u8], clock: &Deadline) -> Result<Self> {
-        let batch: Self = json::from_slice(body)?;
+    fn prepared(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<Self> {
+        let mut batch: Self = json::from_slice(body)?;
         check::count("/pairs", batch.pairs.len(), limits::service::PAIRS, "pairs")?;
         let deadline = batch.options.deadline(clock)?;
         if batch.world.bounds.is_none() && batch.world.grid.is_none() {
             return Err(Error::invalid("/world/bounds", "a batch needs a limited world; give `bounds` or a `grid`"));
         }
         batch.vehicle.to_rig()?;
+        grids.recall(&mut batch.world, &batch.options, clock);
         Ok(Self { world: batch.world.prepare_until(&deadline)?, ..batch })
     }
 
@@ -93,7 +95,8 @@ pub async fn answer(service: Arc<Service>, request: Request) -> Result<Response,
     let accepted = accept(&service)?;
     let place = Arc::clone(&service.batch_places).try_acquire_owned();
     let place = place.map_err(|_| Failure::overloaded("the most batches allowed are under way").closing())?;
-    let prepared = Arc::new(perform(&service, request, |body, clock| Ok(Batch::prepared(body, clock)?)).await?);
+    let prepared =
+        Arc::new(perform(&service, request, |body, clock, grids| Ok(Batch::prepared(body, clock, grids)?)).await?);
     let (window, span) = (service.batch_pool.workers(), tracing::Span::current());
     // The stream is drawn by the client's reading, so a slow reader holds up only itself, and batches take turns.
     let lines = stream::iter(0..prepared.pairs.len()).map(move |index| {

@@ -32,6 +32,9 @@ pub struct Config {
     #[arg(long, env = "KINOWELD_MAX_BODY_MIB", value_name = "MIB", default_value_t = 64)]
     #[arg(value_parser = value_parser!(u16).range(1..=1000))]
     pub(super) max_body_mib: u16,
+    /// Memory for keeping the grids of recent requests prepared; 0 keeps none.
+    #[arg(long, env = "KINOWELD_GRID_CACHE_MIB", value_name = "MIB", default_value_t = 64)]
+    grid_cache_mib: u16,
     /// How long a client may idle, take over its headers or its body, or leave an answer unread.
     #[arg(long, env = "KINOWELD_CLIENT_TIMEOUT", value_name = "SECONDS", default_value = "30")]
     #[arg(value_parser = |text: &str| seconds(text, 0.01))]
@@ -91,6 +94,10 @@ impl Config {
 
     pub(super) fn max_body(&self) -> usize {
         usize::from(self.max_body_mib) * MIB
+    }
+
+    pub(super) fn grid_cache(&self) -> usize {
+        usize::from(self.grid_cache_mib).saturating_mul(MIB)
     }
 
     /// Bytes of bodies and answers that all connections together may hold.

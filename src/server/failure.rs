@@ -79,6 +79,9 @@ pub struct Failure {
     /// A JSON pointer to the field at fault, where there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pointer: Option<String>,
+    /// Where a search that ran out of time was stuck: x and y.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    position: Option<[f64; 2]>,
     #[serde(skip)]
     ends_connection: bool,
 }
@@ -107,13 +110,22 @@ impl Failure {
     fn of(code: Code, detail: String, pointer: Option<String>) -> Self {
         let status = code.status();
         let title = status.canonical_reason().unwrap_or_default();
-        Self { r#type: "about:blank", title, status: status.as_u16(), code, detail, pointer, ends_connection: false }
+        Self {
+            r#type: "about:blank",
+            title,
+            status: status.as_u16(),
+            code,
+            detail,
+            pointer,
+            position: None,
+            ends_connection: false,
+        }
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self::of(Code::Planning(error.code), error.detail, error.pointer)
+        Self { position: error.position, ..Self::of(Code::Planning(error.code), error.detail, error.pointer) }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use metrics::{counter, describe_counter, describe_gauge, describe_histogram, histogram};
+use metrics::{counter, describe_counter, describe_gauge, describe_histogram, gauge, histogram};
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 
 use super::failure::Code;
@@ -14,6 +14,9 @@ const DURATION: &str = "kinoweld_request_duration_seconds";
 const PAIRS: &str = "kinoweld_batch_pairs_total";
 const JOINS_TRIED: &str = "kinoweld_joins_tried_total";
 const JOINS_MADE: &str = "kinoweld_joins_made_total";
+const GRID_LOOKUPS: &str = "kinoweld_grid_cache_lookups_total";
+const GRIDS: &str = "kinoweld_grid_cache_entries";
+const GRID_BYTES: &str = "kinoweld_grid_cache_bytes";
 pub const QUEUE_DEPTH: &str = "kinoweld_queue_depth";
 pub const BUSY_WORKERS: &str = "kinoweld_busy_workers";
 pub const WORKERS: &str = "kinoweld_workers";
@@ -33,7 +36,11 @@ pub fn install() -> io::Result<PrometheusHandle> {
     describe_gauge!(QUEUE_DEPTH, "Jobs that wait for a worker.");
     describe_gauge!(BUSY_WORKERS, "Workers that have a job.");
     describe_gauge!(WORKERS, "Worker threads.");
+    describe_counter!(GRID_LOOKUPS, "Requests with a grid, by whether it was kept prepared: hit or miss.");
+    describe_gauge!(GRIDS, "Grids that are kept prepared.");
+    describe_gauge!(GRID_BYTES, "The memory that they take.");
     count_joins(&Plan::default());
+    note_kept_grids(0, 0);
     // Samples pile up until they are sorted into buckets, even if nothing ever scrapes them.
     let upkeep = handle.clone();
     tokio::spawn(async move {
@@ -61,4 +68,13 @@ pub fn count_pair(failure: Option<Code>) {
 pub fn count_joins(plan: &Plan) {
     counter!(JOINS_TRIED).increment(plan.stats.joins_tried);
     counter!(JOINS_MADE).increment(plan.stats.joins_made);
+}
+
+pub fn count_grid(was_kept: bool) {
+    counter!(GRID_LOOKUPS, "outcome" => if was_kept { "hit" } else { "miss" }).increment(1);
+}
+
+pub fn note_kept_grids(count: usize, bytes: usize) {
+    gauge!(GRIDS).set(count as f64);
+    gauge!(GRID_BYTES).set(bytes as f64);
 }

@@ -12,6 +12,7 @@ use serde::Serialize;
 use tokio::sync::watch;
 
 use super::failure::Failure;
+use super::grids::Grids;
 use super::{Readiness, Service, measures, upload};
 use crate::deadline::Deadline;
 use crate::error::Result;
@@ -20,8 +21,8 @@ use crate::scenario::Plan;
 /// Lets a worker that has only just begun say what is wrong with a request that has a tiny limit.
 const GRACE: Duration = Duration::from_millis(5);
 
-/// A request's JSON and its running clock in, its answer out.
-pub type Work<A> = fn(&[u8], &Deadline) -> Result<A>;
+/// A request's JSON, its running clock and the grids that are kept in, its answer out.
+pub type Work<A> = fn(&[u8], &Deadline, &Grids) -> Result<A>;
 
 /// The service does not stop while one of these lives.
 pub type Accepted = watch::Receiver<Readiness>;
@@ -39,11 +40,12 @@ pub fn accept(service: &Service) -> Result<Accepted, Failure> {
 pub async fn perform<T: Send + 'static>(
     service: &Service,
     request: Request,
-    work: impl FnOnce(&[u8], &Deadline) -> Result<T, Failure> + Send + 'static,
+    work: impl FnOnce(&[u8], &Deadline, &Grids) -> Result<T, Failure> + Send + 'static,
 ) -> Result<T, Failure> {
     let clock = Deadline::start();
     let upload::Upload { json, time_limit } = upload::receive(service, request).await.map_err(Failure::closing)?;
-    let mut ticket = service.pool.submit(&clock, move |clock| work(json.as_ref(), clock))?;
+    let grids = Arc::clone(&service.grids);
+    let mut ticket = service.pool.submit(&clock, move |clock| work(json.as_ref(), clock, &grids))?;
     let left = (Duration::from_secs_f64(time_limit) + GRACE).saturating_sub(clock.elapsed());
     match tokio::time::timeout(left, ticket.result()).await {
         Ok(result) => result,
@@ -60,8 +62,8 @@ pub async fn answer<A: Serialize + 'static>(
     work: Work<A>,
 ) -> Result<Response, Failure> {
     let _accepted = accept(&service)?;
-    let written = perform(&service, request, move |json, clock| {
-        let answer = work(json, clock)?;
+    let written = perform(&service, request, move |json, clock, grids| {
+        let answer = work(json, clock, grids)?;
         if let Some(plan) = (&answer as &dyn Any).downcast_ref::<Plan>() {
             measures::count_joins(plan);
         }

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::grids::Grids;
 use super::planning::{self, Work};
 use super::{Service, batch, examples};
 use crate::adjust::{self, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
@@ -22,8 +23,8 @@ use crate::verify::Verdict;
 
 pub fn all() -> Vec<Route> {
     vec![
-        Route::new::<Scenario, _>("/v1/plan", "Plan a trajectory", examples::plan(), |body, clock| {
-            requests::plan_since(&Scenario::from_json(body)?, clock)
+        Route::new::<Scenario, _>("/v1/plan", "Plan a trajectory", examples::plan(), |body, clock, grids| {
+            requests::plan_since(&grids.prepared(Scenario::from_json(body)?, clock), clock)
         }),
         Route::new::<Verification, _>("/v1/verify", "Check a plan against a scenario", examples::verify(), verify),
         Route::new::<SimulationRequest, _>(
@@ -70,9 +71,9 @@ struct Verification {
     plan: Plan,
 }
 
-fn verify(body: &[u8], clock: &Deadline) -> Result<Verdict> {
+fn verify(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<Verdict> {
     let Verification { scenario, plan } = json::from_slice(body)?;
-    requests::verify_since(&scenario, &plan, clock).map_err(|error| error.within("/scenario"))
+    requests::verify_since(&grids.prepared(scenario, clock), &plan, clock).map_err(|error| error.within("/scenario"))
 }
 
 /// A scenario, and how to simulate drives in it.
@@ -103,8 +104,9 @@ struct SimulationAnswer {
     svg: Option<String>,
 }
 
-fn simulate(body: &[u8], clock: &Deadline) -> Result<SimulationAnswer> {
+fn simulate(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<SimulationAnswer> {
     let SimulationRequest { scenario, plan, simulation: options, svg } = json::from_slice(body)?;
+    let scenario = grids.prepared(scenario, clock);
     let work = || {
         let is_planned_here = plan.is_none();
         let plan = plan.map_or_else(|| track::plan_to_simulate(&scenario, &options, clock), Ok)?;
@@ -152,7 +154,7 @@ impl Route {
         example: &str,
     ) -> Self {
         let example = serde_json::from_str(example).expect("the examples are JSON");
-        Self::new::<R, _>(path, summary, example, |body, clock| json::from_slice::<R>(body)?.answer(clock))
+        Self::new::<R, _>(path, summary, example, |body, clock, _| json::from_slice::<R>(body)?.answer(clock))
     }
 
     fn with_handler<R: JsonSchema + Serialize + DeserializeOwned, A: JsonSchema>(

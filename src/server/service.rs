@@ -7,6 +7,7 @@ use tokio::sync::{Semaphore, watch};
 
 use super::budget::Budget;
 use super::config::Config;
+use super::grids::Grids;
 use super::pool::Pool;
 
 /// How far the service is from stopping.
@@ -29,6 +30,7 @@ pub struct Service {
     pub batch_pool: Pool,
     pub batch_places: Arc<Semaphore>,
     pub budget: Budget,
+    pub grids: Arc<Grids>,
 }
 
 impl Service {
@@ -41,6 +43,7 @@ impl Service {
             batch_pool: Pool::new("batches", workers, workers * batches)?,
             batch_places: Arc::new(Semaphore::new(batches)),
             budget: Budget::new(config.max_buffered()),
+            grids: Arc::new(Grids::new(config.grid_cache())),
             config,
         })
     }

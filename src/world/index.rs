@@ -30,6 +30,11 @@ impl EdgeIndex {
         Ok(Self { nodes, edges })
     }
 
+    #[cfg(feature = "cli")]
+    pub fn bytes(&self) -> usize {
+        self.nodes.capacity() * size_of::<Node>() + self.edges.capacity() * size_of::<Edge>()
+    }
+
     pub fn visit(&self, region: &Aabb, mut visit: impl FnMut(&Edge)) {
         let mut next = 0;
         while let Some(node) = self.nodes.get(next) {

@@ -98,6 +98,11 @@ impl World {
         Ok(Self { obstacles: Arc::new(obstacles), other_edges, ..self.clone() })
     }
 
+    #[cfg(feature = "cli")]
+    pub fn grid_bytes(&self) -> usize {
+        self.grid.as_ref().map_or(0, |grid| grid.width.div_ceil(64) * 8 * grid.height) + self.grid_edges.bytes()
+    }
+
     /// Visits at least every edge whose reach overlaps `region`.
     pub fn edges_near(&self, region: &Aabb, mut visit: impl FnMut(&Edge)) {
         for index in [&self.grid_edges, &self.other_edges] {

@@ -2,6 +2,7 @@
 
 mod access;
 mod batch;
+mod grids;
 mod limits;
 mod load;
 mod routes;

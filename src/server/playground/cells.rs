@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::scenario::{Options, World, json};
+use crate::server::grids::Grids;
 use crate::world::Grid;
 
 /// Slate, which shows on a light page and on a dark one.
@@ -27,7 +28,7 @@ pub struct Cells {
     png: String,
 }
 
-pub fn answer(body: &[u8], clock: &Deadline) -> Result<Cells> {
+pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Cells> {
     let Request { world } = json::from_slice(body)?;
     let deadline = Options::default().deadline(clock)?;
     let spec = world.grid.as_ref().ok_or_else(|| Error::invalid("/world/grid", "this world has no grid; add one"))?;

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::read::{Draft, Source};
 use crate::limits::service;
 use crate::scenario::{Goal, Options, Start, Vehicle, World, check, json};
+use crate::server::grids::Grids;
 
 const FILES: usize = 4;
 /// The service cannot count the values in these files as they arrive, but each takes at least two bytes.
@@ -43,7 +44,7 @@ pub struct Opened {
 }
 
 /// Opens the first file that holds a scenario. The others are there for it to name: a map's image, a robot's model.
-pub fn answer(body: &[u8], clock: &Deadline) -> Result<Opened> {
+pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Opened> {
     let Request { files } = json::from_slice(body)?;
     let deadline = Options::default().deadline(clock)?;
     check::count("/files", files.len(), FILES, "files")?;

@@ -6,6 +6,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::files::tight_spot::tight_spot;
 use crate::scenario::{Plan, Scenario, json};
+use crate::server::grids::Grids;
 use crate::verify::verify;
 
 #[derive(Deserialize)]
@@ -21,8 +22,9 @@ pub struct TightSpot {
     point: Option<[f64; 2]>,
 }
 
-pub fn answer(body: &[u8], clock: &Deadline) -> Result<TightSpot> {
+pub fn answer(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<TightSpot> {
     let Request { scenario, plan } = json::from_slice(body)?;
+    let scenario = grids.prepared(scenario, clock);
     let deadline = scenario.options.deadline(clock)?;
     let problem = scenario.to_problem(&deadline)?;
     let is_admissible = verify(&problem, &plan.trajectory, &plan.commands, &deadline)?.admissible;

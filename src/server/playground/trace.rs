@@ -9,6 +9,7 @@ use crate::planner::Sketch;
 use crate::requests;
 use crate::scenario::{GapSize, Plan, Scenario};
 use crate::server::failure::Failure;
+use crate::server::grids::Grids;
 use crate::trajectory::Seam;
 
 type Line = Vec<[f64; 2]>;
@@ -49,8 +50,8 @@ struct ShearLine {
     lambda: f64,
 }
 
-pub fn answer(body: &[u8], clock: &Deadline) -> Result<Trace> {
-    let scenario = Scenario::from_json(body)?;
+pub fn answer(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<Trace> {
+    let scenario = grids.prepared(Scenario::from_json(body)?, clock);
     let deadline = scenario.options.deadline(clock)?;
     let problem = scenario.to_problem(&deadline)?;
     let mut sketch = Sketch::default();

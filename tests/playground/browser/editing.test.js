@@ -108,6 +108,20 @@ test("a collision is shown at the goal and at the obstacle that it hits", async 
   assert.ok(await page.isHidden("#callout"));
 });
 
+test("running out of time marks where the search was stuck", async (visitor, page) => {
+  // A lane that the car fits into, with a corner that it cannot get round.
+  const block = { type: "box", center: [23.9, 16.1], size: [47.8, 27.8] };
+  await visitor.open({
+    ...YARD,
+    world: { ...YARD.world, obstacles: [block] },
+    start: { x: 3, y: 1.1, heading: 0 },
+    goal: { x: 48.9, y: 25, heading: Math.PI / 2 },
+    options: { time_limit: 1 },
+  });
+  near(await visitor.centreOf("#bottleneck circle"), await visitor.pixel([48.9, 1.1]), 110);
+  assert.match(await visitor.text("#legend"), /stuck here/);
+});
+
 test("a bad number is shown at its field", async (visitor, page) => {
   await visitor.open(YARD);
   for (const [label, pointer] of [
