@@ -7,6 +7,9 @@ use crate::geometry::{AffineMap, Frame, Shear, cross};
 /// How closely a root must land, in radians and relative to the distances involved.
 const RESIDUAL: f64 = 1e-11;
 
+/// Stronger shears, along a straight, would move it by its own rounding errors.
+const STRONGEST: f64 = 1e6;
+
 /// The map that applies `shears` from the last to the first.
 pub fn compose<'a>(shears: impl IntoIterator<Item = &'a Shear>) -> AffineMap {
     shears.into_iter().fold(AffineMap::identity(), |outer, shear| outer.after(&shear.map()))
@@ -54,7 +57,8 @@ pub fn three_shears(lines: [Frame; 3], end: Frame, target: Frame) -> ArrayVec<[S
             position += shear.lambda * shear.height_of(position) * shear.tangent;
             facing += shear.lambda * cross(shear.tangent, facing) * shear.tangent;
         }
-        (position - target.position).amax() <= RESIDUAL * scale
+        strength(shears) < STRONGEST
+            && (position - target.position).amax() <= RESIDUAL * scale
             && cross(facing, wanted).abs() < RESIDUAL * facing.dot(&wanted)
     };
     let mut roots: ArrayVec<_, 2> = [c / q, q / a].into_iter().map(shears_for).filter(lands).collect();

@@ -50,7 +50,9 @@ fn sheared(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path>
 fn spread(problem: &Problem, mut path: Path, end: &Configuration) -> Option<Path> {
     let (rig, reached, last) = (&problem.rig, *path.end(), path.paces.len());
     let (gap, count) = (Gap::between(&reached, end), last.min(HAIRS));
-    if gap.position.max(gap.heading) > HAIR * count as f64 {
+    // Between two stops, a tiny move must not be saved by calling it an error.
+    let is_the_move = !problem.has_moving_end() && gap.position > NEXT_TO * path.length();
+    if is_the_move || gap.position.max(gap.heading) > HAIR * count as f64 {
         return None;
     }
     path.knots[last].hitches = end.hitches;
