@@ -1,0 +1,108 @@
+"""Two builds by turns, or one build asked in two ways. Each figure is a geometric mean of median `total_ms`.
+
+usage: versus.py builds OLD NEW FOLDER...     at `first` and `balanced`, five seeds
+       versus.py queries OLD NEW BATCH.json   each pair sent by itself to a service that has seen the map
+       versus.py styles KINOWELD FILE...      fastest against careful
+       versus.py hints KINOWELD FILE...       planning again at each tenth of a plan, without and with `previous`
+"""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import urllib.request
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+Json = dict[str, Any]
+Planner = Callable[[Json], Json]
+EFFORTS = ("first", "balanced")
+
+
+@contextmanager
+def service(binary: str) -> Iterator[Planner]:
+    command = [binary, "serve", "--listen", "127.0.0.1:0", "--workers", "1", "--log-format", "json"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        assert process.stderr
+        url = f"http://{json.loads(process.stderr.readline())['address']}/v1/plan"
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+        def plan(scenario: Json) -> Json:
+            with opener.open(url, json.dumps(scenario).encode()) as answer:
+                planned: Json = json.load(answer)
+                return planned
+
+        try:
+            yield plan
+        finally:
+            process.kill()
+
+
+def with_options(scenario: Json, **options: object) -> Json:
+    return {**scenario, "options": {**scenario.get("options", {}), "time_limit": 60, **options}}
+
+
+def report(title: str, planners: Sequence[Planner], pairs: Sequence[Sequence[Json]], seeds: int = 5) -> None:
+    """Each pair has a request for each planner."""
+    times: list[list[float]] = []
+    durations: list[list[float]] = []
+    for pair in pairs:
+        sides = list(zip(planners, pair, strict=True))
+        rounds = [[plan(with_options(request, seed=seed)) for plan, request in sides] for seed in range(seeds)]
+        times.append([median(plans[side]["stats"]["total_ms"] for plans in rounds) for side in (0, 1)])
+        durations.append([median(plans[side]["summary"]["duration"] for plans in rounds) for side in (0, 1)])
+    (a, b), (c, d) = (map(geometric_mean, zip(*table, strict=True)) for table in (times, durations))
+    print(f"{title}: {a:.2f} ms, {b:.2f} ms (x {b / a:.3f}); durations {c:.2f} s, {d:.2f} s (x {d / c:.3f})", flush=True)
+
+
+def read(files: Sequence[str | Path]) -> list[Json]:
+    return [json.loads(Path(file).read_text()) for file in files]
+
+
+def compare_builds(binaries: list[str], sets: dict[str, list[Json]], seeds: int) -> None:
+    with service(binaries[0]) as old, service(binaries[1]) as new:
+        for name, scenarios in sets.items():
+            for effort in EFFORTS:
+                pairs = [[with_options(scenario, effort=effort)] * 2 for scenario in scenarios]
+                report(f"{name}, {effort}", [old, new], pairs, seeds)
+
+
+def replans(plan: Planner, scenario: Json) -> Iterator[list[Json]]:
+    states = plan(with_options(scenario))["trajectory"]
+    for tenth in range(1, 10):
+        state = next(state for state in states if state["t"] >= tenth / 10 * states[-1]["t"])
+        again = {**scenario, "start": {key: value for key, value in state.items() if key != "t"}}
+        yield [again, {**again, "previous": states}]
+
+
+def main() -> None:
+    match sys.argv[1:]:
+        case ["builds", old, new, *folders]:
+            sets = {Path(folder).name: read(sorted(Path(folder).glob("*.json"))) for folder in folders}
+            compare_builds([old, new], sets, 5)
+        case ["queries", old, new, file]:
+            [batch] = read([file])
+            queries = [{"vehicle": batch["vehicle"], "world": batch["world"], **pair} for pair in batch["pairs"]]
+            compare_builds([old, new], {"queries": queries}, 3)
+        case ["styles", binary, *files]:
+            with service(binary) as plan:
+                for effort in EFFORTS:
+                    pairs = [
+                        [with_options(scenario, effort=effort, style=style) for style in ("fastest", "careful")]
+                        for scenario in read(files)
+                    ]
+                    report(f"fastest and careful, {effort}", [plan, plan], pairs)
+        case ["hints", binary, *files]:
+            with service(binary) as plan:
+                pairs = [pair for scenario in read(files) for pair in replans(plan, scenario)]
+                report("without and with a hint", [plan, plan], pairs, 1)
+        case _:
+            sys.exit(__doc__)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""Has an outside referee hold plans to their bounds, plan again along them, and drive them with an imperfect vehicle.
+
+usage: driving.py KINOWELD SUITE [--time-limit SECONDS] challenge SEEDS | loop MODE | road DRIVES  SCENARIO...
+
+SUITE holds referee/. Without a time limit, each check has its own, which a slow machine may not meet.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import json
+import statistics
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+# The least share of simulated drives that must pass, and the most that careful plans may take longer.
+PASSING, SLOWER = 0.99, 1.15
+
+
+@dataclass
+class Checks:
+    binary: str
+    referee: str
+    time_limit: str | None
+
+    def module(self, name: str) -> Any:
+        if self.referee not in sys.path:
+            sys.path.append(self.referee)
+        return importlib.import_module(name)
+
+    def plan(self, scenario: Json, *flags: str) -> Json | str:
+        limit = ["--time-limit", self.time_limit] if self.time_limit else []
+        command = [self.binary, "plan", "-", *limit, *flags]
+        run = subprocess.run(command, input=json.dumps(scenario), capture_output=True, text=True, check=False)
+        return run.stderr.strip() if run.returncode else json.loads(run.stdout)
+
+    def challenge(self, file: Path, seed: int) -> str | None:
+        bounds = json.loads(file.with_name("expected.json").read_text())[file.stem]
+        fault = self.module("challenge").attempt(self.plan, json.loads(file.read_text()), bounds, seed)
+        return fault and f"seed {seed}: {fault}"
+
+    def loop(self, file: Path, mode: str) -> str | None:
+        return self.module("loop_test").drive(self.plan, json.loads(file.read_text()), mode)
+
+    def road(self, file: Path, drives: int) -> tuple[float, float]:
+        """The share of a careful plan's drives that pass, and its duration over the fastest plan's."""
+        scenario = json.loads(file.read_text())
+        for end in ("start", "goal"):
+            scenario[end].pop("speed", None)
+        scenario.setdefault("options", {}).pop("dt", None)
+        fastest, careful = plans = [self.plan(scenario, "--style", style) for style in ("fastest", "careful")]
+        for plan in plans:
+            if faults := plan if isinstance(plan, str) else self.module("referee").judge(scenario, plan):
+                raise RuntimeError(f"{file}: {faults}")
+        if fastest["summary"]["length"] == 0:
+            return 1.0, 1.0
+        passed = self.module("road_test").road_test(scenario, careful, drives).passed
+        return passed, careful["summary"]["duration"] / fastest["summary"]["duration"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    for name in ("binary", "suite", "check", "setting"):
+        parser.add_argument(name, choices=("challenge", "loop", "road") if name == "check" else None)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--time-limit")
+    given = parser.parse_args()
+    checks = Checks(given.binary, str(Path(given.suite, "referee")), given.time_limit)
+    files = [file for file in given.files if file.name != "expected.json"]
+    with ProcessPoolExecutor() as pool:
+        if given.check == "road":
+            results = list(pool.map(checks.road, files, [int(given.setting)] * len(files)))
+            for file, (passed, _) in zip(files, results, strict=True):
+                if passed < 1:
+                    print(f"{file.stem}: {passed:.0%} passed")
+            shares, ratios = zip(*results, strict=True)
+            passed, slower = statistics.mean(shares), statistics.geometric_mean(ratios)
+            print(f"road: {passed:.2%} of drives passed, on plans that take {slower:.3f} times the fastest")
+            return 0 if passed >= PASSING and slower <= SLOWER else 1
+        settings = range(int(given.setting)) if given.check == "challenge" else [given.setting]
+        runs = [(file, pool.submit(getattr(checks, given.check), file, each)) for file in files for each in settings]
+        failed = 0
+        for file, run in runs:
+            if fault := run.result():
+                failed += 1
+                print(f"{file.stem}: {fault}", flush=True)
+    print(f"{given.check} {given.setting}: {len(runs) - failed} passed, {failed} failed")
+    return 1 if failed or not runs else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
