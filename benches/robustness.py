@@ -42,7 +42,8 @@ def main() -> int:
         deviation = sorted(report["deviation"]["median"] for report in reports.values())[len(reports) // 2]
         least, name = min((report["passed"], name) for name, report in reports.items())
         worst = f"{name}, {least:.0%}" if least < 1 else ""
-        print(f"| {f'`{flags}`' if flags else 'none'} | {passed:.1%} | {100 * deviation:.1f} cm | {worst} |", flush=True)
+        label = f"`{flags}`" if flags else "none"
+        print(f"| {label} | {passed:.1%} | {100 * deviation:.1f} cm | {worst} |", flush=True)
     return 0
 
 
