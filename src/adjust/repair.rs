@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::geometry::{Line, Vec2, Vec3, left_of};
 use crate::scenario::check;
 use crate::trajectory::knots::distances;
-use crate::trajectory::{Arrival, Waypoint, align_attitude};
+use crate::trajectory::{Arrival, PoseGoal, align_attitude};
 
 /// Poses that one request may name.
 const VIA_POSES: usize = 64;
@@ -170,7 +170,7 @@ impl Repair<'_> {
     }
 
     /// The trajectory with knot `beside` on the waypoint, and as it was outside `span`.
-    fn detour(&mut self, given: &Deformed, span: &Range<usize>, beside: usize, waypoint: Waypoint) -> Option<Deformed> {
+    fn detour(&mut self, given: &Deformed, span: &Range<usize>, beside: usize, waypoint: PoseGoal) -> Option<Deformed> {
         let (corrector, head) = (self.corrector, given.until(span.end));
         let out = corrector.onto(&head, span.start..beside, waypoint, BRIEFLY).flatten().next()?;
         let is_free = self.afford(&out) && !self.setting.touches(&out.knots[beside]);
@@ -189,7 +189,7 @@ impl Repair<'_> {
 }
 
 /// Places to either side of a line, nearest first.
-fn waypoints(line: Line, width: f64) -> impl Iterator<Item = Waypoint> {
+fn waypoints(line: Line, width: f64) -> impl Iterator<Item = PoseGoal> {
     let (nearest, ratio, count) = OFFSETS;
     let left = left_of(line.tangent.xy()).try_normalize(1e-9).map_or(Vec3::y(), |left| left.push(0.0));
     let offsets = (0..count).map(move |step| nearest * width * ratio.powi(step)).flat_map(|offset| [offset, -offset]);

@@ -11,7 +11,7 @@ use super::pose::three_shears;
 use super::shears::{heading_shear, one_shear, two_shears};
 use super::warp::{Warp, one_warp, two_warps};
 use crate::geometry::{Frame, Line, cross};
-use crate::trajectory::Waypoint;
+use crate::trajectory::PoseGoal;
 use crate::trajectory::knots::{INSTANT, interpolate};
 use crate::vehicle::{Class, Knot, Model};
 
@@ -77,7 +77,7 @@ impl Choice<'_> {
     }
 
     /// The methods that can meet a waypoint, unless the caller has said which.
-    fn methods(&self, class: Class, waypoint: &Waypoint) -> Vec<Method> {
+    fn methods(&self, class: Class, waypoint: &PoseGoal) -> Vec<Method> {
         let suitable: &[Method] = match (class, waypoint.tangent.is_some(), self.knots.len()) {
             (_, _, 3) => &[Method::ThreeShears],
             (Class::One, true, _) | (Class::One, _, 2) => &[Method::TwoMaps],
@@ -116,7 +116,7 @@ pub fn corrections(
     model: &Model,
     knots: &[Knot],
     span: &Range<usize>,
-    waypoint: Waypoint,
+    waypoint: PoseGoal,
     choice: &Choice,
 ) -> Vec<Warps> {
     let mut finder = Finder { model, knots, span, end: knots[span.end].line, waypoint, found: Vec::new() };
@@ -141,7 +141,7 @@ struct Finder<'a> {
     knots: &'a [Knot],
     span: &'a Range<usize>,
     end: Line,
-    waypoint: Waypoint,
+    waypoint: PoseGoal,
     found: Vec<Warps>,
 }
 

@@ -9,7 +9,7 @@ use super::deformed::Deformed;
 use crate::deadline::Deadline;
 use crate::geometry::{Line, Vec3};
 use crate::trajectory::knots::{append, distances};
-use crate::trajectory::{Arrival, BENDS, Flexure, Waypoint, align_attitude, bend, bend_onto, redrive};
+use crate::trajectory::{Arrival, BENDS, Flexure, PoseGoal, align_attitude, bend, bend_onto, redrive};
 use crate::vehicle::{Attitude, Configuration, Knot, Model};
 use crate::world::World;
 
@@ -60,7 +60,7 @@ impl<'a> Corrector<'a> {
         self,
         given: &'a Deformed,
         span: Range<usize>,
-        waypoint: Waypoint,
+        waypoint: PoseGoal,
         choice: Choice<'a>,
     ) -> impl Iterator<Item = Result<Deformed, Flaw>> {
         let (end, is_there) = (span.end, waypoint.is_met_by(given.knots[span.end].line));
@@ -93,7 +93,7 @@ impl<'a> Corrector<'a> {
         self,
         given: &Deformed,
         span: Range<usize>,
-        waypoint: Waypoint,
+        waypoint: PoseGoal,
         choice: Choice<'a>,
     ) -> impl Iterator<Item = Result<Deformed, Flaw>> + use<'a> {
         let (from, end) = (choice.knots.first().copied().unwrap_or(span.start), span.end);

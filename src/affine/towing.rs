@@ -4,7 +4,7 @@ use super::hitches::{self, MET, Step, Trial};
 use crate::deadline::Deadline;
 use crate::geometry::smoothstep;
 use crate::trajectory::knots::{distances, path_of, tow};
-use crate::trajectory::{Arrival, Path, Waypoint, bend_onto, redrive};
+use crate::trajectory::{Arrival, Path, PoseGoal, bend_onto, redrive};
 use crate::vehicle::{Hitches, Knot, Model, field};
 
 /// Reversing magnifies any change. Free hitch angles that stray further than this are steered back. Tuned.
@@ -42,7 +42,7 @@ pub fn close_hitches(
 struct Bent<'a> {
     model: &'a Model,
     knots: &'a mut [Knot],
-    end: Waypoint,
+    end: PoseGoal,
     deadline: &'a Deadline,
 }
 

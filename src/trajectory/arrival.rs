@@ -18,26 +18,26 @@ impl Arrival {
         Self { knot, turns_freely: false, hitch_slack: 0.0 }
     }
 
-    pub fn waypoint(&self, model: &Model) -> Waypoint {
+    pub fn waypoint(&self, model: &Model) -> PoseGoal {
         let is_free = self.turns_freely || model.pivots(&self.knot);
-        Waypoint { position: self.knot.line.position, tangent: (!is_free).then_some(self.knot.line.tangent) }
+        PoseGoal { position: self.knot.line.position, tangent: (!is_free).then_some(self.knot.line.tangent) }
     }
 }
 
 /// What is asked of the path alone.
 #[derive(Clone, Copy, Debug)]
-pub struct Waypoint {
+pub struct PoseGoal {
     pub position: Vec3,
     pub tangent: Option<Vec3>,
 }
 
-impl From<Line> for Waypoint {
+impl From<Line> for PoseGoal {
     fn from(line: Line) -> Self {
         Self { position: line.position, tangent: Some(line.tangent) }
     }
 }
 
-impl Waypoint {
+impl PoseGoal {
     /// Whether `line` is on it, to half a nanometre where the coordinates resolve that.
     pub fn is_met_by(&self, line: Line) -> bool {
         self.residual(line) < 5e-10 + 1e-14 * self.position.amax()

@@ -5,7 +5,7 @@
 
 use nalgebra::{Matrix3, Matrix6, UnitQuaternion, Vector6};
 
-use super::arrival::Waypoint;
+use super::arrival::PoseGoal;
 use super::knots::distances;
 use crate::deadline::Deadline;
 use crate::geometry::{Vec3, smoothstep};
@@ -59,14 +59,14 @@ pub fn redrive(model: &Model, knots: &mut [Knot], flexures: &[Flexure]) {
 }
 
 /// Bends the knots up to `end` once towards a waypoint. The rest follow rigidly.
-pub fn bend(model: &Model, knots: &mut [Knot], end: usize, waypoint: Waypoint) -> Option<()> {
+pub fn bend(model: &Model, knots: &mut [Knot], end: usize, waypoint: PoseGoal) -> Option<()> {
     let flexures = least_flexures(&knots[..=end], &weights(model, &knots[..=end]), waypoint)?;
     redrive(model, knots, &flexures);
     Some(())
 }
 
 /// Bends until the last knot is on the waypoint, or as near as it gets. Returns whether it is there.
-pub fn bend_onto(model: &Model, knots: &mut [Knot], waypoint: Waypoint, deadline: &Deadline) -> bool {
+pub fn bend_onto(model: &Model, knots: &mut [Knot], waypoint: PoseGoal, deadline: &Deadline) -> bool {
     let end = knots.len() - 1;
     for _ in 0..BENDS {
         let residual = waypoint.residual(knots[end].line);
@@ -109,7 +109,7 @@ fn weights(model: &Model, knots: &[Knot]) -> Vec<Weights> {
 ///
 /// Turning by ω at a knot with `lever` from the end moves the end by lever × ω, and turns its tangent by
 /// ω × tangent. So the normal equations need only the weights' moments about the end.
-fn least_flexures(knots: &[Knot], weights: &[Weights], waypoint: Waypoint) -> Option<Vec<Flexure>> {
+fn least_flexures(knots: &[Knot], weights: &[Weights], waypoint: PoseGoal) -> Option<Vec<Flexure>> {
     let (end, total) = (knots[knots.len() - 1].line, weights.iter().map(|at| at.length.abs()).sum::<f64>());
     // Lengths count in units of the whole path, so that all unknowns and equations are alike in size.
     let lever = |knot: &Knot| (knot.line.position - end.position) / total;

@@ -11,7 +11,7 @@ mod retime;
 mod sample;
 mod state;
 
-pub use arrival::{Arrival, Waypoint, align_attitude};
+pub use arrival::{Arrival, PoseGoal, align_attitude};
 pub use bend::{BENDS, Flexure, bend, bend_onto, redrive};
 pub use fit::{Resolution, fit};
 pub use join::{Gap, Seam, Sheared};
