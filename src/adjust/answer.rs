@@ -17,7 +17,7 @@ pub struct Adjusted {
     pub trajectory: Vec<Sample>,
     /// Command `k` is held from state `k` to state `k + 1`.
     pub commands: Vec<Control>,
-    /// The trajectory in three numbers.
+    /// The trajectory in a few numbers.
     pub summary: Summary,
     /// The gap that a gap fill closed, or those that the planner did.
     pub joins: Vec<Join>,
@@ -46,7 +46,7 @@ pub enum Solver {
     Deformation,
     /// Deformation alone failed for a car, and the planner's optimiser mended and retimed the result.
     Optimiser,
-    /// Deformation failed, and the planner crossed the gap, or made all of a repair after `not_before`.
+    /// That failed too, or gave a poor answer, and the planner crossed the gap or made all that may change.
     Planner,
 }
 

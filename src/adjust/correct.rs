@@ -1,21 +1,19 @@
 //! Moving the end of a trajectory to a target.
 
-use std::f64::consts::PI;
 use std::ops::ControlFlow::Continue;
 
-use super::finish::Candidate;
+use super::fallback::Fallback;
+use super::finish::{Admitted, Candidate};
 use super::judge::{Flow, Judge};
 use super::recipe::{Recipe, Tools};
-use super::request::{CorrectRequest, Target};
+use super::region::Region;
+use super::request::CorrectRequest;
 use super::sample::Sample;
 use super::setting::{Given, Setting, not_correctable};
 use crate::affine::{Choice, Corrector, Deformed, Grower, Method};
 use crate::error::{Error, Result};
-use crate::geometry::{Vec3, wrap};
-use crate::limits;
-use crate::scenario::check;
 use crate::trajectory::Arrival;
-use crate::trajectory::knots::{INSTANT, cut_at};
+use crate::trajectory::knots::{INSTANT, cut_at, distances};
 use crate::vehicle::{Class, Knot, Model, field};
 
 /// All that is free is deformed; if that is hemmed in, ever less of the end. Each pair is the part,
@@ -33,14 +31,17 @@ impl Recipe for CorrectRequest {
 
     fn propose(&self, tools @ Tools { setting, corrector, grower }: Tools, judge: &mut Judge) -> Result<Flow> {
         let mut given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
-        let end = &self.trajectory[self.trajectory.len() - 1];
-        let arrival = self.target.arrival(setting, end).map_err(|error| error.within("/target"))?;
+        let arrival = self.region(setting)?.wished(setting).nearest(&setting.model, &given.end);
         self.check_method(&setting.model, &arrival)?;
         let knots = self.cut_instants(&setting.model, &mut given)?;
         setting.check_fixed_part(&given)?;
         let is_fixed = !arrival.turns_freely && (arrival.hitch_slack == 0.0 || !setting.model.rig.tows());
         if is_fixed && setting.touches(&arrival.knot) {
             return Err(not_correctable("at the target, the vehicle collides or leaves the world").at("/target"));
+        }
+        if self.may_optimise() {
+            let free = &given.trajectory.knots[given.first..];
+            judge.expect(free[0].t, expected_duration(&setting.model, free, &arrival));
         }
         let extends = self.method == Some(Method::StraightExtension);
         let choice =
@@ -54,6 +55,27 @@ impl Recipe for CorrectRequest {
             .flatten()
             .map_or(flow, |longer| correction.propose(&longer, Some(Method::StraightExtension), judge)))
     }
+
+    fn plan_anew(&self, tools: Tools, fallback: &Fallback, _: Option<&[Knot]>) -> Result<Option<Admitted>> {
+        let Given { trajectory, first, .. } = tools.read("/trajectory", &self.trajectory, self.not_before)?;
+        if !self.may_optimise() || first == trajectory.last() {
+            return Ok(None);
+        }
+        // The given manoeuvre is the one to keep; a slow answer may have lost it.
+        let goal = self.region(tools.setting)?;
+        Ok(fallback.plan_on(trajectory.until(first), &[goal], &[], &trajectory.knots[first..]).ok().flatten())
+    }
+}
+
+/// The time that these knots take, and what a vehicle in no hurry needs to get from their end to the arrival.
+fn expected_duration(model: &Model, knots: &[Knot], arrival: &Arrival) -> f64 {
+    let (parameters, end, goal) = (&model.parameters, &knots[knots.len() - 1], &arrival.knot);
+    let (duration, length) = (end.t - knots[0].t, distances(knots)[knots.len() - 1]);
+    let turn = if arrival.turns_freely { 0.0 } else { (goal.line.tangent - end.line.tangent).norm() };
+    let way = (goal.line.position - end.line.position).norm() + turn * parameters.radius;
+    let changes = (goal.speed - end.speed).abs() / parameters.accel
+        + (goal.steering - end.steering).abs() / parameters.steering_rate;
+    duration * (1.0 + way / length.max(1e-9)) + 2.0 * changes
 }
 
 #[derive(Clone, Copy)]
@@ -103,44 +125,12 @@ fn extended(grower: Grower, mut trajectory: Deformed, goal: &Knot) -> Option<Def
     Some(Deformed { retimed: true, ..trajectory })
 }
 
-impl Target {
-    /// The state within this target that is nearest to `end`.
-    pub(super) fn arrival(&self, setting: &Setting, end: &Sample) -> Result<Arrival> {
-        let slack = &self.tolerance;
-        let slacks = [slack.position, slack.heading, slack.steer, slack.hitch_angle];
-        for (name, slack) in ["position", "heading", "steer", "hitch_angle"].into_iter().zip(slacks) {
-            check::within(format_args!("/tolerance/{name}"), slack, 0.0..=limits::COORDINATE, "")?;
-        }
-        let mut wanted = Sample {
-            t: end.t,
-            x: self.x.unwrap_or(end.x),
-            y: self.y.unwrap_or(end.y),
-            z: self.z.or(end.z),
-            heading: self.heading.unwrap_or(end.heading),
-            speed: self.speed.unwrap_or(end.speed),
-            steer: self.steer.or(end.steer),
-            rear_steer: self.rear_steer.or(end.rear_steer),
-            side_speed: self.side_speed.or(end.side_speed),
-            turn_rate: self.turn_rate.or(end.turn_rate),
-            roll: self.roll.or(end.roll),
-            pitch: self.pitch.or(end.pitch),
-            hitch_angles: self.hitch_angles.clone().or_else(|| end.hitch_angles.clone()),
-        };
-        setting.knot(&wanted)?;
-        let position = |sample: &Sample| Vec3::new(sample.x, sample.y, sample.z.unwrap_or_default());
-        let nearer = position(&wanted) + (position(end) - position(&wanted)).cap_magnitude(slack.position);
-        (wanted.x, wanted.y, wanted.z) = (nearer.x, nearer.y, wanted.z.and(Some(nearer.z)));
-        wanted.heading += wrap(end.heading - wanted.heading).clamp(-slack.heading, slack.heading);
-        wanted.steer = wanted.steer.zip(end.steer).map(|(to, from)| from.clamp(to - slack.steer, to + slack.steer));
-        Ok(Arrival {
-            knot: setting.knot(&wanted)?,
-            turns_freely: (self.heading.is_none() || slack.heading >= PI) && self.pitch.is_none(),
-            hitch_slack: if self.hitch_angles.is_some() { slack.hitch_angle } else { f64::INFINITY },
-        })
-    }
-}
-
 impl CorrectRequest {
+    fn region(&self, setting: &Setting) -> Result<Region> {
+        Region::of(&self.target, setting, &self.trajectory[self.trajectory.len() - 1])
+            .map_err(|error| error.within("/target"))
+    }
+
     fn check_method(&self, model: &Model, arrival: &Arrival) -> Result<()> {
         let count = self.instants.len();
         let is_map = matches!(self.method, Some(Method::OneMap | Method::TwoMaps));

@@ -1,23 +1,23 @@
 //! The optimiser and the planner, for where deformation gives no answer.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::answer::{Adjusted, AppliedMap, Solver};
-use super::finish::{Candidate, Refusal, Seam};
-use super::setting::{Setting, not_correctable};
-use crate::affine::{Deformed, Warp};
-use crate::error::{Error, ErrorCode, Result};
-use crate::geometry::{Aabb, Shear, Vec2, Vec3, direction, unwrap};
-use crate::optimise::{Optimiser, Recipe};
+use super::answer::Solver;
+use super::finish::{Admitted, Candidate, Refusal, Seam};
+use super::region::Region;
+use super::setting::Setting;
+use crate::affine::Deformed;
+use crate::error::Result;
+use crate::geometry::{Aabb, Vec2, unwrap};
+use crate::optimise::{Optimiser, Recipe, Shortfall};
 use crate::planner::finish;
-use crate::problem::{End, Problem, Tolerance};
+use crate::problem::{End, Hint, Problem};
 use crate::requests::plan_problem;
 use crate::scenario::request::Site;
 use crate::scenario::{self, Bounds, Goal, Start};
 use crate::trajectory::knots::{append, distances, path_of};
 use crate::trajectory::{Arrival, State};
-use crate::vehicle::{Configuration, Knot};
+use crate::vehicle::Knot;
 use crate::world::World;
 
 /// The share of the time limit that planning may use. The rest is for verifying the whole.
@@ -42,12 +42,21 @@ impl<'a> Fallback<'a> {
         }
         let site = Site { rig: model.rig.clone(), world: Arc::clone(world), origin: datum.origin };
         let problem = site.problem(&Start::default(), &Goal::default(), options)?;
-        Ok(Some(Self { setting, problem: Problem { datum: *datum, ..problem } }))
+        Ok(Some(Self { setting, problem: Problem { datum: *datum, recover: setting.recover, ..problem } }))
     }
 
     fn knots(&self, states: &[State]) -> Vec<Knot> {
         let Problem { datum, rig, .. } = &self.problem;
         states.iter().map(|state| Knot::of(state.t, state.speed, &datum.configuration(rig, state))).collect()
+    }
+
+    /// How much of the margin and of the reserve these knots give up, beyond what their ends force them to.
+    pub fn shortfall(&self, knots: &[Knot]) -> Shortfall {
+        if self.problem.wishes.are_none() {
+            return Shortfall::default();
+        }
+        let [start, goal] = [0, knots.len() - 1].map(|end| end_at(&knots[end]));
+        Shortfall::of(&Problem { start, goal, ..self.problem.clone() }, &path_of(knots))
     }
 
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,
@@ -78,29 +87,32 @@ impl<'a> Fallback<'a> {
         restored.warps.iter_mut().for_each(|(knot, _)| *knot = moved(*knot));
         append(&mut restored.knots, &new);
         let seam = seam.map(|seam| Seam { knot: moved(seam.knot), straights: [0; 2], ..seam });
-        Some(Candidate { seam, ..settled(restored, arrival, &trajectory.knots[free.end..]) })
+        Some(Candidate {
+            seam,
+            solver: Solver::Optimiser,
+            ..followed_by(restored, free.start, arrival, &trajectory.knots[free.end..])
+        })
     }
 
-    /// The trajectory, the planner's way on through the arrivals, and then `rest`. It stops at all but the last.
-    pub fn plan_on(&self, mut trajectory: Deformed, arrivals: &[Arrival], rest: &[Knot]) -> Result<Option<Adjusted>> {
-        let (world, deadline, mut joins) = (self.bounded_world(arrivals)?, &self.setting.deadline, Vec::new());
-        for (leg, arrival) in arrivals.iter().enumerate() {
-            let (from, legs_left, world) = (*trajectory.end(), arrivals.len() - leg, Arc::clone(&world));
-            let mut problem =
-                Problem { world, start: end_at(&from), goal: end_at(&arrival.knot), ..self.problem.clone() };
-            if legs_left > 1 {
-                let config = Configuration {
-                    frame: arrival.knot.line.frame(),
-                    heading: arrival.knot.attitude,
-                    ..Configuration::default()
-                };
-                problem.goal = End { config, speed: 0.0 };
-                problem.tolerance =
-                    Tolerance { heading: if arrival.turns_freely { PI } else { 0.0 }, ..problem.tolerance };
-            }
+    /// The trajectory, the planner's way on through each of the `goals`, and then the `rest`, if there is any.
+    /// The planner tries the manoeuvre of the `hint` first, if there is one.
+    pub fn plan_on(
+        &self,
+        mut trajectory: Deformed,
+        goals: &[Region],
+        rest: &[Knot],
+        hint: &[Knot],
+    ) -> Result<Option<Admitted>> {
+        let (world, deadline, mut joins) = (self.bounded_world(goals)?, &self.setting.deadline, Vec::new());
+        let hinted: Vec<_> = hint.iter().map(|knot| ([knot.t, knot.speed], knot.configuration())).collect();
+        let (first, previous) = (trajectory.last(), Hint::of_states(&self.problem.rig, &hinted).map(Arc::new));
+        for (leg, Region { centre, tolerance }) in goals.iter().enumerate() {
+            let (from, world, previous) = (*trajectory.end(), Arc::clone(&world), previous.clone());
+            let (start, goal, tolerance) = (end_at(&from), end_at(centre), *tolerance);
+            let problem = Problem { world, start, goal, tolerance, previous, ..self.problem.clone() };
             let now = deadline.elapsed().as_secs_f64();
-            let share = (PLANNING * self.setting.options.time_limit - now).max(0.0) / legs_left as f64;
-            let plan = plan_problem(&problem, &deadline.limited_to(now + share)).map_err(explain)?;
+            let share = (PLANNING * self.setting.options.time_limit - now).max(0.0) / (goals.len() - leg) as f64;
+            let plan = plan_problem(&problem, &deadline.limited_to(now + share))?;
             append(&mut trajectory.knots, &self.knots(&plan.trajectory));
             for mut join in plan.joins {
                 join.t += from.t;
@@ -108,26 +120,27 @@ impl<'a> Fallback<'a> {
                 joins.push(join);
             }
         }
-        let listed = joins.iter().flat_map(|join| join.deformations.iter().rev()).map(|at| {
-            let shear = Shear { point: Vec2::new(at.x, at.y), tangent: direction(at.heading), lambda: at.lambda };
-            AppliedMap::new(at.t, &Warp::from(shear), Vec3::zeros(), true)
-        });
-        let deformations = listed.collect();
-        match settled(trajectory, arrivals[arrivals.len() - 1], rest).finish(self.setting) {
-            Ok(answer) => Ok(Some(Adjusted { solver: Solver::Planner, retimed: true, deformations, joins, ..answer })),
+        // The planner has verified that this is within the last goal's tolerance.
+        let arrival = Arrival::exactly(*trajectory.end());
+        let planned = followed_by(Deformed { retimed: true, ..trajectory }, first, arrival, rest);
+        match (Candidate { solver: Solver::Planner, ..planned }).finish(self.setting) {
+            Ok(mut admitted) => {
+                admitted.joins = joins;
+                Ok(Some(admitted))
+            }
             Err(Refusal::Fatal(error)) => Err(error),
             Err(_) => Ok(None),
         }
     }
 
     /// The planner needs bounds. A world without them gets some, wide of the whole trajectory.
-    fn bounded_world(&self, arrivals: &[Arrival]) -> Result<Arc<World>> {
-        let Setting { model, world, datum, spec, samples, deadline, .. } = self.setting;
+    fn bounded_world(&self, goals: &[Region]) -> Result<Arc<World>> {
+        let Setting { model, world, datum, spec, samples, start, deadline, .. } = self.setting;
         if !world.fences.is_empty() {
             return Ok(Arc::clone(world));
         }
-        let given = samples.iter().map(|sample| Vec2::new(sample.x, sample.y));
-        let around = Aabb::around(given.chain(arrivals.iter().map(|at| at.knot.line.position.xy() + datum.origin)));
+        let given = samples.iter().chain([start]).map(|sample| Vec2::new(sample.x, sample.y));
+        let around = Aabb::around(given.chain(goals.iter().map(|goal| goal.centre.line.position.xy() + datum.origin)));
         let reach = model.parameters.radius + model.rig.bodies[0].radius + model.rig.towed_length();
         let Aabb { min, max } = around.grown(4.0 * reach + around.size().max() / 2.0);
         let spec = scenario::World { bounds: Some(Bounds::new(min.into(), max.into())), ..(*spec).clone() };
@@ -135,18 +148,11 @@ impl<'a> Fallback<'a> {
     }
 }
 
-/// A trajectory that is at its arrival and needs no more changes, followed by the `rest` from there.
-fn settled(mut trajectory: Deformed, arrival: Arrival, rest: &[Knot]) -> Candidate {
-    let end = trajectory.last();
+/// A trajectory that was changed after knot `first` to end in `arrival`, and the `rest` from there.
+fn followed_by(trajectory: Deformed, first: usize, arrival: Arrival, rest: &[Knot]) -> Candidate {
+    let mut candidate = Candidate::new(trajectory, first, arrival);
     if rest.len() > 1 {
-        append(&mut trajectory.knots, rest);
+        append(&mut candidate.trajectory.knots, rest);
     }
-    Candidate { free: end..end, ..Candidate::new(trajectory, end, arrival) }
-}
-
-fn explain(error: Error) -> Error {
-    match error.code {
-        ErrorCode::TimeLimitReached | ErrorCode::TooLarge => error,
-        _ => not_correctable(format!("no deformation repairs the trajectory, and the planner says: {}", error.detail)),
-    }
+    candidate
 }

@@ -3,23 +3,26 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::answer::{Adjusted, AppliedMap};
+use super::answer::{Adjusted, AppliedMap, Solver};
 use super::sample::{Control, Sample};
 use super::setting::Setting;
 use crate::affine::{Deformed, Warp, close_hitches};
 use crate::error::Error;
-use crate::geometry::angle_of;
+use crate::geometry::{Shear, Vec2, Vec3, angle_of, direction};
+use crate::limits;
 use crate::problem::Tolerance;
 use crate::scenario::{Blend, Deformation, GapSize, Join, Stats, Summary};
-use crate::trajectory::knots::{distances, rows, states, subdivided, tow};
+use crate::trajectory::knots::{distances, path_of, rows, shares, states, subdivided, tow};
 use crate::trajectory::{Arrival, Rows, retime};
-use crate::vehicle::{Class, Gear, Knot, field};
+use crate::vehicle::{Class, Configuration, Fields, Gear, Knot, field};
 use crate::verify::{Ends, Promise, verify_rows};
 
 /// By what share fitting may slow down the part that may not change. Tuned.
 const FITTING_DELAY: f64 = 0.02;
 /// The least time in which wheels are turned at a standstill, so that rounding does not show as a rate.
 const SHORTEST_TURN: f64 = 0.05;
+/// Into how many parts the steps beside a robot's nearest sample are cut, for its least distance.
+const CLOSER_LOOK: f64 = 32.0;
 
 /// A trajectory that may do as an answer.
 pub struct Candidate {
@@ -30,6 +33,16 @@ pub struct Candidate {
     pub pinned: usize,
     pub arrival: Arrival,
     pub seam: Option<Seam>,
+    /// What the optimiser or the planner made needs no more changes.
+    pub solver: Solver,
+}
+
+/// A candidate that has passed the verifier.
+pub struct Admitted {
+    pub candidate: Candidate,
+    rows: Rows,
+    /// The planner's, if it made the trajectory.
+    pub joins: Vec<Join>,
 }
 
 /// The knot at which a gap was closed, and how many steps of straight lie before and after it.
@@ -65,25 +78,36 @@ impl From<&str> for Refusal {
 impl Candidate {
     /// One that may change after knot `first`, and ends in `arrival`.
     pub fn new(trajectory: Deformed, first: usize, arrival: Arrival) -> Self {
-        Self { free: first..trajectory.last(), trajectory, pinned: first, arrival, seam: None }
+        Self {
+            free: first..trajectory.last(),
+            trajectory,
+            pinned: first,
+            arrival,
+            seam: None,
+            solver: Solver::Deformation,
+        }
     }
 
-    /// The answer that this gives, if it passes the verifier.
-    pub fn finish(mut self, setting: &Setting) -> Result<Adjusted, Refusal> {
+    /// Closes the hitch angles, times it, and has it verified.
+    pub fn finish(mut self, setting: &Setting) -> Result<Admitted, Refusal> {
         // What follows the arrival was given, and ends where it ends.
         let goal = if self.free.end == self.trajectory.last() { self.arrival.knot } else { *self.trajectory.end() };
-        if setting.model.rig.tows() && !self.free.is_empty() {
+        let is_deformed = self.solver == Solver::Deformation;
+        if is_deformed && setting.model.rig.tows() && !self.free.is_empty() {
             self.close_hitches(setting)?;
         }
-        self.retime(setting)?;
+        if is_deformed || self.trajectory.fitted {
+            self.retime(setting)?;
+        }
         let (model, end) = (&setting.model, *self.trajectory.end());
         if model.steers_at_rest() && end.speed == 0.0 && (goal.steering - end.steering).abs() > 1e-10 {
-            let needed = (goal.steering - end.steering).abs() / model.parameters.steering_rate;
+            let needed = (goal.steering - end.steering).abs()
+                / model.parameters.steering_rate.min(setting.wished_commands()[field::STEER]);
             let t = end.t + needed.max(SHORTEST_TURN.min(setting.options.dt));
             self.trajectory.knots.push(model.kinematics.step(&end, &Knot { t, steering: goal.steering, ..end }));
         }
         let rows = self.verified(setting, &goal)?;
-        Ok(self.answer(setting, &rows))
+        Ok(Admitted { candidate: self, rows, joins: Vec::new() })
     }
 
     fn close_hitches(&mut self, setting: &Setting) -> Result<(), Refusal> {
@@ -98,10 +122,13 @@ impl Candidate {
 
     fn retime(&mut self, setting: &Setting) -> Result<(), Refusal> {
         let Self { trajectory: Deformed { knots, fitted, retimed, .. }, free, .. } = self;
+        let (model, fixed_until) = (&setting.model, knots[free.start].t);
         // Fitting may have put a step of the fixed part a hair over a limit.
-        let (from, fixed_until) = (if *fitted { 0 } else { free.start }, knots[free.start].t);
-        let changed = retime(&setting.model, &mut knots[from..], free.end - from);
-        *retimed |= changed.ok_or("no timing within the limits leads from the first speed to the last")?;
+        let wholly =
+            if *fitted && free.start > 0 { retime(model, knots, free.end, &model.bounds.command) } else { Some(false) };
+        let changed = wholly.zip(retime(model, &mut knots[free.start..], free.len(), &setting.wished_commands()));
+        *retimed |=
+            changed.ok_or("no timing within the limits leads from the first speed to the last")? != (false, false);
         if (knots[free.start].t - fixed_until).abs() > FITTING_DELAY * fixed_until {
             return Err("the part that may not change is too fast for the limits".into());
         }
@@ -109,7 +136,7 @@ impl Candidate {
     }
 
     fn verified(&self, setting: &Setting, goal: &Knot) -> Result<Rows, Refusal> {
-        let (model, start) = (&setting.model, setting.state(&setting.start)?);
+        let (model, start) = (&setting.model, setting.state(&setting.start, setting.recover)?);
         let states = subdivided(model, &states(model, &self.trajectory.knots, start), setting.options.dt)?;
         let heading = if self.arrival.turns_freely { 2.0 * PI } else { 0.0 };
         let tolerance = Tolerance { heading, hitch_angle: self.arrival.hitch_slack, ..Tolerance::default() };
@@ -124,29 +151,60 @@ impl Candidate {
             _ => Refusal::Because(reason),
         })
     }
+}
 
-    fn answer(&self, setting: &Setting, rows: &Rows) -> Adjusted {
-        let (model, Deformed { knots, warps, method, bent, retimed, .. }) = (&setting.model, &self.trajectory);
-        let is_planar = !model.layout.has(field::Z);
-        let listed = |(knot, warp): &(usize, Warp)| AppliedMap::new(knots[*knot].t, warp, setting.origin(), is_planar);
+impl Admitted {
+    pub fn answer(self, setting: &Setting) -> Adjusted {
+        let (model, Candidate { trajectory, seam, solver, .. }) = (&setting.model, &self.candidate);
+        let (knots, is_planar) = (&trajectory.knots, !model.layout.has(field::Z));
+        let own = trajectory
+            .warps
+            .iter()
+            .map(|(knot, warp)| AppliedMap::new(knots[*knot].t, warp, setting.origin(), is_planar));
+        let planned = self.joins.iter().flat_map(|join| join.deformations.iter().rev()).map(|at| {
+            let shear = Shear { point: Vec2::new(at.x, at.y), tangent: direction(at.heading), lambda: at.lambda };
+            AppliedMap::new(at.t, &Warp::from(shear), Vec3::zeros(), true)
+        });
         let (length, cusps) = (distances(knots)[knots.len() - 1], Gear::changes(knots.iter().map(|knot| knot.speed)));
+        let summary =
+            Summary { duration: trajectory.end().t, length, cusps, least_distance: self.least_distance(setting) };
         let elapsed = setting.deadline.elapsed_ms();
         Adjusted {
-            trajectory: rows.states.iter().map(|state| Sample::new(model, state)).collect(),
-            commands: rows.commands.iter().map(|held| Control::new(model, held)).collect(),
-            summary: Summary { duration: self.trajectory.end().t, length, cusps, least_distance: None },
-            joins: self.seam.iter().map(|seam| self.join(setting, seam)).collect(),
+            trajectory: self.rows.states.iter().map(|state| Sample::new(model, state)).collect(),
+            commands: self.rows.commands.iter().map(|held| Control::new(model, held)).collect(),
+            summary,
+            joins: seam.iter().map(|seam| self.join(setting, seam)).chain(self.joins.iter().cloned()).collect(),
             stats: Stats { first_solution_ms: elapsed, total_ms: elapsed, ..Stats::default() },
-            method: *method,
-            deformations: warps.iter().map(listed).collect(),
-            bent: *bent,
-            retimed: *retimed,
-            ..Adjusted::default()
+            solver: *solver,
+            method: trajectory.method,
+            deformations: own.chain(planned).collect(),
+            bent: trajectory.bent,
+            retimed: trajectory.retimed,
         }
     }
 
+    /// A robot's is the least at its samples, and at points between the nearest one and its neighbours.
+    fn least_distance(&self, Setting { model, world, datum, .. }: &Setting) -> Option<f64> {
+        if model.can_be_planned_for() {
+            return world.least_distance(&model.rig, &path_of(&self.candidate.trajectory.knots));
+        }
+        let (states, mut least, mut nearest) = (&self.rows.states, limits::COORDINATE, None);
+        let distance = |state: &Fields, least| {
+            world.distance(&model.rig, &Configuration::of(&model.rig, &(state - datum.offset())), least)
+        };
+        for (index, at) in states.iter().enumerate() {
+            let own = distance(&at.state, least);
+            (least, nearest) = if own < least { (own, Some(index)) } else { (least, nearest) };
+        }
+        let around = states[nearest?.saturating_sub(1)..].windows(2).take(2);
+        let between = around.flat_map(|pair| {
+            model.between(&pair[0].state, &pair[1].state, pair[1].t - pair[0].t, &shares(CLOSER_LOOK))
+        });
+        Some(between.fold(least, |least, state| distance(&state, least)))
+    }
+
     fn join(&self, setting: &Setting, &Seam { knot, straights: [before, after], gap }: &Seam) -> Join {
-        let Deformed { knots, warps, .. } = &self.trajectory;
+        let Deformed { knots, warps, .. } = &self.candidate.trajectory;
         let listed = |(knot, warp): &(usize, Warp)| {
             let (shear, point) = (warp.shear(), warp.line.position + setting.origin());
             Deformation {

@@ -1,10 +1,10 @@
 //! Joining two trajectories: stubs on both, deformations of the first, and a blend of the speed.
 
-use super::answer::Adjusted;
 use super::fallback::Fallback;
-use super::finish::{Candidate, Seam};
+use super::finish::{Admitted, Candidate, Seam};
 use super::judge::{Flow, Judge};
 use super::recipe::{Recipe, Tools};
+use super::region::Region;
 use super::request::GapFillRequest;
 use super::sample::Sample;
 use super::setting::{Given, not_correctable};
@@ -13,6 +13,7 @@ use crate::error::{ErrorCode, Result};
 use crate::scenario::GapSize;
 use crate::trajectory::Arrival;
 use crate::trajectory::knots::append;
+use crate::vehicle::Knot;
 
 /// A gap shorter than this, in turning radii, is first tried without stubs. Tuned, as are the rest.
 const NARROW: f64 = 0.05;
@@ -63,15 +64,20 @@ impl Recipe for GapFillRequest {
         }))
     }
 
-    /// The planner crosses the gap and nothing else. If it cannot either, deformation's reason stands.
-    fn plan_anew(&self, tools: Tools, fallback: &Fallback) -> Result<Option<Adjusted>> {
-        let first = tools.read("/first", &self.first, f64::INFINITY)?.trajectory;
+    /// The planner improves a poor answer, or else crosses the gap and changes nothing else.
+    fn plan_anew(&self, tools: Tools, fallback: &Fallback, poor: Option<&[Knot]>) -> Result<Option<Admitted>> {
+        let not_before = if poor.is_some() { self.not_before } else { f64::INFINITY };
+        let first = tools.read("/first", &self.first, not_before)?;
+        let first = first.trajectory.until(first.first);
         let second = tools.read("/second", &self.second, f64::INFINITY)?.trajectory;
         // Fitted knots need not end on their last sample, nor be right in their hitch angles.
         if first.fitted || second.fitted {
             return Ok(None);
         }
-        Ok(fallback.plan_on(first, &[Arrival::exactly(second.knots[0])], &second.knots).ok().flatten())
+        Ok(fallback
+            .plan_on(first, &[Region::exactly(second.knots[0])], &second.knots, poor.unwrap_or_default())
+            .ok()
+            .flatten())
     }
 }
 

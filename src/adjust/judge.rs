@@ -1,23 +1,32 @@
-//! Going through candidates until one is an answer.
+//! Going through candidates until one is a good answer.
+//!
+//! One that is admissible, but much slower than it should be or short of the room that was wished
+//! for, is kept in case nothing better turns up.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::answer::{Adjusted, Solver};
 use super::fallback::Fallback;
-use super::finish::{Candidate, Refusal};
+use super::finish::{Admitted, Candidate, Refusal};
 use super::setting::Setting;
 use crate::affine::Flaw;
 use crate::error::Error;
 
-/// How many candidates the optimiser is tried on. Tuned.
+/// How many candidates the optimiser is tried on. Tuned, as are the rest.
 const OPTIMISED: usize = 6;
+/// After so many poor answers, the planner does better than further deformations.
+const POOR_ANSWERS: usize = 6;
+/// A good answer takes no longer than this factor on the time expected, plus this share of the time to top speed.
+const SLOWER: [f64; 2] = [1.1, 0.05];
+/// An answer replaces an earlier one only if its penalty is lower by this factor.
+const BETTER: f64 = 0.99;
 
 /// Why no more candidates are wanted.
 pub enum Stop {
-    Answer(Box<Adjusted>),
+    /// There is a good answer.
+    Satisfied,
     /// The knots are too coarse for any candidate's commands to follow it.
     TooCoarse,
-    /// The optimiser has had its tries.
+    /// There have been enough tries of this kind.
     Spent,
     Failed(Error),
 }
@@ -29,19 +38,42 @@ pub fn or_stop<T>(result: Result<T, Error>) -> ControlFlow<Stop, T> {
     result.map_or_else(|error| Break(Stop::Failed(error)), Continue)
 }
 
+/// What happens to candidates, and to those that their commands do not follow.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pass {
+    Coarse,
+    Finest,
+    Optimising,
+}
+
 pub struct Judge<'a> {
     setting: &'a Setting<'a>,
-    /// Whether finer knots can still be tried.
-    can_refine: bool,
-    /// The optimiser, if candidates go through it first, and how many more do.
-    optimiser: Option<(&'a Fallback<'a>, usize)>,
+    fallback: Option<&'a Fallback<'a>>,
+    pass: Pass,
+    tries_left: usize,
+    /// When a good answer has ended.
+    latest: f64,
+    /// The best answer so far, and its penalty: 1 for a good one, and more for a poor one.
+    pub best: Option<(Admitted, f64)>,
     /// Why the gentlest candidate was refused.
     pub reason: Option<String>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(setting: &'a Setting<'a>, can_refine: bool, optimiser: Option<&'a Fallback<'a>>) -> Self {
-        Self { setting, can_refine, optimiser: optimiser.map(|optimiser| (optimiser, OPTIMISED)), reason: None }
+    pub fn new(setting: &'a Setting<'a>, fallback: Option<&'a Fallback<'a>>) -> Self {
+        Self { setting, fallback, pass: Pass::Coarse, tries_left: 0, latest: f64::INFINITY, best: None, reason: None }
+    }
+
+    pub fn begin(&mut self, pass: Pass) {
+        (self.pass, self.reason) = (pass, None);
+        self.tries_left = if pass == Pass::Optimising { OPTIMISED } else { POOR_ANSWERS };
+    }
+
+    /// Says how long the part that changes, after time `from`, should take.
+    pub fn expect(&mut self, from: f64, duration: f64) {
+        let (parameters, reserve) = (&self.setting.model.parameters, &self.setting.wishes.reserve);
+        let allowed = SLOWER[0] * duration / (1.0 - reserve.accel.max(reserve.steer_rate));
+        self.latest = from + allowed + SLOWER[1] * parameters.top_speeds[0] / parameters.accel;
     }
 
     /// Notes why a candidate failed. The first reason is the one reported.
@@ -79,19 +111,39 @@ impl<'a> Judge<'a> {
         or_stop(self.setting.deadline.check("changing the trajectory"))
     }
 
-    pub fn consider(&mut self, mut candidate: Candidate) -> Flow {
-        let mut solver = Solver::Deformation;
-        if let Some((optimiser, left)) = &mut self.optimiser {
-            *left = left.checked_sub(1).map_or(Break(Stop::Spent), Continue)?;
-            let Some(restored) = optimiser.restore_feasibility(candidate) else { return Continue(()) };
-            (candidate, solver) = (restored, Solver::Optimiser);
+    pub fn consider(&mut self, candidate: Candidate) -> Flow {
+        let optimiser = self.fallback.filter(|_| self.pass == Pass::Optimising);
+        let restored = match optimiser {
+            Some(optimiser) => optimiser.restore_feasibility(candidate),
+            None => Some(candidate),
+        };
+        let mut counts = optimiser.is_some();
+        match restored.map(|candidate| candidate.finish(self.setting)) {
+            Some(Ok(admitted)) => {
+                self.weigh(admitted)?;
+                counts = true;
+            }
+            Some(Err(Refusal::Fatal(error))) => return Break(Stop::Failed(error)),
+            Some(Err(Refusal::Inexact(_))) if self.pass == Pass::Coarse && self.best.is_none() => {
+                return Break(Stop::TooCoarse);
+            }
+            Some(Err(Refusal::Because(reason) | Refusal::Inexact(reason))) => self.refuse_gentlest(|| reason),
+            None => {}
         }
-        match candidate.finish(self.setting) {
-            Ok(answer) => return Break(Stop::Answer(Box::new(Adjusted { solver, ..answer }))),
-            Err(Refusal::Fatal(error)) => return Break(Stop::Failed(error)),
-            Err(Refusal::Inexact(_)) if self.can_refine => return Break(Stop::TooCoarse),
-            Err(Refusal::Because(reason) | Refusal::Inexact(reason)) => self.refuse_gentlest(|| reason),
+        self.tries_left -= usize::from(counts);
+        if self.tries_left == 0 { Break(Stop::Spent) } else { Continue(()) }
+    }
+
+    /// Keeps an answer if it is the best so far.
+    pub fn weigh(&mut self, admitted: Admitted) -> Flow {
+        let Candidate { trajectory, free, .. } = &admitted.candidate;
+        let shortfall = self.fallback.map(|fallback| fallback.shortfall(&trajectory.knots[free.start..=free.end]));
+        let slowness = (trajectory.end().t / self.latest).max(1.0);
+        let penalty = slowness * shortfall.map_or(1.0, |shortfall| shortfall.factor());
+        let is_good = slowness == 1.0 && shortfall.is_none_or(|shortfall| shortfall.is_slight());
+        if is_good || self.best.as_ref().is_none_or(|(_, least)| penalty < BETTER * least) {
+            self.best = Some((admitted, penalty));
         }
-        Continue(())
+        if is_good { Break(Stop::Satisfied) } else { Continue(()) }
     }
 }

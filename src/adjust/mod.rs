@@ -26,6 +26,7 @@ mod finish;
 mod gap_fill;
 mod judge;
 mod recipe;
+mod region;
 mod repair;
 mod request;
 mod sample;

@@ -4,12 +4,14 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::answer::Adjusted;
 use super::fallback::Fallback;
-use super::judge::{Flow, Judge, Stop};
+use super::finish::Admitted;
+use super::judge::{Flow, Judge, Pass, Stop};
 use super::sample::Sample;
 use super::setting::{Given, Setting, not_correctable};
 use crate::affine::{Corrector, Grower};
 use crate::error::Result;
 use crate::trajectory::Resolution;
+use crate::vehicle::Knot;
 use crate::verify::STEP;
 
 /// Each fineness is tried if the one before gave a trajectory that its own commands do not follow.
@@ -18,6 +20,9 @@ const FINENESSES: [f64; 3] = [1.0, 4.0, 6.0];
 
 /// What one of the four requests does.
 pub trait Recipe {
+    /// Whether the start may break a limit, or be within the clearance, whatever the options say.
+    const RECOVERS: bool = false;
+
     /// The first trajectory given, and the state that the answer starts in.
     fn samples(&self) -> (&[Sample], Option<&Sample>);
 
@@ -29,10 +34,8 @@ pub trait Recipe {
         true
     }
 
-    /// The last resort.
-    fn plan_anew(&self, _: Tools, _: &Fallback) -> Result<Option<Adjusted>> {
-        Ok(None)
-    }
+    /// The last resort. `poor` is the changed part of the best answer so far, if there is one.
+    fn plan_anew(&self, tools: Tools, fallback: &Fallback, poor: Option<&[Knot]>) -> Result<Option<Admitted>>;
 }
 
 /// What a recipe works with.
@@ -57,34 +60,53 @@ impl<'a> Tools<'a> {
 }
 
 pub fn carry_out(recipe: &impl Recipe, setting: &Setting) -> Result<Adjusted> {
-    let mut reason = None;
-    for fineness in FINENESSES {
-        let mut judge = Judge::new(setting, fineness < FINENESSES[2], None);
-        match recipe.propose(Tools::new(setting, fineness, false), &mut judge)? {
-            Break(Stop::Answer(answer)) => return Ok(*answer),
-            Break(Stop::Failed(error)) => return Err(error),
-            Break(Stop::TooCoarse) => continue,
-            Break(Stop::Spent) | Continue(()) => reason = judge.reason,
-        }
-        break;
+    let fallback = Fallback::new(setting)?;
+    let mut judge = Judge::new(setting, fallback.as_ref());
+    let searched = search(recipe, setting, fallback.as_ref(), &mut judge);
+    // A poor answer is better than none, if time ran out or the planner failed.
+    if let Some((admitted, _)) = judge.best {
+        return Ok(admitted.answer(setting));
     }
+    let reason = searched?;
     setting.deadline.check("changing the trajectory")?;
-    if let Some(fallback) = Fallback::new(setting)? {
-        let tools = Tools::new(setting, FINENESSES[0], true);
-        if recipe.may_optimise() {
-            match recipe.propose(tools, &mut Judge::new(setting, false, Some(&fallback)))? {
-                Break(Stop::Answer(answer)) => return Ok(*answer),
-                Break(Stop::Failed(error)) => return Err(error),
-                _ => {}
-            }
-        }
-        if let Some(answer) = recipe.plan_anew(tools, &fallback)? {
-            return Ok(answer);
-        }
-        setting.deadline.check("changing the trajectory")?;
-    }
     Err(not_correctable(reason.unwrap_or_else(|| {
         "no deformation of the part that may change gets there; ask for less, or leave more of the trajectory free"
             .into()
     })))
+}
+
+/// Leaves the best answer with the judge. Returns why the gentlest deformation was none.
+fn search(
+    recipe: &impl Recipe,
+    setting: &Setting,
+    fallback: Option<&Fallback>,
+    judge: &mut Judge,
+) -> Result<Option<String>> {
+    let run = |judge: &mut Judge, pass: Pass, fineness: f64| {
+        judge.begin(pass);
+        match recipe.propose(Tools::new(setting, fineness, pass == Pass::Optimising), judge)? {
+            Break(Stop::Failed(error)) => Err(error),
+            Break(stop) => Ok(stop),
+            Continue(()) => Ok(Stop::Spent),
+        }
+    };
+    let mut stop = Stop::TooCoarse;
+    for (pass, fineness) in [Pass::Coarse, Pass::Coarse, Pass::Finest].into_iter().zip(FINENESSES) {
+        if let Stop::TooCoarse = stop {
+            stop = run(judge, pass, fineness)?;
+        }
+    }
+    let reason = judge.reason.take();
+    let Some(fallback) = fallback else { return Ok(reason) };
+    if judge.best.is_none() && recipe.may_optimise() {
+        stop = run(judge, Pass::Optimising, FINENESSES[0])?;
+    }
+    if !matches!(stop, Stop::Satisfied) {
+        let best = judge.best.as_ref().map(|(admitted, _)| &admitted.candidate);
+        let poor = best.map(|best| &best.trajectory.knots[best.free.start..=best.free.end]);
+        if let Some(planned) = recipe.plan_anew(Tools::new(setting, FINENESSES[0], true), fallback, poor)? {
+            let _ = judge.weigh(planned);
+        }
+    }
+    Ok(reason)
 }

@@ -3,24 +3,27 @@
 //! A detour is two corrections: one takes a point of the path to a free waypoint beside it, and the
 //! next takes a later point back to where it was.
 
+use std::f64::consts::PI;
 use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
-use super::answer::Adjusted;
 use super::fallback::Fallback;
-use super::finish::Candidate;
+use super::finish::{Admitted, Candidate};
 use super::judge::{Flow, Judge, or_stop};
 use super::recipe::{Recipe, Tools};
+use super::region::Region;
 use super::request::{RepairRequest, Target};
 use super::sample::Sample;
 use super::setting::{Given, Setting, not_correctable};
 use crate::affine::{Choice, Corrector, Deformed};
 use crate::deadline::Deadline;
-use crate::error::Result;
+use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Line, Vec2, Vec3, left_of};
+use crate::problem::Tolerance;
 use crate::scenario::check;
 use crate::trajectory::knots::distances;
 use crate::trajectory::{Arrival, PoseGoal, align_attitude};
+use crate::vehicle::Knot;
 
 /// Poses that one request may name.
 const VIA_POSES: usize = 64;
@@ -32,8 +35,6 @@ const BUDGET: usize = 3_000_000;
 const LEAST_CHARGE: usize = 1_000;
 /// How many clear trajectories are finished and checked, if nothing else is spent.
 const CONCLUSIONS: usize = 16;
-/// The share of the time limit after which the rest is left to the planner, where there is one.
-const BEFORE_PLANNING: f64 = 0.4;
 /// How far before and after an obstacle a detour reaches, in turning radii, in the order tried.
 const REACHES: [f64; 3] = [4.0, f64::INFINITY, 2.0];
 /// The nearest waypoint beside the path, in widths; the ratio of each next one's offset; and their number.
@@ -59,15 +60,31 @@ impl Recipe for RepairRequest {
                 "in its final state the vehicle collides or leaves the world; correct that first",
             ));
         }
-        let share = if setting.model.can_be_planned_for() { BEFORE_PLANNING } else { 1.0 };
-        let deadline = setting.deadline.limited_to(share * self.options.time_limit);
+        let deadline = setting.before_planning();
         let mut repair = Repair { setting, corrector, pins, arrivals, budget: BUDGET, deadline };
         Ok(repair.pass_through(&given.trajectory, 0, judge))
     }
 
-    fn plan_anew(&self, tools: Tools, fallback: &Fallback) -> Result<Option<Adjusted>> {
+    /// The planner stops at each via pose, which is too high a price for more room.
+    fn plan_anew(&self, tools: Tools, fallback: &Fallback, poor: Option<&[Knot]>) -> Result<Option<Admitted>> {
+        if poor.is_some() && !self.via.is_empty() {
+            return Ok(None);
+        }
         let given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
-        fallback.plan_on(given.trajectory.until(given.first), &self.pins(tools.setting, &given)?.1, &[])
+        let stop = |via: &Arrival| Region {
+            centre: Knot { line: via.knot.line, attitude: via.knot.attitude, ..Knot::default() },
+            tolerance: Tolerance { heading: if via.turns_freely { PI } else { 0.0 }, ..Tolerance::default() },
+        };
+        let vias = &self.pins(tools.setting, &given)?.1[..self.via.len()];
+        let goals: Vec<Region> = vias.iter().map(stop).chain([Region::exactly(given.end)]).collect();
+        fallback.plan_on(given.trajectory.until(given.first), &goals, &[], poor.unwrap_or_default()).map_err(explain)
+    }
+}
+
+fn explain(error: Error) -> Error {
+    match error.code {
+        ErrorCode::TimeLimitReached | ErrorCode::TooLarge => error,
+        _ => not_correctable(format!("no deformation repairs the trajectory, and the planner says: {}", error.detail)),
     }
 }
 
@@ -85,7 +102,9 @@ impl RepairRequest {
             let later = self.trajectory.partition_point(|sample| sample.t - given.began < knots[pin].t);
             let nearby = &self.trajectory[later.min(self.trajectory.len() - 1)];
             let target = Target { x: Some(via.x), y: Some(via.y), z: via.z, heading: via.heading, ..Target::default() };
-            arrivals.push(target.arrival(setting, nearby).map_err(|error| error.within(&format!("/via/{index}")))?);
+            let region =
+                Region::of(&target, setting, nearby).map_err(|error| error.within(&format!("/via/{index}")))?;
+            arrivals.push(region.nearest(&setting.model, &region.centre));
             pins.push(pin);
         }
         pins.push(last);

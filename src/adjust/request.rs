@@ -55,7 +55,7 @@ macro_rules! request {
             pub(crate) description: Option<Value>,
             /// What drives.
             pub vehicle: AnyVehicle,
-            /// The time limit and the longest step; the rest matters only where the planner is called.
+            /// The time limit, the longest step and a car's room for error; the rest matters only to the planner.
             #[serde(default)]
             pub options: Options,
             $($own)*
@@ -64,7 +64,8 @@ macro_rules! request {
         impl Request for $name {
             fn answer(&self, clock: &Deadline) -> Result<Adjusted> {
                 let (samples, start) = self.samples();
-                carry_out(self, &Setting::new(&self.vehicle, &self.world, &self.options, samples, start, clock)?)
+                let setting = Setting::new(&self.vehicle, &self.world, &self.options, samples, start, clock)?;
+                carry_out(self, &Setting { recover: setting.recover || Self::RECOVERS, ..setting })
             }
 
             #[cfg(feature = "cli")]
@@ -175,8 +176,13 @@ request! {
         pub trajectory: Vec<Sample>,
         /// The state as measured, with its time on the trajectory's clock.
         pub state: Sample,
+        /// How far from the trajectory's final state the answer may end.
+        #[serde(default)]
+        pub tolerance: Tolerance,
     }
-    new(trajectory: Vec<Sample>, state: Sample) { world: World::default(), trajectory, state }
+    new(trajectory: Vec<Sample>, state: Sample) {
+        world: World::default(), trajectory, state, tolerance: Tolerance::default()
+    }
 }
 
 /// The state to end in, with the fields of a sample. Of those left out, `heading`, `pitch` and

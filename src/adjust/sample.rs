@@ -13,6 +13,8 @@ use crate::vehicle::{Fields, Model};
 pub const NEARLY_SQUARE: f64 = std::f64::consts::FRAC_PI_2 - 1e-3;
 /// A given state may pass a limit by this share, which is put down to rounding.
 const ROUNDING: f64 = 2e-3;
+/// Past a limit by more than this share, it is no measurement but a wrong unit.
+const PLAUSIBLE: f64 = 1.0;
 
 /// A vehicle's state at one instant. Each model has its own of the optional fields, and needs them all.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -99,14 +101,16 @@ impl From<Command> for Control {
     }
 }
 
-/// A quantity of a given state, which may pass its limits by rounding only.
-fn within_limit(pointer: impl std::fmt::Display, value: f64, [least, most]: [f64; 2]) -> Result<f64> {
+/// A quantity of a given state, which may pass its limits by rounding only, unless it is to `recover`.
+fn within_limit(pointer: impl std::fmt::Display, value: f64, [least, most]: [f64; 2], recover: bool) -> Result<f64> {
     let beyond = |slack: f64| !(least - slack..=most + slack).contains(&value);
-    if beyond(ROUNDING * most.min(1e3)) {
-        let detail = format!("{value} is outside the vehicle's limits, {} to {most}; check its unit", least + 0.0);
+    let is_absurd = beyond(PLAUSIBLE * most.min(1e3));
+    if is_absurd || (!recover && beyond(ROUNDING * most.min(1e3))) {
+        let advice = if is_absurd { "; check its unit" } else { "" };
+        let detail = format!("{value} is outside the vehicle's limits, {} to {most}{advice}", least + 0.0);
         return Err(Error::invalid(pointer.to_string(), detail));
     }
-    Ok(if beyond(1e-7) { value.clamp(least, most) } else { value })
+    Ok(if beyond(1e-7) && !recover { value.clamp(least, most) } else { value })
 }
 
 impl Sample {
@@ -122,7 +126,7 @@ impl Sample {
     }
 
     /// The numbers, checked to be sane, to be exactly those of the model, and to be within its limits.
-    pub(crate) fn fields(&self, model: &Model) -> Result<Fields> {
+    pub(crate) fn fields(&self, model: &Model, recover: bool) -> Result<Fields> {
         let mut state = Fields::zeros();
         (state[X], state[Y]) = (check::coordinate("/x", self.x)?, check::coordinate("/y", self.y)?);
         state[HEADING] = check::heading("/heading", self.heading)?;
@@ -151,9 +155,12 @@ impl Sample {
                         "the pitch is at or past ±π/2, the singularity of the Euler angles; keep it clear of that";
                     return refuse(detail.into());
                 }
-                (Some(value), _) => {
-                    within_limit(pointer, check::within(pointer, value, -1e4..=1e4, "")?, model.bounds.range(index))?
-                }
+                (Some(value), _) => within_limit(
+                    pointer,
+                    check::within(pointer, value, -1e4..=1e4, "")?,
+                    model.bounds.range(index),
+                    recover,
+                )?,
             };
         }
         let (angles, trailers) = (self.hitch_angles.as_deref().unwrap_or_default(), model.rig.trailers.len());
@@ -163,7 +170,7 @@ impl Sample {
         }
         for (i, &angle) in angles.iter().enumerate() {
             state[HITCHES + i] =
-                within_limit(format_args!("/hitch_angles/{i}"), angle, model.bounds.range(HITCHES + i))?;
+                within_limit(format_args!("/hitch_angles/{i}"), angle, model.bounds.range(HITCHES + i), recover)?;
         }
         Ok(state)
     }

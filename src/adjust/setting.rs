@@ -9,19 +9,26 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec3, wrap};
 use crate::limits;
+use crate::problem::Wishes;
 use crate::scenario::{self, Options, check};
 use crate::trajectory::knots::{cut_at, path_of, rows, states};
 use crate::trajectory::{Datum, Resolution, Timed, fit};
 use crate::vehicle::fields::unwrapped;
-use crate::vehicle::{Configuration, Fields, Knot, Model};
+use crate::vehicle::{Configuration, Fields, Knot, Model, field};
 use crate::verify::{TOUCH, Terms, first_collision};
 use crate::world::World;
+
+/// The share of the time limit after which a long search is left to the planner, where there is one. Tuned.
+const BEFORE_PLANNING: f64 = 0.4;
 
 pub struct Setting<'a> {
     pub model: Model,
     pub world: Arc<World>,
     pub datum: Datum,
     pub options: &'a Options,
+    pub wishes: Wishes,
+    /// Whether the start may break a limit, or be within the clearance.
+    pub recover: bool,
     pub deadline: Deadline,
     /// The world and the first trajectory as they were given, and the state that the answer starts in.
     pub spec: &'a scenario::World,
@@ -58,7 +65,25 @@ impl<'a> Setting<'a> {
         // Headings come back to the last digit unless they are so large that work needs them wrapped.
         let winding = if start.heading.abs() > 1e3 { start.heading - wrap(start.heading) } else { 0.0 };
         let world = Arc::new(spec.to_world(origin, &deadline)?);
-        Ok(Self { model, world, datum: Datum { origin, winding }, options, deadline, spec, samples, start })
+        let wishes = Wishes::new(&model.rig, options.style.unwrap_or_default(), options.margin, options.reserve);
+        let wishes = if model.can_be_planned_for() { wishes } else { Wishes::default() };
+        Ok(Self {
+            model,
+            world,
+            datum: Datum { origin, winding },
+            options,
+            wishes,
+            recover: options.recover,
+            deadline,
+            spec,
+            samples,
+            start,
+        })
+    }
+
+    pub fn before_planning(&self) -> Deadline {
+        let share = if self.model.can_be_planned_for() { BEFORE_PLANNING } else { 1.0 };
+        self.deadline.limited_to(share * self.options.time_limit)
     }
 
     pub fn origin(&self) -> Vec3 {
@@ -67,24 +92,16 @@ impl<'a> Setting<'a> {
 
     pub fn terms(&self) -> Terms<'_> {
         let Model { robot, ref rig, bounds, .. } = self.model;
-        Terms {
-            robot,
-            rig,
-            bounds,
-            world: &self.world,
-            datum: self.datum,
-            dt: self.options.dt,
-            recover: self.options.recover,
-        }
+        Terms { robot, rig, bounds, world: &self.world, datum: self.datum, dt: self.options.dt, recover: self.recover }
     }
 
-    /// A user's state, checked, in working coordinates.
-    pub fn state(&self, sample: &Sample) -> Result<Fields> {
-        Ok(sample.fields(&self.model)? - self.datum.offset())
+    /// A user's state, checked, in working coordinates. If it may `recover`, it may be past its limits.
+    pub fn state(&self, sample: &Sample, recover: bool) -> Result<Fields> {
+        Ok(sample.fields(&self.model, recover)? - self.datum.offset())
     }
 
-    pub fn knot(&self, sample: &Sample) -> Result<Knot> {
-        Ok(self.model.knot(0.0, &self.state(sample)?, None))
+    pub fn knot(&self, sample: &Sample, recover: bool) -> Result<Knot> {
+        Ok(self.model.knot(0.0, &self.state(sample, recover)?, None))
     }
 
     /// Reads the samples at `pointer`, with a knot at `not_before`.
@@ -92,6 +109,7 @@ impl<'a> Setting<'a> {
         check::count(pointer, samples.len(), limits::SAMPLES, "samples")?;
         let began = samples.first().ok_or_else(|| Error::invalid(pointer, "give at least one state"))?.t;
         let mut timed: Vec<Timed> = Vec::with_capacity(samples.len());
+        let mut is_recovering = self.recover;
         for (index, sample) in samples.iter().enumerate() {
             let named = |error: Error| {
                 let error = Error { detail: format!("sample {index}: {}", error.detail), ..error };
@@ -102,22 +120,40 @@ impl<'a> Setting<'a> {
                 let detail = format!("time must rise, but {} s follows {} s", sample.t, samples[index - 1].t);
                 return Err(named(Error::invalid("/t", detail)));
             }
-            let state = self.state(sample).map_err(named)?;
+            let state = self.state(sample, is_recovering).map_err(named)?;
+            is_recovering = is_recovering && self.state(sample, false).ok() != Some(state);
             timed.push(Timed { t, state: timed.last().map_or(state, |before| unwrapped(state, &before.state)) });
         }
-        let mut fitted = fit(&self.model, &timed, resolution, not_before - began, pointer, &self.deadline)?;
-        let (first, Timed { t, state }) =
-            (cut_at(&self.model, &mut fitted.knots, not_before - began), timed[timed.len() - 1]);
+        let Timed { t, state } = timed[timed.len() - 1];
+        let mut fitted = fit(&self.model, timed, resolution, not_before - began, pointer, &self.deadline)?;
+        let first = cut_at(&self.model, &mut fitted.knots, not_before - began);
         let end = self.model.knot(t, &state, fitted.knots.last());
         let untouched = if fitted.was_rough { 0 } else { fitted.knots.len() - 1 };
         let trajectory = Deformed { knots: fitted.knots, untouched, fitted: fitted.was_rough, ..Deformed::default() };
         Ok(Given { trajectory, first, end, began })
     }
 
+    /// The part of the bounds on commands that is not held in reserve.
+    pub fn wished_commands(&self) -> Fields {
+        let mut wished = self.model.bounds.command;
+        wished[field::SPEED] *= 1.0 - self.wishes.reserve.accel;
+        wished[field::STEER] *= 1.0 - self.wishes.reserve.steer_rate;
+        wished
+    }
+
     /// Whether a body overlaps something or is outside the world.
     pub fn touches(&self, knot: &Knot) -> bool {
+        self.overlaps(knot, TOUCH)
+    }
+
+    /// The same for the start, which may be within the clearance if it recovers.
+    pub fn touches_at_start(&self, knot: &Knot) -> bool {
+        self.overlaps(knot, if self.recover { self.world.clearance + TOUCH } else { TOUCH })
+    }
+
+    fn overlaps(&self, knot: &Knot, depth: f64) -> bool {
         let config = Configuration::of(&self.model.rig, &self.model.kinematics.state(knot));
-        self.world.contact(&self.model.rig, &config, TOUCH).is_some()
+        self.world.contact(&self.model.rig, &config, depth).is_some()
     }
 
     /// The first step on which a body hits something, with the trailers towed anew.
@@ -135,7 +171,7 @@ impl<'a> Setting<'a> {
     /// Refuses a trajectory that collides where it may not change.
     pub fn check_fixed_part(&self, given: &Given) -> Result<()> {
         let knots = &given.trajectory.knots[..=given.first];
-        let hit = if self.touches(&knots[0]) { Some(0) } else { self.first_hit(knots)? };
+        let hit = if self.touches_at_start(&knots[0]) { Some(0) } else { self.first_hit(knots)? };
         hit.map_or(Ok(()), |knot| {
             let t = knots[knot].t;
             Err(not_correctable(format!(

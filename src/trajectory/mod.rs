@@ -5,6 +5,7 @@ mod bend;
 mod fit;
 mod join;
 pub mod knots;
+mod noise;
 mod path;
 mod profile;
 mod retime;

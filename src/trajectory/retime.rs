@@ -3,7 +3,9 @@
 //! The given speeds are one more ceiling for the fastest profile. Passing a knot `f` times as fast
 //! multiplies every rate there by `f`, so each limit is a ceiling on that factor.
 
-use super::knots::states;
+use std::ops::Range;
+
+use super::knots::{distances, states};
 use super::profile::fastest_speeds;
 use super::state::Timed;
 use crate::vehicle::field::{SIDE_SPEED, SPEED, TURN_RATE};
@@ -35,11 +37,26 @@ pub fn rescale(model: &Model, knots: &mut [Knot], factors: &[f64]) {
 
 /// Changes the timing up to knot `last` until every limit holds, and keeps the rates at both ends.
 /// Returns whether anything changed; none if it cannot be done.
-pub fn retime(model: &Model, knots: &mut [Knot], last: usize) -> Option<bool> {
+///
+/// Commands stay within the `wished` bounds too. A moving end may need more, and gets it within its
+/// braking distance if that will do.
+pub fn retime(model: &Model, knots: &mut [Knot], last: usize, wished: &Fields) -> Option<bool> {
+    if *wished == model.bounds.command {
+        return retime_with(model, knots, last, wished, 0..0);
+    }
+    let (along, braking) = (distances(&knots[..=last]), |end: usize| knots[end].speed.powi(2) / (2.0 * wished[SPEED]));
+    let middle =
+        along.partition_point(|&at| at < braking(0))..along.partition_point(|&at| at < along[last] - braking(last));
+    [0..last, middle, 0..0].into_iter().find_map(|modest| retime_with(model, knots, last, wished, modest))
+}
+
+fn retime_with(model: &Model, knots: &mut [Knot], last: usize, wished: &Fields, modest: Range<usize>) -> Option<bool> {
     let (rounds, share) = if model.layout.has(TURN_RATE) { (ROUNDS, SHARE_AIMED_FOR) } else { (1, 1.0) };
     for round in 0..rounds {
-        let part = &knots[..=last];
-        let factors = Timing { model, knots: part, states: states(model, part, Fields::zeros()), share }.factors()?;
+        let (part, modest) = (&knots[..=last], modest.clone());
+        let factors =
+            Timing { model, knots: part, states: states(model, part, Fields::zeros()), share, wished, modest }
+                .factors()?;
         if factors.iter().all(|&factor| factor == 1.0) {
             return Some(round > 0);
         }
@@ -53,14 +70,21 @@ struct Timing<'a> {
     knots: &'a [Knot],
     states: Vec<Timed>,
     share: f64,
+    /// The bounds on the commands of the `modest` steps.
+    wished: &'a Fields,
+    modest: Range<usize>,
 }
 
 impl Timing<'_> {
+    fn limit(&self, input: usize, step: usize) -> f64 {
+        if self.modest.contains(&step) { self.wished[input] } else { self.model.bounds.command[input] }
+    }
+
     fn factors(&self) -> Option<Vec<f64>> {
         let count = self.knots.len() - 1;
-        let mut factors = vec![1.0; count + 1];
-        self.raise_to_ends(&mut factors);
-        (0..count).for_each(|step| self.cap(step, &mut factors));
+        let floors = self.floors();
+        let mut factors: Vec<f64> = floors.iter().map(|&floor| if floor > 1.0 + 1e-12 { floor } else { 1.0 }).collect();
+        (0..count).for_each(|step| self.cap(step, floors[step + 1], &mut factors));
         for rate in RATES.into_iter().filter(|rate| self.model.layout.inputs.contains(rate)) {
             let size = |knot: usize| self.states[knot].state[rate].abs();
             let ceiling = |step: usize| [step, step + 1].map(|knot| (factors[knot] * size(knot)).powi(2));
@@ -78,8 +102,7 @@ impl Timing<'_> {
     fn gain(&self, rate: usize, step: usize) -> f64 {
         let (from, to) = (&self.states[step], &self.states[step + 1]);
         let ([first, last], duration) = ([from.state[rate], to.state[rate]], to.t - from.t);
-        let (given, limit, parameters) =
-            ((last - first).abs(), self.model.bounds.command[rate], &self.model.parameters);
+        let (given, limit, parameters) = ((last - first).abs(), self.limit(rate, step), &self.model.parameters);
         let brisk = if rate == TURN_RATE { parameters.steering_rate } else { parameters.accel };
         let allowed = match limit * duration {
             f64::INFINITY => given + brisk * duration,
@@ -90,8 +113,9 @@ impl Timing<'_> {
     }
 
     /// The speeds at both ends are given, so those near them cannot be below what braking leaves.
-    fn raise_to_ends(&self, factors: &mut [f64]) {
-        let (count, speed) = (factors.len() - 1, |knot: usize| self.states[knot].state[SPEED].abs());
+    fn floors(&self) -> Vec<f64> {
+        let (count, speed) = (self.knots.len() - 1, |knot: usize| self.states[knot].state[SPEED].abs());
+        let mut floors = vec![0.0_f64; count + 1];
         for backwards in [false, true] {
             let mut squared = speed(if backwards { count } else { 0 }).powi(2);
             for passed in 1..count {
@@ -100,15 +124,15 @@ impl Timing<'_> {
                 if squared <= 0.0 || speed(knot) == 0.0 {
                     break;
                 }
-                if squared.sqrt() > speed(knot) + 1e-12 {
-                    factors[knot] = factors[knot].max(squared.sqrt() / speed(knot));
-                }
+                floors[knot] = floors[knot].max(squared.sqrt() / speed(knot));
             }
         }
+        floors
     }
 
     /// Lowers the factors at a step's ends to what its command, and the state that it ends in, allow.
-    fn cap(&self, step: usize, factors: &mut [f64]) {
+    /// A start that is too fast is excused down to the `floor`.
+    fn cap(&self, step: usize, floor: f64, factors: &mut [f64]) {
         let (model, from, to) = (self.model, &self.states[step], &self.states[step + 1]);
         let room = |most: f64, value: f64| if value > most + SLACK { most / value } else { (most / value).max(1.0) };
         let curvature = model.kinematics.curvature(&self.knots[step + 1]).unwrap_or(0.0);
@@ -117,7 +141,7 @@ impl Timing<'_> {
         let command = model.kinematics.command(&from.state, &to.state, duration);
         for &input in model.layout.inputs {
             let (value, allowed) =
-                (to.state[input], room(model.bounds.command[input] * duration, command[input].abs() * duration));
+                (to.state[input], room(self.limit(input, step) * duration, command[input].abs() * duration));
             if !RATES.contains(&input) {
                 throughout = throughout.min(allowed);
                 continue;
@@ -137,6 +161,6 @@ impl Timing<'_> {
             _ => [throughout; 2],
         };
         factors[step] = factors[step].min(caps[0]);
-        factors[step + 1] = factors[step + 1].min(caps[1]).min(at_end);
+        factors[step + 1] = factors[step + 1].min(caps[1]).min(at_end.max(floor));
     }
 }

@@ -6,6 +6,7 @@ mod command;
 mod corrections;
 mod drive;
 mod foreign;
+mod real_input;
 mod refusals;
 mod support;
 mod typed;

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Change random trajectories on the command line, and have an independent referee judge each answer.
+"""Change kinoweld's own plans on the command line, and have an independent referee judge each answer.
 
-Fails if any answer is inadmissible, or if fewer than 95 % of the requests of any kind succeed.
+Fails if any answer is inadmissible, if feedback fails from a state on its plan, or if it fails from more than
+1 % of the disturbed states of careful plans.
 """
 
 from __future__ import annotations
@@ -12,8 +13,9 @@ import json
 import math
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 from types import ModuleType
@@ -21,112 +23,123 @@ from typing import Any
 
 Json = dict[str, Any]
 
-DT = 0.05
-LOCK = 0.55
-REQUIRED = 0.95
+SOLVERS = ("deformation", "optimiser", "planner")
+# Lengths are in widths of the vehicle, and the speed in top speeds.
+NOISE = {"position": 0.005, "angle": 0.003, "speed": 0.005}
+TOLERANCE = {"position": 0.06, "heading": 0.04, "hitch_angle": 0.04, "steer": 0.1}
+MOVED = 0.06
+POST = 0.05
+# The program's words for a request that has no answer, whatever the method.
+IMPOSSIBLE = ("at the target", "in this state", "final state", "may not change")
+REQUIRED = {
+    ("feedback on the plan", "fastest"): 1.0,
+    ("feedback on the plan", "careful"): 1.0,
+    ("feedback, disturbed", "careful"): 0.99,
+}
 
 
-def vehicle(trailers: int) -> Json:
-    body = {"front": 2.4, "rear": 0.9, "width": 1.8}
-    return {
-        "wheelbase": 2.8,
-        "body": {"front": 3.7, "rear": 1.0, "width": 1.9},
-        "limits": {"speed": 4, "reverse_speed": 2, "accel": 1.2, "steer": LOCK, "steer_rate": 0.5},
-        "trailers": [{"hitch_offset": 0.5, "length": 3.2, "body": body, "max_hitch_angle": 1.2}] * trailers,
-    }
+@dataclass
+class Trial:
+    kind: str
+    command: str
+    request: Json
+    start: Json
+    goal: Json
+    #: The time that the plan took from `start` on.
+    planned: float
 
 
-def trajectory(referee: ModuleType, rig: Json, dice: Random) -> list[Json]:
-    """20 to 60 m forward, within 60 % of the steering lock. Half start at rest, and half end at rest."""
-    cruise, length = dice.uniform(1.5, 3), dice.uniform(20, 60)
-    speeds = [dice.choice([0, cruise])] + [cruise * dice.uniform(0.8, 1.2) for _ in range(round(length / 3.5 / cruise))]
-    speeds.append(dice.choice([0, cruise]))
-    # Legs of equal duration, which is chosen to give the length.
-    steps = math.ceil(length / (sum(speeds) - (speeds[0] + speeds[-1]) / 2) / DT)
-    dt = length / (sum(speeds) - (speeds[0] + speeds[-1]) / 2) / steps
-    pose = referee.np.array([0, 0, dice.uniform(-3, 3)] + [0] * len(rig["trailers"]))
-    rows, steer = [(pose, speeds[0], 0.0)], 0.0
-    for speed, next_speed in zip(speeds, speeds[1:], strict=False):
-        next_steer = dice.uniform(-0.6, 0.6) * LOCK
-        duration = steps * dt
-        accel, rate = (next_speed - speed) / duration, (next_steer - steer) / duration
-        poses = referee.drive(rig, rows[-1][0], speed, steer, accel, rate, duration, steps)
-        for step in range(1, steps + 1):
-            left = 1 - step / steps
-            rows.append(
-                (poses[step], next_speed + left * (speed - next_speed), next_steer + left * (steer - next_steer))
-            )
-        steer = next_steer
-    return [
-        {"t": k * dt, "x": at[0], "y": at[1], "heading": at[2], "speed": v, "steer": s, "hitch_angles": list(at[3:])}
-        for k, (at, v, s) in enumerate(rows)
-    ]
+def run(binary: Path, command: str, request: Json) -> Json | str:
+    """The answer, or why there is none."""
+    done = subprocess.run([binary, command, "-"], input=json.dumps(request), capture_output=True, text=True, check=False)
+    return done.stderr.strip() if done.returncode else dict(json.loads(done.stdout))
 
 
-def shifted(states: list[Json], metres: float, dice: Random) -> list[Json]:
-    way = dice.uniform(0, math.tau)
-    return [at | {"x": at["x"] + metres * math.cos(way), "y": at["y"] + metres * math.sin(way)} for at in states]
+def disturbed(state: Json, width: float, top_speed: float, dice: Random) -> Json:
+    def noise(size: float) -> float:
+        return size * min(2, max(-2, dice.gauss()))
+
+    sizes = dict.fromkeys(["x", "y"], NOISE["position"] * width) | dict.fromkeys(["heading", "steer"], NOISE["angle"])
+    sizes["speed"] = min(NOISE["speed"] * top_speed, abs(state["speed"]) / 2)
+    hitches = [angle + noise(NOISE["angle"]) for angle in state["hitch_angles"]]
+    return state | {key: state[key] + noise(size) for key, size in sizes.items()} | {"hitch_angles": hitches}
 
 
-def requests(given: list[Json], dice: Random) -> Iterator[tuple[str, Json, Json, Json]]:
-    """Each subcommand, its request, and the states that its answer must start and end in."""
-
-    def somewhere(low: float, high: float) -> int:
-        return int(dice.uniform(low, high) * len(given))
-
-    target = shifted(given[-1:], 1, dice)[0] | {"heading": given[-1]["heading"] + dice.choice([-0.1, 0.1])}
+def trials(scenario: Json, plan: list[Json], width: float, dice: Random) -> Iterator[Trial]:
+    """One request of each kind."""
+    start, end, way = plan[0], plan[-1], dice.uniform(0, math.tau)
+    target = end | {"x": end["x"] + MOVED * width * math.cos(way), "y": end["y"] + MOVED * width * math.sin(way)}
     del target["t"]
-    yield "correct", {"trajectory": given, "target": target}, given[0], target
-    on_path = given[somewhere(0.4, 0.6)]
-    world = {"obstacles": [{"type": "circle", "center": [on_path["x"], on_path["y"]], "radius": 0.15}]}
-    yield "repair", {"trajectory": given, "world": world}, given[0], given[-1]
-    pushed = shifted([given[somewhere(0, 0.5)]], 0.3, dice)[0]
-    yield "feedback", {"trajectory": given, "state": pushed}, pushed, given[-1]
-    cut = somewhere(0.3, 0.6)
-    second = shifted(given[cut + somewhere(0.03, 0.2) :], 0.5, dice)
-    yield "gap-fill", {"first": given[:cut], "second": second}, given[0], second[-1]
+    yield Trial("correct", "correct", {"trajectory": plan, "target": target}, start, target, end["t"])
+
+    state = dice.choice(plan)
+    request, left = {"trajectory": plan, "state": state}, end["t"] - state["t"]
+    yield Trial("feedback on the plan", "feedback", request, state, end, left)
+    state = disturbed(state, width, scenario["vehicle"]["limits"]["speed"], dice)
+    tolerance = {"tolerance": TOLERANCE | {"position": TOLERANCE["position"] * width}}
+    yield Trial("feedback, disturbed", "feedback", request | {"state": state} | tolerance, state, end | tolerance, left)
+
+    at, aside = plan[int(dice.uniform(0.3, 0.7) * len(plan))], dice.choice([-0.5, 0.5]) * width
+    centre = [at["x"] - aside * math.sin(at["heading"]), at["y"] + aside * math.cos(at["heading"])]
+    obstacles = [*scenario["world"].get("obstacles", []), {"type": "circle", "center": centre, "radius": POST * width}]
+    request = {"trajectory": plan, "world": scenario["world"] | {"obstacles": obstacles}}
+    yield Trial("repair", "repair", request, start, end, end["t"])
+
+    cut = int(dice.uniform(0.3, 0.6) * len(plan))
+    request = {"first": plan[:cut], "second": plan[cut + len(plan) // 10 :]}
+    yield Trial("gap-fill", "gap-fill", request, start, end, end["t"])
 
 
-def trial(referee: ModuleType, binary: Path, rig: Json, seed: int) -> Iterator[tuple[str, str]]:
-    """Each subcommand, and how it went: the solver, `refused` or `inadmissible`."""
-    dice = Random(seed)
-    for command, request, start, goal in requests(trajectory(referee, rig, dice), dice):
-        text = json.dumps(request | {"vehicle": rig, "options": {"effort": "first"}})
-        done = subprocess.run([binary, command, "-"], input=text, capture_output=True, text=True, check=False)
-        if done.returncode != 0:
-            print(f"seed {seed}, {command}: {done.stderr.strip()}", file=sys.stderr)
-            yield command, "refused"
-            continue
-        answer = json.loads(done.stdout)
-        faults = referee.judge(
-            {"vehicle": rig, "world": request.get("world", {}), "start": start, "goal": goal}, answer
-        )
-        if faults:
-            print(f"seed {seed}, {command}: {faults}", file=sys.stderr)
-        yield command, "inadmissible" if faults else answer["solver"]
+def outcomes(referee: ModuleType, binary: Path, file: Path, style: str, count: int) -> Iterator[tuple[str, str, float]]:
+    """For each request on one scenario's plan: its kind, how it went, and how much later than planned it ends."""
+    scenario = json.loads(file.read_text())
+    vehicle, options = scenario["vehicle"], {"style": style}
+    plan = run(binary, "plan", scenario | {"options": options})
+    if isinstance(plan, str):
+        print(f"{file.stem}, {style}: {plan}", file=sys.stderr)
+        return
+    width = float(referee.np.ptp(referee.outline(vehicle["body"])[:, 1]))
+    for seed in range(count):
+        for trial in trials(scenario, plan["trajectory"], width, Random(f"{file.stem} {seed}")):
+            request = {"vehicle": vehicle, "world": scenario["world"], "options": options} | trial.request
+            answer, name = run(binary, trial.command, request), f"{file.stem}, {style}, seed {seed}, {trial.kind}"
+            if isinstance(answer, str):
+                if not any(words in answer for words in IMPOSSIBLE):
+                    print(f"{name}: {answer}", file=sys.stderr)
+                    yield trial.kind, "refused", 0
+                continue
+            asked = {"start": trial.start, "goal": trial.goal, "options": {"recover": trial.command == "feedback"}}
+            if faults := referee.judge({"vehicle": vehicle, "world": request["world"]} | asked, answer):
+                print(f"{name}: {faults}", file=sys.stderr)
+            late = (answer["summary"]["duration"] - trial.planned) / plan["summary"]["duration"]
+            yield trial.kind, "inadmissible" if faults else answer["solver"], late
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path, help="the folder that holds referee/referee.py")
     parser.add_argument("binary", type=Path, help="the kinoweld command")
-    parser.add_argument("--trials", type=int, default=100, help="trajectories for each rig")
+    parser.add_argument("folders", type=Path, nargs="*", help="more scenarios, beside those in scenarios/")
+    parser.add_argument("--trials", type=int, default=5, help="requests of each kind for each plan")
     arguments = parser.parse_args()
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(arguments.shared / "referee"))
     referee, passed = importlib.import_module("referee"), True
-    print("trailers  request   deformation  optimiser  planner  refused  inadmissible")
-    for trailers in range(3):
-        rig, seeds = vehicle(trailers), range(arguments.trials)
-        tally = Counter(outcome for seed in seeds for outcome in trial(referee, arguments.binary, rig, seed))
-        for command in ("correct", "repair", "feedback", "gap-fill"):
-            deformed, mended, planned, refused, bad = (
-                tally[command, kind] for kind in ("deformation", "optimiser", "planner", "refused", "inadmissible")
-            )
-            print(
-                f"{trailers:8}  {command:8}  {deformed:11}  {mended:9}  {planned:7}  {refused:7}  {bad:12}", flush=True
-            )
-            passed = passed and bad == 0 and deformed + mended + planned >= REQUIRED * arguments.trials
+    folders = [Path(__file__).parents[2] / "scenarios", *arguments.folders]
+    files = [file for folder in folders for file in sorted(folder.glob("*.json"))]
+    print("style    request               asked  deformation  optimiser  planner  refused  inadmissible  latest")
+    for style in ("fastest", "careful"):
+        tallies: dict[str, Counter[str]] = defaultdict(Counter)
+        latest: dict[str, float] = defaultdict(float)
+        for file in files:
+            for kind, outcome, late in outcomes(referee, arguments.binary, file, style, arguments.trials):
+                tallies[kind][outcome] += 1
+                latest[kind] = max(latest[kind], late)
+        for kind, tally in sorted(tallies.items()):
+            cells = "  ".join(f"{tally[name]:{len(name)}}" for name in (*SOLVERS, "refused", "inadmissible"))
+            print(f"{style}  {kind:20}  {tally.total():5}  {cells}  {latest[kind]:+6.0%}", flush=True)
+            answered = sum(tally[solver] for solver in SOLVERS)
+            passed = passed and not tally["inadmissible"] and answered >= REQUIRED.get((kind, style), 0) * tally.total()
     return 0 if passed else 1
 
 

@@ -89,7 +89,15 @@ fn what_cannot_be_done_is_not_correctable_with_the_reason() {
     let given = Car(0).drive(Car(0).start(2.0), &[leg(5.0, 2.0, 0.2), leg(2.0, 0.0, 0.0)], 0.05);
     let mut state = given[125].clone();
     state.speed = 4.0;
-    assert_refused("feedback", Car(0), json!({"trajectory": given, "state": state}), NotCorrectable, "", "");
+    let wall = json!({"obstacles": [{"type": "box", "center": [last(&given).x, last(&given).y], "size": [60, 60]}]});
+    let inside = json!({"trajectory": given, "state": state, "world": wall});
+    assert_refused("feedback", Car(0), inside, NotCorrectable, "/state", "collides");
+    let mut unable = Differential.json();
+    unable["limits"] = json!({"accel": 1, "reverse_speed": 0});
+    let rolled = Differential.drive(Differential.start(2.0), &[leg(5.0, 2.0, 0.2), leg(2.0, 0.0, 0.0)], 0.05);
+    let mut request = json!({"vehicle": unable, "trajectory": rolled, "state": rolled[125]});
+    request["state"]["speed"] = json!(4);
+    assert_refused("feedback", Differential, request, NotCorrectable, "", "");
     state.t = 99.0;
     assert_refused(
         "feedback",
