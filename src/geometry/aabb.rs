@@ -25,7 +25,8 @@ impl Aabb {
     }
 
     pub fn grown(&self, by: f64) -> Self {
-        Self { min: self.min.add_scalar(-by), max: self.max.add_scalar(by) }
+        let by = Vec2::new(by, by);
+        Self { min: self.min - by, max: self.max + by }
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {

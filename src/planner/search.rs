@@ -19,8 +19,8 @@ use crate::vehicle::{Configuration, Gear};
 use crate::world::CollisionChecker;
 
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
-/// Most small problems are solved within this many rounds, and never start the guide.
-const UNGUIDED_ROUNDS: usize = 25;
+/// Most small problems are solved within this work, times the square of the bodies, and never start the guide.
+const UNGUIDED_WORK: u64 = 12_000;
 /// The cells that the guide settles in a round at first; it gets as many more every ten rounds.
 const GUIDE_CELLS_A_ROUND: usize = 40;
 /// Ends this many manoeuvring lengths apart are far: the trees get little done until there is a route to follow.
@@ -185,49 +185,48 @@ impl<'a> Searcher<'a> {
     }
 
     fn round(&mut self, search: &mut Search) -> Option<Path> {
-        let steering = *self.steering();
         if search.round == 1 {
+            let estimator = self.steering().estimator;
             let direct = (0..self.goals.len()).filter_map(|root| self.join(search, [0, root], None));
-            return direct.min_by(|a, b| steering.estimator.path(a).total_cmp(&steering.estimator.path(b)));
+            return direct.min_by(|a, b| estimator.path(a).total_cmp(&estimator.path(b)));
         }
-        let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
-        let (far, is_lost) = (FAR * steering.manoeuvring_length(), self.guide.route.points.is_empty());
-        if self.guide.is_searching() && (search.round > UNGUIDED_ROUNDS || search.is_eager || distance > far) {
-            let is_awaited = is_lost && (search.is_eager || distance > far);
-            let haste = if is_awaited {
-                50
-            } else if is_lost {
-                1 + search.round.min(500) / 10
-            } else {
-                1
-            };
-            self.guide.advance(GUIDE_CELLS_A_ROUND * haste);
-        }
-        let route = &self.guide.route;
-        search.pursuits.iter_mut().for_each(|pursuit| pursuit.follow(route));
-        if !route.points.is_empty() {
-            let failures = search.pursuits.each_ref().map(Pursuit::failures);
-            let is_stuck = failures[0].min(failures[1]) > STUCK_FAILURES
-                || search.round > search.last_progress.0 + STALLED_ROUNDS / 2;
-            let share = PURSUING[if is_stuck { 2 } else { usize::from(search.is_eager || route.length() > 0.5 * far) }];
-            // The shorter the route, the likelier free growth is to do without it.
-            let patience = if search.is_eager {
-                PATIENCE[1]
-            } else {
-                (route.length() / far).powi(2).clamp(PATIENCE[0], PATIENCE[1])
-            };
-            let is_sated = search.spent.in_vain as f64 > patience * search.spent.freely as f64;
-            if !is_sated && self.random.chance(share) {
-                let [start, goal] = failures.map(|failures| 1.0 / (1.0 + failures as f64));
-                let side = usize::from(self.random.chance(goal / (start + goal)));
-                let (before, path) = (self.work(), self.pursue(search, side));
-                search.spent.in_vain += if search.last_progress.0 == search.round { 0 } else { self.work() - before };
-                return path;
-            }
-        }
-        let (before, path) = (self.work(), self.grow_freely(search));
-        search.spent.freely += self.work() - before;
+        let (side, before) = (self.consult_guide(search), self.work());
+        let Some(side) = side else {
+            let path = self.grow_freely(search);
+            search.spent.freely += self.work() - before;
+            return path;
+        };
+        let path = self.pursue(search, side);
+        search.spent.in_vain += if search.last_progress.0 == search.round { 0 } else { self.work() - before };
         path
+    }
+
+    /// Advances the guide if that is due, and picks the tree that follows its route in this round, if any.
+    fn consult_guide(&mut self, search: &mut Search) -> Option<usize> {
+        let (far, bodies) = (FAR * self.steering().manoeuvring_length(), self.problem.rig.bodies.len() as u64);
+        let is_needed =
+            search.is_eager || Gap::between(&self.problem.start.config, &self.problem.goal.config).position > far;
+        if !is_needed && search.spent.freely < UNGUIDED_WORK * bodies * bodies {
+            return None;
+        }
+        let haste = match (self.guide.route.points.is_empty(), is_needed) {
+            (true, true) => 50,
+            (true, false) => 1 + search.round.min(500) / 10,
+            (false, _) => 1,
+        };
+        self.guide.advance(GUIDE_CELLS_A_ROUND * haste);
+        let route = Some(&self.guide.route).filter(|route| !route.points.is_empty())?;
+        search.pursuits.iter_mut().for_each(|pursuit| pursuit.follow(route));
+        let failures = search.pursuits.each_ref().map(Pursuit::failures);
+        let is_stuck =
+            failures[0].min(failures[1]) > STUCK_FAILURES || search.round > search.last_progress.0 + STALLED_ROUNDS / 2;
+        let share = PURSUING[if is_stuck { 2 } else { usize::from(search.is_eager || route.length() > 0.5 * far) }];
+        // The shorter the route, the likelier free growth is to do without it.
+        let patience = if search.is_eager { PATIENCE[1] } else { (route.length() / far).powi(2) };
+        let is_sated =
+            search.spent.in_vain as f64 > patience.clamp(PATIENCE[0], PATIENCE[1]) * search.spent.freely as f64;
+        let [start, goal] = failures.map(|failures| 1.0 / (1.0 + failures as f64));
+        (!is_sated && self.random.chance(share)).then(|| usize::from(self.random.chance(goal / (start + goal))))
     }
 
     fn grow_freely(&mut self, search: &mut Search) -> Option<Path> {

@@ -44,7 +44,7 @@ impl Stride {
     }
 
     pub fn bounds(&self, body: &Body) -> Aabb {
-        let [from, to] = self.frames.map(|frame| frame.bounds_of(&body.bounds));
+        let (from, to) = (self.frames[0].bounds_of(&body.bounds), self.frames[1].bounds_of(&body.bounds));
         from.union(&to).grown(self.stray(body.radius))
     }
 
@@ -52,20 +52,23 @@ impl Stride {
     fn separates(&self, part: &Convex, radius: f64, edge: &Edge, need: f64) -> bool {
         let wide = need + self.stray(radius);
         let apart_along = |axis: Vec2| {
-            let [a, b] = edge.ends.map(|end| axis.dot(&end));
-            let [first, last] = self.frames.map(|frame| {
+            let (a, b) = (axis.dot(&edge.ends[0]), axis.dot(&edge.ends[1]));
+            let side_at = |frame: &Frame| {
                 let ((low, high), base) = (part.extent(unrotate(axis, frame.direction)), axis.dot(&frame.position));
-                (low + base - a.max(b), a.min(b) - high - base)
-            });
-            (first.0 > wide && last.0 > wide) || (first.1 > wide && last.1 > wide)
+                i8::from(low + base - a.max(b) > wide) - i8::from(a.min(b) - high - base > wide)
+            };
+            let first = side_at(&self.frames[0]);
+            first != 0 && first == side_at(&self.frames[1])
         };
         if apart_along(edge.normal) {
             return true;
         }
-        let traces = edge.ends.map(|end| {
-            let seen = self.frames.map(|frame| frame.to_local(end));
+        // Written out, because `map` over an array is not inlined here, and this is the hottest code of a search.
+        let trace = |end: Vec2| {
+            let seen = [self.frames[0].to_local(end), self.frames[1].to_local(end)];
             (seen, need + self.stray(seen[0].abs().sum().max(seen[1].abs().sum())))
-        });
+        };
+        let traces = [trace(edge.ends[0]), trace(edge.ends[1])];
         let beyond =
             |face: &Face| traces.iter().all(|(seen, need)| seen.iter().all(|&point| face.height_of(point) > *need));
         if part.faces.iter().any(beyond) {

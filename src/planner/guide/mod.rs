@@ -75,10 +75,6 @@ impl<'a> Guide<'a> {
         }
     }
 
-    pub fn is_searching(&self) -> bool {
-        self.is_searching
-    }
-
     /// Settles up to `cells` more cells, and stops early at a first route.
     pub fn advance(&mut self, cells: usize) {
         let (until, was_lost) = (self.work + cells, self.route.points.is_empty());
