@@ -19,8 +19,10 @@ use crate::vehicle::{Configuration, Gear};
 use crate::world::CollisionChecker;
 
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
-/// Most small problems are solved within this work, times the square of the bodies, and never start the guide.
-const UNGUIDED_WORK: u64 = 12_000;
+/// Many small problems are solved within this many rounds, and never start the guide.
+const UNGUIDED_ROUNDS: usize = 10;
+/// Most are solved within this work, times the square of the bodies, and need only the cheap ways of growing.
+const EASY_WORK: u64 = 12_000;
 /// The cells that the guide settles in a round at first; it gets as many more every ten rounds.
 const GUIDE_CELLS_A_ROUND: usize = 40;
 /// Ends this many manoeuvring lengths apart are far: the trees get little done until there is a route to follow.
@@ -201,12 +203,20 @@ impl<'a> Searcher<'a> {
         path
     }
 
+    fn needs_route(&self, search: &Search) -> bool {
+        let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
+        search.is_eager || distance.max(self.guide.route.length()) > FAR * self.steering().manoeuvring_length()
+    }
+
+    fn is_hard(&self, search: &Search) -> bool {
+        search.spent.freely + search.spent.in_vain > EASY_WORK * (self.problem.rig.bodies.len() as u64).pow(2)
+    }
+
     /// Advances the guide if that is due, and picks the tree that follows its route in this round, if any.
     fn consult_guide(&mut self, search: &mut Search) -> Option<usize> {
-        let (far, bodies) = (FAR * self.steering().manoeuvring_length(), self.problem.rig.bodies.len() as u64);
-        let is_needed =
-            search.is_eager || Gap::between(&self.problem.start.config, &self.problem.goal.config).position > far;
-        if !is_needed && search.spent.freely < UNGUIDED_WORK * bodies * bodies {
+        let far = FAR * self.steering().manoeuvring_length();
+        let is_needed = self.needs_route(search);
+        if !is_needed && search.round <= UNGUIDED_ROUNDS {
             return None;
         }
         let haste = match (self.guide.route.points.is_empty(), is_needed) {
@@ -226,7 +236,8 @@ impl<'a> Searcher<'a> {
         let is_sated =
             search.spent.in_vain as f64 > patience.clamp(PATIENCE[0], PATIENCE[1]) * search.spent.freely as f64;
         let [start, goal] = failures.map(|failures| 1.0 / (1.0 + failures as f64));
-        (!is_sated && self.random.chance(share)).then(|| usize::from(self.random.chance(goal / (start + goal))))
+        (!(is_sated && self.is_hard(search)) && self.random.chance(share))
+            .then(|| usize::from(self.random.chance(goal / (start + goal))))
     }
 
     fn grow_freely(&mut self, search: &mut Search) -> Option<Path> {
@@ -243,17 +254,21 @@ impl<'a> Searcher<'a> {
 
     /// Grows one tree along the guide's route, and joins it to the other if they have come near.
     fn pursue(&mut self, search: &mut Search, side: usize) -> Option<Path> {
+        let is_thorough = self.needs_route(search) || self.is_hard(search);
         let ([own, other], route) = (search.pursuits.get_disjoint_mut([side, 1 - side]).ok()?, &self.guide.route);
         let [tree, other_tree] = search.trees.get_disjoint_mut([side, 1 - side]).ok()?;
         let left = |own: &Pursuit| route.length() - (own.frontier() + other.frontier()) as f64 * route.spacing;
         let before = left(own);
-        let (node, gear) = own.extend(&mut self.grower, tree, route, (other, other_tree))?;
+        let (node, gear) = own.extend(&mut self.grower, tree, route, (other, other_tree), is_thorough)?;
         let (after, is_fresh) = (left(own), own.failures() <= STUCK_FAILURES);
         if after < before && before > 0.0 {
             search.last_progress = (search.round, self.work());
         }
         if after > FAR * self.steering().manoeuvring_length() {
             return None;
+        }
+        if !is_thorough {
+            return self.join_across(search, side, node, None);
         }
         // Trees that meet head on along the route have no need to shunt.
         let gear = is_fresh.then_some(if side == 0 { gear } else { gear.opposite() });
@@ -270,6 +285,7 @@ impl<'a> Searcher<'a> {
 
     /// Grows one tree towards a sample, and in other ways if that is stuck.
     fn extend(&mut self, search: &mut Search, side: usize) -> Option<usize> {
+        let is_stalled = search.round > search.last_progress.0 + STALLED_ROUNDS && self.is_hard(search);
         let (route, tree, failures) = (&self.guide.route, &mut search.trees[side], &mut search.failures[side]);
         // Until it has a node to stop in, a tree with a moving root cannot shunt.
         let eagerness = if *failures > 2 { 0.5 } else { 0.15 } / (1.0 + tree.nodes.len() as f64 / 100.0);
@@ -279,7 +295,7 @@ impl<'a> Searcher<'a> {
         let mut shunt = |grower: &mut Grower, tree: &mut Tree, count: usize| {
             (0..count).find_map(|_| search.shunters[side].extend(grower, tree))
         };
-        if search.round > search.last_progress.0 + STALLED_ROUNDS && *failures < 2 * MOST_SHUNTS {
+        if is_stalled && *failures < 2 * MOST_SHUNTS {
             if self.random.chance(STALLED_SHARES[0]) {
                 let focus = search.pursuits[side].position(route, side == 1);
                 return search.roamers[side].extend(

@@ -23,6 +23,9 @@ pub enum Style {
 const CAREFUL_MARGIN: f64 = 0.08;
 const CAREFUL_RESERVE: Reserve =
     Reserve { steer: 0.06, steer_rate: 0.15, accel: 0.1, hitch_angle: 0.08, tolerance: 0.5 };
+/// Its most acceleration, in widths a second squared. A lag does not shrink with the vehicle, so a small and brisk
+/// one would be out of place by much of its width.
+const CAREFUL_ACCEL: f64 = 1.4;
 
 /// The share of each limit, and of the goal's tolerance, that is left unused.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,7 +52,14 @@ impl Wishes {
     pub fn new(rig: &Rig, style: Style, margin: Option<f64>, reserve: Option<f64>) -> Self {
         let of_style = match style {
             Style::Fastest => Self::default(),
-            Style::Careful => Self { margin: CAREFUL_MARGIN * rig.width(), reserve: CAREFUL_RESERVE, is_calm: true },
+            Style::Careful => {
+                let accel = (1.0 - CAREFUL_ACCEL * rig.width() / rig.limits.accel).clamp(CAREFUL_RESERVE.accel, 0.85);
+                Self {
+                    margin: CAREFUL_MARGIN * rig.width(),
+                    reserve: Reserve { accel, ..CAREFUL_RESERVE },
+                    is_calm: true,
+                }
+            }
         };
         let all =
             |share| Reserve { steer: share, steer_rate: share, accel: share, hitch_angle: share, tolerance: share };

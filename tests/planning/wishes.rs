@@ -50,6 +50,13 @@ fn a_reserve_is_left_of_every_limit() {
 }
 
 #[test]
+fn a_careful_model_car_accelerates_by_its_own_size() {
+    let model = json!({"wheelbase": 0.33, "body": {"front": 0.45, "rear": 0.1, "width": 0.3}, "limits": {"accel": 2}});
+    let plan = with(&yard(json!({"vehicle": model, "goal": {"x": 3, "y": 1}})), json!({"style": "careful"}));
+    assert!((peak(plan.commands.iter().map(|command| command.accel)) - 1.4 * 0.3).abs() < 1e-6);
+}
+
+#[test]
 fn a_start_that_needs_all_of_the_brakes_gets_them_only_there() {
     // 3 m/s take 4.5 m to lose, and the dead end leaves 4.6.
     let dead_end = json!({"type": "polyline", "points": [[-2, 1.1], [8.1, 1.1], [8.1, -1.1], [-2, -1.1]]});

@@ -56,6 +56,7 @@ impl Pursuit {
         tree: &mut Tree,
         route: &Route,
         other: (&Self, &Tree),
+        is_thorough: bool,
     ) -> Option<(usize, Gear)> {
         let (steering, view) = (grower.steering, View { route, from_goal: tree.backwards });
         let (unit, ahead) = (steering.manoeuvring_length(), if tree.backwards { Gear::Reverse } else { Gear::Forward });
@@ -80,7 +81,7 @@ impl Pursuit {
         let (node, place) = theirs.node_before(theirs.frontier - overlap as usize).unwrap_or_default();
         let short = if has_met && grower.random.chance(0.5) { 0.0 } else { grower.random.between(0.3, 1.5) * unit };
         let until = view.last().saturating_sub(place + view.points(short));
-        let errand = Errand { view, gear, reach, until, meeting: other.1.nodes[node].state.config };
+        let errand = Errand { view, gear, reach, until, is_thorough, meeting: other.1.nodes[node].state.config };
         trail.extend(grower, tree, &errand).map(|node| (node, gear))
     }
 }

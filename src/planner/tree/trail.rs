@@ -61,6 +61,8 @@ pub struct Errand<'a> {
     /// The most metres to drive, and the point of the route to stop at.
     pub reach: f64,
     pub until: usize,
+    /// Whether anything dearer than pure pursuit is tried.
+    pub is_thorough: bool,
     /// A configuration of the other tree near that point.
     pub meeting: Configuration,
 }
@@ -87,7 +89,8 @@ impl Trail {
         let (steering, view, failures) = (grower.steering, errand.view, self.failures);
         let (unit, escalation) = (steering.manoeuvring_length(), ESCALATIONS[usize::from(steering.rig.tows())]);
         let step = if failures < escalation.len() { failures } else { escalation.len() - 1 - failures % 4 };
-        self.failures += 1;
+        let step = if errand.is_thorough { step } else { 0 };
+        self.failures = if errand.is_thorough { failures + 1 } else { 1 };
         let (from, mut extension, width) = match escalation[step] {
             Means::Lattice(turn) => {
                 let (from, extension) = self.shunt(grower, tree, errand, turn)?;
