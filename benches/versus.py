@@ -56,7 +56,7 @@ def report(title: str, planners: Sequence[Planner], pairs: Sequence[Sequence[Jso
         times.append([median(plans[side]["stats"]["total_ms"] for plans in rounds) for side in (0, 1)])
         durations.append([median(plans[side]["summary"]["duration"] for plans in rounds) for side in (0, 1)])
     (a, b), (c, d) = (map(geometric_mean, zip(*table, strict=True)) for table in (times, durations))
-    print(f"{title}: {a:.2f} ms, {b:.2f} ms (x {b / a:.3f}); durations {c:.2f} s, {d:.2f} s (x {d / c:.3f})", flush=True)
+    print(f"{title}: {a:.2f} ms, {b:.2f} ms (x {b / a:.3f}); durations {c:.2f} s, {d:.2f} s (x {d / c:.3f})")
 
 
 def read(files: Sequence[str | Path]) -> list[Json]:

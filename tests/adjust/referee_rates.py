@@ -51,7 +51,8 @@ class Trial:
 
 def run(binary: Path, command: str, request: Json) -> Json | str:
     """The answer, or why there is none."""
-    done = subprocess.run([binary, command, "-"], input=json.dumps(request), capture_output=True, text=True, check=False)
+    body = json.dumps(request)
+    done = subprocess.run([binary, command, "-"], input=body, capture_output=True, text=True, check=False)
     return done.stderr.strip() if done.returncode else dict(json.loads(done.stdout))
 
 
