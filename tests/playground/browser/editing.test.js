@@ -108,7 +108,7 @@ test("a collision is shown at the goal and at the obstacle that it hits", async 
   assert.ok(await page.isHidden("#callout"));
 });
 
-test("running out of time marks where the search was stuck", async (visitor, page) => {
+test("running out of time marks where the search was stuck", async (visitor) => {
   // A lane that the car fits into, with a corner that it cannot get round.
   const block = { type: "box", center: [23.9, 16.1], size: [47.8, 27.8] };
   await visitor.open({
