@@ -31,6 +31,7 @@ mod repair;
 mod request;
 mod sample;
 mod setting;
+mod target;
 #[cfg(test)]
 mod tests;
 mod vehicle;
@@ -41,8 +42,9 @@ use crate::error::Result;
 pub use crate::vehicle::RobotModel;
 pub use answer::{Adjusted, AppliedMap, Solver};
 pub(crate) use request::Request;
-pub use request::{CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest, Target, Via};
+pub use request::{CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest, Via};
 pub use sample::{Control, Sample};
+pub use target::Target;
 pub use vehicle::{AnyVehicle, Robot, RobotLimits};
 
 /// Moves the end of a trajectory to a target, exactly.

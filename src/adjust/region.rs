@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::request::Target;
 use super::sample::Sample;
 use super::setting::Setting;
+use super::target::Target;
 use crate::error::Result;
 use crate::geometry::wrap;
 use crate::limits;
