@@ -82,6 +82,9 @@ impl Span {
 /// The most that one step turns the car, turns its wheels, or covers of a trailer's length.
 const STEP: f64 = 0.2;
 
+/// Bounds the memory of an absurd span. No path that is any use comes near it.
+const MOST_PARTS: usize = 1 << 16;
+
 impl Rig {
     /// Even a straight is cut up, or it would make one loose box in the search for nearby obstacles.
     pub fn longest_step(&self) -> f64 {
@@ -102,7 +105,7 @@ impl Rig {
                 demand = demand.max(8.0 * (last - from.curvature).abs() / tightest);
             }
         }
-        span.split(from.steer, (demand.ceil() as usize).max(1))
+        span.split(from.steer, (demand.ceil() as usize).clamp(1, MOST_PARTS))
     }
 
     /// Drives one short span, with fourth-order accuracy: about a millionth of its length.

@@ -23,7 +23,7 @@ const ALLOWANCES: [u64; 2] = [60_000, 500_000];
 const SPREADS: [f64; 2] = [1.12, 1.5];
 /// A run shorter than this many turning radii may be needless.
 const SHORT_RUN: f64 = 0.25;
-/// How many runs are tried for that, shortest first, where a cusp costs more than the vehicle's unit of time.
+/// How many runs are tried for that, shortest first, where a cusp is dear or may be there only for the margin.
 const DEAR_CUSP_TRIES: usize = 4;
 /// The optimiser's strictness once it has made a clear path into one that is not.
 const STRICT: f64 = 12.0;
@@ -150,7 +150,12 @@ impl<'s, 'a> Improver<'s, 'a> {
     /// Optimises drafts in order while the work lasts, up to `spread` times the first one's estimate.
     fn optimise_drafts(&mut self, drafts: &[Draft], spread: f64) {
         let (budget, mut any_succeeded) = (self.searcher.work() + self.allowance / 2, false);
+        let has_wishes = !self.searcher.problem.wishes.are_none();
         for draft in drafts {
+            // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
+            if has_wishes && any_succeeded && draft.path.cusps() > self.records.best().cusps() {
+                continue;
+            }
             if draft.jump == 0.0 {
                 self.records.offer(&draft.path);
             }
@@ -200,8 +205,11 @@ impl<'s, 'a> Improver<'s, 'a> {
     fn drop_short_runs(&mut self) {
         let Steering { rig, scales, .. } = *self.searcher.steering();
         // The dearer a cusp, the longer the run that is worth doing without.
-        let short = SHORT_RUN * scales.length + self.searcher.problem.penalties.cusp * scales.speed;
-        let tries = if self.searcher.problem.penalties.cusp > scales.time { DEAR_CUSP_TRIES } else { 1 };
+        // So it is where the optimiser may have drawn a run out to gain margin.
+        let drawn_out = 2.0 * self.records.shortfall().margin * scales.length;
+        let short = SHORT_RUN * scales.length + self.searcher.problem.penalties.cusp * scales.speed + drawn_out;
+        let is_dear = self.searcher.problem.penalties.cusp > scales.time || self.records.shortfall().margin > TIGHT;
+        let tries = if is_dear { DEAR_CUSP_TRIES } else { 1 };
         let budget = self.searcher.work() + self.allowance * (tries * tries) as u64;
         while self.searcher.work() < budget && self.records.best().cusps() > 0 {
             let best = self.records.best();

@@ -8,6 +8,9 @@ use crate::trajectory::Path;
 
 /// The runners-up are kept only in case the best should fail verification.
 const KEPT: usize = 4;
+/// Where the margin is pressed, a path with fewer cusps is slowed by it most. One with more has to be cheaper by
+/// this share, times the shortfall, to count as cheaper in itself. Tuned.
+const SHUNTING_FOR_ROOM: f64 = 0.15;
 
 /// What came of an attempt to improve on the best path.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +29,10 @@ struct Record {
 impl Record {
     /// Wishes decide between paths with as many cusps, but do not pay for another one.
     fn beats(&self, other: &Self) -> bool {
-        let is_cheaper = self.cost < other.cost * (1.0 - 1e-6);
+        let more_cusps = self.path.cusps() as f64 - other.path.cusps() as f64;
+        let suspicion =
+            SHUNTING_FOR_ROOM * self.shortfall.margin.max(other.shortfall.margin) * more_cusps.clamp(-1.0, 1.0);
+        let is_cheaper = self.cost * (1.0 + suspicion) < other.cost * (1.0 - 1e-6);
         let is_better = self.cost * self.shortfall.factor() < other.cost * other.shortfall.factor() * (1.0 - 1e-6);
         match self.path.cusps().cmp(&other.path.cusps()) {
             Ordering::Less => is_better || is_cheaper,

@@ -104,6 +104,10 @@ impl<'a> Joiner<'a> {
         tolerated: f64,
     ) -> Option<Bridge> {
         let ramps = smooth(&guess.legs, window);
+        // Averaging over a run of next to no length gives noise, which would be cut into countless steps.
+        if ramps.iter().any(|ramp| ramp.curvature.abs() > 2.0 * self.steering.rig.max_curvature()) {
+            return None;
+        }
         let fill = GapFill::new(self.steering.rig, grow_sides(self.steering.rig, from, to, &ramps)?, true);
         self.tally.tried += 1;
         let bridge = fill.corrections().take(if self.steering.rig.tows() { 1 } else { 2 }).find_map(|correction| {
