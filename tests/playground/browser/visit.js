@@ -117,7 +117,10 @@ class Visitor {
   }
 
   async centreOf(selector) {
-    const { x, y, width, height } = await this.page.locator(selector).first().boundingBox();
+    // If the map is redrawn just then, the element that was found has no box.
+    let box = null;
+    for (let tries = 0; !box && tries < 5; tries++) box = await this.page.locator(selector).first().boundingBox();
+    const { x, y, width, height } = box;
     return [x + width / 2, y + height / 2];
   }
 
