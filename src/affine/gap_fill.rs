@@ -68,10 +68,10 @@ impl<'a> GapFill<'a> {
         let gap = self.gap();
         let have_met = gap.position < MET && gap.heading < MET;
         let on_second = if self.bends_second { self.sides[1].paces.len() } else { 0 };
-        let sites =
-            (0..on_second).rev().map(|knot| (1, knot)).chain((0..self.sides[0].paces.len()).map(|knot| (0, knot)));
-        let chosen = spread(sites.clone().map(|site| self.knot(site)));
-        let chosen: Vec<Site> = chosen.into_iter().filter_map(|index| sites.clone().nth(index)).collect();
+        let site = |index: usize| if index < on_second { (1, on_second - 1 - index) } else { (0, index - on_second) };
+        let sites = 0..on_second + self.sides[0].paces.len();
+        let chosen = spread(sites.clone().map(|index| self.knot(site(index))));
+        let chosen: Vec<Site> = chosen.into_iter().filter(|index| sites.contains(index)).map(site).collect();
         let lines: Vec<Frame> = chosen.iter().map(|&site| self.knot(site).frame).collect();
         let triples = if have_met {
             Vec::new()

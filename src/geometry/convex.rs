@@ -43,11 +43,20 @@ impl Convex {
 
     /// The shortest vector from the polygon to a segment that does not touch it.
     pub fn offset_to(&self, segment: [Vec2; 2]) -> Vec2 {
-        let from_vertices = self.vertices.iter().map(|&vertex| closest_on_segment(segment, vertex) - vertex);
-        let from_sides =
-            polygon::sides(&self.vertices).flat_map(|side| segment.map(|end| end - closest_on_segment(side, end)));
-        let shortest = from_vertices.chain(from_sides).min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
-        shortest.unwrap_or_default()
+        let mut shortest = (f64::INFINITY, Vec2::zeros());
+        let mut offer = |offset: Vec2| {
+            if offset.norm_squared() < shortest.0 {
+                shortest = (offset.norm_squared(), offset);
+            }
+        };
+        for (side, face) in polygon::sides(&self.vertices).zip(&self.faces) {
+            offer(closest_on_segment(segment, side[0]) - side[0]);
+            // Only a side that faces an end can be the nearest to it.
+            for end in segment.into_iter().filter(|&end| face.height_of(end) >= 0.0) {
+                offer(end - closest_on_segment(side, end));
+            }
+        }
+        shortest.1
     }
 
     /// The distance to a segment, or minus the depth to which it cuts in. Above `enough`, it may be

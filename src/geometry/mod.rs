@@ -28,18 +28,48 @@ pub fn left_of(v: Vec2) -> Vec2 {
 }
 
 /// The unit vector at `angle`.
+#[inline(always)]
 pub fn direction(angle: f64) -> Vec2 {
     // Integration asks mostly for small turns, where the series is exact to rounding and quicker.
-    if angle.abs() <= 0.25 {
-        let z = angle * angle;
-        let cos =
-            1.0 - z * (1.0 / 2.0 - z * (1.0 / 24.0 - z * (1.0 / 720.0 - z * (1.0 / 40320.0 - z * (1.0 / 3628800.0)))));
-        let sinc = 1.0
-            - z * (1.0 / 6.0 - z * (1.0 / 120.0 - z * (1.0 / 5040.0 - z * (1.0 / 362880.0 - z * (1.0 / 39916800.0)))));
-        return Vec2::new(cos, angle * sinc);
+    if angle.abs() <= 0.25 { series::<3>(angle) } else { wide_direction(angle) }
+}
+
+fn wide_direction(angle: f64) -> Vec2 {
+    match angle.abs() {
+        ..=1.6 => series::<6>(angle),
+        ..=4.7 => -series::<6>(angle - PI.copysign(angle)),
+        _ => Vec2::new(angle.cos(), angle.sin()),
     }
-    let (sin, cos) = angle.sin_cos();
-    Vec2::new(cos, sin)
+}
+
+/// The Taylor series of the cosine and the sine, to `2 · PAIRS` terms. Taking them in pairs halves the latency.
+#[inline(always)]
+fn series<const PAIRS: usize>(angle: f64) -> Vec2 {
+    const TERMS: [Vec2; 12] = {
+        let (mut terms, mut term, mut k) = ([Vec2::new(0.0, 0.0); 12], 1.0, 0);
+        while k < terms.len() {
+            let odd = (2 * k + 1) as f64;
+            terms[k] = Vec2::new(term, term / odd);
+            (term, k) = (-term / (odd * (odd + 1.0)), k + 1);
+        }
+        terms
+    };
+    let squared = angle * angle;
+    let pair = |index: usize| TERMS[2 * index] + TERMS[2 * index + 1] * squared;
+    let sums = (0..PAIRS - 1).rev().fold(pair(PAIRS - 1), |sums, index| sums * (squared * squared) + pair(index));
+    Vec2::new(sums.x, angle * sums.y)
+}
+
+/// The tangent. Up to a radian it is by Lambert's continued fraction, which is exact to rounding there and quicker.
+#[inline]
+pub fn tangent(angle: f64) -> f64 {
+    if angle.abs() > 1.0 {
+        return angle.tan();
+    }
+    let z = angle * angle;
+    let above = (34459425.0 - 4729725.0 * z) + z * z * ((135135.0 - 990.0 * z) + z * z);
+    let below = (34459425.0 - 16216200.0 * z) + z * z * ((945945.0 - 13860.0 * z) + 45.0 * z * z);
+    angle * above / below
 }
 
 /// `v` turned by the angle of the unit vector `by`.
@@ -112,9 +142,10 @@ mod tests {
 
     #[test]
     fn the_series_for_small_angles_is_exact_to_rounding() {
-        for step in -300..=300 {
+        for step in -5000..=5000 {
             let angle = f64::from(step) * 1e-3;
             assert!((direction(angle) - Vec2::new(angle.cos(), angle.sin())).norm() < 1e-15);
+            assert!((tangent(angle) - angle.tan()).abs() < 2e-15);
         }
     }
 

@@ -17,7 +17,7 @@ use crate::world::{Edge, Stride, World};
 const STRAY: f64 = 0.004;
 const MOST_CHORDS: usize = 6;
 /// About the most that one iteration moves a body, in turning radii. Tuned.
-const HORIZON: f64 = 0.25;
+const HORIZON: f64 = 0.17;
 
 pub struct Contact {
     /// The stage's parameter.

@@ -123,9 +123,9 @@ impl<const X: usize, const V: usize> Program<X, V> {
         self.stages.iter().map(|stage| stage.step)
     }
 
-    /// Returns the iterations taken; none if the numbers broke down or time ran out.
-    pub fn solve(&mut self, deadline: &Deadline) -> Option<u64> {
-        let (mut barrier, floor, mut unmet) = (0.3 * BARRIER[0], BARRIER[1], 1.0);
+    /// `coarseness` is a factor on the tolerances. Returns the iterations taken; none if the numbers broke down or time ran out.
+    pub fn solve(&mut self, coarseness: f64, deadline: &Deadline) -> Option<u64> {
+        let (mut barrier, floor, mut unmet) = (0.3 * BARRIER[0], coarseness * BARRIER[1], 1.0);
         for iteration in 1..=ITERATIONS {
             if deadline.has_passed() {
                 return None;
@@ -142,8 +142,8 @@ impl<const X: usize, const V: usize> Program<X, V> {
             }
             self.stages.iter_mut().for_each(|stage| stage.step += primal * (stage.target - stage.step));
             unmet *= 1.0 - primal;
-            let mean = products / (2 * self.rows.len()) as f64;
-            if (mean < 3.0 * floor && unmet < 1e-3) || iteration == ITERATIONS {
+            let mean = products / (2 * self.rows.len().max(1)) as f64;
+            if (mean < 3.0 * floor && unmet < 1e-3 * coarseness) || iteration == ITERATIONS {
                 return mean.is_finite().then_some(iteration);
             }
             barrier = (mean * (1.0 - primal.min(dual)).powi(2).clamp(0.05, 0.4)).max(floor);

@@ -11,7 +11,9 @@ use crate::world::CollisionChecker;
 
 // All of these are tuned, on parking and docking problems.
 /// The weight on changing anything, while the cost is lowered.
-const DAMPING: f64 = 2.0;
+const DAMPING: f64 = 1.5;
+/// How much more roughly than in restoration a step is solved for: in the descent, and in its last iterations.
+const COARSENESS: [f64; 2] = [10.0, 3.0];
 /// The last iterations of the descent, in each of which the damping doubles.
 const TAPER: usize = 3;
 /// Iterations allowed for restoring feasibility after the descent.
@@ -72,7 +74,7 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             self.linearisation.damping =
                 self.damping_factor * DAMPING * 2.0_f64.powi(TAPER.saturating_sub(left - 1) as i32);
             let residual = self.linearise()?.total();
-            self.step(residual)?;
+            self.step(residual, COARSENESS[usize::from(left <= TAPER)])?;
             let duration: f64 = self.stages.durations.iter().sum();
             let negligible = NEGLIGIBLE_GAIN * duration / recipe.descents as f64;
             let has_settled =
@@ -107,7 +109,7 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             if residual.total() < ROUGH {
                 self.linearisation.damping = (3.0 * self.linearisation.damping).min(RESTORATION_DAMPING[1]);
             }
-            self.step(residual.total())?;
+            self.step(residual.total(), 1.0)?;
         }
         None
     }
@@ -116,12 +118,12 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
         self.linearisation.build(&self.stages, &mut self.program, self.deadline)
     }
 
-    fn step(&mut self, residual: f64) -> Option<()> {
+    fn step(&mut self, residual: f64, coarseness: f64) -> Option<()> {
         let oscillates = residual > ROUGH.max(0.9 * self.last_residual);
         let [more, less, most] = DAMPING_CHANGES;
         self.damping_factor = (self.damping_factor * if oscillates { more } else { less }).clamp(1.0, most);
         self.last_residual = residual;
-        *self.work += self.stages.len() as u64 * (4 + self.program.solve(self.deadline)?);
+        *self.work += self.stages.len() as u64 * (4 + self.program.solve(coarseness, self.deadline)?);
         self.stages.take_step(
             self.linearisation.problem,
             self.linearisation.scales,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::bottleneck::{Bottleneck, explained};
 use super::finish::finish;
 use super::guess::direct;
-use super::improve::optimistic_drafts;
+use super::improve::{optimistic_drafts, tidied};
 use super::search::Searcher;
 use super::variants;
 use crate::deadline::Deadline;
@@ -103,7 +103,7 @@ fn search(
     while found.is_none() {
         let progress = search.last_progress;
         match searcher.next(&mut search, progress.1.saturating_add(allowance)) {
-            Some(path) => found = Found::along(problem, Some(path), searcher.deadline())?,
+            Some(path) => found = Found::along(problem, Some(tidied(searcher, path)), searcher.deadline())?,
             None if search.last_progress == progress => break,
             None => {}
         }

@@ -1,6 +1,6 @@
 use arrayvec::ArrayVec;
 
-use super::{Hitches, Rig};
+use super::{Hitches, Rig, Trailer};
 use crate::geometry::{Frame, Vec2, direction, unrotate};
 use crate::limits;
 
@@ -32,6 +32,22 @@ pub struct Placement {
     pub turn: f64,
 }
 
+impl Placement {
+    pub fn of_car(config: &Configuration) -> Self {
+        Self { frame: config.frame, speed: 1.0, turn: config.curvature }
+    }
+
+    /// That of the trailer behind this body, at a hitch `angle`.
+    #[inline]
+    pub fn towing(&self, trailer: &Trailer, angle: f64) -> Self {
+        let bend = direction(angle);
+        let towed = unrotate(self.frame.direction, bend);
+        let position = self.frame.position - trailer.hitch_offset * self.frame.direction - trailer.length * towed;
+        let (speed, turn) = trailer.follow((self.speed, self.turn), bend.y, bend.x);
+        Self { frame: Frame { position, direction: towed }, speed, turn }
+    }
+}
+
 /// The car's placement, then each trailer's.
 pub type Placements = ArrayVec<Placement, { limits::TRAILERS + 1 }>;
 
@@ -50,17 +66,16 @@ impl Rig {
         Configuration { steer, curvature: self.curvature(steer), ..*config }
     }
 
+    pub fn place_body(&self, config: &Configuration, body: usize) -> Placement {
+        let hitches = self.trailers[..body].iter().zip(config.hitches);
+        hitches.fold(Placement::of_car(config), |towing, (trailer, angle)| towing.towing(trailer, angle))
+    }
+
     pub fn place(&self, config: &Configuration) -> Placements {
-        let mut body = Placement { frame: config.frame, speed: 1.0, turn: config.curvature };
         let mut placements = Placements::new();
-        placements.push(body);
+        placements.push(Placement::of_car(config));
         for (trailer, &angle) in self.trailers.iter().zip(&config.hitches) {
-            let bend = direction(angle);
-            let towed = unrotate(body.frame.direction, bend);
-            let position = body.frame.position - trailer.hitch_offset * body.frame.direction - trailer.length * towed;
-            let (speed, turn) = trailer.follow((body.speed, body.turn), bend.y, bend.x);
-            body = Placement { frame: Frame { position, direction: towed }, speed, turn };
-            placements.push(body);
+            placements.push(placements[placements.len() - 1].towing(trailer, angle));
         }
         placements
     }

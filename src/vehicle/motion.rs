@@ -116,7 +116,7 @@ impl Rig {
             [from.curvature, self.curvature((from.steer + span.steer) / 2.0), self.curvature(span.steer)]
         };
         let paces = [span.pace.start, span.pace.length(), span.pace.end];
-        let [first, middle, last] = [0, 1, 2].map(|i| paces[i] * curvatures[i]);
+        let [first, middle, last] = [paces[0] * curvatures[0], paces[1] * curvatures[1], paces[2] * curvatures[2]];
         let turn = (first + 4.0 * middle + last) / 6.0;
         let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) / 24.0));
         let facing = rotate(from.frame.direction, direction(turn));
@@ -166,15 +166,21 @@ impl Rig {
     }
 
     /// One Runge-Kutta step of the hitch angles, given pace and curvature at u = 0, ½ and 1.
+    ///
+    /// No trailer affects those ahead of it, so each is done in turn, from how the body before it moves at each stage.
     fn tow(&self, hitches: &Hitches, paces: [f64; 3], curvatures: [f64; 3]) -> Hitches {
-        let slope = |at: usize, lean: f64, along: &Hitches| {
-            let probe = std::array::from_fn(|i| hitches[i] + lean * along[i]);
-            self.hitch_slopes(&probe, curvatures[at]).map(|slope| slope * paces[at])
-        };
-        let k1 = slope(0, 0.0, hitches);
-        let k2 = slope(1, 0.5, &k1);
-        let k3 = slope(1, 0.5, &k2);
-        let k4 = slope(2, 1.0, &k3);
-        std::array::from_fn(|i| hitches[i] + (k1[i] + 2.0 * (k2[i] + k3[i]) + k4[i]) / 6.0)
+        let moving = |at: usize| (paces[at], paces[at] * curvatures[at]);
+        let (mut towing, mut reached) = ([moving(0), moving(1), moving(1), moving(2)], *hitches);
+        for (angle, trailer) in reached.iter_mut().zip(&self.trailers) {
+            let (bend, mut slope, mut change) = (direction(*angle), 0.0, 0.0);
+            for (body, (lean, weight)) in towing.iter_mut().zip([(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)]) {
+                let probe = if lean == 0.0 { bend } else { rotate(bend, direction(lean * slope)) };
+                let towed = trailer.follow(*body, probe.y, probe.x);
+                (slope, *body) = (body.1 - towed.1, towed);
+                change += weight * slope;
+            }
+            *angle += change / 6.0;
+        }
+        reached
     }
 }

@@ -1,4 +1,5 @@
 use super::Body;
+use crate::geometry::tangent;
 use crate::limits;
 
 /// One angle for each trailer, towing heading minus own heading; zeros after the last.
@@ -88,8 +89,9 @@ pub struct Rig {
 }
 
 impl Rig {
+    #[inline]
     pub fn curvature(&self, steer: f64) -> f64 {
-        steer.tan() / self.wheelbase
+        tangent(steer) / self.wheelbase
     }
 
     pub fn steer_for(&self, curvature: f64) -> f64 {

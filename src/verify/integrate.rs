@@ -24,7 +24,7 @@ struct Rates {
 }
 
 /// The model's equations. `turned` is the heading relative to that at the start of the step.
-#[inline]
+#[inline(always)]
 fn rates(rig: &Rig, speed: f64, curvature: f64, turned: f64, hitches: &Hitches) -> Rates {
     let mut rates = Rates { velocity: speed * direction(turned), turn: speed * curvature, hitches: Hitches::default() };
     let (mut v, mut omega) = (speed, rates.turn);
@@ -51,8 +51,9 @@ pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64) -
     let k2 = probe(time / 2.0, middle, &k1);
     let k3 = probe(time / 2.0, middle, &k2);
     let k4 = probe(time, last, &k3);
-    let change = |of: &dyn Fn(&Rates) -> f64| time / 6.0 * (of(&k1) + 2.0 * (of(&k2) + of(&k3)) + of(&k4));
-    let (travel, turn) = (Vec2::new(change(&|k| k.velocity.x), change(&|k| k.velocity.y)), change(&|k| k.turn));
+    let change = |a: f64, b: f64, c: f64, d: f64| time / 6.0 * (a + 2.0 * (b + c) + d);
+    let travel = time / 6.0 * (k1.velocity + 2.0 * (k2.velocity + k3.velocity) + k4.velocity);
+    let turn = change(k1.turn, k2.turn, k3.turn, k4.turn);
     Configuration {
         frame: Frame {
             position: from.frame.to_world(travel),
@@ -61,7 +62,9 @@ pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64) -
         heading: from.heading + turn,
         steer: from.steer + controls.steer_rate * time,
         curvature: last,
-        hitches: std::array::from_fn(|i| from.hitches[i] + change(&|k| k.hitches[i])),
+        hitches: std::array::from_fn(|i| {
+            from.hitches[i] + change(k1.hitches[i], k2.hitches[i], k3.hitches[i], k4.hitches[i])
+        }),
     }
 }
 

@@ -32,6 +32,11 @@ impl Pose {
         Self { config: Configuration::of(rig, state), z: state[Z], roll: state[ROLL], pitch: state[PITCH] }
     }
 
+    /// That of state `k`, in working coordinates.
+    fn at(terms: &Terms, rows: &Rows, k: usize) -> Self {
+        Self::of(terms.rig, &(rows.states[k].state - terms.datum.offset()))
+    }
+
     /// The errors in position, in heading, and in roll or pitch.
     fn errors(&self, other: &Self) -> [f64; 3] {
         let position = (self.config.frame.position - other.config.frame.position).push(self.z - other.z).norm();
@@ -54,12 +59,12 @@ struct Move<'a> {
 }
 
 impl<'a> Move<'a> {
-    fn new(terms: &Terms<'a>, rows: &'a Rows, poses: &[Pose], k: usize) -> Self {
+    fn new(terms: &Terms<'a>, rows: &'a Rows, k: usize, poses: &[Pose; 2]) -> Self {
         let (rig, command, [from, to]) = (terms.rig, &rows.commands[k].command, [k, k + 1].map(|k| &rows.states[k]));
         let (duration, from, to) = (to.t - from.t, &from.state, &to.state);
         let Some(robot) = terms.robot.map(|robot| Commanded { robot, wheelbase: rig.wheelbase, command }) else {
             let reach = from[SPEED].abs().max(to[SPEED].abs()) * duration;
-            let steps = steps_needed(rig, &poses[k].config, &poses[k + 1].config, reach);
+            let steps = steps_needed(rig, &poses[0].config, &poses[1].config, reach);
             return Self { rig, from, command, duration, steps, reach, robot: None };
         };
         let [first, last] = [from, to].map(|state| robot.rates(state) * duration);
@@ -88,7 +93,6 @@ impl<'a> Move<'a> {
 struct Replay<'a> {
     terms: &'a Terms<'a>,
     rows: &'a Rows,
-    poses: Vec<Pose>,
     checker: CollisionChecker<'a>,
     /// For each trailer.
     hitch_limits: Vec<Excused>,
@@ -100,7 +104,7 @@ struct Replay<'a> {
 
 pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Findings) -> Result<()> {
     let mut replay = Replay::new(terms, rows, deadline);
-    let contact = |overlap: f64| terms.world.contact(terms.rig, &replay.poses[0].config, overlap);
+    let contact = |overlap: f64| terms.world.contact(terms.rig, &Pose::at(terms, rows, 0).config, overlap);
     if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) = contact(TOUCH).filter(|found| {
         matches!(found, Contact::OutOfBounds { .. }) || contact(TOUCH + replay.checker.room.waived).is_some()
     }) {
@@ -114,7 +118,7 @@ pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Fin
 pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Result<Option<usize>> {
     let (mut replay, mut findings) = (Replay::new(terms, rows, deadline), Findings::default());
     for k in 0..rows.commands.len() {
-        replay.sweep(k, &mut findings)?;
+        replay.sweep(k, &replay.ends(k), &mut findings)?;
         if !findings.violations.is_empty() {
             return Ok(Some(k));
         }
@@ -129,10 +133,9 @@ fn report_collision(terms: &Terms, findings: &mut Findings, sample: usize, body:
 
 impl<'a> Replay<'a> {
     fn new(terms: &'a Terms<'a>, rows: &'a Rows, deadline: &'a Deadline) -> Self {
-        let offset = terms.datum.offset();
-        let poses: Vec<Pose> = rows.states.iter().map(|at| Pose::of(terms.rig, &(at.state - offset))).collect();
+        let start = Pose::at(terms, rows, 0).config;
         let (mut checker, excusable) = (CollisionChecker::new(terms.world, terms.rig, -TOUCH), excusable(terms, rows));
-        if terms.recover && terms.world.room(terms.rig, &poses[0].config, 0.0) < -TOUCH {
+        if terms.recover && terms.world.room(terms.rig, &start, 0.0) < -TOUCH {
             checker.room.waived = terms.world.clearance;
         }
         let hitch_limit = |(trailer, angle): (&Trailer, f64)| {
@@ -140,8 +143,13 @@ impl<'a> Replay<'a> {
             limit.bound(0, angle.abs());
             limit
         };
-        let hitch_limits = terms.rig.trailers.iter().zip(poses[0].config.hitches).map(hitch_limit).collect();
-        Self { terms, rows, poses, checker, hitch_limits, excusable, deadline, steps_taken: 0 }
+        let hitch_limits = terms.rig.trailers.iter().zip(start.hitches).map(hitch_limit).collect();
+        Self { terms, rows, checker, hitch_limits, excusable, deadline, steps_taken: 0 }
+    }
+
+    /// The poses before and after command `k`.
+    fn ends(&self, k: usize) -> [Pose; 2] {
+        [Pose::at(self.terms, self.rows, k), Pose::at(self.terms, self.rows, k + 1)]
     }
 
     fn count_step(&mut self) -> Result<()> {
@@ -150,8 +158,8 @@ impl<'a> Replay<'a> {
     }
 
     /// Drives command `k` from `pose`, or back from its end.
-    fn drive(&mut self, k: usize, mut pose: Pose, backwards: bool) -> Result<Pose> {
-        let held = Move::new(self.terms, self.rows, &self.poses, k);
+    fn drive(&mut self, k: usize, ends: &[Pose; 2], mut pose: Pose, backwards: bool) -> Result<Pose> {
+        let held = Move::new(self.terms, self.rows, k, ends);
         let (began, time) = if backwards { (held.duration, -held.duration) } else { (0.0, held.duration) };
         for step in 0..held.steps {
             pose = held.advance(&pose, began + step as f64 * time / held.steps as f64, time / held.steps as f64);
@@ -161,8 +169,8 @@ impl<'a> Replay<'a> {
     }
 
     /// Drives command `k` from its own state, and checks all that the vehicle passes through.
-    fn sweep(&mut self, k: usize, findings: &mut Findings) -> Result<Pose> {
-        let (rig, held, mut pose) = (self.terms.rig, Move::new(self.terms, self.rows, &self.poses, k), self.poses[k]);
+    fn sweep(&mut self, k: usize, ends: &[Pose; 2], findings: &mut Findings) -> Result<Pose> {
+        let (rig, held, mut pose) = (self.terms.rig, Move::new(self.terms, self.rows, k, ends), ends[0]);
         let (time, pace) = (held.duration / held.steps as f64, held.reach / held.steps as f64);
         pose.config.curvature = held.robot.map_or(pose.config.curvature, |(_, curvature)| curvature);
         for step in 0..held.steps {
@@ -197,10 +205,12 @@ impl<'a> Replay<'a> {
     }
 
     fn check_steps(&mut self, findings: &mut Findings) -> Result<()> {
-        let (mut replayed, mut driven) = (self.poses[0], 0.0);
+        let start = Pose::at(self.terms, self.rows, 0);
+        let (mut replayed, mut ends, mut driven) = (start, [start; 2], 0.0);
         for k in 0..self.rows.commands.len() {
-            let (from, to, reached) = (self.poses[k], self.poses[k + 1], self.sweep(k, findings)?);
-            let [position, heading, tilt] = reached.errors(&to);
+            ends = [ends[1], Pose::at(self.terms, self.rows, k + 1)];
+            let ([from, to], reached) = (&ends, self.sweep(k, &ends, findings)?);
+            let [position, heading, tilt] = reached.errors(to);
             let mut step = |what, error, most| findings.at_most(Promise::Step, what, k, error, most);
             step("one step's error in position", position, STEP + self.terms.rounding());
             step("one step's error in heading", heading, STEP);
@@ -210,14 +220,14 @@ impl<'a> Replay<'a> {
             let travel = reached.config.frame.position - from.config.frame.position;
             driven += travel.push(reached.z - from.z).norm();
             if self.terms.robot.is_some() {
-                replayed = self.drive(k, replayed, false)?;
+                replayed = self.drive(k, &ends, replayed, false)?;
             } else {
                 // A car's displacement does not depend on where it starts, so the replay chains them.
                 let Configuration { frame, heading, .. } = &mut replayed.config;
                 frame.position += rotate(travel, direction(*heading - from.config.heading));
                 *heading += reached.config.heading - from.config.heading;
             }
-            let [position, heading, tilt] = replayed.errors(&to);
+            let [position, heading, tilt] = replayed.errors(to);
             let mut replay = |what, error, most| findings.at_most(Promise::Replay, what, k + 1, error, most);
             replay("the replay's error in position", position, REPLAY_POSITION + REPLAY_PER_METRE * driven);
             replay("the replay's error in heading", heading, REPLAY_ANGLE);
@@ -233,14 +243,14 @@ impl<'a> Replay<'a> {
         while first + 1 < states.len() {
             let count = (first..states.len() - 1).take_while(|&next| gear(next) == gear(first)).count();
             let backwards = gear(first) == Some(Gear::Reverse);
-            let mut hitches = self.poses[if backwards { first + count } else { first }].config.hitches;
+            let mut hitches = Pose::at(self.terms, self.rows, first + if backwards { count } else { 0 }).config.hitches;
             for i in 0..count {
                 let k = if backwards { first + count - 1 - i } else { first + i };
-                let (from, to) = if backwards { (k + 1, k) } else { (k, k + 1) };
-                let config = Configuration { hitches, ..self.poses[from].config };
-                let reached = self.drive(k, Pose { config, ..self.poses[from] }, backwards)?.config;
-                let error = reached.hitch_gap(&self.poses[to].config);
-                findings.at_most(Promise::Replay, "the replay's error in a hitch angle", to, error, REPLAY_ANGLE);
+                let (ends, from, to) = (self.ends(k), usize::from(backwards), usize::from(!backwards));
+                let config = Configuration { hitches, ..ends[from].config };
+                let reached = self.drive(k, &ends, Pose { config, ..ends[from] }, backwards)?.config;
+                let error = reached.hitch_gap(&ends[to].config);
+                findings.at_most(Promise::Replay, "the replay's error in a hitch angle", k + to, error, REPLAY_ANGLE);
                 hitches = reached.hitches;
             }
             first += count;

@@ -1,11 +1,11 @@
-//! A bounding-box hierarchy over the edges, flat in memory and walked without a stack.
+//! A bounding-box hierarchy over the edges, flat in memory.
 
 use super::edge::Edge;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, closest_on_segment};
 
-const LEAF_EDGES: usize = 8;
+const LEAF_EDGES: usize = 6;
 
 /// Nodes are in depth-first order, so a node's first child follows it.
 #[derive(Debug)]
@@ -49,22 +49,31 @@ impl EdgeIndex {
     }
 
     /// Lowers `room` to the distance from `point` to the nearest edge's reach, and sets `from` to its nearest point.
-    pub fn nearest(&self, point: Vec2, (room, from): &mut (f64, Option<Vec2>)) {
-        let mut next = 0;
-        while let Some(node) = self.nodes.get(next) {
-            let outside = (node.bounds.min - point).sup(&(point - node.bounds.max)).sup(&Vec2::zeros());
-            if outside.norm_squared() > room.max(0.0).powi(2) {
-                next = node.skip as usize;
-                continue;
-            }
+    pub fn nearest(&self, point: Vec2, found: &mut (f64, Option<Vec2>)) {
+        if !self.nodes.is_empty() {
+            self.descend(0, point, found);
+        }
+    }
+
+    fn descend(&self, index: usize, point: Vec2, found: &mut (f64, Option<Vec2>)) {
+        let node = &self.nodes[index];
+        if node.skip as usize == index + 1 {
             for edge in &self.edges[node.edges.start as usize..node.edges.end as usize] {
                 let closest = closest_on_segment(edge.ends, point);
                 let squared = (closest - point).norm_squared();
-                if squared < (*room + edge.reach).max(0.0).powi(2) {
-                    (*room, *from) = (squared.sqrt() - edge.reach, Some(closest));
+                if squared < (found.0 + edge.reach).max(0.0).powi(2) {
+                    *found = (squared.sqrt() - edge.reach, Some(closest));
                 }
             }
-            next += 1;
+            return;
+        }
+        let away = |child: usize| (self.nodes[child].bounds.squared_distance(point), child);
+        let (first, second) = (away(index + 1), away(self.nodes[index + 1].skip as usize));
+        // What the nearer child finds often rules the other out.
+        for (squared, child) in if first.0 <= second.0 { [first, second] } else { [second, first] } {
+            if squared <= found.0.max(0.0).powi(2) {
+                self.descend(child, point, found);
+            }
         }
     }
 }

@@ -14,6 +14,8 @@ use crate::vehicle::{Body, Configuration, Placement, Rig, Span};
 
 /// A move that is still in doubt at this length, in metres, counts as a collision.
 const SHORTEST_MOVE: f64 = 1e-6;
+/// How far around a body its edges are kept at hand, in its radii. Tuned.
+const VICINITY: f64 = 0.6;
 // These stay a little inside what a recovery is promised to keep to.
 /// How far from the start a step is excused, in lengths of the rig.
 const RECOVERY: f64 = 2.5;
@@ -130,19 +132,23 @@ impl Surroundings<'_> {
         pace: f64,
         between: &impl Fn(f64) -> Configuration,
     ) -> Option<usize> {
-        let ends = [rig.place(from), rig.place(to)];
+        let mut ends = [Placement::of_car(from), Placement::of_car(to)];
         for (index, (body, vicinity)) in rig.bodies.iter().zip(&mut self.vicinities).enumerate() {
-            let (first, last) = (&ends[0][index], &ends[1][index]);
+            if let Some(i) = index.checked_sub(1) {
+                let trailer = &rig.trailers[i];
+                ends = [ends[0].towing(trailer, from.hitches[i]), ends[1].towing(trailer, to.hitches[i])];
+            }
+            let [first, last] = &ends;
             let stride = Stride::new(first, last, pace);
             let bounds = stride.bounds(body).grown(margin.max(0.0));
             if !vicinity.region.encloses(&bounds) {
-                vicinity.region = bounds.grown(0.3 * body.radius);
+                vicinity.region = bounds.grown(VICINITY * body.radius);
                 vicinity.edges.clear();
                 self.world.edges_near(&vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
             }
             for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
                 let edge = &Edge { reach: (edge.reach - waived).max(0.0), ..*edge };
-                let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place(&between(u))[index] };
+                let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place_body(&between(u), index) };
                 if !doubt.is_proved_clear(&stride)
                     && (gap(body, last.frame, edge, margin) <= margin || !doubt.halve((0.0, first), (1.0, last)))
                 {
@@ -298,14 +304,14 @@ impl<Place: Fn(f64) -> Placement> Doubt<'_, Place> {
     fn halve(&self, from: (f64, &Placement), to: (f64, &Placement)) -> bool {
         let (u, distance) = ((from.0 + to.0) / 2.0, self.pace * (to.0 - from.0) / 2.0);
         let middle = (self.place)(u);
-        let halves = [(from, (u, &middle)), ((u, &middle), to)];
-        let [first, second] = halves.map(|(from, to)| self.is_proved_clear(&Stride::new(from.1, to.1, distance)));
+        let first = self.is_proved_clear(&Stride::new(from.1, &middle, distance));
+        let second = self.is_proved_clear(&Stride::new(&middle, to.1, distance));
         if first && second {
             return true;
         }
         distance > SHORTEST_MOVE
             && gap(self.body, middle.frame, self.edge, self.margin) > self.margin
-            && (first || self.halve(halves[0].0, halves[0].1))
-            && (second || self.halve(halves[1].0, halves[1].1))
+            && (first || self.halve(from, (u, &middle)))
+            && (second || self.halve((u, &middle), to))
     }
 }

@@ -128,9 +128,9 @@ fn assert_agrees<const X: usize, const V: usize>(stages: usize, growth: f64, has
         let case = Case::<X, V>::new(&mut dice, stages, growth, has_wishes);
         let mut program = case.program();
         // The solver bounds its work and leaves the rest to the next SQP step. Here it goes on from where it was.
-        if program.solve(&Deadline::start()).unwrap() == ITERATIONS {
+        if program.solve(1.0, &Deadline::start()).unwrap() == ITERATIONS {
             cut_short += 1;
-            assert!(program.solve(&Deadline::start()).unwrap() < ITERATIONS, "seed {seed} does not converge");
+            assert!(program.solve(1.0, &Deadline::start()).unwrap() < ITERATIONS, "seed {seed} does not converge");
         }
         let (steps, reference): (Vec<_>, _) = (program.steps().collect(), case.solve_with_clarabel());
         assert_eq!(steps[0].rows(0, X).amax(), 0.0);
@@ -172,7 +172,7 @@ fn an_unstable_model_of_the_largest_size_is_solved() {
 #[test]
 fn a_program_that_is_not_convex_or_out_of_time_has_no_solution() {
     let mut case = Case::<5, 8>::new(&mut Dice::each(1).next().unwrap(), 5, 1.0, false);
-    assert_eq!(case.program().solve(&Deadline::start().limited_to(0.0)), None);
+    assert_eq!(case.program().solve(1.0, &Deadline::start().limited_to(0.0)), None);
     case.stages[2].curvature[6] = -1e6;
-    assert_eq!(case.program().solve(&Deadline::start()), None);
+    assert_eq!(case.program().solve(1.0, &Deadline::start()), None);
 }

@@ -17,7 +17,7 @@ pub use route::Route;
 
 // Tuned, on mazes, fences and cluttered maps.
 /// The first level has smallest cells of about this share of the distance between the ends.
-const FIRST_CELLS: f64 = 1.0 / 100.0;
+const FIRST_CELLS: f64 = 1.0 / 35.0;
 /// Cells settled without a route, after which a coarser level is tried first.
 const IMPATIENCE: usize = 2_500;
 /// The level below which a route that has to squeeze through is not looked at again.

@@ -85,17 +85,19 @@ fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64) -> Vec<Vec2> {
 
 /// An elastic band: smoothing takes out corners, and stepping away from the nearest edge centres it in a lane.
 fn relax(world: &World, points: &mut [Vec2], comfort: f64, spacing: f64) {
-    // A disc that is known to be comfortable spares looking again.
-    let mut known = (points[0], 0.0);
+    // For each point, a disc that is known to be comfortable, which spares looking again.
+    let mut known = vec![(points[0], 0.0); points.len()];
     for pass in 0..PASSES {
         let most = NUDGE * spacing * 0.7_f64.powi(pass);
         for i in 1..points.len() - 1 {
             points[i] = (points[i - 1] + 2.0 * points[i] + points[i + 1]) / 4.0;
-            if (points[i] - known.0).norm() < known.1 {
+            let holds = |&(centre, radius): &(Vec2, f64)| (points[i] - centre).norm() < radius;
+            if let Some(disc) = [known[i], known[i - 1]].into_iter().find(holds) {
+                known[i] = disc;
                 continue;
             }
             let (room, nearest) = world.room_around(points[i], 4.0 * comfort);
-            known = (points[i], room - comfort);
+            known[i] = (points[i], room - comfort);
             if let Some(away) =
                 nearest.filter(|_| room < comfort).and_then(|from| (points[i] - from).try_normalize(0.0))
             {

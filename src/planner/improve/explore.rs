@@ -4,6 +4,7 @@ use super::shortcut::{Draft, shorten};
 use crate::planner::search::Searcher;
 use crate::trajectory::Path;
 
+// Tuned, on parking and docking problems.
 /// Paths that one round finds at most, and how many of them it goes on with.
 const DRAFTS: [usize; 2] = [16, 4];
 /// About the most that shortcuts take off a path, as a factor. A dearer path is not worth finding.
@@ -14,6 +15,10 @@ const GLANCED_SHORTENING: f64 = 1.3;
 const DETOUR: f64 = 2.0;
 /// How often the trees are then held to the route.
 const EAGER_TRIES: usize = 2;
+/// A round ends once this many searches have found the best manoeuvre.
+const AGREEING: usize = 3;
+/// A path whose estimate is this many times the best one's is not gone on with.
+const HOPELESS: f64 = 1.25;
 /// Shortcuts tried on each path found.
 pub const SHORTCUTS: usize = 60;
 
@@ -23,7 +28,7 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>)
     let budget = searcher.work() + allowance;
     let (mut drafts, mut may_go_forward) = (Vec::<Draft>::new(), searcher.steering().only_gear(false).is_none());
     let mut eager_tries = EAGER_TRIES;
-    while drafts.len() < DRAFTS[0] && (drafts.is_empty() || searcher.work() < budget) {
+    while drafts.len() < DRAFTS[0] && (drafts.is_empty() || searcher.work() < budget) && !agree(searcher, &drafts) {
         let bound = drafts.iter().map(|draft| draft.estimate).fold(f64::INFINITY, f64::min) * SHORTENING;
         // Trees that grow freely find the widest way, and the guide knows the shortest.
         let is_eager = eager_tries > 0 && may_have_missed_a_passage(searcher, &drafts);
@@ -48,13 +53,21 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>)
         }
     }
     drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
-    let mut kept: Vec<Draft> = drafts
-        .into_iter()
-        .take(DRAFTS[1])
-        .map(|draft| shorten(problem, &mut searcher.joiner, draft, 2 * SHORTCUTS))
-        .collect();
+    let mut kept: Vec<Draft> = Vec::new();
+    let hopeless = drafts.first().map_or(0.0, |best| HOPELESS * best.estimate);
+    for draft in drafts.into_iter().take(DRAFTS[1]).filter(|draft| draft.estimate < hopeless) {
+        // A twin is kept as it is, in case the optimiser fails on the other.
+        let is_twin = kept.iter().any(|other| draft.is_like(other, searcher.steering()));
+        kept.push(if is_twin { draft } else { shorten(problem, &mut searcher.joiner, draft, 2 * SHORTCUTS) });
+    }
     kept.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
     kept
+}
+
+/// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
+fn agree(searcher: &Searcher, drafts: &[Draft]) -> bool {
+    let Some(best) = drafts.iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)) else { return false };
+    drafts.iter().filter(|draft| draft.is_like(best, searcher.steering())).count() >= AGREEING
 }
 
 fn may_have_missed_a_passage(searcher: &Searcher, drafts: &[Draft]) -> bool {

@@ -18,7 +18,13 @@ use shortcut::{Draft, shorten};
 
 // All of these are tuned, on parking and docking problems.
 /// The work that one round spends on searching for a car, and for a rig with trailers.
-const ALLOWANCES: [u64; 2] = [60_000, 500_000];
+const ALLOWANCES: [u64; 2] = [25_000, 200_000];
+/// The same at most, where the first path was hard to find.
+const MOST_ALLOWANCE: u64 = 1_000_000;
+/// Iterations of the optimiser on a draft.
+const DESCENTS: usize = 10;
+/// Shortcuts tried on a first path that shunts.
+const TIDYING: usize = 10;
 /// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
 const SPREADS: [f64; 2] = [1.12, 1.5];
 /// A run shorter than this many turning radii may be needless.
@@ -33,7 +39,7 @@ const LAST_RESORT: u64 = 700_000;
 const PROMISING: f64 = 0.96;
 /// A path that gives up more than this share of the margin is worth replacing by another.
 const TIGHT: f64 = 0.15;
-/// Searches for a nimbler vehicle, each with its own optimism, that share one allowance.
+/// Searches for a nimbler vehicle, each with its own optimism.
 const OPTIMISTIC_ROUNDS: u64 = 2;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
 const CHALLENGE_WORK: u64 = 8_000;
@@ -87,6 +93,15 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     if improver.records.rank() < to_beat { improver.records.improvements() } else { kept }
 }
 
+/// A car's first path, after a few shortcuts. They cost about what they save in sampling and verifying.
+pub fn tidied(searcher: &mut Searcher, path: Path) -> Path {
+    if searcher.problem.rig.tows() || path.cusps() < 2 {
+        return path;
+    }
+    let draft = Draft::new(&searcher.steering().estimator, path);
+    shorten(searcher.problem, &mut searcher.joiner, draft, TIDYING).path
+}
+
 /// Paths for a nimbler vehicle than the real one, best first.
 pub fn optimistic_drafts(searcher: &mut Searcher, allowance: u64) -> Vec<Draft> {
     variants::optimistic(searcher, |searcher| explore(searcher, allowance, None))
@@ -97,7 +112,7 @@ impl<'s, 'a> Improver<'s, 'a> {
         let (problem, scales) = (searcher.problem, searcher.steering().scales);
         // Where the first path was hard to find, the usual allowance would not find a second.
         let usual = ALLOWANCES[usize::from(problem.rig.tows())];
-        let allowance = (4 * searcher.work()).clamp(usual, 2 * ALLOWANCES[1]);
+        let allowance = (2 * searcher.work()).clamp(usual, MOST_ALLOWANCE);
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
         Self {
             searcher,
@@ -112,7 +127,7 @@ impl<'s, 'a> Improver<'s, 'a> {
         let drafts = explore(self.searcher, self.allowance, Some(self.records.best().clone()));
         self.optimise_drafts(&drafts, SPREADS[0]);
         self.try_variants();
-        self.polish(1.2, 12);
+        self.polish(1.2, DESCENTS);
         while self.searcher.problem.effort == Effort::Best && !self.searcher.deadline().has_passed() {
             let fineness = self.searcher.random.between(1.5, 4.0);
             self.polish(fineness, 30);
@@ -139,7 +154,7 @@ impl<'s, 'a> Improver<'s, 'a> {
         }
         let estimator = self.searcher.steering().estimator;
         for _ in 0..OPTIMISTIC_ROUNDS {
-            for draft in optimistic_drafts(self.searcher, self.allowance / OPTIMISTIC_ROUNDS) {
+            for draft in optimistic_drafts(self.searcher, self.allowance) {
                 if draft.estimate < PROMISING * estimator.path(self.records.best()) {
                     self.optimise(&draft.path, 1.0, 14);
                 }
@@ -149,23 +164,26 @@ impl<'s, 'a> Improver<'s, 'a> {
 
     /// Optimises drafts in order while the work lasts, up to `spread` times the first one's estimate.
     fn optimise_drafts(&mut self, drafts: &[Draft], spread: f64) {
-        let (budget, mut any_succeeded) = (self.searcher.work() + self.allowance / 2, false);
+        let (budget, mut optimised) = (self.searcher.work() + self.allowance, Vec::<&Draft>::new());
         let has_wishes = !self.searcher.problem.wishes.are_none();
         for draft in drafts {
             // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
-            if has_wishes && any_succeeded && draft.path.cusps() > self.records.best().cusps() {
+            if has_wishes && !optimised.is_empty() && draft.path.cusps() > self.records.best().cusps() {
                 continue;
             }
             if draft.jump == 0.0 {
                 self.records.offer(&draft.path);
             }
-            if !any_succeeded || (self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate) {
-                let mut attempt = self.optimise(&draft.path, 0.8, 14);
+            let is_new = !optimised.iter().any(|other| draft.is_like(other, self.searcher.steering()));
+            if optimised.is_empty()
+                || (is_new && self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate)
+            {
+                let mut attempt = self.optimise(&draft.path, 0.8, DESCENTS);
                 if attempt == Attempt::Failed && draft.jump == 0.0 && self.searcher.optimiser.strictness < STRICT {
                     self.searcher.optimiser.strictness = STRICT;
-                    attempt = self.optimise(&draft.path, 0.8, 14);
+                    attempt = self.optimise(&draft.path, 0.8, DESCENTS);
                 }
-                any_succeeded |= attempt != Attempt::Failed;
+                optimised.extend((attempt != Attempt::Failed).then_some(draft));
             }
         }
     }
@@ -217,7 +235,7 @@ impl<'s, 'a> Improver<'s, 'a> {
             let mut runs: Vec<Run> = best.runs().into_iter().filter(|run| length(run) < short).collect();
             runs.sort_by(|a, b| length(a).total_cmp(&length(b)));
             let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run)).collect();
-            if !cuts.iter().any(|cut| self.optimise(cut, 1.0, 10) == Attempt::BestYet) {
+            if !cuts.iter().any(|cut| self.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet) {
                 break;
             }
         }

@@ -4,11 +4,19 @@ use crate::planner::join::{Joiner, Terms};
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Estimator, Leg, Steering, legs_of};
 use crate::problem::Problem;
-use crate::trajectory::Path;
+use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Pace, Rig};
 
+// Tuned, on parking and docking problems and on cluttered maps.
 /// The hitch jump that one shortcut may leave for the optimiser.
 const RESTORABLE: f64 = 0.4;
+/// A forward stretch within this factor of its chord, with this many radians of needless turning, is left to the
+/// optimiser.
+const TAUT: [f64; 2] = [1.03, 0.5];
+/// Shortening ends once this share of its attempts have failed in a row.
+const PATIENCE: f64 = 0.7;
+/// Paths that stay within this many manoeuvring lengths of each other are one manoeuvre.
+const ALIKE: f64 = 0.3;
 
 /// A path that is being shortened. With trailers its hitch angles may jump, until it is optimised.
 #[derive(Clone)]
@@ -22,6 +30,19 @@ pub struct Draft {
 impl Draft {
     pub fn new(estimator: &Estimator, path: Path) -> Self {
         Self { estimate: estimator.path(&path), path, jump: 0.0 }
+    }
+
+    /// Whether both have the same gears and keep close together, so that the optimiser would make one path of them.
+    pub fn is_like(&self, other: &Self, steering: &Steering) -> bool {
+        let gears = |draft: &Self| draft.path.runs().into_iter().map(|run| run.gear);
+        let near = ALIKE * steering.manoeuvring_length();
+        let (own, theirs) = (self.path.distances(), other.path.distances());
+        let scale = theirs[theirs.len() - 1] / own[own.len() - 1];
+        gears(self).eq(gears(other))
+            && self.path.knots.iter().zip(own).all(|(knot, driven)| {
+                let abreast = theirs.partition_point(|&at| at < scale * driven).min(theirs.len() - 1);
+                (other.path.knots[abreast].frame.position - knot.frame.position).norm() < near
+            })
     }
 }
 
@@ -39,14 +60,18 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
         let ends = boundaries(steering.rig, &path, &distances, outer, [first, last]);
         let mut piece = Draft::new(&steering.estimator, path.slice(first..last));
         let mut distances = piece.path.distances();
-        for _ in 0..(attempts as f64 * (piece.path.length() / stretch).max(1.0)) as usize {
+        let (most, mut last_gain) = (attempts as f64 * (piece.path.length() / stretch).max(1.0), 0);
+        for attempt in 0..most as usize {
+            if (attempt - last_gain) as f64 > PATIENCE * most {
+                break;
+            }
             if joiner.deadline.has_passed() {
                 return draft;
             }
             let knots = pick_knots(&mut joiner.random, &distances, stretch);
             if let Some(shorter) = shortcut(joiner, &piece, &distances, ends, knots) {
                 piece = Draft { path: with_knots(&steering, &shorter.path), ..shorter };
-                distances = piece.path.distances();
+                (distances, last_gain) = (piece.path.distances(), attempt);
             }
         }
         shortened.append(steering.rig, &piece.path);
@@ -81,6 +106,14 @@ fn shortcut(
     let steering = joiner.steering;
     let (path, count) = (&draft.path, draft.path.paces.len());
     if last <= first + 1 {
+        return None;
+    }
+    let (driven, chord) = (distances[last] - distances[first], Gap::between(&path.knots[first], &path.knots[last]));
+    let turns = path.knots[first..=last].windows(2).map(|pair| (pair[1].heading - pair[0].heading).abs());
+    if driven < TAUT[0] * chord.position
+        && path.paces[first.saturating_sub(1)..(last + 1).min(count)].iter().all(|pace| pace.length() >= 0.0)
+        && turns.sum::<f64>() < chord.heading + TAUT[1]
+    {
         return None;
     }
     let [from, to] = boundaries(steering.rig, path, distances, ends, [first, last]);

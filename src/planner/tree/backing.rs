@@ -97,7 +97,7 @@ impl<'a> Backing<'a> {
         let stride = self.step.max(reach / 400.0);
         while extension.length < reach && !extension.is_blocked {
             let config = *extension.path.end();
-            let tail = rig.place(&config)[rig.trailers.len()].frame;
+            let tail = rig.place_body(&config, rig.trailers.len()).frame;
             let target = line_near(tail.position);
             let approach = (target.to_local(tail.position).y / (2.5 * lookahead)).atan();
             let error = angle_between(target.direction, tail.direction) - approach;

@@ -117,8 +117,7 @@ fn select(grower: &mut Grower, successors: &mut Vec<State>, width: usize, length
     let origin = states[first - 1].config.frame.position;
     let features = |state: &State| -> Features {
         let (frame, steer) = (state.config.frame, state.config.steer);
-        let tail =
-            if rig.tows() { rig.place(&state.config)[rig.trailers.len()].frame.position } else { frame.position };
+        let tail = rig.place_body(&state.config, rig.trailers.len()).frame.position;
         let [rear, front, tail] =
             [frame.position, frame.position + rig.wheelbase * frame.direction, tail].map(|at| at - origin);
         [rear.x, rear.y, front.x, front.y, tail.x, tail.y, 0.25 * rig.wheelbase * steer].map(|value| value as f32)

@@ -14,7 +14,7 @@ const REACHES: [f64; 2] = [16.0, 2.0];
 /// Failures in the gear that leads ahead, after which the other is taken as far.
 const AHEAD_FIRST: usize = 5;
 /// The odds of the other gear, as long as both do equally well.
-const OTHER_GEAR: f64 = 0.2;
+const OTHER_GEAR: f64 = 0.5;
 
 /// One tree's progress along the route.
 #[derive(Default)]
