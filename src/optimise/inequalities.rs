@@ -38,6 +38,19 @@ const NEAR: f64 = 0.6;
 /// The share of a wish, as far as it is met, that feasibility restoration holds on to.
 const HELD: f64 = 0.9;
 
+/// Limits that one step is unlikely to reach get no row, which saves half of them.
+struct Reach {
+    /// The share of a rate's limit that is used the other way.
+    rate: f64,
+    /// The share of the lock that is in use.
+    steer: f64,
+    /// How far the speed is from its bound, in the vehicle's unit.
+    speed: f64,
+    /// Between these multiples of a stage's nominal duration.
+    durations: [f64; 2],
+}
+const OUT_OF_REACH: Reach = Reach { rate: 0.5, steer: 0.3, speed: 0.7, durations: [0.6, 1.6] };
+
 /// A limit, with a wish inside it.
 #[derive(Clone, Copy)]
 pub struct Bound {
@@ -117,7 +130,9 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
             };
             for slope in [1.0, -1.0].map(|sign| sign / (rate * nominal)) {
                 let terms = [(variable, slope), (X + 2, -1.0 / nominal)];
-                self.add(Bound::of_reserve(slope * change - load, inset * load), terms);
+                if slope * change > -OUT_OF_REACH.rate * load {
+                    self.add(Bound::of_reserve(slope * change - load, inset * load), terms);
+                }
             }
         }
         if is_hurried {
@@ -125,31 +140,34 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
             let (speed, steer) = (stages.speeds[k] + changes[0].1 / 2.0, stages.configs[k].steer + changes[1].1 / 2.0);
             self.limit_cornering(speed, steer, limits.speed_in(stages.gears[k]), 0.5);
         }
-        if load < 1.0 {
+        if load < OUT_OF_REACH.durations[0] {
             self.program.require(DURATIONS[0] - load, [(X + 2, -1.0 / nominal)]);
-        } else {
+        } else if load >= OUT_OF_REACH.durations[1] {
             self.program.require(load - DURATIONS[1], [(X + 2, 1.0 / nominal)]);
         }
     }
 
     fn limit_steering(&mut self, steer: f64) {
         let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.wishes.reserve.steer);
-        for slope in [1.0 / lock, -1.0 / lock] {
+        for slope in [1.0 / lock, -1.0 / lock].into_iter().filter(|slope| slope * steer + reserve > OUT_OF_REACH.steer)
+        {
             self.add(Bound::of_reserve(slope * steer - (1.0 - STEER_RESERVE), reserve), [(STEER, slope)]);
         }
     }
 
     pub fn limit_state(&mut self, stages: &Stages, k: usize) {
-        let (rig, config, speed) = (&self.problem.rig, &stages.configs[k], stages.speeds[k]);
+        let (config, speed) = (&stages.configs[k], stages.speeds[k]);
         self.limit_steering(config.steer);
         if stages.is_cusp(k) {
             return;
         }
-        let (limits, gear) = (&rig.limits, stages.gears[k]);
-        let top = limits.speed_in(gear);
+        let (gear, top) = (stages.gears[k], self.problem.top_speed(stages.gears[k]));
         let slope = gear.sign() / top.min(self.scales.speed);
-        self.program.require(-slope * speed, [(SPEED, -slope)]);
-        self.program.require(slope * speed - slope.abs() * top, [(SPEED, slope)]);
+        for (excess, slope) in [(-slope * speed, -slope), (slope * speed - slope.abs() * top, slope)] {
+            if excess > -OUT_OF_REACH.speed {
+                self.program.require(excess, [(SPEED, slope)]);
+            }
+        }
         self.limit_cornering(speed, config.steer, top, 0.0);
     }
 

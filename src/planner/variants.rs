@@ -6,7 +6,7 @@ use super::search::Searcher;
 use super::steering::Steering;
 use crate::optimise::planning_checker;
 use crate::problem::{Problem, Wishes};
-use crate::vehicle::Limits;
+use crate::vehicle::{Gear, Limits};
 
 // How optimistic to be. Tuned, on replanning from the states of random plans.
 /// Factors on the curvature at full lock, and on the steering rate.
@@ -69,6 +69,7 @@ fn hasten(limits: &mut Limits, random: &mut Random) {
 pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let (whole, mut random) = (real.problem, real.random.fork());
     let mut rig = whole.wishes.reserve.rig(&whole.rig);
+    rig.limits.reverse_speed = whole.top_speed(Gear::Reverse);
     for end in [&whole.start.config, &whole.goal.config] {
         rig.limits.steer = rig.limits.steer.max(end.steer.abs());
         for (trailer, angle) in rig.trailers.iter_mut().zip(end.hitches) {

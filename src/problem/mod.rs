@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::wrap;
 use crate::trajectory::{Datum, Path, Profile};
-use crate::vehicle::{Configuration, Limits, Rig};
+use crate::vehicle::{Configuration, Gear, Limits, Rig};
 use crate::world::World;
 pub use hint::Hint;
 use wishes::Reserve;
@@ -131,6 +131,12 @@ impl Problem {
         let (accel, steer_rate) = (reserve.accel.max(REPLANNING_SLACK), reserve.steer_rate.max(REPLANNING_SLACK));
         let limits = Reserve { accel, steer_rate, ..reserve }.limits(&self.rig.limits);
         Limits { lateral_accel: limits.lateral_accel * (1.0 - LATERAL_SLACK), ..limits }
+    }
+
+    /// The most that a plan is to drive in a gear: what is wished for, unless an end is faster.
+    pub fn top_speed(&self, gear: Gear) -> f64 {
+        let wished = self.wishes.reserve.limits(&self.rig.limits).speed_in(gear);
+        self.end_speeds().into_iter().fold(wished, |top, speed| top.max(gear.sign() * speed))
     }
 
     /// The part of the goal's tolerance that is not held in reserve.

@@ -22,10 +22,13 @@ pub enum Style {
 /// 0.15 s of actuator lag and a centimetre of noise.
 const CAREFUL_MARGIN: f64 = 0.08;
 const CAREFUL_RESERVE: Reserve =
-    Reserve { steer: 0.06, steer_rate: 0.15, accel: 0.1, hitch_angle: 0.08, tolerance: 0.5 };
+    Reserve { steer: 0.06, steer_rate: 0.15, accel: 0.1, hitch_angle: 0.08, tolerance: 0.5, reverse_speed: 0.0 };
 /// Its most acceleration, in widths a second squared. A lag does not shrink with the vehicle, so a small and brisk
 /// one would be out of place by much of its width.
 const CAREFUL_ACCEL: f64 = 1.4;
+/// How far it reverses in the time that the wheels take to turn a radian, in lengths of the shortest trailer, with
+/// two, three and four. Any faster, and the steering cannot keep up with a fold.
+const CAREFUL_REVERSING: [f64; 3] = [0.9, 0.33, 0.15];
 
 /// The share of each limit, and of the goal's tolerance, that is left unused.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,6 +38,7 @@ pub struct Reserve {
     pub accel: f64,
     pub hitch_angle: f64,
     pub tolerance: f64,
+    pub reverse_speed: f64,
 }
 
 /// What a plan keeps to wherever there is room, and gives up where there is not.
@@ -54,15 +58,25 @@ impl Wishes {
             Style::Fastest => Self::default(),
             Style::Careful => {
                 let accel = (1.0 - CAREFUL_ACCEL * rig.width() / rig.limits.accel).clamp(CAREFUL_RESERVE.accel, 0.85);
+                let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
+                let backing = rig.trailers.len().checked_sub(2).map_or(f64::INFINITY, |more| CAREFUL_REVERSING[more]);
+                let reverse_speed =
+                    (1.0 - backing * shortest * rig.limits.steer_rate / rig.limits.reverse_speed).clamp(0.0, 0.85);
                 Self {
                     margin: CAREFUL_MARGIN * rig.width(),
-                    reserve: Reserve { accel, ..CAREFUL_RESERVE },
+                    reserve: Reserve { accel, reverse_speed, ..CAREFUL_RESERVE },
                     is_calm: true,
                 }
             }
         };
-        let all =
-            |share| Reserve { steer: share, steer_rate: share, accel: share, hitch_angle: share, tolerance: share };
+        let all = |share| Reserve {
+            steer: share,
+            steer_rate: share,
+            accel: share,
+            hitch_angle: share,
+            tolerance: share,
+            reverse_speed: 0.0,
+        };
         Self { margin: margin.unwrap_or(of_style.margin), reserve: reserve.map_or(of_style.reserve, all), ..of_style }
     }
 
@@ -78,6 +92,7 @@ impl Reserve {
             steer: limits.steer * (1.0 - self.steer),
             steer_rate: limits.steer_rate * (1.0 - self.steer_rate),
             accel: limits.accel * (1.0 - self.accel),
+            reverse_speed: limits.reverse_speed * (1.0 - self.reverse_speed),
             ..*limits
         }
     }

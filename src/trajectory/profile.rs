@@ -129,6 +129,7 @@ impl Profile {
                 accel: blend(wished.accel, utmost.accel),
                 steer_rate: blend(wished.steer_rate, utmost.steer_rate),
                 lateral_accel: blend(wished.lateral_accel, utmost.lateral_accel),
+                reverse_speed: wished.reverse_speed.max(-speeds[0]).max(-speeds[1]).min(utmost.reverse_speed),
                 ..*wished
             };
             Self::within_limits(SpanLimits { middle: middle.clone(), inner: *wished, outer }, path, speeds)

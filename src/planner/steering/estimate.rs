@@ -29,7 +29,8 @@ pub struct Estimator {
 
 impl Estimator {
     pub fn new(problem: &Problem, scales: &Scales) -> Self {
-        let (rig, limits, cost) = (&problem.rig, problem.rig.limits, Cost::natural(problem, scales));
+        let (rig, cost) = (&problem.rig, Cost::natural(problem, scales));
+        let limits = Limits { reverse_speed: problem.top_speed(Gear::Reverse), ..rig.limits };
         let tightest = Scales::useful_curvature(rig);
         let steering = STEERING_DELAY * rig.steer_for(tightest) / limits.steer_rate / tightest;
         let pace = Gear::BOTH.map(|gear| cost.of_driving(gear, 1.0 / limits.speed_in(gear).max(1e-9), 1.0));
