@@ -2,45 +2,11 @@
 
 import argparse
 import asyncio
-import socket
-import subprocess
-import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import ExitStack
 
-from harness import HOST, PATIENCE, ROOT, Connections, Replica, replica, require, seeded
-
-
-@contextmanager
-def nginx(replicas: list[Replica]) -> Iterator[int]:
-    """Changes only the addresses."""
-    with socket.create_server((HOST, 0)) as free:
-        port = free.getsockname()[1]
-    lines = []
-    for line in (ROOT / "deploy/nginx.conf").read_text().splitlines():
-        if "server kinoweld:8080" in line:
-            lines += [line.replace("kinoweld:8080", f"{HOST}:{each.port}") for each in replicas]
-        else:
-            lines.append(line.replace("listen 8080", f"listen {HOST}:{port}"))
-    text = "\n".join(lines)
-    require(text.count(HOST) == len(replicas) + 1, "nginx.conf has addresses that this check does not know")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        folder.chmod(0o755)
-        (folder / "nginx.conf").write_text(text)
-        command = ["nginx", "-p", name, "-c", "nginx.conf", "-e", "stderr", "-g", "daemon off;"]
-        with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as process:
-            try:
-                give_up = time.monotonic() + PATIENCE
-                while not (folder / "nginx.pid").exists():
-                    require(process.poll() is None and time.monotonic() < give_up, (folder / "log").read_text())
-                    time.sleep(0.01)
-                yield port
-            finally:
-                process.terminate()
+from harness import PATIENCE, Connections, Replica, nginx, replica, require, seeded
 
 
 async def wait_until_busy(each: Replica) -> None:
@@ -76,7 +42,7 @@ def main() -> None:
     seconds = parser.parse_args().seconds
     with ExitStack() as stack:
         replicas = [stack.enter_context(replica("--workers", "1")) for _ in range(3)]
-        asyncio.run(check(stack.enter_context(nginx(replicas)), replicas, seconds))
+        asyncio.run(check(stack.enter_context(nginx([each.port for each in replicas])), replicas, seconds))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import socket
 import subprocess
 import tempfile
 import time
@@ -51,6 +52,35 @@ def replica(*flags: str, launcher: Sequence[str] = ()) -> Iterator[Replica]:
             yield Replica(process, int(json.loads(text.splitlines()[0])["address"].rsplit(":", 1)[1]))
         finally:
             process.kill()
+
+
+@contextmanager
+def nginx(ports: list[int]) -> Iterator[int]:
+    """The shipped configuration before these ports, with only its addresses changed. Yields its own port."""
+    with socket.create_server((HOST, 0)) as free:
+        port = free.getsockname()[1]
+    lines = []
+    for line in (ROOT / "deploy/nginx.conf").read_text().splitlines():
+        if "server kinoweld:8080" in line:
+            lines += [line.replace("kinoweld:8080", f"{HOST}:{each}") for each in ports]
+        else:
+            lines.append(line.replace("listen 8080", f"listen {HOST}:{port}"))
+    text = "\n".join(lines)
+    require(text.count(HOST) == len(ports) + 1, "nginx.conf has addresses that this check does not know")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        (folder / "nginx.conf").write_text(text)
+        command = ["nginx", "-p", name, "-c", "nginx.conf", "-e", "stderr", "-g", "daemon off;"]
+        with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as process:
+            try:
+                give_up = time.monotonic() + PATIENCE
+                while not (folder / "nginx.pid").exists():
+                    require(process.poll() is None and time.monotonic() < give_up, (folder / "log").read_text())
+                    time.sleep(0.01)
+                yield port
+            finally:
+                process.terminate()
 
 
 def require(holds: bool, otherwise: str) -> None:
