@@ -12,7 +12,9 @@ from typing import Any
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 from rosbags.highlevel import AnyReader
+from rosbags.interfaces import QosDurability, QosReliability
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from ruamel.yaml import YAML
 
 Json = dict[str, Any]
 Topics = dict[str, list[Any]]
@@ -24,6 +26,10 @@ def by_own_schemas(bag: Path) -> Topics:
     with bag.open("rb") as file:
         reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
         assert reader.get_header().profile == "ros2"
+        for channel in reader.get_summary().channels.values():
+            (offered,) = YAML(typ="safe").load(channel.metadata["offered_qos_profiles"])
+            # Humble reads no names here.
+            assert all(type(offered[policy]) is int for policy in ("history", "reliability", "durability", "liveliness"))
         for _, channel, record, message in reader.iter_decoded_messages():
             if channel.topic == "/drive":
                 assert close(record.log_time * 1e-9, seconds(message.header))
@@ -39,6 +45,10 @@ def by_standard_types(bag: Path) -> Topics:
         for connection in reader.connections:
             # This refuses a definition that differs from the standard one.
             store.register(get_types_from_msg(connection.msgdef.data, connection.msgtype))
+            (offered,) = connection.ext.offered_qos_profiles
+            is_latched = offered.durability == QosDurability.TRANSIENT_LOCAL
+            assert is_latched == (connection.topic in ("/map", "/world", "/plan"))
+            assert offered.reliability == QosReliability.RELIABLE
         for connection, _, data in reader.messages():
             topics[connection.topic].append(store.deserialize_cdr(data, connection.msgtype))
     return topics

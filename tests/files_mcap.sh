@@ -7,5 +7,5 @@ kinoweld=$(realpath "${1:?usage: $0 KINOWELD}")
 cd "$(dirname "$0")/.."
 venv=target/mcap-venv
 [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
-"$venv/bin/pip" install --quiet --disable-pip-version-check mcap mcap-ros2-support rosbags
+"$venv/bin/pip" install --quiet --disable-pip-version-check mcap mcap-ros2-support rosbags ruamel.yaml
 "$venv/bin/python" tests/files_mcap.py "$kinoweld"

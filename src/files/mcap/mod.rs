@@ -17,12 +17,33 @@ use cdr::Cdr;
 /// The writer that the file's header names, by which an earlier file is recognised.
 pub const LIBRARY: &str = "kinoweld";
 
+/// The values of `rmw_qos_durability_policy_t`.
+#[derive(Clone, Copy)]
+enum Durability {
+    /// Kept for subscribers that join later.
+    TransientLocal = 1,
+    Volatile = 2,
+}
+
+/// What rosbag2 offers on playback: reliable, keeping the last ten. Humble reads the policies only as numbers.
+fn qos_profile(durability: Durability) -> String {
+    let unlimited = ["deadline", "lifespan", "liveliness_lease_duration"]
+        .map(|policy| format!("  {policy}:\n    sec: 9223372036\n    nsec: 854775807\n"));
+    format!(
+        "- history: 1\n  depth: 10\n  reliability: 1\n  durability: {}\n  liveliness: 1\n{}  \
+         avoid_ros_namespace_conventions: false",
+        durability as u8,
+        unlimited.concat()
+    )
+}
+
 struct Bag(Writer<Cursor<Vec<u8>>>);
 
 impl Bag {
-    fn channel(&mut self, topic: &str, kind: &str) -> McapResult<u16> {
+    fn channel(&mut self, topic: &str, kind: &str, durability: Durability) -> McapResult<u16> {
         let schema = self.0.add_schema(&kind.replace('/', "/msg/"), "ros2msg", schemas::definition(kind).as_bytes())?;
-        self.0.add_channel(schema, topic, "cdr", &BTreeMap::from([("offered_qos_profiles".into(), String::new())]))
+        let metadata = BTreeMap::from([("offered_qos_profiles".into(), qos_profile(durability))]);
+        self.0.add_channel(schema, topic, "cdr", &metadata)
     }
 
     fn send(&mut self, channel_id: u16, sequence: u32, t: f64, message: &Cdr) -> McapResult<()> {
@@ -32,7 +53,7 @@ impl Bag {
     }
 
     fn send_once(&mut self, topic: &str, kind: &str, message: &Cdr) -> McapResult<()> {
-        let channel = self.channel(topic, kind)?;
+        let channel = self.channel(topic, kind, Durability::TransientLocal)?;
         self.send(channel, 0, 0.0, message)
     }
 
@@ -42,8 +63,8 @@ impl Bag {
         }
         self.send_once("/world", "visualization_msgs/MarkerArray", &messages::markers(site))?;
         self.send_once("/plan", "nav_msgs/Path", &messages::path(states))?;
-        let drive = self.channel("/drive", "ackermann_msgs/AckermannDriveStamped")?;
-        let tf = self.channel("/tf", "tf2_msgs/TFMessage")?;
+        let drive = self.channel("/drive", "ackermann_msgs/AckermannDriveStamped", Durability::Volatile)?;
+        let tf = self.channel("/tf", "tf2_msgs/TFMessage", Durability::Volatile)?;
         for (k, state) in states.iter().enumerate() {
             self.send(tf, k as u32, state.t, &messages::transforms(site, state))?;
             self.send(
