@@ -27,6 +27,15 @@ pub const COORDINATE: f64 = 1e10;
 /// The longest side of a world, in metres.
 pub const WORLD_SIDE: f64 = 1e6;
 
+/// The limits on formats that are read whole, with no look at the clock.
+#[cfg(feature = "cli")]
+pub mod files {
+    /// Bytes of YAML, which takes the best part of a second for each MiB.
+    pub const YAML_BYTES: usize = 2 << 20;
+    /// Pixels of a BMP or JPEG.
+    pub const RASTER_PIXELS: u64 = 25_000_000;
+}
+
 /// The limits that only the service has, because it reads what strangers send.
 #[cfg(feature = "cli")]
 pub mod service {

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Failure, Outcome, say};
 use crate::error::Result;
 use crate::files::read::{Source, read_all};
 use crate::scenario::examples::{EXAMPLES, Example};
@@ -76,15 +76,12 @@ impl Input<'_> {
     /// Parses it, as in `input.read(|source| source.parse::<Plan>())`. An error names the file.
     pub fn read<T>(&self, parse: impl FnOnce(&Source) -> Result<T>) -> Outcome<T> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        let neighbour = |relative: &str| match self.inputs.open_file(&folder.join(relative)) {
-            // The file may have been written on Windows.
-            Err(_) if relative.contains('\\') => self.inputs.open_file(&folder.join(relative.replace('\\', "/"))),
-            read => read,
-        };
+        let neighbour = |relative: &str| self.inputs.open_file(&folder.join(relative));
         let is_stdin = is_dash(&self.path);
         let file_name = self.path.file_name().filter(|_| !is_stdin).unwrap_or_default().to_string_lossy();
         let label = if is_stdin { Path::new("standard input") } else { &self.path };
-        parse(&Source { bytes: &self.bytes, file_name: &file_name, neighbour: &neighbour })
+        let warn = |warning| say(format_args!("warning: {}: {warning}", label.display()));
+        parse(&Source { bytes: &self.bytes, file_name: &file_name, neighbour: &neighbour, warn: &warn })
             .map_err(|error| Failure::from(error).about(label.display()))
     }
 }

@@ -92,9 +92,12 @@ impl ScenarioArgs {
     /// [`Self::load`] for a file that is already open.
     pub fn read(&self, input: Option<Input>, inputs: &Inputs) -> Outcome<(Scenario, Deadline)> {
         let clock = Deadline::start();
+        let vehicle = self.vehicle(inputs)?;
         let mut draft = match input {
-            Some(input) => input.read(|source| source.draft(&self.map_deadline(Options::default(), &clock)))?,
-            None => Draft::default(),
+            Some(input) => {
+                input.read(|source| source.draft(vehicle, &self.map_deadline(Options::default(), &clock)))?
+            }
+            None => Draft { vehicle, ..Draft::default() },
         };
         if let Some(map) = &self.map {
             let deadline = self.map_deadline(draft.options, &clock);
@@ -102,7 +105,7 @@ impl ScenarioArgs {
             draft.world.get_or_insert_default().grid = Some(grid);
             draft.name = draft.name.or(name);
         }
-        Ok((self.complete(draft, inputs)?, clock))
+        Ok((self.apply(draft, inputs)?, clock))
     }
 
     fn map_deadline(&self, mut options: Options, clock: &Deadline) -> Deadline {
@@ -111,10 +114,17 @@ impl ScenarioArgs {
         options.deadline(clock).unwrap_or_else(|_| clock.clone())
     }
 
-    pub fn complete(&self, mut draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
-        if let Some(vehicle) = &self.vehicle {
-            draft.vehicle = Some(read_vehicle(vehicle, inputs)?);
-        }
+    fn vehicle(&self, inputs: &Inputs) -> Outcome<Option<Vehicle>> {
+        self.vehicle.as_deref().map(|argument| read_vehicle(argument, inputs)).transpose()
+    }
+
+    /// The scenario of a draft that is part of a larger request.
+    pub fn complete(&self, draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
+        self.apply(Draft { vehicle: self.vehicle(inputs)?.or(draft.vehicle), ..draft }, inputs)
+    }
+
+    /// Applies every flag but the vehicle and the map.
+    fn apply(&self, mut draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
         if let Some(previous) = &self.previous {
             draft.previous = Some(inputs.open(previous)?.read(|source| source.previous())?);
         }

@@ -32,7 +32,7 @@ pub struct Grid {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<Vec<i8>>")]
     data: Option<Shared<Vec<i8>>>,
-    /// A PNG or PGM in base64, top row first. Black is occupied.
+    /// A PNG, PGM or PBM in base64, top row first. Black is occupied.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<String>")]
     pub(crate) image: Option<Shared<String>>,
@@ -42,9 +42,10 @@ pub struct Grid {
     /// A cell is occupied at or above this occupancy, from 0 to 1.
     #[serde(default = "default_occupied_thresh")]
     pub occupied_thresh: f64,
-    /// A cell is free at or below this occupancy, from 0 to 1.
-    #[serde(default = "default_free_thresh")]
-    pub free_thresh: f64,
+    /// A cell is free at or below this occupancy, from 0 to 1. The default is 0.25 for `data`, and 0.196 for an
+    /// `image`, so that the grey 205 of a saved ROS map is unknown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub free_thresh: Option<f64>,
     /// What a cell that is neither counts as.
     #[serde(default)]
     pub unknown: Unknown,
@@ -52,10 +53,6 @@ pub struct Grid {
 
 fn default_occupied_thresh() -> f64 {
     0.65
-}
-
-fn default_free_thresh() -> f64 {
-    0.25
 }
 
 /// What a cell that is neither occupied nor free counts as.
@@ -77,7 +74,7 @@ impl Grid {
         Self { width: Some(width), height: Some(height), data: Some(cells.into()), ..Self::placed(resolution, origin) }
     }
 
-    /// A grid from the bytes of a PNG or PGM file. Its top row is the farthest from `origin`, and black is occupied.
+    /// A grid from the bytes of a PNG, PGM or PBM file. Its top row is the farthest from `origin`, and black is occupied.
     pub fn from_image(resolution: f64, origin: [f64; 3], file: impl AsRef<[u8]>) -> Self {
         let mut grid = Self::placed(resolution, origin);
         grid.set_image(file.as_ref());
@@ -109,9 +106,13 @@ impl Grid {
             image: None,
             negate: false,
             occupied_thresh: default_occupied_thresh(),
-            free_thresh: default_free_thresh(),
+            free_thresh: None,
             unknown: Unknown::default(),
         }
+    }
+
+    pub(crate) fn free_thresh(&self) -> f64 {
+        self.free_thresh.unwrap_or(if self.image.is_some() { 0.196 } else { 0.25 })
     }
 
     pub(crate) fn set_image(&mut self, file: &[u8]) {
@@ -119,7 +120,7 @@ impl Grid {
     }
 
     pub(crate) fn to_grid(&self, origin: Vec2, deadline: &Deadline) -> Result<world::Grid> {
-        check::grid_scale(self.resolution, self.occupied_thresh, self.free_thresh)
+        check::grid_scale(self.resolution, self.occupied_thresh, self.free_thresh())
             .map_err(|error| error.within("/world/grid"))?;
         let [x, y, yaw] = self.origin;
         let frame = Frame::new(
@@ -147,7 +148,7 @@ impl Grid {
     fn blocks(&self, occupancy: Option<f64>) -> bool {
         match (self.unknown, occupancy) {
             (unknown, None) => unknown == Unknown::Blocked,
-            (Unknown::Blocked, Some(level)) => level > self.free_thresh || level >= self.occupied_thresh,
+            (Unknown::Blocked, Some(level)) => level > self.free_thresh() || level >= self.occupied_thresh,
             (Unknown::Free, Some(level)) => level >= self.occupied_thresh,
         }
     }

@@ -17,7 +17,6 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
 use tower_http::compression::predicate::SizeAbove;
 use tower_http::cors::{AllowOrigin, CorsLayer};
-use tower_http::decompression::RequestDecompressionLayer;
 
 use super::failure::{Failure, ServiceCode};
 use super::logs::{self, REQUEST_ID};
@@ -50,7 +49,6 @@ pub fn router(service: &Arc<Service>, token: Option<Token>, metrics: PrometheusH
             from_fn(logs::record),
             CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(COMPRESS_ABOVE),
             CatchPanicLayer::custom(|_| Failure::internal().into_response()),
-            RequestDecompressionLayer::new().pass_through_unaccepted(true),
         ));
     if !service.config.cors_origins.is_empty() {
         router = router.layer(cors(&service.config.cors_origins));

@@ -1,9 +1,14 @@
 //! Receiving a request's body, within the limits on its size and on the time that it takes.
 
+use std::io;
+
+use async_compression::tokio::bufread::GzipDecoder;
 use axum::body::{Body, HttpBody};
 use axum::extract::Request;
+use axum::http::HeaderMap;
 use axum::http::header::CONTENT_ENCODING;
-use futures_util::StreamExt;
+use futures_util::{StreamExt, TryStreamExt};
+use tokio_util::io::{ReaderStream, StreamReader};
 
 use super::Service;
 use super::budget::Buffer;
@@ -21,18 +26,33 @@ pub struct Upload {
 }
 
 pub async fn receive(service: &Service, request: Request) -> Result<Upload, Failure> {
-    // The layer that inflates gzip has taken its own header away.
-    if request.headers().get(CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
-        return Err(Failure::new(
-            ServiceCode::UnsupportedEncoding,
-            "send the body plain, or with `Content-Encoding: gzip`",
-        ));
-    }
+    let body = if is_gzip(request.headers())? { inflated(request.into_body()) } else { request.into_body() };
     let patience = service.config.client_timeout;
-    tokio::time::timeout(patience, read(service, request.into_body())).await.unwrap_or_else(|_| {
+    tokio::time::timeout(patience, read(service, body)).await.unwrap_or_else(|_| {
         let detail = format!("the body took longer to arrive than the limit of {patience:?} (--client-timeout)");
         Err(Failure::new(ServiceCode::RequestTimeout, detail))
     })
+}
+
+/// By RFC 9110, section 8.4: codings are a list in any letter case, and `x-gzip` is `gzip`.
+fn is_gzip(headers: &HeaderMap) -> Result<bool, Failure> {
+    let listed = headers.get_all(CONTENT_ENCODING).iter().flat_map(|list| list.as_bytes().split(|&byte| byte == b','));
+    let mut codings = listed.map(|coding| coding.trim_ascii().to_ascii_lowercase()).collect::<Vec<_>>();
+    codings.retain(|coding| !coding.is_empty() && coding != b"identity");
+    match &codings[..] {
+        [] => Ok(false),
+        [coding] if coding == b"gzip" || coding == b"x-gzip" => Ok(true),
+        _ => {
+            Err(Failure::new(ServiceCode::UnsupportedEncoding, "send the body plain, or with `Content-Encoding: gzip`"))
+        }
+    }
+}
+
+/// Compressors that work in parallel or in pieces write several gzip members, one after another.
+fn inflated(body: Body) -> Body {
+    let mut decoder = GzipDecoder::new(StreamReader::new(body.into_data_stream().map_err(io::Error::other)));
+    decoder.multiple_members(true);
+    Body::from_stream(ReaderStream::new(decoder))
 }
 
 async fn read(service: &Service, body: Body) -> Result<Upload, Failure> {

@@ -140,6 +140,32 @@ fn a_dynobench_problem_takes_its_model_from_beside_it() {
 }
 
 #[test]
+fn a_dynobench_model_is_found_from_any_depth_or_given() {
+    let desk = Desk::new();
+    let wheelbase = |arguments: &str| desk.run(&format!("convert {arguments}")).json()["vehicle"]["wheelbase"].take();
+    desk.write("bench/models/car1_v0.yaml", "dynamics: car_with_trailers\nl: 0.3\n");
+    for folder in ["envs", "envs/car/hard", "envs/car/hard/new"] {
+        desk.write(&format!("bench/{folder}/crate.yaml"), desk.read("dynobench.yaml"));
+        assert_eq!(wheelbase(&format!("bench/{folder}/crate.yaml")), 0.3, "{folder}");
+    }
+    desk.edit("custom.yaml", "dynobench.yaml", "car1_v0", "tug_v2");
+    desk.run("convert custom.yaml").fails(2, &["models/tug_v2.yaml", "--vehicle"]);
+    assert_eq!(wheelbase("custom.yaml --vehicle bench/models/car1_v0.yaml"), 0.3);
+}
+
+#[test]
+fn yaml_past_its_limit_is_refused_unread() {
+    let desk = Desk::new();
+    let yard = desk.read("yard.yaml");
+    let padded = format!("{yard}#{}\n", "-".repeat((2 << 20) - yard.len() - 2));
+    desk.write("long.yaml", &padded);
+    assert_eq!(desk.run("convert long.yaml").json(), desk.run("convert yard.yaml").json());
+    // A parser would report this bracket instead.
+    desk.write("long.yaml", format!("]{padded}"));
+    desk.run("convert long.yaml").fails(2, &["too_large", "limit of 2 MiB", "JSON"]);
+}
+
+#[test]
 fn a_plan_from_a_raw_file_is_admissible_for_the_converted_one() {
     let desk = Desk::new();
     for source in ["tpcap.csv", "dynobench.yaml", "--map shed.yaml --vehicle forklift --start -4,-2,0 --goal 3,-2,0"] {

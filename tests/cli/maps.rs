@@ -2,8 +2,9 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use image::DynamicImage;
 
-use super::Desk;
+use super::{Desk, QUICK};
 
 const ROUTE: &str = "--vehicle forklift --start 0,0,0 --goal 1,0,0";
 
@@ -55,6 +56,8 @@ fn a_faulty_map_names_its_field() {
         ("negate: 0\n", "", ["/negate", "required"]),
         ("negate: 0", "negate: 2", ["/negate", "0, 1"]),
         ("negate: 0", "negate: 0\nmode: scaled", ["/mode", "`scale`"]),
+        (", 0.0]", ", -nan]", ["/origin/2", "set the yaw to 0"]),
+        (", 0.0]", ", .NaN]", ["/origin/2", "set the yaw to 0"]),
         ("0.65", "65", ["/occupied_thresh", "out of range"]),
         ("shed.pgm", "gone.pgm", ["/image", "gone.pgm"]),
         ("shed.pgm", "short.pgm", ["/image", "cut short in row 2"]),
@@ -77,4 +80,63 @@ fn a_scenario_may_name_its_image_relative_to_itself() {
         let scenario = desk.run(&format!("convert site/shed.yaml {ROUTE}")).json();
         assert_eq!(scenario["world"]["grid"]["image"], STANDARD.encode(desk.read("shed.pgm")));
     }
+}
+
+#[test]
+fn a_map_that_frees_unexplored_ground_is_followed_with_a_warning() {
+    let desk = Desk::new();
+    desk.write("unexplored.pgm", "P2 2 2 255 205 205 205 254");
+    desk.write("explored.pgm", "P2 2 2 255 254 254 254 254");
+    let plan = |image: &str, settings: &str| {
+        let rest = "resolution: 9\norigin: [-9, -9, 0]\nnegate: 0\noccupied_thresh: 0.65";
+        desk.write("map.yaml", format!("image: {image}.pgm\n{rest}\n{settings}"));
+        desk.run(&format!("plan --map map.yaml {ROUTE} {QUICK} --quiet"))
+    };
+    let followed = plan("unexplored", "free_thresh: 0.25");
+    followed.text();
+    assert!(followed.stderr.starts_with("warning: map.yaml: `free_thresh` 0.25"), "{}", followed.stderr);
+    assert!(followed.stderr.contains("3 cells"), "{}", followed.stderr);
+    assert_eq!(plan("explored", "free_thresh: 0.25").stderr, "");
+    assert_eq!(plan("unexplored", "free_thresh: 0.25\nmode: scale").stderr, "");
+    let refused = plan("unexplored", "free_thresh: 0.196");
+    refused.fails(1, &["start_in_collision"]);
+    assert!(!refused.stderr.contains("warning"));
+}
+
+#[test]
+fn a_bmp_or_jpeg_gives_the_cells_of_the_same_png() {
+    let desk = Desk::new();
+    // A JPEG keeps the level of a whole block of 8 by 8.
+    let shade = |x: u32, y: u32| [0, 150, 254, 254, 254][(x / 8 + 3 * (y / 8)) as usize % 5];
+    let grey = DynamicImage::from(image::GrayImage::from_fn(24, 16, |x, y| [shade(x, y)].into()));
+    let convert = |name: &str| {
+        desk.edit("map.yaml", "shed.yaml", "shed.pgm", name);
+        desk.run(&format!("convert --map map.yaml {ROUTE}"))
+    };
+    let cells = |name: &str, image: &DynamicImage| {
+        image.save(desk.path(name)).unwrap();
+        convert(name).json()["world"]["grid"].take()
+    };
+    let expected = cells("map.png", &grey);
+    for image in [&grey, &grey.to_rgb8().into()] {
+        assert_eq!((cells("map.bmp", image), cells("map.jpg", image)), (expected.clone(), expected.clone()));
+    }
+    let holed = image::RgbaImage::from_fn(24, 16, |x, y| [254, 254, 254, shade(x, y) | 1].into()).into();
+    assert_eq!(cells("holed.bmp", &holed), cells("holed.png", &holed));
+
+    for name in ["map.bmp", "map.jpg"] {
+        desk.write("named.yaml", format!("world:\n  grid: {{resolution: 1, origin: [0, 0, 0], image: {name}}}"));
+        let grid = desk.run(&format!("convert named.yaml {ROUTE}")).json()["world"]["grid"].take();
+        let embedded = STANDARD.decode(grid["image"].as_str().unwrap()).unwrap();
+        assert_eq!(image::load_from_memory_with_format(&embedded, image::ImageFormat::Png).unwrap().width(), 24);
+
+        desk.run(&format!("plan {name}")).fails(2, &["an image", "YAML"]);
+        let whole = std::fs::read(desk.path(name)).unwrap();
+        desk.write("short", &whole[..whole.len() - 9]);
+        convert("short").fails(2, &["/image", "cannot read"]);
+    }
+    let mut vast = std::fs::read(desk.path("map.bmp")).unwrap();
+    vast[18..26].copy_from_slice(&[6000_u32.to_le_bytes(); 2].concat());
+    desk.write("vast.bmp", vast);
+    convert("vast.bmp").fails(2, &["limit of 25000000 pixels", "PNG"]);
 }

@@ -1,4 +1,4 @@
-//! A grid's image, in each form that PNG and PGM allow.
+//! A grid's image, in each form that PNG, PGM and PBM allow.
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
@@ -82,9 +82,10 @@ fn every_form_of_an_image_gives_the_same_cells() {
     let bits = (0..HEIGHT).flat_map(|row| {
         (0..WIDTH).fold(0_u16, |bits, column| bits | u16::from(!is_black(column, row)) << (15 - column)).to_be_bytes()
     });
+    let bits: Vec<u8> = bits.collect();
     let images = [
         png(ColorType::Grayscale, BitDepth::Eight, &samples(&[0], &[254])),
-        png(ColorType::Grayscale, BitDepth::One, &bits.collect::<Vec<_>>()),
+        png(ColorType::Grayscale, BitDepth::One, &bits),
         png(ColorType::Grayscale, BitDepth::Sixteen, &samples(&[0, 255], &[255, 0])),
         png(ColorType::GrayscaleAlpha, BitDepth::Eight, &samples(&[0, 255], &[255, 255])),
         // Yellow is light to the eye, though the mean of its channels is not.
@@ -96,6 +97,9 @@ fn every_form_of_an_image_gives_the_same_cells() {
         pnm("P5 SIZE 15 ", &samples(&[0], &[15])),
         pnm("P5 SIZE 1000\n", &samples(&[0, 255], &[3, 232])),
         pnm("P2\r\nSIZE\r\n100\r\n", &samples(b"0 ", b"100\r\n")),
+        pnm("P4 SIZE\n", &bits.iter().map(|byte| !byte).collect::<Vec<_>>()),
+        pnm("P1\n# a remark\nSIZE\n", &samples(b"1", b"0")),
+        pnm("P1 SIZE ", &samples(b"1\n", b"0 ")),
         pnm("P6 SIZE 255\n", &samples(&[0, 0, 255], &[255, 255, 0])),
     ];
     images.iter().for_each(|image| assert_pattern(&STANDARD.encode(image)));
@@ -103,6 +107,22 @@ fn every_form_of_an_image_gives_the_same_cells() {
     assert_pattern(
         &letters.as_bytes().chunks(19).map(|line| String::from_utf8_lossy(line) + "\r\n").collect::<String>(),
     );
+}
+
+#[test]
+fn the_grey_of_unexplored_ground_is_unknown_unless_a_threshold_says_otherwise() {
+    let stand_on = |mut grid: serde_json::Value| {
+        (grid["resolution"], grid["origin"]) = (json!(100), json!([-50, -50, 0]));
+        let mut scenario = yard_with("/world", json!({"grid": grid}));
+        scenario["goal"] = scenario["start"].clone();
+        plan(&scenario).map(drop).map_err(|error| error.code)
+    };
+    let grey = |level: u8| STANDARD.encode([b"P5 1 1 255\n", &[level][..]].concat());
+    assert_eq!(stand_on(json!({"image": grey(205)})), Err(ErrorCode::StartInCollision));
+    assert_eq!(stand_on(json!({"image": grey(206)})), Ok(()));
+    assert_eq!(stand_on(json!({"image": grey(205), "unknown": "free"})), Ok(()));
+    assert_eq!(stand_on(json!({"image": grey(205), "free_thresh": 0.25})), Ok(()));
+    assert_eq!(stand_on(json!({"width": 1, "height": 1, "data": [25]})), Ok(()));
 }
 
 #[test]
@@ -120,13 +140,15 @@ fn a_damaged_or_oversized_image_is_refused() {
     let whole = png(ColorType::Grayscale, BitDepth::Eight, &samples(&[0], &[255]));
     let mut flipped = whole.clone();
     flipped[whole.len() - 24] ^= 1;
-    let cases: [(&[u8], _); 8] = [
+    let cases: [(&[u8], _); 10] = [
         (&whole[..whole.len() - 30], ErrorCode::InvalidRequest),
         (&flipped, ErrorCode::InvalidRequest),
         (b"", ErrorCode::InvalidRequest),
         (b"GIF89a", ErrorCode::InvalidRequest),
         (b"P5 0 0 255 ", ErrorCode::InvalidRequest),
         (b"P2 2 1 10 5 11", ErrorCode::InvalidRequest),
+        (b"P1 2 1 0 2", ErrorCode::InvalidRequest),
+        (b"P4 9 1 a", ErrorCode::InvalidRequest),
         (b"P5 9000 9000 255 ", ErrorCode::TooLarge),
         (b"P5 60000000 1 255 ", ErrorCode::TooLarge),
     ];

@@ -95,3 +95,22 @@ fn trailers_samples_time_and_pairs() {
     let batch = with(batch.clone(), "/pairs", json!(vec![&batch["pairs"][0]; 10_001]));
     assert_refused("10000", |server| server.post("/v1/plan/batch", &batch));
 }
+
+#[test]
+fn a_plan_to_verify_is_bounded_by_its_json_objects_alone() {
+    let mut scenario = quick("plan");
+    (scenario["vehicle"], scenario["world"]) = (json!("car"), json!({"bounds": {"min": [-9, -9], "max": [9, 9]}}));
+    scenario["options"]["dt"] = json!(1);
+    for end in ["start", "goal"] {
+        scenario[end] = json!({"x": 0, "y": 0, "heading": 0});
+    }
+    let standing = |states: usize| {
+        let rows = |count, rest| (0..count).map(|t| format!(r#"{{"t":{t},{rest}}}"#)).collect::<Vec<_>>().join(",");
+        let trajectory = rows(states, r#""x":0,"y":0,"heading":0,"speed":0,"steer":0"#);
+        let commands = rows(states - 1, r#""duration":1,"accel":0,"steer_rate":0"#);
+        format!(r#"{{"scenario":{scenario},"plan":{{"trajectory":[{trajectory}],"commands":[{commands}]}}}}"#)
+    };
+    let verify = |server: &Server, states| server.send("POST", "/v1/verify", &[], standing(states).as_bytes());
+    assert_eq!(verify(&capped_server(), 249_000).json()["admissible"], true);
+    assert_refused("500000 JSON objects", |server| verify(server, 250_000));
+}

@@ -88,6 +88,20 @@ fn gzip_works_both_ways_but_spares_small_and_local_answers() {
 }
 
 #[test]
+fn gzip_goes_by_either_name_in_any_case_and_may_have_several_members() {
+    let (server, text) = (Server::start(&[]), quick("plan").to_string());
+    let members: Vec<u8> = text.as_bytes().chunks(100).flat_map(gzip).collect();
+    let send = |coding: &str, body: &[u8]| server.send("POST", "/v1/plan", &[("content-encoding", coding)], body);
+    let plain = send("Identity", text.as_bytes());
+    assert_eq!(plain.status, 200);
+    for coding in ["gzip", "GZip", "x-gzip", "identity, X-GZIP"] {
+        assert_eq!(send(coding, &members).json()["trajectory"], plain.json()["trajectory"], "{coding}");
+    }
+    send("gzip", &members[..members.len() - 4]).problem(400, "invalid_request", "corrupt");
+    send("gzip, gzip", &gzip(&members)).problem(415, "unsupported_encoding", "gzip");
+}
+
+#[test]
 fn requests_show_in_the_metrics_and_in_the_log_under_their_ids() {
     let server = Server::start(&[]);
     let answer = server.send("POST", "/v1/plan", &[("x-request-id", "a\"b")], quick("plan").to_string().as_bytes());

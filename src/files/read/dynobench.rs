@@ -6,7 +6,7 @@ use std::io::ErrorKind;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Draft, Source, text, yaml};
+use super::{Draft, Source, read_all, text, yaml};
 use crate::error::{Error, Result};
 use crate::geometry::wrap;
 use crate::scenario::{Body, Limits, Obstacle, Trailer, Vehicle, World, json};
@@ -14,6 +14,8 @@ use crate::scenario::{Body, Limits, Obstacle, Trailer, Vehicle, World, json};
 /// Dynobench commands speed and steering directly. These rates reach any value within a tenth of a second.
 const ACCEL: f64 = 10.0;
 const STEER_RATE: f64 = 20.0;
+/// How far above a problem's folder to look for `models`. It lies beside `envs`, most often two levels up.
+const MODEL_LEVELS: [usize; 6] = [2, 1, 3, 4, 5, 6];
 
 #[derive(Deserialize)]
 struct Problem {
@@ -81,10 +83,11 @@ impl Default for Model {
     }
 }
 
-pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
+/// With a vehicle `given`, the robot's type does not matter.
+pub fn read(mut fields: Value, given: Option<Vehicle>, source: &Source) -> Result<Draft> {
     // Everything else in the file is the wrong shape for a vehicle that is not a car, so this comes first.
     let kind = fields["robots"][0]["type"].as_str();
-    let vehicle = kind.map(|kind| model(kind, source)).transpose()?;
+    let vehicle = given.map(Ok).or_else(|| kind.map(|kind| model(kind, source))).transpose()?;
     if let Some(number) = fields.get_mut("name").filter(|name| name.is_number()) {
         *number = number.to_string().into();
     }
@@ -126,23 +129,28 @@ pub fn read(mut fields: Value, source: &Source) -> Result<Draft> {
     })
 }
 
-/// The model file where Dynobench keeps it, or else the built-in `car1_v0`.
+/// The model file in a `models` folder above the problem's, or else the built-in `car1_v0`.
 fn model(kind: &str, source: &Source) -> Result<Vehicle> {
-    let path = format!("../../models/{}.yaml", json::excerpt(kind));
+    let kind = json::excerpt(kind);
     let fault = |detail: String| Error::invalid("/robots/0/type", detail);
-    match source.read_neighbour(&path) {
-        Ok(bytes) => text::decode(&bytes).and_then(|text| vehicle(yaml::parse(&text)?)).map_err(|error| {
-            fault(format!(
-                "in {path}{}: {}",
-                error.pointer.map(|at| format!(" at {at}")).unwrap_or_default(),
-                error.detail
-            ))
-        }),
-        Err(error) if kind == "car1_v0" && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            vehicle(json!({}))
-        }
-        Err(error) => Err(fault(format!("only `car1_v0` is built in, and the model {path} cannot be read: {error}"))),
+    for levels in MODEL_LEVELS {
+        let path = format!("{}models/{kind}.yaml", "../".repeat(levels));
+        let bytes = match source.open_neighbour(&path).and_then(read_all) {
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => continue,
+            read => read.map_err(|error| fault(format!("the model {path} cannot be read: {error}")))?,
+        };
+        return text::decode(&bytes).and_then(|text| vehicle(yaml::parse(&text)?)).map_err(|error| {
+            let place = error.pointer.map(|at| format!(" at {at}")).unwrap_or_default();
+            fault(format!("in {path}{place}: {}", error.detail))
+        });
     }
+    if kind == "car1_v0" {
+        return vehicle(json!({}));
+    }
+    Err(fault(format!(
+        "only `car1_v0` is built in, and no folder above this file has models/{kind}.yaml; \
+         put the model there, or give it as the vehicle (--vehicle)"
+    )))
 }
 
 pub fn vehicle(fields: Value) -> Result<Vehicle> {

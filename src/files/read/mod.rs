@@ -4,6 +4,7 @@ mod draft;
 mod dynobench;
 mod jsonc;
 mod poses;
+mod raster;
 mod ros_map;
 mod source;
 mod table;
@@ -34,7 +35,9 @@ struct Described {
 
 impl Source<'_> {
     /// A scenario in JSON or YAML, a TPCAP case, a Dynobench problem or a ROS map.
-    pub fn draft(&self, deadline: &Deadline) -> Result<Draft> {
+    ///
+    /// A `vehicle` takes the place of the file's.
+    pub fn draft(&self, vehicle: Option<Vehicle>, deadline: &Deadline) -> Result<Draft> {
         let text = text::decode(self.bytes)?;
         let mut draft: Draft = match self.syntax(&text) {
             Syntax::Json => match jsonc::parse(&text)? {
@@ -44,10 +47,10 @@ impl Source<'_> {
                 }
                 draft => draft,
             },
-            Syntax::Table => return Ok(Draft { name: self.stem(), ..tpcap::read(&text)? }),
+            Syntax::Table => Draft { name: self.stem(), ..tpcap::read(&text)? },
             Syntax::Yaml => match yaml::parse(&text)? {
                 fields if fields.get("robots").or(fields.get("environment")).is_some() => {
-                    dynobench::read(fields, self)?
+                    dynobench::read(fields, vehicle.clone(), self)?
                 }
                 fields if fields.get("image").or(fields.get("resolution")).is_some() => {
                     let world = World::from_grid(ros_map::read(fields, self, deadline)?);
@@ -57,7 +60,7 @@ impl Source<'_> {
             },
         };
         draft.world.iter_mut().try_for_each(|world| self.embed_image(world))?;
-        Ok(draft)
+        Ok(Draft { vehicle: vehicle.or(draft.vehicle), ..draft })
     }
 
     pub fn ros_map(&self, deadline: &Deadline) -> Result<Grid> {
@@ -108,9 +111,8 @@ impl Source<'_> {
         if let Some(grid) = &mut world.grid
             && let Some(image) = grid.image.as_deref().filter(|image| picture::names_a_file(image))
         {
-            let bytes =
-                self.read_neighbour(image).map_err(|error| unreadable_image(image, &error).at("/world/grid/image"))?;
-            grid.set_image(&bytes);
+            let bytes = self.open_neighbour(image).and_then(raster::portable).and_then(read_all);
+            grid.set_image(&bytes.map_err(|error| unreadable_image(image, &error).at("/world/grid/image"))?);
         }
         Ok(())
     }

@@ -15,6 +15,8 @@ pub struct Source<'a> {
     pub file_name: &'a str,
     /// Opens a path that is relative to this file's folder. The service looks only among the files of the same request.
     pub neighbour: &'a dyn Fn(&str) -> io::Result<Box<dyn Read>>,
+    /// Hears of what is read as the file says, but is probably not what its author meant.
+    pub warn: &'a dyn Fn(String),
 }
 
 impl Source<'_> {
@@ -27,11 +29,11 @@ impl Source<'_> {
         if path.contains("://") {
             return Err(io::Error::other("it is a URL; download it and give its path"));
         }
-        (self.neighbour)(path)
-    }
-
-    pub(super) fn read_neighbour(&self, path: &str) -> io::Result<Vec<u8>> {
-        read_all(self.open_neighbour(path)?)
+        match (self.neighbour)(path) {
+            // The file may have been written on Windows.
+            Err(_) if path.contains('\\') => (self.neighbour)(&path.replace('\\', "/")),
+            opened => opened,
+        }
     }
 }
 

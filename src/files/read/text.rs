@@ -11,7 +11,10 @@ use crate::error::Result;
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let (encoding, mark) = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err(invalid("the file is UTF-32; save it as UTF-8")),
-        [0x89, b'P', b'N', b'G', ..] | [b'P', b'2' | b'5', b'\n' | b'\r' | b' ', ..] => {
+        [0x89, b'P', b'N', b'G', ..]
+        | [b'P', b'1'..=b'6', b'\n' | b'\r' | b' ', ..]
+        | [b'B', b'M', _, _, _, _, 0, ..]
+        | [0xff, 0xd8, ..] => {
             return Err(invalid("this is an image, which has no scale; give the map's YAML file instead"));
         }
         [b'P', b'K', 3, 4, ..] => {

@@ -3,18 +3,28 @@
 use serde_json::Value;
 
 use super::invalid;
-use crate::error::Result;
-use crate::limits;
+use crate::error::{Error, Result};
+use crate::limits::files::YAML_BYTES;
 
 pub fn parse(text: &str) -> Result<Value> {
+    if text.len() > YAML_BYTES {
+        let detail = format!(
+            "{} bytes of YAML are more than the limit of {} MiB; save it as JSON, or give a grid as an `image`",
+            text.len(),
+            YAML_BYTES >> 20
+        );
+        return Err(Error::too_large("", detail));
+    }
     let mut budget = serde_saphyr::Budget::default();
     // The defaults suit settings, not a grid's cells or a long trajectory.
-    budget.max_nodes = 8 * limits::OBSTACLE_VERTICES;
+    budget.max_nodes = YAML_BYTES;
     budget.max_events = 2 * budget.max_nodes;
     let mut options = serde_saphyr::Options::default();
     options.budget = Some(budget);
     // YAML 1.1 would read the field `y` as true.
     options.strict_booleans = true;
+    // As text, `.nan` is refused by the field that it is in, and so named.
+    options.non_finite_float_policy = serde_saphyr::NonFiniteFloatPolicy::AsString;
     options.with_snippet = false;
     match serde_saphyr::from_str_with_options(&with_plain_spaces(text), options) {
         Ok(fields @ Value::Object(_)) => Ok(fields),

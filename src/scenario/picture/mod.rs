@@ -47,6 +47,7 @@ impl<'a> Picture<'a> {
         let rows = source.fill_buf().map(|bytes| bytes.first().copied()).and_then(|first| match first {
             Some(0x89) => Ok(Box::new(png::Rows::open(source)?) as Box<dyn Rows>),
             Some(b'P') => Ok(Box::new(pnm::Rows::open(source)?)),
+            Some(b'B' | 0xff) => Err(io::Error::other("`kinoweld convert` makes one of a BMP or JPEG file")),
             _ => Err(io::Error::other("it is neither; save it as one of them")),
         });
         let rows = rows.map_err(|error| unreadable(&error, deadline))?;

@@ -1,4 +1,4 @@
-//! The rows of a PGM, or of its colour form, the PPM.
+//! The rows of a PGM, or of its relatives in colour and in black and white, the PPM and the PBM.
 
 use std::io::{self, BufRead, Read};
 
@@ -18,9 +18,9 @@ impl<R: BufRead> Rows<R> {
     pub fn open(source: R) -> io::Result<Self> {
         let (source, header) = PnmDecoder::new(source).map_err(io::Error::other)?.into_inner();
         let channels = match header.subtype() {
-            PnmSubtype::Graymap(_) => 1,
+            PnmSubtype::Bitmap(_) | PnmSubtype::Graymap(_) => 1,
             PnmSubtype::Pixmap(_) => 3,
-            _ => return Err(io::Error::other("it is a PBM or PAM; save it as a PGM")),
+            _ => return Err(io::Error::other("it is a PAM; save it as a PGM")),
         };
         Ok(Self { source, header, channels, row: 0, samples: Vec::new() })
     }
@@ -29,6 +29,9 @@ impl<R: BufRead> Rows<R> {
         let white = self.header.maximal_sample();
         let is_binary = self.header.subtype().sample_encoding() == SampleEncoding::Binary;
         self.samples.resize(self.header.width() as usize * self.channels, 0);
+        if let PnmSubtype::Bitmap(_) = self.header.subtype() {
+            return self.read_bits(is_binary);
+        }
         if is_binary && white == 255 {
             return self.source.read_exact(&mut self.samples);
         }
@@ -38,7 +41,7 @@ impl<R: BufRead> Rows<R> {
                 self.source.read_exact(&mut bytes[usize::from(white < 256)..])?;
                 u32::from(u16::from_be_bytes(bytes))
             } else {
-                decimal(&mut self.source)?
+                decimal(&mut self.source, usize::MAX)?
             };
             if level > white {
                 return Err(io::Error::other(format!("a grey level is above the header's largest, {white}")));
@@ -47,9 +50,25 @@ impl<R: BufRead> Rows<R> {
         }
         Ok(())
     }
+
+    /// In a PBM, 1 is black. A binary row is padded to whole bytes.
+    fn read_bits(&mut self, is_binary: bool) -> io::Result<()> {
+        for eight in self.samples.chunks_mut(8) {
+            let mut packed = [0];
+            if is_binary {
+                self.source.read_exact(&mut packed)?;
+            }
+            for (i, sample) in eight.iter_mut().enumerate() {
+                let bit = if is_binary { u32::from(packed[0] >> (7 - i) & 1) } else { decimal(&mut self.source, 1)? };
+                *sample = *[255, 0].get(bit as usize).ok_or_else(|| io::Error::other("a pixel is neither 0 nor 1"))?;
+            }
+        }
+        Ok(())
+    }
 }
 
-fn decimal(source: &mut impl BufRead) -> io::Result<u32> {
+/// The next number, which ends at white space or after `most_digits`.
+fn decimal(source: &mut impl BufRead, mut most_digits: usize) -> io::Result<u32> {
     let (mut number, mut in_comment) = (None::<u32>, false);
     for byte in source.bytes() {
         match byte? {
@@ -57,6 +76,10 @@ fn decimal(source: &mut impl BufRead) -> io::Result<u32> {
             b'#' if number.is_none() => in_comment = true,
             digit @ b'0'..=b'9' => {
                 number = Some(number.unwrap_or(0).saturating_mul(10).saturating_add(u32::from(digit - b'0')));
+                most_digits -= 1;
+                if most_digits == 0 {
+                    break;
+                }
             }
             byte if !byte.is_ascii_whitespace() => return Err(io::Error::other("a grey level is not a whole number")),
             _ if number.is_some() => break,

@@ -1,5 +1,6 @@
 //! Files that were dropped on the page, as the scenario that they hold.
 
+use std::cell::RefCell;
 use std::io;
 
 use base64::Engine;
@@ -41,6 +42,7 @@ pub struct Opened {
     start: Option<Start>,
     goal: Option<Goal>,
     options: Options,
+    warnings: Vec<String>,
 }
 
 /// Opens the first file that holds a scenario. The others are there for it to name: a map's image, a robot's model.
@@ -59,9 +61,12 @@ pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Opened> {
     let mut first_error = None;
     for (file, bytes) in files.iter().zip(&contents).filter(|(file, _)| !file.is_image()) {
         deadline.check("reading the files")?;
-        match (Source { bytes, file_name: &file.name, neighbour: &neighbour }).draft(&deadline) {
+        let warnings = RefCell::new(Vec::new());
+        let warn = |warning| warnings.borrow_mut().push(warning);
+        match (Source { bytes, file_name: &file.name, neighbour: &neighbour, warn: &warn }).draft(None, &deadline) {
             Ok(Draft { name, description, vehicle, world, start, goal, options, .. }) => {
-                return Ok(Opened { file: file.name.clone(), name, description, vehicle, world, start, goal, options });
+                let (file, warnings) = (file.name.clone(), warnings.take());
+                return Ok(Opened { file, name, description, vehicle, world, start, goal, options, warnings });
             }
             Err(error) => first_error.get_or_insert_with(|| file.blame(error)),
         };
@@ -73,7 +78,9 @@ pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Opened> {
 impl File {
     fn is_image(&self) -> bool {
         let name = self.name.to_ascii_lowercase();
-        [".png", ".pgm", ".ppm", ".pbm", ".pnm"].iter().any(|extension| name.ends_with(extension))
+        [".png", ".pgm", ".ppm", ".pbm", ".pnm", ".bmp", ".jpg", ".jpeg"]
+            .iter()
+            .any(|extension| name.ends_with(extension))
     }
 
     fn decode(&self, index: usize) -> Result<Vec<u8>> {

@@ -7,7 +7,7 @@ use crate::trajectory::{State, Trajectory};
 const POSES: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [4.5, 0.5, 0.25], [9.0, 1.5, 0.125], [7.5, 1.25, 0.125]];
 
 fn read(file: impl AsRef<[u8]>) -> Result<Vec<Waypoint>> {
-    Source { bytes: file.as_ref(), file_name: "", neighbour: &|_| unreachable!() }.previous()
+    Source { bytes: file.as_ref(), file_name: "", neighbour: &|_| unreachable!(), warn: &drop }.previous()
 }
 
 fn rows(above: &str, row: impl Fn(f64, f64, f64) -> String) -> String {
