@@ -1,6 +1,8 @@
 //! The one stop condition that every stage of a request is handed, and the token that callers cancel it with.
 
 use std::cell::RefCell;
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -92,8 +94,17 @@ thread_local! {
 }
 
 /// Lets one thread stop what others are doing. Clones share their state, and a cancelled token stays so.
-#[derive(Clone, Debug, Default)]
-pub struct CancellationToken(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct CancellationToken {
+    is_cancelled: Arc<AtomicBool>,
+    condition: Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>,
+}
+
+impl fmt::Debug for CancellationToken {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("CancellationToken").field(&self.is_cancelled).finish()
+    }
+}
 
 impl CancellationToken {
     /// A token that is not cancelled.
@@ -101,14 +112,24 @@ impl CancellationToken {
         Self::default()
     }
 
+    /// A token that also cancels itself once `condition` holds, for a caller with no second thread to do that.
+    ///
+    /// The working thread asks it every few microseconds, so it has to be cheap.
+    pub fn when(condition: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { condition: Some(Arc::new(condition)), ..Self::default() }
+    }
+
     /// Stops all work that runs under this token, as promptly as a time limit does. It does not wait for that.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Whether this token, or a clone of it, has been cancelled.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        if self.condition.as_ref().is_some_and(|holds| !self.is_cancelled.load(Ordering::Relaxed) && holds()) {
+            self.cancel();
+        }
+        self.is_cancelled.load(Ordering::Relaxed)
     }
 
     /// Runs `work`, so that every call that it makes to this crate on this thread can be cancelled.

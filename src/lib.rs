@@ -16,12 +16,16 @@
 
 pub mod adjust;
 mod affine;
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub mod bindings;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod deadline;
 mod error;
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes tables and bags"))]
 mod files;
 mod geometry;
 mod limits;

@@ -28,7 +28,7 @@ pub const COORDINATE: f64 = 1e10;
 pub const WORLD_SIDE: f64 = 1e6;
 
 /// The limits on formats that are read whole, with no look at the clock.
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 pub mod files {
     /// Bytes of YAML, which takes the best part of a second for each MiB.
     pub const YAML_BYTES: usize = 2 << 20;

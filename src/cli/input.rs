@@ -6,9 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome, say};
 use crate::error::Result;
-use crate::files::read::{Source, read_all};
-use crate::scenario::examples::{EXAMPLES, Example};
-use crate::scenario::json;
+use crate::files::read::{Source, bare_name, example, read_all};
 
 /// Reads for one run, and remembers what it read so that no output overwrites it.
 #[derive(Default)]
@@ -46,14 +44,7 @@ impl Inputs {
     /// As [`Self::open`], but a bare name that is not a file is that of a built-in example.
     pub fn open_scenario(&self, path: &Path) -> Outcome<Input<'_>> {
         let Some(name) = bare_name(path) else { return self.open(path) };
-        let example = Example::named(name).ok_or_else(|| {
-            let names: Vec<&str> = EXAMPLES.iter().map(|example| example.name).collect();
-            Failure::bad_input(format!(
-                "there is no file or example `{name}`{}",
-                json::suggest(name, &names, "The examples are")
-            ))
-        })?;
-        Ok(Input { inputs: self, path: path.into(), bytes: example.json.into() })
+        Ok(Input { inputs: self, path: path.into(), bytes: example(name).map_err(Failure::bad_input)?.into() })
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
@@ -65,11 +56,6 @@ impl Inputs {
         self.paths.borrow_mut().push(path.into());
         Ok(Box::new(file))
     }
-}
-
-/// The argument, if it has no folder or extension and there is no such file.
-pub fn bare_name(path: &Path) -> Option<&str> {
-    path.to_str().filter(|name| !name.contains(['.', '/', '\\']) && !is_dash(path) && !path.is_file())
 }
 
 impl Input<'_> {

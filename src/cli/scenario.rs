@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
-use super::input::{Input, Inputs, bare_name};
+use super::input::{Input, Inputs};
 use super::pose;
 use crate::deadline::Deadline;
-use crate::files::read::Draft;
+use crate::files::read::{Draft, bare_name};
 use crate::problem::{Effort, Style};
 use crate::scenario::grid::Unknown;
 use crate::scenario::{Options, Scenario, Vehicle};

@@ -3,6 +3,7 @@
 //! Readers end in the types of `scenario`, which alone says what a valid request is and what its JSON looks like.
 
 pub mod csv;
+#[cfg(feature = "cli")]
 pub mod mcap;
 pub mod read;
 pub mod resample;

@@ -38,6 +38,7 @@ impl Example {
         EXAMPLES.iter().find(|example| example.name == name)
     }
 
+    #[cfg(feature = "cli")]
     pub fn description(&self) -> String {
         let fields: serde_json::Value = serde_json::from_str(self.json).unwrap_or_default();
         fields["description"].as_str().unwrap_or_default().into()

@@ -115,6 +115,11 @@ impl Grid {
         self.free_thresh.unwrap_or(if self.image.is_some() { 0.196 } else { 0.25 })
     }
 
+    #[cfg(feature = "files")]
+    pub(crate) fn set_cells(&mut self, cells: Vec<i8>) {
+        self.data = Some(cells.into());
+    }
+
     pub(crate) fn set_image(&mut self, file: &[u8]) {
         self.image = Some(base64::engine::general_purpose::STANDARD.encode(file).into());
     }

@@ -4,7 +4,7 @@
 
 pub mod check;
 mod ends;
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 pub mod examples;
 pub mod grid;
 pub mod json;

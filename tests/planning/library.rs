@@ -1,5 +1,6 @@
 //! Scenarios built as types, prepared worlds, and cancelling.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
@@ -153,4 +154,14 @@ fn a_token_reaches_only_its_own_work() {
     token.cancel();
     assert_eq!(token.run(|| kinoweld::verify(&scenario, &planned)).unwrap_err().code, ErrorCode::Cancelled);
     assert!(kinoweld::plan(&scenario).unwrap().trajectory == planned.trajectory);
+}
+
+#[test]
+fn a_token_with_a_condition_stops_the_work_that_asks_it() {
+    static ASKED: AtomicUsize = AtomicUsize::new(0);
+    let mut scenario = across(hall());
+    scenario.options.effort = Effort::Best;
+    let token = CancellationToken::when(|| ASKED.fetch_add(1, Ordering::Relaxed) == 100);
+    assert_eq!(token.run(|| kinoweld::plan(&scenario)).unwrap_err().code, ErrorCode::Cancelled);
+    assert_eq!((token.is_cancelled(), ASKED.load(Ordering::Relaxed)), (true, 101));
 }

@@ -1,12 +1,12 @@
 //! As much of a scenario as a file gives.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::scenario::{Goal, Options, Start, Vehicle, Waypoint, World};
 
 /// A scenario that may still lack what the command line can supply.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a scenario")]
 pub struct Draft {
     #[serde(rename = "$schema")]

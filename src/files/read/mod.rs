@@ -3,6 +3,7 @@
 mod draft;
 mod dynobench;
 mod jsonc;
+mod named;
 mod poses;
 mod raster;
 mod ros_map;
@@ -19,6 +20,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::scenario::{Grid, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
+pub use named::{bare_name, example};
 pub use source::{Source, read_all};
 use source::{invalid, unreadable_image};
 

@@ -1,0 +1,40 @@
+"""Exact kinodynamic motion planning for cars and cars with trailers.
+
+    import kinoweld
+
+    plan = kinoweld.plan("truck-dock")
+    print(plan.summary, plan.trajectory["x"])
+
+Scenarios are dictionaries of their JSON. Units are metres, seconds and radians.
+"""
+
+from ._answers import Adjusted, Plan, Simulation, Verdict
+from ._errors import KinoweldError
+from ._files import load, load_plan, load_poses, load_vehicle
+from ._native import VERSION, CancellationToken
+from ._requests import correct, feedback, gap_fill, plan, repair, simulate, verify
+from ._tracker import Tracker
+from ._world import World
+
+__version__ = VERSION
+__all__ = [
+    "Adjusted",
+    "CancellationToken",
+    "KinoweldError",
+    "Plan",
+    "Simulation",
+    "Tracker",
+    "Verdict",
+    "World",
+    "correct",
+    "feedback",
+    "gap_fill",
+    "load",
+    "load_plan",
+    "load_poses",
+    "load_vehicle",
+    "plan",
+    "repair",
+    "simulate",
+    "verify",
+]

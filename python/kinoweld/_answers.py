@@ -1,0 +1,156 @@
+"""What the requests return."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._errors import invalid
+from ._values import Json, Table, table
+
+_STATE = [(name, float) for name in ("t", "x", "y", "heading", "speed", "steer")]
+_COMMAND = np.dtype([(name, float) for name in ("t", "duration", "accel", "steer_rate")])
+
+
+class _Drawn:
+    _drawing: _native.Drawing | None = None
+
+    def svg(self, *, plots: bool = True, animated: bool = False) -> str:
+        """A picture of the world and the path, with plots against the limits. Notebooks show it by themselves."""
+        if self._drawing is None:
+            raise invalid(None, "only a car's answer that was made in this process knows a world to be drawn in")
+        return self._drawing.svg(plots, animated)
+
+    def _repr_svg_(self) -> str | None:
+        return None if self._drawing is None else self.svg()
+
+
+class Plan(_Drawn):
+    """An admissible trajectory and the commands that drive it. Changing its arrays changes nothing else."""
+
+    _plan: _native.Plan
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        """Reads a plan's JSON, from this planner or another. `verify` says whether it is admissible."""
+        self._plan = _native.Plan(fields)
+
+    @classmethod
+    def _made(cls, plan: _native.Plan, drawing: _native.Drawing) -> "Plan":
+        made = cls.__new__(cls)
+        made._plan, made._drawing = plan, drawing
+        return made
+
+    def to_dict(self) -> Json:
+        """The plan's JSON."""
+        return self._plan.to_dict()
+
+    @cached_property
+    def trajectory(self) -> Table:
+        """The states: `t`, `x`, `y`, `heading`, `speed`, `steer`, and `hitch_angles` with a column for each trailer."""
+        numbers, trailers = self._plan.states()
+        return np.frombuffer(numbers, [*_STATE, ("hitch_angles", float, (trailers,))])
+
+    @cached_property
+    def commands(self) -> Table:
+        """`t`, `duration`, `accel` and `steer_rate`. Command k is held from state k to state k + 1."""
+        return np.frombuffer(self._plan.commands(), _COMMAND)
+
+    @cached_property
+    def _facts(self) -> tuple[Json, Json, list[Json]]:
+        return self._plan.facts()
+
+    @property
+    def summary(self) -> Json:
+        """`duration`, `length`, `cusps` and `least_distance`."""
+        return self._facts[0]
+
+    @property
+    def stats(self) -> Json:
+        """How long planning took."""
+        return self._facts[1]
+
+    @property
+    def joins(self) -> list[Json]:
+        """Each gap that was filled in this trajectory."""
+        return self._facts[2]
+
+    def _states(self) -> object:
+        """The trajectory, as the native module reads it fastest."""
+        return self._plan
+
+    def __reduce__(self) -> tuple[type["Plan"], tuple[Json]]:
+        return type(self), (self.to_dict(),)
+
+    def __repr__(self) -> str:
+        words = "{duration:.1f} s, {length:.1f} m, cusps: {cusps}".format(**self.summary)
+        return f"<kinoweld.{type(self).__name__}: {words}>"
+
+
+class Adjusted(Plan):
+    """A changed trajectory. Its arrays have the fields of the vehicle's model, and a car's is a plan like any other."""
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self._fields = dict(fields)
+
+    def to_dict(self) -> Json:
+        """A plan's JSON, and `solver`, `method`, `deformations`, `bent` and `retimed`."""
+        return copy.deepcopy(self._fields)
+
+    @cached_property
+    def _plan(self) -> _native.Plan:  # type: ignore[override]
+        return _native.Plan(self._fields)
+
+    @cached_property
+    def trajectory(self) -> Table:
+        return table(self._fields["trajectory"])
+
+    @cached_property
+    def commands(self) -> Table:
+        return table(self._fields["commands"])
+
+    @cached_property
+    def _facts(self) -> tuple[Json, Json, list[Json]]:
+        return copy.deepcopy((self._fields["summary"], self._fields["stats"], self._fields["joins"]))
+
+    def _states(self) -> object:
+        return self._fields["trajectory"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a plan is admissible, which is also its truth value."""
+
+    admissible: bool
+    violations: list[Json]
+    """Each has the `promise` that is broken, the index of the `sample`, and a `detail`."""
+
+    def __bool__(self) -> bool:
+        return self.admissible
+
+
+@dataclass
+class Simulation(_Drawn):
+    """How the drives of a plan went. Shares are from 0 to 1, and each other figure has `median`, `p95` and `max`."""
+
+    drives: int
+    passed: float
+    touched: float
+    jackknifed: float
+    missed: float
+    strayed: float
+    deviation: dict[str, float]
+    final_position: dict[str, float]
+    final_angle: dict[str, float]
+    duration: dict[str, float]
+    traces: list[Json] = field(repr=False)
+
+    def to_dict(self) -> Json:
+        """The report's JSON."""
+        return copy.deepcopy(self.__getstate__())
+
+    def __getstate__(self) -> Json:
+        return {name: value for name, value in vars(self).items() if name != "_drawing"}

@@ -1,0 +1,36 @@
+"""The files that the command line reads."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from . import _native
+from ._answers import Plan
+from ._values import Json, Path
+
+
+def load(path: Path, *, vehicle: Path | Mapping[str, Any] | None = None) -> Json:
+    """As much of a scenario as a file gives: JSON, YAML, a ROS map, a TPCAP case or a Dynobench problem.
+
+    A name with no folder or extension, which is no file, is that of a built-in example. A `vehicle`, as
+    `load_vehicle` takes it, replaces the file's.
+    """
+    scenario, doubts = _native.read_scenario(path, None if vehicle is None else load_vehicle(vehicle))
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return scenario
+
+
+def load_vehicle(source: Path | Mapping[str, Any]) -> Json:
+    """A vehicle in full, checked: from a preset's name, its JSON, a file of that, or a Dynobench model."""
+    return _native.read_vehicle(source)
+
+
+def load_poses(path: Path) -> list[Json]:
+    """A scenario's `previous`, from a plan, a JSON list of poses, or a CSV of x, y and heading."""
+    return _native.read_poses(path)
+
+
+def load_plan(path: Path) -> Plan:
+    """A plan that was saved as JSON or YAML."""
+    return Plan(_native.read_document(path))

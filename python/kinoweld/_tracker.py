@@ -1,0 +1,43 @@
+"""The controller that follows a plan."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from . import _native
+from ._arguments import AnyPlan, Request, fields_of, native_plan
+from ._errors import invalid
+from ._files import load
+
+
+class Tracker:
+    """Turns measured states into the commands that follow a plan. Use it from one thread at a time."""
+
+    status: Literal["tracking", "strayed", "lost", "arrived"] = "tracking"
+    """At the last step. A new plan is due when it has `strayed`; when it is `lost`, the commands stop the vehicle."""
+    plan_time: float = 0.0
+    """The plan's time at the point that the last step had reached."""
+    deviation: float = 0.0
+    """Metres from its planned place at the last step, of the axle that was furthest from it."""
+
+    def __init__(self, scenario: Request, plan: AnyPlan, lag: float = 0.15) -> None:
+        """Of the scenario, only `vehicle` is read. `lag` is the actuators' time constant, in seconds."""
+        fields = fields_of(scenario, load)
+        if "vehicle" not in fields:
+            raise invalid("/vehicle", "the field `vehicle` is required; add it")
+        self._tracker = _native.Tracker(fields["vehicle"], native_plan(plan), lag)
+
+    def step(self, t: float, state: Mapping[str, Any] | np.void) -> tuple[float, float]:
+        """`accel` and `steer_rate` for a state measured at `t` seconds, on any clock that does not run backwards.
+
+        Call it at a steady rate, best 10 Hz or more, and apply every answer. Stop the vehicle if it raises.
+        """
+        control = self._tracker.step(t, state)
+        self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
+        return control["accel"], control["steer_rate"]
+
+    def follow(self, plan: AnyPlan) -> None:
+        """Changes to a new plan, and keeps what has been learnt of the vehicle."""
+        self._tracker.follow(native_plan(plan))
+        self.status, self.plan_time, self.deviation = "tracking", 0.0, 0.0

@@ -1,0 +1,45 @@
+//! The files that the command line reads.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+
+use kinoweld::{Vehicle, bindings};
+use pyo3::prelude::*;
+use pythonize::pythonize;
+use serde_json::json;
+
+use crate::cancel::run;
+use crate::convert::{parse, raise};
+
+/// The scenario, and the warnings about its file.
+#[pyfunction]
+pub fn read_scenario<'py>(path: PathBuf, vehicle: &Bound<'py, PyAny>) -> PyResult<(Bound<'py, PyAny>, Vec<String>)> {
+    let (py, vehicle) = (vehicle.py(), parse(vehicle, "/vehicle")?);
+    let (fields, warnings) = run(py, None, || {
+        let warnings = RefCell::new(Vec::new());
+        let fields = bindings::read_scenario(&path, vehicle, &|warning| warnings.borrow_mut().push(warning))?;
+        Ok((fields, warnings.take()))
+    })?;
+    Ok((pythonize(py, &fields)?, warnings))
+}
+
+/// From a name, a path or the vehicle's JSON.
+#[pyfunction]
+pub fn read_vehicle<'py>(source: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+    let vehicle: Vehicle = match source.extract::<PathBuf>() {
+        Ok(path) => run(source.py(), None, || bindings::read_vehicle(&path))?,
+        Err(_) => parse(source, "/vehicle")?,
+    };
+    bindings::check_vehicle(&vehicle).map_err(raise)?;
+    Ok(pythonize(source.py(), &json!(vehicle))?)
+}
+
+#[pyfunction]
+pub fn read_poses(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> {
+    Ok(pythonize(py, &run(py, None, || bindings::read_poses(&path))?)?)
+}
+
+#[pyfunction]
+pub fn read_document(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> {
+    Ok(pythonize(py, &run(py, None, || bindings::read_document(&path))?)?)
+}

@@ -1,0 +1,30 @@
+//! `kinoweld._native`: the library's calls, for the Python files beside it to dress up.
+//!
+//! Answers with points in them pass through `json!`, since `pythonize` would make a tuple of each.
+
+mod cancel;
+mod convert;
+mod files;
+mod plan;
+mod requests;
+mod tracker;
+mod world;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::cancel::CancellationToken;
+    #[pymodule_export]
+    use crate::files::{read_document, read_poses, read_scenario, read_vehicle};
+    #[pymodule_export]
+    use crate::plan::{Drawing, Plan};
+    #[pymodule_export]
+    use crate::requests::{change, plan, simulate, verify};
+    #[pymodule_export]
+    use crate::tracker::Tracker;
+    #[pymodule_export]
+    use crate::world::World;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

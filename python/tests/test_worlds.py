@@ -1,0 +1,63 @@
+import array
+import pickle
+
+import kinoweld
+import numpy as np
+import pytest
+
+
+@pytest.fixture
+def walls():
+    """A wall from the lower side, in rows and columns of different lengths."""
+    walls = np.zeros((35, 55), bool)
+    walls[:18, 26] = True
+    return walls
+
+
+def world(**cells):
+    return {"grid": {"resolution": 1, "origin": (-15, -15, 0), **cells}}
+
+
+def states(yard, world):
+    return kinoweld.plan({**yard, "world": world}).to_dict()["trajectory"]
+
+
+def test_every_form_of_a_grid_gives_the_same_plan(yard, walls):
+    percent, size = walls * 100, {"width": 55, "height": 35}
+    expected = states(yard, world(**size, data=percent.ravel().tolist()))
+    assert max(state["y"] for state in expected) > 4
+    forms = [
+        world(data=walls),
+        world(data=np.asfortranarray(percent.astype(np.uint8))),
+        world(data=-walls.astype(">i4"), **size),
+        world(data=array.array("b", percent.ravel()), **size),
+        world(image=b"P5 55 35 255\n" + (255 * ~walls[::-1]).astype(np.uint8).tobytes()),
+        kinoweld.World(world(data=walls)),
+        pickle.loads(pickle.dumps(kinoweld.World(world(data=walls)))),
+    ]
+    for form in forms:
+        assert states(yard, form) == expected
+
+
+def test_an_array_that_could_be_misread_is_refused(walls, refusal):
+    cases = [
+        (world(data=walls * 1.0), "/data"),
+        (world(data=walls * 255), "/data/26"),
+        (world(data=walls * -256), "/data/26"),
+        (world(data=np.zeros((4, 4, 3), int)), "/data"),
+        (world(data=walls, width=35, height=55), "/height"),
+        (world(data=walls.ravel()), ""),
+    ]
+    for fields, pointer in cases:
+        assert refusal(kinoweld.World, fields) == ("invalid_request", "/world/grid" + pointer)
+    with pytest.warns(UserWarning, match="give booleans"):
+        kinoweld.World(world(data=walls * 1))
+
+
+def test_a_prepared_world_keeps_its_cells_and_takes_more_obstacles(yard, walls, refusal):
+    prepared = kinoweld.World(world(data=walls))
+    expected = states(yard, prepared)
+    walls[:] = True
+    crowded = prepared.with_obstacles([{"type": "circle", "center": [30, 2], "radius": 1}])
+    assert refusal(states, yard, crowded) == ("goal_in_collision", "/goal")
+    assert states(yard, prepared) == expected
