@@ -1,0 +1,89 @@
+"""Plans and the tracker's status, as standard messages."""
+
+import math
+from typing import Any
+
+import kinoweld
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.duration import Duration
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from .frames import seconds
+from .settings import Json
+
+_FIELDS = ("x", "y", "heading", "speed", "steer")
+_LEVELS = {"strayed": DiagnosticStatus.WARN, "lost": DiagnosticStatus.ERROR, "stopped": DiagnosticStatus.ERROR}
+
+
+def to_path(plan: kinoweld.Plan, header: Any, spacing: float) -> Any:
+    """The ends, the cusps, and poses about `spacing` apart between them.
+
+    A plan's states crowd together at each stop, and Nav2's controllers find cusps from the steps between poses.
+    """
+    states = plan.trajectory
+    steps = (states["speed"][:-1] + states["speed"][1:]) / 2 * np.diff(states["t"])
+    driven, moving = np.r_[0, np.cumsum(np.abs(steps))], np.flatnonzero(steps)
+    cusps = moving[1:][np.diff(np.sign(steps[moving])) != 0]
+    kept = [0]
+    for end in [*cusps, len(states) - 1] if len(moving) else []:
+        for k in range(kept[-1] + 1, end):
+            if driven[k] - driven[kept[-1]] >= spacing and driven[end] - driven[k] >= spacing / 2:
+                kept.append(k)
+        kept.append(end)
+    path = Path(header=header)
+    for x, y, heading in states[["x", "y", "heading"]][kept].tolist():
+        stamped = PoseStamped(header=header)
+        stamped.pose.position.x, stamped.pose.position.y = x, y
+        stamped.pose.orientation.z, stamped.pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+        path.poses.append(stamped)
+    return path
+
+
+def _names(trailers: int) -> list[str]:
+    return [*_FIELDS, *(f"hitch_angle_{number + 1}" for number in range(trailers))]
+
+
+def to_trajectory(plan: kinoweld.Plan | None, header: Any) -> Any:
+    """With no plan it has no points, which means stop."""
+    message = JointTrajectory(header=header)
+    if plan is not None:
+        states = plan.trajectory
+        message.joint_names = _names(states["hitch_angles"].shape[1])
+        rows = np.column_stack([states[name] for name in (*_FIELDS, "hitch_angles")]).tolist()
+        message.points = [
+            JointTrajectoryPoint(positions=row, time_from_start=Duration(seconds=t).to_msg())
+            for t, row in zip(states["t"].tolist(), rows, strict=True)
+        ]
+    return message
+
+
+def from_trajectory(message: Any, trailers: int) -> Json:
+    names = _names(trailers)
+    if list(message.joint_names) != names or any(len(point.positions) != len(names) for point in message.points):
+        raise ValueError(f"each point needs these positions, in this order: {', '.join(names)}")
+    # States that are less than a nanosecond apart have become one.
+    rows = {seconds(point.time_from_start): list(point.positions) for point in message.points}
+    states = [
+        {"t": t, **dict(zip(_FIELDS, row, strict=False)), "hitch_angles": row[len(_FIELDS) :]}
+        for t, row in rows.items()
+    ]
+    return {"trajectory": states, "commands": []}
+
+
+def name_of(trajectory: Any) -> str:
+    """By which a status says what it is about."""
+    return f"{trajectory.header.stamp.sec}.{trajectory.header.stamp.nanosec:09}"
+
+
+def to_status(status: str, trajectory: str, **details: object) -> Any:
+    values = [KeyValue(key=key, value=str(value)) for key, value in {"trajectory": trajectory, **details}.items()]
+    level = _LEVELS.get(status, DiagnosticStatus.OK)
+    return DiagnosticStatus(level=level, name="kinoweld tracker", message=status, values=values)
+
+
+def from_status(message: Any) -> tuple[str, str]:
+    """The status, and the name of the trajectory."""
+    return message.message, next((each.value for each in message.values if each.key == "trajectory"), "")
