@@ -3,6 +3,7 @@
 usage: driving.py KINOWELD SUITE [--time-limit SECONDS] challenge SEEDS | loop MODE | road DRIVES  SCENARIO...
 
 SUITE holds referee/. Without a time limit, each check has its own, which a slow machine may not meet.
+With --tracker, the road's controller is that of the installed Python package, and not the referee's.
 """
 
 from __future__ import annotations
@@ -28,6 +29,7 @@ class Checks:
     binary: str
     referee: str
     time_limit: str | None
+    tracker: bool
 
     def module(self, name: str) -> Any:
         if self.referee not in sys.path:
@@ -60,7 +62,7 @@ class Checks:
                 raise RuntimeError(f"{file}: {faults}")
         if fastest["summary"]["length"] == 0:
             return 1.0, 1.0
-        passed = self.module("road_test").road_test(scenario, careful, drives).passed
+        passed = self.module("road_test").road_test(scenario, careful, drives, own_tracker=self.tracker).passed
         return passed, careful["summary"]["duration"] / fastest["summary"]["duration"]
 
 
@@ -70,8 +72,9 @@ def main() -> int:
         parser.add_argument(name, choices=("challenge", "loop", "road") if name == "check" else None)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--time-limit")
+    parser.add_argument("--tracker", action="store_true")
     given = parser.parse_args()
-    checks = Checks(given.binary, str(Path(given.suite, "referee")), given.time_limit)
+    checks = Checks(given.binary, str(Path(given.suite, "referee")), given.time_limit, given.tracker)
     files = [file for file in given.files if file.name != "expected.json"]
     with ProcessPoolExecutor() as pool:
         if given.check == "road":

@@ -29,7 +29,9 @@ def by_own_schemas(bag: Path) -> Topics:
         for channel in reader.get_summary().channels.values():
             (offered,) = YAML(typ="safe").load(channel.metadata["offered_qos_profiles"])
             # Humble reads no names here.
-            assert all(type(offered[policy]) is int for policy in ("history", "reliability", "durability", "liveliness"))
+            assert all(
+                type(offered[policy]) is int for policy in ("history", "reliability", "durability", "liveliness")
+            )
         for _, channel, record, message in reader.iter_decoded_messages():
             if channel.topic == "/drive":
                 assert close(record.log_time * 1e-9, seconds(message.header))
