@@ -4,11 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Failure, Outcome, say};
 use crate::error::Result;
-use crate::files::read::{Source, read_all};
-use crate::scenario::examples::{EXAMPLES, Example};
-use crate::scenario::json;
+use crate::files::read::{Source, bare_name, example, read_all};
 
 /// Reads for one run, and remembers what it read so that no output overwrites it.
 #[derive(Default)]
@@ -46,14 +44,7 @@ impl Inputs {
     /// As [`Self::open`], but a bare name that is not a file is that of a built-in example.
     pub fn open_scenario(&self, path: &Path) -> Outcome<Input<'_>> {
         let Some(name) = bare_name(path) else { return self.open(path) };
-        let example = Example::named(name).ok_or_else(|| {
-            let names: Vec<&str> = EXAMPLES.iter().map(|example| example.name).collect();
-            Failure::bad_input(format!(
-                "there is no file or example `{name}`{}",
-                json::suggest(name, &names, "The examples are")
-            ))
-        })?;
-        Ok(Input { inputs: self, path: path.into(), bytes: example.json.into() })
+        Ok(Input { inputs: self, path: path.into(), bytes: example(name).map_err(Failure::bad_input)?.into() })
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
@@ -67,24 +58,16 @@ impl Inputs {
     }
 }
 
-/// The argument, if it has no folder or extension and there is no such file.
-pub fn bare_name(path: &Path) -> Option<&str> {
-    path.to_str().filter(|name| !name.contains(['.', '/', '\\']) && !is_dash(path) && !path.is_file())
-}
-
 impl Input<'_> {
     /// Parses it, as in `input.read(|source| source.parse::<Plan>())`. An error names the file.
     pub fn read<T>(&self, parse: impl FnOnce(&Source) -> Result<T>) -> Outcome<T> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        let neighbour = |relative: &str| match self.inputs.open_file(&folder.join(relative)) {
-            // The file may have been written on Windows.
-            Err(_) if relative.contains('\\') => self.inputs.open_file(&folder.join(relative.replace('\\', "/"))),
-            read => read,
-        };
+        let neighbour = |relative: &str| self.inputs.open_file(&folder.join(relative));
         let is_stdin = is_dash(&self.path);
         let file_name = self.path.file_name().filter(|_| !is_stdin).unwrap_or_default().to_string_lossy();
         let label = if is_stdin { Path::new("standard input") } else { &self.path };
-        parse(&Source { bytes: &self.bytes, file_name: &file_name, neighbour: &neighbour })
+        let warn = |warning| say(format_args!("warning: {}: {warning}", label.display()));
+        parse(&Source { bytes: &self.bytes, file_name: &file_name, neighbour: &neighbour, warn: &warn })
             .map_err(|error| Failure::from(error).about(label.display()))
     }
 }
