@@ -1,4 +1,4 @@
-//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs|hard COUNT FOLDER`.
+//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs|hard|jobs COUNT FOLDER`.
 
 #[path = "../tests/planning/generate/mod.rs"]
 mod generate;
@@ -11,7 +11,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         [kind, count, folder] if kind == "cars" => (generate::car_problem, count, folder),
         [kind, count, folder] if kind == "rigs" => (generate::rig_problem, count, folder),
         [kind, count, folder] if kind == "hard" => (generate::hard_problem, count, folder),
-        _ => return Err("usage: random_problems cars|rigs|hard COUNT FOLDER".into()),
+        [kind, count, folder] if kind == "jobs" => (generate::job_problem, count, folder),
+        _ => return Err("usage: random_problems cars|rigs|hard|jobs COUNT FOLDER".into()),
     };
     std::fs::create_dir_all(folder)?;
     for seed in 0..count.parse()? {

@@ -48,7 +48,7 @@ pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
 pub use scenario::{
     Blend, Body, Bounds, Deformation, GapSize, Goal, Grid, Join, Limits, Obstacle, Options, Plan, Scenario, Start,
-    Stats, Summary, Trailer, Unknown, Vehicle, Waypoint, World,
+    Stats, Summary, Trailer, Unknown, Vehicle, ViaPoint, Waypoint, World, Zone,
 };
 pub use track::{Control, DriveTrace, Simulation, SimulationOptions, Spread, Tracker, TrackingStatus, simulate};
 pub use trajectory::{Command, State};

@@ -10,6 +10,15 @@ pub const OBSTACLE_VERTICES: usize = 1_000_000;
 pub const GRID_CELLS: usize = 64_000_000;
 /// Straight stretches of border between a grid's free and blocked cells.
 pub const GRID_EDGES: usize = 1_000_000;
+/// Goals to choose from.
+pub const GOALS: usize = 256;
+/// Points to pass on the way.
+pub const VIAS: usize = 64;
+/// Zones of a world, and their vertices together.
+pub const ZONES: usize = 2_000;
+pub const ZONE_VERTICES: usize = 20_000;
+/// The most that a second may count for, in a zone or on a cell.
+pub const COST: f64 = 1e3;
 /// States in a trajectory.
 pub const SAMPLES: usize = 200_000;
 /// Seconds that one request may ask for.

@@ -3,9 +3,10 @@
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::planner::{self, Outcome, Sketch};
-use crate::problem::Problem;
+use crate::problem::{Goal, Problem};
 use crate::scenario::{Plan, Scenario, Stats};
-use crate::verify::Verdict;
+use crate::trajectory::Gap;
+use crate::verify::{STEP, Verdict};
 
 /// Plans a trajectory. Every plan returned has passed [`verify`].
 ///
@@ -31,11 +32,12 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
     }
     let lead_in = planner::lead_in(problem, deadline)?;
     let rest = lead_in.as_ref().map_or(problem, |(_, rest)| rest);
-    let Outcome { solution, first_solution_ms, tally } = planner::solve(rest, deadline, sketch)?;
+    let Outcome { solution, goal, first_solution_ms, tally } = planner::solve(rest, deadline, sketch)?;
     let mut plan = Plan::new(solution, rest);
+    plan.summary.goal = goal;
     if let Some((lead_in, _)) = lead_in {
         plan = Plan::new(lead_in, problem).followed_by(plan);
-        let verdict = crate::verify::verify(problem, &plan.trajectory, &plan.commands, deadline)?;
+        let verdict = verify_plan(problem, &plan, deadline)?;
         if let Some(violation) = verdict.violations.first() {
             let detail = format!("no admissible recovery from this start was found: {}", violation.detail);
             return Err(Error::new(ErrorCode::StartInCollision, detail).at("/start"));
@@ -57,5 +59,24 @@ pub fn verify(scenario: &Scenario, plan: &Plan) -> Result<Verdict> {
 
 pub(crate) fn verify_since(scenario: &Scenario, plan: &Plan, clock: &Deadline) -> Result<Verdict> {
     let deadline = scenario.options.deadline(clock)?;
-    crate::verify::verify(&scenario.to_problem(&deadline)?, &plan.trajectory, &plan.commands, &deadline)
+    verify_plan(&scenario.to_problem(&deadline)?, plan, &deadline)
+}
+
+/// Of several goals, a plan is held to the one that its summary names. If it names none, any will do.
+pub(crate) fn verify_plan(problem: &Problem, plan: &Plan, deadline: &Deadline) -> Result<Verdict> {
+    let named = plan.summary.goal.filter(|_| !problem.alternatives.is_empty());
+    let mut goals: Vec<Goal> = problem.goals().filter(|goal| named.is_none_or(|index| index == goal.index)).collect();
+    if goals.is_empty() {
+        return Err(Error::invalid("/plan/summary/goal", "the scenario has no goal with this index"));
+    }
+    if let Some(last) = plan.trajectory.last().map(|last| problem.datum.configuration(&problem.rig, last)) {
+        let miss = |goal: &Goal| (Gap::between(&goal.end.config, &last).position - goal.tolerance.position).max(0.0);
+        goals.sort_by(|a, b| miss(a).total_cmp(&miss(b)));
+        // Only the nearest, and those in the same place, can have been reached.
+        goals.truncate(goals.partition_point(|goal| miss(goal) < STEP).max(1));
+    }
+    let verdict = |goal| crate::verify::verify(&problem.towards(goal), &plan.trajectory, &plan.commands, deadline);
+    goals[1..]
+        .iter()
+        .try_fold(verdict(&goals[0])?, |so_far, goal| if so_far.admissible { Ok(so_far) } else { verdict(goal) })
 }

@@ -63,7 +63,7 @@ impl Recipe for CorrectRequest {
         }
         // The given manoeuvre is the one to keep; a slow answer may have lost it.
         let goal = self.region(tools.setting)?;
-        Ok(fallback.plan_on(trajectory.until(first), &[goal], &[], &trajectory.knots[first..]).ok().flatten())
+        Ok(fallback.plan_on(trajectory.until(first), &[], goal, &[], &trajectory.knots[first..]).ok().flatten())
     }
 }
 

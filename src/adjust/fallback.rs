@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, unwrap};
 use crate::optimise::{Optimiser, Recipe, Shortfall};
 use crate::planner::finish;
-use crate::problem::{End, Hint, Problem};
+use crate::problem::{End, Hint, Problem, Via};
 use crate::requests::plan_problem;
 use crate::scenario::request::Site;
 use crate::scenario::{self, Bounds, Goal, Start};
@@ -41,7 +41,8 @@ impl<'a> Fallback<'a> {
             return Ok(None);
         }
         let site = Site { rig: model.rig.clone(), world: Arc::clone(world), origin: datum.origin };
-        let problem = site.problem(&Start::default(), &Goal::default(), options)?;
+        let problem =
+            site.problem(&Start::default(), &Goal::default().to_goal(&site.rig, datum.origin, 0)?, options)?;
         Ok(Some(Self { setting, problem: Problem { datum: *datum, recover: setting.recover, ..problem } }))
     }
 
@@ -75,7 +76,7 @@ impl<'a> Fallback<'a> {
         let goal = End { config: *guess.end(), speed: arrival.knot.speed };
         let problem = Problem { start: end_at(&old[0]), goal, ..self.problem.clone() };
         let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, Recipe::RESTORE)?;
-        let new = self.knots(&finish(&problem, path, deadline).ok()??.trajectory.states);
+        let new = self.knots(&finish(&problem, &path, deadline).ok()??.trajectory.states);
 
         // What was recorded of a knot now holds for the one that is as far along.
         let (before, after) = (distances(old), distances(&new));
@@ -94,53 +95,49 @@ impl<'a> Fallback<'a> {
         })
     }
 
-    /// The trajectory, the planner's way on through each of the `goals`, and then the `rest`, if there is any.
+    /// The trajectory, the planner's way on through `via` to the goal, and then the `rest`, if there is any.
     /// The planner tries the manoeuvre of the `hint` first, if there is one.
     pub fn plan_on(
         &self,
         mut trajectory: Deformed,
-        goals: &[Region],
+        via: &[Via],
+        goal: Region,
         rest: &[Knot],
         hint: &[Knot],
     ) -> Result<Option<Admitted>> {
-        let (world, deadline, mut joins) = (self.bounded_world(goals)?, &self.setting.deadline, Vec::new());
+        let (first, from) = (trajectory.last(), *trajectory.end());
         let hinted: Vec<_> = hint.iter().map(|knot| ([knot.t, knot.speed], knot.configuration())).collect();
-        let (first, previous) = (trajectory.last(), Hint::of_states(&self.problem.rig, &hinted).map(Arc::new));
-        for (leg, Region { centre, tolerance }) in goals.iter().enumerate() {
-            let (from, world, previous) = (*trajectory.end(), Arc::clone(&world), previous.clone());
-            let (start, goal, tolerance) = (end_at(&from), end_at(centre), *tolerance);
-            let problem = Problem { world, start, goal, tolerance, previous, ..self.problem.clone() };
-            let now = deadline.elapsed().as_secs_f64();
-            let share = (PLANNING * self.setting.options.time_limit - now).max(0.0) / (goals.len() - leg) as f64;
-            let plan = plan_problem(&problem, &deadline.limited_to(now + share))?;
-            append(&mut trajectory.knots, &self.knots(&plan.trajectory));
-            for mut join in plan.joins {
-                join.t += from.t;
-                join.deformations.iter_mut().for_each(|deformation| deformation.t += from.t);
-                joins.push(join);
-            }
-        }
-        // The planner has verified that this is within the last goal's tolerance.
+        let problem = Problem {
+            world: self.bounded_world(via.iter().map(|via| via.position).chain([goal.centre.line.position.xy()]))?,
+            start: end_at(&from),
+            goal: end_at(&goal.centre),
+            tolerance: goal.tolerance,
+            via: via.into(),
+            previous: Hint::of_states(&self.problem.rig, &hinted).map(Arc::new),
+            ..self.problem.clone()
+        };
+        let plan =
+            plan_problem(&problem, &self.setting.deadline.limited_to(PLANNING * self.setting.options.time_limit))?;
+        append(&mut trajectory.knots, &self.knots(&plan.trajectory));
+        let joins = plan.joins.into_iter().map(|join| join.delayed(from.t)).collect();
+        // The planner has verified that this is within the goal's tolerance.
         let arrival = Arrival::exactly(*trajectory.end());
         let planned = followed_by(Deformed { retimed: true, ..trajectory }, first, arrival, rest);
-        match (Candidate { solver: Solver::Planner, ..planned }).finish(self.setting) {
-            Ok(mut admitted) => {
-                admitted.joins = joins;
-                Ok(Some(admitted))
-            }
+        match (Candidate { solver: Solver::Planner, joins, ..planned }).finish(self.setting) {
+            Ok(admitted) => Ok(Some(admitted)),
             Err(Refusal::Fatal(error)) => Err(error),
             Err(_) => Ok(None),
         }
     }
 
     /// The planner needs bounds. A world without them gets some, wide of the whole trajectory.
-    fn bounded_world(&self, goals: &[Region]) -> Result<Arc<World>> {
+    fn bounded_world(&self, places: impl Iterator<Item = Vec2>) -> Result<Arc<World>> {
         let Setting { model, world, datum, spec, samples, start, deadline, .. } = self.setting;
         if !world.fences.is_empty() {
             return Ok(Arc::clone(world));
         }
         let given = samples.iter().chain([start]).map(|sample| Vec2::new(sample.x, sample.y));
-        let around = Aabb::around(given.chain(goals.iter().map(|goal| goal.centre.line.position.xy() + datum.origin)));
+        let around = Aabb::around(given.chain(places.map(|place| place + datum.origin)));
         let reach = model.parameters.radius + model.rig.bodies[0].radius + model.rig.towed_length();
         let Aabb { min, max } = around.grown(4.0 * reach + around.size().max() / 2.0);
         let spec = scenario::World { bounds: Some(Bounds::new(min.into(), max.into())), ..(*spec).clone() };

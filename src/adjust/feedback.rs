@@ -74,7 +74,7 @@ impl Recipe for FeedbackRequest {
         let given = tools.read("/trajectory", &self.trajectory, self.state.t)?;
         let measured = Deformed { knots: vec![tools.setting.knot(&self.state, true)?], ..Deformed::default() };
         let (goal, hint) = (Region::new(given.end, self.tolerance)?, &given.trajectory.knots[given.first..]);
-        Ok(fallback.plan_on(measured, &[goal], &[], hint).ok().flatten())
+        Ok(fallback.plan_on(measured, &[], goal, &[], hint).ok().flatten())
     }
 }
 

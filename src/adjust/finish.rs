@@ -12,7 +12,7 @@ use crate::geometry::{Shear, Vec2, Vec3, angle_of, direction};
 use crate::limits;
 use crate::problem::Tolerance;
 use crate::scenario::{Blend, Deformation, GapSize, Join, Stats, Summary};
-use crate::trajectory::knots::{distances, path_of, rows, shares, states, subdivided, tow};
+use crate::trajectory::knots::{INSTANT, distances, path_of, rows, shares, states, subdivided, tow};
 use crate::trajectory::{Arrival, Rows, retime};
 use crate::vehicle::{Class, Configuration, Fields, Gear, Knot, field};
 use crate::verify::{Ends, Promise, verify_rows};
@@ -21,6 +21,8 @@ use crate::verify::{Ends, Promise, verify_rows};
 const FITTING_DELAY: f64 = 0.02;
 /// The least time in which wheels are turned at a standstill, so that rounding does not show as a rate.
 const SHORTEST_TURN: f64 = 0.05;
+/// The least that is added to a stop, for the same reason.
+const SHORTEST_PAUSE: f64 = 1e-3;
 /// Into how many parts the steps beside a robot's nearest sample are cut, for its least distance.
 const CLOSER_LOOK: f64 = 32.0;
 
@@ -35,14 +37,14 @@ pub struct Candidate {
     pub seam: Option<Seam>,
     /// What the optimiser or the planner made needs no more changes.
     pub solver: Solver,
+    /// The planner's, if it made the trajectory.
+    pub joins: Vec<Join>,
 }
 
 /// A candidate that has passed the verifier.
 pub struct Admitted {
     pub candidate: Candidate,
     rows: Rows,
-    /// The planner's, if it made the trajectory.
-    pub joins: Vec<Join>,
 }
 
 /// The knot at which a gap was closed, and how many steps of straight lie before and after it.
@@ -85,6 +87,7 @@ impl Candidate {
             arrival,
             seam: None,
             solver: Solver::Deformation,
+            joins: Vec::new(),
         }
     }
 
@@ -99,6 +102,7 @@ impl Candidate {
         if is_deformed || self.trajectory.fitted {
             self.retime(setting)?;
         }
+        self.pause_at_cusps(setting.model.rig.limits.gear_change_time);
         let (model, end) = (&setting.model, *self.trajectory.end());
         if model.steers_at_rest() && end.speed == 0.0 && (goal.steering - end.steering).abs() > 1e-10 {
             let needed = (goal.steering - end.steering).abs()
@@ -107,7 +111,7 @@ impl Candidate {
             self.trajectory.knots.push(model.kinematics.step(&end, &Knot { t, steering: goal.steering, ..end }));
         }
         let rows = self.verified(setting, &goal)?;
-        Ok(Admitted { candidate: self, rows, joins: Vec::new() })
+        Ok(Admitted { candidate: self, rows })
     }
 
     fn close_hitches(&mut self, setting: &Setting) -> Result<(), Refusal> {
@@ -123,10 +127,15 @@ impl Candidate {
     fn retime(&mut self, setting: &Setting) -> Result<(), Refusal> {
         let Self { trajectory: Deformed { knots, fitted, retimed, .. }, free, .. } = self;
         let (model, fixed_until) = (&setting.model, knots[free.start].t);
+        let zoned = |step| setting.world.speed_along(step);
         // Fitting may have put a step of the fixed part a hair over a limit.
-        let wholly =
-            if *fitted && free.start > 0 { retime(model, knots, free.end, &model.bounds.command) } else { Some(false) };
-        let changed = wholly.zip(retime(model, &mut knots[free.start..], free.len(), &setting.wished_commands()));
+        let wholly = if *fitted && free.start > 0 {
+            retime(model, &zoned, knots, free.end, &model.bounds.command)
+        } else {
+            Some(false)
+        };
+        let changed =
+            wholly.zip(retime(model, &zoned, &mut knots[free.start..], free.len(), &setting.wished_commands()));
         *retimed |=
             changed.ok_or("no timing within the limits leads from the first speed to the last")? != (false, false);
         if (knots[free.start].t - fixed_until).abs() > FITTING_DELAY * fixed_until {
@@ -135,12 +144,40 @@ impl Candidate {
         Ok(())
     }
 
+    /// Lengthens each stop between two gears to `pause`, unless it lies in the part that may not change.
+    fn pause_at_cusps(&mut self, pause: f64) {
+        let knots = &mut self.trajectory.knots;
+        let moving: Vec<usize> = (0..knots.len()).filter(|&knot| pause > 0.0 && knots[knot].speed != 0.0).collect();
+        for pair in moving.windows(2).rev().filter(|pair| pair[1] > self.free.start && pair[1] > pair[0] + 1) {
+            let (departure, stop) = (pair[1] - 1, knots[pair[1] - 1]);
+            let lacking = pause - (stop.t - knots[pair[0] + 1].t);
+            if knots[pair[0]].speed * knots[pair[1]].speed > 0.0 || lacking < INSTANT {
+                continue;
+            }
+            knots.insert(departure, stop);
+            knots[pair[1]..].iter_mut().for_each(|knot| knot.t += lacking.max(SHORTEST_PAUSE));
+            let warped = self.trajectory.warps.iter_mut().map(|(knot, _)| knot);
+            let numbered = warped.chain([&mut self.free.end]).chain(self.seam.as_mut().map(|seam| &mut seam.knot));
+            numbered.filter(|knot| **knot > departure).for_each(|knot| *knot += 1);
+            for join in self.joins.iter_mut().filter(|join| join.t >= stop.t) {
+                *join = join.clone().delayed(lacking);
+            }
+            self.trajectory.retimed = true;
+        }
+    }
+
     fn verified(&self, setting: &Setting, goal: &Knot) -> Result<Rows, Refusal> {
         let (model, start) = (&setting.model, setting.state(&setting.start, setting.recover)?);
         let states = subdivided(model, &states(model, &self.trajectory.knots, start), setting.options.dt)?;
         let heading = if self.arrival.turns_freely { 2.0 * PI } else { 0.0 };
         let tolerance = Tolerance { heading, hitch_angle: self.arrival.hitch_slack, ..Tolerance::default() };
-        let ends = Ends { start, goal: model.kinematics.state_near(goal, &states[states.len() - 1].state), tolerance };
+        let ends = Ends {
+            start,
+            goal: model.kinematics.state_near(goal, &states[states.len() - 1].state),
+            tolerance,
+            approach: 0.0,
+            via: &[],
+        };
         let rows = rows(model, &setting.datum, states);
         let verdict = verify_rows(&setting.terms(), &ends, &rows, &setting.deadline)?;
         let Some(violation) = verdict.violations.first() else { return Ok(rows) };
@@ -155,25 +192,30 @@ impl Candidate {
 
 impl Admitted {
     pub fn answer(self, setting: &Setting) -> Adjusted {
-        let (model, Candidate { trajectory, seam, solver, .. }) = (&setting.model, &self.candidate);
+        let (model, Candidate { trajectory, seam, solver, joins, .. }) = (&setting.model, &self.candidate);
         let (knots, is_planar) = (&trajectory.knots, !model.layout.has(field::Z));
         let own = trajectory
             .warps
             .iter()
             .map(|(knot, warp)| AppliedMap::new(knots[*knot].t, warp, setting.origin(), is_planar));
-        let planned = self.joins.iter().flat_map(|join| join.deformations.iter().rev()).map(|at| {
+        let planned = joins.iter().flat_map(|join| join.deformations.iter().rev()).map(|at| {
             let shear = Shear { point: Vec2::new(at.x, at.y), tangent: direction(at.heading), lambda: at.lambda };
             AppliedMap::new(at.t, &Warp::from(shear), Vec3::zeros(), true)
         });
         let (length, cusps) = (distances(knots)[knots.len() - 1], Gear::changes(knots.iter().map(|knot| knot.speed)));
-        let summary =
-            Summary { duration: trajectory.end().t, length, cusps, least_distance: self.least_distance(setting) };
+        let summary = Summary {
+            duration: trajectory.end().t,
+            length,
+            cusps,
+            least_distance: self.least_distance(setting),
+            goal: None,
+        };
         let elapsed = setting.deadline.elapsed_ms();
         Adjusted {
             trajectory: self.rows.states.iter().map(|state| Sample::new(model, state)).collect(),
             commands: self.rows.commands.iter().map(|held| Control::new(model, held)).collect(),
             summary,
-            joins: seam.iter().map(|seam| self.join(setting, seam)).chain(self.joins.iter().cloned()).collect(),
+            joins: seam.iter().map(|seam| self.join(setting, seam)).chain(joins.iter().cloned()).collect(),
             stats: Stats { first_solution_ms: elapsed, total_ms: elapsed, ..Stats::default() },
             solver: *solver,
             method: trajectory.method,

@@ -75,7 +75,7 @@ impl Recipe for GapFillRequest {
             return Ok(None);
         }
         Ok(fallback
-            .plan_on(first, &[Region::exactly(second.knots[0])], &second.knots, poor.unwrap_or_default())
+            .plan_on(first, &[], Region::exactly(second.knots[0]), &second.knots, poor.unwrap_or_default())
             .ok()
             .flatten())
     }

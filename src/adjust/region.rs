@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::geometry::wrap;
 use crate::limits;
 use crate::problem::Tolerance;
-use crate::scenario::check;
+use crate::scenario::check_tolerance;
 use crate::trajectory::Arrival;
 use crate::vehicle::field::{HEADING, STEER, X, Y, Z};
 use crate::vehicle::fields::position_of;
@@ -29,11 +29,7 @@ impl Region {
 
     /// Errors point at `/tolerance`.
     pub fn new(centre: Knot, tolerance: Tolerance) -> Result<Self> {
-        let slacks = [tolerance.position, tolerance.heading, tolerance.steer, tolerance.hitch_angle];
-        for (name, slack) in ["position", "heading", "steer", "hitch_angle"].into_iter().zip(slacks) {
-            check::within(format_args!("/tolerance/{name}"), slack, 0.0..=limits::COORDINATE, "")?;
-        }
-        Ok(Self { centre, tolerance })
+        check_tolerance(&tolerance).map(|()| Self { centre, tolerance })
     }
 
     /// The region of a target, for a trajectory that ends in `end`.

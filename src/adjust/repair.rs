@@ -3,7 +3,6 @@
 //! A detour is two corrections: one takes a point of the path to a free waypoint beside it, and the
 //! next takes a later point back to where it was.
 
-use std::f64::consts::PI;
 use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
@@ -20,7 +19,7 @@ use crate::affine::{Choice, Corrector, Deformed};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Line, Vec2, Vec3, left_of};
-use crate::problem::Tolerance;
+use crate::problem::Via;
 use crate::scenario::check;
 use crate::trajectory::knots::distances;
 use crate::trajectory::{Arrival, PoseGoal, align_attitude};
@@ -66,19 +65,16 @@ impl Recipe for RepairRequest {
         Ok(repair.pass_through(&given.trajectory, 0, judge))
     }
 
-    /// The planner stops at each via pose, which is too high a price for more room.
     fn plan_anew(&self, tools: Tools, fallback: &Fallback, poor: Option<&[Knot]>) -> Result<Option<Admitted>> {
-        if poor.is_some() && !self.via.is_empty() {
-            return Ok(None);
-        }
         let given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
-        let stop = |via: &Arrival| Region {
-            centre: Knot { line: via.knot.line, attitude: via.knot.attitude, ..Knot::default() },
-            tolerance: Tolerance { heading: if via.turns_freely { PI } else { 0.0 }, ..Tolerance::default() },
+        let passed = |via: &Arrival| Via {
+            position: via.knot.line.position.xy(),
+            radius: 0.0,
+            heading: (!via.turns_freely).then_some(via.knot.attitude),
         };
-        let vias = &self.pins(tools.setting, &given)?.1[..self.via.len()];
-        let goals: Vec<Region> = vias.iter().map(stop).chain([Region::exactly(given.end)]).collect();
-        fallback.plan_on(given.trajectory.until(given.first), &goals, &[], poor.unwrap_or_default()).map_err(explain)
+        let via: Vec<Via> = self.pins(tools.setting, &given)?.1[..self.via.len()].iter().map(passed).collect();
+        let (head, goal) = (given.trajectory.until(given.first), Region::exactly(given.end));
+        fallback.plan_on(head, &via, goal, &[], poor.unwrap_or_default()).map_err(explain)
     }
 }
 

@@ -136,10 +136,7 @@ impl Robot {
         let body = self.body.as_ref().unwrap_or(&Body::rectangle(1e-3, 1e-3, 2e-3)).to_body();
         let bodies = vec![body.map_err(|error| error.within("/vehicle/body"))?];
         // The collision checks take a rig, and look only at its bodies.
-        let any = f64::INFINITY;
-        let limits =
-            Limits { speed: any, reverse_speed: any, accel: any, steer: any, steer_rate: any, lateral_accel: any };
-        let rig = Rig { wheelbase, limits, trailers: Vec::new(), bodies };
+        let rig = Rig { wheelbase, limits: Limits::NONE, trailers: Vec::new(), bodies };
         let length = samples.windows(2).map(|pair| (pair[1].x - pair[0].x).hypot(pair[1].y - pair[0].y)).sum();
         let speed = samples.iter().map(|at| at.speed.hypot(at.side_speed.unwrap_or_default())).fold(0.0, f64::max);
         Ok(Model::robot(self.model, rig, self.bounds(self.model.kinematics(wheelbase).layout())?, length, speed))

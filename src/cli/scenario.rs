@@ -9,7 +9,7 @@ use crate::deadline::Deadline;
 use crate::files::read::{Draft, bare_name};
 use crate::problem::{Effort, Style};
 use crate::scenario::grid::Unknown;
-use crate::scenario::{Options, Scenario, Vehicle};
+use crate::scenario::{Goal, Options, Scenario, Vehicle};
 
 /// Overrides of a request's `options`.
 #[derive(clap::Args)]
@@ -67,7 +67,7 @@ pub struct ScenarioArgs {
     /// The rear axle's pose at the start: 2,-1.5,0.3 in radians, or 2,-1.5,90deg.
     #[arg(long, value_name = "X,Y,HEADING", value_parser = pose::parse, allow_hyphen_values = true)]
     start: Option<[f64; 3]>,
-    /// The same at the goal.
+    /// The same at the goal, in place of the file's `goal` or `goals`.
     #[arg(long, value_name = "X,Y,HEADING", value_parser = pose::parse, allow_hyphen_values = true)]
     goal: Option<[f64; 3]>,
     /// An earlier plan, or a CSV of x, y and heading, whose manoeuvre to keep to.
@@ -133,10 +133,11 @@ impl ScenarioArgs {
             [start.x, start.y, start.heading] = pose;
         }
         if let Some(pose) = self.goal {
+            draft.goals = None;
             let goal = draft.goal.get_or_insert_default();
             [goal.x, goal.y, goal.heading] = pose;
         }
-        let Draft { schema, name, description, vehicle, world, start, goal, previous, mut options } = draft;
+        let Draft { schema, name, description, vehicle, world, start, goal, goals, via, previous, mut options } = draft;
         let missing = |field: &str, flag: &str| {
             let detail = format!("the field `{field}` is required; add it, or give {flag}");
             crate::Error::invalid(format!("/{field}"), detail)
@@ -144,14 +145,15 @@ impl ScenarioArgs {
         let vehicle = vehicle.ok_or_else(|| missing("vehicle", "--vehicle"))?;
         let mut world = world.ok_or_else(|| missing("world", "--map"))?;
         let start = start.ok_or_else(|| missing("start", "--start X,Y,HEADING"))?;
-        let goal = goal.ok_or_else(|| missing("goal", "--goal X,Y,HEADING"))?;
+        let goal =
+            goal.or(goals.as_ref().map(|_| Goal::absent())).ok_or_else(|| missing("goal", "--goal X,Y,HEADING"))?;
         world.clearance = self.clearance.unwrap_or(world.clearance);
         if let Some(unknown) = self.unknown {
             world.grid.as_mut().ok_or_else(|| Failure::bad_input("--unknown: this world has no grid"))?.unknown =
                 unknown;
         }
         self.options.apply(&mut options);
-        Ok(Scenario { schema, name, description, vehicle, world, start, goal, previous, options })
+        Ok(Scenario { schema, name, description, vehicle, world, start, goal, goals, via, previous, options })
     }
 }
 

@@ -3,6 +3,8 @@
 //! Paths are ranked by it, the optimiser follows its derivatives, and the planner's estimate prices
 //! the times that it guesses with it.
 
+use std::ops::Range;
+
 use super::room::Margins;
 use super::scales::Scales;
 use crate::problem::Problem;
@@ -19,6 +21,8 @@ const CUSP: [f64; 2] = [0.01, 0.1];
 const STEERING_RATE: [f64; 2] = [0.03, 0.25];
 /// What a second at full lock costs in a calm plan.
 const CALM_LOCK: f64 = 0.1;
+/// How far apart the ground under a path is looked at, in widths of the car.
+const GROUND_SPACING: f64 = 0.2;
 /// The share that giving up all of the margin, or all of the reserve, adds to the cost. Less adds by its square.
 const SHORTFALL: [f64; 2] = [0.8, 0.3];
 
@@ -65,15 +69,30 @@ impl Cost {
 
     /// Without the [`Shortfall`]. Infinite for a path that cannot be timed.
     pub fn of_path(&self, problem: &Problem, path: &Path) -> f64 {
-        let Some(profile) = problem.time(path) else { return f64::INFINITY };
+        let Some((path, profile)) = problem.time(path) else { return f64::INFINITY };
+        let spacing = GROUND_SPACING * problem.rig.width();
         let of_span = |index: usize| {
             let (pace, duration) = (path.paces[index], profile.times[index + 1] - profile.times[index]);
             let [from, to] = [index, index + 1].map(|knot| path.knots[knot].steer);
-            self.of_driving(pace.gear().unwrap_or(Gear::Forward), duration, pace.distance())
+            let weighted = duration * problem.world.mean_along(path.chord(index), spacing, |ground| ground.cost);
+            self.of_driving(pace.gear().unwrap_or(Gear::Forward), weighted, pace.distance())
                 + self.per_steering_rate * (to - from).powi(2) / duration.max(1e-12)
                 + self.per_steer * (from * from + from * to + to * to) / 3.0 * duration
         };
-        (0..path.paces.len()).map(of_span).sum::<f64>() + self.per_cusp * path.cusps() as f64
+        (0..path.paces.len()).map(of_span).sum::<f64>()
+            + self.per_cusp * path.cusps() as f64
+            + problem.goal_reached_by(&path).map_or(0.0, |goal| goal.onward)
+    }
+
+    /// What slow and costly ground adds to some spans of a path, if they are driven as fast as it allows.
+    pub fn of_ground(&self, problem: &Problem, path: &Path, spans: Range<usize>) -> f64 {
+        let (tops, spacing) = (Gear::BOTH.map(|gear| problem.top_speed(gear)), GROUND_SPACING * problem.rig.width());
+        let of_span = |index: usize| {
+            let gear = path.paces[index].gear()?;
+            let toll = problem.world.mean_along(path.chord(index), spacing, |ground| ground.toll(tops[gear as usize]));
+            Some(self.per_second(gear) * toll * path.paces[index].distance())
+        };
+        spans.filter_map(of_span).sum()
     }
 }
 
@@ -89,6 +108,7 @@ impl Shortfall {
         if problem.wishes.are_none() {
             return Self::default();
         }
+        let problem = &*problem.ending(path);
         let (rig, reserve, ends) =
             (&problem.rig, &problem.wishes.reserve, [&problem.start.config, &problem.goal.config]);
         // What an end has taken from a reserve is not the path's doing.

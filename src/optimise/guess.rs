@@ -1,6 +1,8 @@
 //! A first timing for a guess, which a moving start or goal may make impossible to drive as it is.
 
-use crate::problem::Problem;
+use std::borrow::Cow;
+
+use crate::problem::{Problem, approach_to};
 use crate::trajectory::{Path, Profile, Run};
 use crate::vehicle::{Limits, Pace};
 
@@ -8,8 +10,11 @@ use crate::vehicle::{Limits, Pace};
 const HASTE: f64 = 100.0;
 
 /// The guess, and its timing within the limits, or as nearly as that can be done.
+///
+/// Slow zones are left out: the optimiser sees them as dear ground, and its result is timed anew.
 pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
-    if let Some(profile) = problem.time(guess) {
+    let guess = &*with_approach(problem, guess)?;
+    if let Some(profile) = problem.time_within(guess, &[]) {
         return Some((guess.clone(), profile));
     }
     let (path, limits) = (without_early_stops(problem, guess), &problem.rig.limits);
@@ -21,7 +26,25 @@ pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
         lateral_accel: HASTE * limits.lateral_accel,
         ..*limits
     };
-    Profile::with_reserve(&problem.wished_limits(), &hasty, &path, [first, last]).map(|profile| (path, profile))
+    Profile::with_reserve(&problem.wished_limits(), &hasty, &path, [first, last], &[]).map(|profile| (path, profile))
+}
+
+/// The guess with exactly the goal's approach in place of its last metres.
+fn with_approach<'p>(problem: &Problem, guess: &'p Path) -> Option<Cow<'p, Path>> {
+    if problem.approach == 0.0 {
+        return Some(Cow::Borrowed(guess));
+    }
+    let (rig, distances, mut end) = (&problem.rig, guess.distances(), problem.nearest_goal(guess.end()));
+    if problem.goal.config.steer.abs() <= problem.tolerance.steer {
+        end = rig.steered(&end, 0.0);
+    }
+    let (straight, before) =
+        (approach_to(rig, &end, guess.last_gear()?, problem.approach), guess.length() - problem.approach);
+    let last = distances.partition_point(|&at| at < before - 1e-6).checked_sub(1)?;
+    let mut path = guess.slice(0..last);
+    path.push(guess.paces[last].part(0.0, guess.paces[last].parameter_at(before - distances[last])), *straight.start());
+    path.append(rig, &straight);
+    Some(Cow::Owned(path))
 }
 
 /// Where the vehicle cannot have stopped to steer, a neighbouring span takes that on.

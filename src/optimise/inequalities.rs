@@ -7,16 +7,13 @@ use nalgebra::SVector;
 
 use super::program::{Penalty, Program};
 use super::scales::Scales;
-use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
-use crate::geometry::{direction, wrap};
+use super::stages::{HEADING, HITCHES, NO_TOLERANCE, SPEED, STEER, Stages};
+use crate::geometry::{Vec2, direction, wrap};
 use crate::limits::TRAILERS;
 use crate::problem::Problem;
 use crate::vehicle::{Configuration, Span};
 
-/// A goal's tolerance below this, in radians or turning radii, is treated as none.
-pub const NO_TOLERANCE: f64 = 1e-3;
-
-// The rest are tuned, on parking and docking problems. Penalties are in the vehicle's units.
+// These are tuned, on parking and docking problems. Penalties are in the vehicle's units.
 /// The share of the steering limit that is left for the weld.
 const STEER_RESERVE: f64 = 0.003;
 /// The share of a hitch limit that is left for peaks between the points looked at.
@@ -25,6 +22,8 @@ const HITCH_RESERVE: f64 = 0.005;
 const LATERAL_RESERVE: f64 = 0.03;
 /// The share of the rates that is left for the weld's small changes, where a moving end can make timing fail.
 const RATE_RESERVE: f64 = 0.01;
+/// The same of the limit on steering per metre.
+const PER_METRE_RESERVE: f64 = 0.03;
 /// A stage lasts between these multiples of its nominal duration.
 const DURATIONS: [f64; 2] = [0.02, 2.5];
 /// Dearer than any time that the reserve costs, so that only obstacles and moving ends take from it.
@@ -147,6 +146,28 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
         }
     }
 
+    /// Keeps the limit on steering per metre at both ends of a stage. Returns by how many radians it is broken.
+    pub fn limit_steering_per_metre(&mut self, stages: &Stages, k: usize) -> f64 {
+        let (limits, duration) = (&self.problem.rig.limits, stages.durations[k]);
+        let change = stages.configs[k + 1].steer - stages.configs[k].steer;
+        let (rate, mut worst) =
+            (stages.gears[k].sign() * limits.steer_per_metre * (1.0 - PER_METRE_RESERVE * self.caution), 0.0_f64);
+        for (speed, share) in [(stages.speeds[k], 0.0), (stages.speeds[k + 1], 1.0)] {
+            let allowed = rate * speed * duration;
+            for sign in [1.0, -1.0].into_iter().filter(|sign| allowed - sign * change < 2.0 * limits.steer) {
+                let terms =
+                    [(X + 1, sign), (SPEED, -rate * duration), (X, -share * rate * duration), (X + 2, -rate * speed)];
+                let (excess, inset) = (sign * change - allowed, self.problem.wishes.reserve.steer_rate * allowed);
+                self.add(
+                    Bound::of_reserve(excess / limits.steer, inset / limits.steer),
+                    terms.map(|(i, by)| (i, by / limits.steer)),
+                );
+                worst = worst.max(excess);
+            }
+        }
+        worst
+    }
+
     fn limit_steering(&mut self, steer: f64) {
         let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.wishes.reserve.steer);
         for slope in [1.0 / lock, -1.0 / lock].into_iter().filter(|slope| slope * steer + reserve > OUT_OF_REACH.steer)
@@ -218,8 +239,6 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
 
     /// Fences in what the goal tolerates.
     pub fn limit_goal(&mut self, end: &Configuration) {
-        /// The tolerance on position is a disc, for which a polygon with this many sides stands in.
-        const SIDES: usize = 16;
         let (goal, slack, reserve) =
             (&self.problem.goal.config, self.problem.tolerance, self.problem.wishes.reserve.tolerance);
         let hitches = (0..X - HITCHES).map(|i| (HITCHES + i, end.hitches[i] - goal.hitches[i], slack.hitch_angle));
@@ -235,7 +254,14 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
         if slack.steer >= NO_TOLERANCE {
             self.limit_steering(end.steer);
         }
-        let (error, radius) = (end.frame.position - goal.frame.position, slack.position / self.scales.length);
+        self.limit_position(end.frame.position - goal.frame.position, slack.position);
+    }
+
+    /// Keeps a position, which is off by `error`, within a disc.
+    pub fn limit_position(&mut self, error: Vec2, radius: f64) {
+        /// A polygon with this many sides stands in for the disc.
+        const SIDES: usize = 16;
+        let (radius, reserve) = (radius / self.scales.length, self.problem.wishes.reserve.tolerance);
         if radius >= NO_TOLERANCE {
             let inner = radius * 0.995 * (PI / SIDES as f64).cos();
             for side in 0..SIDES {

@@ -8,11 +8,12 @@ use nalgebra::{SMatrix, SVector};
 use super::contacts::Contacts;
 use super::cost::Cost;
 use super::dynamics::{bow_per_steer, dynamics, geometry};
-use super::inequalities::{Bound, Inequalities, NO_TOLERANCE};
-use super::program::{Program, Stage};
+use super::ground::survey;
+use super::inequalities::{Bound, Inequalities};
+use super::program::{Penalty, Program, Stage};
 use super::room::{Margins, attainable};
 use super::scales::Scales;
-use super::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
+use super::stages::{HEADING, HITCHES, NO_TOLERANCE, SPEED, STEER, Stages, is_point};
 use crate::deadline::Deadline;
 use crate::problem::Problem;
 use crate::vehicle::Configuration;
@@ -35,6 +36,8 @@ pub struct Linearisation<'a> {
     pub strictness: f64,
     /// None asks only for feasibility.
     pub cost: Option<Cost>,
+    /// How many times dearer its ground makes the whole path.
+    pub dearness: f64,
 }
 
 /// How far the stages are from being drivable, in the vehicle's units.
@@ -62,6 +65,7 @@ impl<'a> Linearisation<'a> {
             caution: 1.0,
             strictness: 1.0,
             cost: None,
+            dearness: 1.0,
         }
     }
 
@@ -79,7 +83,7 @@ impl<'a> Linearisation<'a> {
         program.reset(PRICE * self.damping * self.strictness);
         let (problem, scales, is_descending) = (self.problem, self.scales, self.cost.is_some());
         let mut rows = Inequalities { problem, scales, program, caution: self.caution, is_descending };
-        let braking = problem.braking_distances();
+        let (braking, mut last_toll) = (problem.braking_distances(), 0.0);
         for k in 0..last {
             let (from, span, to) = (&stages.configs[k], stages.span(k), &stages.configs[k + 1]);
             if (k % 64 == 63 && deadline.has_passed())
@@ -105,8 +109,23 @@ impl<'a> Linearisation<'a> {
             if k > 0 {
                 rows.limit_state(stages, k);
             }
+            if !rig.limits.steers_dry() {
+                residual.violation = residual.violation.max(rows.limit_steering_per_metre(stages, k));
+            }
+            self.hold_stations(stages, k, &mut stage.curvature, &mut rows);
+            // Between two knots, a change is the blend of theirs, plus the bow that steering puts in.
+            let (bow, dynamics) = (bow_per_steer::<X>(rig, from, span, to), stage.dynamics);
+            let terms_at = |u: f64, slope: &SVector<f64, X>| {
+                let mut terms: SVector<f64, V> = dynamics.tr_mul(slope) * u;
+                (0..X).for_each(|i| terms[i] += (1.0 - u) * slope[i]);
+                terms[X + 1] += u * (1.0 - u) * slope.dot(&bow);
+                terms
+            };
+            if is_descending && !problem.world.is_plain() {
+                last_toll = self.add_ground(stages, k, last_toll, &mut stage, rows.program, terms_at);
+            }
 
-            let near = contacts.along(from, span, to);
+            let near = if stages.is_approaching(k) { &[] } else { contacts.along(from, span, to) };
             let obstacles = near.iter().map(|contact| {
                 let along = driven + contact.u * distance;
                 let [needed, wished] = self.margins.at(contact, [along, length - along], self.caution);
@@ -115,22 +134,85 @@ impl<'a> Linearisation<'a> {
                 (contact.u, Bound::of_margin(scales, needed - contact.gap, wished - needed), slope)
             });
             let hitches = rows.hitch_bounds(from, span, to, k + 1 == last);
-            // Between two knots, a change is the blend of theirs, plus the bow that steering puts in.
-            let bow = bow_per_steer::<X>(rig, from, span, to);
             for (u, bound, slope) in obstacles.chain(hitches) {
                 residual.violation = residual.violation.max(bound.excess);
-                let mut terms: SVector<f64, V> = stage.dynamics.tr_mul(&slope) * u;
-                (0..X).for_each(|i| terms[i] += (1.0 - u) * slope[i]);
-                terms[X + 1] += u * (1.0 - u) * slope.dot(&bow);
                 let bound = Bound { excess: bound.excess + u * slope.dot(&defect), ..bound };
-                rows.add(bound, terms.iter().copied().enumerate().filter(|term| term.1 != 0.0));
+                rows.add(bound, terms_at(u, &slope).iter().copied().enumerate().filter(|term| term.1 != 0.0));
             }
             driven += distance;
             rows.program.push(stage);
         }
-        rows.limit_goal(&stages.configs[last]);
-        program.push(self.goal_stage(&stages.configs[last]));
+        if stages.approach.is_none() {
+            rows.limit_goal(&stages.configs[last]);
+        }
+        let mut goal = self.goal_stage(&stages.configs[last]);
+        self.hold_stations(stages, last, &mut goal.curvature, &mut rows);
+        program.push(goal);
         Some(residual)
+    }
+
+    /// Keeps knot `k` at its via point, or on the approach.
+    fn hold_stations<const X: usize, const V: usize>(
+        &self,
+        stages: &Stages,
+        k: usize,
+        curvature: &mut SVector<f64, V>,
+        rows: &mut Inequalities<X, V>,
+    ) {
+        let in_place = PINNED / self.scales.length.powi(2);
+        for (_, via) in stages.vias.iter().filter(|(knot, _)| *knot == k) {
+            rows.limit_position(stages.configs[k].frame.position - via.position, via.radius);
+            if is_point(via, self.scales) {
+                curvature.fixed_rows_mut::<2>(0).fill(in_place);
+            }
+            if via.heading.is_some() {
+                curvature[HEADING] = PINNED;
+            }
+        }
+        if let Some((first, _)) = stages.approach.as_ref().filter(|_| stages.is_approaching(k)) {
+            curvature[STEER] = PINNED;
+            if k == *first || k == stages.len() {
+                curvature.fixed_rows_mut::<2>(0).fill(in_place);
+                [HEADING].into_iter().chain(HITCHES..X).for_each(|angle| curvature[angle] = PINNED);
+            }
+        }
+    }
+
+    /// The seconds in a unit of cost. A high price on reversing, or on the ground, must not swamp the damping.
+    fn unit(&self) -> f64 {
+        self.scales.time * (self.problem.penalties.reverse.max(1.0) * self.dearness).sqrt()
+    }
+
+    /// Charges stage `k` for its ground. Returns the cost of a metre of it; `before` is that of the stage before.
+    fn add_ground<const X: usize, const V: usize>(
+        &self,
+        stages: &Stages,
+        k: usize,
+        before: f64,
+        stage: &mut Stage<X, V>,
+        program: &mut Program<X, V>,
+        terms_at: impl Fn(f64, &SVector<f64, X>) -> SVector<f64, V>,
+    ) -> f64 {
+        let (gear, from) = (stages.gears[k], &stages.configs[k]);
+        let unit = self.unit() / self.cost.map_or(1.0, |cost| cost.per_second(gear));
+        let (toll, stretches) =
+            survey(self.problem, self.scales, (from, stages.span(k), &stages.configs[k + 1]), gear, unit);
+        charge_distance(stages, k, toll / unit, stage);
+        if !stages.is_cusp(k) {
+            // Sliding a knot along the path hands ground from one stage to the other, and gains nothing.
+            let mut of_position = stage.gradient.fixed_rows_mut::<2>(0);
+            of_position += (toll / unit - before) * gear.sign() * from.frame.direction;
+        }
+        for stretch in stretches {
+            let left = SVector::from_fn(|i, _| stretch.left.get(i).map_or(0.0, |part| part / self.scales.length));
+            let terms = terms_at(stretch.u, &left);
+            stage.gradient += stretch.slope * terms;
+            for kink in stretch.kinks {
+                let terms = terms.iter().map(|term| kink.side * term).enumerate();
+                program.wish(-kink.side * kink.offset, terms, Penalty { price: kink.price, stiffness: 1e-3 });
+            }
+        }
+        toll / unit
     }
 
     /// Position is damped little, since a long path has to move far to change its shape slightly.
@@ -145,8 +227,7 @@ impl<'a> Linearisation<'a> {
 
     fn add_costs<const X: usize, const V: usize>(&self, stages: &Stages, k: usize, stage: &mut Stage<X, V>) {
         let (scales, duration, gear) = (self.scales, stages.durations[k], stages.gears[k]);
-        // A high price on reversing must not swamp the damping.
-        let unit = scales.time * self.problem.penalties.reverse.max(1.0).sqrt();
+        let unit = self.unit();
         let per_second = self.cost.map_or(1.0, |cost| cost.per_second(gear)) / unit;
         self.damp_state(&stages.configs[k], stages.nominal[k] / scales.time, &mut stage.curvature);
         stage.curvature[X] = 0.1 * stage.curvature[SPEED];
@@ -156,10 +237,8 @@ impl<'a> Linearisation<'a> {
             stage.curvature[SPEED] = PINNED / scales.speed.powi(2);
         }
         let Some(cost) = self.cost else { return };
-        let per_metre = gear.sign() * cost.per_metre / unit;
-        stage.gradient[SPEED] = per_metre * duration;
-        stage.gradient[X] = per_metre * duration / 2.0;
-        stage.gradient[X + 2] = per_second + per_metre * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
+        stage.gradient[X + 2] = per_second;
+        charge_distance(stages, k, cost.per_metre / unit, stage);
         let steer = stages.configs[k].steer;
         stage.curvature[STEER] += 2.0 * cost.per_steer / unit * duration;
         stage.gradient[STEER] = 2.0 * cost.per_steer / unit * duration * steer;
@@ -185,4 +264,11 @@ impl<'a> Linearisation<'a> {
         }
         Stage { dynamics: SMatrix::zeros(), defect: SVector::zeros(), curvature, gradient: SVector::zeros() }
     }
+}
+
+fn charge_distance<const X: usize, const V: usize>(stages: &Stages, k: usize, per_metre: f64, stage: &mut Stage<X, V>) {
+    let (signed, duration) = (stages.gears[k].sign() * per_metre, stages.durations[k]);
+    stage.gradient[SPEED] += signed * duration;
+    stage.gradient[X] += signed * duration / 2.0;
+    stage.gradient[X + 2] += signed * (stages.speeds[k] + stages.speeds[k + 1]) / 2.0;
 }

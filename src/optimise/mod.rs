@@ -9,6 +9,7 @@
 mod contacts;
 mod cost;
 mod dynamics;
+mod ground;
 mod guess;
 mod inequalities;
 mod linearise;
@@ -56,7 +57,7 @@ impl<'a> Optimiser<'a> {
     ///
     /// The guess may jump a little, graze obstacles, and ask for somewhat more than the limits allow.
     pub fn optimise(&mut self, guess: &Path, recipe: Recipe) -> Option<Path> {
-        let (problem, scales) = (self.problem, &self.scales);
+        let (problem, scales) = (&*self.problem.ending(guess), &self.scales);
         let (guess, profile) = guess::timed(problem, guess)?;
         let stages = Stages::cut(problem, scales, &guess, &profile, recipe.fineness)?;
         let run = match problem.rig.trailers.len() {
@@ -68,6 +69,9 @@ impl<'a> Optimiser<'a> {
         };
         let mut linearisation = Linearisation::new(problem, scales);
         linearisation.strictness = self.strictness;
+        if let Some(cost) = recipe.cost.filter(|_| !problem.world.is_plain()) {
+            linearisation.dearness += cost.of_ground(problem, &guess, 0..guess.paces.len()) / profile.duration();
+        }
         run(stages, linearisation, recipe, &mut self.checker, &self.deadline, &mut self.work)
     }
 }

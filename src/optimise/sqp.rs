@@ -91,7 +91,7 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
         for round in 0..RESTORATIONS {
             let residual = self.linearise()?;
             if residual.defect < WELDABLE && (residual.violation < WELDABLE || round > 2) {
-                match weld(problem, self.stages.driven(&problem.rig), &self.stages.configs[self.stages.len()]) {
+                match weld(problem, &self.stages) {
                     Some(path) if checker.allows(&path) => return Some(path),
                     Some(_) if residual.defect < 1e-5 && self.linearisation.caution < 3.0 => {
                         self.linearisation.caution *= 2.0;

@@ -1,10 +1,12 @@
 //! The trajectory as the optimiser holds it: the nodes and intervals of multiple shooting.
 
+use std::ops::Range;
+
 use nalgebra::SVector;
 
 use super::scales::Scales;
-use crate::geometry::{Vec2, lerp};
-use crate::problem::Problem;
+use crate::geometry::{Vec2, lerp, unwrap};
+use crate::problem::{Problem, Via};
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
 
@@ -22,6 +24,14 @@ const TRUST_REGION: [f64; 2] = [0.3, 0.4];
 /// A longer trajectory would take more memory than it is worth.
 const MOST_STAGES: usize = 8_000;
 
+/// A tolerance below this, in radians or turning radii, is treated as none.
+pub const NO_TOLERANCE: f64 = 1e-3;
+
+/// Whether a via point's radius is too small to be of use.
+pub fn is_point(via: &Via, scales: &Scales) -> bool {
+    via.radius < NO_TOLERANCE * scales.length
+}
+
 /// States, and between each two one command. A command need not lead exactly to the next state.
 pub struct Stages {
     pub configs: Vec<Configuration>,
@@ -31,6 +41,10 @@ pub struct Stages {
     pub gears: Vec<Gear>,
     /// The durations as first cut, which the stages stay comparable to.
     pub nominal: Vec<f64>,
+    /// The knot that passes each via point.
+    pub vias: Vec<(usize, Via)>,
+    /// The knot at which the approach begins, and the approach. From there on, only the timing is free.
+    pub approach: Option<(usize, Path)>,
 }
 
 impl Stages {
@@ -53,9 +67,18 @@ impl Stages {
             durations: Vec::new(),
             gears: Vec::new(),
             nominal: Vec::new(),
+            vias: Vec::new(),
+            approach: None,
         };
+        let approach = (problem.approach > 0.0).then(|| {
+            let distances = path.distances();
+            distances.partition_point(|&at| at < distances[path.paces.len()] - problem.approach - 1e-7)
+        });
+        let via_knots = problem.via_knots(&path.knots[..=approach.unwrap_or(path.paces.len())])?;
+        let mut vias = via_knots.iter().zip(problem.via.iter()).skip_while(|(knot, _)| **knot == 0).peekable();
         let mut clock = 0.0;
-        for run in path.runs() {
+        let stations: Vec<usize> = via_knots.iter().copied().chain(approach).collect();
+        for run in path.runs().into_iter().flat_map(|run| run.split_at(&stations)) {
             let total: f64 = run.spans.clone().map(demand).sum();
             let count = (total.ceil() as usize).max(4);
             if stages.len().saturating_add(count) > MOST_STAGES {
@@ -81,7 +104,14 @@ impl Stages {
                 stages.gears.push(run.gear);
                 clock = time;
             }
+            while let Some((_, via)) = vias.next_if(|(knot, _)| **knot == run.spans.end) {
+                stages.vias.push((stages.len(), *via));
+            }
+            if approach == Some(run.spans.end) {
+                stages.approach = Some((stages.len(), path.slice(run.spans.end..path.paces.len())));
+            }
         }
+        stages.meet_stations(rig, scales);
         stages.nominal.clone_from(&stages.durations);
         (stages.len() > 0).then_some(stages)
     }
@@ -95,6 +125,26 @@ impl Stages {
         Span {
             pace: Pace { start: self.speeds[stage] * duration, end: self.speeds[stage + 1] * duration },
             steer: self.configs[stage + 1].steer,
+        }
+    }
+
+    /// Whether stage `k`, or the state before it, is on the approach.
+    pub fn is_approaching(&self, k: usize) -> bool {
+        self.approach.as_ref().is_some_and(|(first, _)| k >= *first)
+    }
+
+    /// Puts the knots that have to be somewhere exactly there.
+    fn meet_stations(&mut self, rig: &Rig, scales: &Scales) {
+        let last = self.len();
+        for (knot, via) in &self.vias {
+            let (old, radius) = (self.configs[*knot], if is_point(via, scales) { 0.0 } else { 0.999 * via.radius });
+            let position = via.position + (old.frame.position - via.position).cap_magnitude(radius);
+            let heading = via.heading.map_or(old.heading, |heading| unwrap(heading, old.heading));
+            self.configs[*knot] = rig.configuration(position, heading, old.steer, old.hitches);
+        }
+        if let Some((first, straight)) = &self.approach {
+            self.configs[*first..].iter_mut().for_each(|config| *config = rig.steered(config, 0.0));
+            (self.configs[*first], self.configs[last]) = (*straight.start(), rig.steered(straight.end(), 0.0));
         }
     }
 
@@ -115,6 +165,9 @@ impl Stages {
                 self.nominal[k] = self.durations[k];
                 self.durations.insert(k, self.durations[k]);
                 self.nominal.insert(k, self.nominal[k]);
+                let stations =
+                    self.vias.iter_mut().map(|at| &mut at.0).chain(self.approach.as_mut().map(|at| &mut at.0));
+                stations.filter(|knot| **knot > k).for_each(|knot| *knot += 1);
             }
         }
     }
@@ -156,13 +209,14 @@ impl Stages {
             }
         }
         self.configs[last] = problem.nearest_goal(&self.configs[last]);
+        self.meet_stations(rig, scales);
     }
 
-    /// The path that the commands lead along from the start. Its hitch angles are those of the stages, because
+    /// The path that the commands of some stages lead along. Its hitch angles are those of the stages, because
     /// reversing would blow up their errors.
-    pub fn driven(&self, rig: &Rig) -> Path {
-        let (car, mut driven) = (rig.unhitched(), Path::at(self.configs[0]));
-        for stage in 0..self.len() {
+    pub fn driven(&self, rig: &Rig, from: Configuration, stages: Range<usize>) -> Path {
+        let (car, mut driven) = (rig.unhitched(), Path::at(from));
+        for stage in stages {
             let (span, hitches, first) = (self.span(stage), self.configs[stage + 1].hitches, driven.knots.len());
             for part in rig.steps(driven.end(), span) {
                 driven.drive(&car, part);

@@ -1,10 +1,11 @@
-//! Making a path that nearly ends at its goal end there.
+//! Making a path that nearly passes its via points and ends at its goal do so exactly.
 
+use super::stages::Stages;
 use crate::affine::{GapFill, worst_residual};
 use crate::geometry::wrap;
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
-use crate::vehicle::Configuration;
+use crate::vehicle::{Configuration, Pace};
 use crate::verify::STEP;
 
 /// A gap below this, in metres and radians, is as small as the error of integrating one span.
@@ -16,14 +17,54 @@ const NEXT_TO: f64 = 1e-3;
 /// The share of its curvature that a span may change by, where a moving end is near the lateral limit.
 const CURVATURE_STEP: f64 = 0.01;
 
-/// `driven`, closed onto `end` by the affine fill, if that can be timed.
-pub fn weld(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path> {
-    let end = &tolerated(problem, &driven, end);
-    if !problem.has_moving_end() {
-        return sheared(problem, driven.clone(), end).or_else(|| spread(problem, driven, end));
+/// A way of closing a small gap at the end of a path.
+type Closing = fn(&Problem, Path, &Configuration) -> Option<Path>;
+
+/// The path that the commands lead along, closed by the affine fill onto each via point and onto the goal; none
+/// unless it can be steered and timed.
+pub fn weld(problem: &Problem, stages: &Stages) -> Option<Path> {
+    let is_timed = |path: &Path| !problem.has_moving_end() || problem.time(path).is_some();
+    let attempt = |closings: [Closing; 2]| in_pieces(problem, stages, closings);
+    let first = attempt([sheared, spread])?;
+    if is_timed(&first) { Some(first) } else { attempt([spread, sheared]).filter(is_timed) }
+}
+
+fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Option<Path> {
+    let (rig, last) = (&problem.rig, stages.approach.as_ref().map_or(stages.len(), |(first, _)| *first));
+    let (mut path, mut first) = (Path::at(stages.configs[0]), 0);
+    for knot in stages.vias.iter().map(|(knot, _)| *knot).chain([last]) {
+        if knot == first {
+            continue;
+        }
+        let mut driven = stages.driven(rig, *path.end(), first..knot);
+        let (end, is_goal) = (&stages.configs[knot], knot == stages.len());
+        let end = if is_goal && !stages.vias.iter().any(|via| via.0 == knot) {
+            tolerated(problem, &driven, end)
+        } else {
+            *end
+        };
+        if problem.has_moving_end() {
+            driven = finely_cut(problem, &driven);
+        }
+        let close = |closing: &Closing| {
+            let mut piece = closing(problem, driven.clone(), &end)?;
+            // Shears change the last steering a little, which is no reason to stop where it need not be exact.
+            let is_free = knot < last
+                || (is_goal
+                    && (piece.knots[piece.paces.len().saturating_sub(1)].steer - problem.goal.config.steer).abs()
+                        <= problem.tolerance.steer);
+            if is_free && piece.paces.last() == Some(&Pace::STILL) {
+                piece = piece.slice(0..piece.paces.len() - 1);
+            }
+            (0..piece.paces.len())
+                .all(|index| rig.can_steer(piece.knots[index].steer, piece.span(index)))
+                .then_some(piece)
+        };
+        path.append(rig, &closings.iter().find_map(close)?);
+        first = knot;
     }
-    let (driven, is_timed) = (finely_cut(problem, &driven), |path: &Path| problem.time(path).is_some());
-    sheared(problem, driven.clone(), end).filter(is_timed).or_else(|| spread(problem, driven, end).filter(is_timed))
+    stages.approach.iter().for_each(|(_, straight)| path.append(rig, straight));
+    Some(path)
 }
 
 /// `end`, or else where `driven` ends, if that is next to it and the goal tolerates it.

@@ -2,8 +2,9 @@
 
 use super::guess::{Rest, coast, deformed};
 use super::search::Searcher;
+use super::steering::Steering;
 use crate::optimise::{Cost, Recipe, Shortfall};
-use crate::problem::Effort;
+use crate::problem::{Effort, Problem, Via};
 use crate::trajectory::Path;
 
 // Tuned, on disturbed plans and on paths of arcs and straights.
@@ -16,12 +17,16 @@ const UNPOLISHED: f64 = 1.2;
 
 /// The earlier plan, fitted to the new start, goal and world; none if there is none, or it is of no use.
 pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
-    let (problem, steering) = (searcher.problem, *searcher.steering());
-    let rest = Rest::of(problem, &steering.scales, problem.previous.as_deref()?)?;
+    let (hint, steering) = (searcher.problem.previous.as_deref()?, *searcher.steering());
+    let problem = &*searcher.problem.ending(&hint.path);
+    let rest =
+        Rest::of(problem, &steering.scales, hint).filter(|rest| passes_near_vias(problem, &rest.path, &steering))?;
     let cost = Cost::natural(problem, &steering.scales);
     let as_planned = rest.duration.and_then(|planned| {
-        let path = deformed(problem, &rest.path).filter(|path| searcher.joiner.checker.allows(path))?;
-        let is_on_time = problem.time(&path)?.duration() <= LATE[0] * planned + LATE[1];
+        let path = deformed(problem, &rest.path)
+            .filter(|path| problem.keeps_stations(path) && searcher.joiner.checker.allows(path))?;
+        let pauses = path.cusps() as f64 * problem.rig.limits.gear_change_time;
+        let is_on_time = problem.time(&path)?.1.duration() + pauses <= LATE[0] * planned + LATE[1];
         Some((path, is_on_time))
     });
     let rank = |path: &Path| cost.of_path(problem, path) * Shortfall::of(problem, path).factor();
@@ -41,10 +46,18 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     optimised.into_iter().chain(as_planned.map(|(path, _)| path)).min_by(|a, b| rank(a).total_cmp(&rank(b)))
 }
 
+/// One that is to be dragged far to a via point was made for another job.
+fn passes_near_vias(problem: &Problem, path: &Path, steering: &Steering) -> bool {
+    let is_near = |(knot, via): (usize, &Via)| {
+        via.miss(&path.knots[knot], steering.scales.length) < steering.manoeuvring_length()
+    };
+    problem.via_knots(&path.knots).is_some_and(|knots| knots.into_iter().zip(problem.via.iter()).all(is_near))
+}
+
 /// The way into the goal's tolerance for a vehicle that only has to brake, or to roll on a little.
-pub fn roll_in(searcher: &mut Searcher) -> Option<Path> {
-    let (problem, scales) = (searcher.problem, searcher.steering().scales);
-    let path = coast(problem, &scales, &mut searcher.joiner.checker)?;
+pub fn roll_in(problem: &Problem, searcher: &mut Searcher) -> Option<Path> {
+    let scales = searcher.steering().scales;
+    let path = coast(problem, &scales, &mut searcher.joiner.checker).filter(|path| problem.keeps_stations(path))?;
     let only_brakes = path.length() <= problem.braking_distances()[0] + problem.tolerance.position;
     (only_brakes || Shortfall::of(problem, &path).is_slight()).then_some(path)
 }

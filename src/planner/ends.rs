@@ -3,18 +3,20 @@
 use std::f64::consts::PI;
 
 use super::random::Random;
+use super::steering::BoundaryState;
+use super::tree::Root;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
-use crate::problem::{Problem, Tolerance};
+use crate::problem::{End, Goal, Problem, Tolerance};
 use crate::vehicle::{Configuration, Rig};
 use crate::verify::TOUCH;
-use crate::world::Contact;
+use crate::world::{Contact, Zone};
 
 /// Overlap at an end that is put down to rounding. The rest of `TOUCH` is for moving away.
 const FLUSH: f64 = 0.2 * TOUCH;
-/// Goal states that the goal's tree is rooted in, at most.
-const ROOTS: usize = 12;
+/// The most states within the tolerance of one goal that its tree is rooted in, and within those of several.
+const ROOTS: [usize; 2] = [12, 3];
 
 fn check(problem: &Problem, config: &Configuration, name: &str, [outside, colliding]: [ErrorCode; 2]) -> Result<()> {
     let error = match problem.world.contact(&problem.rig, config, FLUSH) {
@@ -44,8 +46,21 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
     Err(error.at(format!("/{name}")))
 }
 
+fn check_speed(problem: &Problem, end: &End, name: &str) -> Result<()> {
+    let exceeded = |zone: &Zone| {
+        end.speed.abs() > zone.ground.speed + 1e-9 && zone.engulfs(end.config.frame.position, 0.5 * TOUCH)
+    };
+    let Some(index) = problem.world.zones.iter().position(exceeded) else { return Ok(()) };
+    let limit = problem.world.zones[index].ground.speed;
+    let detail = format!(
+        "the {name} is in the zone at /world/zones/{index}, and faster than its {limit} m/s; give that speed or less"
+    );
+    Err(Error::invalid(format!("/{name}/speed"), detail))
+}
+
 pub fn check_start(problem: &Problem) -> Result<()> {
     let (world, start) = (&problem.world, &problem.start.config);
+    check_speed(problem, &problem.start, "start")?;
     check(problem, start, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision]).or_else(|mut error| {
         let touches = world.contact(&problem.rig, start, world.clearance + FLUSH).is_some();
         if error.code == ErrorCode::StartOutOfBounds || touches {
@@ -56,10 +71,46 @@ pub fn check_start(problem: &Problem) -> Result<()> {
     })
 }
 
-/// Free states to end in: the goal itself, and others within its tolerance.
-pub fn goals(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Result<Vec<Configuration>> {
-    let rig = &problem.rig;
-    let (goal, slack) = (problem.goal.config, problem.tolerance);
+/// Free states to end in, of all the goals that have any.
+pub fn roots(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Result<Vec<Root>> {
+    let of_goal = |goal: Goal| {
+        let state = move |config| BoundaryState::of_goal(&End { config, ..goal.end });
+        let states = free_states(problem, &goal, random, deadline)?.into_iter().map(state);
+        Ok(states.map(|state| Root { state, cost: goal.onward }).collect())
+    };
+    unless_all_blocked(problem, problem.goals().map(of_goal))
+}
+
+/// All that was found for the goals that are not blocked.
+pub fn unless_all_blocked<T>(problem: &Problem, of_goals: impl Iterator<Item = Result<Vec<T>>>) -> Result<Vec<T>> {
+    let (mut found, mut errors) = (Vec::new(), Vec::new());
+    of_goals.for_each(|of_goal| of_goal.map_or_else(|error| errors.push(error), |more| found.extend(more)));
+    // Goals that are taken say more than those that are outside the world.
+    let telling = errors.iter().position(|error| error.code == ErrorCode::GoalInCollision).unwrap_or(0);
+    match errors.get(telling).filter(|_| found.is_empty()) {
+        None => Ok(found),
+        Some(error) if problem.alternatives.is_empty() => Err(error.clone()),
+        Some(error) => {
+            let detail = format!(
+                "all of the goals are blocked, {} in all. For /goals/{telling}: {}",
+                errors.len(),
+                error.detail
+            );
+            Err(Error::new(error.code, detail).at("/goals"))
+        }
+    }
+}
+
+/// The goal itself and others within its tolerance, as far as they are free.
+pub fn free_states(
+    problem: &Problem,
+    goal: &Goal,
+    random: &mut Random,
+    deadline: &Deadline,
+) -> Result<Vec<Configuration>> {
+    let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.alternatives.len() > 1)]);
+    check_speed(problem, &goal.end, "goal")?;
+    let (goal, slack) = (goal.end.config, goal.tolerance);
     let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]);
     let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
     if slack != Tolerance::default() {
@@ -90,7 +141,7 @@ pub fn goals(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Res
             if !goals.contains(&candidate) && is_free() {
                 goals.push(candidate);
             }
-            if goals.len() == ROOTS || (attempt > 2 * ROOTS && !goals.is_empty()) || deadline.has_passed() {
+            if goals.len() == most || (attempt > 2 * most && !goals.is_empty()) || deadline.has_passed() {
                 break;
             }
         }

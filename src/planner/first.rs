@@ -1,25 +1,21 @@
-//! The first solution: by the direct curve if that will do, and otherwise by searching.
-
-use std::time::Duration;
+//! The first path: by the direct curve if that will do, and otherwise by searching.
 
 use super::bottleneck::{Bottleneck, explained};
-use super::finish::finish;
 use super::guess::direct;
 use super::improve::{optimistic_drafts, tidied};
 use super::search::Searcher;
 use super::variants;
-use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::Vec2;
 use crate::optimise::{Cost, Recipe};
-use crate::problem::{Effort, Problem};
-use crate::trajectory::{Path, Solution};
+use crate::problem::Effort;
+use crate::trajectory::Path;
 
 // The amounts of work are tuned.
 /// The work after which the first pair of trees is given up; each next pair gets twice as much.
 /// Some pairs start badly, and a fresh one is quicker than persevering.
 const RESTART_WORK: u64 = 1_000_000;
-/// The same with a moving end, where an optimistic search takes every other turn.
+/// The same for a vehicle that is committed, where an optimistic search takes every other turn.
 const MOVING_RESTART_WORK: u64 = 30_000;
 /// The work that effort `first` spends on a search that keeps every wish.
 const CAUTIOUS_WORK: u64 = 30_000;
@@ -35,40 +31,29 @@ pub struct Sketch {
     pub first: Option<Path>,
 }
 
-/// A solution, and how long sampling and verifying it took.
-pub struct Found {
-    pub solution: Solution,
-    pub finishing_time: Duration,
-}
-
-impl Found {
-    pub fn along(problem: &Problem, path: Option<Path>, deadline: &Deadline) -> Result<Option<Self>> {
-        let (Some(path), began) = (path, deadline.elapsed()) else { return Ok(None) };
-        Ok(finish(problem, path, deadline)?
-            .map(|solution| Self { solution, finishing_time: deadline.elapsed() - began }))
-    }
-}
-
-/// The sketch gets the trees even if they never join.
-pub fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<Found> {
+/// The first path that `accept` makes something of; none if there is none after `patience` work. The sketch gets
+/// the trees even if they never join.
+pub fn first_path<T>(
+    searcher: &mut Searcher,
+    patience: u64,
+    mut sketch: Option<&mut Sketch>,
+    accept: &impl Fn(Path) -> Result<Option<T>>,
+) -> Result<Option<T>> {
     let (problem, scales, deadline) = (searcher.problem, searcher.steering().scales, searcher.deadline().clone());
     let recipe = Recipe { cost: Some(Cost::natural(problem, &scales)), descents: 8, fineness: 1.5 };
-    let along_curve = direct(problem, &scales).and_then(|guess| searcher.optimiser.optimise(&guess, recipe));
-    let mut found = Found::along(problem, along_curve, &deadline)?;
+    let accepted = |path: Option<Path>| path.map_or(Ok(None), accept);
+    let mut found = accepted(along_curve(searcher, recipe))?;
     if found.is_none() && problem.effort == Effort::First && !problem.wishes.are_none() {
         // Where there is room, this spares the optimiser.
         found =
-            variants::cautious(searcher, |cautious| search(problem, cautious, CAUTIOUS_WORK, sketch.as_deref_mut()))?
+            variants::cautious(searcher, |cautious| search(cautious, CAUTIOUS_WORK, sketch.as_deref_mut(), accept))?
                 .ok();
     }
-    let mut allowance = if problem.has_moving_end() { MOVING_RESTART_WORK } else { RESTART_WORK };
+    let mut allowance = if problem.is_committed() { MOVING_RESTART_WORK } else { RESTART_WORK };
     let mut bottlenecks = Vec::new();
-    let found = loop {
-        if let Some(found) = found {
-            break found;
-        }
-        match search(problem, searcher, allowance, sketch.as_deref_mut())? {
-            Ok(found) => break found,
+    while found.is_none() && searcher.work() < patience {
+        match search(searcher, allowance.min(patience), sketch.as_deref_mut(), accept)? {
+            Ok(found) => return Ok(Some(found)),
             Err(bottleneck) => bottlenecks.push(bottleneck),
         }
         if searcher.guide.is_unreachable {
@@ -81,35 +66,43 @@ pub fn first_solution(searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) 
         {
             searcher.guide.avoid(*position, 0.5 * unit);
         }
-        if problem.has_moving_end() {
+        if problem.is_committed() {
             let drafts = optimistic_drafts(searcher, allowance);
-            let optimised = drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, recipe));
-            found = Found::along(problem, optimised, &deadline)?;
+            found = accepted(drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, recipe)))?;
         }
-        allowance = allowance.saturating_add(if problem.has_moving_end() { allowance / 2 } else { allowance });
-    };
-    sketch.into_iter().for_each(|sketch| sketch.first = Some(found.solution.path.clone()));
+        allowance = allowance.saturating_add(if problem.is_committed() { allowance / 2 } else { allowance });
+    }
     Ok(found)
 }
 
-/// Grows one pair of trees until they give a solution of `problem`, or have spent `allowance` without getting on.
-fn search(
-    problem: &Problem,
+/// The direct curve to the likeliest goal, optimised.
+fn along_curve(searcher: &mut Searcher, recipe: Recipe) -> Option<Path> {
+    let guess = direct(searcher.problem, &searcher.steering().scales)?;
+    searcher.optimiser.optimise(&guess, recipe)
+}
+
+/// Grows one pair of trees until they give a path that is accepted, or have spent `allowance` without getting on.
+fn search<T>(
     searcher: &mut Searcher,
     allowance: u64,
-    sketch: Option<&mut Sketch>,
-) -> Result<Result<Found, Bottleneck>> {
+    mut sketch: Option<&mut Sketch>,
+    accept: &impl Fn(Path) -> Result<Option<T>>,
+) -> Result<Result<T, Bottleneck>> {
     let (mut search, mut found) = (searcher.begin(f64::INFINITY), None);
     while found.is_none() {
         let progress = search.last_progress;
         match searcher.next(&mut search, progress.1.saturating_add(allowance)) {
-            Some(path) => found = Found::along(problem, Some(tidied(searcher, path)), searcher.deadline())?,
+            Some(path) => {
+                sketch.iter_mut().for_each(|sketch| sketch.first = Some(path.clone()));
+                found = accept(tidied(searcher, path))?;
+            }
             None if search.last_progress == progress => break,
             None => {}
         }
     }
     if let Some(sketch) = sketch {
-        sketch.trees = search.trees.each_ref().map(|tree| tree.edges(&problem.rig).take(SKETCHED_EDGES).collect());
+        sketch.trees =
+            search.trees.each_ref().map(|tree| tree.edges(&searcher.problem.rig).take(SKETCHED_EDGES).collect());
     }
     Ok(found.ok_or_else(|| searcher.bottleneck(&search)))
 }

@@ -15,67 +15,90 @@ mod restore;
 mod sample;
 mod search;
 mod steering;
+mod tour;
 mod tree;
 mod variants;
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::optimise::planning_checker;
-use crate::problem::{Effort, Problem};
-use crate::trajectory::{Path, Solution};
+use crate::problem::{Effort, Goal, Problem};
+use crate::trajectory::{Gap, Path, Solution};
+use finish::Found;
 pub use finish::finish;
 pub use first::Sketch;
-use first::{Found, first_solution};
+use first::first_path;
 use join::Tally;
-use random::Random;
 pub use recover::lead_in;
 use search::Searcher;
-use steering::Steering;
+use tour::Tour;
 
 pub struct Outcome {
     pub solution: Solution,
+    /// The index of the alternative that it ends at.
+    pub goal: Option<usize>,
     pub first_solution_ms: f64,
     pub tally: Tally,
 }
 
 /// The start must keep the limits on speed and steering; [`lead_in`] sees to that.
-pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
+pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
-    let at_once = |solution| Outcome { solution, first_solution_ms: deadline.elapsed_ms(), tally: Tally::default() };
-    if let Some(solution) = stay_in_place(problem, deadline)? {
-        return Ok(at_once(solution));
-    }
-    let mut searcher = searcher_for(problem, deadline)?;
-    let hinted = Found::along(problem, again::follow_hint(&mut searcher), deadline)?;
-    let is_hinted = hinted.is_some();
-    let Found { mut solution, finishing_time } = match hinted {
-        Some(found) => found,
-        None => match Found::along(problem, again::roll_in(&mut searcher), deadline)? {
-            Some(found) => return Ok(at_once(found.solution)),
-            None => first_solution(&mut searcher, sketch)?,
-        },
+    let mut tour = Tour::of(problem, deadline)?;
+    let open = tour.as_ref().map(Tour::open_problem);
+    let problem = open.as_ref().unwrap_or(problem);
+    let outcome = |solution: Solution, first_solution_ms: f64, tally: Tally| {
+        let goal = problem.goal_reached_by(&solution.path).map(|goal| goal.index);
+        Outcome { solution, goal, first_solution_ms, tally }
     };
+    for near in goals_at_hand(problem) {
+        if let Some(solution) = stay_in_place(&near, deadline)? {
+            return Ok(outcome(solution, deadline.elapsed_ms(), Tally::default()));
+        }
+    }
+    let (mut searcher, along) = (Searcher::of(problem, deadline)?, |path| Found::along(problem, path, deadline));
+    let mut found = along(again::follow_hint(&mut searcher))?;
+    let is_hinted = found.is_some();
+    if !is_hinted
+        && let Some(found) = along(goals_at_hand(problem).find_map(|near| again::roll_in(&near, &mut searcher)))?
+    {
+        return Ok(outcome(found.solution, deadline.elapsed_ms(), Tally::default()));
+    }
+    let Found { solution, finishing_time } = loop {
+        found = match (found, &mut tour) {
+            (Some(found), _) => break found,
+            (None, Some(tour)) => along(tour.first_path(sketch.as_deref_mut())?)?,
+            (None, None) => first_path(&mut searcher, u64::MAX, sketch.as_deref_mut(), &|path| along(Some(path)))?,
+        };
+    };
+    if let Some(sketch) = sketch {
+        sketch.first.get_or_insert_with(|| solution.path.clone());
+    }
     let first_solution_ms = deadline.elapsed_ms();
     // A better path has to be finished and written out in time too.
     searcher.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
-    let better = match problem.effort {
-        Effort::First if is_hinted || problem.wishes.are_none() => Vec::new(),
-        Effort::First => improve::meet_wishes(&mut searcher, &solution.path),
+    let better = match (problem.effort, &mut tour) {
+        (Effort::First, _) if is_hinted || problem.wishes.are_none() => Vec::new(),
+        (Effort::First, _) => improve::meet_wishes(&mut searcher, &solution.path),
+        (_, Some(tour)) => tour.improve(&mut searcher, &solution.path, is_hinted),
         _ if is_hinted => improve::challenge(&mut searcher, &solution.path),
         _ => improve::improve(&mut searcher, &solution.path),
     };
     // If time runs out now, the first solution still stands.
-    let mut finished = better.into_iter().map_while(|path| finish(problem, path, deadline).ok());
-    solution = finished.find_map(|better| better).unwrap_or(solution);
-    Ok(Outcome { solution, first_solution_ms, tally: searcher.joiner.tally })
+    let mut finished = better.iter().map_while(|path| finish(problem, path, deadline).ok());
+    let tally = tour.map_or(searcher.joiner.tally, |tour| tour.tally);
+    Ok(outcome(finished.find_map(|better| better).unwrap_or(solution), first_solution_ms, tally))
 }
 
-fn searcher_for<'a>(problem: &'a Problem, deadline: &Deadline) -> Result<Searcher<'a>> {
-    let mut random = Random::new(problem.seed);
-    let goals = ends::goals(problem, &mut random, deadline)?;
-    Ok(Searcher::new(problem, Steering::new(problem), planning_checker(problem), goals, random, deadline))
+/// The problem with each goal in turn that the vehicle might reach without a manoeuvre.
+fn goals_at_hand(problem: &Problem) -> impl Iterator<Item = Cow<'_, Problem>> {
+    let reach = problem.braking_distances()[0] + problem.rig.length() + 1.0 / problem.rig.max_curvature();
+    let is_near = move |goal: &Goal| {
+        Gap::between(&problem.start.config, &goal.end.config).position < reach + goal.tolerance.position
+    };
+    problem.goals().filter(is_near).map(|goal| problem.towards(&goal))
 }
 
 /// The plan for a vehicle that is at its goal already, but perhaps for its steering.
@@ -83,7 +106,7 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
     let (start, goal, slack) = (&problem.start.config, &problem.goal.config, problem.tolerance.steer);
     let mut path = Path::at(*start);
     path.steer_to(&problem.rig, start.steer.clamp(goal.steer - slack, goal.steer + slack));
-    if problem.tolerance.accepts(goal, path.end()) { finish(problem, path, deadline) } else { Ok(None) }
+    if problem.tolerance.accepts(goal, path.end()) { finish(problem, &path, deadline) } else { Ok(None) }
 }
 
 /// Grows the same trees without affine joining, until two nodes are within `gap` metres of each
@@ -91,7 +114,7 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
 #[cfg(feature = "cli")]
 pub fn meet_by_proximity(problem: &Problem, gap: f64, deadline: &Deadline) -> Result<()> {
     ends::check_start(problem)?;
-    let mut searcher = searcher_for(problem, deadline)?;
+    let mut searcher = Searcher::of(problem, deadline)?;
     loop {
         let mut search = searcher.begin(f64::INFINITY);
         search.proximity = Some(gap);

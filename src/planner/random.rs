@@ -12,9 +12,14 @@ impl Random {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
+    /// A seed for another generator.
+    pub fn seed(&mut self) -> u64 {
+        self.0.random()
+    }
+
     /// A stream of its own, for another part of the planner.
     pub fn fork(&mut self) -> Self {
-        Self::new(self.0.random())
+        Self::new(self.seed())
     }
 
     pub fn chance(&mut self, probability: f64) -> bool {

@@ -32,7 +32,10 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
     let attempts = [problem.wished_limits(), *limits].into_iter().flat_map(|rates| [(rates, false), (rates, true)]);
     for (rates, straightens) in attempts {
         let duration = ((size - slowed) / rates.accel).max((steer - config.steer).abs() / rates.steer_rate);
-        let eased = if straightens { (rates.steer_rate * duration).min(config.steer.abs()) } else { 0.0 };
+        let steering_rate = rates.steer_rate.min(rig.swerve_within(slowed));
+        let duration =
+            if steering_rate > 0.0 { duration.max((steer - config.steer).abs() / steering_rate) } else { duration };
+        let eased = if straightens { (steering_rate * duration).min(config.steer.abs()) } else { 0.0 };
         let steer = steer.abs().min(config.steer.abs() - eased).copysign(steer);
         let mut path = Path::at(config);
         path.drive(rig, Span { pace: Pace { start: speed * duration, end: gear.sign() * slowed * duration }, steer });

@@ -20,7 +20,9 @@ pub struct Sampler {
 impl Sampler {
     pub fn new(problem: &Problem, steering: &Steering, random: Random) -> Self {
         let braking = problem.end_speeds().map(|speed| speed * speed / problem.rig.limits.accel);
-        let ends = Aabb::around([&problem.start, &problem.goal].map(|end| end.config.frame.position));
+        let ends = Aabb::around(
+            problem.goals().map(|goal| goal.end).chain([problem.start]).map(|end| end.config.frame.position),
+        );
         Self {
             random,
             unit: steering.manoeuvring_length(),

@@ -3,19 +3,21 @@
 use std::num::NonZero;
 
 use super::bottleneck::Bottleneck;
+use super::ends;
 use super::guide::Guide;
 use super::join::{Joiner, Terms};
 use super::random::Random;
 use super::restore::{overlay, restore};
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
-use super::tree::{Grower, Pursuit, Roamer, Shunter, Tree, brake};
+use super::tree::{Grower, Pursuit, Roamer, Root, Shunter, Tree, brake};
 use crate::deadline::Deadline;
+use crate::error::Result;
 use crate::limits;
-use crate::optimise::Optimiser;
+use crate::optimise::{Optimiser, planning_checker};
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
-use crate::vehicle::{Configuration, Gear};
+use crate::vehicle::Gear;
 use crate::world::CollisionChecker;
 
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
@@ -40,13 +42,18 @@ const STALLED_SHARES: [f64; 2] = [0.4, 0.25];
 const MOST_SHUNTS: usize = 8;
 /// Nodes of the other tree that a new node tries to join.
 const JOIN_NEIGHBOURS: NonZero<usize> = NonZero::new(2).unwrap();
+/// Of the roots that the start can be joined to at once, so many are compared.
+const DIRECT_JOINS: usize = 6;
+/// The share of its cost that a path may pay for ground that the route avoids, and the rounds that double this.
+const NEEDLESS_TOLL: [f64; 2] = [0.1, 40.0];
 /// The hitch jump that is worth handing to the optimiser: at first, more with each round, and at most.
 const RESTORABLE: [f64; 3] = [0.25, 0.002, 0.8];
 
 /// The parts of a search that outlast one pair of trees.
 pub struct Searcher<'a> {
     pub problem: &'a Problem,
-    pub goals: Vec<Configuration>,
+    /// Those of the goal's tree, the likeliest first.
+    pub roots: Vec<Root>,
     pub guide: Guide<'a>,
     pub joiner: Joiner<'a>,
     pub optimiser: Optimiser<'a>,
@@ -101,13 +108,13 @@ impl<'a> Searcher<'a> {
         problem: &'a Problem,
         steering: Steering<'a>,
         checker: CollisionChecker<'a>,
-        goals: Vec<Configuration>,
+        roots: Vec<Root>,
         mut random: Random,
         deadline: &Deadline,
     ) -> Self {
         Self {
             problem,
-            goals,
+            roots,
             guide: Guide::new(problem, &steering, checker.least_margin()),
             joiner: Joiner::new(steering, checker.clone(), random.fork(), deadline.clone()),
             optimiser: Optimiser::new(problem, deadline.clone()),
@@ -115,6 +122,13 @@ impl<'a> Searcher<'a> {
             grower: Grower::new(steering, checker, random.fork()),
             random,
         }
+    }
+
+    /// A searcher with nothing made easier. Fails if every goal is blocked.
+    pub fn of(problem: &'a Problem, deadline: &Deadline) -> Result<Self> {
+        let mut random = Random::new(problem.seed);
+        let roots = ends::roots(problem, &mut random, deadline)?;
+        Ok(Self::new(problem, Steering::new(problem), planning_checker(problem), roots, random, deadline))
     }
 
     /// Carries on with the guide of a search in the same world, between the same ends.
@@ -155,10 +169,9 @@ impl<'a> Searcher<'a> {
 
     pub fn begin(&self, bound: f64) -> Search {
         let (problem, turn_scale) = (self.problem, self.steering().scales.length);
-        let start = BoundaryState::moving(problem.start.config, problem.start.speed);
-        let goals = self.goals.iter().map(|&config| BoundaryState::moving(config, -problem.goal.speed));
+        let start = Root { state: BoundaryState::of_start(&problem.start), cost: 0.0 };
         Search {
-            trees: [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, goals)],
+            trees: [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, self.roots.clone())],
             shunters: Default::default(),
             pursuits: Default::default(),
             roamers: Default::default(),
@@ -189,7 +202,7 @@ impl<'a> Searcher<'a> {
     fn round(&mut self, search: &mut Search) -> Option<Path> {
         if search.round == 1 {
             let estimator = self.steering().estimator;
-            let direct = (0..self.goals.len()).filter_map(|root| self.join(search, [0, root], None));
+            let direct = (0..self.roots.len()).filter_map(|root| self.join(search, [0, root], None)).take(DIRECT_JOINS);
             return direct.min_by(|a, b| estimator.path(a).total_cmp(&estimator.path(b)));
         }
         let (side, before) = (self.consult_guide(search), self.work());
@@ -205,7 +218,9 @@ impl<'a> Searcher<'a> {
 
     fn needs_route(&self, search: &Search) -> bool {
         let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
-        search.is_eager || distance.max(self.guide.route.length()) > FAR * self.steering().manoeuvring_length()
+        search.is_eager
+            || !self.problem.world.is_plain()
+            || distance.max(self.guide.route.length()) > FAR * self.steering().manoeuvring_length()
     }
 
     fn is_hard(&self, search: &Search) -> bool {
@@ -281,6 +296,7 @@ impl<'a> Searcher<'a> {
         search.last_restoration = search.round;
         self.restore(&guess, [at; 2])
             .filter(|path| search.proximity.is_none() && self.steering().estimator.path(path) < search.bound)
+            .filter(|path| self.can_afford(search, path))
     }
 
     /// Grows one tree towards a sample, and in other ways if that is stuck.
@@ -290,7 +306,7 @@ impl<'a> Searcher<'a> {
         // Until it has a node to stop in, a tree with a moving root cannot shunt.
         let eagerness = if *failures > 2 { 0.5 } else { 0.15 } / (1.0 + tree.nodes.len() as f64 / 100.0);
         if tree.nodes[0].state.least_speed > 0.0 && self.random.chance(eagerness) {
-            return brake(&mut self.grower, tree, if side == 0 { 1 } else { self.goals.len() });
+            return brake(&mut self.grower, tree, if side == 0 { 1 } else { self.roots.len() });
         }
         let mut shunt = |grower: &mut Grower, tree: &mut Tree, count: usize| {
             (0..count).find_map(|_| search.shunters[side].extend(grower, tree))
@@ -354,17 +370,28 @@ impl<'a> Searcher<'a> {
         let jump = search.restorable();
         let bridge =
             self.joiner.bridge(&from.state, &to.state, &Terms { jump, gear, is_worthwhile: &is_worthwhile })?;
-        let path = through(&bridge.path);
+        let path = Some(through(&bridge.path)).filter(|path| self.can_afford(search, path))?;
         if bridge.jump == 0.0 {
-            return self.problem.time(&path).map(|_| path);
+            return self.problem.time(&path).is_some().then_some(path);
         }
         search.last_restoration = search.round;
         let before = search.trees[0].branch(rig, nodes[0]).length();
         self.restore(&path, [before, before + bridge.path.length()])
     }
 
+    /// Whether a path pays about as little for its ground as it has to. With each round, more is put up with.
+    fn can_afford(&self, search: &Search, path: &Path) -> bool {
+        let Steering { estimator, scales, .. } = self.steering();
+        let toll = estimator.ground(path, 0..path.paces.len());
+        toll == 0.0 || {
+            let (estimate, [share, patience]) = (estimator.path(path), NEEDLESS_TOLL);
+            let slack = share * (estimate - toll + scales.time) * (1.0 + (search.round as f64 / patience).powi(2));
+            estimate < search.bound && toll < (1.0 + share) * self.guide.route.toll + slack
+        }
+    }
+
     fn restore(&mut self, path: &Path, jumps: [f64; 2]) -> Option<Path> {
         let unit = self.steering().manoeuvring_length();
-        restore(self.problem, &mut self.optimiser, path, jumps, unit)
+        restore(&self.problem.ending(path), &mut self.optimiser, path, jumps, unit)
     }
 }

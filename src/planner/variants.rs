@@ -5,7 +5,7 @@ use super::random::Random;
 use super::search::Searcher;
 use super::steering::Steering;
 use crate::optimise::planning_checker;
-use crate::problem::{Problem, Wishes};
+use crate::problem::{Goal, Problem, Wishes};
 use crate::vehicle::{Gear, Limits};
 
 // How optimistic to be. Tuned, on replanning from the states of random plans.
@@ -26,14 +26,14 @@ const WORKABLE: f64 = 0.02;
 pub fn unhitched<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let (of_rig, mut random) = (*real.steering(), real.random.fork());
     let mut problem = Problem { rig: real.problem.rig.unhitched(), ..real.problem.clone() };
-    if problem.has_moving_end() {
+    if problem.is_committed() {
         hasten(&mut problem.rig.limits, &mut random);
     }
     let of_car = Steering::new(&problem);
     let sharpest = (of_rig.turns[1] * random.between(1.0, 2.0)).min(of_car.turns[1]);
     let steering = Steering { turns: [0.7 * sharpest, sharpest], scales: of_rig.scales, ..of_car };
     let searcher =
-        Searcher::new(&problem, steering, planning_checker(&problem), real.goals.clone(), random, real.deadline());
+        Searcher::new(&problem, steering, planning_checker(&problem), real.roots.clone(), random, real.deadline());
     search(&mut searcher.guided_like(real))
 }
 
@@ -53,15 +53,16 @@ pub fn optimistic<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> 
     checker.room.margin = -random.between(0.0, SLIMMER) * problem.rig.width();
     let steering = Steering { rig: &problem.rig, turns, ..of_real };
     search(
-        &mut Searcher::new(&problem, steering, checker, real.goals.clone(), random, real.deadline()).guided_like(real),
+        &mut Searcher::new(&problem, steering, checker, real.roots.clone(), random, real.deadline()).guided_like(real),
     )
 }
 
-/// Raises the limits that timing decides.
+/// Raises the limits that timing decides, and that on steering per metre.
 fn hasten(limits: &mut Limits, random: &mut Random) {
     limits.steer_rate *= random.between(QUICKER[0], QUICKER[1]);
     limits.lateral_accel *= HARDER * HARDER;
     limits.accel *= HARDER;
+    limits.steer_per_metre = f64::INFINITY;
 }
 
 /// Runs `search` on the problem in which the wishes and some room to work in are requirements, as far as the ends
@@ -70,21 +71,26 @@ pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T)
     let (whole, mut random) = (real.problem, real.random.fork());
     let mut rig = whole.wishes.reserve.rig(&whole.rig);
     rig.limits.reverse_speed = whole.top_speed(Gear::Reverse);
-    for end in [&whole.start.config, &whole.goal.config] {
+    for end in whole.goals().map(|goal| goal.end.config).chain([whole.start.config]) {
         rig.limits.steer = rig.limits.steer.max(end.steer.abs());
         for (trailer, angle) in rig.trailers.iter_mut().zip(end.hitches) {
             trailer.max_hitch_angle = trailer.max_hitch_angle.max(angle.abs());
         }
     }
-    let problem = Problem { rig, tolerance: whole.wished_tolerance(), wishes: Wishes::default(), ..whole.clone() };
+    let narrowed =
+        |goal: &Goal| Goal { tolerance: goal.tolerance.scaled(1.0 - whole.wishes.reserve.tolerance), ..*goal };
+    let alternatives = whole.alternatives.iter().map(narrowed).collect();
+    let problem =
+        Problem { rig, alternatives, tolerance: whole.wished_tolerance(), wishes: Wishes::default(), ..whole.clone() };
     let (steering, mut checker) = (Steering::new(&problem), planning_checker(&problem));
     let margin = whole.wishes.margin.max(WORKABLE * whole.rig.width());
-    for (end, room) in [&whole.start, &whole.goal].into_iter().zip(whole.end_rooms()).filter(|(_, room)| *room < margin)
-    {
+    let ends = whole.goals().map(|goal| goal.end).chain([whole.start]);
+    let rooms = ends.map(|end| (end, whole.world.room(&whole.rig, &end.config, margin).max(0.0)));
+    for (end, room) in rooms.filter(|(_, room)| *room < margin) {
         let least = checker.room.margin.max(0.5 * room - 0.01 * margin);
         checker.ease_near(end.config.frame.position, 1.5 * steering.manoeuvring_length(), least);
     }
     checker.room.margin = checker.room.margin.max(margin);
-    let goals = ends::goals(&problem, &mut random, real.deadline()).unwrap_or_else(|_| real.goals.clone());
-    search(&mut Searcher::new(&problem, steering, checker, goals, random, real.deadline()))
+    let roots = ends::roots(&problem, &mut random, real.deadline()).unwrap_or_else(|_| real.roots.clone());
+    search(&mut Searcher::new(&problem, steering, checker, roots, random, real.deadline()))
 }

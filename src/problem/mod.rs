@@ -1,8 +1,10 @@
 //! A request after validation, in working coordinates: what planning and verifying start from.
 
 mod hint;
+mod job;
 mod wishes;
 
+use std::borrow::Cow;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -14,6 +16,7 @@ use crate::trajectory::{Datum, Path, Profile};
 use crate::vehicle::{Configuration, Gear, Limits, Rig};
 use crate::world::World;
 pub use hint::Hint;
+pub use job::{Goal, Via, approach_to};
 use wishes::Reserve;
 pub use wishes::{Style, Wishes};
 
@@ -22,6 +25,9 @@ pub use wishes::{Style, Wishes};
 const REPLANNING_SLACK: f64 = 0.004;
 /// The same of the lateral acceleration, which timing judges by the tightest point of each span.
 const LATERAL_SLACK: f64 = 0.015;
+
+/// A creeping vehicle stops within this many wheelbases.
+const CREEP: f64 = 1e-3;
 
 /// How much to improve the first trajectory found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -77,7 +83,7 @@ impl Tolerance {
 /// What a user minds beside time.
 #[derive(Clone, Copy, Debug)]
 pub struct Penalties {
-    /// Seconds added for each change of gear.
+    /// Seconds added for each change of gear, with those that the gearbox takes.
     pub cusp: f64,
     /// What a second in reverse counts for.
     pub reverse: f64,
@@ -99,6 +105,11 @@ pub struct Problem {
     pub start: End,
     pub goal: End,
     pub tolerance: Tolerance,
+    /// Metres before the goal that are driven with straight wheels, in one gear.
+    pub approach: f64,
+    /// The goals to choose from, of which the three fields above describe the first; empty if there is no choice.
+    pub alternatives: Arc<[Goal]>,
+    pub via: Arc<[Via]>,
     pub penalties: Penalties,
     pub wishes: Wishes,
     /// Whether the start may break a limit, or be within the clearance.
@@ -114,15 +125,28 @@ impl Problem {
     /// The room that the start and the goal leave, as far as it is small enough to matter.
     pub fn end_rooms(&self) -> [f64; 2] {
         let enough = self.wishes.margin.max(0.05 * self.rig.width());
-        [&self.start, &self.goal].map(|end| self.world.room(&self.rig, &end.config, enough).max(0.0))
+        let room = |end: &End| self.world.room(&self.rig, &end.config, enough).max(0.0);
+        [room(&self.start), self.goals().map(|goal| room(&goal.end)).fold(enough, f64::min)]
     }
 
     /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
-    pub fn time(&self, path: &Path) -> Option<Profile> {
+    ///
+    /// The path comes back with knots on the borders of slow zones. The pauses for changing gear are left out.
+    pub fn time<'p>(&self, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
+        if self.world.slow_zones().next().is_none() {
+            return Some((Cow::Borrowed(path), self.time_within(path, &[])?));
+        }
+        let (cut, zoned) = self.world.speed_limits(&self.rig, path);
+        self.time_within(&cut, &zoned).map(|profile| (Cow::Owned(cut), profile))
+    }
+
+    /// The same under a speed limit for each span, or with none, as if there were no zones.
+    pub fn time_within(&self, path: &Path, zoned: &[f64]) -> Option<Profile> {
+        let speeds = [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)];
         // Driving straight and steering on the spot each press against one limit, and are found again at once.
         let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
         let wished = if is_plain { self.wishes.reserve.limits(&self.rig.limits) } else { self.wished_limits() };
-        Profile::with_reserve(&wished, &self.rig.limits, path, self.end_speeds())
+        Profile::with_reserve(&wished, &self.rig.limits, path, speeds, zoned)
     }
 
     /// The part of the limits that is not held in reserve.
@@ -151,6 +175,19 @@ impl Problem {
 
     pub fn has_moving_end(&self) -> bool {
         self.end_speeds() != [0.0; 2]
+    }
+
+    /// The speed at which the vehicle is in a gear, and yet can stop almost at once.
+    pub fn creep(&self) -> f64 {
+        let Limits { accel, speed, reverse_speed, .. } = self.wished_limits();
+        (2.0 * accel * CREEP * self.rig.wheelbase)
+            .sqrt()
+            .min(0.1 * if reverse_speed > 0.0 { speed.min(reverse_speed) } else { speed })
+    }
+
+    /// Whether the vehicle cannot simply stop and turn its wheels, which a search counts on.
+    pub fn is_committed(&self) -> bool {
+        self.start.speed.abs().max(self.goal.speed.abs()) > 1.01 * self.creep() || !self.rig.limits.steers_dry()
     }
 
     /// The distances in which the start's speed is lost and the goal's is gained, within the wished limits.

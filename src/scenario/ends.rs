@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::check;
 use super::vehicle::MAX_STEER;
 use crate::error::{Error, Result};
-use crate::problem::{End, Tolerance};
+use crate::geometry::Vec2;
+use crate::limits;
+use crate::problem::{self, End, Tolerance};
 use crate::trajectory::{Datum, State};
 use crate::vehicle::Rig;
 
@@ -58,6 +60,12 @@ pub struct Goal {
     /// How far from this state a plan may end.
     #[serde(default)]
     pub tolerance: Tolerance,
+    /// The last so many metres are driven with straight wheels, in one gear.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub approach: Option<f64>,
+    /// Marks the stand-in for a scenario's `goal`, where that was left out.
+    #[serde(skip)]
+    is_stand_in: bool,
 }
 
 impl Goal {
@@ -65,6 +73,35 @@ impl Goal {
     pub fn new(x: f64, y: f64, heading: f64) -> Self {
         Self { x, y, heading, ..Self::default() }
     }
+
+    pub(crate) fn absent() -> Self {
+        Self { is_stand_in: true, ..Self::default() }
+    }
+
+    pub(crate) fn is_absent(&self) -> bool {
+        *self == Self::absent()
+    }
+
+    pub(crate) fn to_goal(&self, rig: &Rig, origin: Vec2, index: usize) -> Result<problem::Goal> {
+        let Self { x, y, heading, speed, steer, ref hitch_angles, tolerance, approach, .. } = *self;
+        check_tolerance(&tolerance)?;
+        let last = Start { x, y, heading, speed, steer, hitch_angles: hitch_angles.clone() };
+        let end = last.to_end(rig, &Datum::at(origin, heading), Excess::Refused)?;
+        let approach = check::within("/approach", approach.unwrap_or(0.0), 0.0..=1e3 * rig.length(), "m")?;
+        if approach > 0.0 && steer.abs() > tolerance.steer && (speed != 0.0 || !rig.limits.steers_dry()) {
+            let detail = "the wheels are straight on the approach, and cannot be turned after it; set this to 0";
+            return Err(Error::invalid("/steer", detail));
+        }
+        Ok(problem::Goal { end, tolerance, approach, index, onward: 0.0 })
+    }
+}
+
+/// Errors point at `/tolerance`.
+pub(crate) fn check_tolerance(tolerance: &Tolerance) -> Result<()> {
+    let slacks = [tolerance.position, tolerance.heading, tolerance.steer, tolerance.hitch_angle];
+    ["position", "heading", "steer", "hitch_angle"].into_iter().zip(slacks).try_for_each(|(name, slack)| {
+        check::within(format_args!("/tolerance/{name}"), slack, 0.0..=limits::COORDINATE, "").map(drop)
+    })
 }
 
 /// For planning again from a state of an earlier plan.

@@ -49,6 +49,10 @@ pub struct Grid {
     /// What a cell that is neither counts as.
     #[serde(default)]
     pub unknown: Unknown,
+    /// Makes this a cost map: known cells below `occupied_thresh` are passable, and a second with the rear axle on
+    /// one counts for 1 + this weight × its occupancy. An image then has no unknown cells.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cost_weight: Option<f64>,
 }
 
 fn default_occupied_thresh() -> f64 {
@@ -108,6 +112,7 @@ impl Grid {
             occupied_thresh: default_occupied_thresh(),
             free_thresh: None,
             unknown: Unknown::default(),
+            cost_weight: None,
         }
     }
 
@@ -127,6 +132,7 @@ impl Grid {
     pub(crate) fn to_grid(&self, origin: Vec2, deadline: &Deadline) -> Result<world::Grid> {
         check::grid_scale(self.resolution, self.occupied_thresh, self.free_thresh())
             .map_err(|error| error.within("/world/grid"))?;
+        check::within("/world/grid/cost_weight", self.cost_weight.unwrap_or(0.0), 0.0..=limits::COST, "")?;
         let [x, y, yaw] = self.origin;
         let frame = Frame::new(
             check::point("/world/grid/origin", [x, y])? - origin,
@@ -153,9 +159,18 @@ impl Grid {
     fn blocks(&self, occupancy: Option<f64>) -> bool {
         match (self.unknown, occupancy) {
             (unknown, None) => unknown == Unknown::Blocked,
-            (Unknown::Blocked, Some(level)) => level > self.free_thresh() || level >= self.occupied_thresh,
-            (Unknown::Free, Some(level)) => level >= self.occupied_thresh,
+            (Unknown::Blocked, Some(level)) if self.cost_weight.is_none() && level > self.free_thresh() => true,
+            (_, Some(level)) => level >= self.occupied_thresh,
         }
+    }
+
+    /// None unless some cell that can be driven on costs more than plain ground.
+    fn costs(&self, cells: impl FnOnce() -> Vec<u8>, occupancy: impl Fn(u8) -> Option<f64>) -> Option<world::Costs> {
+        let (weight, cells) = (self.cost_weight.filter(|&weight| weight > 0.0)?, cells());
+        let of_byte = std::array::from_fn(|byte| 1.0 + weight * occupancy(byte as u8).unwrap_or(0.0));
+        let matters: [bool; 256] =
+            std::array::from_fn(|byte| of_byte[byte] > 1.0 && !self.blocks(occupancy(byte as u8)));
+        cells.iter().any(|&cell| matters[usize::from(cell)]).then_some(world::Costs { cells, of_byte })
     }
 
     fn read_data(&self, mut grid: world::Grid, data: &[i8], deadline: &Deadline) -> Result<world::Grid> {
@@ -169,7 +184,8 @@ impl Grid {
             );
             return Err(Error::invalid("/world/grid/data", detail));
         }
-        let is_blocked = std::array::from_fn(|byte| self.blocks((byte <= 100).then_some(byte as f64 / 100.0)));
+        let occupancy = |byte: u8| (byte <= 100).then_some(f64::from(byte) / 100.0);
+        let is_blocked = std::array::from_fn(|byte| self.blocks(occupancy(byte as u8)));
         let rows_a_check = (1 << 16) / grid.width + 1;
         let mut cells = Vec::new();
         for (row, values) in data.chunks(grid.width).enumerate() {
@@ -186,6 +202,7 @@ impl Grid {
                 deadline.check("reading the grid")?;
             }
         }
+        grid.costs = self.costs(|| data.iter().map(|value| value.cast_unsigned()).collect(), occupancy);
         Ok(grid)
     }
 
@@ -195,8 +212,12 @@ impl Grid {
         let is_blocked = std::array::from_fn(|grey| self.blocks(Some(occupancy(grey as u8, self.negate))));
         let is_set = std::array::from_fn(|flag| flag == 1);
         let mut flags = vec![0; grid.width];
+        let mut greys = vec![0; if self.cost_weight.is_some() { grid.width * grid.height } else { 0 }];
         picture.read(|strip| {
             let row = grid.height - 1 - strip.row;
+            if !greys.is_empty() {
+                strip.pixels().for_each(|(column, grey, _)| greys[row * grid.width + column] = grey);
+            }
             if let Some(greys) = strip.plain() {
                 grid.set_row(row, greys, &is_blocked);
                 return Ok(());
@@ -209,6 +230,7 @@ impl Grid {
             grid.set_row(row, &flags, &is_set);
             Ok(())
         })?;
+        grid.costs = self.costs(|| greys, |grey| Some(occupancy(grey, self.negate)));
         Ok(grid)
     }
 }

@@ -19,8 +19,11 @@ mod previous;
 pub mod request;
 mod shared;
 pub mod vehicle;
+mod via;
 pub mod world;
+mod zone;
 
+pub(crate) use ends::check_tolerance;
 pub use ends::{Goal, Start};
 pub use grid::{Grid, Unknown};
 pub use obstacle::Obstacle;
@@ -29,4 +32,6 @@ pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};
 pub use previous::Waypoint;
 pub use request::Scenario;
 pub use vehicle::{Body, Limits, Trailer, Vehicle};
+pub use via::ViaPoint;
 pub use world::{Bounds, World};
+pub use zone::Zone;

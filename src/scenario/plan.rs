@@ -43,6 +43,9 @@ pub struct Summary {
     /// How near any body comes to an obstacle, a blocked cell or the bounds, in metres. Absent in a world with none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub least_distance: Option<f64>,
+    /// The index in `goals` of the one that was taken. Absent without `goals`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub goal: Option<usize>,
 }
 
 /// How long a request took, in milliseconds from its arrival.
@@ -159,6 +162,7 @@ impl Plan {
             length: first.length + second.length,
             cusps: Gear::changes(self.trajectory.iter().map(|state| state.speed)),
             least_distance: first.least_distance.zip(second.least_distance).map(|(a, b)| a.min(b)),
+            goal: second.goal,
         };
         self
     }
@@ -197,6 +201,7 @@ impl Plan {
             length: trajectory.length(),
             cusps: trajectory.cusps(),
             least_distance: problem.world.least_distance(&problem.rig, &path),
+            goal: None,
         };
         Self {
             joins: joins.collect(),

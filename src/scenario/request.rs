@@ -9,13 +9,14 @@ use super::ends::{Excess, Goal, Start};
 use super::options::Options;
 use super::previous::{Waypoint, to_hint};
 use super::vehicle::Vehicle;
+use super::via::{ViaPoint, to_vias};
 use super::world::World;
 use super::{check, json};
 use crate::deadline::Deadline;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
-use crate::problem::{Penalties, Problem, Wishes};
+use crate::problem::{self, Penalties, Problem, Wishes};
 use crate::trajectory::Datum;
 use crate::vehicle::Rig;
 use crate::world;
@@ -23,6 +24,7 @@ use crate::world;
 /// A vehicle, its world, and where it is to go. Units are metres, seconds and radians.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(extend("oneOf" = [{"required": ["goal"]}, {"required": ["goals"]}]))]
 #[non_exhaustive]
 pub struct Scenario {
     /// Ignored; for editors.
@@ -40,8 +42,17 @@ pub struct Scenario {
     pub world: World,
     /// The state to start from.
     pub start: Start,
-    /// The state to end in.
+    /// The state to end in, unless there are `goals`.
+    #[serde(default = "Goal::absent", skip_serializing_if = "Goal::is_absent")]
     pub goal: Goal,
+    /// In place of `goal`: alternatives, of which the cheapest is taken. Blocked ones are skipped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = limits::GOALS))]
+    pub goals: Option<Vec<Goal>>,
+    /// Points to pass on the way, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = limits::VIAS))]
+    pub via: Vec<ViaPoint>,
     /// An earlier plan's trajectory, or any planner's path. The plan keeps to its manoeuvre, unless that is blocked
     /// or another costs 15 % less.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -65,19 +76,8 @@ impl Site {
         Ok(Self { rig: vehicle.to_rig()?, world: Arc::new(world.to_world(origin, deadline)?), origin })
     }
 
-    pub fn problem(&self, start: &Start, goal: &Goal, options: &Options) -> Result<Problem> {
+    pub fn problem(&self, start: &Start, goal: &problem::Goal, options: &Options) -> Result<Problem> {
         let datum = Datum::at(self.origin, start.heading);
-        let Goal { x, y, heading, speed, steer, ref hitch_angles, tolerance } = *goal;
-        let last = Start { x, y, heading, speed, steer, hitch_angles: hitch_angles.clone() };
-        let slacks = [
-            ("position", tolerance.position),
-            ("heading", tolerance.heading),
-            ("steer", tolerance.steer),
-            ("hitch_angle", tolerance.hitch_angle),
-        ];
-        for (name, slack) in slacks {
-            check::within(format_args!("/goal/tolerance/{name}"), slack, 0.0..=limits::COORDINATE, "")?;
-        }
         Ok(Problem {
             rig: self.rig.clone(),
             world: Arc::clone(&self.world),
@@ -85,11 +85,15 @@ impl Site {
             start: start
                 .to_end(&self.rig, &datum, if options.recover { Excess::Excused } else { Excess::Recoverable })
                 .map_err(|error| error.within("/start"))?,
-            goal: last
-                .to_end(&self.rig, &Datum::at(self.origin, heading), Excess::Refused)
-                .map_err(|error| error.within("/goal"))?,
-            tolerance,
-            penalties: Penalties { cusp: options.cusp_penalty, reverse: options.reverse_penalty },
+            goal: goal.end,
+            tolerance: goal.tolerance,
+            approach: goal.approach,
+            alternatives: Arc::default(),
+            via: Arc::default(),
+            penalties: Penalties {
+                cusp: options.cusp_penalty + self.rig.limits.gear_change_time,
+                reverse: options.reverse_penalty,
+            },
             wishes: Wishes::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
             recover: options.recover,
             previous: None,
@@ -111,9 +115,17 @@ impl Scenario {
             world,
             start,
             goal,
+            goals: None,
+            via: Vec::new(),
             previous: None,
             options: Options::default(),
         }
+    }
+
+    /// The same scenario with a choice of goals, in place of its one goal.
+    #[must_use]
+    pub fn with_goals(self, goals: impl IntoIterator<Item = Goal>) -> Self {
+        Self { goal: Goal::absent(), goals: Some(goals.into_iter().collect()), ..self }
     }
 
     /// Reads a scenario. Its numbers are checked when it is planned or verified.
@@ -121,7 +133,20 @@ impl Scenario {
     /// # Errors
     /// `invalid_request`, pointing at the field, if this is not a scenario.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
-        json::from_slice(json.as_ref())
+        let scenario: Self = json::from_slice(json.as_ref())?;
+        scenario.listed_goals()?;
+        Ok(scenario)
+    }
+
+    /// The `goals`, or else the one `goal`.
+    fn listed_goals(&self) -> Result<&[Goal]> {
+        match (self.goal.is_absent(), self.goals.as_deref()) {
+            (false, None) => Ok(std::slice::from_ref(&self.goal)),
+            (true, None) => Err(Error::invalid("/goal", "the field `goal` is required; add it, or give `goals`")),
+            (false, Some(_)) => Err(Error::invalid("/goals", "give `goal` or `goals`, and not both")),
+            (true, Some([])) => Err(Error::invalid("/goals", "give at least one goal")),
+            (true, Some(goals)) => check::count("/goals", goals.len(), limits::GOALS, "goals").map(|()| goals),
+        }
     }
 
     pub(crate) fn to_site(&self, deadline: &Deadline) -> Result<Site> {
@@ -129,7 +154,17 @@ impl Scenario {
     }
 
     pub(crate) fn to_problem(&self, deadline: &Deadline) -> Result<Problem> {
-        let problem = self.to_site(deadline)?.problem(&self.start, &self.goal, &self.options)?;
+        let (listed, site) = (self.listed_goals()?, self.to_site(deadline)?);
+        let checked = |(index, goal): (usize, &Goal)| {
+            let pointer = || if self.goals.is_some() { format!("/goals/{index}") } else { "/goal".into() };
+            goal.to_goal(&site.rig, site.origin, index).map_err(|error| error.within(&pointer()))
+        };
+        let goals = listed.iter().enumerate().map(checked).collect::<Result<Vec<_>>>()?;
+        let mut problem = site.problem(&self.start, &goals[0], &self.options)?;
+        problem.via = to_vias(&self.via, site.origin)?.into();
+        if self.goals.is_some() {
+            problem.alternatives = goals.into();
+        }
         let hint = to_hint(self.previous.as_deref().unwrap_or_default(), &problem.rig, &problem.datum)?;
         Ok(Problem { previous: hint.map(Arc::new), ..problem })
     }

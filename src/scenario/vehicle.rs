@@ -127,6 +127,13 @@ pub struct Limits {
     /// The car's speed times its turn rate, in metres a second squared. The default is no limit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lateral_accel: Option<f64>,
+    /// The most that the steering changes for each metre driven, in radians. With it, the wheels never turn at a
+    /// standstill. The default is no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steer_per_metre: Option<f64>,
+    /// Seconds at rest between moving forward and moving in reverse. The default is 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gear_change_time: Option<f64>,
 }
 
 /// A trailer with one fixed axle.
@@ -183,9 +190,18 @@ impl Vehicle {
 }
 
 impl Limits {
-    /// Limits with the same speed in both gears, and none on lateral acceleration.
+    /// Limits with the same speed in both gears, and none of the optional ones.
     pub fn new(speed: f64, accel: f64, steer: f64, steer_rate: f64) -> Self {
-        Self { speed, reverse_speed: None, accel, steer, steer_rate, lateral_accel: None }
+        Self {
+            speed,
+            reverse_speed: None,
+            accel,
+            steer,
+            steer_rate,
+            lateral_accel: None,
+            steer_per_metre: None,
+            gear_change_time: None,
+        }
     }
 
     fn to_limits(&self) -> Result<vehicle::Limits> {
@@ -205,6 +221,15 @@ impl Limits {
             lateral_accel: self
                 .lateral_accel
                 .map_or(Ok(f64::INFINITY), |limit| rate("/lateral_accel", limit, "m/s²"))?,
+            steer_per_metre: self
+                .steer_per_metre
+                .map_or(Ok(f64::INFINITY), |limit| rate("/steer_per_metre", limit, "rad/m"))?,
+            gear_change_time: check::within(
+                "/gear_change_time",
+                self.gear_change_time.unwrap_or(0.0),
+                0.0..=60.0,
+                "s",
+            )?,
         })
     }
 }

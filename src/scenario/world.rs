@@ -10,6 +10,7 @@ use super::check;
 use super::grid::Grid;
 use super::obstacle::Obstacle;
 use super::shared::Shared;
+use super::zone::{Zone, to_zones};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Aabb, Vec2};
@@ -29,6 +30,10 @@ pub struct World {
     /// An occupancy grid, which limits the world too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grid: Option<Grid>,
+    /// Speed limits, and ground to avoid. Where zones overlap, the lowest speed and the highest cost hold.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = limits::ZONES))]
+    pub zones: Vec<Zone>,
     /// The least distance from every body to every obstacle and blocked cell, in metres.
     pub clearance: f64,
     #[serde(skip)]
@@ -101,7 +106,7 @@ impl World {
     /// Checks and indexes this world now, so that no request in it or in a clone of it has to.
     ///
     /// A clone shares the grid, the obstacles and the index, and may go to any thread. A prepared world can still
-    /// be changed: other obstacles are indexed by themselves, and any other change has it indexed anew, by each
+    /// be changed: other obstacles and zones are read by themselves, and any other change has it indexed anew, by each
     /// request until it is prepared again. Answers are the same to the last bit, prepared or not.
     ///
     /// # Errors
@@ -134,9 +139,16 @@ impl World {
     }
 
     pub(crate) fn to_world(&self, origin: Vec2, deadline: &Deadline) -> Result<world::World> {
+        let zones = Arc::new(to_zones(&self.zones, origin)?);
+        let mut world = self.to_solids(origin, deadline)?;
+        world.zones = zones;
+        Ok(world)
+    }
+
+    fn to_solids(&self, origin: Vec2, deadline: &Deadline) -> Result<world::World> {
         if let Some(Prepared { source, origin: prepared_origin, indexed }) = self.prepared.0.as_deref()
             && *prepared_origin == origin
-            && *self == (Self { obstacles: self.obstacles.clone(), ..source.clone() })
+            && (self.bounds, &self.grid, self.clearance) == (source.bounds, &source.grid, source.clearance)
         {
             if self.obstacles == source.obstacles {
                 return Ok(indexed.clone());

@@ -20,7 +20,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::requests::plan_since;
-use crate::scenario::{Goal, Options, Plan, Scenario, Start, Vehicle, World, check, json};
+use crate::scenario::{Goal, Options, Plan, Scenario, Start, Vehicle, ViaPoint, World, check, json};
 
 pub const MEDIA_TYPE: &str = "application/x-ndjson";
 
@@ -42,11 +42,20 @@ pub struct Batch {
 }
 
 /// One problem of a batch.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(extend("oneOf" = [{"required": ["goal"]}, {"required": ["goals"]}]))]
 struct Pair {
     start: Start,
+    /// The state to end in, unless there are `goals`.
+    #[serde(default = "Goal::absent", skip_serializing_if = "Goal::is_absent")]
     goal: Goal,
+    /// As in a scenario.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    goals: Option<Vec<Goal>>,
+    /// As in a scenario.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    via: Vec<ViaPoint>,
 }
 
 /// The outcome of one pair. Lines come as they are ready, and so not in order.
@@ -71,6 +80,12 @@ impl Batch {
     fn prepared(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<Self> {
         let mut batch: Self = json::from_slice(body)?;
         check::count("/pairs", batch.pairs.len(), limits::service::PAIRS, "pairs")?;
+        if let Some(index) = batch.pairs.iter().position(|pair| pair.goal.is_absent() && pair.goals.is_none()) {
+            return Err(Error::invalid(
+                format!("/pairs/{index}/goal"),
+                "the field `goal` is required; add it, or give `goals`",
+            ));
+        }
         let deadline = batch.options.deadline(clock)?;
         if batch.world.bounds.is_none() && batch.world.grid.is_none() {
             return Err(Error::invalid("/world/bounds", "a batch needs a limited world; give `bounds` or a `grid`"));
@@ -81,11 +96,11 @@ impl Batch {
     }
 
     fn plan(&self, index: usize, clock: &Deadline) -> Result<Plan> {
-        let Pair { start, goal } = &self.pairs[index];
-        let scenario = Scenario::new(self.vehicle.clone(), self.world.clone(), start.clone(), goal.clone());
-        let planned = plan_since(&Scenario { options: self.options, ..scenario }, &clock.restarted());
+        let Pair { start, goal, goals, via } = self.pairs[index].clone();
+        let scenario = Scenario::new(self.vehicle.clone(), self.world.clone(), start, goal);
+        let planned = plan_since(&Scenario { goals, via, options: self.options, ..scenario }, &clock.restarted());
         planned.map_err(|error| match error.pointer.as_deref().and_then(|pointer| pointer.split('/').nth(1)) {
-            Some("start" | "goal") => error.within(&format!("/pairs/{index}")),
+            Some("start" | "goal" | "goals" | "via") => error.within(&format!("/pairs/{index}")),
             _ => error,
         })
     }

@@ -13,7 +13,7 @@ const MOST_GRIDS: usize = 64;
 pub struct Grids {
     /// In bytes.
     budget: usize,
-    /// Prepared worlds with no obstacles, the latest used first.
+    /// Prepared worlds with no obstacles or zones, the latest used first.
     kept: Mutex<VecDeque<Arc<World>>>,
 }
 
@@ -34,14 +34,15 @@ impl Grids {
         if world.grid.is_none() || self.budget == 0 {
             return;
         }
-        let bare = World { obstacles: Default::default(), ..world.clone() };
+        let bare = World { obstacles: Default::default(), zones: Vec::new(), ..world.clone() };
         // Comparing large grids takes a while, so it is done outside the lock.
         let candidates = self.lock().clone();
         let known = candidates.into_iter().find(|kept| **kept == bare);
         measures::count_grid(known.is_some());
         let prepare = || bare.prepare_until(&options.deadline(clock).ok()?).ok().map(Arc::new);
         if let Some(prepared) = known.or_else(prepare) {
-            *world = World { obstacles: world.obstacles.clone(), ..World::clone(&prepared) };
+            *world =
+                World { obstacles: world.obstacles.clone(), zones: world.zones.clone(), ..World::clone(&prepared) };
             self.keep(prepared);
         }
     }

@@ -106,7 +106,7 @@ pub fn plan_to_simulate(scenario: &Scenario, options: &SimulationOptions, clock:
 /// Where the plan starts and ends, and what it hits, is for the drives to show.
 fn check_drivable(problem: &Problem, plan: &Plan, deadline: &Deadline) -> Result<()> {
     let verdict = verify(problem, &plan.trajectory, &plan.commands, deadline)?;
-    let is_excused = |promise| matches!(promise, Promise::Ends | Promise::Replay | Promise::Collision);
+    let is_excused = |promise| matches!(promise, Promise::Ends | Promise::Route | Promise::Replay | Promise::Collision);
     match verdict.violations.iter().find(|violation| !is_excused(violation.promise)) {
         None => Ok(()),
         Some(violation) => Err(Error::invalid(

@@ -303,7 +303,8 @@ impl Tracker {
 
     fn are_wheels_set(&self) -> bool {
         let near = (STEERING_READY * self.rig.limits.steer_rate).max(STEERING_PLAY);
-        self.place.steering_left.is_some_and(|left| left <= near)
+        // Wheels that may not turn at a standstill would never get any nearer.
+        self.place.steering_left.is_some_and(|left| left <= near || !self.rig.limits.steers_dry())
     }
 
     /// Whether the vehicle has stopped at the plan's end, or has passed an end that is in motion.
@@ -409,10 +410,9 @@ impl Tracker {
         let top = |of: Gear| if gear == Some(of) { limits.speed_in(of) } else { 0.0 };
         let accel = within(rates.drive, settled.drive, -top(Gear::Reverse), top(Gear::Forward));
         let steer_rate = within(rates.steer, settled.steer, -limits.steer, limits.steer);
-        Axes {
-            drive: accel.clamp(-limits.accel, limits.accel),
-            steer: steer_rate.clamp(-limits.steer_rate, limits.steer_rate),
-        }
+        let drive = accel.clamp(-limits.accel, limits.accel);
+        let quickest = limits.steer_rate.min(self.rig.swerve_within((settled.drive + drive * period / 2.0).abs()));
+        Axes { drive, steer: steer_rate.clamp(-quickest, quickest) }
     }
 }
 

@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use super::Seam;
-use crate::geometry::whole_turns;
+use crate::geometry::{Vec2, whole_turns};
 use crate::vehicle::{Configuration, Gear, Hitches, Pace, Rig, Span};
 
 /// Lengths and steering changes below this are rounding noise.
@@ -23,6 +23,16 @@ pub struct Path {
 pub struct Run {
     pub gear: Gear,
     pub spans: Range<usize>,
+}
+
+impl Run {
+    /// Its parts between those of these rising knots that lie inside it.
+    pub fn split_at(self, knots: &[usize]) -> Vec<Self> {
+        let inner = knots.iter().copied().filter(|&knot| knot > self.spans.start && knot < self.spans.end);
+        let mut ends: Vec<usize> = [self.spans.start].into_iter().chain(inner).chain([self.spans.end]).collect();
+        ends.dedup();
+        ends.windows(2).map(|ends| Self { gear: self.gear, spans: ends[0]..ends[1] }).collect()
+    }
 }
 
 impl Path {
@@ -90,6 +100,16 @@ impl Path {
 
     pub fn cusps(&self) -> usize {
         self.runs().len().saturating_sub(1)
+    }
+
+    /// The gear of its last move.
+    pub fn last_gear(&self) -> Option<Gear> {
+        self.paces.iter().rev().find_map(|pace| pace.gear())
+    }
+
+    /// The positions at both ends of a span.
+    pub fn chord(&self, index: usize) -> [Vec2; 2] {
+        [self.knots[index].frame.position, self.knots[index + 1].frame.position]
     }
 
     pub fn push(&mut self, pace: Pace, knot: Configuration) {
@@ -163,15 +183,24 @@ impl Path {
 
     /// The same path with span `i` cut into `parts(i)` equal ones.
     pub fn subdivided(&self, rig: &Rig, parts: impl Fn(usize) -> usize) -> Self {
+        self.cut(rig, |index| {
+            let count = parts(index);
+            (1..count).map(move |part| part as f64 / count as f64)
+        })
+    }
+
+    /// The same path with span `i` cut at the rising parameters `cuts(i)`.
+    pub fn cut<Cuts: IntoIterator<Item = f64>>(&self, rig: &Rig, cuts: impl Fn(usize) -> Cuts) -> Self {
         let mut fine = Self { seams: self.seams.clone(), ..Self::at(*self.start()) };
+        fine.knots.reserve(self.paces.len());
+        fine.paces.reserve(self.paces.len());
         for (index, &pace) in self.paces.iter().enumerate() {
-            let count = parts(index).max(1);
-            let u = |part: usize| part as f64 / count as f64;
-            if count > 1 {
-                let at = self.interpolator(rig, index);
-                (1..count).for_each(|part| fine.push(pace.part(u(part - 1), u(part)), at(u(part))));
+            let (mut at, mut done) = (None, 0.0);
+            for u in cuts(index) {
+                fine.push(pace.part(done, u), at.get_or_insert_with(|| self.interpolator(rig, index))(u));
+                done = u;
             }
-            fine.push(pace.part(u(count - 1), 1.0), self.knots[index + 1]);
+            fine.push(pace.part(done, 1.0), self.knots[index + 1]);
         }
         fine
     }

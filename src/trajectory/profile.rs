@@ -36,6 +36,8 @@ impl Phase {
 #[derive(Clone, Debug)]
 pub struct Profile {
     limits: SpanLimits,
+    /// The least time at rest between two gears.
+    pause: f64,
     /// The speed's magnitude at each knot.
     pub speeds: Vec<f64>,
     /// The time at each knot.
@@ -48,11 +50,19 @@ struct SpanLimits {
     middle: Range<usize>,
     inner: Limits,
     outer: Limits,
+    /// The ground's speed limit on each span; empty if it has none.
+    zoned: Vec<f64>,
 }
 
 impl SpanLimits {
     fn at(&self, index: usize) -> &Limits {
         if self.middle.contains(&index) { &self.inner } else { &self.outer }
+    }
+
+    fn ceiling(&self, path: &Path, index: usize) -> Ceiling {
+        let ceiling = Ceiling::of(self.at(index), path, index);
+        let Some(speed) = self.zoned.get(index) else { return ceiling };
+        Ceiling { level: ceiling.level.min(speed * speed), ..ceiling }
     }
 }
 
@@ -105,15 +115,23 @@ pub fn fastest_speeds(
 impl Profile {
     /// The fastest timing between two signed speeds; none if the path cannot be driven so.
     pub fn fastest(limits: &Limits, path: &Path, speeds: [f64; 2]) -> Option<Self> {
-        Self::within_limits(SpanLimits { middle: 0..0, inner: *limits, outer: *limits }, path, speeds)
+        Self::with_reserve(limits, limits, path, speeds, &[])
     }
 
     /// The fastest timing within the `wished` limits. A moving end may need more: it then gets as little of
-    /// the `utmost` ones as will do, and only within its braking distance.
-    pub fn with_reserve(wished: &Limits, utmost: &Limits, path: &Path, speeds: [f64; 2]) -> Option<Self> {
+    /// the `utmost` ones as will do, and only within its braking distance. `zoned` is empty, or else has a speed
+    /// limit for each span.
+    pub fn with_reserve(
+        wished: &Limits,
+        utmost: &Limits,
+        path: &Path,
+        speeds: [f64; 2],
+        zoned: &[f64],
+    ) -> Option<Self> {
         /// How finely the share that is needed is found.
         const HALVINGS: usize = 9;
-        let within_wishes = Self::fastest(wished, path, speeds);
+        let limits = |middle: Range<usize>, outer| SpanLimits { middle, inner: *wished, outer, zoned: zoned.to_vec() };
+        let within_wishes = Self::within_limits(limits(0..0, *wished), path, speeds);
         if within_wishes.is_some() || speeds == [0.0; 2] {
             return within_wishes;
         }
@@ -132,7 +150,7 @@ impl Profile {
                 reverse_speed: wished.reverse_speed.max(-speeds[0]).max(-speeds[1]).min(utmost.reverse_speed),
                 ..*wished
             };
-            Self::within_limits(SpanLimits { middle: middle.clone(), inner: *wished, outer }, path, speeds)
+            Self::within_limits(limits(middle.clone(), outer), path, speeds)
         };
         let (mut profile, mut bracket) = (timed(1.0)?, [0.0, 1.0]);
         for _ in 0..HALVINGS {
@@ -152,20 +170,39 @@ impl Profile {
             return None;
         }
         let ceiling = |index: usize| {
-            let Ceiling { level, ends } = Ceiling::of(limits.at(index), path, index);
+            let Ceiling { level, ends } = limits.ceiling(path, index);
             let turns_back = index > 0 && path.paces[index - 1].gear() != path.paces[index].gear();
             [if turns_back { 0.0 } else { level.min(ends[0]) }, level.min(ends[1])]
         };
         let gain = |index: usize| 2.0 * limits.at(index).accel * path.paces[index].distance();
         let speeds = fastest_speeds(count, [first.abs(), last.abs()], ceiling, gain)?;
-        let mut profile = Self { limits, speeds, times: Vec::with_capacity(count + 1) };
+        Some(Self { limits, pause: 0.0, speeds, times: Vec::new() }.clocked(path))
+            .filter(|profile| profile.duration().is_finite())
+    }
+
+    /// The same speeds, with at least `pause` seconds at rest wherever the gear changes.
+    pub fn with_pauses(self, path: &Path, pause: f64) -> Self {
+        if pause > 0.0 { Self { pause, ..self }.clocked(path) } else { self }
+    }
+
+    fn clocked(self, path: &Path) -> Self {
         let mut now = 0.0;
-        profile.times.push(now);
-        for index in 0..count {
-            now += profile.phases(path, index).iter().map(|phase| phase.duration).sum::<f64>();
-            profile.times.push(now);
+        let onward = (0..path.paces.len()).map(|index| {
+            now += self.phases(path, index).iter().map(|phase| phase.duration).sum::<f64>();
+            now
+        });
+        Self { times: [0.0].into_iter().chain(onward).collect(), ..self }
+    }
+
+    /// What is left of the pause before a span, after any steering at the stop.
+    fn wait_before(&self, path: &Path, index: usize) -> Option<Phase> {
+        if self.pause == 0.0 {
+            return None;
         }
-        now.is_finite().then_some(profile)
+        let arrival = path.paces[..index].iter().rposition(|pace| pace.gear().is_some())?;
+        let steering: f64 = (arrival + 1..index).map(|still| self.phases(path, still)[0].duration).sum();
+        let is_due = path.paces[arrival].gear() != path.paces[index].gear() && steering < self.pause;
+        is_due.then(|| Phase { distance: [0.0; 2], speed: [0.0; 2], duration: (self.pause - steering).max(1e-4) })
     }
 
     /// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
@@ -190,7 +227,7 @@ impl Profile {
     }
 
     /// The stretches of constant acceleration in one span, in order.
-    pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 4> {
+    pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 5> {
         let (limits, mut phases) = (self.limits.at(index), ArrayVec::new());
         let length = path.paces[index].distance();
         if length == 0.0 {
@@ -198,7 +235,7 @@ impl Profile {
             phases.push(Phase { distance: [0.0; 2], speed: [0.0; 2], duration });
             return phases;
         }
-        let Ceiling { level, ends } = Ceiling::of(limits, path, index);
+        let Ceiling { level, ends } = self.limits.ceiling(path, index);
         let (entry, exit, gain) = (self.speeds[index], self.speeds[index + 1], 2.0 * limits.accel * length);
         // Each line as its values at the span's two ends. The lowest is ever less steep.
         let lines = [[entry * entry, entry * entry + gain], ends, [level; 2], [exit * exit + gain, exit * exit]];
@@ -225,6 +262,9 @@ impl Profile {
         {
             phases.clear();
             phases.push(Phase { distance: [0.0, length], speed: [entry, exit], duration: steady });
+        }
+        if let Some(wait) = self.wait_before(path, index) {
+            phases.insert(0, wait);
         }
         phases
     }

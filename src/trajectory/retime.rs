@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::knots::{distances, states};
 use super::profile::fastest_speeds;
 use super::state::Timed;
+use crate::geometry::Vec2;
 use crate::vehicle::field::{SIDE_SPEED, SPEED, TURN_RATE};
 use crate::vehicle::{Fields, Knot, Model};
 
@@ -39,23 +40,36 @@ pub fn rescale(model: &Model, knots: &mut [Knot], factors: &[f64]) {
 /// Returns whether anything changed; none if it cannot be done.
 ///
 /// Commands stay within the `wished` bounds too. A moving end may need more, and gets it within its
-/// braking distance if that will do.
-pub fn retime(model: &Model, knots: &mut [Knot], last: usize, wished: &Fields) -> Option<bool> {
+/// braking distance if that will do. `zoned` gives the ground's speed limit along a step.
+pub fn retime(
+    model: &Model,
+    zoned: &dyn Fn([Vec2; 2]) -> f64,
+    knots: &mut [Knot],
+    last: usize,
+    wished: &Fields,
+) -> Option<bool> {
     if *wished == model.bounds.command {
-        return retime_with(model, knots, last, wished, 0..0);
+        return retime_with(model, zoned, knots, last, wished, 0..0);
     }
     let (along, braking) = (distances(&knots[..=last]), |end: usize| knots[end].speed.powi(2) / (2.0 * wished[SPEED]));
     let middle =
         along.partition_point(|&at| at < braking(0))..along.partition_point(|&at| at < along[last] - braking(last));
-    [0..last, middle, 0..0].into_iter().find_map(|modest| retime_with(model, knots, last, wished, modest))
+    [0..last, middle, 0..0].into_iter().find_map(|modest| retime_with(model, zoned, knots, last, wished, modest))
 }
 
-fn retime_with(model: &Model, knots: &mut [Knot], last: usize, wished: &Fields, modest: Range<usize>) -> Option<bool> {
+fn retime_with(
+    model: &Model,
+    zoned: &dyn Fn([Vec2; 2]) -> f64,
+    knots: &mut [Knot],
+    last: usize,
+    wished: &Fields,
+    modest: Range<usize>,
+) -> Option<bool> {
     let (rounds, share) = if model.layout.has(TURN_RATE) { (ROUNDS, SHARE_AIMED_FOR) } else { (1, 1.0) };
     for round in 0..rounds {
         let (part, modest) = (&knots[..=last], modest.clone());
         let factors =
-            Timing { model, knots: part, states: states(model, part, Fields::zeros()), share, wished, modest }
+            Timing { model, zoned, knots: part, states: states(model, part, Fields::zeros()), share, wished, modest }
                 .factors()?;
         if factors.iter().all(|&factor| factor == 1.0) {
             return Some(round > 0);
@@ -67,6 +81,7 @@ fn retime_with(model: &Model, knots: &mut [Knot], last: usize, wished: &Fields, 
 
 struct Timing<'a> {
     model: &'a Model,
+    zoned: &'a dyn Fn([Vec2; 2]) -> f64,
     knots: &'a [Knot],
     states: Vec<Timed>,
     share: f64,
@@ -160,7 +175,8 @@ impl Timing<'_> {
             (false, true) if throughout < 1.0 => [beside(last, first), 1.0],
             _ => [throughout; 2],
         };
-        factors[step] = factors[step].min(caps[0]);
-        factors[step + 1] = factors[step + 1].min(caps[1]).min(at_end.max(floor));
+        let zoned = (self.zoned)([from.state.xy(), to.state.xy()]);
+        factors[step] = factors[step].min(caps[0]).min(room(zoned, first));
+        factors[step + 1] = factors[step + 1].min(caps[1]).min(room(zoned, last)).min(at_end.max(floor));
     }
 }

@@ -85,7 +85,42 @@ const STEP: f64 = 0.2;
 /// Bounds the memory of an absurd span. No path that is any use comes near it.
 const MOST_PARTS: usize = 1 << 16;
 
+/// The share of the limit on steering per metre that growth uses. The rest is for rounding.
+const PER_METRE_USED: f64 = 0.98;
+/// Radians by which a span may overstep that limit, which is well inside what is promised.
+const PER_METRE_SLACK: f64 = 3e-7;
+
 impl Rig {
+    /// The most that growth turns the wheels in `distance` metres.
+    pub fn swerve_within(&self, distance: f64) -> f64 {
+        if self.limits.steers_dry() { f64::INFINITY } else { PER_METRE_USED * self.limits.steer_per_metre * distance }
+    }
+
+    /// Tells apart steering angles that moves of this `length` cannot make alike.
+    pub fn steering_cell(&self, config: &Configuration, length: f64) -> f64 {
+        (config.steer / self.swerve_within(0.5 * length)).round()
+    }
+
+    /// The span with its steering held back to what its slowest part allows.
+    pub fn restrained(&self, first_steer: f64, span: Span) -> Span {
+        let most = self.swerve_within(span.pace.start.abs().min(span.pace.end.abs()));
+        Span { steer: span.steer.clamp(first_steer - most, first_steer + most), ..span }
+    }
+
+    /// Whether every part of a span keeps the limit on steering per metre.
+    pub fn can_steer(&self, first_steer: f64, span: Span) -> bool {
+        self.limits.steers_dry() || {
+            let [start, end] = [span.pace.start, span.pace.end].map(|pace| self.limits.steer_per_metre * pace.abs());
+            let (change, least, most) = ((span.steer - first_steer).abs(), start.min(end), start.max(end));
+            let excess = if change < most {
+                (change - least).max(0.0).powi(2) / (2.0 * (most - least).max(1e-300))
+            } else {
+                change - (least + most) / 2.0
+            };
+            excess <= PER_METRE_SLACK
+        }
+    }
+
     /// Even a straight is cut up, or it would make one loose box in the search for nearby obstacles.
     pub fn longest_step(&self) -> f64 {
         self.trailers.iter().map(|trailer| STEP * trailer.length).fold(4.0 * self.bodies[0].radius, f64::min)

@@ -41,7 +41,7 @@ impl Gear {
     }
 }
 
-/// Bounds on magnitudes. An absent lateral limit is infinite.
+/// Bounds on magnitudes. An absent one is infinite.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub speed: f64,
@@ -50,9 +50,28 @@ pub struct Limits {
     pub steer: f64,
     pub steer_rate: f64,
     pub lateral_accel: f64,
+    pub steer_per_metre: f64,
+    /// Seconds at rest between two gears.
+    pub gear_change_time: f64,
 }
 
 impl Limits {
+    pub const NONE: Self = Self {
+        speed: f64::INFINITY,
+        reverse_speed: f64::INFINITY,
+        accel: f64::INFINITY,
+        steer: f64::INFINITY,
+        steer_rate: f64::INFINITY,
+        lateral_accel: f64::INFINITY,
+        steer_per_metre: f64::INFINITY,
+        gear_change_time: 0.0,
+    };
+
+    /// Whether the wheels may be turned at a standstill.
+    pub fn steers_dry(&self) -> bool {
+        self.steer_per_metre == f64::INFINITY
+    }
+
     pub fn speed_in(&self, gear: Gear) -> f64 {
         match gear {
             Gear::Forward => self.speed,

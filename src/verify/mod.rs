@@ -1,4 +1,4 @@
-//! Whether a trajectory of any vehicle keeps the six promises.
+//! Whether a trajectory of any vehicle keeps the six promises, and the rules of its job.
 //!
 //! It sees only the problem and the numbers that a user would, and integrates the commands with
 //! equations of its own. Nothing here depends on how a trajectory was made.
@@ -7,6 +7,7 @@ pub mod integrate;
 mod motion;
 mod recovery;
 mod robots;
+mod rules;
 mod samples;
 mod terms;
 mod verdict;
@@ -22,12 +23,17 @@ pub use terms::{Ends, STEP, TOUCH, Terms};
 use verdict::Findings;
 pub use verdict::{Promise, Verdict, Violation};
 
-/// Checks a car's plan. Fails only if time runs out.
+/// Checks a car's plan against the problem's first goal. Fails only if time runs out.
 pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadline: &Deadline) -> Result<Verdict> {
-    let Problem { rig, world, datum, start, goal, tolerance, dt, recover, .. } = problem;
+    let Problem { rig, world, datum, start, goal, tolerance, approach, via, dt, recover, .. } = problem;
     let terms = Terms { robot: None, rig, bounds: Bounds::of(rig), world, datum: *datum, dt: *dt, recover: *recover };
-    let ends =
-        Ends { start: start.config.state(start.speed), goal: goal.config.state(goal.speed), tolerance: *tolerance };
+    let ends = Ends {
+        start: start.config.state(start.speed),
+        goal: goal.config.state(goal.speed),
+        tolerance: *tolerance,
+        approach: *approach,
+        via,
+    };
     let held = |&Command { t, duration, accel, steer_rate }: &Command| Held {
         t,
         duration,
@@ -54,8 +60,10 @@ fn check(terms: &Terms, ends: &Ends, rows: &Rows, deadline: &Deadline, mut findi
     samples::check_form(terms, rows, &mut findings);
     if findings.violations.is_empty() {
         samples::check_ends(terms, ends, rows, &mut findings);
+        rules::check_route(terms, ends, rows, &mut findings);
         let ends_only = findings.violations.len();
         samples::check_limits(terms, rows, &mut findings);
+        rules::check_manners(terms, rows, &mut findings);
         if findings.violations.len() == ends_only {
             motion::check(terms, rows, deadline, &mut findings)?;
         }

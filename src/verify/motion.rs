@@ -3,6 +3,7 @@
 use super::integrate::{Controls, advance, steps_needed};
 use super::recovery::{Excused, GROWTH, excusable};
 use super::robots::Commanded;
+use super::rules::check_zones;
 use super::terms::{STEP, TOUCH, Terms};
 use super::verdict::{Findings, Promise};
 use crate::deadline::Deadline;
@@ -98,6 +99,7 @@ struct Replay<'a> {
     hitch_limits: Vec<Excused>,
     /// The first state that may no longer be within the clearance.
     excusable: usize,
+    has_slow_zones: bool,
     deadline: &'a Deadline,
     steps_taken: usize,
 }
@@ -116,7 +118,9 @@ pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Fin
 
 /// The first command under which a body touches something, or a hitch folds too far.
 pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Result<Option<usize>> {
-    let (mut replay, mut findings) = (Replay::new(terms, rows, deadline), Findings::default());
+    // Timing is still to come, so a speed in a zone is no fault yet.
+    let (mut replay, mut findings) =
+        (Replay { has_slow_zones: false, ..Replay::new(terms, rows, deadline) }, Findings::default());
     for k in 0..rows.commands.len() {
         replay.sweep(k, &replay.ends(k), &mut findings)?;
         if !findings.violations.is_empty() {
@@ -144,7 +148,8 @@ impl<'a> Replay<'a> {
             limit
         };
         let hitch_limits = terms.rig.trailers.iter().zip(start.hitches).map(hitch_limit).collect();
-        Self { terms, rows, checker, hitch_limits, excusable, deadline, steps_taken: 0 }
+        let has_slow_zones = terms.world.slow_zones().next().is_some();
+        Self { terms, rows, checker, hitch_limits, excusable, has_slow_zones, deadline, steps_taken: 0 }
     }
 
     /// The poses before and after command `k`.
@@ -186,6 +191,13 @@ impl<'a> Replay<'a> {
                 && let Some(body) = self.checker.first_hit(&pose.config, &after.config, pace, &between)
             {
                 report_collision(self.terms, findings, k, body);
+            }
+            // A long step may cross a zone with no sample in it.
+            let looks =
+                if self.has_slow_zones && held.robot.is_none() { (4.0 * pace / rig.width()).min(1e3) } else { 0.0 };
+            for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
+                let speed = held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
+                check_zones(self.terms, k, between(u).frame.position, speed.abs(), findings);
             }
             if rig.hitch_load(&after.config.hitches) > 0.9 {
                 for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {

@@ -1,6 +1,6 @@
 //! What a trajectory is held to.
 
-use crate::problem::Tolerance;
+use crate::problem::{Tolerance, Via};
 use crate::trajectory::Datum;
 use crate::vehicle::{Bounds, Fields, Rig, RobotModel};
 use crate::world::World;
@@ -34,9 +34,11 @@ impl Terms<'_> {
     }
 }
 
-/// The states to start and to end in, in working coordinates.
-pub struct Ends {
+/// The states to start and to end in, and the way there, in working coordinates.
+pub struct Ends<'a> {
     pub start: Fields,
     pub goal: Fields,
     pub tolerance: Tolerance,
+    pub approach: f64,
+    pub via: &'a [Via],
 }

@@ -36,7 +36,7 @@ pub enum Promise {
     Ends,
     /// Speed and steering follow the commands, and the gear changes only at a stop.
     Continuity,
-    /// Every limit of the vehicle holds.
+    /// Every limit of the vehicle holds, and every speed limit of a zone.
     Limits,
     /// Each command leads from its own state to the next.
     Step,
@@ -44,6 +44,8 @@ pub enum Promise {
     Replay,
     /// No body touches anything or leaves the world, at the samples or between them.
     Collision,
+    /// It passes the via points in order, and ends with the goal's approach.
+    Route,
 }
 
 /// Collects the first violation of each kind.

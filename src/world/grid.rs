@@ -1,4 +1,4 @@
-//! An occupancy grid, one bit a cell.
+//! An occupancy grid, one bit a cell, and a byte more if it is a cost map.
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
@@ -15,13 +15,21 @@ pub struct Grid {
     /// Each row ends in at least one spare free cell, where the last border falls.
     words_a_row: usize,
     blocked: Vec<u64>,
+    pub costs: Option<Costs>,
+}
+
+/// A byte for each cell, row by row, and what a second on a cell with each byte counts for.
+#[derive(Clone, Debug)]
+pub struct Costs {
+    pub cells: Vec<u8>,
+    pub of_byte: [f64; 256],
 }
 
 impl Grid {
     /// A grid with every cell free.
     pub fn new(frame: Frame, resolution: f64, width: usize, height: usize) -> Self {
         let words_a_row = width / 64 + 1;
-        Self { frame, resolution, width, height, words_a_row, blocked: vec![0; words_a_row * height] }
+        Self { frame, resolution, width, height, words_a_row, blocked: vec![0; words_a_row * height], costs: None }
     }
 
     /// Sets a row from one byte a cell, and a table of the bytes that mean blocked.
@@ -44,6 +52,19 @@ impl Grid {
     pub fn blocks(&self, point: Vec2) -> bool {
         let cell = self.frame.to_local(point) / self.resolution;
         cell.min() >= 0.0 && self.is_blocked(cell.x as usize, cell.y as usize)
+    }
+
+    /// What a second at a point counts for.
+    pub fn cost_at(&self, point: Vec2) -> f64 {
+        let Some(costs) = &self.costs else { return 1.0 };
+        let cell = self.frame.to_local(point) / self.resolution;
+        let (column, row) = ((cell.x as usize).min(self.width - 1), (cell.y as usize).min(self.height - 1));
+        costs.of_byte[usize::from(costs.cells[row * self.width + column])]
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn bytes(&self) -> usize {
+        8 * self.blocked.len() + self.costs.as_ref().map_or(0, |costs| costs.cells.len())
     }
 
     pub fn corners(&self) -> [Vec2; 4] {

@@ -6,6 +6,7 @@
 mod distance;
 mod edge;
 mod grid;
+mod ground;
 mod index;
 mod nearest;
 mod sweep;
@@ -17,7 +18,8 @@ use crate::error::Result;
 use crate::geometry::{Aabb, Frame, Vec2, polygon};
 use crate::vehicle::{Body, Configuration, Rig};
 pub use edge::Edge;
-pub use grid::Grid;
+pub use grid::{Costs, Grid};
+pub use ground::{Ground, Zone};
 use index::EdgeIndex;
 pub use sweep::{CollisionChecker, Stride};
 
@@ -56,6 +58,7 @@ pub enum Contact {
 pub struct World {
     pub obstacles: Arc<Vec<Obstacle>>,
     pub grid: Option<Arc<Grid>>,
+    pub zones: Arc<Vec<Zone>>,
     pub clearance: f64,
     /// Outlines that every body stays inside: the bounds, and the grid's own.
     pub fences: Vec<[Vec2; 4]>,
@@ -84,8 +87,17 @@ impl World {
         }
         edges.retain(|edge| edge.bounds().overlaps(&extent));
         let (grid, grid_edges) = (grid.map(Arc::new), Arc::new(EdgeIndex::new(edges, deadline)?));
-        Self { obstacles: Arc::default(), grid, clearance, fences, extent, grid_edges, other_edges: Arc::default() }
-            .replacing_obstacles(obstacles, deadline)
+        Self {
+            obstacles: Arc::default(),
+            zones: Arc::default(),
+            grid,
+            clearance,
+            fences,
+            extent,
+            grid_edges,
+            other_edges: Arc::default(),
+        }
+        .replacing_obstacles(obstacles, deadline)
     }
 
     /// Exactly the world that [`Self::new`] makes of these obstacles, without indexing the grid again.
@@ -100,7 +112,7 @@ impl World {
 
     #[cfg(feature = "cli")]
     pub fn grid_bytes(&self) -> usize {
-        self.grid.as_ref().map_or(0, |grid| grid.width.div_ceil(64) * 8 * grid.height) + self.grid_edges.bytes()
+        self.grid.as_ref().map_or(0, |grid| grid.bytes()) + self.grid_edges.bytes()
     }
 
     /// Visits at least every edge whose reach overlaps `region`.

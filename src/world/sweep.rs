@@ -214,11 +214,12 @@ impl<'a> CollisionChecker<'a> {
         self.surroundings.first_hit(&self.rig, self.room, [from, to], pace, between)
     }
 
-    /// Whether one step keeps clear of everything and within the hitch limits.
+    /// Whether one step keeps clear of everything, and within the limits on hitch angles and on steering per metre.
     pub fn allows_step(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
         let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
-        if pace == 0.0 {
-            return true;
+        let can_steer = rig.can_steer(from.steer, span);
+        if pace == 0.0 || !can_steer {
+            return can_steer;
         }
         self.checks += 1;
         let near = self.tight_spots.iter().filter(|spot| (from.frame.position - spot.centre).norm() < spot.radius);

@@ -44,16 +44,18 @@ fn balanced_plans_keep_their_bounds() {
 
 #[test]
 fn first_plans_report_how_their_trees_were_joined() {
-    let (mut plans, mut deformed) = (0, 0);
+    let (mut joins, mut deformed) = (0, 0);
     for (name, ..) in BOUNDS {
         for seed in 0..5 {
             let plan = solve(&merged(example(name), json!({"options": {"seed": seed, "effort": "first"}})));
-            let [join] = plan.joins.as_slice() else { panic!("{name}, seed {seed}: {} joins", plan.joins.len()) };
-            let times = join.deformations.iter().map(|deformation| deformation.t).chain([join.t]);
-            assert!(times.into_iter().all(|t| (0.0..=plan.summary.duration + 1e-6).contains(&t)), "{name}: {join:?}");
-            plans += 1;
-            deformed += usize::from(join.deformations.len() == 3 && join.gap.position > 1e-4);
+            assert!(!plan.joins.is_empty() && plan.joins.is_sorted_by_key(|join| join.t), "{name}, seed {seed}");
+            for join in &plan.joins {
+                let mut times = join.deformations.iter().map(|deformation| deformation.t).chain([join.t]);
+                assert!(times.all(|t| (0.0..=plan.summary.duration + 1e-6).contains(&t)), "{name}: {join:?}");
+                joins += 1;
+                deformed += usize::from(join.deformations.len() == 3 && join.gap.position > 1e-4);
+            }
         }
     }
-    assert!(10 * deformed >= 7 * plans, "only {deformed} of {plans} joins closed a real gap");
+    assert!(10 * deformed >= 7 * joins, "only {deformed} of {joins} joins closed a real gap");
 }

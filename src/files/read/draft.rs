@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::scenario::{Goal, Options, Start, Vehicle, Waypoint, World};
+use crate::scenario::{Goal, Options, Start, Vehicle, ViaPoint, Waypoint, World};
 
 /// A scenario that may still lack what the command line can supply.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -17,6 +17,8 @@ pub struct Draft {
     pub world: Option<World>,
     pub start: Option<Start>,
     pub goal: Option<Goal>,
+    pub goals: Option<Vec<Goal>>,
+    pub via: Vec<ViaPoint>,
     pub previous: Option<Vec<Waypoint>>,
     pub options: Options,
 }

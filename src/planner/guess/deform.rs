@@ -9,7 +9,7 @@ use crate::vehicle::{Configuration, Span};
 /// A difference in steering at the start fades over this many wheelbases. Tuned.
 const FADE: f64 = 0.5;
 
-/// The commands of `rest` driven from the start, and welded back onto it where it first stops, or onto the goal.
+/// The commands of `rest` driven from the start, and welded back onto it at its first stop or station, or onto the goal.
 pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
     let (rig, start, last) = (&problem.rig, &problem.start.config, rest.paces.len());
     let (gap, steered) = (Gap::between(rest.start(), start), start.steer - rest.start().steer);
@@ -20,7 +20,17 @@ pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
         path.knots[0] = *start;
         return Some(path);
     }
-    let seam = if ends_there { rest.runs().first()?.spans.end } else { last };
+    let next_via = problem.via_knots(&rest.knots)?.into_iter().find(|&knot| knot > 0);
+    let approach = (problem.approach > 0.0).then(|| {
+        let before = rest.length() - problem.approach + 1e-7;
+        rest.distances().partition_point(|&at| at < before)
+    });
+    let first_stop = rest.runs().first()?.spans.end;
+    let seam = if ends_there {
+        next_via.into_iter().chain(approach.map(|knot| knot.max(1) - 1)).fold(first_stop, usize::min)
+    } else {
+        last
+    };
     let (car, distances, mut head) = (rig.unhitched(), rest.distances(), Path::at(*start));
     for index in 0..seam {
         let faded = (1.0 - distances[index + 1] / (FADE * rig.wheelbase)).max(0.0) * steered;

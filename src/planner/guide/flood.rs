@@ -42,13 +42,23 @@ pub enum Progress {
 /// What a flood is to find.
 #[derive(Clone)]
 pub struct Errand {
-    /// The disc's centre at the start and at the goal.
-    pub ends: [Vec2; 2],
+    /// The disc's centre at the start, and at each goal.
+    pub ends: [Vec<Vec2>; 2],
+    /// The vehicle's top speed, against which slow ground is dear.
+    pub speed: f64,
     /// How far the goal's tolerance lets that centre move.
     pub slack: f64,
     /// The centres and radii of places where the trees were stuck.
     pub avoided: Vec<(Vec2, f64)>,
     pub bound: f64,
+}
+
+impl Errand {
+    /// The end on one side that is nearest to a point.
+    pub fn nearest(&self, side: usize, point: Vec2) -> Vec2 {
+        let ends = self.ends[side].iter().copied();
+        ends.min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared())).unwrap_or(point)
+    }
 }
 
 #[derive(Clone)]
@@ -67,11 +77,13 @@ impl<'a> Flood<'a> {
         let mut flood =
             Self { space, errand, visits: Vec::new(), open: Default::default(), neighbours: Vec::new(), settled: 0 };
         for side in 0..flood.sides() {
-            let at = flood.errand.ends[side];
-            flood.look_around(&Aabb { min: at, max: at }, 0);
-            for &cell in &flood.neighbours {
-                flood.visits[cell][side] = Visit { cost: 0.0, parent: cell as u32, at, is_settled: false };
-                flood.open[side].push(Reverse((0, cell as u32)));
+            for at in flood.errand.ends[side].clone() {
+                flood.look_around(&Aabb { min: at, max: at }, 0);
+                let rank = flood.to_go(side, at) - flood.to_go(0, flood.errand.ends[0][0]);
+                for &cell in &flood.neighbours {
+                    flood.visits[cell][side] = Visit { cost: 0.0, parent: cell as u32, at, is_settled: false };
+                    flood.open[side].push(Reverse((rank.max(0.0).to_bits(), cell as u32)));
+                }
             }
         }
         flood
@@ -86,6 +98,10 @@ impl<'a> Flood<'a> {
         self.space.cells.len()
     }
 
+    fn to_go(&self, side: usize, at: Vec2) -> f32 {
+        (GREED * ((at - self.errand.nearest(1 - side, at)).norm() - self.errand.slack).max(0.0)) as f32
+    }
+
     fn look_around(&mut self, region: &Aabb, near: usize) {
         self.space.open_cells(region, near, &mut self.neighbours);
         self.visits.resize(self.space.cells.len(), [UNSEEN; 2]);
@@ -95,7 +111,7 @@ impl<'a> Flood<'a> {
     pub fn step(&mut self) -> Progress {
         let side = usize::from(self.sides() == 2 && self.open[1].len() < self.open[0].len());
         let Some(Reverse((rank, index))) = self.open[side].pop() else { return Progress::ShutIn };
-        let (index, target) = (index as usize, self.errand.ends[1 - side]);
+        let index = index as usize;
         if f64::from(f32::from_bits(rank)) > self.errand.bound {
             return Progress::Outbid;
         }
@@ -104,13 +120,14 @@ impl<'a> Flood<'a> {
         }
         self.settled += 1;
         let (bounds, from) = (self.space.cells[index].bounds(), self.visits[index][side]);
+        let target = self.errand.nearest(1 - side, bounds.centre());
         let is_there = (target.sup(&bounds.min).inf(&bounds.max) - target).norm() <= self.errand.slack;
         if is_there || self.visits[index][1 - side].is_settled {
             return Progress::Arrived(self.way_through(index));
         }
         self.look_around(&bounds.grown(1e-3 * self.space.radius), index);
         for &next in &self.neighbours {
-            let (cell, visit) = (&self.space.cells[next], &mut self.visits[next][side]);
+            let (cell, visit) = (&self.space.cells[next], self.visits[next][side]);
             if visit.is_settled {
                 continue;
             }
@@ -120,11 +137,12 @@ impl<'a> Flood<'a> {
             let avoided = self.errand.avoided.iter().filter(|(centre, radius)| (at - centre).norm() < *radius).count();
             let toll =
                 1.0 + TOLLS[0] * (2.0 - room).max(0.0) + TOLLS[1] * (1.0 - room).max(0.0) + AVOIDANCE * avoided as f64;
-            let cost = from.cost + (toll * (at - from.at).norm()) as f32;
+            let cost =
+                from.cost + ((toll + self.space.dearness(cell, self.errand.speed)) * (at - from.at).norm()) as f32;
             if cost < visit.cost {
-                *visit = Visit { cost, parent: index as u32, at, is_settled: false };
+                self.visits[next][side] = Visit { cost, parent: index as u32, at, is_settled: false };
                 // The bits of a positive float are in the same order as its value.
-                let rank = cost + (GREED * ((at - target).norm() - self.errand.slack).max(0.0)) as f32;
+                let rank = cost + self.to_go(side, at);
                 self.open[side].push(Reverse((rank.to_bits(), next as u32)));
             }
         }
@@ -140,12 +158,14 @@ impl<'a> Flood<'a> {
                 .map(move |cell| (self.visits[cell][side].at, self.space.cells[cell].room))
         };
         let room = self.space.cells[meeting].room;
-        let mut points: Vec<_> = back(0).chain([(self.errand.ends[0], room)]).collect();
+        let mut points: Vec<_> = back(0).chain([(self.errand.ends[0][0], room)]).collect();
         points.reverse();
-        points.extend(back(1).chain([(self.errand.ends[1], room)]));
+        points.extend(back(1));
+        let goal = self.errand.nearest(1, points[points.len() - 1].0);
+        points.push((goal, room));
         let [first, second] = [0, 1].map(|side| {
             let visit = &self.visits[meeting][side];
-            if visit.cost.is_finite() { (f64::from(visit.cost), visit.at) } else { (0.0, self.errand.ends[side]) }
+            if visit.cost.is_finite() { (f64::from(visit.cost), visit.at) } else { (0.0, [points[0].0, goal][side]) }
         });
         Way { points, cost: first.0 + second.0 + (first.1 - second.1).norm() }
     }

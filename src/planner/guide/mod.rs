@@ -53,18 +53,25 @@ impl<'a> Guide<'a> {
         let (centre, radius) = problem.rig.bodies[0].inscribed_disc();
         // A margin of a hair is left out, so that a proof holds for the problem as it was given.
         let radius = radius + if margin > 0.01 * radius { margin } else { 0.0 };
-        let ends = [&problem.start, &problem.goal].map(|end| end.config.frame.to_world(centre));
+        let start = problem.start.config.frame.to_world(centre);
+        let mut goals: Vec<Vec2> = problem.goals().map(|goal| goal.end.config.frame.to_world(centre)).collect();
+        goals.dedup();
         // A start within the clearance is in a closed cell, until it has recovered.
         let radius = (radius - problem.intrusion()).max(0.1 * radius);
-        let slack = problem.tolerance.position + centre.norm() * problem.tolerance.heading.min(2.0);
+        let slacks =
+            problem.goals().map(|goal| goal.tolerance.position + centre.norm() * goal.tolerance.heading.min(2.0));
+        let (ends, slack, speed) = ([vec![start], goals], slacks.fold(0.0, f64::max), problem.rig.limits.speed);
+        let errand = Errand { ends, speed, slack, avoided: Vec::new(), bound: f64::INFINITY };
         let unit = steering.manoeuvring_length();
-        let level = (FIRST_CELLS * (ends[1] - ends[0]).norm() / (0.65 * radius)).log2().round().clamp(0.0, 20.0) as i32;
+        let level =
+            (FIRST_CELLS * (errand.nearest(1, start) - start).norm() / (0.65 * radius)).log2().round().clamp(0.0, 20.0)
+                as i32;
         Self {
             world: &problem.world,
             radius,
             comfort: (2.0 * radius).max(radius + 0.15 * unit),
             spacing: (0.8 * radius).max(0.08 * unit).max(1e-5 * problem.world.extent.size().max()),
-            errand: Errand { ends, slack, avoided: Vec::new(), bound: f64::INFINITY },
+            errand,
             level,
             too_coarse: i32::MAX,
             is_searching: true,
@@ -80,7 +87,10 @@ impl<'a> Guide<'a> {
         let (until, was_lost) = (self.work + cells, self.route.points.is_empty());
         while self.is_searching && self.work < until && was_lost == self.route.points.is_empty() {
             let flood = self.flood.get_or_insert_with(|| {
-                Flood::new(Quadtree::new(self.world, self.radius, self.errand.ends, self.level), self.errand.clone())
+                Flood::new(
+                    Quadtree::new(self.world, self.radius, self.errand.ends.concat(), self.level),
+                    self.errand.clone(),
+                )
             });
             self.work += 1;
             match flood.step() {
@@ -99,6 +109,14 @@ impl<'a> Guide<'a> {
         }
     }
 
+    /// Goes on until no finer level can do better, or `cells` more are settled.
+    pub fn refine(&mut self, cells: usize) {
+        let until = self.work + cells;
+        while self.is_searching && self.work < until {
+            self.advance(until - self.work);
+        }
+    }
+
     /// Looks for a route that keeps away from a place where the trees were stuck.
     pub fn avoid(&mut self, centre: Vec2, radius: f64) {
         self.errand.avoided.push((centre, radius));
@@ -111,9 +129,16 @@ impl<'a> Guide<'a> {
     }
 
     fn adopt(&mut self, way: &Way) {
-        self.route = Route::along(self.world, &way.points, self.comfort, self.spacing, self.route.version + 1);
+        self.route = Route::along(
+            self.world,
+            &way.points,
+            self.errand.speed,
+            self.comfort,
+            self.spacing,
+            self.route.version + 1,
+        );
         let is_squeezed = way.points.iter().any(|&(_, room)| room < 0.9 * self.radius);
-        let is_direct = BETTER * way.cost < (self.errand.ends[1] - self.errand.ends[0]).norm() * 1.25;
+        let is_direct = BETTER * way.cost < (way.points[way.points.len() - 1].0 - way.points[0].0).norm() * 1.25;
         self.errand.bound = if is_squeezed { f64::INFINITY } else { BETTER * way.cost };
         let goes_on = if is_squeezed { self.level > FINEST_LEVEL } else { self.level > 0 && !is_direct };
         self.go_to(goes_on.then_some(self.level - 1));

@@ -13,6 +13,9 @@ const CELL: f64 = 0.65;
 /// At a coarse level, cells still shrink towards the ends, to this share of their distance from them. Tuned.
 const TAPER: f64 = 0.35;
 
+/// Slow and costly ground is told apart to this share of the distance between the ends. Tuned.
+const GRAIN: f64 = 0.03;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Open,
@@ -43,24 +46,37 @@ pub struct Quadtree<'a> {
     pub radius: f64,
     /// The side of the smallest cells, away from the `ends`.
     finest: f64,
-    ends: [Vec2; 2],
+    /// The side of the largest cells, where the ground is not plain.
+    grain: f64,
+    ends: Vec<Vec2>,
     pub cells: Vec<Cell>,
 }
 
 impl<'a> Quadtree<'a> {
     /// Each `level` doubles the smallest cells. Up to level 0, a cell is closed only if the disc fits nowhere in
     /// it, so every real trajectory passes through open cells alone. Above, it is open only if the disc passes.
-    pub fn new(world: &'a World, radius: f64, ends: [Vec2; 2], level: i32) -> Self {
+    pub fn new(world: &'a World, radius: f64, ends: Vec<Vec2>, level: i32) -> Self {
         let side = world.extent.size().max();
         let finest = (CELL * radius * 2.0_f64.powi(level)).max(1e-8 * side);
         let half = finest * (side / finest).log2().ceil().max(1.0).exp2() / 2.0;
         let root = Cell { centre: world.extent.centre(), half, room: 0.0, kind: Kind::Mixed(None), parent: 0 };
-        Self { world, radius, finest, ends, cells: vec![root] }
+        let grain = (GRAIN * Aabb::around(ends.iter().copied()).size().norm()).max(1.5 * radius);
+        Self { world, radius, finest, grain, ends, cells: vec![root] }
     }
 
     /// Whether the disc fits everywhere in a cell.
     pub fn is_free(&self, cell: &Cell) -> bool {
         cell.room >= self.radius + SQRT_2 * cell.half
+    }
+
+    /// What a metre in a cell costs beyond one on plain ground, in metres. The dearest corner counts for half, which
+    /// keeps a route off the border of such ground.
+    pub fn dearness(&self, cell: &Cell, speed: f64) -> f64 {
+        if self.world.is_plain_in(&cell.bounds()) {
+            return 0.0;
+        }
+        let at = |point: Vec2| speed * self.world.ground(point).toll(speed);
+        (at(cell.centre) + cell.bounds().corners().into_iter().map(at).fold(0.0, f64::max)) / 2.0
     }
 
     /// The open cells that touch `region`, which lies in or next to the cell `near`.
@@ -108,6 +124,8 @@ impl<'a> Quadtree<'a> {
         let base = self.finest.min(CELL * radius).max(1e-8 * self.cells[0].half);
         if cell.room + SQRT_2 * cell.half + TOUCH < radius || !cell.bounds().overlaps(&self.world.extent) {
             Kind::Closed
+        } else if side > self.grain && !self.world.is_plain_in(&cell.bounds()) {
+            Kind::Mixed(None)
         } else if self.is_free(cell) || side < 1.01 * base {
             Kind::Open
         } else if side > 1.01 * self.finest.min(TAPER * from_ends) {

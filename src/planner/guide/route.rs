@@ -15,12 +15,17 @@ pub struct Route {
     pub spacing: f64,
     /// How many routes came before this one.
     pub version: usize,
+    /// The seconds that slow and costly ground adds along it.
+    pub toll: f64,
 }
 
 impl Route {
     /// Along `way`, whose points come with a bound on their room, and `comfort` from everything where there is that much.
-    pub fn along(world: &World, way: &[(Vec2, f64)], comfort: f64, spacing: f64, version: usize) -> Self {
-        let taut = pulled_taut(world, way, comfort);
+    pub fn along(world: &World, way: &[(Vec2, f64)], speed: f64, comfort: f64, spacing: f64, version: usize) -> Self {
+        let toll = |line: [Vec2; 2]| {
+            (line[1] - line[0]).norm() * world.mean_along(line, 0.5 * spacing, |ground| ground.toll(speed))
+        };
+        let taut = pulled_taut(world, way, comfort, toll);
         let mut points = vec![taut[0]];
         for corner in taut {
             loop {
@@ -41,6 +46,7 @@ impl Route {
             points: (0..points.len()).map(|index| Frame { position: at(index), direction: way_on(index) }).collect(),
             spacing: (length / (points.len() - 1) as f64).max(0.1 * spacing),
             version,
+            toll: points.windows(2).map(|pair| toll([pair[0], pair[1]])).sum(),
         }
     }
 
@@ -49,8 +55,10 @@ impl Route {
     }
 }
 
-/// The way without the corners that a straight line in comfort can cut.
-fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64) -> Vec<Vec2> {
+/// The way without the corners that a straight line in comfort can cut, for no more `toll`.
+fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64, toll: impl Fn([Vec2; 2]) -> f64) -> Vec<Vec2> {
+    let mut paid = vec![0.0];
+    way.windows(2).for_each(|pair| paid.push(paid[paid.len() - 1] + toll([pair[0].0, pair[1].0])));
     // Each look reaches as far as the room that it finds.
     let is_in_sight = |from: Vec2, to: Vec2, needed: f64| {
         let (length, mut done) = ((to - from).norm(), 0.0);
@@ -70,7 +78,8 @@ fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64) -> Vec<Vec2> {
         let mut is_growing = true;
         while stride > 0 && way[at].1 >= needed {
             let ahead = (reached + stride).min(way.len() - 1);
-            if ahead > reached && is_in_sight(way[at].0, way[ahead].0, needed) {
+            let is_cheap = || toll([way[at].0, way[ahead].0]) <= 1.02 * (paid[ahead] - paid[at]);
+            if ahead > reached && is_cheap() && is_in_sight(way[at].0, way[ahead].0, needed) {
                 reached = ahead;
             } else {
                 is_growing = false;

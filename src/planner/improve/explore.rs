@@ -2,7 +2,7 @@
 
 use super::shortcut::{Draft, shorten};
 use crate::planner::search::Searcher;
-use crate::trajectory::Path;
+use crate::trajectory::{Gap, Path};
 
 // Tuned, on parking and docking problems.
 /// Paths that one round finds at most, and how many of them it goes on with.
@@ -11,8 +11,10 @@ const DRAFTS: [usize; 2] = [16, 4];
 const SHORTENING: f64 = 1.8;
 /// The same, as far as it is usual.
 const GLANCED_SHORTENING: f64 = 1.3;
-/// A path that is this many manoeuvring lengths longer than the guide's route may have missed a passage.
-const DETOUR: f64 = 2.0;
+/// A path may have missed a passage if it is so many manoeuvring lengths longer than this multiple of the guide's route.
+const DETOUR: [f64; 2] = [2.5, 1.1];
+/// The cells that the guide then settles in looking for one.
+const PASSAGE_CELLS: usize = 6_000;
 /// How often the trees are then held to the route.
 const EAGER_TRIES: usize = 2;
 /// A round ends once this many searches have found the best manoeuvre.
@@ -23,22 +25,36 @@ const HOPELESS: f64 = 1.25;
 pub const SHORTCUTS: usize = 60;
 
 /// Searches afresh several times, and returns the most promising paths, shortened, best first.
-pub fn explore(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>) -> Vec<Draft> {
+pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> Vec<Draft> {
+    explore_below(searcher, allowance, known, f64::INFINITY)
+}
+
+/// The same, for paths that may come to less than `to_beat` once they are shortened.
+pub fn explore_below(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>, to_beat: f64) -> Vec<Draft> {
     let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
     let budget = searcher.work() + allowance;
     let (mut drafts, mut may_go_forward) = (Vec::<Draft>::new(), searcher.steering().only_gear(false).is_none());
     let mut eager_tries = EAGER_TRIES;
-    while drafts.len() < DRAFTS[0] && (drafts.is_empty() || searcher.work() < budget) && !agree(searcher, &drafts) {
-        let bound = drafts.iter().map(|draft| draft.estimate).fold(f64::INFINITY, f64::min) * SHORTENING;
+    let least = |drafts: &[Draft]| drafts.iter().map(|draft| draft.estimate).fold(to_beat, f64::min);
+    loop {
         // Trees that grow freely find the widest way, and the guide knows the shortest.
         let is_eager = eager_tries > 0 && may_have_missed_a_passage(searcher, &drafts);
+        let is_done =
+            drafts.len() >= DRAFTS[0] || (!drafts.is_empty() && searcher.work() >= budget) || agree(searcher, &drafts);
+        if is_done && !is_eager {
+            break;
+        }
         eager_tries -= usize::from(is_eager);
         // Free searches reverse wherever it is convenient, and seldom find a way that never does.
         let forward_only = may_go_forward && !is_eager && drafts.len() % 3 == 1;
-        let limit = if forward_only || is_eager { budget.min(searcher.work() + allowance / 4) } else { budget };
+        let limit = match (is_eager, forward_only) {
+            (true, _) => searcher.work() + allowance,
+            (_, true) => budget.min(searcher.work() + allowance / 4),
+            _ => budget,
+        };
         searcher.set_forward_only(forward_only);
         let found = known.take().or_else(|| {
-            let mut search = searcher.begin(if is_eager { bound / SHORTENING } else { bound });
+            let mut search = searcher.begin(least(&drafts) * if is_eager { 1.0 } else { SHORTENING });
             search.is_eager = is_eager;
             searcher.next(&mut search, limit)
         });
@@ -70,9 +86,17 @@ fn agree(searcher: &Searcher, drafts: &[Draft]) -> bool {
     drafts.iter().filter(|draft| draft.is_like(best, searcher.steering())).count() >= AGREEING
 }
 
-fn may_have_missed_a_passage(searcher: &Searcher, drafts: &[Draft]) -> bool {
-    let (route, unit) = (searcher.guide.route.length(), searcher.steering().manoeuvring_length());
-    route > unit && !drafts.is_empty() && drafts.iter().all(|draft| draft.path.length() > route + DETOUR * unit)
+fn may_have_missed_a_passage(searcher: &mut Searcher, drafts: &[Draft]) -> bool {
+    let unit = searcher.steering().manoeuvring_length();
+    let is_detour = |draft: &Draft, least: f64| {
+        least > DETOUR[0] * unit && draft.path.length() > DETOUR[1] * least + DETOUR[0] * unit
+    };
+    let apart = |draft: &Draft| Gap::between(draft.path.start(), draft.path.end()).position;
+    if drafts.is_empty() || !drafts.iter().all(|draft| is_detour(draft, apart(draft))) {
+        return false;
+    }
+    searcher.guide.refine(PASSAGE_CELLS);
+    drafts.iter().all(|draft| is_detour(draft, searcher.guide.route.length()))
 }
 
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.

@@ -1,59 +1,29 @@
 //! Improving on the first path: more searches for other manoeuvres, shortcuts, and optimisation.
 
+mod choose;
 mod explore;
+mod improver;
 mod records;
 mod shortcut;
 
-use super::guess::towed;
 use super::search::Searcher;
-use super::steering::{Leg, Steering};
-use super::variants;
-use crate::optimise::{Cost, Recipe};
+use super::steering::Leg;
 use crate::problem::Effort;
-use crate::trajectory::{Gap, Path, Run};
-use crate::vehicle::Rig;
-use explore::{SHORTCUTS, explore, glance};
-use records::{Attempt, Records};
+use crate::trajectory::{Gap, Path};
+pub use choose::{choose, choose_quickly};
+use explore::glance;
+pub use improver::optimistic_drafts;
+use improver::{DESCENTS, Improver};
+use records::Attempt;
 use shortcut::{Draft, shorten};
 
-// All of these are tuned, on parking and docking problems.
-/// The work that one round spends on searching for a car, and for a rig with trailers.
-const ALLOWANCES: [u64; 2] = [25_000, 200_000];
-/// The same at most, where the first path was hard to find.
-const MOST_ALLOWANCE: u64 = 1_000_000;
-/// Iterations of the optimiser on a draft.
-const DESCENTS: usize = 10;
+// Tuned, on parking and docking problems.
 /// Shortcuts tried on a first path that shunts.
 const TIDYING: usize = 10;
-/// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
-const SPREADS: [f64; 2] = [1.12, 1.5];
-/// A run shorter than this many turning radii may be needless.
-const SHORT_RUN: f64 = 0.25;
-/// How many runs are tried for that, shortest first, where a cusp is dear or may be there only for the margin.
-const DEAR_CUSP_TRIES: usize = 4;
-/// The optimiser's strictness once it has made a clear path into one that is not.
-const STRICT: f64 = 12.0;
-/// The work of looking for a roomier path, if the optimiser has failed on a clear one and succeeded on none.
-const LAST_RESORT: u64 = 700_000;
-/// A new draft has to beat the best path's estimate by this factor to be worth optimising.
-const PROMISING: f64 = 0.96;
-/// A path that gives up more than this share of the margin is worth replacing by another.
-const TIGHT: f64 = 0.15;
-/// Searches for a nimbler vehicle, each with its own optimism.
-const OPTIMISTIC_ROUNDS: u64 = 2;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
 const CHALLENGE_WORK: u64 = 8_000;
-
 /// A hint's manoeuvre is given up for one that costs less than this share of it.
-const SWITCH: f64 = 0.85;
-
-struct Improver<'s, 'a> {
-    searcher: &'s mut Searcher<'a>,
-    records: Records<'a>,
-    allowance: u64,
-    /// Whether the optimiser has succeeded on any path.
-    has_optimised: bool,
-}
+pub const SWITCH: f64 = 0.85;
 
 /// Paths that are better than `first`, best first.
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
@@ -102,169 +72,28 @@ pub fn tidied(searcher: &mut Searcher, path: Path) -> Path {
     shorten(searcher.problem, &mut searcher.joiner, draft, TIDYING).path
 }
 
-/// Paths for a nimbler vehicle than the real one, best first.
-pub fn optimistic_drafts(searcher: &mut Searcher, allowance: u64) -> Vec<Draft> {
-    variants::optimistic(searcher, |searcher| explore(searcher, allowance, None))
-}
-
-impl<'s, 'a> Improver<'s, 'a> {
-    fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
-        let (problem, scales) = (searcher.problem, searcher.steering().scales);
-        // Where the first path was hard to find, the usual allowance would not find a second.
-        let usual = ALLOWANCES[usize::from(problem.rig.tows())];
-        let allowance = (2 * searcher.work()).clamp(usual, MOST_ALLOWANCE);
-        let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
-        Self {
-            searcher,
-            records: Records::new(problem, cost(problem, &scales), first),
-            allowance,
-            has_optimised: false,
-        }
-    }
-
-    /// One round, or at effort `best` as many as there is time for.
-    fn run(&mut self) {
-        let drafts = explore(self.searcher, self.allowance, Some(self.records.best().clone()));
-        self.optimise_drafts(&drafts, SPREADS[0]);
-        self.try_variants();
-        self.polish(1.2, DESCENTS);
-        while self.searcher.problem.effort == Effort::Best && !self.searcher.deadline().has_passed() {
-            let fineness = self.searcher.random.between(1.5, 4.0);
-            self.polish(fineness, 30);
-            let mut drafts = explore(self.searcher, self.allowance, None);
-            // The estimate misjudges some manoeuvres every time, so the runners-up get their turn.
-            let skipped = self.searcher.random.index(drafts.len().max(1));
-            drafts.rotate_left(skipped);
-            self.optimise_drafts(&drafts, SPREADS[1]);
-            self.try_variants();
-        }
-    }
-
-    fn try_variants(&mut self) {
-        self.follow_the_car();
-        self.keep_momentum();
-        self.seek_room();
-        self.drop_short_runs();
-    }
-
-    /// Looks for the ways that a moving start or goal leaves only just open.
-    fn keep_momentum(&mut self) {
-        if !self.searcher.problem.has_moving_end() {
-            return;
-        }
-        let estimator = self.searcher.steering().estimator;
-        for _ in 0..OPTIMISTIC_ROUNDS {
-            for draft in optimistic_drafts(self.searcher, self.allowance) {
-                if draft.estimate < PROMISING * estimator.path(self.records.best()) {
-                    self.optimise(&draft.path, 1.0, 14);
-                }
+/// Paths that are better than `first`, best first, from whole `tours` that are optimised across their stations.
+///
+/// If `first` follows a hint, it stands unless another is much cheaper.
+pub fn refine_tours(
+    searcher: &mut Searcher,
+    first: &Path,
+    is_hinted: bool,
+    tours: impl Iterator<Item = Path>,
+) -> Vec<Path> {
+    let has_stations = searcher.problem.has_stations();
+    let mut improver = Improver::new(searcher, first);
+    let to_beat = if is_hinted { SWITCH * improver.records.rank() } else { f64::INFINITY };
+    for tour in tours {
+        improver.records.offer(&tour);
+        if has_stations {
+            // Each leg was made to creep through its ends, and takes a while to be sped up.
+            if improver.optimise(&tour, 0.8, 2 * DESCENTS) == Attempt::Failed {
+                improver.optimise(&tour, 1.2, DESCENTS);
             }
+            improver.drop_short_runs();
+            improver.optimise(&improver.records.best().clone(), 1.2, DESCENTS);
         }
     }
-
-    /// Optimises drafts in order while the work lasts, up to `spread` times the first one's estimate.
-    fn optimise_drafts(&mut self, drafts: &[Draft], spread: f64) {
-        let (budget, mut optimised) = (self.searcher.work() + self.allowance, Vec::<&Draft>::new());
-        let has_wishes = !self.searcher.problem.wishes.are_none();
-        for draft in drafts {
-            // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
-            if has_wishes && !optimised.is_empty() && draft.path.cusps() > self.records.best().cusps() {
-                continue;
-            }
-            if draft.jump == 0.0 {
-                self.records.offer(&draft.path);
-            }
-            let is_new = !optimised.iter().any(|other| draft.is_like(other, self.searcher.steering()));
-            if optimised.is_empty()
-                || (is_new && self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate)
-            {
-                let mut attempt = self.optimise(&draft.path, 0.8, DESCENTS);
-                if attempt == Attempt::Failed && draft.jump == 0.0 && self.searcher.optimiser.strictness < STRICT {
-                    self.searcher.optimiser.strictness = STRICT;
-                    attempt = self.optimise(&draft.path, 0.8, DESCENTS);
-                }
-                optimised.extend((attempt != Attempt::Failed).then_some(draft));
-            }
-        }
-    }
-
-    /// Plans for the car alone, and leaves it to the optimiser to make room for the trailers.
-    fn follow_the_car(&mut self) {
-        let Steering { rig, estimator, .. } = *self.searcher.steering();
-        if !rig.tows() {
-            return;
-        }
-        let drafts = variants::unhitched(self.searcher, |searcher| explore(searcher, ALLOWANCES[0], None));
-        let to_beat = estimator.path(self.records.best());
-        if let Some(draft) = drafts.first().filter(|draft| draft.estimate < PROMISING * to_beat) {
-            let fineness = self.searcher.random.between(1.2, 2.5);
-            self.optimise(&towed(rig, &draft.path), fineness, 30);
-        }
-    }
-
-    /// Looks for another way, if the best one so far is too tight for the margin, or for the optimiser.
-    fn seek_room(&mut self) {
-        let shortfall = self.records.shortfall();
-        let is_cramped = !self.has_optimised && self.searcher.optimiser.strictness >= STRICT;
-        if shortfall.margin < TIGHT && !is_cramped {
-            return;
-        }
-        let to_beat = self.searcher.steering().estimator.path(self.records.best()) * shortfall.factor();
-        let allowance = if is_cramped { LAST_RESORT } else { self.allowance };
-        let mut drafts = variants::cautious(self.searcher, |searcher| explore(searcher, allowance, None));
-        let cusps = self.records.best().cusps();
-        if !is_cramped {
-            drafts.retain(|draft| draft.estimate < SPREADS[0] * to_beat && draft.path.cusps() <= cusps);
-        }
-        self.optimise_drafts(&drafts, SPREADS[0]);
-    }
-
-    /// The optimiser can shrink a run but not remove it. This cuts it out and lets it close the cut.
-    fn drop_short_runs(&mut self) {
-        let Steering { rig, scales, .. } = *self.searcher.steering();
-        // The dearer a cusp, the longer the run that is worth doing without.
-        // So it is where the optimiser may have drawn a run out to gain margin.
-        let drawn_out = 2.0 * self.records.shortfall().margin * scales.length;
-        let short = SHORT_RUN * scales.length + self.searcher.problem.penalties.cusp * scales.speed + drawn_out;
-        let is_dear = self.searcher.problem.penalties.cusp > scales.time || self.records.shortfall().margin > TIGHT;
-        let tries = if is_dear { DEAR_CUSP_TRIES } else { 1 };
-        let budget = self.searcher.work() + self.allowance * (tries * tries) as u64;
-        while self.searcher.work() < budget && self.records.best().cusps() > 0 {
-            let best = self.records.best();
-            let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
-            let mut runs: Vec<Run> = best.runs().into_iter().filter(|run| length(run) < short).collect();
-            runs.sort_by(|a, b| length(a).total_cmp(&length(b)));
-            let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run)).collect();
-            if !cuts.iter().any(|cut| self.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet) {
-                break;
-            }
-        }
-    }
-
-    /// Tries shortcuts on the best path once more, and optimises it in finer stages.
-    fn polish(&mut self, fineness: f64, descents: usize) {
-        let best = Draft::new(&self.searcher.steering().estimator, self.records.best().clone());
-        let shortened = shorten(self.searcher.problem, &mut self.searcher.joiner, best.clone(), SHORTCUTS);
-        if shortened.estimate > PROMISING * best.estimate
-            || self.optimise(&shortened.path, fineness, descents) != Attempt::BestYet
-        {
-            self.optimise(&best.path, fineness, descents);
-        }
-    }
-
-    fn optimise(&mut self, guess: &Path, fineness: f64, descents: usize) -> Attempt {
-        let recipe = Recipe { cost: Some(self.records.cost), descents, fineness };
-        let Some(path) = self.searcher.optimiser.optimise(guess, recipe) else { return Attempt::Failed };
-        self.has_optimised = true;
-        self.records.offer(&path)
-    }
-}
-
-/// The path with the same two ends, and a jump where `run` was.
-fn without(rig: &Rig, path: &Path, run: &Run) -> Path {
-    let mut cut = path.slice(0..run.spans.start);
-    cut.append(rig, &path.slice(run.spans.end..path.paces.len()));
-    let last = cut.paces.len();
-    cut.knots[last] = *path.end();
-    cut
+    if improver.records.rank() < to_beat { improver.records.improvements() } else { Vec::new() }
 }

@@ -48,8 +48,9 @@ impl Draft {
 
 /// Tries `attempts` shortcuts, and more on a long path.
 pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: usize) -> Draft {
-    let (steering, start, goal) = (joiner.steering, &problem.start, &problem.goal);
-    let outer = [BoundaryState::moving(start.config, start.speed), BoundaryState::moving(goal.config, -goal.speed)];
+    let (steering, goal) =
+        (joiner.steering, problem.goal_reached_by(&draft.path).map_or(problem.goal, |goal| goal.end));
+    let outer = [BoundaryState::of_start(&problem.start), BoundaryState::of_goal(&goal)];
     let (path, stretch) = (with_knots(&steering, &draft.path), 8.0 * steering.manoeuvring_length());
     let distances = path.distances();
     let (mut shortened, mut jump, mut first) = (Path::at(*path.start()), draft.jump, 0);
@@ -110,7 +111,9 @@ fn shortcut(
     }
     let (driven, chord) = (distances[last] - distances[first], Gap::between(&path.knots[first], &path.knots[last]));
     let turns = path.knots[first..=last].windows(2).map(|pair| (pair[1].heading - pair[0].heading).abs());
-    if driven < TAUT[0] * chord.position
+    let toll = steering.estimator.ground(path, first..last);
+    if toll == 0.0
+        && driven < TAUT[0] * chord.position
         && path.paces[first.saturating_sub(1)..(last + 1).min(count)].iter().all(|pace| pace.length() >= 0.0)
         && turns.sum::<f64>() < chord.heading + TAUT[1]
     {
@@ -128,7 +131,7 @@ fn shortcut(
     };
     let (replaced, least_gain) =
         (with(&mut legs_of(path, first..last)), if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time);
-    let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced - least_gain;
+    let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced + toll - least_gain;
     let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
 
     let mut shorter = path.slice(0..first);

@@ -1,3 +1,5 @@
+use std::ops::AddAssign;
+
 use super::sides::grow_sides;
 use crate::affine::{GapFill, worst_residual};
 use crate::deadline::Deadline;
@@ -32,6 +34,12 @@ pub struct Terms<'f> {
 pub struct Tally {
     pub tried: u64,
     pub made: u64,
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        (self.tried, self.made) = (self.tried + other.tried, self.made + other.made);
+    }
 }
 
 /// Builds bridges, for the trees and for shortcuts.

@@ -1,4 +1,5 @@
 use super::words::Leg;
+use crate::problem::End;
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Configuration, Gear, Limits, Rig};
 
@@ -19,8 +20,16 @@ impl BoundaryState {
         Self { config, gear: None, least_speed: 0.0 }
     }
 
-    pub fn moving(config: Configuration, speed: f64) -> Self {
+    fn moving(config: Configuration, speed: f64) -> Self {
         Self { config, gear: Gear::of(speed), least_speed: speed.abs() }
+    }
+
+    pub fn of_start(start: &End) -> Self {
+        Self::moving(start.config, start.speed)
+    }
+
+    pub fn of_goal(goal: &End) -> Self {
+        Self::moving(goal.config, -goal.speed)
     }
 
     /// Whether the vehicle can brake enough for a path that leaves this state, `backwards` in time or not.

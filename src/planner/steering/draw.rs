@@ -1,5 +1,6 @@
 //! Drawing a steering function at random, so that no two attempts at one gap are alike.
 
+use super::boundary::BoundaryState;
 use super::estimate::Estimator;
 use super::function::{Sharpness, SteeringFunction};
 use crate::optimise::Scales;
@@ -18,7 +19,7 @@ pub const MOST_STEPS: usize = 1_500;
 pub struct Steering<'a> {
     pub rig: &'a Rig,
     pub scales: Scales,
-    pub estimator: Estimator,
+    pub estimator: Estimator<'a>,
     /// The curvatures of a gentle and of a sharp turn.
     pub turns: [f64; 2],
     /// The tightest curvature of an extension that no shear has to work on.
@@ -55,6 +56,18 @@ impl<'a> Steering<'a> {
     pub fn only_gear(&self, backwards: bool) -> Option<Gear> {
         let ahead = if backwards { Gear::Reverse } else { Gear::Forward };
         (self.forward_only || self.rig.limits.reverse_speed == 0.0).then_some(ahead)
+    }
+
+    /// About the least that it costs to get from one state to another, if nothing is in the way, and the gear that
+    /// sets off in. `to` is seen from its own side.
+    pub fn least_cost(&self, from: &BoundaryState, to: &BoundaryState) -> Option<(f64, Option<Gear>)> {
+        let sharpness = Sharpness { curvature: self.turns[1], window: 0.1 * self.scales.length, settle: 0.0 };
+        let Self { rig, estimator, scales, .. } = *self;
+        let function = SteeringFunction { rig, estimator, sharpness, backwards: false, only: self.only_gear(false) };
+        let (legs, before) = (function.best(from, to).into_iter().next()?.legs, from.approach(scales.length));
+        let cost =
+            estimator.legs([before].into_iter().chain(legs.iter().copied()), false) - estimator.legs([before], false);
+        Some((cost, legs.first().and_then(|leg| Gear::of(leg.length))))
     }
 
     /// A steering function whose words can be driven at `speed`.

@@ -3,6 +3,8 @@
 //! A raw path stops to steer where a polished one would not, so its own duration is a poor guide to
 //! which of two paths to prefer.
 
+use std::ops::Range;
+
 use super::words::Leg;
 use crate::optimise::{Cost, Scales};
 use crate::problem::Problem;
@@ -16,7 +18,8 @@ const STOPPING_DELAY: f64 = 0.6;
 
 /// Guesses the times that a [`Cost`] puts a price on.
 #[derive(Clone, Copy)]
-pub struct Estimator {
+pub struct Estimator<'a> {
+    problem: &'a Problem,
     limits: Limits,
     cost: Cost,
     /// Seconds lost for each unit of change in curvature.
@@ -27,8 +30,8 @@ pub struct Estimator {
     stop: f64,
 }
 
-impl Estimator {
-    pub fn new(problem: &Problem, scales: &Scales) -> Self {
+impl<'a> Estimator<'a> {
+    pub fn new(problem: &'a Problem, scales: &Scales) -> Self {
         let (rig, cost) = (&problem.rig, Cost::natural(problem, scales));
         let limits = Limits { reverse_speed: problem.top_speed(Gear::Reverse), ..rig.limits };
         let tightest = Scales::useful_curvature(rig);
@@ -36,7 +39,7 @@ impl Estimator {
         let pace = Gear::BOTH.map(|gear| cost.of_driving(gear, 1.0 / limits.speed_in(gear).max(1e-9), 1.0));
         let through_a_turn = 2.0 * rig.wheelbase.max(1.0 / rig.max_curvature()) / limits.speed;
         let stop = STOPPING_DELAY * (limits.speed / limits.accel).min(through_a_turn) + cost.per_cusp;
-        Self { limits, cost, steering, pace, stop }
+        Self { problem, limits, cost, steering, pace, stop }
     }
 
     /// For legs driven from rest to rest. With `backwards`, each is driven in the other gear.
@@ -59,8 +62,20 @@ impl Estimator {
             + stops * self.stop
     }
 
+    /// With its ground, and with what is to follow the goal that it ends at.
     pub fn path(&self, path: &Path) -> f64 {
-        self.legs(legs_of(path, 0..path.paces.len()), false)
+        let (spans, onward) = (0..path.paces.len(), self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward));
+        self.legs(legs_of(path, spans.clone()), false) + self.ground(path, spans) + onward
+    }
+
+    /// What a path in one gear adds to the run that leads to it.
+    pub fn onward(&self, path: &Path, gear: Gear) -> f64 {
+        path.length() * self.pace[gear as usize] + self.ground(path, 0..path.paces.len())
+    }
+
+    /// What slow and costly ground adds to some spans.
+    pub fn ground(&self, path: &Path, spans: Range<usize>) -> f64 {
+        if self.problem.world.is_plain() { 0.0 } else { self.cost.of_ground(self.problem, path, spans) }
     }
 
     fn run(&self, length: f64, backwards: bool) -> f64 {
@@ -73,7 +88,7 @@ impl Estimator {
 }
 
 pub struct RunningCost<'a> {
-    estimator: &'a Estimator,
+    estimator: &'a Estimator<'a>,
     backwards: bool,
     /// All but the time of the last run.
     settled: f64,
@@ -96,7 +111,7 @@ impl RunningCost<'_> {
 }
 
 /// Some spans of a path as legs, after one of no length that has their first curvature.
-pub fn legs_of(path: &Path, spans: std::ops::Range<usize>) -> impl Iterator<Item = Leg> {
+pub fn legs_of(path: &Path, spans: Range<usize>) -> impl Iterator<Item = Leg> {
     let first = Leg { length: 0.0, curvature: path.knots[spans.start].curvature };
     [first].into_iter().chain(
         spans.map(|index| Leg { length: path.paces[index].length(), curvature: path.knots[index + 1].curvature }),

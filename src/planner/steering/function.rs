@@ -23,16 +23,17 @@ pub struct Sharpness {
 }
 
 impl Sharpness {
-    /// This sharpness, made gentle enough to be driven at `speed`.
+    /// This sharpness, made gentle enough to be driven at `speed`, and within the limit on steering per metre.
     pub fn at_speed(self, rig: &Rig, speed: f64) -> Self {
-        if speed == 0.0 {
+        let limits = &rig.limits;
+        let per_metre = (limits.steer_rate / speed).min(limits.steer_per_metre);
+        if per_metre == f64::INFINITY {
             return self;
         }
-        let limits = &rig.limits;
         // Beyond this, a swerve from lock to lock would turn the car too far for the guess to hold.
-        let steer = (0.2 * limits.steer_rate * rig.wheelbase / speed).sqrt().min(limits.steer);
+        let steer = (0.2 * per_metre * rig.wheelbase).sqrt().min(limits.steer);
         let curvature = self.curvature.min(rig.curvature(steer)).min(0.85 * limits.lateral_accel / (speed * speed));
-        Self { curvature, window: self.window.max(2.3 * curvature * rig.wheelbase * speed / limits.steer_rate), ..self }
+        Self { curvature, window: self.window.max(2.3 * curvature * rig.wheelbase / per_metre), ..self }
     }
 }
 
@@ -53,7 +54,7 @@ struct Exit {
 
 pub struct SteeringFunction<'a> {
     pub rig: &'a Rig,
-    pub estimator: Estimator,
+    pub estimator: Estimator<'a>,
     pub sharpness: Sharpness,
     /// Whether the plan drives these legs backwards in time.
     pub backwards: bool,
@@ -70,8 +71,10 @@ impl SteeringFunction<'_> {
             // The shorter way round each arc may need cusps that the longer way does without.
             let ahead = if self.backwards { Gear::Reverse } else { Gear::Forward };
             let through = exit.gear.or(entry.gear.map(Gear::opposite)).unwrap_or(ahead);
-            let gears = [self.only, Some(through)];
-            let gears = &gears[..if self.only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
+            // At a cusp inside a word, the wheels go from one lock to the other.
+            let only = self.only.or((!self.rig.limits.steers_dry()).then_some(through));
+            let gears = [only, Some(through)];
+            let gears = &gears[..if only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
             words(exit.frame, entry.frame, self.sharpness.curvature, gears, |word| {
                 let Some(cost) = self.rough_cost((from, exit), &word, (to, entry)) else { return };
                 let place = shortlist.iter().position(|known| known.0 > cost - 1e-9).unwrap_or(shortlist.len());
@@ -97,12 +100,12 @@ impl SteeringFunction<'_> {
         best
     }
 
-    /// A state is left either without stopping, holding its steering for half a ramp, or from a stop.
+    /// A state is left either without stopping, holding its steering for half a ramp, or by steering at a stop.
     fn exits(&self, state: &BoundaryState, only: Option<Gear>) -> ArrayVec<Exit, 3> {
-        let (mut exits, config) = (ArrayVec::new(), &state.config);
+        let (mut exits, config, steers_dry) = (ArrayVec::new(), &state.config, self.rig.limits.steers_dry());
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
             let mut legs = ArrayVec::<Leg, 2>::new();
-            if state.gear == Some(gear) {
+            if state.gear == Some(gear) || (!steers_dry && state.least_speed == 0.0) {
                 legs.push(Leg { length: gear.sign() * self.sharpness.window / 2.0, curvature: config.curvature });
             } else if state.least_speed > 0.0 {
                 continue;
@@ -114,7 +117,7 @@ impl SteeringFunction<'_> {
                 exits.push(Exit { frame: legs.iter().copied().fold(config.frame, follow), legs, gear: Some(gear) });
             }
         }
-        if state.least_speed == 0.0 {
+        if steers_dry && state.least_speed == 0.0 {
             exits.push(Exit {
                 legs: ArrayVec::new(),
                 frame: config.frame,

@@ -74,7 +74,9 @@ impl<'a> Backing<'a> {
     fn steer(&self, config: &Configuration, curvature: f64, speed: f64) -> f64 {
         let rig = self.rig;
         let wanted = angles(&rig.steady_hitches(curvature).unwrap_or_default(), rig.steer_for(curvature));
-        let most = (0.95 * rig.limits.steer_rate * self.step / speed).min(0.6 * rig.limits.steer);
+        let most = (0.95 * rig.limits.steer_rate * self.step / speed)
+            .min(rig.swerve_within(self.step))
+            .min(0.6 * rig.limits.steer);
         let change = -self.gain.dot(&(angles(&config.hitches, config.steer) - wanted));
         (config.steer + change.clamp(-most, most)).clamp(-0.95 * rig.limits.steer, 0.95 * rig.limits.steer)
     }

@@ -22,13 +22,14 @@ impl Extension {
     /// Drives on along `span`. If it is blocked, it goes as near to contact as `halvings` resolve.
     pub fn drive(&mut self, rig: &Rig, checker: &mut CollisionChecker, span: Span, halvings: u32) {
         if span.pace == Pace::STILL {
-            return self.path.steer_to(rig, span.steer);
+            return self.path.steer_to(rig, rig.restrained(self.path.end().steer, span).steer);
         }
         for step in rig.steps(self.path.end(), span) {
             if self.path.paces.len() >= MOST_STEPS {
                 return self.is_blocked = true;
             }
             let from = *self.path.end();
+            let step = rig.restrained(from.steer, step);
             let mut attempt = |step: Span| {
                 Some(rig.step(&from, step)).filter(|to| checker.allows_step(&from, step, to)).map(|to| (step, to))
             };
@@ -49,6 +50,16 @@ impl Extension {
             }
             if self.is_blocked {
                 return;
+            }
+        }
+    }
+
+    /// Drives `length` metres, with the wheels at `steer` as soon as they may be.
+    pub fn drive_at(&mut self, rig: &Rig, checker: &mut CollisionChecker, steer: f64, length: f64, halvings: u32) {
+        let ramp = ((steer - self.path.end().steer).abs() / rig.swerve_within(1.0)).min(length.abs()).copysign(length);
+        for length in [ramp, length - ramp] {
+            if !self.is_blocked {
+                self.drive(rig, checker, Span::even(length, steer), halvings);
             }
         }
     }

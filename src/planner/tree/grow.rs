@@ -104,7 +104,7 @@ impl<'a> Grower<'a> {
         if extension.length < shortest || !origin.can_enter(rig, path, tree.backwards) {
             return None;
         }
-        let (base, spacing) = (tree.nodes[parent].cost, 0.6 * scales.length);
+        let (mut base, spacing) = (tree.nodes[parent].cost, 0.6 * scales.length);
         let mut costs = estimator.along(origin.approach(scales.length), tree.backwards);
         let before = costs.total();
         let (mut first, mut driven, mut last_node_at) = (0, 0.0, 0.0);
@@ -118,6 +118,7 @@ impl<'a> Grower<'a> {
                     gear: pace.gear(),
                     least_speed: origin.least_speed_after(rig, driven),
                 };
+                base += estimator.ground(path, first..index + 1);
                 let cost = base + costs.total() - before;
                 parent = tree.add(parent, (first..=index).map(|index| path.span(index)), state, cost);
                 (first, last_node_at) = (index + 1, driven);

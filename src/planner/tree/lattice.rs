@@ -62,8 +62,12 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
         let cell = |config: &Configuration| {
             let position = config.frame.position / (CELL[0] * stride) + shift;
             let hitches = [0, rig.trailers.len().saturating_sub(1)].map(|i| config.hitches[i] / (CELL[2] * self.turn));
-            [position.x, position.y, wrap(config.heading) / (CELL[1] * self.turn) + shift.x, hitches[0], hitches[1]]
-                .map(|at| at.floor() as i32)
+            let (heading, steer) = (wrap(config.heading) / (CELL[1] * self.turn), rig.steering_cell(config, stride));
+            [position.x, position.y, heading + shift.x, hitches[0], hitches[1], steer].map(|at| at.floor() as i32)
+        };
+        // The wheels are set before a move if they may be, and else turn during it.
+        let set = |config: &Configuration, steer: f64| {
+            if rig.limits.steers_dry() { rig.steered(config, steer) } else { *config }
         };
         let rank =
             |state: &State, index: usize| Reverse((((state.cost + GREED * state.to_go) / unit * 1e3) as u64, index));
@@ -88,9 +92,8 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
         {
             let State { config, span, parent, gear, cost, to_go, progress } = states[index];
             // A move is checked only once it is the most promising.
-            let is_clear = |span: Span| {
-                grower.checker.allows_step(&rig.steered(&states[parent].config, span.steer), span, &config)
-            };
+            let is_clear =
+                |span: Span| grower.checker.allows_step(&set(&states[parent].config, span.steer), span, &config);
             if visited.contains(&cell(&config)) || !span.is_none_or(is_clear) {
                 continue;
             }
@@ -100,16 +103,16 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
                 break;
             }
             for share in shares {
-                let from = rig.steered(&config, share * lock);
+                let from = set(&config, share * lock);
                 for next in Gear::BOTH
                     .into_iter()
                     .filter(|&next| steering.only_gear(tree.backwards).is_none_or(|only| only == next))
                 {
-                    let span = Span::even(next.sign() * stride, from.steer);
+                    let span = rig.restrained(from.steer, Span::even(next.sign() * stride, share * lock));
                     let reached = rig.step(&from, span);
                     if !visited.contains(&cell(&reached)) {
                         let effort = CUSP * f64::from(gear == Some(next.opposite()))
-                            + STEERING * (from.steer - config.steer).abs() / lock;
+                            + STEERING * (span.steer - config.steer).abs() / lock;
                         let (to_go, progress) = (self.to_go)(&reached, progress);
                         let state = State {
                             config: reached,
@@ -132,7 +135,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
         let first = chain.pop()?;
         let mut extension = Extension::from(&tree.nodes[first.parent].state);
         for span in chain.iter().rev().filter_map(|state| state.span) {
-            extension.path.steer_to(rig, span.steer);
+            extension.path.steer_to(rig, set(extension.path.end(), span.steer).steer);
             extension.path.push(span.pace, rig.step(extension.path.end(), span));
             extension.length += stride;
         }

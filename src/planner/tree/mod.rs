@@ -15,7 +15,7 @@ mod view;
 
 pub use brake::brake;
 pub use grow::Grower;
-pub use nodes::Tree;
+pub use nodes::{Root, Tree};
 pub use pursue::Pursuit;
 pub use roam::Roamer;
 pub use shunt::Shunter;

@@ -23,6 +23,13 @@ pub struct Node {
     edge: Option<(usize, Range<usize>)>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Root {
+    pub state: BoundaryState,
+    /// An estimate of the cost of what lies beyond it.
+    pub cost: f64,
+}
+
 /// The goal's tree is grown backwards in time: it holds the plan's moves reversed.
 pub struct Tree {
     pub backwards: bool,
@@ -34,11 +41,11 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(backwards: bool, turn_scale: f64, roots: impl IntoIterator<Item = BoundaryState>) -> Self {
+    pub fn new(backwards: bool, turn_scale: f64, roots: impl IntoIterator<Item = Root>) -> Self {
         let mut tree =
             Self { backwards, nodes: Vec::new(), steps: Vec::new(), index: MutableKdTree::default(), turn_scale };
-        for state in roots {
-            tree.insert(Node { state, cost: 0.0, uses: 0, edge: None });
+        for Root { state, cost } in roots {
+            tree.insert(Node { state, cost, uses: 0, edge: None });
         }
         tree
     }

@@ -12,7 +12,7 @@ use super::extension::Extension;
 use super::grow::Grower;
 use super::nodes::Tree;
 use crate::geometry::{angle_between, wrap};
-use crate::vehicle::{Configuration, Gear, Span};
+use crate::vehicle::{Configuration, Gear, Rig};
 
 /// A cell's side, as a share of the length of the moves that it tells apart.
 const CELL: f64 = 0.12;
@@ -29,12 +29,12 @@ pub struct Shunter {
     /// Nodes below this index have been queued.
     queued: usize,
     /// Cells of configuration that some move has ended in. The shorter the move, the finer its cell.
-    visited: FxHashSet<[i32; 5]>,
+    visited: FxHashSet<[i32; 6]>,
 }
 
 impl Shunter {
     /// Whether no move of about this length has ended near `config` before.
-    fn is_new(&mut self, config: &Configuration, length: f64, unit: f64) -> bool {
+    fn is_new(&mut self, rig: &Rig, config: &Configuration, length: f64, unit: f64) -> bool {
         let level = (length / unit).log2().floor().min(0.0);
         let cell = CELL * level.exp2();
         let position = config.frame.position / unit;
@@ -44,6 +44,7 @@ impl Shunter {
             position.y / cell,
             wrap(config.heading) / cell,
             config.hitches[0] / (2.0 * cell),
+            rig.steering_cell(config, length),
         ];
         self.visited.insert(key.map(|coordinate| coordinate.floor() as i32))
     }
@@ -70,12 +71,9 @@ impl Shunter {
             let mut attempt = |legs: &[(f64, f64)]| {
                 let mut extension = Extension::from(&state);
                 for &(steer, distance) in legs {
-                    if !extension.is_blocked {
-                        extension.path.steer_to(rig, steer);
-                        extension.drive(rig, &mut grower.checker, Span::even(gear.sign() * distance, steer), HALVINGS);
-                    }
+                    extension.drive_at(rig, &mut grower.checker, steer, gear.sign() * distance, HALVINGS);
                 }
-                if extension.length > 0.01 * unit && self.is_new(extension.path.end(), extension.length, unit) {
+                if extension.length > 0.01 * unit && self.is_new(rig, extension.path.end(), extension.length, unit) {
                     let node = grower.add_nodes(tree, parent, &extension, 0.0);
                     freest = freest.max(node.map(|node| ((extension.length / unit * 100.0) as u32, node)));
                 }

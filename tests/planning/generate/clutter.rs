@@ -10,7 +10,7 @@ use super::draw::{Body, Draw, Pose, Vehicle, state};
 
 impl Draw {
     /// Bounds, and as many of `attempts` random obstacles as keep `room` from the route.
-    fn world(&mut self, vehicle: &Vehicle, route: &[Pose], room: f64, attempts: usize) -> Value {
+    pub fn world(&mut self, vehicle: &Vehicle, route: &[Pose], room: f64, attempts: usize) -> Value {
         let unit = vehicle.wheelbase;
         let placed: Vec<_> = route.iter().flat_map(|pose| vehicle.place(pose)).collect();
         let axles = || placed.iter().map(|(frame, _)| frame.translation.vector);

@@ -56,12 +56,26 @@ impl Draw {
 
     /// Poses a twentieth of a wheelbase apart. It turns back now and then if `shunts`.
     pub fn route(&mut self, vehicle: &Vehicle, wheelbases: f64, shunts: bool) -> Vec<Pose> {
+        self.route_ending_straight(vehicle, wheelbases, shunts, 0.0)
+    }
+
+    /// The same, and then a way to bring the wheels straight and `straight` wheelbases more, unless that is 0.
+    pub fn route_ending_straight(
+        &mut self,
+        vehicle: &Vehicle,
+        wheelbases: f64,
+        shunts: bool,
+        straight: f64,
+    ) -> Vec<Pose> {
         let mut pose = vec![0.0; 2 + vehicle.bodies.len()];
         pose[2] = self.between(-PI, PI);
         let (mut route, mut step) = (Vec::new(), vehicle.wheelbase / 200.0);
         let (mut steer, mut wanted) = (0.0, 0.0);
-        for tick in 0..(wheelbases * 200.0) as usize {
-            if tick % 500 == 0 {
+        let (turning, settling) = ((wheelbases * 200.0) as usize, if straight > 0.0 { 400 } else { 0 });
+        for tick in 0..turning + settling + (straight * 200.0) as usize {
+            if tick >= turning {
+                (steer, wanted) = (if tick < turning + settling { steer } else { 0.0 }, 0.0);
+            } else if tick % 500 == 0 {
                 wanted = if self.chance(0.25) { 0.0 } else { self.between(-0.75, 0.75) * vehicle.steer };
                 step *= if shunts && self.chance(0.25) { -1.0 } else { 1.0 };
             }
@@ -70,7 +84,7 @@ impl Draw {
             }
             steer += (wanted - steer) * 0.01_f64;
             if !vehicle.drive(&mut pose, step, steer) {
-                return self.route(vehicle, wheelbases, shunts);
+                return self.route_ending_straight(vehicle, wheelbases, shunts, straight);
             }
         }
         route

@@ -3,6 +3,8 @@
 mod clutter;
 mod draw;
 mod hard;
+mod jobs;
 
 pub use clutter::{car_problem, rig_problem};
 pub use hard::hard_problem;
+pub use jobs::job_problem;

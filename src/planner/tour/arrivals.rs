@@ -1,0 +1,128 @@
+//! The states in which a leg may end: at a via point, or where the approach to a goal begins.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+
+use crate::deadline::Deadline;
+use crate::error::{Error, ErrorCode, Result};
+use crate::geometry::{Vec2, angle_of, closest_on_segment, direction};
+use crate::optimise::planning_checker;
+use crate::planner::ends::{free_states, unless_all_blocked};
+use crate::planner::random::Random;
+use crate::problem::{End, Goal, Problem, Tolerance, Via, approach_to};
+use crate::trajectory::Path;
+use crate::vehicle::{Configuration, Gear, Hitches};
+
+/// Random states that are tried at a via point where the likely ones are blocked, and how many are kept.
+const DRAWS: [usize; 2] = [1_500, 8];
+/// The room that a rig must have at a via point, in widths of the car.
+const ROOM: f64 = 1e-3;
+
+/// A way to end the tour.
+pub struct Ending {
+    /// The goal that it is for.
+    pub goal: Goal,
+    /// Where the last leg ends.
+    pub end: End,
+    pub tolerance: Tolerance,
+    /// What is driven from there.
+    pub approach: Option<Path>,
+}
+
+pub fn gears(problem: &Problem) -> impl Iterator<Item = Gear> + Clone {
+    Gear::BOTH.into_iter().filter(|&gear| problem.rig.limits.speed_in(gear) > 0.0)
+}
+
+/// Fails if every goal is blocked.
+pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Result<Vec<Ending>> {
+    let (rig, mut checker) = (&problem.rig, planning_checker(problem));
+    let of_goal = |goal: Goal| {
+        let states = free_states(problem, &goal, random, deadline)?;
+        if goal.approach == 0.0 {
+            return Ok(vec![Ending { goal, end: goal.end, tolerance: goal.tolerance, approach: None }]);
+        }
+        let gears = gears(problem).filter(|gear| gear.sign() * goal.end.speed >= 0.0);
+        let is_straight = goal.end.config.steer.abs() <= goal.tolerance.steer;
+        let ending = |(state, gear): (&Configuration, Gear)| {
+            let straight =
+                approach_to(rig, &if is_straight { rig.steered(state, 0.0) } else { *state }, gear, goal.approach);
+            let gained = 2.0 * problem.wished_limits().accel * goal.approach;
+            let speed = (goal.end.speed.powi(2) - 0.99 * gained).max(0.0).sqrt().max(problem.creep());
+            let end = End { config: *straight.start(), speed: gear.sign() * speed };
+            let is_clear = rig.hitch_load(&end.config.hitches) <= 1.0 && checker.allows(&straight);
+            is_clear.then_some(Ending { goal, end, tolerance: Tolerance::default(), approach: Some(straight) })
+        };
+        let endings: Vec<Ending> =
+            states.iter().flat_map(|state| gears.clone().map(move |gear| (state, gear))).filter_map(ending).collect();
+        if endings.is_empty() {
+            let detail = format!(
+                "on the last {} m to the goal, the vehicle would touch something or fold a hitch, in either gear; shorten the approach",
+                goal.approach
+            );
+            return Err(Error::new(ErrorCode::GoalInCollision, detail).at("/goal/approach"));
+        }
+        Ok(endings)
+    };
+    unless_all_blocked(problem, problem.goals().map(of_goal))
+}
+
+/// Free states at via point `index`, for a vehicle that comes from `before` and goes on to `after`.
+pub fn at_via(
+    problem: &Problem,
+    index: usize,
+    [before, after]: [Vec2; 2],
+    random: &mut Random,
+    deadline: &Deadline,
+) -> Result<Vec<Configuration>> {
+    let (rig, Via { position: centre, radius, heading }) = (&problem.rig, problem.via[index]);
+    let is_free = |config: &Configuration| problem.world.contact(rig, config, -ROOM * rig.width()).is_none();
+    let reach = 0.9 * radius * (1.0 - problem.wishes.reserve.tolerance);
+    let handiest = centre + (closest_on_segment([before, after], centre) - centre).cap_magnitude(reach);
+    for position in [handiest, centre] {
+        let [arriving, leaving] =
+            [position - before, after - position].map(|way| way.try_normalize(0.0).unwrap_or_default());
+        // In an aisle, only the two headings along it are free.
+        let wall =
+            problem.world.room_around(position, rig.length()).1.map(|wall| angle_of(wall - position) + FRAC_PI_2);
+        let likely = [arriving + leaving, arriving, leaving].map(angle_of).into_iter().chain(wall);
+        let lines = likely.chain((0..4).map(|step| f64::from(step) * FRAC_PI_4));
+        let headings: Vec<f64> =
+            heading.map_or_else(|| lines.flat_map(|line| [line, line + PI]).collect(), |given| vec![given]);
+        let mut free: Vec<Configuration> = Vec::new();
+        for config in headings.into_iter().map(|heading| rig.configuration(position, heading, 0.0, Hitches::default()))
+        {
+            if free.iter().all(|other| other.frame.direction.dot(&config.frame.direction) < 0.98) && is_free(&config) {
+                free.push(config);
+            }
+        }
+        if !free.is_empty() {
+            return Ok(free);
+        }
+    }
+    let (sharpest, reach) = (
+        rig.steady_curvature(0.8).min(0.8 * rig.max_curvature()),
+        0.999 * radius.min(problem.world.extent.size().norm()),
+    );
+    let draw = |attempt: usize| {
+        let position = centre + reach * random.between(0.0, 1.0).sqrt() * direction(random.between(-PI, PI));
+        // A rig may have to be bent, to fit round a corner.
+        let curvature = if rig.tows() && attempt % 2 == 1 { random.between(-sharpest, sharpest) } else { 0.0 };
+        let heading = heading.unwrap_or_else(|| random.between(-PI, PI));
+        rig.configuration(
+            position,
+            heading,
+            rig.steer_for(curvature),
+            rig.steady_hitches(curvature).unwrap_or_default(),
+        )
+    };
+    let free: Vec<Configuration> =
+        (0..DRAWS[0]).take_while(|_| !deadline.has_passed()).map(draw).filter(is_free).take(DRAWS[1]).collect();
+    deadline.check("placing the vehicle at a via point")?;
+    if free.is_empty() {
+        let how = if heading.is_some() { "at that heading" } else { "at any heading" };
+        let detail = format!(
+            "the vehicle does not fit at this point {how}: it is in or too near an obstacle, or outside the world; move it, or give it a larger `radius`"
+        );
+        return Err(Error::invalid(format!("/via/{index}"), detail));
+    }
+    Ok(free)
+}

@@ -1,0 +1,103 @@
+//! Planning one leg of a tour.
+
+use std::f64::consts::PI;
+
+use crate::deadline::Deadline;
+use crate::error::Result;
+use crate::optimise::{Cost, Optimiser, Recipe, Scales};
+use crate::planner::first::{Sketch, first_path};
+use crate::planner::guess::direct;
+use crate::planner::improve::{choose, choose_quickly, improve};
+use crate::planner::join::Tally;
+use crate::planner::search::Searcher;
+use crate::problem::{Effort, End, Goal, Problem, Tolerance, Via};
+use crate::trajectory::Path;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Thoroughness {
+    Quick,
+    Thorough,
+}
+
+pub struct Leg {
+    /// Its alternatives are the states that the leg may end in.
+    pub problem: Problem,
+    /// None for the last leg.
+    pub via: Option<Via>,
+    /// What each alternative would cost with nothing in the way, lowest first.
+    pub in_the_open: Vec<f64>,
+    pub deadline: Deadline,
+}
+
+impl Leg {
+    /// A path, and what it ends at; none if `patience` work finds none. A `known` one spares the first search, if it fits.
+    pub fn plan(
+        mut self,
+        thoroughness: Thoroughness,
+        known: Option<&Path>,
+        patience: u64,
+        sketch: Option<&mut Sketch>,
+        tally: &mut Tally,
+    ) -> Result<Option<(Path, Goal)>> {
+        if let Some(found) = self.without_search() {
+            return Ok(Some(found));
+        }
+        if self.problem.effort == Effort::Best {
+            self.problem.effort = Effort::Balanced;
+        }
+        let problem = &self.problem;
+        let mut searcher = Searcher::of(problem, &self.deadline)?;
+        let fits = |path: &&Path| {
+            *path.start() == problem.start.config
+                && problem.goal_reached_by(path).is_some()
+                && problem.time(path).is_some()
+        };
+        let first = match known.filter(fits) {
+            Some(known) => Some(known.clone()),
+            None => first_path(&mut searcher, patience, sketch, &|path| {
+                Ok(problem.goal_reached_by(&path).is_some().then_some(path))
+            })?,
+        };
+        let mut path = first.map(|first| match thoroughness {
+            Thoroughness::Quick if problem.effort == Effort::First => {
+                choose_quickly(&mut searcher, &self.in_the_open, first)
+            }
+            Thoroughness::Thorough if self.via.is_some() || self.in_the_open.len() > 1 => {
+                choose(&mut searcher, &self.in_the_open, &first, self.via.is_none())
+            }
+            _ => first,
+        });
+        *tally += searcher.joiner.tally;
+        let Some(goal) = path.as_ref().and_then(|path| problem.goal_reached_by(path)) else { return Ok(None) };
+        if let Some(chosen) = path.as_ref().filter(|_| thoroughness == Thoroughness::Thorough && self.via.is_none()) {
+            let narrowed = problem.towards(goal);
+            let mut searcher = Searcher::of(&narrowed, &self.deadline)?;
+            path = improve(&mut searcher, chosen).into_iter().next().or(path);
+            *tally += searcher.joiner.tally;
+        }
+        Ok(path.map(|path| (path, *goal)))
+    }
+
+    /// The leg for a vehicle that is there already, or is about to pass its via point at speed.
+    fn without_search(&self) -> Option<(Path, Goal)> {
+        let (problem, here) = (&self.problem, Path::at(self.problem.start.config));
+        let Some(via) = self.via else {
+            let is_there = |goal: &&Goal| goal.onward > 0.0 && goal.end.speed * problem.start.speed >= 0.0;
+            return problem.goal_reached_by(&here).filter(is_there).map(|goal| (here.clone(), *goal));
+        };
+        let ending_in = |end: End| Goal { end, ..problem.alternatives[0] };
+        if via.is_passed_at(&problem.start.config) {
+            return Some((here, ending_in(problem.start)));
+        }
+        let fast = problem.alternatives.iter().find(|goal| goal.end.speed.abs() > problem.creep())?;
+        let heading = if via.heading.is_some() { 0.0 } else { PI };
+        let tolerance = Tolerance { position: 0.9 * via.radius, heading, steer: PI, hitch_angle: PI };
+        let mut end = fast.end;
+        end.config.frame.position = via.position;
+        let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*fast }), Scales::of(&problem.rig));
+        let recipe = Recipe { cost: Some(Cost::natural(&loose, &scales)), descents: 8, fineness: 1.5 };
+        let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, recipe)?;
+        let end = End { config: *path.end(), ..end };
+        Some((path, ending_in(end)))
+    }
+}

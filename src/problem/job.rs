@@ -1,0 +1,147 @@
+//! What a plan has to do beside reaching one goal: choose among several, pass points, and arrive square.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{End, Problem, Tolerance};
+use crate::geometry::{Vec2, wrap};
+use crate::trajectory::{Gap, Path};
+use crate::vehicle::{Configuration, Gear, Rig, Span};
+
+/// Slack for rounding, in metres and radians.
+const ROUNDING: f64 = 1e-8;
+
+/// A point to pass.
+#[derive(Clone, Copy, Debug)]
+pub struct Via {
+    pub position: Vec2,
+    pub radius: f64,
+    pub heading: Option<f64>,
+}
+
+impl Via {
+    /// How far a configuration is outside the radius, plus its error in heading as an arc of radius `unit`.
+    pub fn miss(&self, config: &Configuration, unit: f64) -> f64 {
+        let turn = self.heading.map_or(0.0, |heading| wrap(config.heading - heading).abs());
+        ((config.frame.position - self.position).norm() - self.radius).max(0.0) + unit * turn
+    }
+
+    pub fn is_passed_at(&self, config: &Configuration) -> bool {
+        self.miss(config, 1.0) < ROUNDING
+    }
+}
+
+/// One of several goals.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub end: End,
+    pub tolerance: Tolerance,
+    pub approach: f64,
+    /// Its place in the list that it came from.
+    pub index: usize,
+    /// An estimate of the cost of what has to be driven after it.
+    pub onward: f64,
+}
+
+impl Goal {
+    fn is_reached_by(&self, path: &Path) -> bool {
+        self.tolerance.accepts(&self.end.config, path.end())
+            && Gear::of(self.end.speed).is_none_or(|gear| path.last_gear().is_none_or(|last| last == gear))
+            && (self.approach == 0.0 || final_straight(path) > self.approach - ROUNDING)
+    }
+}
+
+/// How far a path drives with straight wheels, in one gear, before it ends.
+fn final_straight(path: &Path) -> f64 {
+    let (gear, moves) =
+        (path.last_gear(), path.paces.iter().enumerate().rev().filter(|(_, pace)| pace.gear().is_some()));
+    let is_straight = |index: usize| path.knots[index].steer.abs().max(path.knots[index + 1].steer.abs()) < ROUNDING;
+    moves.take_while(|(index, pace)| pace.gear() == gear && is_straight(*index)).map(|(_, pace)| pace.distance()).sum()
+}
+
+/// The `length` metres of straight, in one gear, that lead to `end`. The wheels are turned there if it asks for that.
+pub fn approach_to(rig: &Rig, end: &Configuration, gear: Gear, length: f64) -> Path {
+    let mut back = Path::at(*end);
+    back.steer_to(rig, 0.0);
+    back.drive(rig, Span::even(-gear.sign() * length, 0.0));
+    back.reversed()
+}
+
+impl Problem {
+    /// Whether a path has to go through given places on its way.
+    pub fn has_stations(&self) -> bool {
+        !self.via.is_empty() || self.goals().any(|goal| goal.approach > 0.0)
+    }
+
+    /// The alternatives, or else the one goal.
+    pub fn goals(&self) -> impl Iterator<Item = Goal> + Clone {
+        let only = Goal { end: self.goal, tolerance: self.tolerance, approach: self.approach, index: 0, onward: 0.0 };
+        self.alternatives.iter().copied().chain(self.alternatives.is_empty().then_some(only))
+    }
+
+    /// The same problem with only this goal.
+    pub fn towards(&self, goal: &Goal) -> Cow<'_, Self> {
+        if self.alternatives.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(Self { alternatives: Arc::default(), ..self.among(vec![*goal]) })
+    }
+
+    /// The same problem with a choice of other goals, of which there must be some.
+    pub fn among(&self, goals: Vec<Goal>) -> Self {
+        let Goal { end, tolerance, approach, .. } = goals[0];
+        Self { goal: end, tolerance, approach, alternatives: goals.into(), ..self.clone() }
+    }
+
+    /// The alternative that a path ends at, if any.
+    pub fn goal_reached_by(&self, path: &Path) -> Option<&Goal> {
+        self.alternatives.iter().find(|goal| goal.is_reached_by(path))
+    }
+
+    /// The same problem with only the goal that a path ends at, or else nearest to.
+    pub fn ending(&self, path: &Path) -> Cow<'_, Self> {
+        let miss = |goal: &&Goal| {
+            let gap = Gap::between(&goal.end.config, path.end());
+            (gap.position - goal.tolerance.position).max(0.0)
+                + self.rig.wheelbase * (gap.heading - goal.tolerance.heading).max(0.0)
+        };
+        let nearest = || self.alternatives.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
+        self.goal_reached_by(path).or_else(nearest).map_or(Cow::Borrowed(self), |goal| self.towards(goal))
+    }
+
+    /// Whether a path has a knot at each via point, in order, and ends with the approach.
+    pub fn keeps_stations(&self, path: &Path) -> bool {
+        let mut vias = self.via.iter().peekable();
+        path.knots.iter().for_each(|knot| while vias.next_if(|via| via.is_passed_at(knot)).is_some() {});
+        vias.peek().is_none() && (self.approach == 0.0 || final_straight(path) > self.approach - ROUNDING)
+    }
+
+    /// For each via point, the one of these knots that is to pass it: in order, and with the least miss in all.
+    ///
+    /// The first and the last knot cannot be moved, and are chosen only if they pass it already.
+    pub fn via_knots(&self, knots: &[Configuration]) -> Option<Vec<usize>> {
+        // Dynamic programming: for each knot, the least miss of the points so far, with the latest at or before it.
+        let (mut least, mut choices) = (vec![0.0; knots.len()], Vec::new());
+        for via in self.via.iter() {
+            let (mut best, mut chosen) = ((f64::INFINITY, 0), Vec::with_capacity(knots.len()));
+            for (index, knot) in knots.iter().enumerate() {
+                let off_centre = 1e-6 * (knot.frame.position - via.position).norm();
+                let total = least[index] + via.miss(knot, self.rig.wheelbase) + off_centre;
+                if total < best.0 && ((1..knots.len() - 1).contains(&index) || via.is_passed_at(knot)) {
+                    best = (total, index);
+                }
+                least[index] = best.0;
+                chosen.push(best.1 as u32);
+            }
+            choices.push(chosen);
+        }
+        let mut latest = knots.len() - 1;
+        let backwards = choices.iter().rev().map(|chosen| {
+            latest = chosen[latest] as usize;
+            latest
+        });
+        let mut found: Vec<usize> = backwards.collect();
+        found.reverse();
+        least[knots.len() - 1].is_finite().then_some(found)
+    }
+}

@@ -1,0 +1,49 @@
+//! A scenario's `via`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::check;
+use crate::error::Result;
+use crate::geometry::{Vec2, wrap};
+use crate::limits;
+use crate::problem::Via;
+
+/// A point that the rear axle passes, with no need to stop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ViaPoint {
+    /// Metres.
+    pub x: f64,
+    /// Metres.
+    pub y: f64,
+    /// How near is near enough, in metres.
+    #[serde(default)]
+    pub radius: f64,
+    /// Where the vehicle faces there, in either gear: radians counter-clockwise from +x. The default is any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub heading: Option<f64>,
+}
+
+impl ViaPoint {
+    /// Exactly this point, at any heading.
+    pub fn new(x: f64, y: f64) -> Self {
+        Self { x, y, ..Self::default() }
+    }
+
+    fn to_via(self, origin: Vec2) -> Result<Via> {
+        Ok(Via {
+            position: Vec2::new(check::coordinate("/x", self.x)?, check::coordinate("/y", self.y)?) - origin,
+            radius: check::within("/radius", self.radius, 0.0..=limits::WORLD_SIDE, "m")?,
+            heading: self.heading.map(|heading| check::heading("/heading", heading)).transpose()?.map(wrap),
+        })
+    }
+}
+
+pub(super) fn to_vias(points: &[ViaPoint], origin: Vec2) -> Result<Vec<Via>> {
+    check::count("/via", points.len(), limits::VIAS, "points")?;
+    let placed =
+        |(i, point): (usize, &ViaPoint)| point.to_via(origin).map_err(|error| error.within(&format!("/via/{i}")));
+    points.iter().enumerate().map(placed).collect()
+}

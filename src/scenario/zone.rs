@@ -1,0 +1,61 @@
+//! A scenario's `world.zones`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::check::{self, MAGNITUDE};
+use crate::error::{Error, Result};
+use crate::geometry::{Vec2, cross};
+use crate::limits;
+use crate::world::{self, Ground};
+
+/// An area with a speed limit, a cost, or both, which hold while the rear axle is inside.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Zone {
+    /// The vertices, in either winding. It may be concave.
+    pub points: Vec<[f64; 2]>,
+    /// The most metres a second, in either gear.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    /// How many seconds of cost each second inside counts for: 1 or more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+}
+
+impl Zone {
+    /// A zone with a speed limit.
+    pub fn slow(points: impl IntoIterator<Item = [f64; 2]>, speed: f64) -> Self {
+        Self { points: points.into_iter().collect(), speed: Some(speed), cost: None }
+    }
+
+    /// A zone to avoid.
+    pub fn costly(points: impl IntoIterator<Item = [f64; 2]>, cost: f64) -> Self {
+        Self { points: points.into_iter().collect(), speed: None, cost: Some(cost) }
+    }
+
+    fn to_zone(&self, origin: Vec2) -> Result<world::Zone> {
+        let ring: Vec<Vec2> = check::points("/points", &self.points, 3)?.iter().map(|point| point - origin).collect();
+        if ring.windows(2).all(|side| cross(side[0] - ring[0], side[1] - ring[0]) == 0.0) {
+            return Err(Error::invalid("/points", "these points lie on one line; a zone needs an area"));
+        }
+        if self.speed.is_none() && self.cost.is_none() {
+            return Err(Error::invalid("", "this zone has no rule; give `speed`, `cost` or both"));
+        }
+        let speed = |limit| check::within("/speed", limit, MAGNITUDE, "m/s; ground that is forbidden is an obstacle");
+        let ground = Ground {
+            speed: self.speed.map_or(Ok(f64::INFINITY), speed)?,
+            cost: check::within("/cost", self.cost.unwrap_or(1.0), 1.0..=limits::COST, "(1 is ordinary ground)")?,
+        };
+        Ok(world::Zone::new(ring, ground))
+    }
+}
+
+pub(super) fn to_zones(zones: &[Zone], origin: Vec2) -> Result<Vec<world::Zone>> {
+    check::count("/world/zones", zones.len(), limits::ZONES, "zones")?;
+    check::count("/world/zones", zones.iter().map(|zone| zone.points.len()).sum(), limits::ZONE_VERTICES, "vertices")?;
+    let placed =
+        |(i, zone): (usize, &Zone)| zone.to_zone(origin).map_err(|error| error.within(&format!("/world/zones/{i}")));
+    zones.iter().enumerate().map(placed).collect()
+}

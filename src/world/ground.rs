@@ -1,0 +1,154 @@
+//! Ground that is slow or costly to drive on: zones, and the cells of a cost map. All of it goes by the rear axle.
+
+use super::World;
+use crate::geometry::{Aabb, Vec2, cross, lerp, polygon};
+use crate::trajectory::Path;
+use crate::vehicle::Rig;
+
+/// How closely a crossing of a zone's border is found, in metres. That is within what counts as touching it.
+const CROSSING: f64 = 4e-5;
+/// The most points at which the ground along one line is looked at.
+const MOST_LOOKS: f64 = 4096.0;
+
+/// The rules at one point. Where several apply, the strictest holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ground {
+    /// The speed limit; infinite for none.
+    pub speed: f64,
+    /// What a second counts for.
+    pub cost: f64,
+}
+
+impl Ground {
+    pub const PLAIN: Self = Self { speed: f64::INFINITY, cost: 1.0 };
+
+    /// The seconds that a metre costs here beyond what it does on plain ground, at a `top` speed.
+    pub fn toll(self, top: f64) -> f64 {
+        self.cost / top.min(self.speed) - 1.0 / top
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Zone {
+    pub ring: Vec<Vec2>,
+    pub ground: Ground,
+    bounds: Aabb,
+}
+
+impl Zone {
+    pub fn new(ring: Vec<Vec2>, ground: Ground) -> Self {
+        Self { bounds: Aabb::around(ring.iter().copied()), ring, ground }
+    }
+
+    fn contains(&self, point: Vec2) -> bool {
+        self.bounds.overlaps(&Aabb { min: point, max: point }) && polygon::contains(&self.ring, point)
+    }
+
+    /// Whether a point is inside by more than `depth`.
+    pub fn engulfs(&self, point: Vec2, depth: f64) -> bool {
+        self.contains(point) && polygon::distance_to_border(&self.ring, point) > depth
+    }
+}
+
+/// The share of the way along `line` at which it crosses `side`, if it does.
+fn crossing([from, to]: [Vec2; 2], [a, b]: [Vec2; 2]) -> Option<f64> {
+    let area = cross(to - from, b - a);
+    let [share, across] = [b - a, to - from].map(|along| cross(a - from, along) / area);
+    ((0.0..=1.0).contains(&share) && (0.0..=1.0).contains(&across)).then_some(share)
+}
+
+impl World {
+    pub fn is_plain(&self) -> bool {
+        self.zones.is_empty() && !self.has_cost_map()
+    }
+
+    fn has_cost_map(&self) -> bool {
+        self.grid.as_ref().is_some_and(|grid| grid.costs.is_some())
+    }
+
+    /// Whether all the ground in a region is sure to be plain.
+    pub fn is_plain_in(&self, region: &Aabb) -> bool {
+        !self.has_cost_map() && !self.zones.iter().any(|zone| zone.bounds.overlaps(region))
+    }
+
+    pub fn slow_zones(&self) -> impl Iterator<Item = &Zone> + Clone {
+        self.zones.iter().filter(|zone| zone.ground.speed.is_finite())
+    }
+
+    pub fn ground(&self, point: Vec2) -> Ground {
+        let of_cell = Ground { cost: self.grid.as_ref().map_or(1.0, |grid| grid.cost_at(point)), ..Ground::PLAIN };
+        self.zones.iter().filter(|zone| zone.contains(point)).fold(of_cell, |ground, zone| Ground {
+            speed: ground.speed.min(zone.ground.speed),
+            cost: ground.cost.max(zone.ground.cost),
+        })
+    }
+
+    /// The mean of `value` along a line, from points at most `spacing` apart.
+    pub fn mean_along(&self, [from, to]: [Vec2; 2], spacing: f64, value: impl Fn(Ground) -> f64) -> f64 {
+        if self.is_plain_in(&Aabb::around([from, to])) {
+            return value(Ground::PLAIN);
+        }
+        let count = ((to - from).norm() / spacing).ceil().clamp(1.0, MOST_LOOKS);
+        (0..count as usize).map(|i| value(self.ground(from.lerp(&to, (i as f64 + 0.5) / count)))).sum::<f64>() / count
+    }
+
+    /// The lowest speed limit along a short line. One that only begins or ends on a zone's border is not in it.
+    pub fn speed_along(&self, [from, to]: [Vec2; 2]) -> f64 {
+        let inset = (to - from).cap_magnitude(2.0 * CROSSING) / 2.0;
+        let line = [from + inset, to - inset];
+        let is_entered = |zone: &&Zone| {
+            zone.bounds.overlaps(&Aabb::around(line))
+                && (zone.contains(line[0]) || polygon::sides(&zone.ring).any(|side| crossing(line, side).is_some()))
+        };
+        self.slow_zones().filter(is_entered).fold(f64::INFINITY, |least, zone| least.min(zone.ground.speed))
+    }
+
+    /// The path with a knot wherever it enters or leaves a slow zone, and the speed limit on each of its spans.
+    pub fn speed_limits(&self, rig: &Rig, path: &Path) -> (Path, Vec<f64>) {
+        let cut = path.cut(rig, |index| self.crossings(rig, path, index));
+        let limit = |index: usize| {
+            let is_near = !self.is_plain_in(&reach(&cut, index));
+            let at = cut.interpolator(rig, index);
+            // One point might lie on a border that the span only touches.
+            let inner = [0.3, 0.7].into_iter().filter(|_| is_near);
+            inner.fold(f64::INFINITY, |least, u| least.min(self.ground(at(u).frame.position).speed))
+        };
+        let limits = (0..cut.paces.len()).map(limit).collect();
+        (cut, limits)
+    }
+
+    /// The parameters at which a span crosses the border of a slow zone, in order.
+    fn crossings(&self, rig: &Rig, path: &Path, index: usize) -> Vec<f64> {
+        let (pace, region, mut distances) = (path.paces[index], reach(path, index), Vec::new());
+        let near = self.slow_zones().filter(|zone| zone.bounds.overlaps(&region));
+        let sides: Vec<_> = near
+            .flat_map(|zone| polygon::sides(&zone.ring))
+            .filter(|side| Aabb::around(*side).overlaps(&region))
+            .collect();
+        if !sides.is_empty() && pace.distance() > 0.0 {
+            let (at, chords) = (path.interpolator(rig, index), (sag(path, index) / CROSSING).sqrt().ceil().max(1.0));
+            let mut from = (0.0, path.knots[index].frame.position);
+            for chord in 1..=chords as usize {
+                let distance = pace.distance() * chord as f64 / chords;
+                let to = (distance, at(pace.parameter_at(distance)).frame.position);
+                let shares = sides.iter().filter_map(|&side| crossing([from.1, to.1], side));
+                distances.extend(shares.map(|share| lerp(from.0, to.0, share)));
+                from = to;
+            }
+        }
+        distances.retain(|&distance| distance > CROSSING && distance < pace.distance() - CROSSING);
+        distances.sort_by(f64::total_cmp);
+        distances.dedup_by(|later, earlier| *later - *earlier < CROSSING);
+        distances.into_iter().map(|distance| pace.parameter_at(distance)).collect()
+    }
+}
+
+/// The most that a span strays from its chord.
+fn sag(path: &Path, index: usize) -> f64 {
+    path.paces[index].distance().powi(2) * path.knots[index].curvature.abs().max(path.knots[index + 1].curvature.abs())
+        / 8.0
+}
+
+fn reach(path: &Path, index: usize) -> Aabb {
+    Aabb::around([index, index + 1].map(|knot| path.knots[knot].frame.position)).grown(sag(path, index) + CROSSING)
+}
