@@ -7,7 +7,7 @@ use super::search::Searcher;
 use super::variants;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::Vec2;
-use crate::optimise::{Cost, Recipe};
+use crate::optimise::Recipe;
 use crate::problem::Effort;
 use crate::trajectory::Path;
 
@@ -40,7 +40,7 @@ pub fn first_path<T>(
     accept: &impl Fn(Path) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
     let (problem, scales, deadline) = (searcher.problem, searcher.steering().scales, searcher.deadline().clone());
-    let recipe = Recipe { cost: Some(Cost::natural(problem, &scales)), descents: 8, fineness: 1.5 };
+    let recipe = Recipe::from_guess(problem, &scales);
     let accepted = |path: Option<Path>| path.map_or(Ok(None), accept);
     let mut found = accepted(along_curve(searcher, recipe))?;
     if found.is_none() && problem.effort == Effort::First && !problem.wishes.are_none() {

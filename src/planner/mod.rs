@@ -69,7 +69,7 @@ pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Ske
     let Found { solution, finishing_time } = loop {
         found = match (found, &mut tour) {
             (Some(found), _) => break found,
-            (None, Some(tour)) => along(tour.first_path(sketch.as_deref_mut())?)?,
+            (None, Some(tour)) => along(tour.first_path(&mut searcher, sketch.as_deref_mut())?)?,
             (None, None) => first_path(&mut searcher, u64::MAX, sketch.as_deref_mut(), &|path| along(Some(path)))?,
         };
     };

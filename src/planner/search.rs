@@ -42,8 +42,8 @@ const STALLED_SHARES: [f64; 2] = [0.4, 0.25];
 const MOST_SHUNTS: usize = 8;
 /// Nodes of the other tree that a new node tries to join.
 const JOIN_NEIGHBOURS: NonZero<usize> = NonZero::new(2).unwrap();
-/// Of the roots that the start can be joined to at once, so many are compared.
-const DIRECT_JOINS: usize = 6;
+/// The most roots that the start tries to join at once.
+const DIRECT_JOINS: usize = 12;
 /// The share of its cost that a path may pay for ground that the route avoids, and the rounds that double this.
 const NEEDLESS_TOLL: [f64; 2] = [0.1, 40.0];
 /// The hitch jump that is worth handing to the optimiser: at first, more with each round, and at most.
@@ -201,9 +201,11 @@ impl<'a> Searcher<'a> {
 
     fn round(&mut self, search: &mut Search) -> Option<Path> {
         if search.round == 1 {
+            // Alternatives come cheapest first, and the states within one goal's tolerance in no order.
+            let compared = if self.problem.alternatives.len() > 1 { 1 } else { DIRECT_JOINS };
             let estimator = self.steering().estimator;
-            let direct = (0..self.roots.len()).filter_map(|root| self.join(search, [0, root], None)).take(DIRECT_JOINS);
-            return direct.min_by(|a, b| estimator.path(a).total_cmp(&estimator.path(b)));
+            let direct = (0..self.roots.len().min(DIRECT_JOINS)).filter_map(|root| self.join(search, [0, root], None));
+            return direct.take(compared).min_by(|a, b| estimator.path(a).total_cmp(&estimator.path(b)));
         }
         let (side, before) = (self.consult_guide(search), self.work());
         let Some(side) = side else {

@@ -36,6 +36,9 @@ const TIGHT: f64 = 0.15;
 /// Searches for a nimbler vehicle, each with its own optimism.
 const OPTIMISTIC_ROUNDS: u64 = 2;
 
+/// A hint's manoeuvre is given up for one that costs less than this share of it.
+pub const SWITCH: f64 = 0.85;
+
 pub struct Improver<'s, 'a> {
     pub searcher: &'s mut Searcher<'a>,
     pub records: Records<'a>,

@@ -4,6 +4,7 @@ mod choose;
 mod explore;
 mod improver;
 mod records;
+mod refiner;
 mod shortcut;
 
 use super::search::Searcher;
@@ -12,9 +13,9 @@ use crate::problem::Effort;
 use crate::trajectory::{Gap, Path};
 pub use choose::{choose, choose_quickly};
 use explore::glance;
-pub use improver::optimistic_drafts;
-use improver::{DESCENTS, Improver};
-use records::Attempt;
+use improver::Improver;
+pub use improver::{SWITCH, optimistic_drafts};
+pub use refiner::Refiner;
 use shortcut::{Draft, shorten};
 
 // Tuned, on parking and docking problems.
@@ -22,8 +23,6 @@ use shortcut::{Draft, shorten};
 const TIDYING: usize = 10;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
 const CHALLENGE_WORK: u64 = 8_000;
-/// A hint's manoeuvre is given up for one that costs less than this share of it.
-pub const SWITCH: f64 = 0.85;
 
 /// Paths that are better than `first`, best first.
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
@@ -65,35 +64,9 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
 
 /// A car's first path, after a few shortcuts. They cost about what they save in sampling and verifying.
 pub fn tidied(searcher: &mut Searcher, path: Path) -> Path {
-    if searcher.problem.rig.tows() || path.cusps() < 2 {
+    if searcher.problem.rig.tows() || (path.cusps() < 2 && searcher.problem.world.is_plain()) {
         return path;
     }
     let draft = Draft::new(&searcher.steering().estimator, path);
     shorten(searcher.problem, &mut searcher.joiner, draft, TIDYING).path
-}
-
-/// Paths that are better than `first`, best first, from whole `tours` that are optimised across their stations.
-///
-/// If `first` follows a hint, it stands unless another is much cheaper.
-pub fn refine_tours(
-    searcher: &mut Searcher,
-    first: &Path,
-    is_hinted: bool,
-    tours: impl Iterator<Item = Path>,
-) -> Vec<Path> {
-    let has_stations = searcher.problem.has_stations();
-    let mut improver = Improver::new(searcher, first);
-    let to_beat = if is_hinted { SWITCH * improver.records.rank() } else { f64::INFINITY };
-    for tour in tours {
-        improver.records.offer(&tour);
-        if has_stations {
-            // Each leg was made to creep through its ends, and takes a while to be sped up.
-            if improver.optimise(&tour, 0.8, 2 * DESCENTS) == Attempt::Failed {
-                improver.optimise(&tour, 1.2, DESCENTS);
-            }
-            improver.drop_short_runs();
-            improver.optimise(&improver.records.best().clone(), 1.2, DESCENTS);
-        }
-    }
-    if improver.records.rank() < to_beat { improver.records.improvements() } else { Vec::new() }
 }

@@ -5,7 +5,7 @@ use super::estimate::Estimator;
 use super::function::{Sharpness, SteeringFunction};
 use crate::optimise::Scales;
 use crate::planner::random::Random;
-use crate::problem::Problem;
+use crate::problem::{End, Problem};
 use crate::vehicle::{Gear, Rig};
 
 /// The share of full lock that growth and joins use, which leaves the shears some to work with. Tuned.
@@ -59,8 +59,10 @@ impl<'a> Steering<'a> {
     }
 
     /// About the least that it costs to get from one state to another, if nothing is in the way, and the gear that
-    /// sets off in. `to` is seen from its own side.
-    pub fn least_cost(&self, from: &BoundaryState, to: &BoundaryState) -> Option<(f64, Option<Gear>)> {
+    /// sets off in. Of their speeds, only the gears count.
+    pub fn least_cost(&self, from: &End, to: &End) -> Option<(f64, Option<Gear>)> {
+        let (from, to) =
+            (&BoundaryState { least_speed: 0.0, ..BoundaryState::of_start(from) }, &BoundaryState::of_goal(to));
         let sharpness = Sharpness { curvature: self.turns[1], window: 0.1 * self.scales.length, settle: 0.0 };
         let Self { rig, estimator, scales, .. } = *self;
         let function = SteeringFunction { rig, estimator, sharpness, backwards: false, only: self.only_gear(false) };

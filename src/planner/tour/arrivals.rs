@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::geometry::{Vec2, angle_of, closest_on_segment, direction};
+use crate::geometry::{Frame, angle_of, direction};
 use crate::optimise::planning_checker;
 use crate::planner::ends::{free_states, unless_all_blocked};
 use crate::planner::random::Random;
@@ -65,32 +65,29 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
     unless_all_blocked(problem, problem.goals().map(of_goal))
 }
 
-/// Free states at via point `index`, for a vehicle that comes from `before` and goes on to `after`.
+/// Free states at via point `index`, for a vehicle that would best pass it along `smooth`.
 pub fn at_via(
     problem: &Problem,
     index: usize,
-    [before, after]: [Vec2; 2],
+    smooth: Frame,
     random: &mut Random,
     deadline: &Deadline,
 ) -> Result<Vec<Configuration>> {
     let (rig, Via { position: centre, radius, heading }) = (&problem.rig, problem.via[index]);
     let is_free = |config: &Configuration| problem.world.contact(rig, config, -ROOM * rig.width()).is_none();
-    let reach = 0.9 * radius * (1.0 - problem.wishes.reserve.tolerance);
-    let handiest = centre + (closest_on_segment([before, after], centre) - centre).cap_magnitude(reach);
-    for position in [handiest, centre] {
-        let [arriving, leaving] =
-            [position - before, after - position].map(|way| way.try_normalize(0.0).unwrap_or_default());
+    for position in [smooth.position, centre] {
         // In an aisle, only the two headings along it are free.
         let wall =
             problem.world.room_around(position, rig.length()).1.map(|wall| angle_of(wall - position) + FRAC_PI_2);
-        let likely = [arriving + leaving, arriving, leaving].map(angle_of).into_iter().chain(wall);
-        let lines = likely.chain((0..4).map(|step| f64::from(step) * FRAC_PI_4));
+        let around = (0..4).map(|step| angle_of(smooth.direction) + f64::from(step) * FRAC_PI_4);
+        let lines = around.chain(wall);
         let headings: Vec<f64> =
             heading.map_or_else(|| lines.flat_map(|line| [line, line + PI]).collect(), |given| vec![given]);
         let mut free: Vec<Configuration> = Vec::new();
         for config in headings.into_iter().map(|heading| rig.configuration(position, heading, 0.0, Hitches::default()))
         {
-            if free.iter().all(|other| other.frame.direction.dot(&config.frame.direction) < 0.98) && is_free(&config) {
+            if free.iter().all(|other| other.frame.direction.dot(&config.frame.direction) < 0.9999) && is_free(&config)
+            {
                 free.push(config);
             }
         }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::optimise::{Cost, Optimiser, Recipe, Scales};
+use crate::optimise::{Optimiser, Recipe, Scales};
 use crate::planner::first::{Sketch, first_path};
 use crate::planner::guess::direct;
 use crate::planner::improve::{choose, choose_quickly, improve};
@@ -59,7 +59,7 @@ impl Leg {
             })?,
         };
         let mut path = first.map(|first| match thoroughness {
-            Thoroughness::Quick if problem.effort == Effort::First => {
+            Thoroughness::Quick if problem.effort == Effort::First && self.via.is_none() => {
                 choose_quickly(&mut searcher, &self.in_the_open, first)
             }
             Thoroughness::Thorough if self.via.is_some() || self.in_the_open.len() > 1 => {
@@ -95,7 +95,7 @@ impl Leg {
         let mut end = fast.end;
         end.config.frame.position = via.position;
         let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*fast }), Scales::of(&problem.rig));
-        let recipe = Recipe { cost: Some(Cost::natural(&loose, &scales)), descents: 8, fineness: 1.5 };
+        let recipe = Recipe::from_guess(&loose, &scales);
         let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, recipe)?;
         let end = End { config: *path.end(), ..end };
         Some((path, ending_in(end)))

@@ -1,0 +1,39 @@
+//! Optimising whole tours, across their via points and up to their approach.
+
+use super::improver::{DESCENTS, Improver, SWITCH};
+use super::records::Attempt;
+use crate::planner::search::Searcher;
+use crate::trajectory::Path;
+
+pub struct Refiner<'s, 'a> {
+    improver: Improver<'s, 'a>,
+    to_beat: f64,
+}
+
+impl<'s, 'a> Refiner<'s, 'a> {
+    /// If `first` follows a hint, it stands unless another is much cheaper.
+    pub fn new(searcher: &'s mut Searcher<'a>, first: &Path, is_hinted: bool) -> Self {
+        let improver = Improver::new(searcher, first);
+        Self { to_beat: if is_hinted { SWITCH * improver.records.rank() } else { f64::INFINITY }, improver }
+    }
+
+    /// Returns whether the optimiser could make something of the tour.
+    pub fn refine(&mut self, tour: &Path, is_exact: bool) -> bool {
+        if is_exact {
+            self.improver.records.offer(tour);
+        }
+        // Legs that were made to creep through their ends take a while to be sped up.
+        let has_stations = self.improver.searcher.problem.has_stations();
+        let optimises = |(fineness, descents)| self.improver.optimise(tour, fineness, descents) != Attempt::Failed;
+        has_stations && [(0.8, 3 * DESCENTS / 2), (1.3, DESCENTS)].into_iter().any(optimises)
+    }
+
+    /// Polishes the best tour. Returns the paths that beat the first, best first.
+    pub fn improvements(mut self) -> Vec<Path> {
+        if self.improver.searcher.problem.has_stations() {
+            self.improver.drop_short_runs();
+            self.improver.optimise(&self.improver.records.best().clone(), 1.2, DESCENTS);
+        }
+        if self.improver.records.rank() < self.to_beat { self.improver.records.improvements() } else { Vec::new() }
+    }
+}
