@@ -1,8 +1,6 @@
 """The two actions of Nav2's planner server. They compute a path, and move nothing."""
 
-import threading
 import time
-from collections.abc import Callable
 from typing import Any
 
 import kinoweld
@@ -15,21 +13,17 @@ from rclpy.node import Node
 
 from .failure import Failure
 from .planning import Planned, Planning
-from .running import every
 from .settings import Settings
+from .workers import Workers
 
-_OVERTAKEN = "a newer goal took over, or the node is ending"
-
-
-def serve(node: Node, settings: Settings, planning: Planning) -> list["Action"]:
-    return [
-        Action(node, settings, planning, ComputePathToPose, "compute_path_to_pose", lambda request: [request.goal]),
-        Action(node, settings, planning, ComputePathThroughPoses, "compute_path_through_poses", _goals),
-    ]
+KINDS = {"compute_path_to_pose": ComputePathToPose, "compute_path_through_poses": ComputePathThroughPoses}
+_OVERTAKEN = "a newer goal took over"
 
 
-def _goals(request: Any) -> list[Any]:
-    """A plain list up to Jazzy, and from Kilted on a `nav_msgs/Goals`, whose header stands in for missing ones."""
+def _poses(request: Any) -> list[Any]:
+    """Several are a plain list up to Jazzy, and then a `nav_msgs/Goals`, whose header stands in for missing ones."""
+    if hasattr(request, "goal"):
+        return [request.goal]
     if not hasattr(request.goals, "goals"):
         return list(request.goals)
     shared = request.goals.header
@@ -41,58 +35,41 @@ def _goals(request: Any) -> list[Any]:
 class Action:
     """As in Nav2, a new goal takes over from the one that is being planned, which is aborted."""
 
-    def __init__(
-        self,
-        node: Node,
-        settings: Settings,
-        planning: Planning,
-        kind: Any,
-        name: str,
-        poses: Callable[[Any], list[Any]],
-    ) -> None:
-        self._log, self._settings, self._planning, self._kind, self._poses = (
-            node.get_logger(),
-            settings,
-            planning,
-            kind,
-            poses,
-        )
+    def __init__(self, node: Node, settings: Settings, planning: Planning, workers: Workers, name: str) -> None:
+        self._log, self._settings, self._planning, self._workers = node.get_logger(), settings, planning, workers
+        self._kind = KINDS[name]
         self._previous: Planned | None = None
-        self._lock = threading.Lock()
         self._current: tuple[Any, kinoweld.CancellationToken] = None, kinoweld.CancellationToken()
         self._server = ActionServer(
             node,
-            kind,
+            self._kind,
             name,
             self._execute,
             callback_group=ReentrantCallbackGroup(),
             handle_accepted_callback=self._accept,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            cancel_callback=self._cancel,
         )
-        every(node, 0.05, self._relay_cancel)
 
     def close(self) -> None:
         self._current[1].cancel()
 
     def _accept(self, handle: Any) -> None:
-        with self._lock:
-            self._current[1].cancel()
-            self._current = handle, kinoweld.CancellationToken()
+        self.close()
+        self._current = handle, kinoweld.CancellationToken()
         handle.execute()
 
-    def _relay_cancel(self) -> None:
-        """rclpy marks a goal as cancelling only after its callback, too late for that to stop the work."""
-        handle, token = self._current
-        if handle is not None and handle.is_cancel_requested:
-            token.cancel()
+    def _cancel(self, handle: Any) -> Any:
+        if handle is self._current[0]:
+            self.close()
+        return CancelResponse.ACCEPT
 
-    def _execute(self, handle: Any) -> Any:
+    async def _execute(self, handle: Any) -> Any:
         began, result = time.monotonic(), self._kind.Result()
         current, token = self._current
         try:
             if current is not handle:
                 raise Failure("UNKNOWN", _OVERTAKEN)
-            self._previous = planned = self._plan(handle.request, token)
+            self._previous = planned = await self._workers.run(lambda: self._plan(handle.request, token))
         except Failure as failure:
             if handle.is_cancel_requested:
                 handle.canceled()
@@ -113,7 +90,7 @@ class Action:
         known = self._settings.planner_ids
         if request.planner_id and request.planner_id not in known:
             raise Failure("INVALID_PLANNER", f"`{request.planner_id}` is not among `planner_ids`: {', '.join(known)}")
-        poses = [self._planning.on_map(pose) for pose in self._poses(request)]
+        poses = [self._planning.on_map(pose) for pose in _poses(request)]
         if not poses:
             raise Failure("NO_VIAPOINTS_GIVEN", "give at least one pose")
         start = self._planning.on_map(request.start) if request.use_start else None

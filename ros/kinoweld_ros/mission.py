@@ -19,6 +19,7 @@ from .messages import from_status, name_of, to_trajectory
 from .planning import Planned, Planning
 from .running import every, now
 from .settings import Json, Settings
+from .workers import Workers
 
 _RETRY = 1.0
 """Seconds between two plans for one goal, unless the map blocks the first."""
@@ -38,8 +39,9 @@ class _Goal:
 
 
 class Mission:
-    def __init__(self, node: Node, settings: Settings, planning: Planning) -> None:
+    def __init__(self, node: Node, settings: Settings, planning: Planning, workers: Workers) -> None:
         self._node, self._log, self._patience, self._planning = node, node.get_logger(), settings.patience, planning
+        self._workers = workers
         self._goal: _Goal | None = None
         self._heard, self._last_stamp = ("", ""), 0
         # Held to change the goal and to publish, so that no trajectory can follow the stop that cancelled it.
@@ -49,7 +51,7 @@ class Mission:
         node.create_subscription(PoseStamped, "goal_pose", self._take_goal, 1)
         node.create_subscription(Empty, "cancel_goal", lambda _: self.close(), 1)
         node.create_subscription(DiagnosticStatus, "tracking_status", self._take_status, 1)
-        every(node, 0.05, self._pursue, MutuallyExclusiveCallbackGroup())
+        every(node, 0.05, self._tick, MutuallyExclusiveCallbackGroup())
 
     def close(self) -> None:
         """Drops the goal, and stops the vehicle."""
@@ -72,10 +74,11 @@ class Mission:
                 self._goal.cancel.cancel()
             self._goal = goal
 
-    def _pursue(self) -> None:
-        goal = self._goal
-        if goal is None:
-            return
+    async def _tick(self) -> None:
+        if goal := self._goal:
+            await self._workers.run(lambda: self._pursue(goal))
+
+    def _pursue(self, goal: _Goal) -> None:
         if self._heard == ("arrived", goal.driving):
             self._log.info("arrived")
             with self._lock:

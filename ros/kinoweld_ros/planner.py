@@ -2,33 +2,32 @@
 
 from collections.abc import Callable
 
-from rclpy.executors import MultiThreadedExecutor
 from rclpy.node import Node
 
-from . import actions
+from .actions import KINDS, Action
 from .mission import Mission
 from .planning import Planning
 from .running import run
 from .settings import Settings
-
-_THREADS = 6
-"""Both actions and the mission may be planning at once, and messages and new goals must still get through."""
+from .workers import Workers
 
 
 def _start(node: Node, settings: Settings) -> Callable[[], None]:
-    planning = Planning(node, settings)
-    mission, served = Mission(node, settings, planning), actions.serve(node, settings, planning)
+    planning, workers = Planning(node, settings), Workers(node)
+    mission = Mission(node, settings, planning, workers)
+    actions = [Action(node, settings, planning, workers, name) for name in KINDS]
 
     def close() -> None:
         mission.close()
-        for action in served:
+        for action in actions:
             action.close()
+        workers.close()
 
     return close
 
 
 def main() -> None:
-    run("kinoweld_planner", lambda: MultiThreadedExecutor(_THREADS), _start)
+    run("kinoweld_planner", _start)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import Any
 import rclpy
 from kinoweld import KinoweldError
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import Executor
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -20,9 +20,7 @@ _LAST_WORD = 0.2
 """Seconds for the last message to leave."""
 
 
-def run(
-    name: str, executor: Callable[[], Executor], start: Callable[[Node, settings.Settings], Callable[[], None]]
-) -> None:
+def run(name: str, start: Callable[[Node, settings.Settings], Callable[[], None]]) -> None:
     """`start` sets the node up, and returns what to call when it ends, however that comes about."""
     # rclpy's own handlers would close the publishers before anything could be said.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -35,7 +33,7 @@ def run(
     except (settings.BadParameter, KinoweldError) as error:
         node.get_logger().fatal(f"bad parameters: {error}")
         sys.exit(2)
-    spinner = executor()
+    spinner = SingleThreadedExecutor()
     spinner.add_node(node)
     try:
         while not ending.is_set():
@@ -43,11 +41,10 @@ def run(
     finally:
         close()
         time.sleep(_LAST_WORD)
-        spinner.shutdown()
         rclpy.shutdown()
 
 
-def every(node: Node, seconds: float, callback: Callable[[], None], group: Any = None) -> None:
+def every(node: Node, seconds: float, callback: Callable[[], Any], group: Any = None) -> None:
     """A timer that no change of the node's clock can hold up."""
     node.create_timer(seconds, callback, group, Clock(clock_type=ClockType.STEADY_TIME))
 

@@ -44,13 +44,14 @@ class Sensors:
     def state(self, frame: str) -> Json:
         """The state in `frame` at the time of the last odometry, unless any part of it is missing or stale."""
         settings, odometry = self._settings, self._odometry
+        self._check_fresh("odometry", odometry and seconds(odometry.header.stamp))
         placed, stamps = self._frames.locate(settings.base_frame, frame)
         self._check_fresh(f"the transform to `{settings.base_frame}`", stamps[0] if stamps else None)
-        self._check_fresh("odometry", odometry and seconds(odometry.header.stamp))
         # Localisation is slower than odometry, and may date its transform ahead.
         if (age := now(self._node) - min(stamps)) > settings.localisation_timeout:
             raise Failure("TF_ERROR", f"the transform from `{frame}` is {age:.2f} s old")
 
+        # TF and odometry arrive apart, so the pose is carried on to the time of the speed.
         pose, speed, turn_rate = planar(placed), odometry.twist.twist.linear.x, odometry.twist.twist.angular.z
         behind = seconds(odometry.header.stamp) - stamps[0]
         state = {

@@ -5,7 +5,6 @@ from typing import Any
 import kinoweld
 from ackermann_msgs.msg import AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticStatus
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory
@@ -42,7 +41,9 @@ class Following:
     def _follow(self, message: Any) -> None:
         self._trajectory = name_of(message)
         if not message.points:
-            self._stop("idle")
+            # The planner confirms a stop, which must not hide the reason for it.
+            if self._status != "stopped":
+                self._stop("idle")
             return
         try:
             plan = from_trajectory(message, self._settings.trailers)
@@ -103,7 +104,7 @@ class Following:
 
 
 def main() -> None:
-    run("kinoweld_tracker", SingleThreadedExecutor, lambda node, settings: Following(node, settings).close)
+    run("kinoweld_tracker", lambda node, settings: Following(node, settings).close)
 
 
 if __name__ == "__main__":

@@ -126,14 +126,15 @@ class Stage:
             name = "compute_path_to_pose" if kind is ComputePathToPose else "compute_path_through_poses"
             client = self.clients[kind] = ActionClient(self.node, kind, name)
             self.until(client.server_is_ready)
-
-            # Until the server has discovered the client in turn, its answers may be lost.
-            def answers():
-                sent = client.send_goal_async(kind.Goal(planner_id="none"))
-                return self.holds_within(10, sent.done) and self.holds_within(10, sent.result().get_result_async().done)
-
-            self.until(answers)
+            handle = self.first_answer(lambda: client.send_goal_async(kind.Goal(planner_id="none")))
+            self.first_answer(handle.get_result_async)
         return self.clients[kind]
+
+    def first_answer(self, call):
+        """Until a server has discovered its client in turn, its answers may be lost."""
+        futures = []
+        self.until(lambda: futures.append(call()) or self.holds_within(10, futures[-1].done))
+        return futures[-1].result()
 
     def wait(self, future):
         self.until(future.done)

@@ -67,8 +67,8 @@ def test_a_new_obstacle_stops_the_truck_until_it_has_a_way_round(stage):
     yard.cells[116:124, 180:184] = 100
     yard.trajectories.clear()
     stage.update_map(100, 180, 116, 4, 8)
-    stage.until(lambda: len(yard.trajectories) >= 2)
-    assert not yard.trajectories[0].points and yard.trajectories[1].points[0].positions[3] > 1.9
+    stage.until(lambda: any(not each.points for each in yard.trajectories) and yard.trajectories[-1].points)
+    assert yard.trajectories[-1].points[0].positions[3] > 1.9
     yard.await_status("tracking")
     yard.arrive()
     assert math.hypot(yard.rig.x - 68, yard.rig.y - 30) < 0.12
@@ -102,14 +102,16 @@ def test_a_stale_state_stops_the_truck_until_it_is_fresh_again(stage, silent, pe
 
 
 def test_a_goal_is_given_up_once_the_truck_has_long_been_off_its_plan(stage):
-    yard = Yard(stage, AHEAD, patience=5)
+    yard = Yard(stage, AHEAD, patience=3)
     yard.rig.silent = {"joint_states"}
     yard.rig.drive_until(lambda: yard.rig.ticks > 1120, 7)
     yard.rig.silent = set()
     yard.rig.roll()
+    yard.trajectories.clear()
     # The planner tries again each second for as long as it has a goal.
-    yard.await_status("idle")
-    assert not stage.holds_within(3, lambda: yard.statuses[-1].message != "idle")
+    assert not stage.holds_within(3, lambda: any(each.points for each in yard.trajectories))
+    stage.tell("goal_pose", AHEAD)
+    yard.await_status("tracking")
 
 
 @pytest.mark.parametrize("cause", ["cancel", "blocked goal", "bad trajectory", "planner", "tracker"])

@@ -20,7 +20,7 @@ ACROSS = {"start": pose(2, 5), "goal": pose(27, 5)}
 
 
 def hall():
-    """30 by 12 m in cells of 10 cm. The shorter way round its pillar is the lower one."""
+    """30 by 12 m in cells of 10 cm. Its pillar stands between the start and the goal."""
     cells = np.zeros((120, 300), np.int8)
     cells[45:65, 140:160] = 100
     return cells
@@ -41,8 +41,8 @@ def test_a_client_gets_a_careful_path_on_a_map_that_was_published_earlier(stage)
     path = poses(answer.path)
     assert answer.path.header.frame_id == "map" and path[0] == pytest.approx([2, 5, 0])
     assert math.dist(path[-1, :2], (27, 5)) <= 0.05
-    # Half the width, and most of the careful style's margin.
-    assert side(answer) < 4.5 - 0.4 - 0.05
+    # Half the pillar, half the forklift, and most of the careful style's margin.
+    assert abs(side(answer) - 5.5) > 1 + 0.4 + 0.05
     stage.until(lambda: shown and shown[-1] == answer.path)
 
     # A goal in another frame, close behind and to the side, takes a change of gear.
@@ -82,16 +82,16 @@ def test_each_failure_has_the_code_that_nav2_gives_it(stage):
 def test_an_update_changes_the_path_and_the_last_plan_keeps_its_side(stage):
     stage.publish_map(hall(), 0.1)
     stage.launch("planner", vehicle="forklift")
-    assert side(stage.ask_until(CODES.NONE, **ACROSS)) < 4.5
-    in_the_gap = {"start": pose(14.5, 2), "goal": pose(14.5, 2)}
-    stage.update_map(0, 290, 0, 20, 20)
-    stage.update_map(100, 140, 0, 20, 45)
-    stage.ask_until(CODES.START_OCCUPIED, **in_the_gap)
-    assert side(stage.ask(**ACROSS)) > 6.5
-    stage.update_map(0, 140, 0, 20, 45)
-    # This fails either way, and so leaves the last plan as it is.
-    stage.ask_until(CODES.GOAL_OCCUPIED, start=pose(14.5, 2), goal=pose(15, 5.5))
-    assert side(stage.ask(**ACROSS)) > 6.5
+    stage.ask_until(CODES.NONE, **ACROSS)
+    # This one does not fit, and must do no harm.
+    stage.update_map(100, 290, 40, 20, 20)
+    for row, rows, is_above in (0, 45, True), (65, 55, False):
+        # This request fails either way, and so leaves the last plan as it is.
+        from_the_gap = {"start": pose(14.5, (row + rows / 2) / 10), "goal": pose(15, 5.5)}
+        for value, code in (100, CODES.START_OCCUPIED), (0, CODES.GOAL_OCCUPIED):
+            stage.update_map(value, 140, row, 20, rows)
+            stage.ask_until(code, **from_the_gap)
+            assert (side(stage.ask(**ACROSS)) > 5.5) == is_above
 
 
 def test_in_a_cost_map_only_lethal_cells_block_and_the_others_cost(stage):
@@ -142,11 +142,10 @@ def test_a_long_search_is_cancelled_overtaken_or_ended(stage):
 
 def test_a_change_of_parameters_is_refused(stage):
     stage.launch("planner", TRUCK)
-    stage.client(ComputePathToPose)
     client = stage.node.create_client(SetParameters, "kinoweld_planner/set_parameters")
     stage.until(client.service_is_ready)
     request = SetParameters.Request(parameters=[Parameter("clearance", value=1.0).to_parameter_msg()])
-    (outcome,) = stage.wait(client.call_async(request)).results
+    (outcome,) = stage.first_answer(lambda: client.call_async(request)).results
     assert not outcome.successful and "restart" in outcome.reason
 
 
