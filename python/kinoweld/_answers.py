@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,13 @@ from . import _native
 from ._errors import invalid
 from ._values import Json, Table, table
 
-_STATE = [(name, float) for name in ("t", "x", "y", "heading", "speed", "steer")]
 _COMMAND = np.dtype([(name, float) for name in ("t", "duration", "accel", "steer_rate")])
+
+
+@cache
+def _state(trailers: int) -> "np.dtype[np.void]":
+    scalars = [(name, float) for name in ("t", "x", "y", "heading", "speed", "steer")]
+    return np.dtype([*scalars, ("hitch_angles", float, (trailers,))])
 
 
 class _Drawn:
@@ -52,7 +57,7 @@ class Plan(_Drawn):
     def trajectory(self) -> Table:
         """The states: `t`, `x`, `y`, `heading`, `speed`, `steer`, and `hitch_angles` with a column for each trailer."""
         numbers, trailers = self._plan.states()
-        return np.frombuffer(numbers, [*_STATE, ("hitch_angles", float, (trailers,))])
+        return np.frombuffer(numbers, _state(trailers))
 
     @cached_property
     def commands(self) -> Table:

@@ -45,6 +45,13 @@ fn a_map_finds_its_image_among_the_dropped_files() {
 }
 
 #[test]
+fn a_map_that_frees_unexplored_ground_comes_with_its_warning() {
+    let map = fs::read_to_string(format!("{FIXTURES}/shed.yaml")).unwrap().replace("0.196", "0.25");
+    let opened = drop_on(&Server::start(&[]), &[file("shed.pgm", "P2 1 1 255 205"), file("old.yaml", map)]).json();
+    assert!(opened["warnings"][0].as_str().unwrap().contains("`free_thresh` 0.25"), "{opened}");
+}
+
+#[test]
 fn no_path_is_read_even_where_the_file_exists() {
     let server = Server::spawn(crate::service::server::command().current_dir(FIXTURES));
     let map = fs::read_to_string(format!("{FIXTURES}/shed.yaml")).unwrap();
