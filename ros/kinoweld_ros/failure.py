@@ -1,5 +1,7 @@
 """Why there is no path, in Nav2's terms."""
 
+import re
+
 from kinoweld import KinoweldError
 
 _NAV2_NAMES = {
@@ -21,4 +23,7 @@ class Failure(Exception):
 
     @classmethod
     def of(cls, error: KinoweldError) -> "Failure":
+        # To the library, a via point where the vehicle does not fit is a bad request. To Nav2, it is one of the goals.
+        if error.code == "invalid_request" and re.fullmatch(r"/via/\d+", error.pointer or ""):
+            return cls("GOAL_OCCUPIED", str(error))
         return cls(_NAV2_NAMES.get(error.code, "UNKNOWN"), str(error))
