@@ -4,16 +4,20 @@ usage: versus.py builds OLD NEW FOLDER...     at `first` and `balanced`, five se
        versus.py queries OLD NEW BATCH.json   each pair sent by itself to a service that has seen the map
        versus.py styles KINOWELD FILE...      fastest against careful
        versus.py hints KINOWELD FILE...       planning again at each tenth of a plan, without and with `previous`
+       versus.py jobs KINOWELD                fifty bays against the chosen one, and ten via points against their legs
 """
 
 from __future__ import annotations
 
 import json
+import math
+import random
 import subprocess
 import sys
 import urllib.request
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -79,6 +83,39 @@ def replans(plan: Planner, scenario: Json) -> Iterator[list[Json]]:
         yield [again, {**again, "previous": states}]
 
 
+def bays(plan: Planner, effort: str) -> None:
+    """Two rows along an aisle. The first bays are taken, and half of the others."""
+    places = [(2.8 * (index // 2), 1 if index % 2 else -1) for index in range(50)]
+    goals = [{"x": x, "y": 7.6 * side, "heading": -side * math.pi / 2} for x, side in places]
+    taken = places[:8] + random.Random(0).sample(places[8:], 21)
+    cars = [{"type": "box", "center": [x, 6.3 * side], "size": [1.9, 4.5]} for x, side in taken]
+    world = {"bounds": {"min": [-20, -9], "max": [75, 9]}, "obstacles": cars}
+    park = with_options({"vehicle": "car", "world": world, "start": {"x": -14, "y": 0, "heading": 0}}, effort=effort)
+    chosen = goals[plan(with_options({**park, "goals": goals}, effort="balanced"))["summary"]["goal"]]
+    report(f"one bay and fifty, {effort}", [plan, plan], [[{**park, "goal": chosen}, {**park, "goals": goals}]], 15)
+
+
+def round_trip(plan: Planner, effort: str, vehicle: str) -> None:
+    """Ten points among pillars. The legs run between the states in which the whole plan passes them."""
+    draw = random.Random(0)
+    via = [{"x": 16.0 * index, "y": draw.uniform(-7, 7)} for index in range(1, 11)]
+    centres = [[16 * index + 8, y + draw.uniform(-1, 1)] for index in range(10) for y in (-7, 0, 7)]
+    pillars = [{"type": "circle", "center": centre, "radius": 1.3} for centre in centres]
+    world = {"bounds": {"min": [-10, -12], "max": [185, 12]}, "obstacles": pillars}
+    ends = {"start": {"x": 0, "y": 0, "heading": 0}, "goal": {**via[-1], "heading": 0}}
+    whole = with_options({"vehicle": vehicle, "world": world, **ends, "via": via}, effort=effort)
+    states = plan(with_options(whole, effort="balanced"))["trajectory"]
+    passed = [min(states, key=lambda at: math.dist((at["x"], at["y"]), (to["x"], to["y"]))) for to in via]
+    stops = [ends["start"], *({key: at[key] for key in at.keys() - {"t", "speed"}} for at in passed)]
+    legs = [{**whole, "via": [], "start": start, "goal": goal} for start, goal in pairwise(stops)]
+
+    def took(scenario: Json) -> float:
+        return float(median(plan(with_options(scenario, seed=seed))["stats"]["total_ms"] for seed in range(5)))
+
+    apart, together = sum(map(took, legs)), took(whole)
+    print(f"ten legs and one round, {vehicle}, {effort}: {apart:.2f} ms, {together:.2f} ms (x {together / apart:.3f})")
+
+
 def main() -> None:
     match sys.argv[1:]:
         case ["builds", old, new, *folders]:
@@ -100,6 +137,12 @@ def main() -> None:
             with service(binary) as plan:
                 pairs = [pair for scenario in read(files) for pair in replans(plan, scenario)]
                 report("without and with a hint", [plan, plan], pairs, 1)
+        case ["jobs", binary]:
+            with service(binary) as plan:
+                for effort in EFFORTS:
+                    bays(plan, effort)
+                    for vehicle in ("forklift", "tugger-train"):
+                        round_trip(plan, effort, vehicle)
         case _:
             sys.exit(__doc__)
 

@@ -30,6 +30,8 @@ class Case:
     def faults(self) -> list[str]:
         seed = [] if self.seed is None else ["--seed", str(self.seed)]
         command = [self.binary, "plan", str(self.file), "--effort", self.effort, *seed]
+        # What is judged here is the plan, and not how fast this machine finds it.
+        command += [] if "code" in self.expected else ["--time-limit", "60"]
         run = subprocess.run(command, capture_output=True, text=True, check=False)
         if "code" in self.expected:
             refused = run.returncode in (1, 2) and self.expected["code"] in run.stderr

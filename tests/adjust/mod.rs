@@ -8,5 +8,6 @@ mod drive;
 mod foreign;
 mod real_input;
 mod refusals;
+mod rules;
 mod support;
 mod typed;

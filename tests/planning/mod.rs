@@ -4,6 +4,7 @@ mod again;
 mod awkward;
 mod generate;
 mod hard;
+mod jobs;
 mod library;
 mod options;
 mod random;

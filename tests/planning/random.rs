@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::generate::{car_problem, rig_problem};
+use super::generate::{car_problem, job_problem, rig_problem};
 use super::{merged, solve};
 
 #[test]
@@ -22,5 +22,14 @@ fn random_rigs_reach_their_exact_hitch_angles() {
         let reached = solve(&problem).trajectory.pop().unwrap().hitch_angles;
         let wanted: Vec<f64> = serde_json::from_value(problem["goal"]["hitch_angles"].clone()).unwrap();
         assert!(reached.iter().zip(wanted).all(|(reached, wanted)| (reached - wanted).abs() < 2e-8), "seed {seed}");
+    }
+}
+
+#[test]
+fn random_jobs_are_solved() {
+    for seed in 0..80 {
+        let effort = if seed % 3 == 0 { "balanced" } else { "first" };
+        let problem = merged(job_problem(seed), json!({"options": {"effort": effort}}));
+        assert_eq!(solve(&problem).summary.goal.is_some(), problem.get("goals").is_some(), "seed {seed}");
     }
 }

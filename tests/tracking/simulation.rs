@@ -147,3 +147,16 @@ fn bad_options_a_foreign_plan_and_the_time_limit_are_refused() {
     plan.commands.pop();
     assert_eq!(simulate(&scenario, &plan, &SimulationOptions::default()).unwrap_err().code, ErrorCode::InvalidRequest);
 }
+
+#[test]
+fn a_plan_that_never_steers_dry_is_followed() {
+    let mut scenario = example("truck-dock");
+    (scenario["vehicle"]["limits"]["steer_per_metre"], scenario["vehicle"]["limits"]["gear_change_time"]) =
+        (json!(0.4), json!(2));
+    let (scenario, plan) = planned(&scenario);
+    assert_eq!(simulate(&scenario, &plan, &options(json!({"drives": 20}))).unwrap().passed, 1.0);
+    let (mut turned, mut tracker) =
+        (plan.trajectory[0].clone(), kinoweld::Tracker::new(&scenario.vehicle, &plan, 0.0).unwrap());
+    turned.steer += 0.3;
+    assert!(tracker.step(0.0, &turned).unwrap().steer_rate.abs() < 0.02);
+}
