@@ -5,8 +5,6 @@ ARG RUNTIME_IMAGE=debian:bookworm-slim
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
 COPY . .
-# Linking as one unit is slow, and makes planning about a tenth faster.
-ENV CARGO_PROFILE_RELEASE_LTO=fat CARGO_PROFILE_RELEASE_CODEGEN_UNITS=1
 RUN cargo build --release --locked --bin kinoweld && mv target/release/kinoweld /kinoweld && rm -rf target
 
 FROM ${RUNTIME_IMAGE}
