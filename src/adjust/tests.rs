@@ -41,7 +41,13 @@ fn broken(robot: (&str, &[&str]), world: Value, spoil: impl FnOnce(&mut Rows, &m
     let setting = Setting::new(vehicle, world, options, trajectory, trajectory.first(), &Deadline::start()).unwrap();
     let states: Vec<Timed> =
         answer.trajectory.iter().map(|at| Timed { t: at.t, state: setting.state(at, false).unwrap() }).collect();
-    let ends = Ends { start: states[0].state, goal: states[states.len() - 1].state, tolerance: Default::default() };
+    let ends = Ends {
+        start: states[0].state,
+        goal: states[states.len() - 1].state,
+        tolerance: Default::default(),
+        approach: 0.0,
+        via: &[],
+    };
     let (mut rows, mut terms) = (rows(&setting.model, &setting.datum, states), setting.terms());
     spoil(&mut rows, &mut terms);
     let verdict = verify_rows(&terms, &ends, &rows, &setting.deadline).unwrap();

@@ -9,6 +9,7 @@ mod guess;
 mod guide;
 mod improve;
 mod join;
+mod pair;
 mod random;
 mod recover;
 mod restore;

@@ -6,14 +6,14 @@ use super::bottleneck::Bottleneck;
 use super::ends;
 use super::guide::Guide;
 use super::join::{Joiner, Terms};
+use super::pair::Search;
 use super::random::Random;
 use super::restore::{overlay, restore};
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
-use super::tree::{Grower, Pursuit, Roamer, Root, Shunter, Tree, brake};
+use super::tree::{Grower, Pursuit, Root, Tree, brake};
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::limits;
 use crate::optimise::{Optimiser, planning_checker};
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
@@ -21,8 +21,9 @@ use crate::vehicle::Gear;
 use crate::world::CollisionChecker;
 
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
-/// Many small problems are solved within this many rounds, and never start the guide.
-const UNGUIDED_ROUNDS: usize = 10;
+/// Many small problems are solved within this many rounds, and never start the guide. A search for a better path
+/// does without it for longer, since the guide leads every search to the same manoeuvre.
+const UNGUIDED_ROUNDS: [usize; 2] = [10, 40];
 /// Most are solved within this work, times the square of the bodies, and need only the cheap ways of growing.
 const EASY_WORK: u64 = 12_000;
 /// The cells that the guide settles in a round at first; it gets as many more every ten rounds.
@@ -46,8 +47,6 @@ const JOIN_NEIGHBOURS: NonZero<usize> = NonZero::new(2).unwrap();
 const DIRECT_JOINS: usize = 12;
 /// The share of its cost that a path may pay for ground that the route avoids, and the rounds that double this.
 const NEEDLESS_TOLL: [f64; 2] = [0.1, 40.0];
-/// The hitch jump that is worth handing to the optimiser: at first, more with each round, and at most.
-const RESTORABLE: [f64; 3] = [0.25, 0.002, 0.8];
 
 /// The parts of a search that outlast one pair of trees.
 pub struct Searcher<'a> {
@@ -60,47 +59,6 @@ pub struct Searcher<'a> {
     pub random: Random,
     sampler: Sampler,
     grower: Grower<'a>,
-}
-
-/// One pair of trees, grown until they join.
-pub struct Search {
-    /// The start's tree, then the goal's.
-    pub trees: [Tree; 2],
-    shunters: [Shunter; 2],
-    pursuits: [Pursuit; 2],
-    roamers: [Roamer; 2],
-    /// Whether it follows the route above all else, however short that is.
-    pub is_eager: bool,
-    /// The last round in which a tree got further along the route, and the work done by then.
-    pub last_progress: (usize, u64),
-    spent: Spent,
-    /// How often in a row each tree has failed to grow.
-    failures: [usize; 2],
-    round: usize,
-    /// Only paths with a lower estimate are of interest.
-    bound: f64,
-    /// The round in which a join last went to the optimiser.
-    last_restoration: usize,
-    /// For comparison only: takes nodes this many metres apart as joined, and leaves the gap open.
-    pub proximity: Option<f64>,
-}
-
-/// What the work of a search has gone into.
-#[derive(Default)]
-struct Spent {
-    /// Following the route without getting on.
-    in_vain: u64,
-    /// Growing without it.
-    freely: u64,
-}
-
-impl Search {
-    /// The jump that is worth handing to the optimiser now. That is dear, and likelier to work on a small one, so
-    /// large ones wait their turn.
-    fn restorable(&self) -> f64 {
-        let [least, growth, most] = RESTORABLE;
-        (least + growth * (self.round - self.last_restoration) as f64).min(most)
-    }
 }
 
 impl<'a> Searcher<'a> {
@@ -170,27 +128,14 @@ impl<'a> Searcher<'a> {
     pub fn begin(&self, bound: f64) -> Search {
         let (problem, turn_scale) = (self.problem, self.steering().scales.length);
         let start = Root { state: BoundaryState::of_start(&problem.start), cost: 0.0 };
-        Search {
-            trees: [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, self.roots.clone())],
-            shunters: Default::default(),
-            pursuits: Default::default(),
-            roamers: Default::default(),
-            is_eager: false,
-            last_progress: (0, self.work()),
-            spent: Spent::default(),
-            failures: [0; 2],
-            round: 0,
-            bound,
-            last_restoration: 0,
-            proximity: None,
-        }
+        let trees = [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, self.roots.clone())];
+        Search::new(trees, bound, self.work())
     }
 
     /// The next path from start to goal; none if the work reaches `budget`, time runs out, the trees
     /// are full, or the guide proves that there is none.
     pub fn next(&mut self, search: &mut Search, budget: u64) -> Option<Path> {
-        let is_full = |search: &Search| search.trees.iter().any(|tree| tree.nodes.len() >= limits::TREE_NODES);
-        while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !is_full(search) {
+        while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !search.is_full() {
             search.round += 1;
             if let Some(path) = self.round(search) {
                 return Some(path);
@@ -233,7 +178,7 @@ impl<'a> Searcher<'a> {
     fn consult_guide(&mut self, search: &mut Search) -> Option<usize> {
         let far = FAR * self.steering().manoeuvring_length();
         let is_needed = self.needs_route(search);
-        if !is_needed && search.round <= UNGUIDED_ROUNDS {
+        if !is_needed && search.round <= UNGUIDED_ROUNDS[usize::from(search.bound.is_finite())] {
             return None;
         }
         let haste = match (self.guide.route.points.is_empty(), is_needed) {
@@ -355,12 +300,7 @@ impl<'a> Searcher<'a> {
     fn join(&mut self, search: &mut Search, nodes: [usize; 2], gear: Option<Gear>) -> Option<Path> {
         let Steering { rig, scales, estimator, .. } = *self.steering();
         let [from, to] = [0, 1].map(|side| &search.trees[side].nodes[nodes[side]]);
-        let through = |bridge: &Path| {
-            let mut path = search.trees[0].branch(rig, nodes[0]);
-            path.append(rig, bridge);
-            path.append(rig, &search.trees[1].branch(rig, nodes[1]).reversed());
-            path
-        };
+        let through = |bridge: &Path| search.through(rig, nodes, bridge);
         if let Some(allowed) = search.proximity {
             let gap = Gap::between(&from.state.config, &to.state.config);
             let is_near = gap.position.max(gap.heading.max(gap.hitch_angle) * scales.length) <= allowed;

@@ -53,6 +53,8 @@ fn the_dynamics_are_the_derivative_of_a_stage() {
         let at = variables(&mut dice);
         let from = configuration(&rig, &at);
         let stages = Stages {
+            vias: Vec::new(),
+            approach: None,
             configs: vec![from, rig.step(&from, span(&at))],
             speeds: vec![at[SPEED], at[SPEED] + at[X]],
             durations: vec![at[X + 2]],

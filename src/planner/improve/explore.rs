@@ -8,7 +8,7 @@ use crate::trajectory::{Gap, Path};
 /// Paths that one round finds at most, and how many of them it goes on with.
 const DRAFTS: [usize; 2] = [16, 4];
 /// About the most that shortcuts take off a path, as a factor. A dearer path is not worth finding.
-const SHORTENING: f64 = 1.8;
+const SHORTENING: f64 = 2.6;
 /// The same, as far as it is usual.
 const GLANCED_SHORTENING: f64 = 1.3;
 /// A path may have missed a passage if it is so many manoeuvring lengths longer than this multiple of the guide's route.
@@ -19,8 +19,6 @@ const PASSAGE_CELLS: usize = 6_000;
 const EAGER_TRIES: usize = 2;
 /// A round ends once this many searches have found the best manoeuvre.
 const AGREEING: usize = 3;
-/// A path whose estimate is this many times the best one's is not gone on with.
-const HOPELESS: f64 = 1.25;
 /// Shortcuts tried on each path found.
 pub const SHORTCUTS: usize = 60;
 
@@ -70,8 +68,7 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, mut known: Option<
     }
     drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
     let mut kept: Vec<Draft> = Vec::new();
-    let hopeless = drafts.first().map_or(0.0, |best| HOPELESS * best.estimate);
-    for draft in drafts.into_iter().take(DRAFTS[1]).filter(|draft| draft.estimate < hopeless) {
+    for draft in drafts.into_iter().take(DRAFTS[1]) {
         // A twin is kept as it is, in case the optimiser fails on the other.
         let is_twin = kept.iter().any(|other| draft.is_like(other, searcher.steering()));
         kept.push(if is_twin { draft } else { shorten(problem, &mut searcher.joiner, draft, 2 * SHORTCUTS) });

@@ -15,6 +15,8 @@ use crate::vehicle::Rig;
 // All of these are tuned, on parking and docking problems.
 /// The work that one round spends on searching for a car, and for a rig with trailers.
 const ALLOWANCES: [u64; 2] = [25_000, 200_000];
+/// The factor on that for a vehicle that is committed, which has fewer good ways on.
+const COMMITTED: u64 = 2;
 /// The same at most, where the first path was hard to find.
 const MOST_ALLOWANCE: u64 = 1_000_000;
 /// Iterations of the optimiser on a draft.
@@ -56,7 +58,7 @@ impl<'s, 'a> Improver<'s, 'a> {
     pub fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
         let (problem, scales) = (searcher.problem, searcher.steering().scales);
         // Where the first path was hard to find, the usual allowance would not find a second.
-        let usual = ALLOWANCES[usize::from(problem.rig.tows())];
+        let usual = ALLOWANCES[usize::from(problem.rig.tows())] * if problem.is_committed() { COMMITTED } else { 1 };
         let allowance = (2 * searcher.work()).clamp(usual, MOST_ALLOWANCE);
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
         Self {
