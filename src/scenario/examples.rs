@@ -27,10 +27,16 @@ pub const EXAMPLES: &[Example] = examples![
     "maze",
     "warehouse",
     "pallet-pickup",
+    "car-park",
+    "yard-walkway",
+    "muddy-field",
+    "heavy-hauler",
     "truck-dock",
+    "square-dock",
     "boat-ramp",
     "wagon-into-barn",
     "baggage-train",
+    "milk-run",
 ];
 
 impl Example {

@@ -5,23 +5,29 @@ use serde_json::json;
 use super::{example, merged, solve};
 
 /// The most seconds and cusps at `balanced`: a little above what the seeds give.
-const BOUNDS: [(&str, f64, usize); 16] = [
+const BOUNDS: [(&str, f64, usize); 22] = [
     ("angled-parking", 7.5, 0),
     ("baggage-train", 26.4, 0),
     ("bay-parking", 11.9, 1),
     ("boat-ramp", 25.1, 1),
+    ("car-park", 10.2, 0),
     ("garage", 14.5, 1),
+    ("heavy-hauler", 31.8, 1),
     ("lane-change", 5.6, 0),
     ("maze", 37.2, 0),
+    ("milk-run", 46.9, 0),
+    ("muddy-field", 28.3, 0),
     ("narrow-gate", 11.8, 0),
     ("pallet-pickup", 8.6, 1),
     ("parallel-parking", 12.7, 2),
     ("roundabout", 15.0, 0),
     ("slalom", 15.6, 0),
+    ("square-dock", 32.4, 1),
     ("three-point-turn", 12.4, 2),
     ("truck-dock", 34.1, 1),
     ("wagon-into-barn", 36.4, 1),
     ("warehouse", 13.7, 1),
+    ("yard-walkway", 23.5, 0),
 ];
 
 #[test]
