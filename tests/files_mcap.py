@@ -101,6 +101,10 @@ def check_world(topics: Topics, world: Json) -> None:
             assert close(math.dist(points[0], points[2]), math.hypot(*obstacle["size"]))
         else:
             assert points == obstacle["points"] + obstacle["points"][: obstacle["type"] == "polygon"]
+    zones = [marker for marker in topics["/world"][0].markers if marker.ns == "zones"]
+    for zone, marker in zip(world.get("zones", []), zones, strict=True):
+        origin = marker.pose.position
+        assert [[origin.x + point.x, origin.y + point.y] for point in marker.points[:-1]] == zone["points"]
     assert ("/map" in topics) == ("grid" in world)
     if grid := world.get("grid"):
         info, cells = topics["/map"][0].info, topics["/map"][0].data
@@ -116,7 +120,7 @@ def main(kinoweld: str) -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         bag = Path(folder, "plan.mcap")
-        for source in ["tests/fixtures/yard.json", "warehouse", "wagon-into-barn"]:
+        for source in ["tests/fixtures/yard.json", "warehouse", "wagon-into-barn", "yard-walkway"]:
             scenario = run("convert", source)
             plan = run("plan", source, "--quiet", "--effort", "first", "--time-limit", "120", "--mcap", str(bag))
             for topics in by_own_schemas(bag), by_standard_types(bag):

@@ -39,8 +39,10 @@ impl Args {
         let outputs = self.output.check(&inputs)?;
         let answer = request.answer(&clock)?;
         let plan = answer.to_plan();
-        let for_cars = || Failure::bad_input("drawings, CSV and MCAP are for cars; this vehicle's answer is JSON only");
-        outputs.write_answer(request.title(), &answer, &in_words(&answer), || {
+        let for_cars = || {
+            Failure::bad_input("drawings, swept paths, CSV and MCAP are for cars; this vehicle's answer is JSON only")
+        };
+        outputs.write_answer(request.title(), None, &answer, &in_words(&answer), || {
             let (plan, start) = (plan.as_ref().ok_or_else(for_cars)?, &answer.trajectory[0]);
             Ok((plan, request.site([start.x, start.y])?))
         })

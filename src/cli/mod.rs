@@ -8,6 +8,7 @@ mod destination;
 mod examples;
 mod failure;
 mod input;
+mod masks;
 mod output;
 mod plan;
 mod pose;

@@ -8,6 +8,7 @@ use super::failure::{Failure, Outcome, say};
 use super::input::Inputs;
 use crate::deadline::Deadline;
 use crate::files::svg::{self, Drawing};
+use crate::files::swept::{SweptPath, dxf, geojson};
 use crate::files::{counted, csv, mcap, resample};
 use crate::scenario::request::Site;
 use crate::scenario::{Plan, Scenario};
@@ -35,6 +36,12 @@ pub struct OutputArgs {
     /// Write the plan and its world as ROS 2 messages.
     #[arg(long, value_name = "FILE", group = "sampled")]
     mcap: Option<PathBuf>,
+    /// Write the swept envelope and the axle tracks for a GIS, in the scenario's metres.
+    #[arg(long, value_name = "FILE")]
+    geojson: Option<PathBuf>,
+    /// The same for CAD.
+    #[arg(long, value_name = "FILE")]
+    dxf: Option<PathBuf>,
     /// Resample the CSV and the MCAP at this many states a second.
     #[arg(long, value_name = "HZ", requires = "sampled", value_parser = rate, allow_negative_numbers = true)]
     rate: Option<f64>,
@@ -56,6 +63,8 @@ enum Form {
     Svg { animated: bool },
     Csv,
     Mcap,
+    GeoJson,
+    Dxf,
 }
 
 impl Form {
@@ -65,6 +74,8 @@ impl Form {
             Self::Svg { .. } => |head| head.starts_with(svg::SIGNATURE.as_bytes()),
             Self::Csv => |head| head.starts_with(csv::COLUMNS.as_bytes()),
             Self::Mcap => |head| head.starts_with(b"\x89MCAP") && String::from_utf8_lossy(head).contains(mcap::LIBRARY),
+            Self::GeoJson => |head| head.starts_with(geojson::SIGNATURE.as_bytes()),
+            Self::Dxf => |head| head.starts_with(dxf::SIGNATURE.as_bytes()),
         }
     }
 }
@@ -84,6 +95,8 @@ impl OutputArgs {
             (Form::Svg { animated: true }, &self.animated_svg),
             (Form::Csv, &self.csv),
             (Form::Mcap, &self.mcap),
+            (Form::GeoJson, &self.geojson),
+            (Form::Dxf, &self.dxf),
         ];
         let mut wanted: Vec<(Form, Destination)> = Vec::new();
         for (form, path) in flags.into_iter().filter_map(|(form, path)| Some((form, path.as_ref()?))) {
@@ -109,7 +122,7 @@ impl Outputs<'_> {
         let (joins, took) = (counted(plan.joins.len(), "join"), plan.stats.total_ms);
         let summary =
             format!("{}, {joins}; planned in {took:.1} ms{}", plan.summary.in_words(), advice(scenario, plan));
-        self.write_answer(scenario.name.as_deref(), plan, &summary, || {
+        self.write_answer(scenario.name.as_deref(), Some(scenario), plan, &summary, || {
             Ok((plan, scenario.to_site(&Deadline::start())?))
         })
     }
@@ -118,6 +131,7 @@ impl Outputs<'_> {
     pub fn write_answer<'p>(
         &self,
         title: Option<&str>,
+        job: Option<&Scenario>,
         answer: &impl serde::Serialize,
         summary: &str,
         as_plan: impl FnOnce() -> Outcome<(&'p Plan, Site)>,
@@ -133,12 +147,15 @@ impl Outputs<'_> {
         for (form, destination) in &self.wanted {
             let bytes = match (*form, &shown) {
                 (Form::Svg { animated }, Some((plan, site))) => {
-                    Ok(Drawing { title, site, plan, simulation: None, plots: !self.args.no_plots, animated }
-                        .to_string()
-                        .into_bytes())
+                    let drawing = Drawing { title, site, plan, simulation: None, plots: !self.args.no_plots, animated };
+                    Ok(drawing.with_job(job).to_string().into_bytes())
                 }
                 (Form::Csv, Some((plan, site))) => csv::write(&sampled(plan, site)?),
                 (Form::Mcap, Some((plan, site))) => mcap::write(site, &sampled(plan, site)?),
+                (Form::GeoJson, Some((plan, site))) => {
+                    json_line(&geojson::document(&SweptPath::new(site, plan), title))
+                }
+                (Form::Dxf, Some((plan, site))) => dxf::write(&SweptPath::new(site, plan)),
                 _ => json_line(answer),
             };
             outputs.push((destination, bytes.map_err(Failure::no_result)?));

@@ -13,6 +13,7 @@ Examples:
   kinoweld plan truck-dock --animated-svg dock.svg -o plan.json
   kinoweld plan yard.yaml --style careful --effort best --time-limit 2 --csv plan.csv --rate 50
   kinoweld plan --map depot.yaml --vehicle forklift --start 2,2,0 --goal 28,12,90deg
+  kinoweld plan yard.yaml --keepout-mask keepout.yaml --speed-mask speed.yaml --dxf swept.dxf
   kinoweld plan Case1.csv --mcap case1.mcap";
 
 /// Plan a trajectory, and print it as JSON.

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Failure, Outcome, say};
 use super::input::{Input, Inputs};
+use super::masks::MaskArgs;
 use super::pose;
 use crate::deadline::Deadline;
 use crate::files::read::{Draft, bare_name};
 use crate::problem::{Effort, Style};
 use crate::scenario::grid::Unknown;
-use crate::scenario::{Goal, Options, Scenario, Vehicle};
+use crate::scenario::{Goal, Grid, Options, Scenario, Vehicle, World};
 
 /// Overrides of a request's `options`.
 #[derive(clap::Args)]
@@ -79,6 +80,11 @@ pub struct ScenarioArgs {
     /// What a grid's unknown cells count as [default: blocked].
     #[arg(long, value_name = "STATE", ignore_case = true)]
     unknown: Option<Unknown>,
+    /// Read the grid as a cost map: a second on a cell counts for 1 + this weight × its occupancy.
+    #[arg(long, value_name = "WEIGHT", allow_negative_numbers = true)]
+    cost_weight: Option<f64>,
+    #[command(flatten)]
+    masks: MaskArgs,
     #[command(flatten)]
     options: OptionArgs,
 }
@@ -95,17 +101,19 @@ impl ScenarioArgs {
         let vehicle = self.vehicle(inputs)?;
         let mut draft = match input {
             Some(input) => {
-                input.read(|source| source.draft(vehicle, &self.map_deadline(Options::default(), &clock)))?
+                let deadline = self.map_deadline(Options::default(), &clock);
+                input.read(|source| source.weighted_draft(vehicle, self.cost_weight, &deadline))?
             }
             None => Draft { vehicle, ..Draft::default() },
         };
         if let Some(map) = &self.map {
             let deadline = self.map_deadline(draft.options, &clock);
-            let (grid, name) = inputs.open(map)?.read(|source| Ok((source.ros_map(&deadline)?, source.stem())))?;
+            let (grid, name) =
+                inputs.open(map)?.read(|source| Ok((source.ros_map(self.cost_weight, &deadline)?, source.stem())))?;
             draft.world.get_or_insert_default().grid = Some(grid);
             draft.name = draft.name.or(name);
         }
-        Ok((self.apply(draft, inputs)?, clock))
+        Ok((self.apply(draft, inputs, &clock)?, clock))
     }
 
     fn map_deadline(&self, mut options: Options, clock: &Deadline) -> Deadline {
@@ -120,11 +128,11 @@ impl ScenarioArgs {
 
     /// The scenario of a draft that is part of a larger request.
     pub fn complete(&self, draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
-        self.apply(Draft { vehicle: self.vehicle(inputs)?.or(draft.vehicle), ..draft }, inputs)
+        self.apply(Draft { vehicle: self.vehicle(inputs)?.or(draft.vehicle), ..draft }, inputs, &Deadline::start())
     }
 
     /// Applies every flag but the vehicle and the map.
-    fn apply(&self, mut draft: Draft, inputs: &Inputs) -> Outcome<Scenario> {
+    fn apply(&self, mut draft: Draft, inputs: &Inputs, clock: &Deadline) -> Outcome<Scenario> {
         if let Some(previous) = &self.previous {
             draft.previous = Some(inputs.open(previous)?.read(|source| source.previous())?);
         }
@@ -149,12 +157,24 @@ impl ScenarioArgs {
             goal.or(goals.as_ref().map(|_| Goal::absent())).ok_or_else(|| missing("goal", "--goal X,Y,HEADING"))?;
         world.clearance = self.clearance.unwrap_or(world.clearance);
         if let Some(unknown) = self.unknown {
-            world.grid.as_mut().ok_or_else(|| Failure::bad_input("--unknown: this world has no grid"))?.unknown =
-                unknown;
+            grid_for("--unknown", &mut world)?.unknown = unknown;
         }
+        if let Some(weight) = self.cost_weight {
+            let grid = grid_for("--cost-weight", &mut world)?;
+            if grid.cost_weight.replace(weight).is_none() && grid.image.is_some() {
+                say(format_args!(
+                    "warning: --cost-weight: the image's grey cells are now passable, and none is unknown"
+                ));
+            }
+        }
+        self.masks.add_to(&mut world, &vehicle, inputs, &self.map_deadline(options, clock))?;
         self.options.apply(&mut options);
         Ok(Scenario { schema, name, description, vehicle, world, start, goal, goals, via, previous, options })
     }
+}
+
+fn grid_for<'w>(flag: &str, world: &'w mut World) -> Outcome<&'w mut Grid> {
+    world.grid.as_mut().ok_or_else(|| Failure::bad_input(format!("{flag}: this world has no grid")))
 }
 
 fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<Vehicle> {

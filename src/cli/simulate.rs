@@ -143,7 +143,7 @@ impl Args {
         if let Some(picture) = &picture {
             let (site, plots) = (&scenario.to_site(&Deadline::start())?, !self.report.no_plots);
             let drawing = Drawing { title, site, plan: &plan, simulation: Some(&simulation), plots, animated: false };
-            outputs.push((picture, drawing.to_string().into_bytes()));
+            outputs.push((picture, drawing.with_job(Some(&scenario)).to_string().into_bytes()));
         }
         if self.simulation.traces.is_none() {
             simulation.traces.clear();

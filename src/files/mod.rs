@@ -3,11 +3,15 @@
 //! Readers end in the types of `scenario`, which alone says what a valid request is and what its JSON looks like.
 
 pub mod csv;
+pub mod grid_picture;
 #[cfg(feature = "cli")]
 pub mod mcap;
 pub mod read;
+mod regions;
 pub mod resample;
 pub mod svg;
+#[cfg(feature = "cli")]
+pub mod swept;
 pub mod tight_spot;
 
 use crate::scenario::request::Site;
@@ -20,10 +24,11 @@ fn place(site: &Site, state: &State) -> Placements {
 }
 
 impl crate::scenario::Summary {
-    /// As in "12.3 s, 20.1 m, 1 cusp, least distance 14.2 cm".
+    /// As in "12.3 s, 20.1 m, 1 cusp, least distance 14.2 cm", after "goal 3, " if there was a choice.
     pub(crate) fn in_words(&self) -> String {
         let room = self.least_distance.map(|least| format!(", least distance {}", distance(least))).unwrap_or_default();
-        format!("{:.1} s, {:.1} m, {}{room}", self.duration, self.length, counted(self.cusps, "cusp"))
+        let goal = self.goal.map(|index| format!("goal {index}, ")).unwrap_or_default();
+        format!("{goal}{:.1} s, {:.1} m, {}{room}", self.duration, self.length, counted(self.cusps, "cusp"))
     }
 }
 

@@ -19,7 +19,7 @@ mod previous;
 pub mod request;
 mod shared;
 pub mod vehicle;
-mod via;
+pub mod via;
 pub mod world;
 mod zone;
 

@@ -41,7 +41,7 @@ impl ViaPoint {
     }
 }
 
-pub(super) fn to_vias(points: &[ViaPoint], origin: Vec2) -> Result<Vec<Via>> {
+pub(crate) fn to_vias(points: &[ViaPoint], origin: Vec2) -> Result<Vec<Via>> {
     check::count("/via", points.len(), limits::VIAS, "points")?;
     let placed =
         |(i, point): (usize, &ViaPoint)| point.to_via(origin).map_err(|error| error.within(&format!("/via/{i}")));

@@ -113,7 +113,8 @@ fn simulate(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<SimulationAn
         let simulation = track::simulate_since(&scenario, &plan, &options, clock)?;
         let svg = svg.then(|| scenario.to_site(&scenario.options.deadline(clock)?)).transpose()?.map(|site| {
             let (title, simulation) = (scenario.name.as_deref(), Some(&simulation));
-            Drawing { title, site: &site, plan: &plan, simulation, plots: true, animated: false }.to_string()
+            let drawing = Drawing { title, site: &site, plan: &plan, simulation, plots: true, animated: false };
+            drawing.with_job(Some(&scenario)).to_string()
         });
         Ok(SimulationAnswer { simulation, plan: is_planned_here.then_some(plan), svg })
     };

@@ -1,7 +1,9 @@
-//! Tables and drawings. `tests/files_mcap.sh` reads the MCAP back with ROS 2 decoders.
+//! Tables and drawings. `tests/files_mcap.sh` reads the MCAP back with ROS 2 decoders, and
+//! `tests/files_swept.sh` the swept path with GIS and CAD libraries.
 
 use kinoweld::Plan;
 use roxmltree::{Document, Node};
+use serde_json::{Value, json};
 
 use super::{Desk, QUICK};
 
@@ -85,6 +87,58 @@ fn the_drawing_shows_each_part_of_the_plan() {
     }
 }
 
+fn words(node: Node) -> String {
+    node.descendants().filter(Node::is_text).filter_map(|text| text.text()).collect::<String>().trim().into()
+}
+
+#[test]
+fn the_drawing_and_the_summary_show_the_job() {
+    let desk = Desk::new();
+    let mut job = desk.run("examples yard-walkway").json();
+    job.as_object_mut().unwrap().remove("goal");
+    // The first is inside the office.
+    job["goals"] = json!([{"x": 25, "y": 29, "heading": 0}, {"x": 56, "y": 22, "heading": 0, "approach": 4}]);
+    job["via"] = json!([{"x": 15, "y": 10, "radius": 1}, {"x": 30, "y": 10, "heading": 0}]);
+    desk.write("job.json", job.to_string());
+    let run = desk.run(&format!("plan job.json {QUICK} --svg -"));
+    assert!(run.stderr.starts_with("yard-walkway: goal 1, "), "{}", run.stderr);
+    let svg = Document::parse(run.text()).unwrap();
+    let labels = |class| of_class(&svg, class).into_iter().map(words).collect::<Vec<_>>();
+    assert_eq!(labels("other-goal"), ["0"]);
+    assert_eq!(labels("via"), ["0", "1"]);
+    assert_eq!(labels("zone"), ["≤ 1.2 m/s", "≤ 1.2 m/s, cost ×4"]);
+    let band = of_class(&svg, "approach")[0].attribute("d").unwrap()[1..].split([' ', ',']);
+    let [from, _, to, _] = band.map(|number| number.parse().unwrap()).collect::<Vec<f64>>()[..] else { panic!() };
+    assert!(((to - from).abs() - 4.0 * 852.0 / 64.0).abs() < 0.2, "the yard's 64 m are 852 pixels: {from} to {to}");
+
+    let shaded = desk.run(&format!("plan muddy-field {QUICK} --svg -"));
+    assert_eq!(of_class(&Document::parse(shaded.text()).unwrap(), "costs").len(), 1);
+    assert!(shaded.text().contains("cost, up to ×4.6") && !shaded.stderr.contains("goal"));
+}
+
+#[test]
+fn a_straight_drive_sweeps_a_rectangle_and_only_earlier_swept_paths_are_replaced() {
+    let desk = Desk::new();
+    let world = json!({"bounds": {"min": [500_000, 0], "max": [500_030, 9]}});
+    desk.write("lane.json", json!({"name": "\"lane\"", "vehicle": "car", "world": world}).to_string());
+    let plan = "plan lane.json --start 500005,4,0 --goal 500015,4,0 --time-limit 120 --geojson a.geojson --dxf a.dxf";
+    for _ in 0..2 {
+        desk.run(plan).text();
+    }
+    let features = serde_json::from_str::<Value>(&desk.read("a.geojson")).unwrap()["features"].take();
+    let mut ring: Vec<[f64; 2]> = serde_json::from_value(features[0]["geometry"]["coordinates"][0][0].clone()).unwrap();
+    assert_eq!(ring.pop(), Some(ring[0]));
+    ring.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    assert_eq!(ring, [[500_004.1, 3.1], [500_004.1, 4.9], [500_018.6, 3.1], [500_018.6, 4.9]]);
+    assert_eq!(features[1]["properties"], json!({"kind": "track", "axle": "front", "scenario": "\"lane\""}));
+    assert_eq!(features[1]["geometry"]["coordinates"], json!([[500_007.7, 4.0], [500_017.7, 4.0]]));
+    for (name, other) in [("a.dxf", "  0\r\nSECTION\r\n"), ("a.geojson", r#"{"type":"FeatureCollection"}"#)] {
+        desk.write(name, other);
+        desk.run(plan).fails(2, &[name, "--force"]);
+        assert_eq!(desk.read(name), other);
+    }
+}
+
 #[test]
 fn a_grid_and_a_plan_of_no_length_can_be_written() {
     let desk = Desk::new();
@@ -92,7 +146,7 @@ fn a_grid_and_a_plan_of_no_length_can_be_written() {
     let run = desk.run(&format!("plan shed.yaml {route} --animated-svg - --csv still.csv --rate 10 --mcap still.mcap"));
     assert!(!run.text().contains("NaN") && !run.text().contains("inf"));
     let svg = Document::parse(run.text()).unwrap();
-    assert_eq!(of_class(&svg, "grid")[0].attribute("d"), Some("M0 0h2v1h-2zM5 0h1v4h-1zM10 7h2v1h-2z"));
+    assert_eq!(of_class(&svg, "grid")[0].attribute("d"), Some("M2 0V1H0V0zM6 0V4H5V0zM12 7V8H10V7z"));
     assert_eq!(table(&desk.read("still.csv")).len(), 1);
 }
 

@@ -6,6 +6,7 @@ mod commands;
 mod files_in;
 mod files_out;
 mod maps;
+mod masks;
 mod overwriting;
 mod simulate;
 

@@ -91,7 +91,11 @@ pub fn markers(site: &Site) -> Cdr {
         colour: [1.0, 0.75, 0.1, 1.0],
         ..ring("vehicle", &body.outline)
     });
-    let markers: Vec<Marker> = obstacles.chain(fences).chain(bodies).collect();
+    let zones = site.world.zones.iter().map(|zone| {
+        let colour = if zone.ground.speed.is_finite() { [0.75, 0.1, 0.35, 1.0] } else { [0.7, 0.35, 0.05, 1.0] };
+        Marker { colour, ..ring("zones", &zone.ring) }
+    });
+    let markers: Vec<Marker> = obstacles.chain(zones).chain(fences).chain(bodies).collect();
     let mut cdr = Cdr::new();
     cdr.count(markers.len());
     markers.iter().enumerate().for_each(|(id, marker)| marker.write(id, &mut cdr));

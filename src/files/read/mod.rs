@@ -3,6 +3,8 @@
 mod draft;
 mod dynobench;
 mod jsonc;
+#[cfg(feature = "cli")]
+mod mask;
 mod named;
 mod poses;
 mod raster;
@@ -20,6 +22,8 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::scenario::{Grid, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
+#[cfg(feature = "cli")]
+pub use mask::SpeedScale;
 pub use named::{bare_name, example};
 pub use source::{Source, read_all};
 use source::{invalid, unreadable_image};
@@ -40,6 +44,16 @@ impl Source<'_> {
     ///
     /// A `vehicle` takes the place of the file's.
     pub fn draft(&self, vehicle: Option<Vehicle>, deadline: &Deadline) -> Result<Draft> {
+        self.weighted_draft(vehicle, None, deadline)
+    }
+
+    /// The same, but with a `cost_weight` a ROS map is read as a cost map.
+    pub fn weighted_draft(
+        &self,
+        vehicle: Option<Vehicle>,
+        cost_weight: Option<f64>,
+        deadline: &Deadline,
+    ) -> Result<Draft> {
         let text = text::decode(self.bytes)?;
         let mut draft: Draft = match self.syntax(&text) {
             Syntax::Json => match jsonc::parse(&text)? {
@@ -55,7 +69,7 @@ impl Source<'_> {
                     dynobench::read(fields, vehicle.clone(), self)?
                 }
                 fields if fields.get("image").or(fields.get("resolution")).is_some() => {
-                    let world = World::from_grid(ros_map::read(fields, self, deadline)?);
+                    let world = World::from_grid(ros_map::read(fields, self, cost_weight, deadline)?);
                     Draft { name: self.stem(), world: Some(world), ..Draft::default() }
                 }
                 fields => Draft { description: fields.get("description").cloned(), ..json::from_value(fields)? },
@@ -65,8 +79,8 @@ impl Source<'_> {
         Ok(Draft { vehicle: vehicle.or(draft.vehicle), ..draft })
     }
 
-    pub fn ros_map(&self, deadline: &Deadline) -> Result<Grid> {
-        ros_map::read(yaml::parse(&text::decode(self.bytes)?)?, self, deadline)
+    pub fn ros_map(&self, cost_weight: Option<f64>, deadline: &Deadline) -> Result<Grid> {
+        ros_map::read(yaml::parse(&text::decode(self.bytes)?)?, self, cost_weight, deadline)
     }
 
     /// A scenario's `vehicle` by itself, or a Dynobench model.

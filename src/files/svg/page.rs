@@ -17,6 +17,10 @@ pub const START: &str = "#15803d";
 pub const LIMIT: &str = "#dc2626";
 pub const TIGHT: &str = "#ca8a04";
 pub const PASSED: &str = "#0d9488";
+pub const VIA: &str = "#6d28d9";
+pub const APPROACH: &str = "#c4b5fd";
+pub const SLOW: &str = "#be185d";
+pub const COSTLY: &str = "#b45309";
 
 /// A user's words, which stay words in XML.
 pub struct Text<'a>(pub &'a str);
@@ -41,6 +45,17 @@ impl fmt::Display for At {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{:.1},{:.1}", self.0.x, self.0.y)
     }
+}
+
+/// A few words about a point, with a halo that keeps them legible on any ground.
+pub fn label(svg: &mut String, at: Vec2, colour: &str, words: &str) -> fmt::Result {
+    writeln!(
+        svg,
+        r#"<text x="{:.1}" y="{:.1}" font-size="11" text-anchor="middle" fill="{colour}" stroke="white" stroke-width="3" paint-order="stroke">{}</text>"#,
+        at.x,
+        at.y + 4.0,
+        Text(words)
+    )
 }
 
 /// Path data for a line through `points`, without those too near the one before to be seen.

@@ -9,6 +9,7 @@ use crate::files::place;
 use crate::files::resample::state_at;
 use crate::geometry::{Frame, Vec2, angle_between, angle_of};
 use crate::trajectory::State;
+use crate::vehicle::Placements;
 
 const SWEPT: &str = "#dbe8fb";
 /// Positions in an animation, between which the viewer interpolates.
@@ -56,14 +57,18 @@ impl Painter<'_> {
             }
             while due < step {
                 let state = state_at(&site.rig, plan, from.t + (pair[1].t - from.t) * due / step);
-                for (i, placement) in place(site, &state).iter().enumerate() {
-                    writeln!(svg, r##"<use href="#body{i}" transform="{}"/>"##, self.transform(placement.frame))?;
-                }
+                self.outlines(svg, &place(site, &state))?;
                 due += spacing;
             }
             due -= step;
         }
         Ok(())
+    }
+
+    pub fn outlines(&self, svg: &mut String, placements: &Placements) -> fmt::Result {
+        placements.iter().enumerate().try_for_each(|(i, placement)| {
+            writeln!(svg, r##"<use href="#body{i}" transform="{}"/>"##, self.transform(placement.frame))
+        })
     }
 
     pub fn ends(&self, svg: &mut String) -> fmt::Result {

@@ -1,9 +1,10 @@
 //! Where the world lies on the page.
 
 use super::drawing::Drawing;
-use super::page::{MARGIN, WIDTH, line};
+use super::page::{At, MARGIN, WIDTH, line};
 use crate::files::place;
 use crate::geometry::{Aabb, Vec2};
+use crate::world::Grid;
 
 const TALLEST: f64 = 560.0;
 
@@ -33,6 +34,14 @@ impl View {
 
     pub fn page(&self, point: Vec2) -> Vec2 {
         self.top_left + Vec2::new(point.x - self.region.min.x, self.region.max.y - point.y) * self.scale
+    }
+
+    /// The numbers of the matrix that takes a grid's columns and rows to the page.
+    pub fn of_cells(&self, grid: &Grid) -> String {
+        let corner = |x: f64, y: f64| self.page(grid.frame.to_world(Vec2::new(x, y) * grid.resolution));
+        let origin = corner(0.0, 0.0);
+        let (right, up) = (corner(1.0, 0.0) - origin, corner(0.0, 1.0) - origin);
+        format!("{:.7} {:.7} {:.7} {:.7} {}", right.x, right.y, up.x, up.y, At(origin))
     }
 
     /// Path data for a closed ring.

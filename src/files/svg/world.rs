@@ -1,12 +1,12 @@
 //! The world from above: its ground, obstacles and blocked cells.
 
-use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
-use super::page::{At, FAINT, RULE, line};
+use super::page::{FAINT, RULE, line};
 use super::view::View;
+use crate::files::regions;
 use crate::geometry::{Aabb, Vec2};
-use crate::world::{Grid, Obstacle, World};
+use crate::world::{Obstacle, World};
 
 const GROUND: &str = "#f8fafc";
 const SOLID: &str = "#94a3b8";
@@ -23,14 +23,17 @@ pub fn ground(svg: &mut String, world: &World, view: &View) -> fmt::Result {
 
 pub fn solids(svg: &mut String, world: &World, view: &View) -> fmt::Result {
     if let Some(grid) = &world.grid {
-        let corner = |x: f64, y: f64| view.page(grid.frame.to_world(Vec2::new(x, y) * grid.resolution));
-        let origin = corner(0.0, 0.0);
-        let (right, up) = (corner(1.0, 0.0) - origin, corner(0.0, 1.0) - origin);
-        let matrix = format!("{:.7} {:.7} {:.7} {:.7} {}", right.x, right.y, up.x, up.y, At(origin));
+        let matrix = view.of_cells(grid);
         write!(svg, r#"<path class="grid" transform="matrix({matrix})" fill="{FAINT}" d=""#)?;
-        for [column, row, width, height] in blocked_rectangles(grid) {
-            write!(svg, "M{column} {row}h{width}v{height}h-{width}z")?;
-        }
+        let is_blocked = |column, row| grid.is_blocked(column, row).into();
+        regions::outlines([grid.width, grid.height], is_blocked, |_, ring| {
+            write!(svg, "M{} {}", ring[0][0], ring[0][1])?;
+            // The sides are upright and level by turns.
+            ring[1..].chunks(2).try_for_each(|corners| match corners {
+                [[_, row], [column, _]] => write!(svg, "V{row}H{column}"),
+                _ => write!(svg, "V{}z", corners[0][1]),
+            })
+        })?;
         writeln!(svg, r#""/>"#)?;
     }
     writeln!(svg, r#"<g class="obstacles" fill="{SOLID}" stroke="{EDGE}">"#)?;
@@ -52,24 +55,4 @@ pub fn solids(svg: &mut String, world: &World, view: &View) -> fmt::Result {
         }
     }
     writeln!(svg, "</g>")
-}
-
-/// A grid's blocked cells as rectangles: first column and row, then width and height.
-fn blocked_rectangles(grid: &Grid) -> Vec<[usize; 4]> {
-    let mut finished = Vec::new();
-    let mut growing = BTreeMap::new();
-    for row in 0..=grid.height {
-        let mut above = BTreeMap::new();
-        let mut from = None;
-        for column in 0..=grid.width {
-            if grid.is_blocked(column, row) {
-                from.get_or_insert(column);
-            } else if let Some(from) = from.take() {
-                above.insert((from, column), growing.remove(&(from, column)).unwrap_or(row));
-            }
-        }
-        finished.extend(growing.into_iter().map(|((from, to), bottom)| [from, bottom, to - from, row - bottom]));
-        growing = above;
-    }
-    finished
 }

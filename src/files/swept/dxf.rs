@@ -1,0 +1,61 @@
+//! A swept path as a DXF drawing in metres, with a layer for the envelope and one for each track.
+
+use std::io;
+
+use dxf::entities::{Entity, EntityType, LwPolyline};
+use dxf::enums::{AcadVersion, DrawingUnits, Units};
+use dxf::tables::{Layer, ViewPort};
+use dxf::{Color, Drawing, LwPolylineVertex, Point};
+
+use super::path::SweptPath;
+use crate::geometry::{Aabb, Vec2};
+
+/// The comment with which every file begins, by which an earlier one is recognised.
+pub const SIGNATURE: &str = "999\r\nkinoweld\r\n";
+
+/// AutoCAD's colour indices: red, and then green, blue and so on for the tracks.
+const ENVELOPE_COLOUR: u8 = 1;
+const TRACK_COLOURS: [u8; 6] = [3, 5, 6, 4, 30, 8];
+
+pub fn write(swept: &SweptPath) -> io::Result<Vec<u8>> {
+    let mut drawing = Drawing::new();
+    drawing.header.version = AcadVersion::R2010;
+    (drawing.header.default_drawing_units, drawing.header.drawing_units) = (Units::Meters, DrawingUnits::Metric);
+    let rings = swept.envelope.iter().flatten();
+    add_layer(&mut drawing, "SWEPT_ENVELOPE", ENVELOPE_COLOUR, rings.clone(), true);
+    for ((axle, points), colour) in swept.tracks.iter().zip(TRACK_COLOURS.into_iter().cycle()) {
+        add_layer(&mut drawing, &format!("TRACK_{}", axle.to_uppercase()), colour, [points], false);
+    }
+    open_on(&mut drawing, &Aabb::around(rings.flatten().map(|&point| Vec2::from(point))));
+    let mut file = SIGNATURE.as_bytes().to_vec();
+    drawing.save(&mut file).map_err(|error| io::Error::other(error.to_string()))?;
+    Ok(file)
+}
+
+fn add_layer<'a>(
+    drawing: &mut Drawing,
+    name: &str,
+    colour: u8,
+    lines: impl IntoIterator<Item = &'a Vec<[f64; 2]>>,
+    is_closed: bool,
+) {
+    drawing.add_layer(Layer { name: name.into(), color: Color::from_index(colour), ..Layer::default() });
+    for points in lines {
+        let vertices = points.iter().map(|&[x, y]| LwPolylineVertex { x, y, ..LwPolylineVertex::default() });
+        let mut line = LwPolyline { vertices: vertices.collect(), ..LwPolyline::default() };
+        line.set_is_closed(is_closed);
+        let mut entity = Entity::new(EntityType::LwPolyline(line));
+        entity.common.layer = name.into();
+        drawing.add_entity(entity);
+    }
+}
+
+/// Or a site in survey coordinates would open as an empty view of the origin.
+fn open_on(drawing: &mut Drawing, extent: &Aabb) {
+    let point = |at: Vec2| Point::new(at.x, at.y, 0.0);
+    drawing.header.minimum_drawing_extents = point(extent.min);
+    drawing.header.maximum_drawing_extents = point(extent.max);
+    let (view_center, view_height) = (point(extent.centre()), 1.1 * extent.size().max());
+    while drawing.remove_view_port(0).is_some() {}
+    drawing.add_view_port(ViewPort { name: "*ACTIVE".into(), view_center, view_height, ..ViewPort::default() });
+}
