@@ -1,8 +1,9 @@
 // The answer on the map: its route, the ground that it sweeps, the trees, the moving rig, and their legend.
 
 import { dot, find, html, line, path, ring, svg } from "./dom.js";
-import { apart, position } from "./geometry.js";
+import { apart, frame, position } from "./geometry.js";
 import { runsOf, sampleAt } from "./motion.js";
+import { goalsOf } from "./pointers.js";
 import { drawRig, footprint } from "./rig.js";
 import { state, watch } from "./store.js";
 import { toScreen } from "./view.js";
@@ -57,6 +58,14 @@ function drives(traces) {
   ]);
 }
 
+/** The two ends of the final straight that the goal asks for, if it does. @type {(result: Result) => Point[]} */
+function approachOf({ scenario, plan: { trajectory, summary } }) {
+  const { approach } = goalsOf(scenario)[summary.goal ?? 0];
+  const [last, moving] = [trajectory.at(-1), trajectory.findLast(({ speed }) => speed !== 0)];
+  if (!approach || !last || !moving) return [];
+  return [frame(position(last), last.heading)([-Math.sign(moving.speed) * approach, 0]), position(last)];
+}
+
 function drawAnswer() {
   const driven = state.simulation?.traces ?? [];
   const { result, trace, tightSpot, showsTrees, showsJoins } = state;
@@ -65,7 +74,9 @@ function drawAnswer() {
   const stuckAt = state.problem?.position;
   find("bottleneck", SVGGElement).replaceChildren(...(stuckAt ? [dot("stuck failed", toScreen(stuckAt), 14)] : []));
   const method = showsTrees || showsJoins ? trace : null;
-  find("route", SVGGElement).replaceChildren(...(result ? route(result) : []));
+  find("route", SVGGElement).replaceChildren(
+    ...(result ? [path("approach", line(approachOf(result), toScreen)), ...route(result)] : []),
+  );
   find("footprints", SVGGElement).replaceChildren(...(result && !method && !result.old ? footprints(result) : []));
   const first = method ? [path("line first", line(method.first, toScreen))] : [];
   find("trees", SVGGElement).replaceChildren(...(method && showsTrees ? trees(method) : []), ...first);
@@ -74,6 +85,7 @@ function drawAnswer() {
   const legend = [
     [result, "forward", "forward"],
     [result?.plan.trajectory.some(({ speed }) => speed < 0), "reverse", "reverse"],
+    [result && approachOf(result).length, "approach", "approach"],
     [result?.old, "old", "old trajectory"],
     [result?.plan.solver === "deformation" && result.plan.deformations?.length, "shear bend", "deformed from here"],
     [method, "start", "from the start"],

@@ -1,14 +1,18 @@
 // The scenario on the map: the ground, the things on it, and their handles.
 
 import { dot, find, line, path, ring, set, svg } from "./dom.js";
-import { OBSTACLES, valueAt } from "./edits.js";
+import { valueAt } from "./edits.js";
 import { culprits } from "./faults.js";
-import { around, corners, middle, minus, position, roundUp } from "./geometry.js";
+import { around, between, corners, frame, middle, minus, position, roundUp, widestChord } from "./geometry.js";
+import { GOALS, OBSTACLES, VIA, ZONES, goalPointers, kindOf, nameOf, placeOf, pointersInto } from "./pointers.js";
 import { drawRig } from "./rig.js";
 import { state, watch } from "./store.js";
-import { cornersOf, handlesOf, nameOf } from "./things.js";
+import { cornersOf, handlesOf, isVia } from "./things.js";
 import { gridCorners, toScreen, toWorld } from "./view.js";
 import { distance } from "./words.js";
+
+/** Pixels. */
+const NARROWEST_LABELLED = 12;
 
 /**
  * Each thing keeps its element, and so the focus, for as long as it exists.
@@ -78,39 +82,82 @@ function drawEnd(pointer, pose) {
   ];
 }
 
+/** @type {(pointer: string, via: Via) => SVGElement[]} */
+function drawVia(pointer, via) {
+  const at = toScreen(position(via));
+  /** In pixels. @type {Point[]} */
+  const arrow = [
+    [18, 0],
+    [10, 5],
+    [10, -5],
+  ];
+  return [
+    dot("reach", at, 8),
+    dot("shape", at, Math.max(0, via.radius) * state.view.scale),
+    path("arrow", via.heading === undefined ? "" : ring(arrow, frame(at, -via.heading))),
+    dot("badge", at, 8),
+    svg("text", { x: at[0], y: at[1] }, String(placeOf(pointer)[1] + 1)),
+  ];
+}
+
+/** A zone's rules, unless it is too small on the screen to carry them. @type {(zone: Zone) => SVGElement[]} */
+function drawRules({ points, speed, cost }) {
+  const [from, to] = widestChord(points.map(toScreen));
+  if (to[0] - from[0] < NARROWEST_LABELLED) return [];
+  const rules = [speed === undefined ? "" : `≤ ${speed} m/s`, cost === undefined ? "" : `cost ×${cost}`];
+  const [x, y] = between(from, to, 0.5);
+  return [svg("text", { x, y }, rules.filter(Boolean).join(", "))];
+}
+
 /** @type {(pointer: string, thing: Thing) => SVGElement[]} */
 function drawThing(pointer, thing) {
+  if (isVia(thing)) return drawVia(pointer, thing);
   if ("x" in thing) return drawEnd(pointer, thing);
   // The wide, invisible `reach` makes a thin or tiny thing easy to pick up.
-  return ["reach", "shape"].map((role) => {
+  const shapes = ["reach", "shape"].map((role) => {
     if ("radius" in thing) return dot(role, toScreen(thing.center), Math.max(1, thing.radius * state.view.scale));
     const isOpen = "type" in thing && thing.type === "polyline";
     return path(role, (isOpen ? line : ring)(cornersOf(thing), toScreen));
   });
+  return "type" in thing || "min" in thing ? shapes : [...shapes, ...drawRules(thing)];
 }
 
 /** @param {string} pointer */
 function classesOf(pointer) {
-  const kind = pointer.startsWith(OBSTACLES) ? `obstacle ${valueAt(pointer).type}` : nameOf(pointer).toLowerCase();
-  return `${kind}${pointer === state.selected ? " selected" : ""}${culprits().includes(pointer) ? " at-fault" : ""}`;
+  const [[list, index], thing] = [placeOf(pointer), valueAt(pointer)];
+  const classes = [
+    kindOf(pointer),
+    thing.type,
+    list === ZONES && thing.speed === undefined && "costly",
+    list === GOALS && index !== (state.result?.plan.summary.goal ?? index) && "not-taken",
+    pointer === state.selected && "selected",
+    culprits().includes(pointer) && "at-fault",
+  ];
+  return classes.filter(Boolean).join(" ");
 }
 
 function drawThings() {
-  const {
-    scenario: { world, vehicle },
-    selected,
-    view,
-  } = state;
+  const { scenario, selected, view } = state;
+  const { world, vehicle, via } = scenario;
   const layer = find("things", SVGGElement);
-  const obstacles = world.obstacles.map((_, i) => OBSTACLES + i);
-  const pointers = new Set([...(world.bounds ? ["/world/bounds"] : []), ...obstacles, "/start", "/goal"]);
+  const pointers = new Set([
+    ...(world.bounds ? ["/world/bounds"] : []),
+    ...pointersInto(ZONES, world.zones),
+    ...pointersInto(OBSTACLES, world.obstacles),
+    "/start",
+    ...goalPointers(scenario),
+    ...pointersInto(VIA, via),
+  ]);
   for (const [pointer, { element }] of elements) {
     if (pointers.has(pointer)) continue;
     element.remove();
     elements.delete(pointer);
   }
-  // All the obstacles are one stop for the Tab key.
-  const stop = selected.startsWith(OBSTACLES) ? selected : obstacles[0];
+  // Each list is one stop for the Tab key.
+  const isStop = (/** @type {string} */ pointer) => {
+    const [list, index] = placeOf(pointer);
+    return list && list === placeOf(selected)[0] ? pointer === selected : index === 0;
+  };
   /** @type {Element | null} */
   let next = null;
   for (const pointer of [...pointers].reverse()) {
@@ -123,7 +170,7 @@ function drawThings() {
     if (shows.some((value, i) => value !== entry?.shows[i])) element.replaceChildren(...drawThing(pointer, thing));
     set(element, {
       class: `thing ${classesOf(pointer)}`,
-      tabindex: pointer.startsWith(OBSTACLES) && pointer !== stop ? -1 : 0,
+      tabindex: isStop(pointer) ? 0 : -1,
     });
     elements.set(pointer, { element, shows });
     next = element;
@@ -131,17 +178,19 @@ function drawThings() {
 }
 
 function drawHandles() {
-  const handles = [...new Set(["/start", "/goal", state.selected])].flatMap((pointer) =>
-    handlesOf(valueAt(pointer)).map(({ at, from }, index) =>
-      svg(
-        "g",
-        { class: `handle ${classesOf(pointer)}`, "data-thing": pointer, "data-handle": index },
-        path("bar", from ? line([from, at], toScreen) : ""),
-        dot("reach", toScreen(at), from ? 15 : 6),
-        dot("knob", toScreen(at), from ? 6 : 4),
+  const handles = [...new Set(["/start", "/goal", state.selected])]
+    .filter(valueAt)
+    .flatMap((pointer) =>
+      handlesOf(valueAt(pointer)).map(({ at, from }, index) =>
+        svg(
+          "g",
+          { class: `handle ${classesOf(pointer)}`, "data-thing": pointer, "data-handle": index },
+          path("bar", from ? line([from, at], toScreen) : ""),
+          dot("reach", toScreen(at), from ? 15 : 6),
+          dot("knob", toScreen(at), from ? 6 : 4),
+        ),
       ),
-    ),
-  );
+    );
   find("handles", SVGGElement).replaceChildren(...handles);
 }
 
@@ -152,5 +201,5 @@ export function startWorld() {
   );
   watch(() => [state.scenario.world.bounds, state.cells, state.view], drawGround);
   for (const draw of [drawThings, drawHandles])
-    watch(() => [state.scenario, state.view, state.selected, state.problem], draw);
+    watch(() => [state.scenario, state.view, state.selected, state.problem, state.result?.plan.summary.goal], draw);
 }

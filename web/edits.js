@@ -1,10 +1,10 @@
 // Changing the scenario, and taking changes back.
 
 import { find, onClick } from "./dom.js";
+import { GOALS, VIA, goalFields, goalPointers, goalsOf, placeOf } from "./pointers.js";
 import { state, update, watch } from "./store.js";
 
 const UNDO_STEPS = 200;
-export const OBSTACLES = "/world/obstacles/";
 
 /** @type {Scenario[]} */
 let past = [];
@@ -28,6 +28,12 @@ function replaced(parent, [key, ...deeper], value) {
   return copy;
 }
 
+/** @type {(scenario: Scenario, editing: boolean) => void} */
+function show(scenario, editing) {
+  update({ scenario, editing });
+  if (!valueAt(state.selected)) update({ selected: goalPointers(scenario)[0] });
+}
+
 /**
  * @param {Scenario} scenario
  * @param {boolean} [editing] More is to come. All up to `settle` is undone as one step.
@@ -35,7 +41,7 @@ function replaced(parent, [key, ...deeper], value) {
 export function edit(scenario, editing = false) {
   if (!state.editing) past = [...past.slice(1 - UNDO_STEPS), state.scenario];
   future = [];
-  update({ scenario, editing });
+  show(scenario, editing);
 }
 
 /** @type {(pointer: string, value: unknown, editing?: boolean) => void} */
@@ -44,14 +50,31 @@ export const editAt = (pointer, value, editing) =>
 
 export const settle = () => update({ editing: false });
 
-/** The pointer that a new obstacle gets. */
-export const nextObstacle = () => OBSTACLES + state.scenario.world.obstacles.length;
+/** A lone `goal` counts as a list of one. @type {(list: string) => any[]} */
+export const itemsOf = (list) => (list === GOALS ? goalsOf(state.scenario) : (valueAt(list) ?? []));
+
+/** @type {(list: string, items: any[], editing?: boolean) => void} */
+const editList = (list, items, editing) =>
+  list === GOALS ? edit({ ...state.scenario, ...goalFields(items) }, editing) : editAt(list, items, editing);
+
+/** Sets an item of a list, or adds it at the end. @type {(pointer: string, thing: Thing, editing: boolean) => void} */
+export function put(pointer, thing, editing) {
+  const [list, index] = placeOf(pointer);
+  editList(list, itemsOf(list).toSpliced(index, 1, thing), editing);
+}
 
 export function removeSelected() {
-  if (!state.selected.startsWith(OBSTACLES)) return;
-  const index = Number(state.selected.slice(OBSTACLES.length));
-  editAt("/world/obstacles", state.scenario.world.obstacles.toSpliced(index, 1));
-  update({ selected: "/goal" });
+  const [list, index] = placeOf(state.selected);
+  if (!list) return;
+  editList(list, itemsOf(list).toSpliced(index, 1));
+  update({ selected: goalPointers(state.scenario)[0] });
+}
+
+/** Swaps the selected via point with the one before it. */
+export function passSooner() {
+  const [[, index], points] = [placeOf(state.selected), itemsOf(VIA)];
+  editList(VIA, points.toSpliced(index - 1, 2, points[index], points[index - 1]));
+  update({ selected: `${VIA}/${index - 1}` });
 }
 
 /** @type {(from: Scenario[], to: Scenario[]) => void} */
@@ -59,8 +82,7 @@ function travel(from, to) {
   const scenario = from.pop();
   if (!scenario) return;
   to.push(state.scenario);
-  update({ scenario, editing: false });
-  if (!valueAt(state.selected)) update({ selected: "/goal" });
+  show(scenario, false);
 }
 
 export const undo = () => travel(past, future);

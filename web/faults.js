@@ -3,8 +3,9 @@
 import { find, html } from "./dom.js";
 import { valueAt } from "./edits.js";
 import { around, clamp, middle } from "./geometry.js";
+import { nameOf } from "./pointers.js";
 import { state, watch } from "./store.js";
-import { cornersOf, nameOf, thingAt } from "./things.js";
+import { cornersOf, thingAt } from "./things.js";
 import { toScreen } from "./view.js";
 import { capitalised } from "./words.js";
 

@@ -1,14 +1,16 @@
 // The numbers of the selected thing, and the options, as fields to type in.
 
 import { find, html, onClick } from "./dom.js";
-import { OBSTACLES, editAt, removeSelected, valueAt } from "./edits.js";
+import { editAt, passSooner, removeSelected, valueAt } from "./edits.js";
 import { DEGREE } from "./geometry.js";
+import { VIA, kindOf, nameOf, placeOf } from "./pointers.js";
 import { state, watch } from "./store.js";
-import { nameOf } from "./things.js";
+import { isVia } from "./things.js";
 
 /**
- * A label, a pointer, and the value where the scenario has none. A label that ends in ° is of an angle.
- * @typedef {[string, string, number?]} Field
+ * A label, a pointer, and the value where the scenario has none. A word in its place says what leaving it out means.
+ * A label that ends in ° is of an angle.
+ * @typedef {[string, string, (number | string)?]} Field
  */
 
 /** @type {Field[]} */
@@ -18,8 +20,31 @@ const OPTIONS = [
   ["Clearance, m", "/world/clearance"],
 ];
 
+/** @type {Field} */
+const COST_WEIGHT = ["Cost weight", "/world/grid/cost_weight", "none"];
+/** @type {Field[]} */
+const LIMITS = [
+  ["Steering a metre, °", "/vehicle/limits/steer_per_metre", "any"],
+  ["Gear change, s", "/vehicle/limits/gear_change_time"],
+];
+/** What some kinds of thing have beside their place. @type {Record<string, Field[]>} */
+const RULES = {
+  goal: [["Approach, m", "/approach", "none"]],
+  zone: [
+    ["Limit, m/s", "/speed", "none"],
+    ["Cost, ×", "/cost", "none"],
+  ],
+};
+
 /** With pointers from the thing itself. @type {(thing: Thing) => Field[]} */
 function fieldsOf(thing) {
+  if (isVia(thing))
+    return [
+      ["x, m", "/x"],
+      ["y, m", "/y"],
+      ["Radius, m", "/radius"],
+      ["Heading, °", "/heading", "any"],
+    ];
   if ("x" in thing) {
     const hitches = (state.scenario.vehicle.trailers ?? []).map(
       (_, i) => /** @type {Field} */ ([`Hitch ${i + 1}, °`, `/hitch_angles/${i}`]),
@@ -76,39 +101,58 @@ function enter(pointer, value) {
 function numberField([label, pointer, otherwise = 0]) {
   const unit = label.endsWith("°") ? DEGREE : 1;
   const input = html("input", { type: "number", step: "any", "data-pointer": pointer });
-  const refresh = () => (input.value = String(Number(((valueAt(pointer) ?? otherwise) / unit).toFixed(4))));
-  input.addEventListener("change", () =>
-    Number.isFinite(input.valueAsNumber) ? enter(pointer, input.valueAsNumber * unit) : refresh(),
-  );
+  const isOptional = typeof otherwise === "string";
+  if (isOptional) input.placeholder = otherwise;
+  const refresh = () => {
+    const value = valueAt(pointer) ?? otherwise;
+    input.value = typeof value === "number" ? String(Number((value / unit).toFixed(4))) : "";
+  };
+  input.addEventListener("change", () => {
+    if (Number.isFinite(input.valueAsNumber)) enter(pointer, input.valueAsNumber * unit);
+    else if (isOptional && !input.validity.badInput) editAt(pointer, undefined);
+    else refresh();
+  });
   return [html("label", {}, label, input), refresh];
 }
 
 export function startFields() {
-  const options = OPTIONS.map(numberField);
+  const costWeight = numberField(COST_WEIGHT);
+  const [options, limits] = [[...OPTIONS.map(numberField), costWeight], LIMITS.map(numberField)];
+  find("limits", HTMLElement).append(...limits.map(([element]) => element));
   find("options", HTMLElement).append(...options.map(([element]) => element));
   const effort = find("effort", HTMLSelectElement);
   effort.addEventListener("change", () => editAt("/options/effort", effort.value));
   const style = find("style", HTMLSelectElement);
   style.addEventListener("change", () => editAt("/options/style", style.value));
   onClick("remove", removeSelected);
+  onClick("sooner", passSooner);
 
   /** @type {typeof options} */
   let selection = [];
-  const selectedFields = () => fieldsOf(valueAt(state.selected));
+  const selectedFields = () => {
+    const kind = kindOf(state.selected);
+    const [place, rules] = [fieldsOf(valueAt(state.selected)), RULES[kind] ?? []];
+    return kind === "zone" ? [...rules, ...place] : [...place, ...rules];
+  };
   watch(
     () => [state.selected, selectedFields().join()],
     () => {
       const { selected } = state;
-      selection = selectedFields().map(([label, pointer]) => numberField([label, selected + pointer]));
+      selection = selectedFields().map(([label, pointer, otherwise]) =>
+        numberField([label, selected + pointer, otherwise]),
+      );
       find("selection", HTMLElement).replaceChildren(...selection.map(([element]) => element));
       find("selection-title", HTMLElement).textContent = nameOf(selected);
-      find("remove", HTMLElement).hidden = !selected.startsWith(OBSTACLES);
+      const [list, index] = placeOf(selected);
+      find("remove", HTMLElement).hidden = !list;
+      find("sooner", HTMLElement).hidden = list !== VIA || index === 0;
     },
   );
   watch(
     () => [state.scenario, selection],
     () => {
-      [...options, ...selection].forEach(([, refresh]) => refresh());
+      [...options, ...limits, ...selection].forEach(([, refresh]) => refresh());
+      costWeight[0].hidden = !state.scenario.world.grid;
       effort.value = state.scenario.options.effort ?? "balanced";
       style.value = state.scenario.options.style ?? "fastest";
     },

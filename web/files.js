@@ -26,6 +26,8 @@ async function read(files) {
   const draft = await ask("playground/read", { files: await Promise.all(files.map(encoded)) });
   if (!draft.world)
     throw new Refusal({ code: "invalid_request", detail: `${draft.file}: the field \`world\` is required; add it` });
+  if (draft.goal && draft.goals)
+    throw new Refusal({ code: "invalid_request", detail: `${draft.file}: give \`goal\` or \`goals\`, and not both` });
   if (!Number.isSafeInteger(draft.options?.seed)) {
     throw new Refusal({
       code: "too_large",

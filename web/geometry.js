@@ -17,7 +17,7 @@ export const apart = (a, b) => Math.hypot(...minus(a, b));
 /** @type {(from: Point, to: Point) => number} */
 export const bearing = (from, to) => Math.atan2(to[1] - from[1], to[0] - from[0]);
 
-/** @type {(pose: Pose) => Point} */
+/** @type {(pose: Pose | Via) => Point} */
 export const position = ({ x, y }) => [x, y];
 
 /** @type {(value: number, least: number, most: number) => number} */
@@ -51,6 +51,22 @@ export function around(points) {
 
 /** @type {(bounds: Bounds) => Point} */
 export const middle = ({ min, max }) => between(min, max, 0.5);
+
+/** The longest level line inside a polygon, at half its height. @type {(ring: Point[]) => Point[]} */
+export function widestChord(ring) {
+  const centre = middle(around(ring));
+  const crossings = ring.flatMap((from, i) => {
+    const to = ring[(i + 1) % ring.length];
+    const crosses = from[1] < centre[1] !== to[1] < centre[1];
+    return crosses ? [between(from, to, (centre[1] - from[1]) / (to[1] - from[1]))] : [];
+  });
+  crossings.sort((a, b) => a[0] - b[0]);
+  const chords = crossings.flatMap((from, i) => (i % 2 ? [] : [[from, crossings[i + 1]]]));
+  return chords.reduce(
+    (best, chord) => (apart(chord[0], chord[1]) > apart(best[0], best[1]) ? chord : best),
+    [centre, centre],
+  );
+}
 
 /** The least of 1, 2, 5, 10, 20 … that is at least `value`. @param {number} value */
 export function roundUp(value) {

@@ -1,8 +1,9 @@
 // The mouse, pen and fingers on the map, and the tools that they hold.
 
 import { find } from "./dom.js";
-import { editAt, nextObstacle, settle, valueAt } from "./edits.js";
+import { editAt, itemsOf, put, settle, valueAt } from "./edits.js";
 import { apart, between, minus } from "./geometry.js";
+import { GOALS, OBSTACLES, VIA, ZONES } from "./pointers.js";
 import { state, update, watch } from "./store.js";
 import { drawn, handlesOf, moved, stamped } from "./things.js";
 import { map, pan, toWorld, zoom } from "./view.js";
@@ -32,9 +33,15 @@ export function pickUp(pointer) {
   });
 }
 
-/** @type {(pointer: string, obstacle: Obstacle, editing: boolean) => void} */
-function place(pointer, obstacle, editing) {
-  editAt(pointer, obstacle, editing);
+/** The pointer that a tool's next thing gets. @param {string} tool */
+function nextPointer(tool) {
+  const list = { zone: ZONES, via: VIA, goal: GOALS }[tool] ?? OBSTACLES;
+  return `${list}/${itemsOf(list).length}`;
+}
+
+/** @type {(pointer: string, thing: Thing, editing: boolean) => void} */
+function place(pointer, thing, editing) {
+  put(pointer, thing, editing);
   update({ tool: "move" });
   pickUp(pointer);
 }
@@ -43,7 +50,7 @@ function place(pointer, obstacle, editing) {
 function gestureFor(event) {
   const [from, { tool }] = [toWorld(pixelOf(event)), state];
   if (tool !== "move") {
-    const pointer = nextObstacle();
+    const pointer = nextPointer(tool);
     return {
       drag: (to) => place(pointer, drawn(tool, from, to), true),
       click: () => place(pointer, stamped(tool, from), false),
@@ -102,7 +109,7 @@ function startTools() {
     button.addEventListener("click", ({ detail }) => {
       // A press by keyboard has no pointer to draw with.
       if (detail === 0 && button.value !== "move")
-        place(nextObstacle(), stamped(button.value, state.view.centre), false);
+        place(nextPointer(button.value), stamped(button.value, state.view.centre), false);
       else update({ tool: button.value });
     });
   }

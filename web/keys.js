@@ -1,9 +1,10 @@
 // The keyboard on the map, and undoing from anywhere.
 
-import { OBSTACLES, editAt, redo, removeSelected, settle, undo, valueAt } from "./edits.js";
+import { editAt, itemsOf, redo, removeSelected, settle, undo, valueAt } from "./edits.js";
 import { DEGREE, roundUp } from "./geometry.js";
 import { pickUp } from "./gestures.js";
 import { togglePlay } from "./playback.js";
+import { OBSTACLES, placeOf } from "./pointers.js";
 import { state, update } from "./store.js";
 import { moved, turned } from "./things.js";
 import { fit, map, pan, zoomIn, zoomOut } from "./view.js";
@@ -22,13 +23,12 @@ function nudge(pointer, thing) {
   pause = setTimeout(settle, PAUSE_MS);
 }
 
-/** @param {number} by */
-function stepThroughObstacles(by) {
-  const count = state.scenario.world.obstacles.length;
-  const index = state.selected.startsWith(OBSTACLES)
-    ? Number(state.selected.slice(OBSTACLES.length)) + by
-    : Math.min(by, 0);
-  if (count) pickUp(OBSTACLES + ((index + count) % count));
+/** Through the list that the selected thing is in, or else the obstacles. @param {number} by */
+function stepThroughList(by) {
+  const [own, index] = placeOf(state.selected);
+  const list = own || OBSTACLES;
+  const count = itemsOf(list).length;
+  if (count) pickUp(`${list}/${((own ? index + by : Math.min(by, 0)) + count) % count}`);
 }
 
 /** @type {(event: KeyboardEvent) => (() => unknown) | undefined} */
@@ -39,7 +39,7 @@ function actionFor(event) {
   const shift = (/** @type {Point} */ by) => () => (pointer ? nudge(pointer, moved(valueAt(pointer), by)) : pan(by));
   const turn = (/** @type {number} */ by) => () => pointer && nudge(pointer, turned(valueAt(pointer), by));
   const remove = () => {
-    if (!pointer?.startsWith(OBSTACLES)) return;
+    if (!placeOf(pointer ?? "")[0]) return;
     map.focus();
     removeSelected();
   };
@@ -50,8 +50,8 @@ function actionFor(event) {
     arrowdown: shift([0, -step]),
     q: turn(angle),
     e: turn(-angle),
-    n: () => stepThroughObstacles(1),
-    p: () => stepThroughObstacles(-1),
+    n: () => stepThroughList(1),
+    p: () => stepThroughList(-1),
     delete: remove,
     backspace: remove,
     "+": zoomIn,

@@ -15,6 +15,9 @@ let settled = null;
 
 const wantsTrace = () => state.showsTrees || state.showsJoins;
 
+/** @type {(scenario: Scenario) => boolean} */
+const hasStations = ({ goal, goals, via }) => Boolean(goals || via?.length || goal?.approach);
+
 /**
  * The request that bends an earlier result to fit the scenario, if only the goal or the world differs.
  * @type {(earlier: Result, scenario: Scenario) => Call | null}
@@ -24,7 +27,7 @@ function correction({ scenario: before, plan }, { vehicle, world, start, goal, o
   const body = { vehicle, world, options, trajectory: plan.trajectory };
   if (before.goal === goal) return before.world === world ? null : { route: "v1/repair", body };
   // What a goal leaves out is zero, whereas what a target leaves out is kept or free.
-  const target = { speed: 0, steer: 0, hitch_angles: vehicle.trailers?.map(() => 0), ...goal };
+  const target = { speed: 0, steer: 0, hitch_angles: vehicle.trailers?.map(() => 0), ...goal, approach: undefined };
   return { route: "v1/correct", body: { ...body, target } };
 }
 
@@ -35,9 +38,10 @@ function correction({ scenario: before, plan }, { vehicle, world, start, goal, o
 async function solve(scenario, isPreview, signal) {
   const body = isPreview ? { ...scenario, options: { ...scenario.options, effort: "first" } } : scenario;
   const earlier = state.corrects ? settled : null;
-  const bend = earlier && correction(earlier, body);
-  const old = bend ? earlier.plan : undefined;
-  let refusal;
+  const isJob = Boolean(earlier && [earlier.scenario, scenario].some(hasStations));
+  const bend = earlier && !isJob ? correction(earlier, body) : null;
+  const old = bend ? earlier?.plan : undefined;
+  let refusal = isJob ? "several goals, via points and an approach take the planner" : undefined;
   if (bend) {
     try {
       return {

@@ -4,6 +4,7 @@ import { find, html } from "./dom.js";
 import { edit } from "./edits.js";
 import { onFiles } from "./files.js";
 import { around, between, corners } from "./geometry.js";
+import { goalFields, goalPointers, goalsOf } from "./pointers.js";
 import { ask, problemOf } from "./service.js";
 import { state, update, watch } from "./store.js";
 import { gridCorners } from "./view.js";
@@ -24,12 +25,28 @@ let lastFile;
 let openings = 0;
 /** What could not be opened for want of the token. @type {Parameters<typeof open>[0] | null} */
 let refused = null;
+/** The grid whose picture is shown, or has been asked for. @type {Scenario["world"]["grid"]} */
+let pictured;
+
+/** @type {(grid: object) => Promise<Cells>} */
+const pictureOf = (grid) => ask("playground/cells", { world: { grid } });
+
+/** A cost weight changes which cells are blocked. If it is refused, the answer to planning says why. */
+async function redrawGrid() {
+  const { grid } = state.scenario.world;
+  if (!grid || grid === pictured) return;
+  pictured = grid;
+  const cells = await pictureOf(grid).catch(() => null);
+  if (cells && grid === pictured) update({ cells });
+}
 
 /** @type {(name: string) => Vehicle | undefined} */
 const preset = (name) => catalogue.presets.find((each) => each.name === name)?.vehicle;
 
 /** A map has no vehicle, start or goal, so it is given some, and the careful style. @type {(draft: Draft, cells: Cells | null) => Scenario} */
-function completed({ name, description, vehicle, world: given, start, goal, options }, cells) {
+function completed(draft, cells) {
+  const { name, description, vehicle, world: given, start, via, options } = draft;
+  const goals = goalsOf(draft);
   const world = { obstacles: [], ...given };
   const fence = world.bounds ? corners(world.bounds) : gridCorners(world, cells);
   const { min, max } = around(fence.length ? fence : [[0, 0]]);
@@ -43,9 +60,10 @@ function completed({ name, description, vehicle, world: given, start, goal, opti
     vehicle: /** @type {Vehicle} */ (typeof vehicle === "string" ? preset(vehicle) : (vehicle ?? preset("forklift"))),
     world,
     start: start ?? pose(0.35),
-    goal: goal ?? pose(0.65),
+    via: via?.length ? via.map((point) => ({ ...point, radius: point.radius ?? 0 })) : undefined,
+    ...goalFields(goals.length ? goals : [pose(0.65)]),
     // A file that is a whole scenario means here what it means to the service.
-    options: { ...(!(vehicle && start && goal) && { style: "careful" }), ...options },
+    options: { ...(!(vehicle && start && goals.length) && { style: "careful" }), ...options },
   };
 }
 
@@ -55,15 +73,16 @@ async function open(read) {
   try {
     const draft = await read();
     const grid = draft.world?.grid;
-    const cells = grid ? await ask("playground/cells", { world: { grid } }) : null;
+    const cells = grid ? await pictureOf(grid) : null;
     if (opening !== openings) return;
     if (state.scenario) refused = null;
     const scenario = completed(draft, cells);
+    pictured = grid;
     update({
       scenario,
       opened: scenario,
       cells,
-      selected: "/goal",
+      selected: goalPointers(scenario)[0],
       editing: false,
       result: null,
       trace: null,
@@ -91,7 +110,8 @@ function describe(draft) {
   examples.value = listed;
   history.replaceState(null, "", listed ? `#${listed}` : location.pathname);
   fault.textContent = "";
-  const lacking = /** @type {const} */ (["vehicle", "start", "goal"]).filter((part) => !draft[part]);
+  const parts = Object.entries({ vehicle: draft.vehicle, start: draft.start, goal: goalsOf(draft)[0] });
+  const lacking = parts.filter(([, part]) => !part).map(([name]) => name);
   const advice = lacking.length
     ? `The file has no ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(lacking)}: change the ones shown.`
     : "";
@@ -108,11 +128,17 @@ const example = (name) => catalogue.examples.find((each) => each.name === name);
  */
 function changeVehicle(vehicle) {
   const { scenario, opened } = state;
-  const [start, goal] = /** @type {const} */ (["start", "goal"]).map((end) => {
-    const { x, y, heading, tolerance } = scenario[end];
-    return { ...(vehicle === opened.vehicle && opened[end]), x, y, heading, tolerance };
+  /** @type {(pose: Pose, original: Pose | undefined) => Pose} */
+  const refitted = ({ x, y, heading, tolerance, approach }, original) => ({
+    ...(vehicle === opened.vehicle && original),
+    x,
+    y,
+    heading,
+    tolerance,
+    approach,
   });
-  edit({ ...scenario, vehicle, start, goal });
+  const goals = goalsOf(scenario).map((goal, i) => refitted(goal, goalsOf(opened)[i]));
+  edit({ ...scenario, vehicle, start: refitted(scenario.start, opened.start), ...goalFields(goals) });
 }
 
 /** Opens the example that the address names, or the first. */
@@ -135,6 +161,7 @@ export async function startSources() {
   examples.addEventListener("change", () => open(() => example(examples.value) ?? lastFile));
   addEventListener("hashchange", () => open(() => named() ?? first));
   onFiles(open);
+  watch(() => [state.scenario.world.grid], redrawGrid);
   watch(
     () => [state.credentials],
     () => refused && state.credentials.token && open(refused),
@@ -142,6 +169,10 @@ export async function startSources() {
   vehicles.addEventListener("change", () => changeVehicle(preset(vehicles.value) ?? state.opened.vehicle));
   watch(
     () => [state.scenario.vehicle],
-    () => (vehicles.value = catalogue.presets.find(({ vehicle }) => vehicle === state.scenario.vehicle)?.name ?? ""),
+    () => {
+      // A preset whose limits have been edited still has its body.
+      const { body } = state.scenario.vehicle;
+      vehicles.value = catalogue.presets.find(({ vehicle }) => vehicle.body === body)?.name ?? "";
+    },
   );
 }

@@ -1,6 +1,7 @@
 // One line on the answer: what it is, and how it was made.
 
 import { find, html } from "./dom.js";
+import { GOALS, nameOf } from "./pointers.js";
 import { state, watch } from "./store.js";
 import { counted, distance, rough } from "./words.js";
 
@@ -22,8 +23,9 @@ function words() {
   const { result, problem } = state;
   if (problem) return ["No plan", problem.code.replaceAll("_", " ")];
   if (!result) return ["Planning…", ""];
-  const { duration, length, cusps, least_distance } = result.plan.summary;
+  const { duration, length, cusps, least_distance, goal } = result.plan.summary;
   const facts = [`${duration.toFixed(1)} s`, `${length.toFixed(1)} m`, counted(cusps, "gear change")];
+  if (goal !== undefined) facts.unshift(nameOf(`${GOALS}/${goal}`));
   if (least_distance !== undefined) facts.push(`${distance(least_distance)} to spare`);
   return [facts.join(" · "), origin(result)];
 }

@@ -1,6 +1,6 @@
 // What can be picked up on the map, and what moving, turning and reshaping does to each.
 
-import { OBSTACLES, valueAt } from "./edits.js";
+import { valueAt } from "./edits.js";
 import {
   DEGREE,
   apart,
@@ -14,9 +14,9 @@ import {
   position,
   rectangle,
 } from "./geometry.js";
+import { goalsOf } from "./pointers.js";
 import { footprint, outline } from "./rig.js";
 import { state } from "./store.js";
-import { capitalised } from "./words.js";
 
 /** How far a turning knob stands off, in pixels. */
 const STALK = 20;
@@ -38,20 +38,20 @@ const snapped = ([x, y]) => [snap(x), snap(y)];
 /** @type {(from: Point, to: Point) => number} */
 const wholeDegrees = (from, to) => Math.round(bearing(from, to) / DEGREE) * DEGREE;
 
-/** @param {string} pointer */
-export function nameOf(pointer) {
-  if (pointer.startsWith(OBSTACLES)) return `Obstacle ${Number(pointer.slice(OBSTACLES.length)) + 1}`;
-  return capitalised(pointer.slice(pointer.lastIndexOf("/") + 1));
-}
+/** @type {(thing: Thing) => thing is Via} */
+export const isVia = (thing) => "x" in thing && "radius" in thing;
 
 /** The thing that a pointer leads to or into. @param {string} pointer */
 export function thingAt(pointer) {
-  const found = /^\/(start|goal|world\/bounds|world\/obstacles\/\d+)(?=\/|$)/.exec(pointer)?.[0];
+  const found = /^\/(start|goal|world\/bounds|(goals|via|world\/obstacles|world\/zones)\/\d+)(?=\/|$)/.exec(
+    pointer,
+  )?.[0];
   return found && valueAt(found) ? found : null;
 }
 
 /** The corners of a thing, or of the square round a circle. @type {(thing: Thing) => Point[]} */
 export function cornersOf(thing) {
+  if (isVia(thing)) return rectangle([2 * thing.radius, 2 * thing.radius]).map(frame(position(thing), 0));
   if ("x" in thing) return footprint(state.scenario.vehicle, thing).flat();
   if ("min" in thing) return corners(thing);
   if ("points" in thing) return thing.points;
@@ -81,23 +81,28 @@ export function turned(thing, angle) {
   return { ...thing, points: thing.points.map((point) => frame(centre, angle)(minus(point, centre))) };
 }
 
-/** The obstacle that a drag draws. @type {(tool: string, from: Point, to: Point) => Obstacle} */
+/** The thing that a drag draws. @type {(tool: string, from: Point, to: Point) => Thing} */
 export function drawn(tool, from, to) {
+  const [x, y] = snapped(from);
+  if (tool === "goal") return { ...goalsOf(state.scenario).at(-1), x, y, heading: wholeDegrees(from, to) };
+  if (tool === "via") return { x, y, radius: snap(apart(from, to)) };
   if (tool === "circle") return { type: "circle", center: snapped(from), radius: snap(apart(from, to)) };
   if (tool === "polyline") return { type: "polyline", points: [snapped(from), snapped(to)] };
   const box = around([from, to]);
+  if (tool === "zone") return { points: corners(box).map(snapped), speed: state.scenario.vehicle.limits.speed / 2 };
   return { type: "box", center: snapped(middle(box)), size: snapped(minus(box.max, box.min)) };
 }
 
-/** An obstacle of a handy size. @type {(tool: string, at: Point) => Obstacle} */
+/** A thing of a handy size. @type {(tool: string, at: Point) => Thing} */
 export function stamped(tool, at) {
-  const half = state.scenario.vehicle.wheelbase / 4;
-  return tool === "circle"
+  if (tool === "goal") return { ...drawn(tool, at, at), heading: goalsOf(state.scenario).at(-1)?.heading ?? 0 };
+  const half = state.scenario.vehicle.wheelbase * (tool === "zone" ? 1 : 0.25);
+  return tool === "circle" || tool === "via"
     ? drawn(tool, at, plus(at, [half, 0]))
     : drawn(tool, minus(at, [half, half]), plus(at, [half, half]));
 }
 
-/** @type {(thing: Pose | Box, pivot: Point, reach: number) => Handle} */
+/** @type {(thing: Pose | Via | Box, pivot: Point, reach: number) => Handle} */
 function turningKnob(thing, pivot, reach) {
   const place = frame(pivot, thing.heading ?? 0);
   const drag = (/** @type {Point} */ to) => ({ ...thing, heading: wholeDegrees(pivot, to) });
@@ -116,8 +121,18 @@ function boxCorners(box) {
   }));
 }
 
+/** The knob for the radius stays clear of the point itself. @type {(via: Via) => Handle[]} */
+function viaHandles(via) {
+  const [centre, reach] = [position(via), Math.max(via.radius, STALK / state.view.scale)];
+  const at = frame(centre, via.heading ?? 0)([0, -reach]);
+  /** @type {Handle} */
+  const rim = { at, drag: (to) => ({ ...via, radius: snap(apart(centre, to)) }) };
+  return via.heading === undefined ? [rim] : [rim, turningKnob(via, centre, reach)];
+}
+
 /** @type {(thing: Thing) => Handle[]} */
 export function handlesOf(thing) {
+  if (isVia(thing)) return viaHandles(thing);
   if ("x" in thing) return [turningKnob(thing, position(thing), around(outline(state.scenario.vehicle.body)).max[0])];
   if ("min" in thing)
     return corners(thing).map((at, i, all) => ({ at, drag: (to) => around([all[(i + 2) % 4], snapped(to)]) }));

@@ -12,7 +12,11 @@ interface Pose {
   steer?: number;
   hitch_angles?: number[];
   tolerance?: { position?: number };
+  approach?: number;
 }
+/** On the page it always has a radius, which tells it from a pose. */
+type Via = { x: number; y: number; radius: number; heading?: number };
+type Zone = { points: Point[]; speed?: number; cost?: number };
 type Sample = Pose & { t: number; speed: number; steer: number; hitch_angles: number[] };
 type Command = { t: number; duration: number; accel: number; steer_rate: number };
 
@@ -29,7 +33,7 @@ type Obstacle =
   Box | { type: "circle"; center: Point; radius: number } | { type: "polygon" | "polyline"; points: Point[] };
 type Bounds = { min: Point; max: Point };
 /** What can be picked up on the map. It is known by its JSON pointer. */
-type Thing = Pose | Obstacle | Bounds;
+type Thing = Pose | Via | Obstacle | Zone | Bounds;
 type Handle = { at: Point; from?: Point; drag: (to: Point) => Thing };
 
 interface Scenario {
@@ -39,11 +43,15 @@ interface Scenario {
   world: {
     bounds?: Bounds;
     obstacles: Obstacle[];
-    grid?: { resolution: number; origin: number[] };
+    zones?: Zone[];
+    grid?: { resolution: number; origin: number[]; cost_weight?: number };
     clearance?: number;
   };
   start: Pose;
-  goal: Pose;
+  /** It has one of these two. */
+  goal?: Pose;
+  goals?: Pose[];
+  via?: Via[];
   options: { effort?: string; style?: string; seed?: number; time_limit?: number };
 }
 type Draft = Partial<Omit<Scenario, "vehicle">> & { vehicle?: Vehicle | string };
@@ -53,7 +61,7 @@ type Cells = { width: number; height: number; png: string };
 interface Plan {
   trajectory: Sample[];
   commands: Command[];
-  summary: { duration: number; length: number; cusps: number; least_distance?: number };
+  summary: { duration: number; length: number; cusps: number; least_distance?: number; goal?: number };
   stats: { first_solution_ms: number; total_ms: number };
   /** Only a corrected or repaired plan has these two. */
   solver?: "deformation" | "planner";

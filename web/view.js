@@ -3,6 +3,7 @@
 
 import { find, onClick } from "./dom.js";
 import { around, between, clamp, corners, frame, middle, minus, plus, position } from "./geometry.js";
+import { goalsOf } from "./pointers.js";
 import { state, update, watch } from "./store.js";
 
 const ZOOM_STEP = 1.4;
@@ -42,11 +43,12 @@ export function gridCorners({ grid }, cells) {
 }
 
 export function fit() {
-  const { world, start, goal } = state.scenario;
+  const { world, start } = state.scenario;
+  const ends = [start, ...goalsOf(state.scenario)].map(position);
   const fence = world.bounds ? corners(world.bounds) : gridCorners(world, state.cells);
   const { width, height } = map.getBoundingClientRect();
   isFitted = true;
-  update({ view: fitted(around([...fence, position(start), position(goal)]), width, height, width < 600 ? 14 : 40) });
+  update({ view: fitted(around([...fence, ...ends]), width, height, width < 600 ? 14 : 40) });
 }
 
 /** @param {Point} by In metres. */
@@ -70,7 +72,7 @@ export function startView() {
   onClick("zoom-in", zoomIn);
   onClick("zoom-out", zoomOut);
   onClick("zoom-fit", fit);
-  watch(() => [state.opened, state.cells], fit);
+  watch(() => [state.opened], fit);
   new ResizeObserver(
     ([
       {

@@ -38,6 +38,24 @@ fn each_format_means_what_it_does_on_the_command_line() {
 }
 
 #[test]
+fn goals_and_via_points_are_kept() {
+    let job = "goals: [{x: 1, y: 2, heading: 0}, {x: 3, y: 4, heading: 0, approach: 2.5}]\nvia: [{x: 5.5, y: 6.5}]";
+    let opened = drop_on(&Server::start(&[]), &[file("job.yaml", job)]).json();
+    assert_eq!((&opened["goal"], &opened["goals"][1]["approach"]), (&Value::Null, &json!(2.5)));
+    assert_eq!(opened["via"], json!([{"x": 5.5, "y": 6.5, "radius": 0.0}]));
+}
+
+#[test]
+fn the_picture_of_a_cost_map_darkens_with_the_cost() {
+    let data = [0, 20, 40, 100];
+    let grid = json!({"resolution": 1, "origin": [0, 0, 0], "width": 4, "height": 1, "data": data, "cost_weight": 2});
+    let cells = Server::start(&[]).post("/playground/cells", &json!({"world": {"grid": grid}})).json();
+    let picture = image::load_from_memory(&STANDARD.decode(cells["png"].as_str().unwrap()).unwrap()).unwrap();
+    let opacities: Vec<u8> = picture.to_rgba8().pixels().map(|pixel| pixel[3]).collect();
+    assert!(opacities.is_sorted_by(|a, b| a < b) && (opacities[0], opacities[3]) == (0, 255), "{opacities:?}");
+}
+
+#[test]
 fn a_map_finds_its_image_among_the_dropped_files() {
     let opened = drop_on(&Server::start(&[]), &[fixture("shed.pgm"), fixture("shed.yaml")]).json();
     assert_eq!((&opened["file"], &opened["start"]), (&json!("shed.yaml"), &Value::Null));

@@ -11,7 +11,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::files::read::{Draft, Source};
 use crate::limits::service;
-use crate::scenario::{Goal, Options, Start, Vehicle, World, check, json};
+use crate::scenario::{Goal, Options, Start, Vehicle, ViaPoint, World, check, json};
 use crate::server::grids::Grids;
 
 const FILES: usize = 4;
@@ -41,6 +41,8 @@ pub struct Opened {
     world: Option<World>,
     start: Option<Start>,
     goal: Option<Goal>,
+    goals: Option<Vec<Goal>>,
+    via: Vec<ViaPoint>,
     options: Options,
     warnings: Vec<String>,
 }
@@ -64,9 +66,21 @@ pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Opened> {
         let warnings = RefCell::new(Vec::new());
         let warn = |warning| warnings.borrow_mut().push(warning);
         match (Source { bytes, file_name: &file.name, neighbour: &neighbour, warn: &warn }).draft(None, &deadline) {
-            Ok(Draft { name, description, vehicle, world, start, goal, options, .. }) => {
+            Ok(Draft { name, description, vehicle, world, start, goal, goals, via, options, .. }) => {
                 let (file, warnings) = (file.name.clone(), warnings.take());
-                return Ok(Opened { file, name, description, vehicle, world, start, goal, options, warnings });
+                return Ok(Opened {
+                    file,
+                    name,
+                    description,
+                    vehicle,
+                    world,
+                    start,
+                    goal,
+                    goals,
+                    via,
+                    options,
+                    warnings,
+                });
             }
             Err(error) => first_error.get_or_insert_with(|| file.blame(error)),
         };

@@ -47,6 +47,7 @@ const FILES: &[(&str, &str)] = embedded![
     "planning.js",
     "playback.js",
     "plots.js",
+    "pointers.js",
     "rig.js",
     "service.js",
     "sources.js",
