@@ -52,9 +52,11 @@ struct Pair {
     goal: Goal,
     /// As in a scenario.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = limits::GOALS))]
     goals: Option<Vec<Goal>>,
     /// As in a scenario.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = limits::VIAS))]
     via: Vec<ViaPoint>,
 }
 
