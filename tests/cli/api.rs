@@ -41,3 +41,28 @@ fn the_scenario_schema_admits_the_scenarios_and_remarks_but_no_misspelling() {
         assert!(!schema.is_valid(&scenario));
     }
 }
+
+#[test]
+fn a_scenario_and_a_pair_have_either_goal_or_goals() {
+    let components = read(Path::new("api/openapi.json"))["components"].take();
+    let of_service = |name: &str| json!({"$ref": format!("#/components/schemas/{name}"), "components": components});
+    let pose = json!({"x": 0, "y": 0, "heading": 0});
+    let scenario = json!({"vehicle": "car", "world": {}, "start": pose});
+    for (schema, rest) in [
+        (read(Path::new("api/scenario.schema.json")), &scenario),
+        (of_service("Scenario"), &scenario),
+        (of_service("Pair"), &json!({"start": pose})),
+    ] {
+        let schema = jsonschema::validator_for(&schema).unwrap();
+        for (mut fields, is_valid) in [
+            (json!({"goal": pose}), true),
+            (json!({"goals": [pose, pose], "via": [{"x": 1, "y": 2}]}), true),
+            (json!({"goal": pose, "goals": [pose]}), false),
+            (json!({"goals": []}), false),
+            (json!({}), false),
+        ] {
+            fields.as_object_mut().unwrap().extend(rest.as_object().unwrap().clone());
+            assert_eq!(schema.is_valid(&fields), is_valid, "{fields}");
+        }
+    }
+}
