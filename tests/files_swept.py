@@ -71,9 +71,9 @@ def check_tracks(tracks: Json, vehicle: Json, states: list[list[Pose]], width: f
 
 def check_dxf(path: Path, envelope: Any, tracks: Json) -> None:
     drawing = ezdxf.readfile(path)
-    assert drawing.units == ezdxf.units.M
-    assert not drawing.audit().has_errors
-    found = [(line.dxf.layer, line.closed, list(line.vertices())) for line in drawing.modelspace()]
+    audit = drawing.audit()
+    assert not audit.has_errors and not audit.has_fixes, [entry.message for entry in audit.errors + audit.fixes]
+    found = [(line.dxf.layer, line.is_closed, [(x, y) for x, y, _ in line.points()]) for line in drawing.modelspace()]
     rings = [ring for part in envelope.geoms for ring in [part.exterior, *part.interiors]]
     expected = [("SWEPT_ENVELOPE", True, ring.coords[:-1]) for ring in rings]
     expected += [(f"TRACK_{name.upper()}", False, track.coords[:]) for name, track in tracks.items()]
@@ -98,7 +98,8 @@ def main(kinoweld: str) -> None:
     for scenario in [*scenarios, in_survey_coordinates(example("three-point-turn"))]:
         with tempfile.TemporaryDirectory() as folder:
             files = {form: Path(folder, f"plan.{form}") for form in ["csv", "geojson", "dxf"]}
-            command = [kinoweld, "plan", "-", "--quiet", "--time-limit=120", f"--rate={RATE}"]
+            # Long steps would show up an envelope that skips the motion between the states.
+            command = [kinoweld, "plan", "-", "--quiet", "--dt=3", "--time-limit=120", f"--rate={RATE}"]
             command += [f"--{form}={path}" for form, path in files.items()]
             subprocess.check_output(command, input=json.dumps(scenario).encode())
             vehicle = scenario["vehicle"]

@@ -2,10 +2,10 @@
 
 use std::io;
 
-use dxf::entities::{Entity, EntityType, LwPolyline};
-use dxf::enums::{AcadVersion, DrawingUnits, Units};
+use dxf::entities::{Entity, EntityType, Polyline, Vertex};
+use dxf::enums::AcadVersion;
 use dxf::tables::{Layer, ViewPort};
-use dxf::{Color, Drawing, LwPolylineVertex, Point};
+use dxf::{Color, Drawing, Point};
 
 use super::path::SweptPath;
 use crate::geometry::{Aabb, Vec2};
@@ -19,17 +19,23 @@ const TRACK_COLOURS: [u8; 6] = [3, 5, 6, 4, 30, 8];
 
 pub fn write(swept: &SweptPath) -> io::Result<Vec<u8>> {
     let mut drawing = Drawing::new();
-    drawing.header.version = AcadVersion::R2010;
-    (drawing.header.default_drawing_units, drawing.header.drawing_units) = (Units::Meters, DrawingUnits::Metric);
+    // Later releases could state the unit, but AutoCAD wants handles on their tables, which the crate leaves out.
+    (drawing.header.version, drawing.header.handles_enabled) = (AcadVersion::R12, false);
     let rings = swept.envelope.iter().flatten();
     add_layer(&mut drawing, "SWEPT_ENVELOPE", ENVELOPE_COLOUR, rings.clone(), true);
     for ((axle, points), colour) in swept.tracks.iter().zip(TRACK_COLOURS.into_iter().cycle()) {
         add_layer(&mut drawing, &format!("TRACK_{}", axle.to_uppercase()), colour, [points], false);
     }
     open_on(&mut drawing, &Aabb::around(rings.flatten().map(|&point| Vec2::from(point))));
-    let mut file = SIGNATURE.as_bytes().to_vec();
+    let mut file = Vec::new();
     drawing.save(&mut file).map_err(|error| io::Error::other(error.to_string()))?;
-    Ok(file)
+    Ok((SIGNATURE.to_owned() + &without_later_groups(&String::from_utf8_lossy(&file))).into_bytes())
+}
+
+/// The crate writes subclass markers, of code 100, which came with release 13 and which readers misread in a file of 12.
+fn without_later_groups(file: &str) -> String {
+    let lines: Vec<&str> = file.split_inclusive('\n').collect();
+    lines.chunks(2).filter(|group| group[0].trim() != "100").flatten().copied().collect()
 }
 
 fn add_layer<'a>(
@@ -41,10 +47,10 @@ fn add_layer<'a>(
 ) {
     drawing.add_layer(Layer { name: name.into(), color: Color::from_index(colour), ..Layer::default() });
     for points in lines {
-        let vertices = points.iter().map(|&[x, y]| LwPolylineVertex { x, y, ..LwPolylineVertex::default() });
-        let mut line = LwPolyline { vertices: vertices.collect(), ..LwPolyline::default() };
+        let mut line = Polyline::default();
+        points.iter().for_each(|&[x, y]| line.add_vertex(drawing, Vertex::new(Point::new(x, y, 0.0))));
         line.set_is_closed(is_closed);
-        let mut entity = Entity::new(EntityType::LwPolyline(line));
+        let mut entity = Entity::new(EntityType::Polyline(line));
         entity.common.layer = name.into();
         drawing.add_entity(entity);
     }

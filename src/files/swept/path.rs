@@ -11,8 +11,6 @@ use crate::vehicle::Rig;
 
 /// How far a point of a body may stray from the line that is drawn for it, in widths of the car.
 const TOLERANCE: f64 = 2e-4;
-/// The most that a body turns between two looks at it, in radians.
-const TURN: f64 = 0.005;
 
 pub struct SweptPath {
     /// One polygon, unless the bodies of a rig never reach each other's ground.
@@ -24,9 +22,10 @@ pub struct SweptPath {
 impl SweptPath {
     /// `plan` must be admissible.
     pub fn new(site: &Site, plan: &Plan) -> Self {
-        let (rig, frames) = (&site.rig, frames(site, plan));
+        let rig = &site.rig;
         let tolerance = TOLERANCE * rig.width();
         let reach = rig.bodies.iter().map(|body| body.radius).fold(rig.wheelbase, f64::max);
+        let frames = frames(site, plan, reach, tolerance / 4.0);
         let extent = Aabb::around(frames.iter().flatten().map(|frame| frame.position)).grown(reach);
         let lattice = Lattice::new(site.origin, &extent, tolerance / 4.0);
         let outlines = rig.bodies.iter().zip(&frames).map(|(body, frames)| {
@@ -46,14 +45,20 @@ impl SweptPath {
     }
 }
 
-/// Each body's frame at every state, and between those that are far apart.
-fn frames(site: &Site, plan: &Plan) -> Vec<Vec<Frame>> {
+/// Each body's frame at every state, and often enough between them that points within `reach` of an axle move
+/// straight from one to the next, to within `tolerance`.
+fn frames(site: &Site, plan: &Plan, reach: f64, tolerance: f64) -> Vec<Vec<Frame>> {
     let rig = &site.rig;
     let times = plan.trajectory.windows(2).flat_map(|pair| {
         let (from, span) = (pair[0].t, pair[1].t - pair[0].t);
-        let turn =
-            pair[0].speed.abs().max(pair[1].speed.abs()) * span * sharpest(rig, &pair[0]).max(sharpest(rig, &pair[1]));
-        let looks = (turn / TURN).ceil().max(1.0);
+        let distance = pair[0].speed.abs().max(pair[1].speed.abs()) * span;
+        // A point's path bends with its axle's, with its swing round the axle, and as that swing changes.
+        let sag = |(first, last): (f64, f64)| {
+            let turn = distance * first.abs().max(last.abs());
+            (distance * turn + reach * (turn * turn + distance * (last - first).abs())) / 8.0
+        };
+        let most = turns(rig, &pair[0]).zip(turns(rig, &pair[1])).map(sag).fold(0.0, f64::max);
+        let looks = (most / tolerance).sqrt().ceil().max(1.0);
         (0..looks as usize).map(move |look| from + span * look as f64 / looks)
     });
     let mut frames = vec![Vec::new(); rig.bodies.len()];
@@ -65,10 +70,14 @@ fn frames(site: &Site, plan: &Plan) -> Vec<Vec<Frame>> {
     frames
 }
 
-/// About the most that any body turns for each metre driven.
-fn sharpest(rig: &Rig, state: &State) -> f64 {
-    let towed = rig.trailers.iter().zip(&state.hitch_angles).map(|(trailer, angle)| angle.abs() / trailer.length);
-    towed.fold(rig.curvature(state.steer.abs()), f64::max)
+/// How far each body turns for each metre that the car drives.
+fn turns(rig: &Rig, state: &State) -> impl Iterator<Item = f64> {
+    let curvature = rig.curvature(state.steer);
+    let towed = rig.trailers.iter().zip(&state.hitch_angles).scan((1.0, curvature), |motion, (trailer, angle)| {
+        *motion = trailer.follow(*motion, angle.sin(), angle.cos());
+        Some(motion.1)
+    });
+    [curvature].into_iter().chain(towed)
 }
 
 /// The frames between which these points of a body move straight, to within `tolerance` (Douglas and Peucker).
