@@ -96,6 +96,8 @@ pub struct Scene {
     pub vehicle: Vehicle,
     /// Where it does so.
     pub world: World,
+    /// The scenario that it was planned for, if any, whose goals and via points are drawn too.
+    pub job: Option<Scenario>,
 }
 
 impl Scene {
@@ -103,6 +105,8 @@ impl Scene {
     pub fn draw(&self, plan: &Plan, simulation: Option<&Simulation>, plots: bool, animated: bool) -> Result<String> {
         let near = plan.trajectory.first().map_or([0.0; 2], |first| [first.x, first.y]);
         let site = &Site::new(&self.vehicle, &self.world, near, &Deadline::start())?;
-        Ok(Drawing { title: self.title.as_deref(), site, plan, simulation, plots, animated }.to_string())
+        Ok(Drawing { title: self.title.as_deref(), site, plan, simulation, plots, animated }
+            .with_job(self.job.as_ref())
+            .to_string())
     }
 }

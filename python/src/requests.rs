@@ -22,7 +22,12 @@ fn scenario(fields: &Bound<PyAny>, world: Option<&World>) -> PyResult<Scenario> 
 }
 
 fn scene(scenario: Scenario) -> Scene {
-    Scene { title: scenario.name, vehicle: scenario.vehicle, world: scenario.world }
+    Scene {
+        title: scenario.name.clone(),
+        vehicle: scenario.vehicle.clone(),
+        world: scenario.world.clone(),
+        job: Some(scenario),
+    }
 }
 
 #[pyfunction]
@@ -87,7 +92,7 @@ pub fn change<'py>(
     };
     let drawing = match (vehicle, answer.to_plan()) {
         (AnyVehicle::Car(vehicle), Some(plan)) => {
-            Some(Drawing { scene: Scene { title, vehicle, world }, plan: plan.into(), simulation: None })
+            Some(Drawing { scene: Scene { title, vehicle, world, job: None }, plan: plan.into(), simulation: None })
         }
         _ => None,
     };
