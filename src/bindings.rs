@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::read::{Source, bare_name, example, read_all};
 use crate::files::svg::Drawing;
 use crate::scenario::request::Site;
-use crate::scenario::{Grid, Plan, Vehicle, Waypoint, World, json};
+use crate::scenario::{Grid, Plan, Scenario, Vehicle, Waypoint, World, json};
 use crate::track::Simulation;
 
 /// Reads the field at `pointer` of a request, with the errors that the service gives.

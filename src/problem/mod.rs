@@ -187,7 +187,9 @@ impl Problem {
 
     /// Whether the vehicle cannot simply stop and turn its wheels, which a search counts on.
     pub fn is_committed(&self) -> bool {
-        self.start.speed.abs().max(self.goal.speed.abs()) > 1.01 * self.creep() || !self.rig.limits.steers_dry()
+        // A leg of a tour creeps through its ends only to fix its gear.
+        let is_free = |speed: f64| speed == 0.0 || speed.abs() == self.creep();
+        !self.end_speeds().into_iter().all(is_free) || !self.rig.limits.steers_dry()
     }
 
     /// The distances in which the start's speed is lost and the goal's is gained, within the wished limits.
