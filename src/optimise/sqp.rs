@@ -25,7 +25,7 @@ const RESTORATION_DAMPING: [f64; 2] = [24.0, 1e3];
 /// What the damping is multiplied by after an oscillation and otherwise, and how far that may add up.
 const DAMPING_CHANGES: [f64; 3] = [1.5, 0.8, 32.0];
 /// The descent has settled once its iterations, at this pace, would all together gain this share of the duration.
-const NEGLIGIBLE_GAIN: f64 = 0.03;
+const NEGLIGIBLE_GAIN: f64 = 0.045;
 /// A residual below this is small enough for the affine fill to close.
 const WELDABLE: f64 = 1e-3;
 

@@ -80,7 +80,9 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, mut known: Option<
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
 fn agree(searcher: &Searcher, drafts: &[Draft]) -> bool {
     let Some(best) = drafts.iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)) else { return false };
-    drafts.iter().filter(|draft| draft.is_like(best, searcher.steering())).count() >= AGREEING
+    // A committed vehicle has one way that is easy to find, and that is seldom its best.
+    !searcher.problem.is_committed()
+        && drafts.iter().filter(|draft| draft.is_like(best, searcher.steering())).count() >= AGREEING
 }
 
 fn may_have_missed_a_passage(searcher: &mut Searcher, drafts: &[Draft]) -> bool {

@@ -19,8 +19,8 @@ const ALLOWANCES: [u64; 2] = [25_000, 200_000];
 const COMMITTED: u64 = 2;
 /// The same at most, where the first path was hard to find.
 const MOST_ALLOWANCE: u64 = 1_000_000;
-/// Iterations of the optimiser on a draft.
-pub const DESCENTS: usize = 10;
+/// The most iterations of the optimiser on a draft. One that is far from its optimum needs them all.
+pub const DESCENTS: usize = 15;
 /// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
 pub const SPREADS: [f64; 2] = [1.12, 1.5];
 /// A run shorter than this many turning radii may be needless.

@@ -22,10 +22,9 @@ impl<'s, 'a> Refiner<'s, 'a> {
         if is_exact {
             self.improver.records.offer(tour);
         }
-        // Legs that were made to creep through their ends take a while to be sped up.
         let has_stations = self.improver.searcher.problem.has_stations();
         let optimises = |(fineness, descents)| self.improver.optimise(tour, fineness, descents) != Attempt::Failed;
-        has_stations && [(0.8, 3 * DESCENTS / 2), (1.3, DESCENTS)].into_iter().any(optimises)
+        has_stations && [(0.8, DESCENTS), (1.3, DESCENTS)].into_iter().any(optimises)
     }
 
     /// Polishes the best tour. Returns the paths that beat the first, best first.
