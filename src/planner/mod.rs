@@ -47,8 +47,9 @@ pub struct Outcome {
 /// The start must keep the limits on speed and steering; [`lead_in`] sees to that.
 pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
+    let problem = &*problem.without_needless_vias();
     let mut tour = Tour::of(problem, deadline)?;
-    let open = tour.as_ref().map(Tour::open_problem);
+    let open = tour.as_ref().map(|tour| tour.stations.open_problem());
     let problem = open.as_ref().unwrap_or(problem);
     let outcome = |solution: Solution, first_solution_ms: f64, tally: Tally| {
         let goal = problem.goal_reached_by(&solution.path).map(|goal| goal.index);

@@ -73,6 +73,19 @@ impl Problem {
         !self.via.is_empty() || self.goals().any(|goal| goal.approach > 0.0)
     }
 
+    /// The same problem without those last via points that are passed by ending at any of the goals.
+    pub fn without_needless_vias(&self) -> Cow<'_, Self> {
+        let is_implied = |via: &Via, goal: Goal| {
+            let narrowed = Via { radius: via.radius - goal.tolerance.position, ..*via };
+            narrowed.is_passed_at(&goal.end.config) && (via.heading.is_none() || goal.tolerance.heading == 0.0)
+        };
+        let needless = self.via.iter().rev().take_while(|via| self.goals().all(|goal| is_implied(via, goal))).count();
+        if needless == 0 {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(Self { via: self.via[..self.via.len() - needless].into(), ..self.clone() })
+    }
+
     /// The alternatives, or else the one goal.
     pub fn goals(&self) -> impl Iterator<Item = Goal> + Clone {
         let only = Goal { end: self.goal, tolerance: self.tolerance, approach: self.approach, index: 0, onward: 0.0 };

@@ -162,7 +162,7 @@ fn a_hint_follows_a_goal_that_has_moved() {
     let moved = merged(scenario.clone(), json!({"goal": {"x": scenario["goal"]["x"].as_f64().unwrap() + 0.3}}));
     let again = solve(&hinted(&moved, json!(plan.trajectory)));
     assert!(
-        again.summary.duration < 1.05 * plan.summary.duration && again.stats.joins_tried < plan.stats.joins_tried / 4
+        again.summary.duration < 1.05 * plan.summary.duration && 4 * again.stats.joins_tried < plan.stats.joins_tried
     );
 }
 

@@ -83,6 +83,18 @@ fn a_via_point_just_ahead_of_a_fast_vehicle_is_passed_on_the_way() {
 }
 
 #[test]
+fn a_goal_that_is_also_the_last_via_point_is_reached_once() {
+    let scenario = yard(json!({"via": [{"x": 10, "y": 3}], "goal": {"x": 10, "y": 3}}));
+    assert!(EFFORTS.iter().all(|effort| solve(&at(&scenario, effort)).summary.length < 11.0));
+}
+
+#[test]
+fn a_fast_vehicle_drives_on_into_its_approach() {
+    let scenario = yard(json!({"start": {"speed": 3}, "goal": {"x": 6, "approach": 5}}));
+    assert!(EFFORTS.iter().all(|effort| solve(&at(&scenario, effort)).summary.length < 6.01));
+}
+
+#[test]
 fn a_truck_docks_square() {
     let scenario = merged(example("truck-dock"), json!({"goal": {"approach": 7}}));
     for effort in EFFORTS {

@@ -102,6 +102,6 @@ fn may_have_missed_a_passage(searcher: &mut Searcher, drafts: &[Draft]) -> bool 
 pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
     let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
     let found = searcher.next(&mut searcher.begin(GLANCED_SHORTENING * worthwhile), searcher.work() + allowance)?;
-    Some(shorten(problem, &mut searcher.joiner, Draft::new(&estimator, found), SHORTCUTS / 2))
+    Some(shorten(problem, &mut searcher.joiner, Draft::new(&estimator, found), SHORTCUTS / 3))
         .filter(|draft| draft.estimate < worthwhile)
 }

@@ -22,7 +22,7 @@ use shortcut::{Draft, shorten};
 /// Shortcuts tried on a first path that shunts.
 const TIDYING: usize = 10;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
-const CHALLENGE_WORK: u64 = 8_000;
+const CHALLENGE_WORK: u64 = 5_000;
 
 /// Paths that are better than `first`, best first.
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {

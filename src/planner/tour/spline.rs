@@ -30,24 +30,33 @@ pub fn through(problem: &Problem, last: Frame) -> Vec<Frame> {
         let reach = 0.9 * via.radius * (1.0 - problem.wishes.reserve.tolerance);
         points[index + 1] = via.position + (nearest - via.position).cap_magnitude(reach);
     }
-    let chords: Vec<(f64, f64)> =
-        points.windows(2).map(|pair| (angle_of(pair[1] - pair[0]), (pair[1] - pair[0]).norm().max(1e-9))).collect();
     let given = [Some(angle_of(first.direction))].into_iter().chain(problem.via.iter().map(|via| via.heading));
-    let given: Vec<Option<f64>> = given.chain([Some(angle_of(last.direction))]).collect();
+    // A point that is given twice in a row is one point of the line.
+    let (mut distinct, mut places) = (Vec::<(Vec2, Option<f64>)>::new(), Vec::new());
+    for (point, heading) in points.iter().copied().zip(given.chain([Some(angle_of(last.direction))])) {
+        match distinct.last_mut().filter(|before| (before.0 - point).norm() < 1e-9) {
+            Some(before) => before.1 = before.1.or(heading),
+            None => distinct.push((point, heading)),
+        }
+        places.push(distinct.len() - 1);
+    }
+    let given: Vec<Option<f64>> = distinct.iter().map(|point| point.1).collect();
+    let chords: Vec<(f64, f64)> =
+        distinct.windows(2).map(|pair| pair[1].0 - pair[0].0).map(|way| (angle_of(way), way.norm())).collect();
     // A heading is driven in whichever gear leads along the way.
     let travel = |(index, heading): (usize, &Option<f64>)| {
-        let chord = chords[index.saturating_sub(1)].0;
+        let chord = chords.get(index.saturating_sub(1)).map_or(0.0, |chord| chord.0);
         heading.map_or(chord, |heading| if wrap(heading - chord).abs() > FRAC_PI_2 { heading + PI } else { heading })
     };
     let mut angles: Vec<f64> = given.iter().enumerate().map(travel).collect();
-    for index in (0..SWEEPS).flat_map(|_| 1..points.len() - 1).filter(|&index| given[index].is_none()) {
+    for index in (0..SWEEPS).flat_map(|_| 1..chords.len()).filter(|&index| given[index].is_none()) {
         // A cubic spline has the same curvature on both sides of a point.
         let wanted = |(chord, _): (f64, f64), beyond: f64| chord - wrap(beyond - chord).clamp(-IN_LINE, IN_LINE) / 2.0;
         let (before, after) = (chords[index - 1], chords[index]);
         let (arriving, leaving) = (wanted(before, angles[index - 1]), wanted(after, angles[index + 1]));
         angles[index] = arriving + wrap(leaving - arriving) * before.1 / (before.1 + after.1);
     }
-    (1..points.len() - 1).map(|index| Frame::new(points[index], angles[index])).collect()
+    (1..points.len() - 1).map(|index| Frame::new(points[index], angles[places[index]])).collect()
 }
 
 /// A rough path along one cubic, if a vehicle might drive that. `slack` is how far its ends may be moved.

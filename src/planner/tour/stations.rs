@@ -1,0 +1,196 @@
+//! The places that a tour has to pass and may end at, and the legs between them.
+
+use super::arrivals::{Ending, at_via, endings, gears};
+use super::leg::Leg;
+use super::spline;
+use crate::deadline::Deadline;
+use crate::error::Result;
+use crate::geometry::{Frame, Vec2, angle_of};
+use crate::planner::random::Random;
+use crate::planner::steering::Steering;
+use crate::problem::{End, Goal, Problem, Tolerance};
+use crate::trajectory::{Gap, Path};
+use crate::vehicle::{Configuration, Gear, Hitches};
+
+// Tuned, on random rounds through clutter.
+/// A leg shorter than this many manoeuvring lengths leaves no room to make up for a wrong heading.
+pub const SHORT_LEG: f64 = 2.5;
+/// The most states at a via point that a leg's tree is rooted in.
+const ROOTS: usize = 8;
+/// The goals that the cost of going on from the last via point is estimated for, nearest first.
+const FORESEEN: usize = 4;
+
+pub struct Stations<'a> {
+    problem: &'a Problem,
+    steering: Steering<'a>,
+    pub endings: Vec<Ending>,
+    /// For each via point, how a smooth line passes it.
+    line: Vec<Frame>,
+    /// For each via point, free states there.
+    states: Vec<Vec<Configuration>>,
+    /// For each via point, the states from which the next leg has failed.
+    pub dead_ends: Vec<Vec<End>>,
+}
+
+impl<'a> Stations<'a> {
+    /// Fails if a via point or every goal is blocked.
+    pub fn new(problem: &'a Problem, random: &mut Random, deadline: &Deadline) -> Result<Self> {
+        let mut stations = Self {
+            problem,
+            steering: Steering::new(problem),
+            endings: endings(problem, random, deadline)?,
+            line: Vec::new(),
+            states: Vec::new(),
+            dead_ends: vec![Vec::new(); problem.via.len()],
+        };
+        if let Some(last) = problem.via.last() {
+            stations.line = spline::through(problem, stations.nearest_endings(last.position)[0].config.frame);
+        }
+        for (index, &smooth) in stations.line.iter().enumerate() {
+            stations.states.push(at_via(problem, index, smooth, random, deadline)?);
+        }
+        Ok(stations)
+    }
+
+    /// The whole problem, without the goals that are blocked.
+    pub fn open_problem(&self) -> Problem {
+        let mut goals: Vec<Goal> = self.endings.iter().map(|ending| ending.goal).collect();
+        goals.dedup_by_key(|goal| goal.index);
+        if self.problem.alternatives.is_empty() { self.problem.clone() } else { self.problem.among(goals) }
+    }
+
+    /// Whether a via point can be passed in more than one way.
+    pub fn has_choice(&self, index: usize) -> bool {
+        self.states[index].len() * gears(self.problem).count() > 1
+    }
+
+    /// A leg of at most `longest` metres along the smooth line, if nothing speaks against that.
+    pub fn guess(&self, index: usize, from: &End, longest: f64) -> Option<(Path, Goal)> {
+        let (problem, short) = (self.problem, SHORT_LEG * self.steering.manoeuvring_length());
+        if longest == 0.0
+            || self.line.is_empty()
+            || problem.via.get(index).is_some_and(|via| via.is_passed_at(&from.config))
+        {
+            return None;
+        }
+        let goal = match self.line.get(index) {
+            Some(smooth) => {
+                let gear = Gear::of(from.config.frame.direction.dot(&(smooth.position - from.config.frame.position)))?;
+                let heading = problem.via[index].heading.unwrap_or(angle_of(gear.sign() * smooth.direction));
+                let config = problem.rig.configuration(smooth.position, heading, 0.0, Hitches::default());
+                let end = End { config, speed: gear.sign() * problem.creep() };
+                Goal { end, tolerance: Tolerance::default(), approach: 0.0, index: 0, onward: 0.0 }
+            }
+            None => self.ranked(from, self.final_goals(from))[0].2,
+        };
+        let radii =
+            [index.wrapping_sub(1), index].into_iter().filter_map(|at| problem.via.get(at)).map(|via| via.radius);
+        let apart = Gap::between(&from.config, &goal.end.config).position;
+        let mut path = spline::piece(problem, from, &goal.end, radii.sum::<f64>() + goal.tolerance.position)
+            .filter(|_| apart < longest)?;
+        if index == self.line.len() {
+            path.steer_to(&problem.rig, goal.end.config.steer);
+        }
+        (apart < short || self.steering.estimator.ground(&path, 0..path.paces.len()) == 0.0).then_some((path, goal))
+    }
+
+    /// Each goal, after its cost in the open and the gear that this sets off in; cheapest first.
+    fn ranked(&self, from: &End, goals: Vec<Goal>) -> Vec<(f64, Option<Gear>, Goal)> {
+        let in_the_open = |goal: Goal| {
+            let (cost, gear) = self.steering.least_cost(from, &goal.end).unwrap_or((f64::MAX, None));
+            (cost + goal.onward, gear, goal)
+        };
+        let mut ranked: Vec<_> = goals.into_iter().map(in_the_open).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked
+    }
+
+    pub fn leg(&self, index: usize, from: End, seed: u64, deadline: &Deadline) -> Leg {
+        let whole = self.problem;
+        let goals = if index < self.states.len() { self.via_goals(index, &from) } else { self.final_goals(&from) };
+        let mut ranked = self.ranked(&from, goals);
+        ranked.truncate(if index < self.states.len() { ROOTS } else { usize::MAX });
+        // A vehicle that turns back at a via point stops there.
+        let turns_back = index > 0
+            && from.speed.abs() <= whole.creep()
+            && ranked[0].1.is_some_and(|gear| Some(gear) != Gear::of(from.speed));
+        let problem = Problem {
+            start: End { speed: if turns_back { 0.0 } else { from.speed }, ..from },
+            via: Default::default(),
+            previous: None,
+            recover: whole.recover && index == 0,
+            seed,
+            ..whole.among(ranked.iter().map(|(.., goal)| *goal).collect())
+        };
+        let in_the_open = ranked.iter().map(|(cost, ..)| *cost).collect();
+        Leg { problem, via: whole.via.get(index).copied(), in_the_open, deadline: deadline.clone() }
+    }
+
+    /// The signed speed that is left near a place, after braking all the way there.
+    fn slowest_at(&self, from: &End, place: Vec2, radius: f64) -> f64 {
+        let room = ((from.config.frame.position - place).norm() - radius).max(0.0);
+        (from.speed.powi(2) - 1.9 * self.problem.wished_limits().accel * room).max(0.0).sqrt().copysign(from.speed)
+    }
+
+    fn final_goals(&self, from: &End) -> Vec<Goal> {
+        let goal = |(index, ending): (usize, &Ending)| {
+            let onward = ending.approach.as_ref().zip(Gear::of(ending.end.speed));
+            let onward = onward.map_or(0.0, |(path, gear)| self.steering.estimator.onward(path, gear));
+            let (mut end, accel) = (ending.end, self.problem.wished_limits().accel);
+            let speed = self.slowest_at(from, end.config.frame.position, 0.0);
+            let can_brake = speed * speed <= ending.goal.end.speed.powi(2) + 2.0 * accel * ending.goal.approach;
+            if ending.approach.is_some() && can_brake && speed * end.speed > end.speed * end.speed {
+                end.speed = speed;
+            }
+            Goal { end, tolerance: ending.tolerance, approach: 0.0, index, onward }
+        };
+        self.endings.iter().enumerate().map(goal).collect()
+    }
+
+    fn via_goals(&self, index: usize, from: &End) -> Vec<Goal> {
+        let (problem, via) = (self.problem, &self.problem.via[index]);
+        // A vehicle that is too fast to creep there arrives as slowly as it can.
+        let left = self.slowest_at(from, via.position, via.radius);
+        let speed = |gear: Gear| gear.sign() * (gear.sign() * left).max(problem.creep());
+        let all = self.states[index]
+            .iter()
+            .flat_map(|&config| gears(problem).map(move |gear| End { config, speed: speed(gear) }));
+        let like = |end: &End, dead: &End| {
+            end.speed * dead.speed > 0.0 && Gap::between(&end.config, &dead.config).heading < 0.5
+        };
+        let failures = |end: &End| self.dead_ends[index].iter().filter(|dead| like(end, dead)).count();
+        let fewest = all.clone().map(|end| failures(&end)).min();
+        let next = self.after(index);
+        let goal = |(index, end): (usize, End)| {
+            let costs = next.iter().filter_map(|next| self.steering.least_cost(&end, next));
+            let onward = costs.map(|(cost, _)| cost).reduce(f64::min).unwrap_or_default();
+            Goal { end, tolerance: Tolerance::default(), approach: 0.0, index, onward }
+        };
+        let mut goals: Vec<Goal> = all.filter(|end| Some(failures(end)) == fewest).enumerate().map(goal).collect();
+        // Only the differences matter, and a large share of a path's estimate would blunt every comparison.
+        let least = goals.iter().map(|goal| goal.onward).fold(f64::INFINITY, f64::min);
+        goals.iter_mut().for_each(|goal| goal.onward -= least);
+        goals
+    }
+
+    /// States that the leg after a via point is likely to end in.
+    fn after(&self, index: usize) -> Vec<End> {
+        let (rig, here) = (&self.problem.rig, self.problem.via[index].position);
+        let Some(next) = self.problem.via.get(index + 1) else { return self.nearest_endings(here) };
+        let smooth = self.line[index + 1];
+        let heading = |gear: Gear| next.heading.unwrap_or(angle_of(gear.sign() * smooth.direction));
+        let at = |gear| End {
+            config: rig.configuration(smooth.position, heading(gear), 0.0, Hitches::default()),
+            speed: 0.0,
+        };
+        gears(self.problem).take(if next.heading.is_some() { 1 } else { 2 }).map(at).collect()
+    }
+
+    fn nearest_endings(&self, to: Vec2) -> Vec<End> {
+        let mut ends: Vec<End> = self.endings.iter().map(|ending| ending.end).collect();
+        let away = |end: &End| (end.config.frame.position - to).norm();
+        ends.sort_by(|a, b| away(a).total_cmp(&away(b)));
+        ends.truncate(FORESEEN);
+        ends
+    }
+}
