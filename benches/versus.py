@@ -98,15 +98,16 @@ def bays(plan: Planner, effort: str) -> None:
 def round_trip(plan: Planner, effort: str, vehicle: str) -> None:
     """Ten points among pillars. The legs run between the states in which the whole plan passes them."""
     draw = random.Random(0)
-    via = [{"x": 16.0 * index, "y": draw.uniform(-7, 7)} for index in range(1, 11)]
-    centres = [[16 * index + 8, y + draw.uniform(-1, 1)] for index in range(10) for y in (-7, 0, 7)]
+    via = [{"x": 24.0 * index, "y": draw.uniform(-7, 7)} for index in range(1, 11)]
+    centres = [[24 * index + 12, y + draw.uniform(-1, 1)] for index in range(10) for y in (-9, 0, 9)]
     pillars = [{"type": "circle", "center": centre, "radius": 1.3} for centre in centres]
-    world = {"bounds": {"min": [-10, -12], "max": [185, 12]}, "obstacles": pillars}
+    world = {"bounds": {"min": [-10, -16], "max": [260, 16]}, "obstacles": pillars}
     ends = {"start": {"x": 0, "y": 0, "heading": 0}, "goal": {**via[-1], "heading": 0}}
     whole = with_options({"vehicle": vehicle, "world": world, **ends, "via": via}, effort=effort)
     states = plan(with_options(whole, effort="balanced"))["trajectory"]
     passed = [min(states, key=lambda at: math.dist((at["x"], at["y"]), (to["x"], to["y"]))) for to in via]
     stops = [ends["start"], *({key: at[key] for key in at.keys() - {"t", "speed"}} for at in passed)]
+    stops[-1] = ends["goal"]
     legs = [{**whole, "via": [], "start": start, "goal": goal} for start, goal in pairwise(stops)]
 
     def took(scenario: Json) -> float:

@@ -78,13 +78,22 @@ pub fn roots(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Res
         let states = free_states(problem, &goal, random, deadline)?.into_iter().map(state);
         Ok(states.map(|state| Root { state, cost: goal.onward }).collect())
     };
-    unless_all_blocked(problem, problem.goals().map(of_goal))
+    unless_all_blocked(problem, deadline, problem.goals().map(of_goal))
 }
 
 /// All that was found for the goals that are not blocked.
-pub fn unless_all_blocked<T>(problem: &Problem, of_goals: impl Iterator<Item = Result<Vec<T>>>) -> Result<Vec<T>> {
+pub fn unless_all_blocked<T>(
+    problem: &Problem,
+    deadline: &Deadline,
+    of_goals: impl Iterator<Item = Result<Vec<T>>>,
+) -> Result<Vec<T>> {
     let (mut found, mut errors) = (Vec::new(), Vec::new());
-    of_goals.for_each(|of_goal| of_goal.map_or_else(|error| errors.push(error), |more| found.extend(more)));
+    for (index, of_goal) in of_goals.enumerate() {
+        of_goal.map_or_else(|error| errors.push(error), |more| found.extend(more));
+        if index > 0 {
+            deadline.check("checking the goals")?;
+        }
+    }
     // Goals that are taken say more than those that are outside the world.
     let telling = errors.iter().position(|error| error.code == ErrorCode::GoalInCollision).unwrap_or(0);
     match errors.get(telling).filter(|_| found.is_empty()) {

@@ -40,6 +40,16 @@ fn a_passage_that_halves_the_trip_is_taken() {
 }
 
 #[test]
+fn a_narrow_aisle_is_taken_if_it_saves_a_tenth() {
+    let racks = [1.0, -1.0].map(|side| json!({"type": "box", "center": [30, side * 4.85], "size": [30, 8]}));
+    let world = json!({"bounds": {"min": [-4, -15], "max": [64, 15]}, "obstacles": racks});
+    let hall = yard(json!({"vehicle": "forklift", "world": world, "start": {"y": 3}, "goal": {"x": 60, "y": -3}}));
+    for seed in 0..4 {
+        assert!(solve(&merged(hall.clone(), json!({"options": {"seed": seed}}))).summary.length < 62.0, "seed {seed}");
+    }
+}
+
+#[test]
 fn more_lock_makes_a_plan_no_slower() {
     let kerbs = [[-12.0, -1.3], [1.3, 12.0]]
         .map(|[from, to]| json!({"type": "polygon", "points": [[from, -6], [to, -6], [to, -2], [from, -2]]}));

@@ -9,15 +9,16 @@ mod route;
 
 use super::steering::Steering;
 use crate::geometry::Vec2;
-use crate::problem::Problem;
+use crate::problem::{Effort, Problem};
 use crate::world::World;
 use flood::{Errand, Flood, Progress, Way};
 use quadtree::Quadtree;
 pub use route::Route;
 
 // Tuned, on mazes, fences and cluttered maps.
-/// The first level has smallest cells of about this share of the distance between the ends.
-const FIRST_CELLS: f64 = 1.0 / 35.0;
+/// The first level has smallest cells of about this share of the distance between the ends: for a first path, and
+/// for one that is to be good. A coarse level misses narrow aisles.
+const FIRST_CELLS: [f64; 2] = [1.0 / 30.0, 1.0 / 100.0];
 /// Cells settled without a route, after which a coarser level is tried first.
 const IMPATIENCE: usize = 2_500;
 /// The level below which a route that has to squeeze through is not looked at again.
@@ -63,9 +64,12 @@ impl<'a> Guide<'a> {
         let (ends, slack, speed) = ([vec![start], goals], slacks.fold(0.0, f64::max), problem.rig.limits.speed);
         let errand = Errand { ends, speed, slack, avoided: Vec::new(), bound: f64::INFINITY };
         let unit = steering.manoeuvring_length();
-        let level =
-            (FIRST_CELLS * (errand.nearest(1, start) - start).norm() / (0.65 * radius)).log2().round().clamp(0.0, 20.0)
-                as i32;
+        let level = (FIRST_CELLS[usize::from(problem.effort != Effort::First)]
+            * (errand.nearest(1, start) - start).norm()
+            / (0.65 * radius))
+            .log2()
+            .round()
+            .clamp(0.0, 20.0) as i32;
         Self {
             world: &problem.world,
             radius,

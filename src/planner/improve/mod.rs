@@ -20,7 +20,7 @@ use shortcut::{Draft, shorten};
 
 // Tuned, on parking and docking problems.
 /// Shortcuts tried on a first path that shunts.
-const TIDYING: usize = 10;
+const TIDYING: usize = 7;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
 const CHALLENGE_WORK: u64 = 5_000;
 

@@ -62,7 +62,7 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         }
         Ok(endings)
     };
-    unless_all_blocked(problem, problem.goals().map(of_goal))
+    unless_all_blocked(problem, deadline, problem.goals().map(of_goal))
 }
 
 /// Free states at via point `index`, for a vehicle that would best pass it along `smooth`.

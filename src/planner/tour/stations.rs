@@ -47,6 +47,7 @@ impl<'a> Stations<'a> {
             stations.line = spline::through(problem, stations.nearest_endings(last.position)[0].config.frame);
         }
         for (index, &smooth) in stations.line.iter().enumerate() {
+            deadline.check("placing the vehicle at a via point")?;
             stations.states.push(at_via(problem, index, smooth, random, deadline)?);
         }
         Ok(stations)
