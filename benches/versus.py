@@ -1,6 +1,6 @@
 """Two builds by turns, or one build asked in two ways. Each figure is a geometric mean of median `total_ms`.
 
-usage: versus.py builds OLD NEW FOLDER...     at `first` and `balanced`, five seeds
+usage: versus.py builds OLD NEW FOLDER...     25 seeds at `first`, and five at `balanced`
        versus.py queries OLD NEW BATCH.json   each pair sent by itself to a service that has seen the map
        versus.py styles KINOWELD FILE...      fastest against careful
        versus.py hints KINOWELD FILE...       planning again at each tenth of a plan, without and with `previous`
@@ -67,12 +67,12 @@ def read(files: Sequence[str | Path]) -> list[Json]:
     return [json.loads(Path(file).read_text()) for file in files]
 
 
-def compare_builds(binaries: list[str], sets: dict[str, list[Json]], seeds: int) -> None:
+def compare_builds(binaries: list[str], sets: dict[str, list[Json]], seeds: dict[str, int]) -> None:
     with service(binaries[0]) as old, service(binaries[1]) as new:
         for name, scenarios in sets.items():
             for effort in EFFORTS:
                 pairs = [[with_options(scenario, effort=effort)] * 2 for scenario in scenarios]
-                report(f"{name}, {effort}", [old, new], pairs, seeds)
+                report(f"{name}, {effort}", [old, new], pairs, seeds[effort])
 
 
 def replans(plan: Planner, scenario: Json) -> Iterator[list[Json]]:
@@ -121,11 +121,11 @@ def main() -> None:
     match sys.argv[1:]:
         case ["builds", old, new, *folders]:
             sets = {Path(folder).name: read(sorted(Path(folder).glob("*.json"))) for folder in folders}
-            compare_builds([old, new], sets, 5)
+            compare_builds([old, new], sets, {"first": 25, "balanced": 5})
         case ["queries", old, new, file]:
             [batch] = read([file])
             queries = [{"vehicle": batch["vehicle"], "world": batch["world"], **pair} for pair in batch["pairs"]]
-            compare_builds([old, new], {"queries": queries}, 3)
+            compare_builds([old, new], {"queries": queries}, {"first": 5, "balanced": 3})
         case ["styles", binary, *files]:
             with service(binary) as plan:
                 for effort in EFFORTS:
