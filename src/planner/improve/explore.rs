@@ -16,7 +16,7 @@ const DETOUR: [f64; 2] = [2.5, 1.1];
 /// The cells that the guide then settles in looking for one.
 const PASSAGE_CELLS: usize = 6_000;
 /// How often the trees are then held to the route.
-const EAGER_TRIES: usize = 2;
+const EAGER_TRIES: usize = 4;
 /// A round ends once this many searches have found the best manoeuvre.
 const AGREEING: usize = 3;
 /// Shortcuts tried on each path found.
@@ -86,9 +86,9 @@ fn agree(searcher: &Searcher, drafts: &[Draft]) -> bool {
 }
 
 fn may_have_missed_a_passage(searcher: &mut Searcher, drafts: &[Draft]) -> bool {
-    let unit = searcher.steering().manoeuvring_length();
+    let (unit, radius) = (searcher.steering().manoeuvring_length(), searcher.steering().scales.length);
     let is_detour = |draft: &Draft, least: f64| {
-        least > DETOUR[0] * unit && draft.path.length() > DETOUR[1] * least + DETOUR[0] * unit
+        least > DETOUR[0] * radius && draft.path.length() > DETOUR[1] * least + DETOUR[0] * unit
     };
     let apart = |draft: &Draft| Gap::between(draft.path.start(), draft.path.end()).position;
     if drafts.is_empty() || !drafts.iter().all(|draft| is_detour(draft, apart(draft))) {
