@@ -65,6 +65,8 @@ pub struct Program<const X: usize, const V: usize> {
     stages: Vec<Solving<X, V>>,
     rows: Vec<Row>,
     price: f64,
+    /// Whether a requirement that is broken only has to get no worse.
+    pub is_lenient: bool,
     /// The nonzero entries of all rows' slopes.
     terms: Vec<(usize, f64)>,
 }
@@ -80,6 +82,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
 
     /// Adds `value + Σ slope · variable ≤ 0` to the stage that is pushed next.
     pub fn require(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>) {
+        let value = if self.is_lenient { value.min(0.0) } else { value };
         self.wish(value, terms, Penalty { price: self.price, stiffness: 0.0 });
     }
 

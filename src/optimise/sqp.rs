@@ -16,8 +16,11 @@ const DAMPING: f64 = 1.5;
 const COARSENESS: [f64; 2] = [10.0, 3.0];
 /// The last iterations of the descent, in each of which the damping doubles.
 const TAPER: usize = 3;
-/// Iterations allowed for restoring feasibility after the descent.
+/// Iterations allowed for restoring feasibility after the descent, and then for closing the defects alone.
 const RESTORATIONS: usize = 14;
+const SETTLINGS: usize = 4;
+/// A descent is given up after so many iterations in a row with a residual that is very rough and hardly falls.
+const HOPELESS: usize = 7;
 /// A residual above this, that does not fall, means that steps outrun their linearisation.
 const ROUGH: f64 = 0.05;
 /// The damping when restoration begins, and at most.
@@ -60,12 +63,13 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             last_residual: f64::INFINITY,
         };
         sqp.lower_cost(recipe)?;
-        sqp.restore(checker)
+        sqp.restore(checker).or_else(|| sqp.settle(checker))
     }
 
     fn lower_cost(&mut self, recipe: Recipe) -> Option<()> {
         let (mut left, mut durations, most_stages) = (recipe.descents, [f64::INFINITY; 2], 2 * self.stages.len());
         self.linearisation.cost = recipe.cost;
+        let (mut lowest, mut stalled) = (f64::INFINITY, 0);
         while left > 0 {
             if self.stages.len() < most_stages {
                 self.stages.split_overgrown(&self.linearisation.problem.rig);
@@ -74,6 +78,11 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             self.linearisation.damping =
                 self.damping_factor * DAMPING * 2.0_f64.powi(TAPER.saturating_sub(left - 1) as i32);
             let residual = self.linearise()?.total();
+            let is_hopeful = residual < (0.9 * lowest).max(2.0 * ROUGH);
+            (lowest, stalled) = if is_hopeful { (residual, 0) } else { (lowest, stalled + 1) };
+            if stalled == HOPELESS {
+                return None;
+            }
             self.step(residual, COARSENESS[usize::from(left <= TAPER)])?;
             let duration: f64 = self.stages.durations.iter().sum();
             let negligible = NEGLIGIBLE_GAIN * duration / recipe.descents as f64;
@@ -108,6 +117,22 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             // The barrier nudges everything at every iteration, unless the damping outgrows it.
             if residual.total() < ROUGH {
                 self.linearisation.damping = (3.0 * self.linearisation.damping).min(RESTORATION_DAMPING[1]);
+            }
+            self.step(residual.total(), 1.0)?;
+        }
+        None
+    }
+
+    /// Pressing against a limit that cannot quite be kept holds the defects open. This closes them alone, in case
+    /// the room that the optimiser adds to the real limits covers what is left.
+    fn settle(&mut self, checker: &mut CollisionChecker) -> Option<Path> {
+        self.program.is_lenient = true;
+        for _ in 0..SETTLINGS {
+            let residual = self.linearise().filter(|residual| residual.total() < 0.5 * ROUGH)?;
+            if residual.defect < 0.1 * WELDABLE
+                && let Some(path) = weld(self.linearisation.problem, &self.stages)
+            {
+                return checker.allows(&path).then_some(path);
             }
             self.step(residual.total(), 1.0)?;
         }

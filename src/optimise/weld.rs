@@ -23,10 +23,13 @@ type Closing = fn(&Problem, Path, &Configuration) -> Option<Path>;
 /// The path that the commands lead along, closed by the affine fill onto each via point and onto the goal; none
 /// unless it can be steered and timed.
 pub fn weld(problem: &Problem, stages: &Stages) -> Option<Path> {
-    let is_timed = |path: &Path| !problem.has_moving_end() || problem.time(path).is_some();
     let attempt = |closings: [Closing; 2]| in_pieces(problem, stages, closings);
     let first = attempt([sheared, spread])?;
-    if is_timed(&first) { Some(first) } else { attempt([spread, sheared]).filter(is_timed) }
+    if problem.can_time(&first) {
+        Some(first)
+    } else {
+        attempt([spread, sheared]).filter(|path| problem.can_time(path))
+    }
 }
 
 fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Option<Path> {

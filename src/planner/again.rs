@@ -1,6 +1,6 @@
 //! Planning again: keeping to an earlier plan's manoeuvre, or rolling into the goal, without a search.
 
-use super::guess::{Rest, coast, deformed};
+use super::guess::{Rest, coast, deformed, with_pull_up};
 use super::search::Searcher;
 use super::steering::Steering;
 use crate::optimise::{Cost, Recipe, Shortfall};
@@ -12,6 +12,8 @@ use crate::trajectory::Path;
 const DESCENTS: [usize; 2] = [4, 14];
 /// A deformed trajectory stands if it takes at most this factor longer than was planned, and this many seconds.
 const LATE: [f64; 2] = [1.01, 0.05];
+/// How far a rig pulls forward if it cannot go on reversing, in manoeuvring lengths.
+const PULL_UP: f64 = 0.3;
 /// A trajectory that costs this many times its estimate has never been optimised.
 const UNPOLISHED: f64 = 1.2;
 
@@ -39,10 +41,13 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     }
     let guess = rest.fitted(problem, &steering.scales);
     let is_rough = rest.duration.is_none() || as_planned.as_ref().is_some_and(|(path, _)| is_unpolished(path));
-    let mut optimise = |descents: usize, fineness: f64| {
-        searcher.optimiser.optimise(&guess, Recipe { cost: Some(cost), descents, fineness })
+    let mut optimise = |guess: &Path, descents: usize, fineness: f64| {
+        searcher.optimiser.optimise(guess, Recipe { cost: Some(cost), descents, fineness })
     };
-    let optimised = optimise(DESCENTS[usize::from(is_rough)], 1.0).or_else(|| optimise(DESCENTS[1], 1.6));
+    let pull_up = PULL_UP * steering.manoeuvring_length();
+    let optimised = optimise(&guess, DESCENTS[usize::from(is_rough)], 1.0)
+        .or_else(|| optimise(&guess, DESCENTS[1], 1.6))
+        .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1], 1.0));
     optimised.into_iter().chain(as_planned.map(|(path, _)| path)).min_by(|a, b| rank(a).total_cmp(&rank(b)))
 }
 

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::trajectory::{Path, Solution, sample};
 use crate::verify::verify;
 
-/// The sampler's allowance for drift. Long routes magnify it, and get a second, finer try.
+/// The sampler's allowance for drift. A path with no room for it gets a second, finer try.
 pub const DRIFTS: [f64; 2] = [2e-4, 1e-5];
 
 /// None if the path cannot be timed, or its trajectory is not admissible.

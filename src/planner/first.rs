@@ -50,7 +50,7 @@ pub fn first_path<T>(
                 .ok();
     }
     let mut allowance = if problem.is_committed() { MOVING_RESTART_WORK } else { RESTART_WORK };
-    let mut bottlenecks = Vec::new();
+    let (mut bottlenecks, mut optimism) = (Vec::new(), MOVING_RESTART_WORK);
     while found.is_none() && searcher.work() < patience {
         match search(searcher, allowance.min(patience), sketch.as_deref_mut(), accept)? {
             Ok(found) => return Ok(Some(found)),
@@ -66,11 +66,15 @@ pub fn first_path<T>(
         {
             searcher.guide.avoid(*position, 0.5 * unit);
         }
-        if problem.is_committed() {
-            let drafts = optimistic_drafts(searcher, allowance);
+        allowance = if problem.is_committed() {
+            let (before, drafts) = (searcher.work(), optimistic_drafts(searcher, optimism));
             found = accepted(drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, recipe)))?;
-        }
-        allowance = allowance.saturating_add(if problem.is_committed() { allowance / 2 } else { allowance });
+            optimism = optimism.saturating_add(optimism / 2);
+            // In a tight place optimism is dear and in vain, and must not starve the real search.
+            allowance.saturating_add(allowance / 2).max(2 * (searcher.work() - before))
+        } else {
+            allowance.saturating_mul(2)
+        };
     }
     Ok(found)
 }

@@ -23,7 +23,7 @@ use crate::world::CollisionChecker;
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
 /// Many small problems are solved within this many rounds, and never start the guide. A search for a better path
 /// does without it for longer, since the guide leads every search to the same manoeuvre.
-const UNGUIDED_ROUNDS: [usize; 2] = [10, 40];
+const UNGUIDED_ROUNDS: [usize; 2] = [20, 40];
 /// Most are solved within this work, times the square of the bodies, and need only the cheap ways of growing.
 const EASY_WORK: u64 = 12_000;
 /// The cells that the guide settles in a round at first; it gets as many more every ten rounds.
@@ -58,7 +58,7 @@ pub struct Searcher<'a> {
     pub optimiser: Optimiser<'a>,
     pub random: Random,
     sampler: Sampler,
-    grower: Grower<'a>,
+    pub grower: Grower<'a>,
 }
 
 impl<'a> Searcher<'a> {
@@ -314,7 +314,7 @@ impl<'a> Searcher<'a> {
             self.joiner.bridge(&from.state, &to.state, &Terms { jump, gear, is_worthwhile: &is_worthwhile })?;
         let path = Some(through(&bridge.path)).filter(|path| self.can_afford(search, path))?;
         if bridge.jump == 0.0 {
-            return self.problem.time(&path).is_some().then_some(path);
+            return self.problem.can_time(&path).then_some(path);
         }
         search.last_restoration = search.round;
         let before = search.trees[0].branch(rig, nodes[0]).length();

@@ -140,7 +140,12 @@ impl Problem {
         self.time_within(&cut, &zoned).map(|profile| (Cow::Owned(cut), profile))
     }
 
-    /// The same under a speed limit for each span, or with none, as if there were no zones.
+    /// Whether [`Self::time`] would succeed, which between two stops it always does.
+    pub fn can_time(&self, path: &Path) -> bool {
+        (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || self.time(path).is_some()
+    }
+
+    /// The timing under a speed limit for each span, or with none, as if there were no zones.
     pub fn time_within(&self, path: &Path, zoned: &[f64]) -> Option<Profile> {
         let speeds = [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)];
         // Driving straight and steering on the spot each press against one limit, and are found again at once.

@@ -22,13 +22,17 @@ pub enum Style {
 /// 0.15 s of actuator lag and a centimetre of noise.
 const CAREFUL_MARGIN: f64 = 0.08;
 const CAREFUL_RESERVE: Reserve =
-    Reserve { steer: 0.06, steer_rate: 0.15, accel: 0.1, hitch_angle: 0.08, tolerance: 0.5, reverse_speed: 0.0 };
-/// Its most acceleration, in widths a second squared. A lag does not shrink with the vehicle, so a small and brisk
-/// one would be out of place by much of its width.
-const CAREFUL_ACCEL: f64 = 1.4;
-/// How far it reverses in the time that the wheels take to turn a radian, in lengths of the shortest trailer, with
-/// two, three and four. Any faster, and the steering cannot keep up with a fold.
-const CAREFUL_REVERSING: [f64; 3] = [0.9, 0.33, 0.15];
+    Reserve { steer: 0.06, steer_rate: 0.15, hitch_angle: 0.08, tolerance: 0.5, ..Reserve::even(0.1) };
+/// Its most acceleration, along the path and across it, in widths a second squared. A lag does not shrink with the
+/// vehicle, so a small and brisk one would be out of place by much of its width.
+const CAREFUL_ACCEL: f64 = 2.5;
+/// How far it reverses in the time that the wheels take to turn a radian, in lengths of the shortest trailer: with
+/// two, and with more. Any faster, and the steering cannot keep up with a fold.
+const CAREFUL_REVERSING: [f64; 2] = [1.5, 0.55];
+/// Its reserve of the goal's tolerance with more than two trailers, whose last errors no steering reaches in time.
+const TRAIN_TOLERANCE: f64 = 0.8;
+/// The most that those caps take of a limit.
+const MOST_RESERVE: f64 = 0.85;
 
 /// The share of each limit, and of the goal's tolerance, that is left unused.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -39,6 +43,8 @@ pub struct Reserve {
     pub hitch_angle: f64,
     pub tolerance: f64,
     pub reverse_speed: f64,
+    /// A cap on the lateral acceleration, which need have no limit to take a share of.
+    pub cornering: Option<f64>,
 }
 
 /// What a plan keeps to wherever there is room, and gives up where there is not.
@@ -57,27 +63,14 @@ impl Wishes {
         let of_style = match style {
             Style::Fastest => Self::default(),
             Style::Careful => {
-                let accel = (1.0 - CAREFUL_ACCEL * rig.width() / rig.limits.accel).clamp(CAREFUL_RESERVE.accel, 0.85);
-                let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
-                let backing = rig.trailers.len().checked_sub(2).map_or(f64::INFINITY, |more| CAREFUL_REVERSING[more]);
-                let reverse_speed =
-                    (1.0 - backing * shortest * rig.limits.steer_rate / rig.limits.reverse_speed).clamp(0.0, 0.85);
-                Self {
-                    margin: CAREFUL_MARGIN * rig.width(),
-                    reserve: Reserve { accel, reverse_speed, ..CAREFUL_RESERVE },
-                    is_calm: true,
-                }
+                Self { margin: CAREFUL_MARGIN * rig.width(), reserve: Reserve::careful(rig), is_calm: true }
             }
         };
-        let all = |share| Reserve {
-            steer: share,
-            steer_rate: share,
-            accel: share,
-            hitch_angle: share,
-            tolerance: share,
-            reverse_speed: 0.0,
-        };
-        Self { margin: margin.unwrap_or(of_style.margin), reserve: reserve.map_or(of_style.reserve, all), ..of_style }
+        Self {
+            margin: margin.unwrap_or(of_style.margin),
+            reserve: reserve.map_or(of_style.reserve, Reserve::even),
+            ..of_style
+        }
     }
 
     pub fn are_none(&self) -> bool {
@@ -86,6 +79,24 @@ impl Wishes {
 }
 
 impl Reserve {
+    const fn even(share: f64) -> Self {
+        let (steer, steer_rate, accel, hitch_angle, tolerance) = (share, share, share, share, share);
+        Self { steer, steer_rate, accel, hitch_angle, tolerance, reverse_speed: 0.0, cornering: None }
+    }
+
+    fn careful(rig: &Rig) -> Self {
+        let (limits, accel, count) = (&rig.limits, CAREFUL_ACCEL * rig.width(), rig.trailers.len());
+        let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(f64::INFINITY, f64::min);
+        let reversing = if count < 2 { f64::INFINITY } else { CAREFUL_REVERSING[usize::from(count > 2)] * shortest };
+        Self {
+            accel: (1.0 - accel / limits.accel).clamp(CAREFUL_RESERVE.accel, MOST_RESERVE),
+            reverse_speed: (1.0 - reversing * limits.steer_rate / limits.reverse_speed).clamp(0.0, MOST_RESERVE),
+            tolerance: if count > 2 { TRAIN_TOLERANCE } else { CAREFUL_RESERVE.tolerance },
+            cornering: Some(accel),
+            ..CAREFUL_RESERVE
+        }
+    }
+
     /// What is left of the limits.
     pub fn limits(&self, limits: &Limits) -> Limits {
         Limits {
@@ -93,6 +104,7 @@ impl Reserve {
             steer_rate: limits.steer_rate * (1.0 - self.steer_rate),
             accel: limits.accel * (1.0 - self.accel),
             reverse_speed: limits.reverse_speed * (1.0 - self.reverse_speed),
+            lateral_accel: limits.lateral_accel.min(self.cornering.unwrap_or(f64::INFINITY)),
             ..*limits
         }
     }

@@ -141,7 +141,8 @@ impl Profile {
             ..distances.partition_point(|&at| at <= last_free).max(1) - 1;
         let timed = |share: f64| {
             let blend = |wished: f64, utmost: f64| {
-                if wished < utmost { wished * (utmost / wished).powf(share) } else { wished }
+                // By reciprocals, since the utmost may be infinite.
+                if wished < utmost { utmost.min(1.0 / ((1.0 - share) / wished + share / utmost)) } else { wished }
             };
             let outer = Limits {
                 accel: blend(wished.accel, utmost.accel),

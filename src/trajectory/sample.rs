@@ -11,6 +11,12 @@ use crate::vehicle::{Configuration, Pace, Rig};
 /// A step shorter than this is merged into the next: its command would be mostly rounding noise.
 const SHORTEST_STEP: f64 = 1e-6;
 
+/// The replay's error in heading, in radians, from which it is not left to grow. Its error in position may grow by
+/// four times this with each metre.
+const VEERED: f64 = 5e-5;
+/// The share of the drift that is then allowed in that direction.
+const AGAINST: f64 = 0.05;
+
 /// A trajectory, and what it was sampled from.
 pub struct Solution {
     pub path: Path,
@@ -22,7 +28,8 @@ pub struct Solution {
 ///
 /// A constant steering rate cannot follow a span exactly while the speed changes. Samples are put
 /// closer there, until replaying the commands loses at most `drift` radians of heading for each
-/// radian of steering.
+/// radian of steering. On a long route those losses add up, so they are put closer still wherever
+/// one would add to a sum that has grown large.
 pub fn sample(
     rig: &Rig,
     path: &Path,
@@ -46,7 +53,7 @@ pub fn sample(
     }
     let capacity = expected as usize + 2 * path.knots.len();
     let trajectory = Trajectory { states: Vec::with_capacity(capacity), commands: Vec::with_capacity(capacity) };
-    let mut recorder = Recorder { rig, datum, trajectory };
+    let mut recorder = Recorder { rig, datum, trajectory, veer: 0.0, curvature: 0.0 };
     let sign = |pace: Option<&Pace>| pace.and_then(|pace| pace.gear()).map_or(1.0, |gear| gear.sign());
     recorder.record(0.0, path.start(), sign(path.paces.first()) * profile.speeds[0], true);
     for (index, pace) in path.paces.iter().enumerate() {
@@ -54,7 +61,8 @@ pub fn sample(
         let mut began = profile.times[index];
         for (number, phase) in phases.iter().enumerate() {
             let for_time = phase.duration / (dt - SHORTEST_STEP / 2.0);
-            let count = for_time.max(steps_to_follow(rig, path, index, phase, drift)).ceil().max(1.0) as usize;
+            let count =
+                for_time.max(steps_to_follow(rig, path, index, phase, drift, recorder.veer)).ceil().max(1.0) as usize;
             if recorder.trajectory.states.len().saturating_add(count) > limits::SAMPLES {
                 return Err(too_many());
             }
@@ -76,21 +84,26 @@ pub fn sample(
 }
 
 /// In how many steps a phase must be driven to keep within `drift`. The error falls with their square.
-fn steps_to_follow(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64) -> f64 {
+fn steps_to_follow(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64, veer: f64) -> f64 {
     let (from, to) = (&path.knots[index], &path.knots[index + 1]);
     let [first, middle, last] = [0.0, 0.5, 1.0].map(|share| phase.parameter(path.paces[index], share));
     if from.steer == to.steer || last <= first {
         return 1.0;
     }
-    let bulge = (middle - (first + last) / 2.0).abs() / (last - first);
+    let bulge = (middle - (first + last) / 2.0) / (last - first);
+    let veers = (-bulge * (to.steer - from.steer) * path.paces[index].length()).signum();
+    let drift = if veers * veer > VEERED { AGAINST * drift } else { drift };
     let secant_squared = 1.0 + (from.curvature.abs().max(to.curvature.abs()) * rig.wheelbase).powi(2);
-    (2.0 / 3.0 * bulge * secant_squared * (phase.distance[1] - phase.distance[0]) / rig.wheelbase / drift).sqrt()
+    (2.0 / 3.0 * bulge.abs() * secant_squared * (phase.distance[1] - phase.distance[0]) / rig.wheelbase / drift).sqrt()
 }
 
 struct Recorder<'a> {
     rig: &'a Rig,
     datum: &'a Datum,
     trajectory: Trajectory,
+    /// How much further than the states the commands so far have turned, and the last state's curvature.
+    veer: f64,
+    curvature: f64,
 }
 
 impl Recorder<'_> {
@@ -104,7 +117,13 @@ impl Recorder<'_> {
             }
             state.t = t.max(last.t.next_up());
             self.trajectory.commands.push(Command::between(&self.rig.limits, last, &state));
+            if state.steer != last.steer {
+                let middle = (last.speed + speed) * self.rig.curvature((last.steer + state.steer) / 2.0);
+                let turn_rate = (last.speed * self.curvature + 2.0 * middle + speed * config.curvature) / 6.0;
+                self.veer += turn_rate * (state.t - last.t) - (state.heading - last.heading);
+            }
         }
+        self.curvature = config.curvature;
         self.trajectory.states.push(state);
     }
 }

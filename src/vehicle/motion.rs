@@ -152,10 +152,12 @@ impl Rig {
         };
         let paces = [span.pace.start, span.pace.length(), span.pace.end];
         let [first, middle, last] = [paces[0] * curvatures[0], paces[1] * curvatures[1], paces[2] * curvatures[2]];
-        let turn = (first + 4.0 * middle + last) / 6.0;
-        let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) / 24.0));
+        // Each of these waits for the one before, and a division would make that much longer.
+        const SIXTH: f64 = 1.0 / 6.0;
+        let turn = (first + 4.0 * middle + last) * SIXTH;
+        let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) * (SIXTH / 4.0)));
         let facing = rotate(from.frame.direction, direction(turn));
-        let travel = (paces[0] * from.frame.direction + 4.0 * paces[1] * halfway + paces[2] * facing) / 6.0;
+        let travel = (paces[0] * from.frame.direction + 4.0 * paces[1] * halfway + paces[2] * facing) * SIXTH;
         Configuration {
             frame: Frame { position: from.frame.position + travel, direction: facing },
             heading: from.heading + turn,

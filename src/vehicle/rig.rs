@@ -93,7 +93,7 @@ impl Trailer {
     /// The trailer's speed and turn rate, from those of the body that tows it.
     pub fn follow(&self, (speed, turn): (f64, f64), sin_hitch: f64, cos_hitch: f64) -> (f64, f64) {
         let swing = self.hitch_offset * turn;
-        (speed * cos_hitch + swing * sin_hitch, (speed * sin_hitch - swing * cos_hitch) / self.length)
+        (speed * cos_hitch + swing * sin_hitch, (speed * sin_hitch - swing * cos_hitch) * self.length.recip())
     }
 }
 
@@ -110,7 +110,7 @@ pub struct Rig {
 impl Rig {
     #[inline]
     pub fn curvature(&self, steer: f64) -> f64 {
-        tangent(steer) / self.wheelbase
+        tangent(steer) * self.wheelbase.recip()
     }
 
     pub fn steer_for(&self, curvature: f64) -> f64 {

@@ -1,7 +1,10 @@
 //! How near a rig comes to anything, with no clearance deducted.
 
+use std::collections::VecDeque;
+
 use super::sweep::{CollisionChecker, Room};
 use super::{Edge, World, gap};
+use crate::geometry::lerp;
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Rig};
 
@@ -9,6 +12,13 @@ use crate::vehicle::{Configuration, Rig};
 const ACCURACY: [f64; 2] = [2e-3, 2e-4];
 /// How often a span is halved in the search for its nearest point.
 const HALVINGS: u32 = 12;
+
+/// A part of a span that may come nearer than anything so far: its ends, each with its parameter.
+struct Doubt {
+    index: usize,
+    ends: [(f64, Configuration); 2],
+    halvings: u32,
+}
 
 impl World {
     /// The distance from the rig to the nearest obstacle, blocked cell or bound, up to `enough`.
@@ -33,22 +43,33 @@ impl World {
             Some(probes().fold(horizon, |least, knot| self.distance(rig, knot, least))).filter(|&least| least < horizon)
         })?;
         let mut checker = CollisionChecker::new(self, rig, 0.0);
-        let mut doubts = Vec::new();
-        for (index, pace) in path.paces.iter().enumerate().filter(|(_, pace)| pace.distance() > 0.0) {
-            let (from, span) = (&path.knots[index], path.span(index));
-            let at = |u: f64| rig.step(from, span.part(from.steer, 0.0, u));
-            doubts.push(([(0.0, *from), (1.0, path.knots[index + 1])], HALVINGS));
-            while let Some(([first, last], halvings)) = doubts.pop() {
-                checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
-                let (part, between) = (pace.part(first.0, last.0), |u: f64| at(first.0 + u * (last.0 - first.0)));
-                if checker.first_hit(&first.1, &last.1, part.start.abs().max(part.end.abs()), &between).is_none() {
-                    continue;
-                }
-                let middle = ((first.0 + last.0) / 2.0, between(0.5));
-                least = [&middle.1, &last.1].into_iter().fold(least, |least, at| self.distance(rig, at, least));
-                if halvings > 0 {
-                    doubts.extend([([middle, last], halvings - 1), ([first, middle], halvings - 1)]);
-                }
+        let mut hits = |least: f64, Doubt { index, ends: [first, last], .. }: &Doubt| {
+            checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
+            let (from, span) = (&path.knots[*index], path.span(*index));
+            let (part, between) = (span.pace.part(first.0, last.0), |u: f64| lerp(first.0, last.0, u));
+            let at = |u: f64| rig.step(from, span.part(from.steer, 0.0, between(u)));
+            checker
+                .first_hit(&first.1, &last.1, part.start.abs().max(part.end.abs()), &at)
+                .map(|_| (between(0.5), at(0.5)))
+        };
+        let whole = |index: usize| Doubt {
+            index,
+            ends: [(0.0, path.knots[index]), (1.0, path.knots[index + 1])],
+            halvings: HALVINGS,
+        };
+        // Breadth first, so that a rough look at every span comes before a close one at any.
+        let mut spans = (0..path.paces.len()).filter(|&index| path.paces[index].distance() > 0.0).map(whole);
+        let mut halves = VecDeque::new();
+        while let Some(doubt) = spans.next().or_else(|| halves.pop_front()) {
+            let Some(middle) = hits(least, &doubt) else { continue };
+            let Doubt { index, ends: [first, last], halvings } = doubt;
+            least = [&middle.1, &last.1].into_iter().fold(least, |least, at| self.distance(rig, at, least));
+            if halvings > 0 {
+                halves.extend([[first, middle], [middle, last]].map(|ends| Doubt {
+                    index,
+                    ends,
+                    halvings: halvings - 1,
+                }));
             }
         }
         Some(least)

@@ -1,4 +1,7 @@
-//! A bounding-box hierarchy over the edges, flat in memory.
+//! A bounding-box hierarchy over the edges, with four children to a node, whose boxes are tested at once.
+
+use std::array::from_fn;
+use std::ops::Range;
 
 use super::edge::Edge;
 use crate::deadline::Deadline;
@@ -6,27 +9,36 @@ use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, closest_on_segment};
 
 const LEAF_EDGES: usize = 6;
+/// What single precision can add to a distance, as a share of the coordinates.
+const ROUNDING: f64 = 1e-6;
 
-/// Nodes are in depth-first order, so a node's first child follows it.
+#[derive(Clone, Debug)]
+enum Child {
+    Node(u32),
+    Leaf(Range<u32>),
+}
+
 #[derive(Debug)]
 struct Node {
-    bounds: Aabb,
-    /// The node after this one's whole subtree.
-    skip: u32,
-    /// Empty unless this is a leaf.
-    edges: std::ops::Range<u32>,
+    /// The corners of the children's boxes, axis by axis. Rounding keeps their order, so it hides no overlap.
+    min: [[f32; 4]; 2],
+    max: [[f32; 4]; 2],
+    children: [Child; 4],
 }
 
 #[derive(Debug, Default)]
 pub struct EdgeIndex {
+    /// The root is the last.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
 }
 
 impl EdgeIndex {
     pub fn new(mut edges: Vec<Edge>, deadline: &Deadline) -> Result<Self> {
-        let mut nodes = Vec::with_capacity(edges.len() / 2 + 1);
-        build(&mut nodes, &mut edges, 0, deadline)?;
+        let mut nodes = Vec::with_capacity(edges.len() / 8 + 1);
+        if !edges.is_empty() {
+            add_node(&mut nodes, &mut edges, 0, deadline)?;
+        }
         Ok(Self { nodes, edges })
     }
 
@@ -35,68 +47,124 @@ impl EdgeIndex {
         self.nodes.capacity() * size_of::<Node>() + self.edges.capacity() * size_of::<Edge>()
     }
 
-    pub fn visit(&self, region: &Aabb, mut visit: impl FnMut(&Edge)) {
-        let mut next = 0;
-        while let Some(node) = self.nodes.get(next) {
-            if node.bounds.overlaps(region) {
-                let edges = &self.edges[node.edges.start as usize..node.edges.end as usize];
-                edges.iter().filter(|edge| edge.bounds().overlaps(region)).for_each(&mut visit);
-                next += 1;
-            } else {
-                next = node.skip as usize;
-            }
+    pub fn visit(&self, region: &Aabb, visit: &mut impl FnMut(&Edge)) {
+        if let Some(root) = self.nodes.last() {
+            self.visit_below(root, region, visit);
         }
     }
 
-    /// Lowers `room` to the distance from `point` to the nearest edge's reach, and sets `from` to its nearest point.
-    pub fn nearest(&self, point: Vec2, found: &mut (f64, Option<Vec2>)) {
-        if !self.nodes.is_empty() {
-            self.descend(0, point, found);
-        }
-    }
-
-    fn descend(&self, index: usize, point: Vec2, found: &mut (f64, Option<Vec2>)) {
-        let node = &self.nodes[index];
-        if node.skip as usize == index + 1 {
-            for edge in &self.edges[node.edges.start as usize..node.edges.end as usize] {
-                let closest = closest_on_segment(edge.ends, point);
-                let squared = (closest - point).norm_squared();
-                if squared < (found.0 + edge.reach).max(0.0).powi(2) {
-                    *found = (squared.sqrt() - edge.reach, Some(closest));
+    fn visit_below(&self, node: &Node, region: &Aabb, visit: &mut impl FnMut(&Edge)) {
+        let along = |axis: usize, i: usize| {
+            (node.min[axis][i] <= region.max[axis] as f32) & (node.max[axis][i] >= region.min[axis] as f32)
+        };
+        let mut overlapping = (0..4).fold(0_u32, |bits, i| bits | u32::from(along(0, i) & along(1, i)) << i);
+        while overlapping != 0 {
+            match &node.children[overlapping.trailing_zeros() as usize] {
+                Child::Node(index) => self.visit_below(&self.nodes[*index as usize], region, visit),
+                Child::Leaf(edges) => {
+                    self.leaf(edges).filter(|edge| edge.bounds().overlaps(region)).for_each(&mut *visit)
                 }
             }
-            return;
+            overlapping &= overlapping - 1;
         }
-        let away = |child: usize| (self.nodes[child].bounds.squared_distance(point), child);
-        let (first, second) = (away(index + 1), away(self.nodes[index + 1].skip as usize));
-        // What the nearer child finds often rules the other out.
-        for (squared, child) in if first.0 <= second.0 { [first, second] } else { [second, first] } {
-            if squared <= found.0.max(0.0).powi(2) {
-                self.descend(child, point, found);
+    }
+
+    /// Lowers `found` to the distance from `point` to the nearest edge's reach, and that edge's nearest point.
+    pub fn nearest(&self, point: Vec2, found: &mut (f64, Option<Vec2>)) {
+        if let Some(root) = self.nodes.last() {
+            self.nearest_below(root, point, found);
+        }
+    }
+
+    fn nearest_below(&self, node: &Node, point: Vec2, found: &mut (f64, Option<Vec2>)) {
+        let larger = |a: f32, b: f32| if a > b { a } else { b };
+        let along = |axis: usize, i: usize| {
+            larger(larger(node.min[axis][i] - point[axis] as f32, point[axis] as f32 - node.max[axis][i]), 0.0)
+        };
+        // The bits of a positive float are in the same order as its value. The last two make way for the child.
+        let mut keys: [u32; 4] = from_fn(|i| (along(0, i).powi(2) + along(1, i).powi(2)).to_bits() & !3 | i as u32);
+        // What the nearest child finds often rules the others out.
+        for _ in 0..4 {
+            let (key, reach) = (keys.into_iter().fold(u32::MAX, u32::min), found.0.max(0.0));
+            if f64::from(f32::from_bits(key & !3)) > (reach + ROUNDING * (reach + point.abs().sum())).powi(2) {
+                return;
+            }
+            keys[key as usize & 3] = u32::MAX;
+            match &node.children[key as usize & 3] {
+                Child::Node(index) => self.nearest_below(&self.nodes[*index as usize], point, found),
+                Child::Leaf(edges) => self.leaf(edges).for_each(|edge| {
+                    let closest = closest_on_segment(edge.ends, point);
+                    let squared = (closest - point).norm_squared();
+                    if squared < (found.0 + edge.reach).max(0.0).powi(2) {
+                        *found = (squared.sqrt() - edge.reach, Some(closest));
+                    }
+                }),
             }
         }
+    }
+
+    fn leaf(&self, edges: &Range<u32>) -> impl Iterator<Item = &Edge> {
+        self.edges[edges.start as usize..edges.end as usize].iter()
     }
 }
 
 /// Adds the subtree over `edges`, which begin at `first` of all, and returns its bounds.
-fn build(nodes: &mut Vec<Node>, edges: &mut [Edge], first: usize, deadline: &Deadline) -> Result<Aabb> {
-    let own = nodes.len();
-    nodes.push(Node { bounds: Aabb::EMPTY, skip: 0, edges: 0..0 });
-    let bounds = if edges.len() <= LEAF_EDGES {
-        nodes[own].edges = first as u32..(first + edges.len()) as u32;
-        edges.iter().fold(Aabb::EMPTY, |bounds, edge| bounds.union(&edge.bounds()))
-    } else {
-        if edges.len() > 4096 {
-            deadline.check("indexing the obstacles")?;
-        }
-        let middle = |edge: &Edge| edge.ends[0] + edge.ends[1];
+fn add_node(nodes: &mut Vec<Node>, edges: &mut [Edge], mut first: usize, deadline: &Deadline) -> Result<Aabb> {
+    if edges.len() > 4096 {
+        deadline.check("indexing the obstacles")?;
+    }
+    let (mut bounds, mut children) = ([Aabb::EMPTY; 4], from_fn(|_| Child::Leaf(0..0)));
+    for (i, quarter) in halves(edges).into_iter().flat_map(halves).enumerate() {
+        (bounds[i], children[i]) = if quarter.len() <= LEAF_EDGES {
+            let around = quarter.iter().fold(Aabb::EMPTY, |around, edge| around.union(&edge.bounds()));
+            (around, Child::Leaf(first as u32..(first + quarter.len()) as u32))
+        } else {
+            (add_node(nodes, quarter, first, deadline)?, Child::Node(nodes.len() as u32 - 1))
+        };
+        first += quarter.len();
+    }
+    let min = [0, 1].map(|axis| bounds.map(|around| around.min[axis] as f32));
+    let max = [0, 1].map(|axis| bounds.map(|around| around.max[axis] as f32));
+    nodes.push(Node { min, max, children });
+    Ok(bounds.iter().fold(Aabb::EMPTY, |around, own| around.union(own)))
+}
+
+/// The edges on either side of the median, along the axis in which they spread most.
+fn halves(edges: &mut [Edge]) -> [&mut [Edge]; 2] {
+    let (middle, half) = (|edge: &Edge| edge.ends[0] + edge.ends[1], edges.len() / 2);
+    if half > 0 {
         let axis = Aabb::around(edges.iter().step_by(edges.len() / 64 + 1).map(middle)).size().imax();
-        let half = edges.len() / 2;
         edges.select_nth_unstable_by(half, |a, b| middle(a)[axis].total_cmp(&middle(b)[axis]));
-        let (low, high) = edges.split_at_mut(half);
-        build(nodes, low, first, deadline)?.union(&build(nodes, high, first + half, deadline)?)
-    };
-    nodes[own].bounds = bounds;
-    nodes[own].skip = nodes.len() as u32;
-    Ok(bounds)
+    }
+    edges.split_at_mut(half).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::SmallRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn it_finds_what_looking_at_every_edge_finds_even_far_from_the_origin() {
+        let mut rng = SmallRng::seed_from_u64(4);
+        for (count, offset) in [(0, 0.0), (1, 0.0), (7, 0.0), (500, 0.0), (500, 3e7)] {
+            let mut draw = |size: f64| Vec2::from_fn(|_, _| rng.random_range(-size..size));
+            let mut near = |size: f64| {
+                let centre = draw(40.0).add_scalar(offset);
+                [centre, centre + draw(size)]
+            };
+            let edges: Vec<Edge> = (0..count).map(|i| Edge::new(near(3.0), 0.1 * f64::from(i % 3))).collect();
+            let index = EdgeIndex::new(edges.clone(), &Deadline::start()).unwrap();
+            for corners in (0..200).map(|_| near(8.0)) {
+                let (region, point, mut visited, mut found) = (Aabb::around(corners), corners[0], 0, (20.0, None));
+                index.visit(&region, &mut |_| visited += 1);
+                assert_eq!(visited, edges.iter().filter(|edge| edge.bounds().overlaps(&region)).count());
+                index.nearest(point, &mut found);
+                let room = |edge: &Edge| (closest_on_segment(edge.ends, point) - point).norm() - edge.reach;
+                assert!((found.0 - edges.iter().map(room).fold(20.0, f64::min)).abs() < 1e-9);
+            }
+        }
+    }
 }

@@ -14,8 +14,9 @@ use crate::vehicle::{Body, Configuration, Placement, Rig, Span};
 
 /// A move that is still in doubt at this length, in metres, counts as a collision.
 const SHORTEST_MOVE: f64 = 1e-6;
-/// How far around a body its edges are kept at hand, in its radii. Tuned.
-const VICINITY: f64 = 0.6;
+/// How far around a body its edges are kept at hand, in its radii: as a rule, and where they have been few. Tuned.
+const VICINITY: [f64; 2] = [0.6, 2.5];
+const FEW_EDGES: usize = 5;
 // These stay a little inside what a recovery is promised to keep to.
 /// How far from the start a step is excused, in lengths of the rig.
 const RECOVERY: f64 = 2.5;
@@ -142,7 +143,7 @@ impl Surroundings<'_> {
             let stride = Stride::new(first, last, pace);
             let bounds = stride.bounds(body).grown(margin.max(0.0));
             if !vicinity.region.encloses(&bounds) {
-                vicinity.region = bounds.grown(VICINITY * body.radius);
+                vicinity.region = bounds.grown(VICINITY[usize::from(vicinity.edges.len() < FEW_EDGES)] * body.radius);
                 vicinity.edges.clear();
                 self.world.edges_near(&vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
             }

@@ -106,6 +106,33 @@ fn a_disturbed_vehicle_keeps_to_its_manoeuvre() {
     }
 }
 
+#[test]
+fn a_moving_car_finds_the_same_way_to_turn_in_a_cramped_lane_whatever_the_seed() {
+    let kerb = |(from, to, y): (f64, f64, f64)| json!({"type": "polygon", "points": [[from, -8], [to, -8], [to, y], [from, y]]});
+    let kerbs = [(-6.0, 12.0, -1.8), (15.2, 24.0, -1.8), (24.0, 40.0, -4.6)].map(kerb);
+    let world = json!({"bounds": {"min": [-6, -8], "max": [40, 1.8]}, "obstacles": kerbs});
+    let lane = yard(json!({"world": world, "start": {"heading": PI, "speed": -1}, "goal": {"x": 34}}));
+    for seed in 0..6 {
+        let summary = solve(&merged(lane.clone(), json!({"options": {"seed": seed}}))).summary;
+        assert!(summary.cusps <= 3 && summary.duration < 23.0, "{summary:?} with seed {seed}");
+    }
+}
+
+#[test]
+fn trailers_too_far_out_of_line_are_mended_by_one_pull_forward() {
+    let cart = json!({"length": 2.5, "body": {"front": 2, "rear": 0.6, "width": 1.6}, "max_hitch_angle": 1.1});
+    let lane = yard(json!({
+        "vehicle": {"trailers": [cart, cart, cart]},
+        "world": {"bounds": {"min": [-45, -3], "max": [25, 3]}},
+        "start": {"hitch_angles": [0, 0, 0.12]},
+        "goal": {"x": -25},
+        "options": {"effort": "first"},
+    }));
+    let plan = solve(&hinted(&lane, json!(arcs(&[(-25.0, 0.0)]))));
+    assert_eq!((plan.summary.cusps, plan.stats.joins_tried), (1, 0));
+    assert!(plan.summary.length < 30.0, "{:?}", plan.summary);
+}
+
 /// Poses along arcs of (signed length, curvature), from the origin, as a lattice planner gives them.
 fn arcs(legs: &[(f64, f64)]) -> Vec<Value> {
     let (mut x, mut y, mut heading, mut poses) = (0.0, 0.0, 0.0_f64, vec![json!({"x": 0, "y": 0, "heading": 0})]);

@@ -71,6 +71,17 @@ fn a_dear_cusp_is_done_without_in_a_narrow_street() {
 }
 
 #[test]
+fn a_kilometre_of_slalom_keeps_its_replay_without_being_sampled_finely_all_over() {
+    let post = |column: i32, row: i32| json!({"type": "circle", "center": [8 * column, 4 * row + 2 * (column % 2)], "radius": 0.6});
+    let posts: Vec<Value> = (1..125).flat_map(|column| (0..6).map(move |row| post(column, row))).collect();
+    let world = json!({"bounds": {"min": [0, 0], "max": [1000, 24]}, "obstacles": posts});
+    let (start, goal) = (json!({"x": 2, "y": 10}), json!({"x": 997, "y": 10}));
+    let plan = solve(&at_first(yard(json!({"vehicle": "forklift", "world": world, "start": start, "goal": goal}))));
+    let longest = plan.commands.iter().map(|command| command.duration).fold(0.0, f64::max);
+    assert!((plan.commands.len() as f64) < 1.8 * plan.summary.duration / longest, "{}", plan.commands.len());
+}
+
+#[test]
 fn a_closed_field_is_proved_so_however_large() {
     let fence = json!({"type": "polyline", "points": [[10, -400], [10, 400]]});
     let world = json!({"bounds": {"min": [-400, -400], "max": [400, 400]}, "obstacles": [fence]});

@@ -50,10 +50,12 @@ fn a_reserve_is_left_of_every_limit() {
 }
 
 #[test]
-fn a_careful_model_car_accelerates_by_its_own_size() {
+fn a_careful_model_car_accelerates_and_corners_by_its_own_size() {
     let model = json!({"wheelbase": 0.33, "body": {"front": 0.45, "rear": 0.1, "width": 0.3}, "limits": {"accel": 2}});
-    let plan = with(&yard(json!({"vehicle": model, "goal": {"x": 3, "y": 1}})), json!({"style": "careful"}));
-    assert!((peak(plan.commands.iter().map(|command| command.accel)) - 1.4 * 0.3).abs() < 1e-6);
+    let plan = with(&yard(json!({"vehicle": model, "goal": {"y": 6, "heading": 3.1}})), json!({"style": "careful"}));
+    assert!((peak(plan.commands.iter().map(|command| command.accel)) - 2.5 * 0.3).abs() < 1e-6);
+    let lateral = peak(plan.trajectory.iter().map(|state| state.speed.powi(2) * state.steer.tan() / 0.33));
+    assert!((0.9..1.0).contains(&(lateral / (2.5 * 0.3))), "{lateral} m/s²");
 }
 
 #[test]

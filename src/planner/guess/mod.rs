@@ -6,4 +6,4 @@ mod rest;
 
 pub use coast::coast;
 pub use deform::deformed;
-pub use rest::{Rest, direct, towed};
+pub use rest::{Rest, direct, towed, with_pull_up};

@@ -114,6 +114,20 @@ fn shift(rig: &Rig, scales: &Scales, path: &mut Path, to: &Configuration) {
     }
 }
 
+/// A rig's guess that sets off in reverse, with a pull forward of `length` metres and back as soon as it can stop.
+/// That is how a driver mends trailers that are further out of line than steering can catch.
+pub fn with_pull_up(problem: &Problem, guess: &Path, length: f64) -> Option<Path> {
+    let (rig, braking) = (&problem.rig, problem.braking_distances()[0]);
+    let run = guess.runs().into_iter().next().filter(|run| rig.tows() && run.gear == Gear::Reverse)?;
+    let stop = guess.distances().partition_point(|&at| at < braking).min(run.spans.end);
+    let (mut path, mut pull) = (guess.slice(0..stop), Path::at(guess.knots[stop]));
+    pull.drive(rig, Span::even(length, pull.start().steer));
+    for part in [&pull, &pull.reversed(), &guess.slice(stop..guess.paces.len())] {
+        path.append(rig, part);
+    }
+    Some(path)
+}
+
 /// A guess along one cubic curve, if the goal is near and about in line with the start.
 pub fn direct(problem: &Problem, scales: &Scales) -> Option<Path> {
     let (rig, start) = (&problem.rig, &problem.start);

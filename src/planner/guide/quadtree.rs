@@ -18,6 +18,8 @@ const GRAIN: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
+    /// No search has touched it yet.
+    Unseen,
     Open,
     Closed,
     /// With the index of the first of its four children, once they exist.
@@ -90,6 +92,13 @@ impl<'a> Quadtree<'a> {
 
     fn collect(&mut self, index: usize, region: &Aabb, found: &mut Vec<usize>) {
         match self.cells[index].kind {
+            Kind::Unseen => {
+                let Cell { centre, half, .. } = self.cells[index];
+                self.cells[index].room =
+                    self.world.room_around(centre, self.radius + (SQRT_2 * half).max(self.radius)).0;
+                self.cells[index].kind = self.kind_of(&self.cells[index]);
+                self.collect(index, region, found);
+            }
             Kind::Open => found.push(index),
             Kind::Closed => {}
             Kind::Mixed(children) => {
@@ -110,9 +119,7 @@ impl<'a> Quadtree<'a> {
         self.cells[index].kind = Kind::Mixed(Some(first as u32));
         for way in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
             let centre = middle + half * Vec2::from(way);
-            let room = self.world.room_around(centre, self.radius + (SQRT_2 * half).max(self.radius)).0;
-            let cell = Cell { centre, half, room, kind: Kind::Closed, parent: index as u32 };
-            self.cells.push(Cell { kind: self.kind_of(&cell), ..cell });
+            self.cells.push(Cell { centre, half, room: 0.0, kind: Kind::Unseen, parent: index as u32 });
         }
         first
     }

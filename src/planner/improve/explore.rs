@@ -1,6 +1,7 @@
 //! Looking for other manoeuvres than the first one found.
 
 use super::shortcut::{Draft, shorten};
+use crate::planner::pair::Search;
 use crate::planner::search::Searcher;
 use crate::trajectory::{Gap, Path};
 
@@ -10,13 +11,13 @@ const DRAFTS: [usize; 2] = [16, 4];
 /// About the most that shortcuts take off a path, as a factor. A dearer path is not worth finding.
 const SHORTENING: f64 = 2.6;
 /// The same, as far as it is usual.
-const GLANCED_SHORTENING: f64 = 1.3;
+const USUAL_SHORTENING: f64 = 1.3;
 /// A path may have missed a passage if it is so many manoeuvring lengths longer than this multiple of the guide's route.
 const DETOUR: [f64; 2] = [2.5, 1.1];
 /// The cells that the guide then settles in looking for one.
 const PASSAGE_CELLS: usize = 6_000;
 /// How often the trees are then held to the route.
-const EAGER_TRIES: usize = 4;
+pub const EAGER_TRIES: usize = 4;
 /// A round ends once this many searches have found the best manoeuvre.
 const AGREEING: usize = 3;
 /// Shortcuts tried on each path found.
@@ -28,42 +29,27 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> 
 }
 
 /// The same, for paths that may come to less than `to_beat` once they are shortened.
-pub fn explore_below(searcher: &mut Searcher, allowance: u64, mut known: Option<Path>, to_beat: f64) -> Vec<Draft> {
-    let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
-    let budget = searcher.work() + allowance;
-    let (mut drafts, mut may_go_forward) = (Vec::<Draft>::new(), searcher.steering().only_gear(false).is_none());
-    let mut eager_tries = EAGER_TRIES;
+pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path>, to_beat: f64) -> Vec<Draft> {
+    let (problem, budget) = (searcher.problem, searcher.work() + allowance);
+    let mut drafts = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS)));
     let least = |drafts: &[Draft]| drafts.iter().map(|draft| draft.estimate).fold(to_beat, f64::min);
-    loop {
-        // Trees that grow freely find the widest way, and the guide knows the shortest.
-        let is_eager = eager_tries > 0 && may_have_missed_a_passage(searcher, &drafts);
-        let is_done =
-            drafts.len() >= DRAFTS[0] || (!drafts.is_empty() && searcher.work() >= budget) || agree(searcher, &drafts);
-        if is_done && !is_eager {
-            break;
-        }
-        eager_tries -= usize::from(is_eager);
+    let mut may_go_forward = searcher.steering().only_gear(false).is_none();
+    while drafts.len() < DRAFTS[0] && (drafts.is_empty() || searcher.work() < budget) && !agree(searcher, &drafts) {
         // Free searches reverse wherever it is convenient, and seldom find a way that never does.
-        let forward_only = may_go_forward && !is_eager && drafts.len() % 3 == 1;
-        let limit = match (is_eager, forward_only) {
-            (true, _) => searcher.work() + allowance,
-            (_, true) => budget.min(searcher.work() + allowance / 4),
-            _ => budget,
-        };
+        let forward_only = may_go_forward && drafts.len() % 3 == 1;
+        let limit = if forward_only { budget.min(searcher.work() + allowance / 4) } else { budget };
         searcher.set_forward_only(forward_only);
-        let found = known.take().or_else(|| {
-            let mut search = searcher.begin(least(&drafts) * if is_eager { 1.0 } else { SHORTENING });
-            search.is_eager = is_eager;
-            searcher.next(&mut search, limit)
-        });
+        let found = searcher.next(&mut searcher.begin(SHORTENING * least(&drafts)), limit);
         searcher.set_forward_only(false);
         match found {
-            Some(draft) => {
-                drafts.push(shorten(problem, &mut searcher.joiner, Draft::new(&estimator, draft), SHORTCUTS))
-            }
-            None if is_eager => {}
+            Some(path) => drafts.push(shortened(searcher, path, SHORTCUTS)),
             None if forward_only => may_go_forward = false,
             None => break,
+        }
+    }
+    for _ in 0..EAGER_TRIES {
+        if may_have_missed_a_passage(searcher, &drafts) {
+            drafts.extend(along_route(searcher, allowance, least(&drafts)));
         }
     }
     drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
@@ -75,6 +61,20 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, mut known: Option<
     }
     kept.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
     kept
+}
+
+pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Draft {
+    let draft = Draft::new(&searcher.steering().estimator, path);
+    shorten(searcher.problem, &mut searcher.joiner, draft, attempts)
+}
+
+/// One search that is held to the guide's route. Trees that grow freely find the widest way, and the guide knows
+/// the shortest.
+pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Draft> {
+    searcher.guide.refine(PASSAGE_CELLS);
+    let mut search = Search { is_eager: true, ..searcher.begin(USUAL_SHORTENING * to_beat) };
+    let found = searcher.next(&mut search, searcher.work() + allowance)?;
+    Some(shortened(searcher, found, SHORTCUTS))
 }
 
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
@@ -100,8 +100,6 @@ fn may_have_missed_a_passage(searcher: &mut Searcher, drafts: &[Draft]) -> bool 
 
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
 pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
-    let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
-    let found = searcher.next(&mut searcher.begin(GLANCED_SHORTENING * worthwhile), searcher.work() + allowance)?;
-    Some(shorten(problem, &mut searcher.joiner, Draft::new(&estimator, found), SHORTCUTS / 3))
-        .filter(|draft| draft.estimate < worthwhile)
+    let found = searcher.next(&mut searcher.begin(USUAL_SHORTENING * worthwhile), searcher.work() + allowance)?;
+    Some(shortened(searcher, found, SHORTCUTS / 3)).filter(|draft| draft.estimate < worthwhile)
 }

@@ -1,8 +1,9 @@
 //! One round of improvement: explore, optimise the best drafts, try the variants of the problem, and polish.
 
-use super::explore::{SHORTCUTS, explore};
+use super::explore::{EAGER_TRIES, SHORTCUTS, along_route, explore};
 use super::records::{Attempt, Records};
 use super::shortcut::{Draft, shorten};
+use super::untangle::untangled;
 use crate::optimise::{Cost, Recipe};
 use crate::planner::guess::towed;
 use crate::planner::search::Searcher;
@@ -37,6 +38,12 @@ const PROMISING: f64 = 0.96;
 const TIGHT: f64 = 0.15;
 /// Searches for a nimbler vehicle, each with its own optimism.
 const OPTIMISTIC_ROUNDS: u64 = 2;
+/// Once the optimiser has failed on so many of their paths, the place is too tight for optimism.
+const OPTIMISTIC_FAILURES: usize = 4;
+/// A way for the car alone is far better if it costs less than this share of the rig's best.
+const FAR_BETTER: f64 = 0.7;
+/// The angles that the strides of successive lattices turn by.
+const LATTICES: [f64; 3] = [0.2, 0.15, 0.17];
 
 /// A hint's manoeuvre is given up for one that costs less than this share of it.
 pub const SWITCH: f64 = 0.85;
@@ -89,9 +96,30 @@ impl<'s, 'a> Improver<'s, 'a> {
 
     fn try_variants(&mut self) {
         self.follow_the_car();
+        self.untangle();
         self.keep_momentum();
         self.seek_room();
         self.drop_short_runs();
+    }
+
+    /// Searches a lattice where a car shunts, if sampling had trouble there or is hampered by a moving end.
+    fn untangle(&mut self) {
+        let Steering { rig, estimator, .. } = *self.searcher.steering();
+        let was_hard = self.allowance > 2 * ALLOWANCES[0];
+        let tries = if self.searcher.problem.is_committed() { LATTICES.len() } else { usize::from(was_hard) };
+        for turn in LATTICES.into_iter().take(tries) {
+            let best = self.records.best();
+            if rig.tows() || best.cusps() < 2 {
+                return;
+            }
+            // Coarse strides miss what only just fits, unless the vehicle is taken to be a little nimbler.
+            let Some(guess) = variants::optimistic(self.searcher, |nimbler| untangled(nimbler, best, turn)) else {
+                continue;
+            };
+            if guess.cusps() <= best.cusps() && estimator.path(&guess) < SPREADS[0] * estimator.path(best) {
+                self.optimise(&guess, 1.0, DESCENTS);
+            }
+        }
     }
 
     /// Looks for the ways that a moving end, or a limit on steering per metre, leaves only just open.
@@ -100,10 +128,11 @@ impl<'s, 'a> Improver<'s, 'a> {
             return;
         }
         let estimator = self.searcher.steering().estimator;
+        let mut failures = 0;
         for _ in 0..OPTIMISTIC_ROUNDS {
             for draft in optimistic_drafts(self.searcher, self.allowance) {
-                if draft.estimate < PROMISING * estimator.path(self.records.best()) {
-                    self.optimise(&draft.path, 1.0, 14);
+                if failures < OPTIMISTIC_FAILURES && draft.estimate < PROMISING * estimator.path(self.records.best()) {
+                    failures += usize::from(self.optimise(&draft.path, 1.0, 14) == Attempt::Failed);
                 }
             }
         }
@@ -145,7 +174,17 @@ impl<'s, 'a> Improver<'s, 'a> {
         let to_beat = estimator.path(self.records.best());
         if let Some(draft) = drafts.first().filter(|draft| draft.estimate < PROMISING * to_beat) {
             let fineness = self.searcher.random.between(1.2, 2.5);
-            self.optimise(&towed(rig, &draft.path), fineness, 30);
+            if self.optimise(&towed(rig, &draft.path), fineness, 30) != Attempt::Failed {
+                return;
+            }
+            // The optimiser has made nothing of it, but a far better way is worth a search of its own.
+            for _ in 0..EAGER_TRIES {
+                let to_beat = estimator.path(self.records.best());
+                if draft.estimate < FAR_BETTER * to_beat {
+                    let drafts = along_route(self.searcher, self.allowance, to_beat);
+                    self.optimise_drafts(drafts.as_slice(), 1.0);
+                }
+            }
         }
     }
 

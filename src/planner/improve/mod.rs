@@ -6,21 +6,21 @@ mod improver;
 mod records;
 mod refiner;
 mod shortcut;
+mod untangle;
 
 use super::search::Searcher;
 use super::steering::Leg;
 use crate::problem::Effort;
 use crate::trajectory::{Gap, Path};
 pub use choose::{choose, choose_quickly};
-use explore::glance;
+use explore::{glance, shortened};
 use improver::Improver;
 pub use improver::{SWITCH, optimistic_drafts};
 pub use refiner::Refiner;
-use shortcut::{Draft, shorten};
 
 // Tuned, on parking and docking problems.
 /// Shortcuts tried on a first path that shunts.
-const TIDYING: usize = 7;
+const TIDYING: usize = 5;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
 const CHALLENGE_WORK: u64 = 5_000;
 
@@ -67,6 +67,5 @@ pub fn tidied(searcher: &mut Searcher, path: Path) -> Path {
     if searcher.problem.rig.tows() || (path.cusps() < 2 && searcher.problem.world.is_plain()) {
         return path;
     }
-    let draft = Draft::new(&searcher.steering().estimator, path);
-    shorten(searcher.problem, &mut searcher.joiner, draft, TIDYING).path
+    shortened(searcher, path, TIDYING).path
 }

@@ -78,8 +78,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
         shortened.append(steering.rig, &piece.path);
         (jump, first) = (jump + piece.jump, last);
     }
-    let can_be_timed = problem.time(&shortened).is_some();
-    if can_be_timed { Draft { jump, ..Draft::new(&steering.estimator, shortened) } } else { draft }
+    if problem.can_time(&shortened) { Draft { jump, ..Draft::new(&steering.estimator, shortened) } } else { draft }
 }
 
 /// The path with knots close enough together to choose from.

@@ -15,20 +15,22 @@ use crate::geometry::{Vec2, wrap};
 use crate::vehicle::{Configuration, Gear, Span};
 
 // Tuned, on generated mazes. Costs are in turning radii.
-/// The weight on what is still to go.
-const GREED: f64 = 4.0;
-/// What a change of gear costs, and turning the wheels to full lock.
-const CUSP: f64 = 1.0;
+/// The weight on what is still to go, and what a change of gear costs: in a quick search, and in a thorough one.
+const GREED: [f64; 2] = [4.0, 1.2];
+const CUSP: [f64; 2] = [1.0, 2.0];
+/// What it costs to turn the wheels to full lock.
 const STEERING: f64 = 0.15;
 /// A cell's side in strides, its angle in turns of one stride at full lock, and the same for a hitch angle.
 const CELL: [f64; 3] = [0.7, 0.8, 0.8];
 
 /// How to search.
-pub struct Lattice<ToGo> {
+pub struct Lattice<'a, ToGo> {
     /// The angle that the car turns in one stride at full lock.
     pub turn: f64,
-    /// How many states to expand at most.
-    pub expansions: usize,
+    /// Whether it looks for the best way, and not just for one.
+    pub is_thorough: bool,
+    /// Whether to stop after expanding so many states.
+    pub is_spent: &'a dyn Fn(usize) -> bool,
     /// Metres still to go, and the progress, given a configuration and its parent's progress. At 0, it has arrived.
     pub to_go: ToGo,
 }
@@ -44,7 +46,7 @@ struct State {
     progress: usize,
 }
 
-impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
+impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
     /// From any of the `seeds`, which are nodes with their progress, to where there is least to go. Returns the
     /// seed too.
     pub fn search(
@@ -56,7 +58,9 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
         let (steering, rig) = (grower.steering, grower.steering.rig);
         let (unit, lock) = (steering.scales.length, rig.steer_for(steering.sharpest));
         let stride = (self.turn / steering.sharpest).min(rig.longest_step());
-        let shares: &[f64] = if rig.tows() { &[0.0, 0.45, -0.45, 1.0, -1.0] } else { &[0.0, 1.0, -1.0] };
+        let [greed, cusp] = [GREED, CUSP].map(|values| values[usize::from(self.is_thorough)]);
+        let shares: &[f64] =
+            if rig.tows() || self.is_thorough { &[0.0, 0.45, -0.45, 1.0, -1.0] } else { &[0.0, 1.0, -1.0] };
         // Cells that lie elsewhere each time let a second search through where the first was not.
         let shift = Vec2::from_fn(|_, _| grower.random.between(0.0, 1.0));
         let cell = |config: &Configuration| {
@@ -70,7 +74,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
             if rig.limits.steers_dry() { rig.steered(config, steer) } else { *config }
         };
         let rank =
-            |state: &State, index: usize| Reverse((((state.cost + GREED * state.to_go) / unit * 1e3) as u64, index));
+            |state: &State, index: usize| Reverse((((state.cost + greed * state.to_go) / unit * 1e3) as u64, index));
         let seed = |&(node, progress): &(usize, usize)| {
             let from = tree.nodes[node].state;
             let (to_go, progress) = (self.to_go)(&from.config, progress);
@@ -87,7 +91,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
         let mut states: Vec<State> = seeds.iter().filter_map(seed).collect();
         let mut open: BinaryHeap<_> = states.iter().enumerate().map(|(index, state)| rank(state, index)).collect();
         let (mut visited, mut best) = (FxHashSet::default(), None::<usize>);
-        while visited.len() < self.expansions
+        while !(self.is_spent)(visited.len())
             && let Some(Reverse((_, index))) = open.pop()
         {
             let State { config, span, parent, gear, cost, to_go, progress } = states[index];
@@ -111,7 +115,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<ToGo> {
                     let span = rig.restrained(from.steer, Span::even(next.sign() * stride, share * lock));
                     let reached = rig.step(&from, span);
                     if !visited.contains(&cell(&reached)) {
-                        let effort = CUSP * f64::from(gear == Some(next.opposite()))
+                        let effort = cusp * f64::from(gear == Some(next.opposite()))
                             + STEERING * (span.steer - config.steer).abs() / lock;
                         let (to_go, progress) = (self.to_go)(&reached, progress);
                         let state = State {

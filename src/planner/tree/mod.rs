@@ -15,6 +15,7 @@ mod view;
 
 pub use brake::brake;
 pub use grow::Grower;
+pub use lattice::Lattice;
 pub use nodes::{Root, Tree};
 pub use pursue::Pursuit;
 pub use roam::Roamer;

@@ -220,7 +220,8 @@ impl Trail {
                     .abs();
             (target.saturating_sub(index) as f64 * view.route.spacing + (turn - 0.25).max(0.0) * radius, index)
         };
-        Lattice { turn, expansions: EXPANSIONS * self.failures.min(16), to_go }.search(grower, tree, &seeds)
+        let is_spent = |expansions: usize| expansions >= EXPANSIONS * self.failures.min(16);
+        Lattice { turn, is_thorough: false, is_spent: &is_spent, to_go }.search(grower, tree, &seeds)
     }
 }
 
