@@ -35,6 +35,8 @@ const BUDGET: usize = 3_000_000;
 const LEAST_CHARGE: usize = 1_000;
 /// How many clear trajectories are finished and checked, if nothing else is spent.
 const CONCLUSIONS: usize = 16;
+/// The factor on the time that detours may take before the planner is asked for a quicker way.
+const DETOUR_TIME: f64 = 1.2;
 /// How far before and after an obstacle a detour reaches, in turning radii, in the order tried.
 const REACHES: [f64; 3] = [4.0, f64::INFINITY, 2.0];
 /// The nearest waypoint beside the path, in widths; the ratio of each next one's offset; and their number.
@@ -59,6 +61,10 @@ impl Recipe for RepairRequest {
             return Err(not_correctable(
                 "in its final state the vehicle collides or leaves the world; correct that first",
             ));
+        }
+        if self.via.is_empty() {
+            let from = given.trajectory.knots[given.first].t;
+            judge.expect(from, DETOUR_TIME * (given.end.t - from));
         }
         let deadline = setting.before_planning();
         let mut repair = Repair { setting, corrector, pins, arrivals, budget: BUDGET, deadline };

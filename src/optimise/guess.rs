@@ -31,16 +31,14 @@ pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
 
 /// The guess with exactly the goal's approach in place of its last metres.
 fn with_approach<'p>(problem: &Problem, guess: &'p Path) -> Option<Cow<'p, Path>> {
-    if problem.approach == 0.0 {
-        return Some(Cow::Borrowed(guess));
-    }
+    let Some(first) = problem.approach_knot(guess) else { return Some(Cow::Borrowed(guess)) };
     let (rig, distances, mut end) = (&problem.rig, guess.distances(), problem.nearest_goal(guess.end()));
     if problem.goal.config.steer.abs() <= problem.tolerance.steer {
         end = rig.steered(&end, 0.0);
     }
     let (straight, before) =
         (approach_to(rig, &end, guess.last_gear()?, problem.approach), guess.length() - problem.approach);
-    let last = distances.partition_point(|&at| at < before - 1e-6).checked_sub(1)?;
+    let last = first.checked_sub(1)?;
     let mut path = guess.slice(0..last);
     path.push(guess.paces[last].part(0.0, guess.paces[last].parameter_at(before - distances[last])), *straight.start());
     path.append(rig, &straight);

@@ -70,10 +70,7 @@ impl Stages {
             vias: Vec::new(),
             approach: None,
         };
-        let approach = (problem.approach > 0.0).then(|| {
-            let distances = path.distances();
-            distances.partition_point(|&at| at < distances[path.paces.len()] - problem.approach - 1e-7)
-        });
+        let approach = problem.approach_knot(path);
         let via_knots = problem.via_knots(&path.knots[..=approach.unwrap_or(path.paces.len())])?;
         let mut vias = via_knots.iter().zip(problem.via.iter()).skip_while(|(knot, _)| **knot == 0).peekable();
         let mut clock = 0.0;

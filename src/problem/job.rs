@@ -129,6 +129,12 @@ impl Problem {
         vias.peek().is_none() && (self.approach == 0.0 || final_straight(path) > self.approach - ROUNDING)
     }
 
+    /// The first knot of a path that is on the goal's approach, if there is one.
+    pub fn approach_knot(&self, path: &Path) -> Option<usize> {
+        let before = (self.approach > 0.0).then(|| path.length() - self.approach - 1e-6)?;
+        Some(path.distances().partition_point(|&at| at < before))
+    }
+
     /// For each via point, the one of these knots that is to pass it: in order, and with the least miss in all.
     ///
     /// The first and the last knot cannot be moved, and are chosen only if they pass it already.

@@ -155,7 +155,12 @@ impl Route {
         example: &str,
     ) -> Self {
         let example = serde_json::from_str(example).expect("the examples are JSON");
-        Self::new::<R, _>(path, summary, example, |body, clock, _| json::from_slice::<R>(body)?.answer(clock))
+        Self::new::<R, _>(path, summary, example, |body, clock, grids| {
+            let mut request = json::from_slice::<R>(body)?;
+            let options = request.options_mut().clone();
+            grids.recall(request.world_mut(), &options, clock);
+            request.answer(clock)
+        })
     }
 
     fn with_handler<R: JsonSchema + Serialize + DeserializeOwned, A: JsonSchema>(

@@ -1,9 +1,9 @@
-//! How near a rig comes to anything, with no clearance deducted.
+//! How near a rig comes to anything along a path, with no clearance deducted.
 
 use std::collections::VecDeque;
 
+use super::World;
 use super::sweep::{CollisionChecker, Room};
-use super::{Edge, World, gap};
 use crate::geometry::lerp;
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Rig};
@@ -21,17 +21,6 @@ struct Doubt {
 }
 
 impl World {
-    /// The distance from the rig to the nearest obstacle, blocked cell or bound, up to `enough`.
-    pub fn distance(&self, rig: &Rig, config: &Configuration, mut enough: f64) -> f64 {
-        for (body, placement) in rig.bodies.iter().zip(rig.place(config)) {
-            self.edges_near(&placement.frame.bounds_of(&body.bounds).grown(enough), |edge| {
-                let bare = Edge { reach: (edge.reach - self.clearance).max(0.0), ..*edge };
-                enough = enough.min(gap(body, placement.frame, &bare, enough));
-            });
-        }
-        enough.max(0.0)
-    }
-
     /// The least [`World::distance`] along a path, between its knots too; none if the world is empty.
     ///
     /// This is branch and bound: a move that is proved to keep the least distance so far is passed over.

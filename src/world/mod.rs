@@ -132,10 +132,18 @@ impl World {
 
     /// The room between the rig and the nearest edge, clearance deducted, up to `enough`.
     pub fn room(&self, rig: &Rig, config: &Configuration, enough: f64) -> f64 {
-        let mut room = enough;
+        self.room_waiving(rig, config, enough, 0.0)
+    }
+
+    /// The distance from the rig to the nearest obstacle, blocked cell or bound, up to `enough`.
+    pub fn distance(&self, rig: &Rig, config: &Configuration, enough: f64) -> f64 {
+        self.room_waiving(rig, config, enough, self.clearance).max(0.0)
+    }
+
+    fn room_waiving(&self, rig: &Rig, config: &Configuration, mut room: f64, waived: f64) -> f64 {
         for (body, placement) in rig.bodies.iter().zip(rig.place(config)) {
-            let region = placement.frame.bounds_of(&body.bounds).grown(enough.max(0.0));
-            self.edges_near(&region, |edge| room = room.min(gap(body, placement.frame, edge, enough)));
+            let region = placement.frame.bounds_of(&body.bounds).grown(room.max(0.0));
+            self.edges_near(&region, |edge| room = room.min(gap(body, placement.frame, &edge.waiving(waived), room)));
         }
         room
     }

@@ -13,7 +13,7 @@ impl World {
             let frame = placement.frame;
             self.edges_near(&frame.bounds_of(&body.bounds).grown(within), |edge| {
                 let ends = edge.ends.map(|end| frame.to_local(end));
-                let radius = (edge.reach - self.clearance).max(0.0);
+                let radius = edge.waiving(self.clearance).reach;
                 let abreast =
                     polygon::sides(&body.outline).flat_map(|side| ends.map(|end| closest_on_segment(side, end)));
                 for point in body.outline.iter().copied().chain(abreast) {

@@ -148,7 +148,7 @@ impl Surroundings<'_> {
                 self.world.edges_near(&vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
             }
             for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
-                let edge = &Edge { reach: (edge.reach - waived).max(0.0), ..*edge };
+                let edge = &edge.waiving(waived);
                 let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place_body(&between(u), index) };
                 if !doubt.is_proved_clear(&stride)
                     && (gap(body, last.frame, edge, margin) <= margin || !doubt.halve((0.0, first), (1.0, last)))

@@ -53,6 +53,21 @@ fn answers_do_not_depend_on_what_is_kept() {
 }
 
 #[test]
+fn a_correction_uses_the_grid_of_its_plan() {
+    let (server, scenario) = (Server::start(&[]), floor(200));
+    let trajectory = answer(&server, &scenario)["trajectory"].take();
+    let request = json!({
+        "vehicle": "forklift",
+        "world": scenario["world"],
+        "trajectory": trajectory,
+        "state": trajectory[20],
+        "options": {"time_limit": 60},
+    });
+    assert!(server.post("/v1/feedback", &request).json()["trajectory"].is_array());
+    assert_eq!(server.metric(HITS), 1.0);
+}
+
+#[test]
 fn the_grid_that_is_unused_for_longest_makes_way() {
     let server = Server::start(&["--grid-cache-mib", "1"]);
     let tops_and_hits = [(100, 0), (150, 0), (100, 1), (200, 1), (100, 2), (150, 2)];

@@ -21,13 +21,9 @@ pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
         return Some(path);
     }
     let next_via = problem.via_knots(&rest.knots)?.into_iter().find(|&knot| knot > 0);
-    let approach = (problem.approach > 0.0).then(|| {
-        let before = rest.length() - problem.approach + 1e-7;
-        rest.distances().partition_point(|&at| at < before)
-    });
     let first_stop = rest.runs().first()?.spans.end;
     let seam = if ends_there {
-        next_via.into_iter().chain(approach.map(|knot| knot.max(1) - 1)).fold(first_stop, usize::min)
+        next_via.into_iter().chain(problem.approach_knot(rest)).fold(first_stop, usize::min)
     } else {
         last
     };
