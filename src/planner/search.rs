@@ -23,7 +23,7 @@ use crate::world::CollisionChecker;
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
 /// Many small problems are solved within this many rounds, and never start the guide. A search for a better path
 /// does without it for longer, since the guide leads every search to the same manoeuvre.
-const UNGUIDED_ROUNDS: [usize; 2] = [20, 40];
+const UNGUIDED_ROUNDS: [usize; 2] = [10, 40];
 /// Most are solved within this work, times the square of the bodies, and need only the cheap ways of growing.
 const EASY_WORK: u64 = 12_000;
 /// The cells that the guide settles in a round at first; it gets as many more every ten rounds.
