@@ -43,11 +43,6 @@ impl Aabb {
             & (other.max.y <= self.max.y)
     }
 
-    /// Zero inside.
-    pub fn squared_distance(&self, point: Vec2) -> f64 {
-        (self.min - point).sup(&(point - self.max)).sup(&Vec2::zeros()).norm_squared()
-    }
-
     pub fn size(&self) -> Vec2 {
         self.max - self.min
     }
