@@ -1,4 +1,4 @@
-"""How time and memory grow with ten times the obstacles, the map's area or the route's length.
+"""How time and memory grow with ten times the obstacles, the area or the route's length.
 
 usage: python3 benches/scaling.py KINOWELD (needs GNU time)
 """
@@ -33,6 +33,12 @@ def hall(length: int, width: int, route: int) -> Scenario:
     return scenario({"bounds": {"min": [0, 0], "max": [length, width]}, "obstacles": obstacles}, route)
 
 
+def in_the_open(side: float) -> Scenario:
+    problem = hall(100, 24, 100)
+    problem["world"]["bounds"] = {"min": [-side / 2, -side / 2], "max": [side / 2, side / 2]}
+    return problem
+
+
 def grid(side: int) -> Scenario:
     cells = side * 20
     pixels = bytearray(b"\xff" * cells * cells)
@@ -60,7 +66,9 @@ def main() -> None:
     pairs = {
         "obstacles": (hall(200, 200, 64), hall(round(200 * wider), round(200 * wider), 64)),
         "map area": (grid(64), grid(round(64 * wider))),
-        "route length": (hall(100, 24, 100), hall(1000, 24, 1000)),
+        "empty area": (in_the_open(1000), in_the_open(1000 * wider)),
+        "route length, from 0.1 km": (hall(100, 24, 100), hall(1000, 24, 1000)),
+        "route length, from 1 km": (hall(1000, 24, 1000), hall(10000, 24, 10000)),
     }
     print("| ten times the | first solution (ms) | `balanced` (ms) | peak memory (MB) |\n| --- | --- | --- | --- |")
     for name, (small, large) in pairs.items():

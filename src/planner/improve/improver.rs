@@ -96,10 +96,10 @@ impl<'s, 'a> Improver<'s, 'a> {
 
     fn try_variants(&mut self) {
         self.follow_the_car();
-        self.untangle();
         self.keep_momentum();
         self.seek_room();
         self.drop_short_runs();
+        self.untangle();
     }
 
     /// Searches a lattice where a car shunts, if sampling had trouble there or is hampered by a moving end.
@@ -116,8 +116,11 @@ impl<'s, 'a> Improver<'s, 'a> {
             let Some(guess) = variants::optimistic(self.searcher, |nimbler| untangled(nimbler, best, turn)) else {
                 continue;
             };
-            if guess.cusps() <= best.cusps() && estimator.path(&guess) < SPREADS[0] * estimator.path(best) {
-                self.optimise(&guess, 1.0, DESCENTS);
+            let is_promising =
+                guess.cusps() <= best.cusps() && estimator.path(&guess) < SPREADS[0] * estimator.path(best);
+            let cusps = best.cusps();
+            if is_promising && self.optimise(&guess, 1.0, DESCENTS) == Attempt::BestYet && guess.cusps() < cusps {
+                self.drop_short_runs();
             }
         }
     }

@@ -62,6 +62,11 @@ impl<'a> Estimator<'a> {
             + stops * self.stop
     }
 
+    /// How far the vehicle could drive forward for what a cusp costs.
+    pub fn metres_per_cusp(&self) -> f64 {
+        self.stop / self.pace[0]
+    }
+
     /// With its ground, and with what is to follow the goal that it ends at.
     pub fn path(&self, path: &Path) -> f64 {
         let (spans, onward) = (0..path.paces.len(), self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward));

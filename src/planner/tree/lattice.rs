@@ -15,10 +15,10 @@ use crate::geometry::{Vec2, wrap};
 use crate::vehicle::{Configuration, Gear, Span};
 
 // Tuned, on generated mazes. Costs are in turning radii.
-/// The weight on what is still to go, and what a change of gear costs: in a quick search, and in a thorough one.
+/// The weight on what is still to go: in a quick search, and in a thorough one.
 const GREED: [f64; 2] = [4.0, 1.2];
-const CUSP: [f64; 2] = [1.0, 2.0];
-/// What it costs to turn the wheels to full lock.
+/// What a change of gear costs, and turning the wheels to full lock. A thorough search adds the estimate of a cusp.
+const CUSP: f64 = 1.0;
 const STEERING: f64 = 0.15;
 /// A cell's side in strides, its angle in turns of one stride at full lock, and the same for a hitch angle.
 const CELL: [f64; 3] = [0.7, 0.8, 0.8];
@@ -58,7 +58,8 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         let (steering, rig) = (grower.steering, grower.steering.rig);
         let (unit, lock) = (steering.scales.length, rig.steer_for(steering.sharpest));
         let stride = (self.turn / steering.sharpest).min(rig.longest_step());
-        let [greed, cusp] = [GREED, CUSP].map(|values| values[usize::from(self.is_thorough)]);
+        let greed = GREED[usize::from(self.is_thorough)];
+        let cusp = CUSP + if self.is_thorough { steering.estimator.metres_per_cusp() / unit } else { 0.0 };
         let shares: &[f64] =
             if rig.tows() || self.is_thorough { &[0.0, 0.45, -0.45, 1.0, -1.0] } else { &[0.0, 1.0, -1.0] };
         // Cells that lie elsewhere each time let a second search through where the first was not.
