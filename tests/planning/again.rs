@@ -119,6 +119,18 @@ fn a_moving_car_finds_the_same_way_to_turn_in_a_cramped_lane_whatever_the_seed()
 }
 
 #[test]
+fn what_follows_an_emergency_stop_is_optimised_all_the_same() {
+    // Full braking ends 4 mm short of the wall, which is less than the optimiser keeps.
+    let sides = [0.92, -0.92].map(|y| json!({"type": "polyline", "points": [[-1, y], [8, y]]}));
+    let world = json!({"bounds": {"max": [8.004, 25]}, "obstacles": sides});
+    let dead_end = yard(json!({"world": world, "start": {"speed": 3}, "goal": {"x": -10, "y": 8, "heading": 3}}));
+    for seed in 1..3 {
+        let summary = solve(&merged(dead_end.clone(), json!({"options": {"seed": seed}}))).summary;
+        assert!(summary.duration < 18.0, "{summary:?} with seed {seed}");
+    }
+}
+
+#[test]
 fn trailers_too_far_out_of_line_are_mended_by_one_pull_forward() {
     let cart = json!({"length": 2.5, "body": {"front": 2, "rear": 0.6, "width": 1.6}, "max_hitch_angle": 1.1});
     let lane = yard(json!({

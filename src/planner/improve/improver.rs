@@ -6,6 +6,7 @@ use super::shortcut::{Draft, shorten};
 use super::untangle::untangled;
 use crate::optimise::{Cost, Recipe};
 use crate::planner::guess::towed;
+use crate::planner::restore::optimise_part;
 use crate::planner::search::Searcher;
 use crate::planner::steering::Steering;
 use crate::planner::variants;
@@ -162,9 +163,25 @@ impl<'s, 'a> Improver<'s, 'a> {
                     self.searcher.optimiser.strictness = STRICT;
                     attempt = self.optimise(&draft.path, 0.8, DESCENTS);
                 }
+                if attempt == Attempt::Failed && draft.jump == 0.0 {
+                    attempt = self.optimise_after_braking(&draft.path);
+                }
                 optimised.extend((attempt != Attempt::Failed).then_some(draft));
             }
         }
+    }
+
+    /// A moving start may leave less room than the optimiser needs. What follows its braking is then optimised alone.
+    fn optimise_after_braking(&mut self, path: &Path) -> Attempt {
+        let problem = &*self.searcher.problem.ending(path);
+        let first = path.distances().partition_point(|&at| at < problem.braking_distances()[0]);
+        if first == 0 || first >= path.paces.len() || problem.has_stations() {
+            return Attempt::Failed;
+        }
+        let recipe = Recipe { cost: Some(self.records.cost), descents: DESCENTS, fineness: 0.8 };
+        let optimised = optimise_part(problem, &mut self.searcher.optimiser, path, first..path.paces.len(), recipe);
+        self.has_optimised |= optimised.is_some();
+        optimised.map_or(Attempt::Failed, |path| self.records.offer(&path))
     }
 
     /// Plans for the car alone, and leaves it to the optimiser to make room for the trailers.
