@@ -157,7 +157,7 @@ impl Route {
         let example = serde_json::from_str(example).expect("the examples are JSON");
         Self::new::<R, _>(path, summary, example, |body, clock, grids| {
             let mut request = json::from_slice::<R>(body)?;
-            let options = request.options_mut().clone();
+            let options = *request.options_mut();
             grids.recall(request.world_mut(), &options, clock);
             request.answer(clock)
         })
