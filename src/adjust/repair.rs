@@ -62,9 +62,9 @@ impl Recipe for RepairRequest {
                 "in its final state the vehicle collides or leaves the world; correct that first",
             ));
         }
-        if self.via.is_empty() {
-            let from = given.trajectory.knots[given.first].t;
-            judge.expect(from, DETOUR_TIME * (given.end.t - from));
+        let free = &given.trajectory.knots[given.first..];
+        if self.via.is_empty() && setting.first_hit(free)?.is_some() {
+            judge.expect(free[0].t, DETOUR_TIME * (given.end.t - free[0].t));
         }
         let deadline = setting.before_planning();
         let mut repair = Repair { setting, corrector, pins, arrivals, budget: BUDGET, deadline };
