@@ -37,10 +37,10 @@ const LAST_RESORT: u64 = 700_000;
 const PROMISING: f64 = 0.96;
 /// A path that gives up more than this share of the margin is worth replacing by another.
 const TIGHT: f64 = 0.15;
-/// Searches for a nimbler vehicle, each with its own optimism.
-const OPTIMISTIC_ROUNDS: u64 = 2;
-/// Once the optimiser has failed on so many of their paths, the place is too tight for optimism.
-const OPTIMISTIC_FAILURES: usize = 4;
+/// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
+const OPTIMISTIC_ROUNDS: [usize; 2] = [2, 5];
+/// The most paths of one such search that the optimiser may fail on.
+const OPTIMISTIC_FAILURES: usize = 2;
 /// A way for the car alone is far better if it costs less than this share of the rig's best.
 const FAR_BETTER: f64 = 0.7;
 /// The angles that the strides of successive lattices turn by.
@@ -132,12 +132,16 @@ impl<'s, 'a> Improver<'s, 'a> {
             return;
         }
         let estimator = self.searcher.steering().estimator;
-        let mut failures = 0;
-        for _ in 0..OPTIMISTIC_ROUNDS {
+        for round in 1..=OPTIMISTIC_ROUNDS[1] {
+            let mut failures = 0;
             for draft in optimistic_drafts(self.searcher, self.allowance) {
                 if failures < OPTIMISTIC_FAILURES && draft.estimate < PROMISING * estimator.path(self.records.best()) {
                     failures += usize::from(self.optimise(&draft.path, 1.0, 14) == Attempt::Failed);
                 }
+            }
+            // Where searching is dear, the place is too tight for optimism.
+            if round >= OPTIMISTIC_ROUNDS[0] && (failures == 0 || self.allowance == MOST_ALLOWANCE) {
+                break;
             }
         }
     }
