@@ -7,6 +7,7 @@ use super::answer::{Adjusted, AppliedMap, Solver};
 use super::sample::{Control, Sample};
 use super::setting::Setting;
 use crate::affine::{Deformed, Warp, close_hitches};
+use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::geometry::{Shear, Vec2, Vec3, angle_of, direction};
 use crate::limits;
@@ -228,7 +229,10 @@ impl Admitted {
     /// A robot's is the least at its samples, and at points between the nearest one and its neighbours.
     fn least_distance(&self, Setting { model, world, datum, .. }: &Setting) -> Option<f64> {
         if model.can_be_planned_for() {
-            return world.least_distance(&model.rig, &path_of(&self.candidate.trajectory.knots));
+            // An answer that is in hand is given even if time has run out.
+            return world
+                .least_distance(&model.rig, &path_of(&self.candidate.trajectory.knots), &Deadline::start())
+                .ok()?;
         }
         let (states, mut least, mut nearest) = (&self.rows.states, limits::COORDINATE, None);
         let distance = |state: &Fields, least| {

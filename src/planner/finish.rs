@@ -20,13 +20,14 @@ pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Opt
         let trajectory = sample(&problem.rig, &path, &profile, &problem.datum, problem.dt, drift, deadline)?;
         let verdict = verify(problem, &trajectory.states, &trajectory.commands, deadline)?;
         if verdict.admissible {
-            return Ok(Some(Solution { path: path.into_owned(), profile, trajectory }));
+            let least_distance = problem.world.least_distance(&problem.rig, &path, deadline)?;
+            return Ok(Some(Solution { path: path.into_owned(), profile, trajectory, least_distance }));
         }
     }
     Ok(None)
 }
 
-/// A solution, and how long sampling and verifying it took.
+/// A solution, and how long sampling, verifying and measuring it took.
 pub struct Found {
     pub solution: Solution,
     pub finishing_time: Duration,

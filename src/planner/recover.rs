@@ -54,7 +54,11 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
             && checker.allows(&path)
         {
             let trajectory = sample(rig, &path, &profile, &problem.datum, problem.dt, DRIFTS[1], deadline)?;
-            return Ok(Some((Solution { path, profile, trajectory }, Problem { start: end, ..problem.clone() })));
+            let least_distance = problem.world.least_distance(rig, &path, deadline)?;
+            return Ok(Some((
+                Solution { path, profile, trajectory, least_distance },
+                Problem { start: end, ..problem.clone() },
+            )));
         }
     }
     let detail = "from this start, the vehicle cannot get back within its limits in three of its lengths and clear of \

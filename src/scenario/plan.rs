@@ -169,7 +169,7 @@ impl Plan {
 
     pub(crate) fn new(solution: Solution, problem: &Problem) -> Self {
         let datum = &problem.datum;
-        let Solution { path, profile, trajectory } = solution;
+        let Solution { path, profile, trajectory, least_distance } = solution;
         let distances = path.distances();
         let timing = |distance: f64| profile.at_distance(&path, &distances, distance);
         let joins = path.seams.iter().map(|seam| {
@@ -196,13 +196,8 @@ impl Plan {
             }
         });
         let duration = trajectory.states.last().map_or(0.0, |state| state.t);
-        let summary = Summary {
-            duration,
-            length: trajectory.length(),
-            cusps: trajectory.cusps(),
-            least_distance: problem.world.least_distance(&problem.rig, &path),
-            goal: None,
-        };
+        let summary =
+            Summary { duration, length: trajectory.length(), cusps: trajectory.cusps(), least_distance, goal: None };
         Self {
             joins: joins.collect(),
             trajectory: trajectory.states,

@@ -22,6 +22,8 @@ pub struct Solution {
     pub path: Path,
     pub profile: Profile,
     pub trajectory: Trajectory,
+    /// How near it comes to anything; none in an empty world.
+    pub least_distance: Option<f64>,
 }
 
 /// Samples at every knot and every change of acceleration, and at least every `dt` seconds.

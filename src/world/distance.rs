@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use super::World;
 use super::sweep::{CollisionChecker, Room};
+use crate::deadline::Deadline;
+use crate::error::Result;
 use crate::geometry::lerp;
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Rig};
@@ -24,13 +26,19 @@ impl World {
     /// The least [`World::distance`] along a path, between its knots too; none if the world is empty.
     ///
     /// This is branch and bound: a move that is proved to keep the least distance so far is passed over.
-    pub fn least_distance(&self, rig: &Rig, path: &Path) -> Option<f64> {
-        let mut horizons = (0..).map(|step| rig.width() * 4.0_f64.powi(step)).take_while(|&horizon| horizon < 1e12);
-        // A few knots give a bound that spares most spans a closer look.
-        let probes = || path.knots.iter().step_by(path.knots.len() / 8 + 1).chain([path.end()]);
-        let mut least = horizons.find_map(|horizon| {
-            Some(probes().fold(horizon, |least, knot| self.distance(rig, knot, least))).filter(|&least| least < horizon)
-        })?;
+    pub fn least_distance(&self, rig: &Rig, path: &Path, deadline: &Deadline) -> Result<Option<f64>> {
+        // With much room among very many edges, this takes longer than planning did.
+        let check = || deadline.check("measuring the least distance");
+        let (mut least, mut horizon) = (0.0, 0.0);
+        while least >= horizon {
+            horizon = rig.width().max(4.0 * horizon);
+            if horizon >= 1e12 {
+                return Ok(None);
+            }
+            // A few knots give a bound that spares most spans a closer look.
+            let mut probes = path.knots.iter().step_by(path.knots.len() / 8 + 1).chain([path.end()]);
+            least = probes.try_fold(horizon, |least, knot| check().map(|()| self.distance(rig, knot, least)))?;
+        }
         let mut checker = CollisionChecker::new(self, rig, 0.0);
         let mut hits = |least: f64, Doubt { index, ends: [first, last], .. }: &Doubt| {
             checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
@@ -50,6 +58,7 @@ impl World {
         let mut spans = (0..path.paces.len()).filter(|&index| path.paces[index].distance() > 0.0).map(whole);
         let mut halves = VecDeque::new();
         while let Some(doubt) = spans.next().or_else(|| halves.pop_front()) {
+            check()?;
             let Some(middle) = hits(least, &doubt) else { continue };
             let Doubt { index, ends: [first, last], halvings } = doubt;
             least = [&middle.1, &last.1].into_iter().fold(least, |least, at| self.distance(rig, at, least));
@@ -61,6 +70,6 @@ impl World {
                 }));
             }
         }
-        Some(least)
+        Ok(Some(least))
     }
 }
