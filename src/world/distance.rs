@@ -16,7 +16,7 @@ const ACCURACY: [f64; 2] = [2e-3, 2e-4];
 const HALVINGS: u32 = 12;
 
 /// A part of a span that may come nearer than anything so far: its ends, each with its parameter.
-struct Doubt {
+struct Piece {
     index: usize,
     ends: [(f64, Configuration); 2],
     halvings: u32,
@@ -40,7 +40,7 @@ impl World {
             least = probes.try_fold(horizon, |least, knot| check().map(|()| self.distance(rig, knot, least)))?;
         }
         let mut checker = CollisionChecker::new(self, rig, 0.0);
-        let mut hits = |least: f64, Doubt { index, ends: [first, last], .. }: &Doubt| {
+        let mut hits = |least: f64, Piece { index, ends: [first, last], .. }: &Piece| {
             checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
             let (from, span) = (&path.knots[*index], path.span(*index));
             let (part, between) = (span.pace.part(first.0, last.0), |u: f64| lerp(first.0, last.0, u));
@@ -49,7 +49,7 @@ impl World {
                 .first_hit(&first.1, &last.1, part.start.abs().max(part.end.abs()), &at)
                 .map(|_| (between(0.5), at(0.5)))
         };
-        let whole = |index: usize| Doubt {
+        let whole = |index: usize| Piece {
             index,
             ends: [(0.0, path.knots[index]), (1.0, path.knots[index + 1])],
             halvings: HALVINGS,
@@ -57,13 +57,13 @@ impl World {
         // Breadth first, so that a rough look at every span comes before a close one at any.
         let mut spans = (0..path.paces.len()).filter(|&index| path.paces[index].distance() > 0.0).map(whole);
         let mut halves = VecDeque::new();
-        while let Some(doubt) = spans.next().or_else(|| halves.pop_front()) {
+        while let Some(piece) = spans.next().or_else(|| halves.pop_front()) {
             check()?;
-            let Some(middle) = hits(least, &doubt) else { continue };
-            let Doubt { index, ends: [first, last], halvings } = doubt;
+            let Some(middle) = hits(least, &piece) else { continue };
+            let Piece { index, ends: [first, last], halvings } = piece;
             least = [&middle.1, &last.1].into_iter().fold(least, |least, at| self.distance(rig, at, least));
             if halvings > 0 {
-                halves.extend([[first, middle], [middle, last]].map(|ends| Doubt {
+                halves.extend([[first, middle], [middle, last]].map(|ends| Piece {
                     index,
                     ends,
                     halvings: halvings - 1,
