@@ -1,23 +1,17 @@
 //! Choosing where to put the three shears.
 
 use arrayvec::ArrayVec;
-use nalgebra::Vector3;
 
-use crate::geometry::{Frame, angle_between, cross};
-use crate::vehicle::Configuration;
+use crate::geometry::{Frame, Vec3, angle_between, cross};
 
 /// How many knots compete; all 84 triples of them are ranked.
 pub const CANDIDATES: usize = 9;
 
-/// Indices of up to [`CANDIDATES`] knots, spread evenly over the turning that the knots make.
+/// Indices of up to [`CANDIDATES`] knots, spread evenly over the turning that their `tangents` make.
 ///
 /// Knots on one straight share a tangent, and so offer one shear between them.
-pub fn spread<'a>(knots: impl Iterator<Item = &'a Configuration> + Clone) -> ArrayVec<usize, CANDIDATES> {
-    spread_over(knots.clone().zip(knots.skip(1)).map(|(a, b)| cross(a.frame.direction, b.frame.direction).abs()))
-}
-
-/// As [`spread`], given by how much each knot turns from the one before.
-pub fn spread_over(turns: impl Iterator<Item = f64> + Clone) -> ArrayVec<usize, CANDIDATES> {
+pub fn spread(tangents: impl Iterator<Item = Vec3> + Clone) -> ArrayVec<usize, CANDIDATES> {
+    let turns = tangents.clone().zip(tangents.skip(1)).map(|(a, b)| (b - a).norm());
     let spacing = turns.clone().sum::<f64>() / (CANDIDATES - 1) as f64;
     let (mut chosen, mut turned, mut due) = (ArrayVec::new(), 0.0, 0.999 * spacing);
     chosen.push(0);
@@ -37,7 +31,7 @@ pub fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> Vec<[usize;
         let slide = cross(line.direction, end.position - line.position) * line.direction;
         slide.push(-cross(line.direction, end.direction).powi(2))
     };
-    let effects: ArrayVec<Vector3<f64>, CANDIDATES> = lines.iter().map(effect).collect();
+    let effects: ArrayVec<Vec3, CANDIDATES> = lines.iter().map(effect).collect();
     let gap = (target.position - end.position).push(angle_between(end.direction, target.direction));
     let mut ranked = Vec::with_capacity(84);
     for (i, a) in effects.iter().enumerate() {

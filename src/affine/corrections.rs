@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::choice::spread_over;
+use super::choice::{ranked_triples, spread};
+use super::deform::Warps;
 use super::pose::three_shears;
 use super::shears::{heading_shear, one_shear, two_shears};
 use super::warp::{Warp, one_warp, two_warps};
@@ -91,24 +91,13 @@ impl Choice<'_> {
     }
 }
 
-/// The deformations of one exact correction.
-pub struct Warps {
+/// One exact correction.
+pub struct Found {
     pub method: Method,
-    /// Each with its knot, in path order.
-    pub at: ArrayVec<(usize, Warp), 3>,
-    /// The first one's knot, if it has to be added.
+    pub warps: Warps,
+    /// The knot that the first deformation is really at, if it has to be added after the one named.
     pub cut: Option<Box<Knot>>,
-    /// How far they are from doing nothing.
     pub strength: f64,
-}
-
-impl Warps {
-    /// Where they take the line at a knot. Its tangent keeps the length that it is stretched to.
-    pub fn moved(&self, knot: usize, line: Line) -> Line {
-        let before = self.at.iter().rev().filter(|(at, _)| *at < knot);
-        let (position, tangent) = before.fold((line.position, line.tangent), |at, (_, warp)| warp.apply(at));
-        Line { position, tangent }
-    }
 }
 
 /// The ways to take knot `span.end` to `waypoint` by deforming within `span`, gentlest first.
@@ -118,11 +107,13 @@ pub fn corrections(
     span: &Range<usize>,
     waypoint: PoseGoal,
     choice: &Choice,
-) -> Vec<Warps> {
+) -> Vec<Found> {
     let mut finder = Finder { model, knots, span, end: knots[span.end].line, waypoint, found: Vec::new() };
     let places: Vec<usize> = if choice.knots.is_empty() {
-        let turns = knots[span.clone()].windows(2).map(|pair| (pair[1].line.tangent - pair[0].line.tangent).norm());
-        spread_over(turns).into_iter().map(|knot| span.start + knot).collect()
+        spread(knots[span.clone()].iter().map(|knot| knot.line.tangent))
+            .into_iter()
+            .map(|knot| span.start + knot)
+            .collect()
     } else {
         choice.knots.to_vec()
     };
@@ -142,18 +133,15 @@ struct Finder<'a> {
     span: &'a Range<usize>,
     end: Line,
     waypoint: PoseGoal,
-    found: Vec<Warps>,
+    found: Vec<Found>,
 }
 
 impl Finder<'_> {
     /// Keeps the warps if they really get there.
     fn add(&mut self, method: Method, knots: &[usize], warps: impl IntoIterator<Item: Into<Warp>>, cut: Option<Knot>) {
-        let at: ArrayVec<_, 3> = knots.iter().copied().zip(warps.into_iter().map(Into::into)).collect();
-        let strength = at.iter().map(|(_, warp)| warp.strength()).sum();
-        let warps = Warps { method, at, cut: cut.map(Box::new), strength };
-        let Line { position, tangent } = warps.moved(usize::MAX, self.end);
-        if self.waypoint.is_met_by(Line { position, tangent: tangent.normalize() }) {
-            self.found.push(warps);
+        let warps = Warps(knots.iter().copied().zip(warps.into_iter().map(Into::into)).collect());
+        if self.waypoint.is_met_by(warps.moved(usize::MAX, self.end).0) {
+            self.found.push(Found { method, cut: cut.map(Box::new), strength: warps.strength(), warps });
         }
     }
 
@@ -178,7 +166,7 @@ impl Finder<'_> {
         let (line, frame) = (|knot: usize| knots[knot].line, |knot: usize| knots[knot].line.frame());
         for (i, &a) in places.iter().enumerate() {
             self.single(method, line(a)).into_iter().for_each(|warp| self.add(method, &[a], warp, None));
-            for (j, &b) in places.iter().enumerate().skip(i + 1) {
+            for &b in &places[i + 1..] {
                 let pair = match method {
                     Method::TwoMaps => two_warps([a, b].map(line), end, target),
                     Method::TwoShears => two_shears([a, b].map(frame), end.position.xy(), target.position.xy())
@@ -186,10 +174,13 @@ impl Finder<'_> {
                     _ => None,
                 };
                 pair.into_iter().for_each(|warps| self.add(method, &[a, b], warps, None));
-                for &c in places[j + 1..].iter().filter(|_| method == Method::ThreeShears) {
-                    let roots = three_shears([a, b, c].map(frame), end.frame(), target.frame());
-                    roots.into_iter().for_each(|shears| self.add(method, &[a, b, c], shears, None));
-                }
+            }
+        }
+        if method == Method::ThreeShears {
+            let lines: Vec<Frame> = places.iter().map(|&knot| frame(knot)).collect();
+            for triple in ranked_triples(&lines, end.frame(), target.frame()) {
+                let roots = three_shears(triple.map(|i| lines[i]), end.frame(), target.frame());
+                roots.into_iter().for_each(|shears| self.add(method, &triple.map(|i| places[i]), shears, None));
             }
         }
     }
@@ -226,7 +217,7 @@ impl Finder<'_> {
             if (root.t - from.t).min(to.t - root.t) < INSTANT {
                 self.add_at(method, &[index, (index + 1).min(self.span.end - 1)]);
             } else if let Some(warp) = self.single(method, root.line) {
-                self.add(method, &[index + 1], warp, Some(root));
+                self.add(method, &[index], warp, Some(root));
             }
         }
     }

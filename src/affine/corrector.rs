@@ -4,7 +4,8 @@ use std::iter::from_fn;
 use std::ops::Range;
 
 use super::blend::blend_speed;
-use super::corrections::{Choice, Warps, corrections};
+use super::corrections::{Choice, Found, corrections};
+use super::deform::Flaw;
 use super::deformed::Deformed;
 use crate::deadline::Deadline;
 use crate::geometry::{Line, Vec3};
@@ -25,15 +26,6 @@ const BENDS_PROBED: usize = 3;
 const INSISTENCE: f64 = 3.0;
 /// How deep a probe must cut into something to count, in metres.
 const INTRUSION: f64 = 1e-4;
-
-/// Why a correction was given up before it was checked in full.
-#[derive(Clone, Copy, Debug)]
-pub enum Flaw {
-    Steering,
-    Stretch,
-    Collision(Vec3),
-    FinalSteering,
-}
 
 #[derive(Clone, Copy)]
 pub struct Corrector<'a> {
@@ -73,11 +65,11 @@ impl<'a> Corrector<'a> {
             ([], Some(_)) => INSISTENCE * choice.strength,
             _ => f64::MAX,
         };
-        let strong = gentle.split_off(gentle.partition_point(|warps| warps.strength <= bound));
-        let applied = move |all: Vec<Warps>, count: usize| {
+        let strong = gentle.split_off(gentle.partition_point(|found| found.strength <= bound));
+        let applied = move |all: Vec<Found>, count: usize| {
             let probed =
                 all.into_iter().take(PROBED * count.max(PROBED)).take_while(move |_| !self.deadline.has_passed());
-            until_enough(probed.map(move |warps| self.apply(given, end, &warps, choice.is_final)), count)
+            until_enough(probed.map(move |found| self.apply(given, end, &found, choice.is_final)), count)
         };
         let persists = choice.persists && is_open;
         let as_given = move |is_offered: bool| is_offered.then_some(given).into_iter().cloned().map(Ok);
@@ -110,8 +102,8 @@ impl<'a> Corrector<'a> {
                     return probed.map(|()| choice.method.is_none().then(|| bent.clone())).transpose();
                 }
                 let all = corrections(self.model, &bent.knots, &span, waypoint, &choice);
-                let gentle = all.iter().take_while(|warps| warps.strength <= choice.strength).take(PROBED);
-                let applied = gentle.map(|warps| self.apply(&bent, end, warps, choice.is_final));
+                let gentle = all.iter().take_while(|found| found.strength <= choice.strength).take(PROBED);
+                let applied = gentle.map(|found| self.apply(&bent, end, found, choice.is_final));
                 if let Some(outcome) = until_enough(applied, 1).last() {
                     return Some(outcome);
                 }
@@ -131,30 +123,24 @@ impl<'a> Corrector<'a> {
         matters.then(|| lines.find(intrudes)).flatten().map_or(Ok(()), |line| Err(Flaw::Collision(line.position)))
     }
 
-    fn apply(self, given: &Deformed, end: usize, warps: &Warps, is_final: bool) -> Result<Deformed, Flaw> {
-        let (kinematics, first, cut) = (&self.model.kinematics, warps.at[0].0, usize::from(warps.cut.is_some()));
-        let moved = |index: usize| {
-            let mut line = warps.moved(index + cut, given.knots[index].line);
-            let (stretch, curvature) = (line.tangent.normalize_mut(), kinematics.curvature(&given.knots[index]));
-            if index <= end
-                && curvature.is_some_and(|own| own.abs() > self.model.parameters.max_curvature * stretch.powi(3))
-            {
-                return Err(Flaw::Steering);
-            }
-            if index > end || STRETCH.contains(&stretch) { Ok((line, stretch)) } else { Err(Flaw::Stretch) }
-        };
-        // Most corrections fail at a few knots, for a small part of the cost of finding out later.
-        let probes = (first + 1 - cut..=end).step_by(PROBE_STRIDE).map(|index| Ok(moved(index)?.0));
-        self.probe(probes.collect::<Result<Vec<Line>, Flaw>>()?.into_iter(), is_final)?;
-        let mut deformed = Deformed { method: Some(warps.method), ..given.clone() };
-        for (index, knot) in deformed.knots.iter_mut().enumerate().skip(first + 1 - cut) {
+    fn apply(self, given: &Deformed, end: usize, found: &Found, is_final: bool) -> Result<Deformed, Flaw> {
+        let (kinematics, Found { method, warps, cut, .. }) = (&self.model.kinematics, found);
+        let first = warps.first_knot().unwrap_or(end);
+        let knots = given.knots[..=end].iter().map(|knot| (knot.line.tangent, kinematics.curvature(knot)));
+        warps.check(knots, STRETCH, self.model.parameters.max_curvature)?;
+        // Most corrections that collide do so at many knots, and a few cost little beside finding out later.
+        let probes = (first + 1..=end).step_by(PROBE_STRIDE).map(|index| warps.moved(index, given.knots[index].line).0);
+        self.probe(probes, is_final)?;
+        let mut deformed = Deformed { method: Some(*method), ..given.clone() };
+        for (index, knot) in deformed.knots.iter_mut().enumerate().skip(first + 1) {
             let stretch;
-            (knot.line, stretch) = moved(index)?;
+            (knot.line, stretch) = warps.moved(index, knot.line);
             kinematics.stretch(knot, stretch);
         }
-        deformed.knots.splice(first..first, warps.cut.as_deref().copied());
-        deformed.warps.extend(warps.at.iter().rev());
-        deformed.touch(first);
+        let added = usize::from(cut.is_some());
+        deformed.knots.splice(first + 1..first + 1, cut.as_deref().copied());
+        deformed.warps.extend(warps.0.iter().rev().map(|&(knot, warp)| (knot + added, warp)));
+        deformed.touch(first + added);
         Ok(deformed)
     }
 

@@ -1,87 +1,75 @@
-//! Applying shears to a path, without integrating it again.
+//! Applying a correction to the knots of any vehicle, timed or not, without integrating them again.
 
-use super::pose::{compose, strength};
-use crate::geometry::{AffineMap, Frame, Shear, angle_between, direction, rotate};
-use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Pace, Rig};
+use std::ops::Range;
 
-/// The heading that a deformed span may lose against its knots, for each radian that it turns.
-const DRIFT: f64 = 2e-5;
+use arrayvec::ArrayVec;
 
-/// Shears along nearly parallel lines can close a gap by squashing part of a path to nothing.
-const STRETCH_SQUARED: std::ops::Range<f64> = 0.25..4.0;
+use super::warp::Warp;
+use crate::geometry::{Line, Vec3};
 
-/// A shear along the tangent at one knot, which moves all of the path after that knot.
+/// Why a correction was given up before it was checked in full.
 #[derive(Clone, Copy, Debug)]
-pub struct KnotShear {
-    pub knot: usize,
-    pub shear: Shear,
+pub enum Flaw {
+    Steering,
+    Stretch,
+    Collision(Vec3),
+    FinalSteering,
 }
 
-/// Each stretch of knots that `shears`, in path order, move by one composed map.
-fn stretches(path: &Path, shears: &[KnotShear]) -> impl Iterator<Item = (std::ops::RangeInclusive<usize>, AffineMap)> {
-    (0..shears.len()).map(move |i| {
-        let last = shears.get(i + 1).map_or(path.paces.len(), |next| next.knot);
-        (shears[i].knot + 1..=last, compose(shears[..=i].iter().map(|at| &at.shear)))
-    })
-}
+/// The deformations of one correction, in path order. Each keeps the tangent at its knot, and moves all that follows.
+#[derive(Clone, Debug, Default)]
+pub struct Warps(pub ArrayVec<(usize, Warp), 3>);
 
-/// Whether the deformed path would stay within `max_curvature`, and be nowhere stretched out of shape.
-pub fn keeps_curvature(path: &Path, shears: &[KnotShear], max_curvature: f64) -> bool {
-    stretches(path, shears).all(|(knots, map)| {
-        path.knots[knots.start() - 1..=*knots.end()].windows(2).all(|pair| {
-            let (knot, [entry, exit]) = (&pair[1], [0, 1].map(|end| map.linear * pair[end].frame.direction));
-            let stretch_squared = exit.norm_squared();
-            // A span can also be squashed through nothing between its knots, and come out backwards.
-            STRETCH_SQUARED.contains(&stretch_squared)
-                && entry.dot(&exit) > 0.0
-                && knot.curvature.powi(2) <= max_curvature.powi(2) * stretch_squared.powi(3)
-        })
-    })
-}
-
-/// Cuts the spans that will be deformed short enough for their steering to stay linear, and renumbers
-/// the shears' knots to match.
-pub fn refine(rig: &Rig, path: &Path, shears: &mut [KnotShear]) -> Path {
-    let first = shears.first().map_or(usize::MAX, |at| at.knot);
-    let strength = strength(shears.iter().map(|at| &at.shear));
-    let per_radian = (strength / (2.0 * DRIFT)).sqrt().max(200.0 * strength);
-    let parts = |index: usize| {
-        let (from, to) = (path.knots[index].curvature, path.knots[index + 1].curvature);
-        let turning = path.paces[index].distance() * from.abs().max(to.abs());
-        if index < first { 1 } else { ((turning * per_radian).ceil() as usize).clamp(1, 64) }
-    };
-    shears.iter_mut().for_each(|at| at.knot = (0..at.knot).map(parts).sum());
-    path.subdivided(rig, parts)
-}
-
-/// The path after `shears`, given in path order. Hitch angles are left as they were.
-///
-/// An affine map `M` stretches a unit tangent `t` to `|Mt|`. A shear keeps areas, so it divides the
-/// curvature by the cube of that.
-pub fn deform(rig: &Rig, path: &Path, shears: &[KnotShear]) -> Path {
-    let mut deformed = path.clone();
-    for (knots, map) in stretches(path, shears) {
-        for index in knots {
-            let (from, to, pace) = (&path.knots[index - 1], &path.knots[index], path.paces[index - 1]);
-            let (entry, exit) = (map.linear * from.frame.direction, map.linear * to.frame.direction);
-            let bow = (pace.start * from.curvature - pace.end * to.curvature) / 8.0;
-            let halfway = rotate(from.frame.direction + to.frame.direction, direction(bow)).normalize();
-            let (stretch, middle) = (exit.norm(), (map.linear * halfway).norm());
-            let (direction, curvature) = (exit / stretch, to.curvature / stretch.powi(3));
-            let previous = &deformed.knots[index - 1];
-            deformed.knots[index] = Configuration {
-                frame: Frame { position: map.apply(to.frame.position), direction },
-                heading: previous.heading + angle_between(previous.frame.direction, direction),
-                steer: rig.steer_for(curvature),
-                curvature,
-                hitches: to.hitches,
-            };
-            let ends = Pace { start: pace.start * entry.norm(), end: pace.end * stretch };
-            let simpson = (ends.start + 4.0 * pace.length() * middle + ends.end) / 6.0;
-            let fit = if pace == Pace::STILL { 1.0 } else { simpson / ends.length() };
-            deformed.paces[index - 1] = Pace { start: ends.start * fit, end: ends.end * fit };
-        }
+impl Warps {
+    /// The last knot that stays as it is, if any moves.
+    pub fn first_knot(&self) -> Option<usize> {
+        self.0.first().map(|(knot, _)| *knot)
     }
-    deformed
+
+    /// How far they are from doing nothing.
+    pub fn strength(&self) -> f64 {
+        self.0.iter().map(|(_, warp)| warp.strength()).sum()
+    }
+
+    /// The last is applied first, since each is given in terms of the path as it was.
+    fn reaching(&self, knot: usize) -> impl Iterator<Item = &Warp> {
+        self.0.iter().rev().filter(move |(at, _)| *at < knot).map(|(_, warp)| warp)
+    }
+
+    /// The image of a vector at a knot, or on the way there from the one before.
+    pub fn stretched(&self, knot: usize, vector: Vec3) -> Vec3 {
+        self.reaching(knot).fold(vector, |vector, warp| warp.of_vector(vector))
+    }
+
+    /// Where the line at a knot goes, and the factor by which the path is stretched there.
+    pub fn moved(&self, knot: usize, line: Line) -> (Line, f64) {
+        let Line { position, mut tangent } = self.reaching(knot).fold(line, |line, warp| warp.apply(line));
+        let stretch = tangent.normalize_mut();
+        (Line { position, tangent }, stretch)
+    }
+
+    /// Whether a path would be nowhere stretched out of shape, and would stay within `max_curvature`.
+    ///
+    /// Each of the `knots` is a tangent, with the curvature there if the vehicle's steering cannot jump. A shear keeps
+    /// areas, so it divides the curvature by the cube of the stretch.
+    pub fn check(
+        &self,
+        knots: impl Iterator<Item = (Vec3, Option<f64>)>,
+        stretch: Range<f64>,
+        max_curvature: f64,
+    ) -> Result<(), Flaw> {
+        let (allowed, mut entry) = (stretch.start.powi(2)..stretch.end.powi(2), None);
+        for (knot, (tangent, curvature)) in knots.enumerate().skip(self.first_knot().unwrap_or(usize::MAX)) {
+            let exit = self.stretched(knot, tangent);
+            let (Some(entry), squared) = (entry.replace(exit), exit.norm_squared()) else { continue };
+            if curvature.is_some_and(|own| own.powi(2) > max_curvature.powi(2) * squared.powi(3)) {
+                return Err(Flaw::Steering);
+            }
+            // A span can also be squashed through nothing between its knots, and come out backwards.
+            if !allowed.contains(&squared) || (curvature.is_some() && entry.dot(&exit) <= 0.0) {
+                return Err(Flaw::Stretch);
+            }
+        }
+        Ok(())
+    }
 }

@@ -7,9 +7,10 @@
 use arrayvec::ArrayVec;
 
 use super::choice::{CANDIDATES, ranked_triples, spread};
-use super::deform::{KnotShear, deform, keeps_curvature, refine};
+use super::deform::Warps;
 use super::hitches::{self, Step, Trial};
 use super::pose::three_shears;
+use super::side::{bears, refined, sheared};
 use crate::geometry::{Frame, Shear, whole_turns};
 use crate::trajectory::{Gap, Path, Seam, Sheared};
 use crate::vehicle::{Configuration, Pace, Rig, Span};
@@ -33,7 +34,7 @@ pub struct GapFill<'a> {
 
 /// Each side's shears, in order from its fixed end.
 #[derive(Clone, Debug, Default)]
-pub struct Correction(pub [ArrayVec<KnotShear, 3>; 2]);
+pub struct Correction(pub [Warps; 2]);
 
 /// A side, and a knot of it.
 type Site = (usize, usize);
@@ -41,7 +42,8 @@ type Site = (usize, usize);
 impl Correction {
     /// In the order in which the shears compose.
     fn sites(&self) -> impl Iterator<Item = Site> {
-        self.0[1].iter().rev().map(|at| (1, at.knot)).chain(self.0[0].iter().map(|at| (0, at.knot)))
+        let [first, second] = [0, 1].map(|side| self.0[side].0.iter().map(move |(knot, _)| (side, *knot)));
+        second.rev().chain(first)
     }
 }
 
@@ -70,7 +72,7 @@ impl<'a> GapFill<'a> {
         let on_second = if self.bends_second { self.sides[1].paces.len() } else { 0 };
         let site = |index: usize| if index < on_second { (1, on_second - 1 - index) } else { (0, index - on_second) };
         let sites = 0..on_second + self.sides[0].paces.len();
-        let chosen = spread(sites.clone().map(|index| self.knot(site(index))));
+        let chosen = spread(sites.clone().map(|index| self.knot(site(index)).frame.direction.push(0.0)));
         let chosen: Vec<Site> = chosen.into_iter().filter(|index| sites.contains(index)).map(site).collect();
         let lines: Vec<Frame> = chosen.iter().map(|&site| self.knot(site).frame).collect();
         let triples = if have_met {
@@ -103,16 +105,16 @@ impl<'a> GapFill<'a> {
             let mut correction = Correction::default();
             for ((side, knot), shear) in sites.into_iter().zip(shears) {
                 match side {
-                    0 => correction.0[0].push(KnotShear { knot, shear }),
-                    _ => correction.0[1].insert(0, KnotShear { knot, shear: Shear { lambda: -shear.lambda, ..shear } }),
+                    0 => correction.0[0].0.push((knot, shear.into())),
+                    _ => correction.0[1].0.insert(0, (knot, Shear { lambda: -shear.lambda, ..shear }.into())),
                 }
             }
             correction
         });
         let limit = self.rig.max_curvature() * (1.0 + 1e-12);
-        corrections.into_iter().find(|correction| {
-            self.sides.iter().zip(&correction.0).all(|(side, shears)| keeps_curvature(side, shears, limit))
-        })
+        corrections
+            .into_iter()
+            .find(|correction| self.sides.iter().zip(&correction.0).all(|(side, shears)| bears(side, shears, limit)))
     }
 
     /// One path through both deformed sides, with its seam on record. Hitch angles are not closed.
@@ -143,7 +145,7 @@ impl<'a> GapFill<'a> {
 
     /// Every knot of both deformed sides, with a span of no length across the seam.
     fn joined(&self, correction: &Correction) -> Path {
-        let [mut path, second] = [0, 1].map(|side| deform(self.rig, &self.sides[side], &correction.0[side]));
+        let [mut path, second] = [0, 1].map(|side| sheared(self.rig, &self.sides[side], &correction.0[side]));
         let turns = whole_turns(path.end().heading - second.end().heading);
         path.paces.push(Pace::STILL);
         path.paces.extend(second.paces.iter().rev().map(|pace| pace.reversed()));
@@ -156,14 +158,13 @@ impl<'a> GapFill<'a> {
     fn sealed(&self, mut path: Path, correction: &Correction) -> Path {
         let at = self.sides[0].paces.len();
         let distances = path.distances();
-        let sheared = |side: usize, KnotShear { knot, shear }: &KnotShear| {
-            let index = if side == 0 { *knot } else { path.paces.len() - knot };
-            Sheared { offset: distances[index] - distances[at], shear: *shear }
+        let recorded = |side: usize| {
+            let (distances, last) = (&distances, path.paces.len());
+            correction.0[side].0.iter().map(move |(knot, warp)| Sheared {
+                offset: distances[if side == 0 { *knot } else { last - knot }] - distances[at],
+                shear: warp.shear(),
+            })
         };
-        let shears = correction.0[0]
-            .iter()
-            .map(|at| sheared(0, at))
-            .chain(correction.0[1].iter().rev().map(|at| sheared(1, at)));
         let is_straight = |index: &usize| path.knots[*index].steer == 0.0 && path.knots[index + 1].steer == 0.0;
         let length = |index: usize| path.paces[index].distance();
         let seam = Seam {
@@ -173,7 +174,7 @@ impl<'a> GapFill<'a> {
                 (0..at).rev().take_while(is_straight).map(length).sum(),
                 (at..path.paces.len()).take_while(is_straight).map(length).sum(),
             ],
-            shears: shears.collect(),
+            shears: recorded(0).chain(recorded(1).rev()).collect(),
             undeformed: self.sides.each_ref().map(|side| side.knots.iter().map(|knot| knot.frame.position).collect()),
         };
         path.seams = vec![seam];
@@ -197,7 +198,7 @@ impl<'a> Welded<'a> {
     /// With spans short enough for the correction, which is renumbered to match.
     fn refined(fill: &GapFill<'a>, correction: &Correction) -> Self {
         let mut correction = correction.clone();
-        let sides = [0, 1].map(|side| refine(fill.rig, &fill.sides[side], &mut correction.0[side]));
+        let sides = [0, 1].map(|side| refined(fill.rig, &fill.sides[side], &mut correction.0[side]));
         Self { fill: GapFill { sides, ..*fill }, correction }
     }
 }

@@ -12,6 +12,7 @@ mod gap_fill;
 mod hitches;
 mod pose;
 mod shears;
+mod side;
 mod stub;
 #[cfg(test)]
 pub mod tests;
@@ -19,8 +20,9 @@ mod towing;
 mod warp;
 
 pub use corrections::{Choice, Method};
-pub use corrector::{Corrector, Flaw};
+pub use corrector::Corrector;
 pub use crossing::{Crossing, gap_ahead};
+pub use deform::Flaw;
 pub use deformed::Deformed;
 pub use gap_fill::GapFill;
 pub use hitches::worst_residual;

@@ -2,18 +2,13 @@
 
 use arrayvec::ArrayVec;
 
-use crate::geometry::{AffineMap, Frame, Shear, cross};
+use crate::geometry::{Frame, Shear, cross};
 
 /// How closely a root must land, in radians and relative to the distances involved.
 const RESIDUAL: f64 = 1e-11;
 
 /// Stronger shears, along a straight, would move it by its own rounding errors.
 const STRONGEST: f64 = 1e6;
-
-/// The map that applies `shears` from the last to the first.
-pub fn compose<'a>(shears: impl IntoIterator<Item = &'a Shear>) -> AffineMap {
-    shears.into_iter().fold(AffineMap::identity(), |outer, shear| outer.after(&shear.map()))
-}
 
 /// The shears along three `lines` that, applied from the last to the first, take `end` to `target`.
 ///
@@ -54,7 +49,7 @@ pub fn three_shears(lines: [Frame; 3], end: Frame, target: Frame) -> ArrayVec<[S
     let lands = |shears: &[Shear; 3]| {
         let (mut position, mut facing) = (end.position, tangent);
         for shear in shears.iter().rev() {
-            position += shear.lambda * shear.height_of(position) * shear.tangent;
+            position = shear.apply(position);
             facing += shear.lambda * cross(shear.tangent, facing) * shear.tangent;
         }
         strength(shears) < STRONGEST
@@ -69,6 +64,6 @@ pub fn three_shears(lines: [Frame; 3], end: Frame, target: Frame) -> ArrayVec<[S
 }
 
 /// How far some shears are from doing nothing.
-pub fn strength<'a>(shears: impl IntoIterator<Item = &'a Shear>) -> f64 {
-    shears.into_iter().map(|shear| shear.lambda.abs()).sum()
+pub fn strength(shears: &[Shear; 3]) -> f64 {
+    shears.iter().map(|shear| shear.lambda.abs()).sum()
 }

@@ -4,10 +4,11 @@ use nalgebra::DVector;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::deform::{KnotShear, deform, keeps_curvature, refine};
-use super::pose::{compose, strength, three_shears};
+use super::deform::{Flaw, Warps};
+use super::pose::{strength, three_shears};
+use super::side::{bears, refined, sheared};
 use super::{GapFill, Ramp, Stub, worst_residual};
-use crate::geometry::{Frame, Vec2, angle_between, lerp, wrap};
+use crate::geometry::{Frame, Shear, Vec2, Vec3, angle_between, lerp, wrap};
 use crate::trajectory::Path;
 use crate::vehicle::{Body, Configuration, Hitches, Limits, Rig, Span, Trailer};
 
@@ -96,6 +97,25 @@ fn assert_same_pose(a: &Configuration, b: &Configuration) {
     assert!((a.frame.position - b.frame.position).norm() < 1e-9 && wrap(a.heading - b.heading).abs() < 1e-9);
 }
 
+fn at_knots(knots: [usize; 3], shears: &[Shear; 3]) -> Warps {
+    Warps(knots.into_iter().zip(shears.map(Into::into)).collect())
+}
+
+#[test]
+fn a_shear_is_refused_for_the_steering_or_the_stretch_that_it_leads_to() {
+    let shear =
+        |lambda| Warps([(0, Shear { point: Vec2::zeros(), tangent: Vec2::x(), lambda }.into())].into_iter().collect());
+    // On the diagonal, a shear of −0.5 squashes the path to √(5/8), which about doubles its curvature.
+    let knots =
+        |curvature| [Vec3::x(), Vec3::new(1.0, 1.0, 0.0).normalize()].into_iter().map(move |at| (at, curvature));
+    assert!(shear(-0.5).check(knots(Some(0.1)), 0.5..2.0, 0.203).is_ok());
+    assert!(matches!(shear(-0.5).check(knots(Some(0.1)), 0.5..2.0, 0.202), Err(Flaw::Steering)));
+    assert!(matches!(shear(-0.5).check(knots(None), 0.8..2.0, 0.0), Err(Flaw::Stretch)));
+    // One of −2 turns it back on itself, which only a vehicle that turns on the spot can follow.
+    assert!(matches!(shear(-2.0).check(knots(Some(0.0)), 0.5..2.0, 1.0), Err(Flaw::Stretch)));
+    assert!(shear(-2.0).check(knots(None), 0.5..2.0, 0.0).is_ok());
+}
+
 #[test]
 fn three_shears_land_exactly_and_the_gentler_root_is_first() {
     let mut solved = 0;
@@ -103,9 +123,10 @@ fn three_shears_land_exactly_and_the_gentler_root_is_first() {
         let (lines, end) = ([dice.frame(), dice.frame(), dice.frame()], Frame::new(dice.shift(20.0), 0.0));
         let target = Frame::new(end.position + dice.shift(1.0), dice.within(0.2));
         let roots = three_shears(lines, end, target);
-        for map in roots.iter().map(compose) {
-            assert!((map.apply(end.position) - target.position).norm() < 1e-8);
-            assert!(angle_between(map.linear * end.direction, target.direction).abs() < 1e-8);
+        for root in &roots {
+            let reached = at_knots([0, 1, 2], root).moved(3, end.into()).0.frame();
+            assert!((reached.position - target.position).norm() < 1e-8);
+            assert!(angle_between(reached.direction, target.direction).abs() < 1e-8);
         }
         assert!(roots.is_sorted_by_key(strength));
         solved += usize::from(!roots.is_empty());
@@ -128,19 +149,20 @@ fn a_deformed_path_lands_is_continuous_and_is_what_its_commands_drive() {
         let knots = [0, path.paces.len() / 3, path.paces.len() / 2];
         let roots = three_shears(knots.map(|knot| path.knots[knot].frame), path.end().frame, target.frame);
         let Some(root) = roots.first() else { continue };
-        let mut shears = [0, 1, 2].map(|i| KnotShear { knot: knots[i], shear: root[i] });
-        if !keeps_curvature(&path, &shears, rig.max_curvature()) {
+        let mut shears = at_knots(knots, root);
+        if !bears(&path, &shears, rig.max_curvature()) {
             continue;
         }
         corrected += 1;
         // Just before and just after a deformation point, the two maps must give one state.
-        for (i, &knot) in knots.iter().enumerate() {
-            let (at, maps) = (path.knots[knot].frame, [compose(&root[..i]), compose(&root[..=i])]);
-            assert!((maps[0].apply(at.position) - maps[1].apply(at.position)).norm() < 1e-10);
-            assert!(((maps[0].linear - maps[1].linear) * at.direction).norm() < 1e-12);
-            assert!((maps[1].linear.determinant() - 1.0).abs() < 1e-12);
+        for knot in knots {
+            let [before, after] = [knot, knot + 1].map(|index| shears.moved(index, path.knots[knot].frame.into()));
+            assert!((before.0.position - after.0.position).norm() < 1e-10);
+            assert!((before.1 * before.0.tangent - after.1 * after.0.tangent).norm() < 1e-12);
+            let [x, y] = [Vec3::x(), Vec3::y()].map(|axis| shears.stretched(knot + 1, axis));
+            assert!((x.cross(&y).z - 1.0).abs() < 1e-12);
         }
-        let deformed = deform(&rig, &refine(&rig, &path, &mut shears), &shears);
+        let deformed = sheared(&rig, &refined(&rig, &path, &mut shears), &shears);
         assert_eq!(deformed.start(), path.start());
         assert_same_pose(deformed.end(), &target);
         assert_drivable(&rig, &deformed);
@@ -184,8 +206,8 @@ fn a_filled_gap_joins_both_fixed_ends_without_a_stop() {
         let (fill, [start, goal]) = gap(&mut dice, &rig, 0.5, 0.0, both);
         let Some(correction) = fill.corrections().next() else { continue };
         filled += 1;
-        on_second += usize::from(!correction.0[1].is_empty());
-        assert!(both || correction.0[1].is_empty());
+        on_second += usize::from(!correction.0[1].0.is_empty());
+        assert!(both || correction.0[1].0.is_empty());
         let path = fill.weld(&correction);
         assert_eq!(*path.start(), start);
         assert_same_pose(path.end(), &goal);

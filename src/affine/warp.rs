@@ -28,10 +28,14 @@ impl Warp {
         Matrix3::identity() + self.slide * self.normal.transpose()
     }
 
-    /// The image of a point and of a vector there, which keeps its new length.
-    pub fn apply(&self, (point, vector): (Vec3, Vec3)) -> (Vec3, Vec3) {
-        let height = self.normal.dot(&(point - self.line.position));
-        (point + height * self.slide, vector + self.normal.dot(&vector) * self.slide)
+    pub fn of_vector(&self, vector: Vec3) -> Vec3 {
+        vector + self.normal.dot(&vector) * self.slide
+    }
+
+    /// The image of a line. Its tangent keeps the length that it is stretched to.
+    pub fn apply(&self, Line { position, tangent }: Line) -> Line {
+        let height = self.normal.dot(&(position - self.line.position));
+        Line { position: position + height * self.slide, tangent: self.of_vector(tangent) }
     }
 
     /// The Frobenius distance from the identity.
@@ -80,6 +84,6 @@ pub fn two_warps([first, second]: [Line; 2], end: Line, target: Line) -> Option<
         Warp { line: first, normal: n1, slide: undone / (1.0 - n1.dot(&undone)) },
         Warp { line: second, normal: n2, slide },
     ];
-    let (position, tangent) = warps[0].apply(warps[1].apply((end.position, end.tangent)));
+    let Line { position, tangent } = warps[0].apply(warps[1].apply(end));
     ((position - target.position).norm() < 1e-10 && (tangent - target.tangent).norm() < 1e-10).then_some(warps)
 }

@@ -13,7 +13,7 @@ pub use aabb::Aabb;
 pub use convex::{Convex, Face};
 pub use frame::Frame;
 pub use line::{Line, Vec3};
-pub use shear::{AffineMap, Shear};
+pub use shear::Shear;
 
 /// A point or a vector.
 pub type Vec2 = nalgebra::Vector2<f64>;

@@ -1,28 +1,4 @@
-use nalgebra::Matrix2;
-
-use super::{Vec2, cross, left_of};
-
-/// The map `p ↦ linear · p + offset`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct AffineMap {
-    pub linear: Matrix2<f64>,
-    pub offset: Vec2,
-}
-
-impl AffineMap {
-    pub fn identity() -> Self {
-        Self { linear: Matrix2::identity(), offset: Vec2::zeros() }
-    }
-
-    pub fn apply(&self, point: Vec2) -> Vec2 {
-        self.linear * point + self.offset
-    }
-
-    /// This map applied to the result of `inner`.
-    pub fn after(&self, inner: &Self) -> Self {
-        Self { linear: self.linear * inner.linear, offset: self.apply(inner.offset) }
-    }
-}
+use super::{Vec2, cross};
 
 /// A shear along the line through `point` with unit direction `tangent`.
 ///
@@ -42,8 +18,7 @@ impl Shear {
         cross(self.tangent, point - self.point)
     }
 
-    pub fn map(&self) -> AffineMap {
-        let slide = self.lambda * self.tangent * left_of(self.tangent).transpose();
-        AffineMap { linear: Matrix2::identity() + slide, offset: -slide * self.point }
+    pub fn apply(&self, point: Vec2) -> Vec2 {
+        point + self.lambda * self.height_of(point) * self.tangent
     }
 }

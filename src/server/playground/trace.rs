@@ -94,8 +94,7 @@ fn staged(seam: &Seam, origin: Vec2) -> StagedJoin {
     let drawn = |sides: &[Vec<Vec2>; 2]| sides.each_ref().map(exact);
     let mut stages = vec![drawn(&sides)];
     for (side, knot, shear) in &shears {
-        let map = shear.map();
-        sides[*side][*knot..].iter_mut().for_each(|point| *point = map.apply(*point));
+        sides[*side][*knot..].iter_mut().for_each(|point| *point = shear.apply(*point));
         stages.push(drawn(&sides));
     }
     let shears = shears.iter().map(|&(side, knot, Shear { tangent, lambda, .. })| ShearLine {

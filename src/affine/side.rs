@@ -1,0 +1,54 @@
+//! Shearing a path that is not timed yet: one side of a gap.
+
+use std::ops::Range;
+
+use super::deform::Warps;
+use crate::geometry::{angle_between, direction, rotate};
+use crate::trajectory::Path;
+use crate::vehicle::{Configuration, Pace, Rig};
+
+/// The heading that a deformed span may lose against its knots, for each radian that it turns.
+const DRIFT: f64 = 2e-5;
+/// Shears along nearly parallel lines can close a gap by squashing part of a path to nothing.
+const STRETCH: Range<f64> = 0.5..2.0;
+
+/// Whether the sheared path would keep its shape, and stay within `max_curvature`.
+pub fn bears(path: &Path, shears: &Warps, max_curvature: f64) -> bool {
+    let knots = path.knots.iter().map(|knot| (knot.frame.direction.push(0.0), Some(knot.curvature)));
+    shears.check(knots, STRETCH, max_curvature).is_ok()
+}
+
+/// Cuts the spans that will be sheared short enough for their steering to stay linear, and renumbers
+/// the shears' knots to match.
+pub fn refined(rig: &Rig, path: &Path, shears: &mut Warps) -> Path {
+    let (first, strength) = (shears.first_knot().unwrap_or(usize::MAX), shears.strength());
+    let per_radian = (strength / (2.0 * DRIFT)).sqrt().max(200.0 * strength);
+    let parts = |index: usize| {
+        let (from, to) = (path.knots[index].curvature, path.knots[index + 1].curvature);
+        let turning = path.paces[index].distance() * from.abs().max(to.abs());
+        if index < first { 1 } else { ((turning * per_radian).ceil() as usize).clamp(1, 64) }
+    };
+    shears.0.iter_mut().for_each(|(knot, _)| *knot = (0..*knot).map(parts).sum());
+    path.subdivided(rig, parts)
+}
+
+/// The path after `shears`. Hitch angles are left as they were.
+pub fn sheared(rig: &Rig, path: &Path, shears: &Warps) -> Path {
+    let (mut sheared, mut entry) = (path.clone(), 1.0);
+    for index in shears.first_knot().unwrap_or(usize::MAX)..path.paces.len() {
+        let (from, to, pace) = (&path.knots[index], &path.knots[index + 1], path.paces[index]);
+        let ((line, exit), previous) = (shears.moved(index + 1, to.frame.into()), &sheared.knots[index]);
+        let (frame, curvature) = (line.frame(), to.curvature / exit.powi(3));
+        let heading = previous.heading + angle_between(previous.frame.direction, frame.direction);
+        sheared.knots[index + 1] = Configuration { frame, heading, steer: rig.steer_for(curvature), curvature, ..*to };
+
+        let bow = (pace.start * from.curvature - pace.end * to.curvature) / 8.0;
+        let halfway = rotate(from.frame.direction + to.frame.direction, direction(bow)).normalize();
+        let middle = shears.stretched(index + 1, halfway.push(0.0)).norm();
+        let ends = Pace { start: pace.start * entry, end: pace.end * exit };
+        let simpson = (ends.start + 4.0 * pace.length() * middle + ends.end) / 6.0;
+        let fit = if pace == Pace::STILL { 1.0 } else { simpson / ends.length() };
+        (sheared.paces[index], entry) = (Pace { start: ends.start * fit, end: ends.end * fit }, exit);
+    }
+    sheared
+}
