@@ -52,9 +52,10 @@ impl Deadline {
         self.shared.is_limited.load(Ordering::Relaxed)
     }
 
-    /// The same clock, passing `reserve` earlier.
+    /// The same clock, passing early enough to leave `reserve` of work even if a busy machine holds the thread up.
     pub fn reserving(&self, reserve: Duration) -> Self {
-        Self { limit: self.limit.saturating_sub(reserve), ..self.clone() }
+        let held_up = (self.limit / 50).clamp(Duration::from_millis(2), Duration::from_millis(50));
+        Self { limit: self.limit.saturating_sub(reserve + held_up), ..self.clone() }
     }
 
     /// Makes this deadline, and all that share its clock, pass now.

@@ -13,6 +13,7 @@ use super::inequalities::{Bound, Inequalities};
 use super::program::{Penalty, Program, Stage};
 use super::room::{Margins, attainable};
 use super::scales::Scales;
+use super::sensitivity::damp;
 use super::stages::{HEADING, HITCHES, NO_TOLERANCE, SPEED, STEER, Stages, is_point};
 use crate::deadline::Deadline;
 use crate::problem::Problem;
@@ -21,8 +22,10 @@ use crate::vehicle::Configuration;
 // All of these are tuned, on parking and docking problems.
 /// The weight that holds a variable where it is.
 const PINNED: f64 = 1e8;
-/// What breaking an inequality costs, as a multiple of the damping.
-const PRICE: f64 = 50.0;
+/// What breaking an inequality costs, as a multiple of the damping: as a rule, and when strict.
+const PRICES: [f64; 2] = [50.0, 1_000.0];
+/// The share of the usual room from obstacles that is kept when strict.
+const STRICT_ROOM: f64 = 0.1;
 
 pub struct Linearisation<'a> {
     pub problem: &'a Problem,
@@ -32,8 +35,7 @@ pub struct Linearisation<'a> {
     pub damping: f64,
     /// A factor on the reserves and margins.
     pub caution: f64,
-    /// A factor on the price of breaking a limit.
-    pub strictness: f64,
+    pub is_strict: bool,
     /// None asks only for feasibility.
     pub cost: Option<Cost>,
     /// How many times dearer its ground makes the whole path.
@@ -63,7 +65,7 @@ impl<'a> Linearisation<'a> {
             margins: Margins::new(problem),
             damping: 0.0,
             caution: 1.0,
-            strictness: 1.0,
+            is_strict: false,
             cost: None,
             dearness: 1.0,
         }
@@ -80,9 +82,10 @@ impl<'a> Linearisation<'a> {
         let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
         let mut contacts = Contacts::new(rig, &self.problem.world, self.scales, self.problem.wishes.margin);
         let (mut residual, mut driven) = (Residual::default(), 0.0);
-        program.reset(PRICE * self.damping * self.strictness);
+        program.reset(PRICES[usize::from(self.is_strict)] * self.damping);
         let (problem, scales, is_descending) = (self.problem, self.scales, self.cost.is_some());
         let mut rows = Inequalities { problem, scales, program, caution: self.caution, is_descending };
+        let room = self.caution * if self.is_strict { STRICT_ROOM } else { 1.0 };
         let (braking, mut last_toll) = (problem.braking_distances(), 0.0);
         for k in 0..last {
             let (from, span, to) = (&stages.configs[k], stages.span(k), &stages.configs[k + 1]);
@@ -128,7 +131,7 @@ impl<'a> Linearisation<'a> {
             let near = if stages.is_approaching(k) { &[] } else { contacts.along(from, span, to) };
             let obstacles = near.iter().map(|contact| {
                 let along = driven + contact.u * distance;
-                let [needed, wished] = self.margins.at(contact, [along, length - along], self.caution);
+                let [needed, wished] = self.margins.at(contact, [along, length - along], room);
                 let wished = if wished > contact.gap { wished.min(attainable(contact, near)) } else { wished };
                 let slope = SVector::from_fn(|i, _| -contact.slope[i] / scales.length);
                 (contact.u, Bound::of_margin(scales, needed - contact.gap, wished - needed), slope)
@@ -233,6 +236,9 @@ impl<'a> Linearisation<'a> {
         stage.curvature[X] = 0.1 * stage.curvature[SPEED];
         stage.curvature[X + 1] = 0.1 * stage.curvature[STEER];
         stage.curvature[X + 2] = self.damping * per_second.max(1.0 / scales.time) / stages.nominal[k];
+        if self.is_strict {
+            damp::<X, V>(&self.problem.rig, scales, stages, k, &mut stage.curvature);
+        }
         if stages.is_cusp(k) {
             stage.curvature[SPEED] = PINNED / scales.speed.powi(2);
         }

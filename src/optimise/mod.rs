@@ -17,6 +17,7 @@ mod program;
 mod recipe;
 mod room;
 mod scales;
+mod sensitivity;
 mod sqp;
 mod stages;
 #[cfg(test)]
@@ -43,14 +44,15 @@ pub struct Optimiser<'a> {
     pub deadline: Deadline,
     /// Stages linearised and solved so far, as a measure of work that does not depend on the clock.
     pub work: u64,
-    /// A factor on the price of breaking a limit. Raised, it keeps the descent out of shortcuts that almost fit.
-    pub strictness: f64,
+    /// For places where centimetres count: it keeps out of shortcuts that almost fit, asks for less room, and takes
+    /// more and shorter steps.
+    pub is_strict: bool,
 }
 
 impl<'a> Optimiser<'a> {
     pub fn new(problem: &'a Problem, deadline: Deadline) -> Self {
         let (scales, checker) = (Scales::of(&problem.rig), planning_checker(problem));
-        Self { problem, scales, checker, deadline, work: 0, strictness: 1.0 }
+        Self { problem, scales, checker, deadline, work: 0, is_strict: false }
     }
 
     /// A clear path from the start to the goal, near `guess`.
@@ -68,7 +70,7 @@ impl<'a> Optimiser<'a> {
             _ => Sqp::<9, 12>::run,
         };
         let mut linearisation = Linearisation::new(problem, scales);
-        linearisation.strictness = self.strictness;
+        linearisation.is_strict = self.is_strict;
         if let Some(cost) = recipe.cost.filter(|_| !problem.world.is_plain()) {
             linearisation.dearness += cost.of_ground(problem, &guess, 0..guess.paces.len()) / profile.duration();
         }

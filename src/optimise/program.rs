@@ -12,6 +12,8 @@ use crate::deadline::Deadline;
 
 /// The barrier weights to start from and to stop at.
 const BARRIER: [f64; 2] = [1e-2, 3e-5];
+/// The least slack that a row starts with.
+const FIRST_SLACK: f64 = 0.02;
 pub const ITERATIONS: u64 = 20;
 
 /// One stage's variables are a change of its state (`X` numbers), then of its command (three).
@@ -58,6 +60,8 @@ struct Solving<const X: usize, const V: usize> {
     offset: Vector3<f64>,
     target: SVector<f64, V>,
     step: SVector<f64, V>,
+    /// The second and first derivatives of the cost to go from the next state.
+    onward: (SMatrix<f64, X, X>, SVector<f64, X>),
 }
 
 #[derive(Default)]
@@ -67,6 +71,8 @@ pub struct Program<const X: usize, const V: usize> {
     price: f64,
     /// Whether a requirement that is broken only has to get no worse.
     pub is_lenient: bool,
+    /// Of the last program that was solved.
+    mean_multiplier: f64,
     /// The nonzero entries of all rows' slopes.
     terms: Vec<(usize, f64)>,
 }
@@ -90,11 +96,11 @@ impl<const X: usize, const V: usize> Program<X, V> {
     pub fn wish(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>, penalty: Penalty) {
         let first = self.terms.len() as u32;
         self.terms.extend(terms);
-        let slack = (-value).max(0.02);
+        let (slack, barrier) = ((-value).max(FIRST_SLACK), self.first_barrier());
         // A requirement is expected to hold in the end, and a wish to stay about as broken as it is.
-        let excess = BARRIER[0] / penalty.price + if penalty.stiffness > 0.0 { value.max(0.0) } else { 0.0 };
+        let excess = barrier / penalty.price + if penalty.stiffness > 0.0 { value.max(0.0) } else { 0.0 };
         let marginal = penalty.price + penalty.stiffness * excess;
-        let multiplier = (BARRIER[0] / slack).min(marginal / 2.0);
+        let multiplier = (barrier / slack).min(marginal / 2.0);
         self.rows.push(Row {
             value,
             terms: first..self.terms.len() as u32,
@@ -109,6 +115,12 @@ impl<const X: usize, const V: usize> Program<X, V> {
         });
     }
 
+    /// Multipliers grow only a little in each iteration, and one that starts far too low jams the rest. So they
+    /// start about as high as the last program's ended.
+    fn first_barrier(&self) -> f64 {
+        BARRIER[0].max(FIRST_SLACK * self.mean_multiplier)
+    }
+
     /// The first stage's state is fixed, and the last stage's dynamics lead nowhere.
     pub fn push(&mut self, stage: Stage<X, V>) {
         let rows = self.stages.last().map_or(0, |last| last.rows.end)..self.rows.len();
@@ -119,6 +131,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
             offset: Vector3::zeros(),
             target: SVector::zeros(),
             step: SVector::zeros(),
+            onward: (SMatrix::zeros(), SVector::zeros()),
         });
     }
 
@@ -126,9 +139,15 @@ impl<const X: usize, const V: usize> Program<X, V> {
         self.stages.iter().map(|stage| stage.step)
     }
 
+    /// For each stage but the last, what a unit of defect in each variable would add to the cost.
+    pub fn costates(&self) -> impl Iterator<Item = SVector<f64, X>> {
+        self.stages.windows(2).map(|pair| pair[0].onward.0 * pair[1].target.fixed_rows::<X>(0) + pair[0].onward.1)
+    }
+
     /// `coarseness` is a factor on the tolerances. Returns the iterations taken; none if the numbers broke down or time ran out.
     pub fn solve(&mut self, coarseness: f64, deadline: &Deadline) -> Option<u64> {
-        let (mut barrier, floor, mut unmet) = (0.3 * BARRIER[0], coarseness * BARRIER[1], 1.0);
+        let (mut barrier, floor, mut unmet) = (0.3 * self.first_barrier(), coarseness * BARRIER[1], 1.0);
+        let count = self.rows.len().max(1) as f64;
         for iteration in 1..=ITERATIONS {
             if deadline.has_passed() {
                 return None;
@@ -145,8 +164,9 @@ impl<const X: usize, const V: usize> Program<X, V> {
             }
             self.stages.iter_mut().for_each(|stage| stage.step += primal * (stage.target - stage.step));
             unmet *= 1.0 - primal;
-            let mean = products / (2 * self.rows.len().max(1)) as f64;
+            let mean = products / (2.0 * count);
             if (mean < 3.0 * floor && unmet < 1e-3 * coarseness) || iteration == ITERATIONS {
+                self.mean_multiplier = self.rows.iter().map(|row| row.multipliers[0]).sum::<f64>() / count;
                 return mean.is_finite().then_some(iteration);
             }
             barrier = (mean * (1.0 - primal.min(dual)).powi(2).clamp(0.05, 0.4)).max(floor);
@@ -157,7 +177,8 @@ impl<const X: usize, const V: usize> Program<X, V> {
     /// Folds each row into its stage's cost, and finds each command as feedback on its state.
     fn sweep_back(&mut self, barrier: f64) -> Option<()> {
         let (mut to_go, mut slope_to_go) = (SMatrix::<f64, X, X>::zeros(), SVector::<f64, X>::zeros());
-        for Solving { stage, rows, gain, offset, .. } in self.stages.iter_mut().rev() {
+        for Solving { stage, rows, gain, offset, onward, .. } in self.stages.iter_mut().rev() {
+            *onward = (to_go, slope_to_go);
             let transposed = stage.dynamics.transpose();
             let mut hessian = product(&transposed, &product(&to_go, &stage.dynamics));
             let mut gradient = stage.gradient + product(&transposed, &(slope_to_go + product(&to_go, &stage.defect)));

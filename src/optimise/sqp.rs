@@ -3,6 +3,7 @@
 use super::linearise::{Linearisation, Residual};
 use super::program::Program;
 use super::recipe::Recipe;
+use super::sensitivity;
 use super::stages::Stages;
 use super::weld::weld;
 use crate::deadline::Deadline;
@@ -16,6 +17,9 @@ const DAMPING: f64 = 1.5;
 const COARSENESS: [f64; 2] = [10.0, 3.0];
 /// The last iterations of the descent, in each of which the damping doubles.
 const TAPER: usize = 3;
+/// The factor on the iterations of a strict descent, and the programs that it solves before its first step.
+const STRICT_DESCENTS: usize = 2;
+const PRIMINGS: usize = 2;
 /// Iterations allowed for restoring feasibility after the descent, and then for closing the defects alone.
 const RESTORATIONS: usize = 14;
 const SETTLINGS: usize = 4;
@@ -67,8 +71,15 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
     }
 
     fn lower_cost(&mut self, recipe: Recipe) -> Option<()> {
-        let (mut left, mut durations, most_stages) = (recipe.descents, [f64::INFINITY; 2], 2 * self.stages.len());
+        let descents = recipe.descents * if self.linearisation.is_strict { STRICT_DESCENTS } else { 1 };
+        let (mut left, mut durations, most_stages) = (descents, [f64::INFINITY; 2], 2 * self.stages.len());
         self.linearisation.cost = recipe.cost;
+        // The first step would be the worst, if it were taken before the costates are known.
+        for _ in 0..if self.linearisation.is_strict { PRIMINGS.min(descents) } else { 0 } {
+            self.linearisation.damping = DAMPING;
+            self.linearise()?;
+            self.solve(COARSENESS[0])?;
+        }
         let (mut lowest, mut stalled) = (f64::INFINITY, 0);
         while left > 0 {
             if self.stages.len() < most_stages {
@@ -85,7 +96,7 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             }
             self.step(residual, COARSENESS[usize::from(left <= TAPER)])?;
             let duration: f64 = self.stages.durations.iter().sum();
-            let negligible = NEGLIGIBLE_GAIN * duration / recipe.descents as f64;
+            let negligible = NEGLIGIBLE_GAIN * duration / descents as f64;
             let has_settled =
                 residual < ROUGH && durations.iter().all(|earlier| (earlier - duration).abs() < negligible);
             left = if has_settled { TAPER.min(left - 1) } else { left - 1 };
@@ -143,12 +154,20 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
         self.linearisation.build(&self.stages, &mut self.program, self.deadline)
     }
 
+    fn solve(&mut self, coarseness: f64) -> Option<()> {
+        *self.work += self.stages.len() as u64 * (4 + self.program.solve(coarseness, self.deadline)?);
+        if self.linearisation.is_strict && self.linearisation.cost.is_some() {
+            sensitivity::record(&self.linearisation.problem.rig, &mut self.stages, self.program.costates());
+        }
+        Some(())
+    }
+
     fn step(&mut self, residual: f64, coarseness: f64) -> Option<()> {
         let oscillates = residual > ROUGH.max(0.9 * self.last_residual);
         let [more, less, most] = DAMPING_CHANGES;
         self.damping_factor = (self.damping_factor * if oscillates { more } else { less }).clamp(1.0, most);
         self.last_residual = residual;
-        *self.work += self.stages.len() as u64 * (4 + self.program.solve(coarseness, self.deadline)?);
+        self.solve(coarseness)?;
         self.stages.take_step(
             self.linearisation.problem,
             self.linearisation.scales,

@@ -41,6 +41,8 @@ pub struct Stages {
     pub gears: Vec<Gear>,
     /// The durations as first cut, which the stages stay comparable to.
     pub nominal: Vec<f64>,
+    /// What each stage's cost changes by for a metre ahead, a metre aside, and a radian of steering over a metre.
+    pub sensitivities: Vec<[f64; 3]>,
     /// The knot that passes each via point.
     pub vias: Vec<(usize, Via)>,
     /// The knot at which the approach begins, and the approach. From there on, only the timing is free.
@@ -67,6 +69,7 @@ impl Stages {
             durations: Vec::new(),
             gears: Vec::new(),
             nominal: Vec::new(),
+            sensitivities: Vec::new(),
             vias: Vec::new(),
             approach: None,
         };
@@ -110,6 +113,7 @@ impl Stages {
         }
         stages.meet_stations(rig, scales);
         stages.nominal.clone_from(&stages.durations);
+        stages.sensitivities = vec![[0.0; 3]; stages.len()];
         (stages.len() > 0).then_some(stages)
     }
 
@@ -158,6 +162,7 @@ impl Stages {
                 self.configs.insert(k + 1, middle);
                 self.speeds.insert(k + 1, (self.speeds[k] + self.speeds[k + 1]) / 2.0);
                 self.gears.insert(k, self.gears[k]);
+                self.sensitivities.insert(k, self.sensitivities[k]);
                 self.durations[k] /= 2.0;
                 self.nominal[k] = self.durations[k];
                 self.durations.insert(k, self.durations[k]);

@@ -21,7 +21,6 @@ mod tree;
 mod variants;
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
@@ -82,7 +81,7 @@ pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Ske
     }
     let first_solution_ms = deadline.elapsed_ms();
     // A better path has to be finished and written out in time too.
-    searcher.hurry(deadline.reserving(5 * finishing_time + Duration::from_millis(2)));
+    searcher.hurry(deadline.reserving(5 * finishing_time));
     let better = match (problem.effort, &mut tour) {
         (Effort::First, _) if is_hinted || problem.wishes.are_none() => Vec::new(),
         (Effort::First, _) => improve::meet_wishes(&mut searcher, &solution.path),

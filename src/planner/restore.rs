@@ -69,6 +69,7 @@ pub fn optimise_part(
     let (goal, tolerance) = if end < last { (at(end), Tolerance::default()) } else { (whole.goal, whole.tolerance) };
     let window = Problem { start: if first > 0 { at(first) } else { whole.start }, goal, tolerance, ..whole.clone() };
     let mut local = Optimiser::new(&window, optimiser.deadline.clone());
+    local.is_strict = optimiser.is_strict;
     let optimised = local.optimise(&path.slice(first..end), recipe);
     optimiser.work += local.work;
     let mut spliced = path.slice(0..first);

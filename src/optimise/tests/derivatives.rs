@@ -53,6 +53,7 @@ fn the_dynamics_are_the_derivative_of_a_stage() {
         let at = variables(&mut dice);
         let from = configuration(&rig, &at);
         let stages = Stages {
+            sensitivities: Vec::new(),
             vias: Vec::new(),
             approach: None,
             configs: vec![from, rig.step(&from, span(&at))],

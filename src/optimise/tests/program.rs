@@ -52,8 +52,11 @@ impl<const X: usize, const V: usize> Case<X, V> {
     }
 
     fn program(&self) -> Program<X, V> {
-        let mut program = Program::default();
-        program.reset(REQUIRED.price);
+        self.written_into(Program::default(), REQUIRED.price)
+    }
+
+    fn written_into(&self, mut program: Program<X, V>, price: f64) -> Program<X, V> {
+        program.reset(price);
         for (k, stage) in self.stages.iter().enumerate() {
             for row in self.rows.iter().filter(|row| row.stage == k) {
                 if row.penalty.stiffness > 0.0 {
@@ -167,6 +170,43 @@ fn wishes_are_shared_out() {
 #[test]
 fn an_unstable_model_of_the_largest_size_is_solved() {
     assert_agrees::<9, 12>(40, 1.2, true);
+}
+
+#[test]
+fn large_multipliers_are_found_once_an_earlier_program_has_shown_their_size() {
+    let mut jammed = 0;
+    for (seed, mut dice) in Dice::each(20).enumerate() {
+        let mut case = Case::<5, 8>::new(&mut dice, 60, 1.0, false);
+        for stage in &mut case.stages {
+            (stage.curvature, stage.gradient) = (1e3 * stage.curvature, 1e3 * stage.gradient);
+        }
+        let mut program = Program::default();
+        let iterations = [(); 3].map(|()| {
+            program = case.written_into(std::mem::take(&mut program), 1e3 * REQUIRED.price);
+            program.solve(10.0, &Deadline::start()).unwrap()
+        });
+        jammed += usize::from(iterations[0] == ITERATIONS);
+        assert!(iterations[2] < ITERATIONS, "seed {seed}: {iterations:?}");
+    }
+    assert!(jammed >= 15, "too easy: only {jammed} programs needed an earlier one");
+}
+
+#[test]
+fn a_costate_is_the_derivative_of_the_least_cost_by_a_defect() {
+    for (seed, mut dice) in Dice::each(5).enumerate() {
+        let mut case = Case::<5, 8>::new(&mut dice, 8, 1.0, true);
+        let mut program = case.program();
+        (0..2).for_each(|_| drop(program.solve(1e-3, &Deadline::start())));
+        for (k, costate) in program.costates().enumerate() {
+            let mut least_after = |change: f64| {
+                case.stages[k].defect[k % 5] += change;
+                case.cost(&case.solve_with_clarabel())
+            };
+            let slope = (least_after(1e-3) - least_after(-2e-3)) / 2e-3;
+            case.stages[k].defect[k % 5] += 1e-3;
+            assert!((costate[k % 5] - slope).abs() < 0.02 * (1.0 + slope.abs()), "seed {seed}: {costate} for {slope}");
+        }
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! One round of improvement: explore, optimise the best drafts, try the variants of the problem, and polish.
 
+use super::cut::{without, without_loops};
 use super::explore::{EAGER_TRIES, SHORTCUTS, along_route, explore};
 use super::records::{Attempt, Records};
 use super::shortcut::{Draft, shorten};
@@ -12,7 +13,6 @@ use crate::planner::steering::Steering;
 use crate::planner::variants;
 use crate::problem::Effort;
 use crate::trajectory::{Path, Run};
-use crate::vehicle::Rig;
 
 // All of these are tuned, on parking and docking problems.
 /// The work that one round spends on searching for a car, and for a rig with trailers.
@@ -25,12 +25,12 @@ const MOST_ALLOWANCE: u64 = 1_000_000;
 pub const DESCENTS: usize = 15;
 /// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
 pub const SPREADS: [f64; 2] = [1.12, 1.5];
+/// How many drafts are tried without their loops.
+const UNLOOPED: usize = 3;
 /// A run shorter than this many turning radii may be needless.
 const SHORT_RUN: f64 = 0.25;
 /// How many runs are tried for that, shortest first, where a cusp is dear or may be there only for the margin.
 const DEAR_CUSP_TRIES: usize = 4;
-/// The optimiser's strictness once it has made a clear path into one that is not.
-const STRICT: f64 = 12.0;
 /// The work of looking for a roomier path, if the optimiser has failed on a clear one and succeeded on none.
 const LAST_RESORT: u64 = 700_000;
 /// A new draft has to beat the best path's estimate by this factor to be worth optimising.
@@ -81,6 +81,7 @@ impl<'s, 'a> Improver<'s, 'a> {
     pub fn run(&mut self) {
         let drafts = explore(self.searcher, self.allowance, Some(self.records.best().clone()));
         self.optimise_drafts(&drafts, SPREADS[0]);
+        self.cut_loops(&drafts);
         self.try_variants();
         self.polish(1.2, DESCENTS);
         while self.searcher.problem.effort == Effort::Best && !self.searcher.deadline().has_passed() {
@@ -91,6 +92,7 @@ impl<'s, 'a> Improver<'s, 'a> {
             let skipped = self.searcher.random.index(drafts.len().max(1));
             drafts.rotate_left(skipped);
             self.optimise_drafts(&drafts, SPREADS[1]);
+            self.cut_loops(&drafts);
             self.try_variants();
         }
     }
@@ -101,6 +103,20 @@ impl<'s, 'a> Improver<'s, 'a> {
         self.seek_room();
         self.drop_short_runs();
         self.untangle();
+    }
+
+    /// Tries the drafts without their loops, and then the best path for as long as that gains.
+    fn cut_loops(&mut self, drafts: &[Draft]) {
+        for draft in drafts.iter().take(UNLOOPED) {
+            self.try_without_loops(&draft.path);
+        }
+        while self.try_without_loops(&self.records.best().clone()) {}
+    }
+
+    /// Returns whether that gave a new best path. The cut that saves most cusps is not always the quickest.
+    fn try_without_loops(&mut self, path: &Path) -> bool {
+        let cuts = without_loops(self.searcher.steering(), path, self.searcher.problem.braking_distances());
+        cuts.iter().filter(|cut| self.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet).count() > 0
     }
 
     /// Searches a lattice where a car shunts, if sampling had trouble there or is hampered by a moving end.
@@ -128,7 +144,9 @@ impl<'s, 'a> Improver<'s, 'a> {
 
     /// Looks for the ways that a moving end, or a limit on steering per metre, leaves only just open.
     fn keep_momentum(&mut self) {
-        if !self.searcher.problem.is_committed() {
+        // Where searching is dear, the place is too tight for much optimism, and for any if the optimiser is strict.
+        let is_dear = self.allowance == MOST_ALLOWANCE;
+        if !self.searcher.problem.is_committed() || (is_dear && self.searcher.optimiser.is_strict) {
             return;
         }
         let estimator = self.searcher.steering().estimator;
@@ -139,8 +157,7 @@ impl<'s, 'a> Improver<'s, 'a> {
                     failures += usize::from(self.optimise(&draft.path, 1.0, 14) == Attempt::Failed);
                 }
             }
-            // Where searching is dear, the place is too tight for optimism.
-            if round >= OPTIMISTIC_ROUNDS[0] && (failures == 0 || self.allowance == MOST_ALLOWANCE) {
+            if round >= OPTIMISTIC_ROUNDS[0] && (failures == 0 || is_dear) {
                 break;
             }
         }
@@ -163,20 +180,23 @@ impl<'s, 'a> Improver<'s, 'a> {
                 || (is_new && self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate)
             {
                 let mut attempt = self.optimise(&draft.path, 0.8, DESCENTS);
-                if attempt == Attempt::Failed && draft.jump == 0.0 && self.searcher.optimiser.strictness < STRICT {
-                    self.searcher.optimiser.strictness = STRICT;
-                    attempt = self.optimise(&draft.path, 0.8, DESCENTS);
-                }
                 if attempt == Attempt::Failed && draft.jump == 0.0 {
-                    attempt = self.optimise_after_braking(&draft.path);
+                    attempt = self.persist(&draft.path);
                 }
                 optimised.extend((attempt != Attempt::Failed).then_some(draft));
             }
         }
     }
 
-    /// A moving start may leave less room than the optimiser needs. What follows its braking is then optimised alone.
-    fn optimise_after_braking(&mut self, path: &Path) -> Attempt {
+    /// For a clear path that the optimiser has failed on. It is strict from now on. A moving start may still leave
+    /// it too little room, and what follows the braking is then optimised alone.
+    fn persist(&mut self, path: &Path) -> Attempt {
+        if !std::mem::replace(&mut self.searcher.optimiser.is_strict, true) {
+            match self.optimise(path, 0.8, DESCENTS) {
+                Attempt::Failed => {}
+                attempt => return attempt,
+            }
+        }
         let problem = &*self.searcher.problem.ending(path);
         let first = path.distances().partition_point(|&at| at < problem.braking_distances()[0]);
         if first == 0 || first >= path.paces.len() || problem.has_stations() {
@@ -215,7 +235,7 @@ impl<'s, 'a> Improver<'s, 'a> {
     /// Looks for another way, if the best one so far is too tight for the margin, or for the optimiser.
     fn seek_room(&mut self) {
         let shortfall = self.records.shortfall();
-        let is_cramped = !self.has_optimised && self.searcher.optimiser.strictness >= STRICT;
+        let is_cramped = !self.has_optimised && self.searcher.optimiser.is_strict;
         if shortfall.margin < TIGHT && !is_cramped {
             return;
         }
@@ -229,7 +249,6 @@ impl<'s, 'a> Improver<'s, 'a> {
         self.optimise_drafts(&drafts, SPREADS[0]);
     }
 
-    /// The optimiser can shrink a run but not remove it. This cuts it out and lets it close the cut.
     pub fn drop_short_runs(&mut self) {
         let Steering { rig, scales, .. } = *self.searcher.steering();
         // The dearer a cusp, the longer the run that is worth doing without.
@@ -244,7 +263,7 @@ impl<'s, 'a> Improver<'s, 'a> {
             let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
             let mut runs: Vec<Run> = best.runs().into_iter().filter(|run| length(run) < short).collect();
             runs.sort_by(|a, b| length(a).total_cmp(&length(b)));
-            let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run)).collect();
+            let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run.spans.clone())).collect();
             if !cuts.iter().any(|cut| self.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet) {
                 break;
             }
@@ -268,13 +287,4 @@ impl<'s, 'a> Improver<'s, 'a> {
         self.has_optimised = true;
         self.records.offer(&path)
     }
-}
-
-/// The path with the same two ends, and a jump where `run` was.
-fn without(rig: &Rig, path: &Path, run: &Run) -> Path {
-    let mut cut = path.slice(0..run.spans.start);
-    cut.append(rig, &path.slice(run.spans.end..path.paces.len()));
-    let last = cut.paces.len();
-    cut.knots[last] = *path.end();
-    cut
 }

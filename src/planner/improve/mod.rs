@@ -1,6 +1,7 @@
 //! Improving on the first path: more searches for other manoeuvres, shortcuts, and optimisation.
 
 mod choose;
+mod cut;
 mod explore;
 mod improver;
 mod records;
