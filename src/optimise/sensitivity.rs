@@ -12,13 +12,13 @@ use crate::vehicle::Rig;
 
 // Tuned, on tight slots.
 /// The share of the bound on those derivatives that is added to the damping.
-const SHARE: f64 = 0.3;
+const SHARE: f64 = 0.12;
 /// How much the latest costates count against the earlier ones.
 const LATEST: f64 = 0.5;
 /// The change of heading, in radians, that is as likely as a change of a stage's whole length.
 const TURN: f64 = 0.1;
 /// The least speed that a stage is taken to have, in the vehicle's unit.
-const CRAWL: f64 = 0.05;
+const CRAWL: f64 = 0.15;
 
 /// Takes the `costates` of a solved program into the stages' sensitivities.
 pub fn record<const X: usize>(rig: &Rig, stages: &mut Stages, costates: impl Iterator<Item = SVector<f64, X>>) {

@@ -17,9 +17,11 @@ const DAMPING: f64 = 1.5;
 const COARSENESS: [f64; 2] = [10.0, 3.0];
 /// The last iterations of the descent, in each of which the damping doubles.
 const TAPER: usize = 3;
-/// The factor on the iterations of a strict descent, and the programs that it solves before its first step.
+/// The factor on the iterations of a strict descent.
 const STRICT_DESCENTS: usize = 2;
-const PRIMINGS: usize = 2;
+/// The factor on its first damping, and the share of that which is left after each iteration. Long first steps
+/// would take it far into the obstacles, and it would come back to a poor optimum.
+const STRICT_DAMPING: [f64; 2] = [30.0, 0.75];
 /// Iterations allowed for restoring feasibility after the descent, and then for closing the defects alone.
 const RESTORATIONS: usize = 14;
 const SETTLINGS: usize = 4;
@@ -71,15 +73,12 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
     }
 
     fn lower_cost(&mut self, recipe: Recipe) -> Option<()> {
-        let descents = recipe.descents * if self.linearisation.is_strict { STRICT_DESCENTS } else { 1 };
+        let (descents, mut early) = match self.linearisation.is_strict {
+            true => (STRICT_DESCENTS * recipe.descents, STRICT_DAMPING[0]),
+            false => (recipe.descents, 1.0),
+        };
         let (mut left, mut durations, most_stages) = (descents, [f64::INFINITY; 2], 2 * self.stages.len());
         self.linearisation.cost = recipe.cost;
-        // The first step would be the worst, if it were taken before the costates are known.
-        for _ in 0..if self.linearisation.is_strict { PRIMINGS.min(descents) } else { 0 } {
-            self.linearisation.damping = DAMPING;
-            self.linearise()?;
-            self.solve(COARSENESS[0])?;
-        }
         let (mut lowest, mut stalled) = (f64::INFINITY, 0);
         while left > 0 {
             if self.stages.len() < most_stages {
@@ -87,7 +86,8 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
             }
             // Ever shorter steps at the end leave less to restore.
             self.linearisation.damping =
-                self.damping_factor * DAMPING * 2.0_f64.powi(TAPER.saturating_sub(left - 1) as i32);
+                self.damping_factor * DAMPING * early * 2.0_f64.powi(TAPER.saturating_sub(left - 1) as i32);
+            early = (early * STRICT_DAMPING[1]).max(1.0);
             let residual = self.linearise()?.total();
             let is_hopeful = residual < (0.9 * lowest).max(2.0 * ROUGH);
             (lowest, stalled) = if is_hopeful { (residual, 0) } else { (lowest, stalled + 1) };
@@ -154,20 +154,15 @@ impl<'a, const X: usize, const V: usize> Sqp<'a, X, V> {
         self.linearisation.build(&self.stages, &mut self.program, self.deadline)
     }
 
-    fn solve(&mut self, coarseness: f64) -> Option<()> {
-        *self.work += self.stages.len() as u64 * (4 + self.program.solve(coarseness, self.deadline)?);
-        if self.linearisation.is_strict && self.linearisation.cost.is_some() {
-            sensitivity::record(&self.linearisation.problem.rig, &mut self.stages, self.program.costates());
-        }
-        Some(())
-    }
-
     fn step(&mut self, residual: f64, coarseness: f64) -> Option<()> {
         let oscillates = residual > ROUGH.max(0.9 * self.last_residual);
         let [more, less, most] = DAMPING_CHANGES;
         self.damping_factor = (self.damping_factor * if oscillates { more } else { less }).clamp(1.0, most);
         self.last_residual = residual;
-        self.solve(coarseness)?;
+        *self.work += self.stages.len() as u64 * (4 + self.program.solve(coarseness, self.deadline)?);
+        if self.linearisation.is_strict && self.linearisation.cost.is_some() {
+            sensitivity::record(&self.linearisation.problem.rig, &mut self.stages, self.program.costates());
+        }
         self.stages.take_step(
             self.linearisation.problem,
             self.linearisation.scales,

@@ -261,7 +261,13 @@ impl<'s, 'a> Improver<'s, 'a> {
         while self.searcher.work() < budget && self.records.best().cusps() > 0 {
             let best = self.records.best();
             let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
-            let mut runs: Vec<Run> = best.runs().into_iter().filter(|run| length(run) < short).collect();
+            // The gear of a moving end is given.
+            let (mut runs, [start, goal]) = (best.runs(), self.searcher.problem.end_speeds());
+            runs.retain(|run| {
+                let is_given =
+                    (start != 0.0 && run.spans.start == 0) || (goal != 0.0 && run.spans.end == best.paces.len());
+                length(run) < short && !is_given
+            });
             runs.sort_by(|a, b| length(a).total_cmp(&length(b)));
             let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run.spans.clone())).collect();
             if !cuts.iter().any(|cut| self.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet) {
