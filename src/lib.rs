@@ -30,6 +30,7 @@ mod files;
 mod geometry;
 mod limits;
 mod optimise;
+mod order;
 mod planner;
 mod problem;
 mod requests;

@@ -2,10 +2,10 @@
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
+use crate::order::sort_by;
 use crate::planner::{self, Outcome, Sketch};
 use crate::problem::{Goal, Problem};
 use crate::scenario::{Plan, Scenario, Stats};
-use crate::trajectory::Gap;
 use crate::verify::{STEP, Verdict};
 
 /// Plans a trajectory. Every plan returned has passed [`verify`].
@@ -70,8 +70,8 @@ pub(crate) fn verify_plan(problem: &Problem, plan: &Plan, deadline: &Deadline) -
         return Err(Error::invalid("/plan/summary/goal", "the scenario has no goal with this index"));
     }
     if let Some(last) = plan.trajectory.last().map(|last| problem.datum.configuration(&problem.rig, last)) {
-        let miss = |goal: &Goal| (Gap::between(&goal.end.config, &last).position - goal.tolerance.position).max(0.0);
-        goals.sort_by(|a, b| miss(a).total_cmp(&miss(b)));
+        let miss = |goal: &Goal| goal.miss(&last, 0.0);
+        sort_by(&mut goals, miss);
         // Only the nearest, and those in the same place, can have been reached.
         goals.truncate(goals.partition_point(|goal| miss(goal) < STEP).max(1));
     }

@@ -19,6 +19,7 @@ use crate::affine::{Choice, Corrector, Deformed};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Line, Vec2, Vec3, left_of};
+use crate::order::Extremes;
 use crate::problem::Via;
 use crate::scenario::check;
 use crate::trajectory::knots::distances;
@@ -101,7 +102,7 @@ impl RepairRequest {
             let away = |knot: &usize| {
                 (knots[*knot].line.position.xy() + setting.datum.origin - Vec2::new(via.x, via.y)).norm()
             };
-            let pin = (pins[index] + 1..last).min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(last);
+            let pin = (pins[index] + 1..last).least_by(away).unwrap_or(last);
             let later = self.trajectory.partition_point(|sample| sample.t - given.began < knots[pin].t);
             let nearby = &self.trajectory[later.min(self.trajectory.len() - 1)];
             let target = Target { x: Some(via.x), y: Some(via.y), z: via.z, heading: via.heading, ..Target::default() };

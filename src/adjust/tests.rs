@@ -1,13 +1,14 @@
-//! The verifier refuses a robot's answer once it is spoilt.
+//! The verifier refuses a robot's trajectory once it is spoilt.
 
 use serde_json::{Value, json};
 
 use super::setting::Setting;
-use super::{CorrectRequest, RobotModel, correct};
+use super::{CorrectRequest, RobotModel};
 use crate::deadline::Deadline;
 use crate::trajectory::knots::rows;
 use crate::trajectory::{Rows, Timed};
 use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, Y, Z};
+use crate::vehicle::fields::fields;
 use crate::verify::{Ends, Promise, Terms, verify_rows};
 
 const ROBOTS: [(&str, &[&str]); 6] = [
@@ -19,7 +20,7 @@ const ROBOTS: [(&str, &[&str]); 6] = [
     ("underwater", &["z", "roll", "pitch"]),
 ];
 
-/// A straight of 20 m, whose end is to move aside and turn.
+/// Of this request, only the setting is used.
 fn request((model, own): (&str, &[&str]), world: Value) -> CorrectRequest {
     let mut trajectory = [0, 10].map(|t| json!({"t": t, "x": 2 * t, "y": 0, "heading": 0, "speed": 2}));
     trajectory.iter_mut().for_each(|sample| own.iter().for_each(|&name| sample[name] = json!(0)));
@@ -34,13 +35,18 @@ fn request((model, own): (&str, &[&str]), world: Value) -> CorrectRequest {
     CorrectRequest::from_json(request.to_string()).unwrap()
 }
 
-/// The promises that a robot's answer for an empty world breaks in `world`, after `spoil`.
+/// The promises that 20 m of a robot's gentle curve break in `world`, after `spoil`.
 fn broken(robot: (&str, &[&str]), world: Value, spoil: impl FnOnce(&mut Rows, &mut Terms)) -> Vec<Promise> {
-    let (answer, asked) = (correct(&request(robot, json!({}))).unwrap(), request(robot, world));
-    let CorrectRequest { vehicle, world, options, trajectory, .. } = &asked;
+    let CorrectRequest { vehicle, world, options, trajectory, .. } = &request(robot, world);
     let setting = Setting::new(vehicle, world, options, trajectory, trajectory.first(), &Deadline::start()).unwrap();
-    let states: Vec<Timed> =
-        answer.trajectory.iter().map(|at| Timed { t: at.t, state: setting.state(at, false).unwrap() }).collect();
+    let (model, mut state) = (&setting.model, setting.state(&trajectory[0], false).unwrap());
+    let command =
+        fields(&model.layout.inputs.iter().map(|&input| (input, 1e-3 * (input as f64 - 7.5))).collect::<Vec<_>>());
+    let driven = |step: u32| {
+        let next = model.kinematics.drive(&state, &command, options.dt);
+        Timed { t: f64::from(step) * options.dt, state: std::mem::replace(&mut state, next) }
+    };
+    let states: Vec<Timed> = (0..=500).map(driven).collect();
     let ends = Ends {
         start: states[0].state,
         goal: states[states.len() - 1].state,
@@ -102,7 +108,7 @@ fn every_command_of_every_robot_is_limited_and_has_to_be_followed() {
 }
 
 #[test]
-fn an_answer_fails_under_another_robots_equations() {
+fn a_trajectory_fails_under_another_robots_equations() {
     let as_steered = broken(ROBOTS[4], json!({}), |_, terms| terms.robot = Some(RobotModel::Steered));
     assert!(as_steered.contains(&Promise::Step));
 }

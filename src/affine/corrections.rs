@@ -11,6 +11,7 @@ use super::pose::three_shears;
 use super::shears::{heading_shear, one_shear, two_shears};
 use super::warp::{Warp, one_warp, two_warps};
 use crate::geometry::{Frame, Line, cross};
+use crate::order::{Extremes, sort_by};
 use crate::trajectory::PoseGoal;
 use crate::trajectory::knots::{INSTANT, interpolate};
 use crate::vehicle::{Class, Knot, Model};
@@ -123,7 +124,7 @@ pub fn corrections(
             finder.add_best_single(method);
         }
     }
-    finder.found.sort_by(|a, b| a.strength.total_cmp(&b.strength));
+    sort_by(&mut finder.found, |found| found.strength);
     finder.found
 }
 
@@ -191,9 +192,8 @@ impl Finder<'_> {
         let gap = (self.waypoint.position - end).xy();
         match method {
             Method::OneMap => {
-                let heights = self.span.clone().map(|knot| (knots[knot].line.offset_of(end).norm_squared(), knot));
-                let farthest = heights.max_by(|a, b| a.0.total_cmp(&b.0));
-                self.add_at(method, farthest.map(|(_, knot)| knot).as_slice());
+                let farthest = self.span.clone().greatest_by(|&knot| knots[knot].line.offset_of(end).norm_squared());
+                self.add_at(method, farthest.as_slice());
             }
             Method::OneShear => self.add_at_roots(method, |at| cross(at.direction, gap)),
             Method::HeadingShear if gap.norm() < 1e-9 => {

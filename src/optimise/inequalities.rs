@@ -10,6 +10,7 @@ use super::scales::Scales;
 use super::stages::{HEADING, HITCHES, NO_TOLERANCE, SPEED, STEER, Stages};
 use crate::geometry::{Vec2, direction, wrap};
 use crate::limits::TRAILERS;
+use crate::order::Extremes;
 use crate::problem::Problem;
 use crate::vehicle::{Configuration, Span};
 
@@ -222,7 +223,7 @@ impl<const X: usize, const V: usize> Inequalities<'_, X, V> {
         });
         for (i, trailer) in rig.trailers.iter().enumerate() {
             let angles = inner.iter().flatten().map(|(u, hitches)| (*u, hitches[i]));
-            let peak = angles.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            let peak = angles.greatest_by(|(_, angle)| angle.abs());
             let end = (!is_last || self.problem.tolerance.hitch_angle > 0.0).then_some((1.0, to.hitches[i]));
             let (limit, inset) =
                 (trailer.max_hitch_angle * (1.0 - HITCH_RESERVE * self.caution), trailer.max_hitch_angle * reserve);

@@ -4,6 +4,7 @@ use super::guess::{Rest, coast, deformed, with_pull_up};
 use super::search::Searcher;
 use super::steering::Steering;
 use crate::optimise::{Cost, Recipe, Shortfall};
+use crate::order::Extremes;
 use crate::problem::{Effort, Problem, Via};
 use crate::trajectory::Path;
 
@@ -48,7 +49,7 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     let optimised = optimise(&guess, DESCENTS[usize::from(is_rough)], 1.0)
         .or_else(|| optimise(&guess, DESCENTS[1], 1.6))
         .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1], 1.0));
-    optimised.into_iter().chain(as_planned.map(|(path, _)| path)).min_by(|a, b| rank(a).total_cmp(&rank(b)))
+    optimised.into_iter().chain(as_planned.map(|(path, _)| path)).least_by(rank)
 }
 
 /// One that is to be dragged far to a via point was made for another job.

@@ -7,6 +7,7 @@ use super::steering::Steering;
 use super::tree::{MET, Tree};
 use crate::geometry::wrap;
 use crate::optimise::{Optimiser, Recipe};
+use crate::order::Extremes;
 use crate::problem::{End, Problem, Tolerance};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::Configuration;
@@ -26,7 +27,7 @@ pub fn overlay(steering: &Steering, trees: &[Tree; 2], (side, node): (usize, usi
         (gap.position / scales.length * MET[1] / MET[0]).max(gap.heading).max(gap.hitch_angle)
     };
     let near = trees[1 - side].several_nearest(config.frame, NEIGHBOURS);
-    let other = near.min_by(|a, b| mismatch(a).total_cmp(&mismatch(b))).filter(|other| mismatch(other) < jump)?;
+    let other = near.least_by(mismatch).filter(|other| mismatch(other) < jump)?;
     let nodes = if side == 0 { [node, other] } else { [other, node] };
     let [mut path, second] = [0, 1].map(|side| trees[side].branch(rig, nodes[side]));
     let at = path.length();

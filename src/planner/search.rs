@@ -15,6 +15,7 @@ use super::tree::{Grower, Pursuit, Root, Tree, brake};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::{Optimiser, planning_checker};
+use crate::order::Extremes;
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::Gear;
@@ -150,7 +151,7 @@ impl<'a> Searcher<'a> {
             let compared = if self.problem.alternatives.len() > 1 { 1 } else { DIRECT_JOINS };
             let estimator = self.steering().estimator;
             let direct = (0..self.roots.len().min(DIRECT_JOINS)).filter_map(|root| self.join(search, [0, root], None));
-            return direct.take(compared).min_by(|a, b| estimator.path(a).total_cmp(&estimator.path(b)));
+            return direct.take(compared).least_by(|path| estimator.path(path));
         }
         let (side, before) = (self.consult_guide(search), self.work());
         let Some(side) = side else {

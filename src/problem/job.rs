@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{End, Problem, Tolerance};
 use crate::geometry::{Vec2, wrap};
+use crate::order::Extremes;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Rig, Span};
 
@@ -44,6 +45,12 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// How far a configuration is outside the tolerance, with its heading as an arc of radius `unit`.
+    pub fn miss(&self, config: &Configuration, unit: f64) -> f64 {
+        let gap = Gap::between(&self.end.config, config);
+        (gap.position - self.tolerance.position).max(0.0) + unit * (gap.heading - self.tolerance.heading).max(0.0)
+    }
+
     fn is_reached_by(&self, path: &Path) -> bool {
         self.tolerance.accepts(&self.end.config, path.end())
             && Gear::of(self.end.speed).is_none_or(|gear| path.last_gear().is_none_or(|last| last == gear))
@@ -113,12 +120,7 @@ impl Problem {
 
     /// The same problem with only the goal that a path ends at, or else nearest to.
     pub fn ending(&self, path: &Path) -> Cow<'_, Self> {
-        let miss = |goal: &&Goal| {
-            let gap = Gap::between(&goal.end.config, path.end());
-            (gap.position - goal.tolerance.position).max(0.0)
-                + self.rig.wheelbase * (gap.heading - goal.tolerance.heading).max(0.0)
-        };
-        let nearest = || self.alternatives.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
+        let nearest = || self.alternatives.iter().least_by(|goal| goal.miss(path.end(), self.rig.wheelbase));
         self.goal_reached_by(path).or_else(nearest).map_or(Cow::Borrowed(self), |goal| self.towards(goal))
     }
 

@@ -5,6 +5,7 @@ use serde_json::Value;
 use serde_path_to_error::Segment;
 
 use crate::error::{Error, Result};
+use crate::order::Extremes;
 
 /// Fields that may stand in any object, and mean nothing.
 const REMARKS: [&str; 2] = ["$schema", "description"];
@@ -115,7 +116,7 @@ pub fn suggest(name: &str, known: &[&str], lead_in: &str) -> String {
     let name = excerpt(name).to_lowercase();
     let likeness =
         |other: &str| strsim::jaro_winkler(other, &name) + strsim::normalized_damerau_levenshtein(other, &name);
-    let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let nearest = known.iter().greatest_by(|other| likeness(other));
     nearest.map(|nearest| format!("; did you mean `{nearest}`? {lead_in} {}", known.join(", "))).unwrap_or_default()
 }
 

@@ -164,7 +164,7 @@ impl Vehicle {
     /// `invalid_request`, listing the presets, for any other name.
     pub fn preset(name: &str) -> Result<Self> {
         let preset = Preset::named(name).map_err(|detail| Error::invalid("", detail))?;
-        Ok(serde_json::from_str(preset.json).expect("a test reads every preset"))
+        Ok(serde_json::from_slice(preset.json.as_bytes()).expect("a test reads every preset"))
     }
 
     /// The same vehicle, with one more trailer at the back.

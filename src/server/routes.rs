@@ -177,7 +177,9 @@ impl Route {
             answer_schema: SchemaGenerator::subschema_for::<A>,
             answer_media_type,
             example,
-            spell_out: |example| serde_json::to_string_pretty(&R::deserialize(example)?),
+            spell_out: |example| {
+                serde_json::to_string_pretty(&serde_json::from_slice::<R>(example.to_string().as_bytes())?)
+            },
             handler,
         }
     }

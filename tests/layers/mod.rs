@@ -10,7 +10,7 @@ use std::path::Path;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// Each uses only those before it.
-const ORDER: &str = "error limits deadline geometry vehicle trajectory world affine problem verify optimise planner \
+const ORDER: &str = "error limits order deadline geometry vehicle trajectory world affine problem verify optimise planner \
                      scenario requests adjust track files bindings server cli";
 
 /// The segments of a path, such as `world`, `grid`.

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::files::{counted, distance, regions};
 use crate::geometry::{Frame, Vec2};
 use crate::limits;
+use crate::order::sort_by;
 use crate::scenario::check::MAGNITUDE;
 use crate::scenario::{Obstacle, World, Zone};
 
@@ -58,7 +59,7 @@ impl Source<'_> {
         let mask = Cells::read(self, deadline)?;
         let limits: [Option<f64>; 256] = std::array::from_fn(|value| scale.limit(value as u8));
         let mut speeds: Vec<f64> = limits.iter().flatten().copied().collect();
-        speeds.sort_by(|a, b| b.total_cmp(a));
+        sort_by(&mut speeds, |speed| -speed);
         let slowness = |value: u8| {
             limits[usize::from(value)].map_or(0, |limit| speeds.partition_point(|&speed| speed >= limit) as u8)
         };

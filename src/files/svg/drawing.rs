@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::order::sort_by;
 use crate::scenario::request::Site;
 use crate::scenario::{Join, Plan};
 use crate::track::{DriveTrace, Simulation};
@@ -55,7 +56,7 @@ impl Drawing<'_> {
     /// Those that pass come first, so that the others are drawn over them.
     pub(super) fn drives(&self) -> Vec<&DriveTrace> {
         let mut drives: Vec<_> = self.simulation.iter().flat_map(|simulation| &simulation.traces).collect();
-        drives.sort_by_key(|drive| !drive.passed);
+        sort_by(&mut drives, |drive| f64::from(!drive.passed));
         drives
     }
 }

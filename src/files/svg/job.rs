@@ -6,6 +6,7 @@ use super::drawing::{Drawing, runs};
 use super::page::{APPROACH, At, FAINT, VIA, label, line};
 use super::rig::Painter;
 use crate::geometry::{Vec2, direction};
+use crate::order::Extremes;
 use crate::problem::{Goal, Via};
 use crate::scenario::Scenario;
 use crate::scenario::via::to_vias;
@@ -27,8 +28,8 @@ impl Job {
         let mut other_goals: Vec<Goal> = goals.collect();
         // Another planner's plan does not say which goal it took.
         let end = plan.trajectory.last().map_or(Vec2::zeros(), |last| Vec2::new(last.x, last.y) - site.origin);
-        let miss = |goal: &Goal| (goal.end.config.frame.position - end).norm();
-        let nearest = other_goals.iter().min_by(|a, b| miss(a).total_cmp(&miss(b))).map(|goal| goal.index);
+        let nearest =
+            other_goals.iter().least_by(|goal| (goal.end.config.frame.position - end).norm()).map(|goal| goal.index);
         let taken = other_goals.iter().position(|goal| Some(goal.index) == plan.summary.goal.or(nearest));
         let approach = taken.map_or(0.0, |index| other_goals.remove(index).approach);
         Self { other_goals, via: to_vias(&scenario.via, site.origin).unwrap_or_default(), approach }

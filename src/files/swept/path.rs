@@ -4,6 +4,7 @@ use super::envelope::{Lattice, Polygon, envelope};
 use crate::files::place;
 use crate::files::resample::state_at;
 use crate::geometry::{Aabb, Frame, Vec2, closest_on_segment};
+use crate::order::Extremes;
 use crate::scenario::Plan;
 use crate::scenario::request::Site;
 use crate::trajectory::State;
@@ -91,7 +92,7 @@ fn thinned(frames: &[Frame], points: &[Vec2], tolerance: f64) -> Vec<Frame> {
             };
             (between, points.iter().map(off_chord).fold(0.0, f64::max))
         };
-        match (from + 1..to).map(stray).max_by(|a, b| a.1.total_cmp(&b.1)) {
+        match (from + 1..to).map(stray).greatest_by(|(_, stray)| *stray) {
             Some((farthest, distance)) if distance > tolerance => ends.push(farthest),
             _ => {
                 kept.push(frames[to]);

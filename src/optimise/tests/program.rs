@@ -196,7 +196,7 @@ fn a_costate_is_the_derivative_of_the_least_cost_by_a_defect() {
     for (seed, mut dice) in Dice::each(5).enumerate() {
         let mut case = Case::<5, 8>::new(&mut dice, 8, 1.0, true);
         let mut program = case.program();
-        (0..2).for_each(|_| drop(program.solve(1e-3, &Deadline::start())));
+        assert!((0..2).all(|_| program.solve(1e-3, &Deadline::start()).is_some()));
         for (k, costate) in program.costates().enumerate() {
             let mut least_after = |change: f64| {
                 case.stages[k].defect[k % 5] += change;

@@ -2,6 +2,7 @@
 
 use crate::geometry::{Frame, whole_turns, wrap};
 use crate::optimise::{HAIR, Scales};
+use crate::order::Extremes;
 use crate::problem::{Hint, Problem};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
@@ -39,9 +40,9 @@ impl Rest {
             };
             apart(at, &start.config) + (LIKENESS * unlike).powi(2)
         };
-        let first = (0..=last).min_by(|&a, &b| from_start(a).total_cmp(&from_start(b)))?;
+        let first = (0..=last).least_by(|&knot| from_start(knot))?;
         let from_goal = |knot: usize| apart(&path.knots[knot], &problem.nearest_goal(&path.knots[knot]));
-        let nearest = (first..=last).rev().min_by(|&a, &b| from_goal(a).total_cmp(&from_goal(b)))?;
+        let nearest = (first..=last).rev().least_by(|&knot| from_goal(knot))?;
         let end = if from_goal(nearest) < 0.25 * from_goal(last) && from_goal(last) > 1e-3 { nearest } else { last };
         if from_start(first).max(from_goal(end)) > FARTHEST.powi(2) {
             return None;

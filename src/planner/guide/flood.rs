@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::quadtree::Quadtree;
 use crate::geometry::{Aabb, Vec2};
+use crate::order::Extremes;
 
 // Tuned, on mazes and cluttered maps.
 /// The weight on the distance to go. Above 1, it trades a little length for much less searching.
@@ -57,7 +58,7 @@ impl Errand {
     /// The end on one side that is nearest to a point.
     pub fn nearest(&self, side: usize, point: Vec2) -> Vec2 {
         let ends = self.ends[side].iter().copied();
-        ends.min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared())).unwrap_or(point)
+        ends.least_by(|end| (end - point).norm_squared()).unwrap_or(point)
     }
 }
 

@@ -7,6 +7,7 @@ use super::explore::{explore, explore_below, glance};
 use super::improver::{Improver, SPREADS};
 use super::shortcut::Draft;
 use crate::optimise::Recipe;
+use crate::order::sort_by;
 use crate::planner::search::Searcher;
 use crate::problem::Goal;
 use crate::trajectory::Path;
@@ -76,13 +77,13 @@ pub fn choose(searcher: &mut Searcher, in_the_open: &[f64], first: &Path, is_fin
         let found = among(searcher, is_rival, |rivals| Some(explore_below(rivals, allowance / 2, None, to_beat)));
         let Some(found) = found.filter(|found| !found.is_empty()) else { break };
         drafts.extend(found);
-        drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
+        sort_by(&mut drafts, |draft| draft.estimate);
     }
     // Each goal's best draft comes before any second best.
     let places: Vec<usize> = drafts.iter().map(|draft| place(searcher, &draft.path)).collect();
     let mut ranked: Vec<(bool, Draft)> =
         drafts.into_iter().enumerate().map(|(i, draft)| (places[..i].contains(&places[i]), draft)).collect();
-    ranked.sort_by_key(|(is_second, _)| *is_second);
+    sort_by(&mut ranked, |(is_second, _)| f64::from(*is_second));
     let drafts: Vec<Draft> = ranked.into_iter().map(|(_, draft)| draft).collect();
     improver.optimise_drafts(&drafts, if is_final { SPREADS[0] } else { 1.0 });
     improver.records.best().clone()

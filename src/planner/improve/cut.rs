@@ -2,11 +2,21 @@
 
 use std::ops::Range;
 
+use super::improver::{DESCENTS, Improver, TIGHT};
+use super::records::Attempt;
+use super::shortcut::Draft;
+use crate::order::sort_by;
 use crate::planner::steering::Steering;
-use crate::trajectory::{Gap, Path};
+use crate::trajectory::{Gap, Path, Run};
 use crate::vehicle::{Configuration, Rig};
 
-// Tuned, on planning again in tight slots.
+// Tuned, on parking problems and on planning again in tight slots.
+/// How many drafts are tried without their loops.
+const UNLOOPED: usize = 3;
+/// A run shorter than this many turning radii may be needless.
+const SHORT_RUN: f64 = 0.25;
+/// How many runs are tried for that, shortest first, where a cusp is dear or may be there only for the margin.
+const DEAR_CUSP_TRIES: usize = 4;
 /// A path with fewer cusps has no loop that shortcuts would have left.
 const FEWEST_CUSPS: usize = 3;
 /// How far from a cusp a loop may begin or end, in turning radii, and how many places are tried within that.
@@ -18,8 +28,48 @@ const DOUBT: f64 = 2.0;
 /// The most cuts that are offered.
 const CUTS: usize = 3;
 
+pub fn drop_short_runs(improver: &mut Improver) {
+    let Steering { rig, scales, .. } = *improver.searcher.steering();
+    // The dearer a cusp, the longer the run that is worth doing without.
+    // So it is where the optimiser may have drawn a run out to gain margin.
+    let drawn_out = 2.0 * improver.records.shortfall().margin * scales.length;
+    let short = SHORT_RUN * scales.length + improver.searcher.problem.penalties.cusp * scales.speed + drawn_out;
+    let is_dear = improver.searcher.problem.penalties.cusp > scales.time || improver.records.shortfall().margin > TIGHT;
+    let tries = if is_dear { DEAR_CUSP_TRIES } else { 1 };
+    let budget = improver.searcher.work() + improver.allowance * (tries * tries) as u64;
+    while improver.searcher.work() < budget && improver.records.best().cusps() > 0 {
+        let best = improver.records.best();
+        let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
+        // The gear of a moving end is given.
+        let (mut runs, [start, goal]) = (best.runs(), improver.searcher.problem.end_speeds());
+        runs.retain(|run| {
+            let is_given = (start != 0.0 && run.spans.start == 0) || (goal != 0.0 && run.spans.end == best.paces.len());
+            length(run) < short && !is_given
+        });
+        sort_by(&mut runs, length);
+        let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run.spans.clone())).collect();
+        if !cuts.iter().any(|cut| improver.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet) {
+            break;
+        }
+    }
+}
+
+/// Tries the drafts without their loops, and then the best path for as long as that gains.
+pub fn cut_loops(improver: &mut Improver, drafts: &[Draft]) {
+    for draft in drafts.iter().take(UNLOOPED) {
+        try_without_loops(improver, &draft.path);
+    }
+    while try_without_loops(improver, &improver.records.best().clone()) {}
+}
+
+/// Returns whether that gave a new best path. The cut that saves most cusps is not always the quickest.
+fn try_without_loops(improver: &mut Improver, path: &Path) -> bool {
+    let cuts = without_loops(improver.searcher.steering(), path, improver.searcher.problem.braking_distances());
+    cuts.iter().filter(|cut| improver.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet).count() > 0
+}
+
 /// The path with the same two ends, and a jump where `spans` were.
-pub fn without(rig: &Rig, path: &Path, spans: Range<usize>) -> Path {
+fn without(rig: &Rig, path: &Path, spans: Range<usize>) -> Path {
     let mut cut = path.slice(0..spans.start);
     cut.append(rig, &path.slice(spans.end..path.paces.len()));
     let last = cut.paces.len();
@@ -32,7 +82,7 @@ pub fn without(rig: &Rig, path: &Path, spans: Range<usize>) -> Path {
 ///
 /// No bridge fits between two trees in one tight slot. Both shunt out of it and are joined outside, and the path
 /// comes back in close to the way that it went out.
-pub fn without_loops(steering: &Steering, path: &Path, braking: [f64; 2]) -> Vec<Path> {
+fn without_loops(steering: &Steering, path: &Path, braking: [f64; 2]) -> Vec<Path> {
     if path.cusps() < FEWEST_CUSPS {
         return Vec::new();
     }
@@ -68,7 +118,7 @@ pub fn without_loops(steering: &Steering, path: &Path, braking: [f64; 2]) -> Vec
     }
     let gains = cuts.into_iter().enumerate().map(|(saved, (width, spans))| (saved as f64 - DOUBT * width, spans));
     let mut worthwhile: Vec<_> = gains.filter(|(gain, spans)| *gain > 1.0 && !spans.is_empty()).collect();
-    worthwhile.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by(&mut worthwhile, |(gain, _)| -gain);
     worthwhile.into_iter().take(CUTS).map(|(_, spans)| without(rig, path, spans)).collect()
 }
 

@@ -1,6 +1,7 @@
 //! Looking for other manoeuvres than the first one found.
 
 use super::shortcut::{Draft, shorten};
+use crate::order::{Extremes, sort_by};
 use crate::planner::pair::Search;
 use crate::planner::search::Searcher;
 use crate::trajectory::{Gap, Path};
@@ -52,14 +53,14 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path
             drafts.extend(along_route(searcher, allowance, least(&drafts)));
         }
     }
-    drafts.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
+    sort_by(&mut drafts, |draft| draft.estimate);
     let mut kept: Vec<Draft> = Vec::new();
     for draft in drafts.into_iter().take(DRAFTS[1]) {
         // A twin is kept as it is, in case the optimiser fails on the other.
         let is_twin = kept.iter().any(|other| draft.is_like(other, searcher.steering()));
         kept.push(if is_twin { draft } else { shorten(problem, &mut searcher.joiner, draft, 2 * SHORTCUTS) });
     }
-    kept.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
+    sort_by(&mut kept, |draft| draft.estimate);
     kept
 }
 
@@ -79,7 +80,7 @@ pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Opt
 
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
 fn agree(searcher: &Searcher, drafts: &[Draft]) -> bool {
-    let Some(best) = drafts.iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)) else { return false };
+    let Some(best) = drafts.iter().least_by(|draft| draft.estimate) else { return false };
     // A committed vehicle has one way that is easy to find, and that is seldom its best.
     !searcher.problem.is_committed()
         && drafts.iter().filter(|draft| draft.is_like(best, searcher.steering())).count() >= AGREEING

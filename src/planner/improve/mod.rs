@@ -6,6 +6,8 @@ mod explore;
 mod improver;
 mod records;
 mod refiner;
+mod rivals;
+mod round;
 mod shortcut;
 mod untangle;
 
@@ -16,8 +18,9 @@ use crate::trajectory::{Gap, Path};
 pub use choose::{choose, choose_quickly};
 use explore::{glance, shortened};
 use improver::Improver;
-pub use improver::{SWITCH, optimistic_drafts};
+pub use improver::SWITCH;
 pub use refiner::Refiner;
+pub use rivals::optimistic_drafts;
 
 // Tuned, on parking and docking problems.
 /// Shortcuts tried on a first path that shunts.
@@ -28,7 +31,7 @@ const CHALLENGE_WORK: u64 = 5_000;
 /// Paths that are better than `first`, best first.
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, first);
-    improver.run();
+    round::run(&mut improver);
     improver.records.improvements()
 }
 
@@ -55,7 +58,7 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     let least =
         [1.0, -1.0].map(|sign| estimator.legs([Leg { length: sign * as_the_crow_flies, curvature: 0.0 }], false));
     if problem.effort == Effort::Best {
-        improver.run();
+        round::run(&mut improver);
     } else if least[0].min(least[1]) < worthwhile {
         let draft = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
         improver.optimise_drafts(draft.as_slice(), 1.0);

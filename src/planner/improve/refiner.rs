@@ -1,5 +1,6 @@
 //! Optimising whole tours, across their via points and up to their approach.
 
+use super::cut::drop_short_runs;
 use super::improver::{DESCENTS, Improver, SWITCH};
 use super::records::Attempt;
 use crate::planner::search::Searcher;
@@ -30,7 +31,7 @@ impl<'s, 'a> Refiner<'s, 'a> {
     /// Polishes the best tour. Returns the paths that beat the first, best first.
     pub fn improvements(mut self) -> Vec<Path> {
         if self.improver.searcher.problem.has_stations() {
-            self.improver.drop_short_runs();
+            drop_short_runs(&mut self.improver);
             self.improver.optimise(&self.improver.records.best().clone(), 1.2, DESCENTS);
         }
         if self.improver.records.rank() < self.to_beat { self.improver.records.improvements() } else { Vec::new() }

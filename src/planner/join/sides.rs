@@ -1,4 +1,5 @@
 use crate::affine::{Ramp, Stub};
+use crate::order::Extremes;
 use crate::planner::steering::BoundaryState;
 use crate::trajectory::Path;
 use crate::vehicle::Rig;
@@ -23,7 +24,7 @@ pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[
     };
     let moving = || (0..ramps.len()).filter(|&index| ramps[index].length != 0.0);
     let straights = moving().filter(|&index| ramps[index].curvature == 0.0 && before(index) == 0.0);
-    if let Some(index) = straights.max_by(|&a, &b| ramps[a].length.abs().total_cmp(&ramps[b].length.abs())) {
+    if let Some(index) = straights.greatest_by(|&index| ramps[index].length.abs()) {
         let (straight, after) = (ramps[index].length / 2.0, ramps.get(index + 1).map_or(0.0, |ramp| ramp.length));
         let stubs = [
             Stub { counter_steer: ramps[index - 1].length, straight },

@@ -6,6 +6,7 @@ use super::spline;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Frame, Vec2, angle_of};
+use crate::order::sort_by;
 use crate::planner::random::Random;
 use crate::planner::steering::Steering;
 use crate::problem::{End, Goal, Problem, Tolerance};
@@ -102,7 +103,7 @@ impl<'a> Stations<'a> {
             (cost + goal.onward, gear, goal)
         };
         let mut ranked: Vec<_> = goals.into_iter().map(in_the_open).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut ranked, |(cost, ..)| *cost);
         ranked
     }
 
@@ -189,8 +190,7 @@ impl<'a> Stations<'a> {
 
     fn nearest_endings(&self, to: Vec2) -> Vec<End> {
         let mut ends: Vec<End> = self.endings.iter().map(|ending| ending.end).collect();
-        let away = |end: &End| (end.config.frame.position - to).norm();
-        ends.sort_by(|a, b| away(a).total_cmp(&away(b)));
+        sort_by(&mut ends, |end| (end.config.frame.position - to).norm());
         ends.truncate(FORESEEN);
         ends
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use kiddo::{MutableKdTree, SquaredEuclidean};
 
 use crate::geometry::{Frame, Vec2};
+use crate::order::Extremes;
 use crate::planner::steering::BoundaryState;
 use crate::trajectory::Path;
 use crate::vehicle::{Rig, Span};
@@ -86,8 +87,8 @@ impl Tree {
             let node = &self.nodes[id];
             distance_squared.sqrt() + 0.15 * self.turn_scale * f64::from(node.uses) + 0.7 * metres_a_second * node.cost
         };
-        let ranked = near.iter().map(|found| (remoteness(found.item as usize, found.distance), found.item as usize));
-        let id = ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, id)| id);
+        let chosen = near.iter().least_by(|found| remoteness(found.item as usize, found.distance));
+        let id = chosen.map_or(0, |found| found.item as usize);
         self.nodes[id].uses += 1;
         id
     }
