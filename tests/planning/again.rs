@@ -50,16 +50,16 @@ fn a_vehicle_that_plans_again_from_its_own_plan_arrives_on_time() {
 
 #[test]
 fn a_vehicle_that_plans_again_in_a_tight_slot_does_not_leave_it_first() {
-    // The slot is 0.55 m longer than the car, and the kerb 0.2 m from its side.
+    // The slot is 0.5 m longer than the car, and the kerb 0.2 m from its side.
     let parked = |x: f64| json!({"type": "box", "center": [x, 0], "size": [6, 1.8]});
     let scenario = yard(json!({
         "vehicle": {"limits": {"steer": 0.7}},
-        "world": {"bounds": {"min": [-12, -1.1], "max": [14, 7]}, "obstacles": [parked(-4.05), parked(6.8)]},
+        "world": {"bounds": {"min": [-12, -1.1], "max": [14, 7]}, "obstacles": [parked(-4.05), parked(6.75)]},
         "start": {"x": 6, "y": 2.6},
     }));
     let plan = solve(&scenario);
     let first = solve(&merged(scenario.clone(), json!({"options": {"effort": "first"}})));
-    assert!(plan.summary.cusps >= 8 && plan.summary.duration < 0.7 * first.summary.duration, "{:?}", plan.summary);
+    assert!(plan.summary.cusps >= 8 && plan.summary.duration < 0.66 * first.summary.duration, "{:?}", plan.summary);
     for share in [0.35, 0.65] {
         let state = state_after(&plan, share * plan.summary.duration);
         let again = solve(&from(&scenario, state)).summary;
