@@ -71,8 +71,7 @@ pub struct Program<const X: usize, const V: usize> {
     price: f64,
     /// Whether a requirement that is broken only has to get no worse.
     pub is_lenient: bool,
-    /// Of the last program that was solved.
-    mean_multiplier: f64,
+    first_barrier: f64,
     /// The nonzero entries of all rows' slopes.
     terms: Vec<(usize, f64)>,
 }
@@ -80,7 +79,10 @@ pub struct Program<const X: usize, const V: usize> {
 impl<const X: usize, const V: usize> Program<X, V> {
     /// Empties the program. `price` is what breaking an inequality will cost, for each unit.
     pub fn reset(&mut self, price: f64) {
-        self.price = price;
+        // Multipliers grow only a little in each iteration, and one that starts far too low jams the rest. So they
+        // start about as high as the last program's ended.
+        let mean = self.rows.iter().map(|row| row.multipliers[0]).sum::<f64>() / self.rows.len().max(1) as f64;
+        (self.price, self.first_barrier) = (price, BARRIER[0].max(FIRST_SLACK * mean));
         self.stages.clear();
         self.rows.clear();
         self.terms.clear();
@@ -96,7 +98,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
     pub fn wish(&mut self, value: f64, terms: impl IntoIterator<Item = (usize, f64)>, penalty: Penalty) {
         let first = self.terms.len() as u32;
         self.terms.extend(terms);
-        let (slack, barrier) = ((-value).max(FIRST_SLACK), self.first_barrier());
+        let (slack, barrier) = ((-value).max(FIRST_SLACK), self.first_barrier);
         // A requirement is expected to hold in the end, and a wish to stay about as broken as it is.
         let excess = barrier / penalty.price + if penalty.stiffness > 0.0 { value.max(0.0) } else { 0.0 };
         let marginal = penalty.price + penalty.stiffness * excess;
@@ -113,12 +115,6 @@ impl<const X: usize, const V: usize> Program<X, V> {
             inverses: [0.0; 2],
             changes: [0.0; 4],
         });
-    }
-
-    /// Multipliers grow only a little in each iteration, and one that starts far too low jams the rest. So they
-    /// start about as high as the last program's ended.
-    fn first_barrier(&self) -> f64 {
-        BARRIER[0].max(FIRST_SLACK * self.mean_multiplier)
     }
 
     /// The first stage's state is fixed, and the last stage's dynamics lead nowhere.
@@ -146,8 +142,7 @@ impl<const X: usize, const V: usize> Program<X, V> {
 
     /// `coarseness` is a factor on the tolerances. Returns the iterations taken; none if the numbers broke down or time ran out.
     pub fn solve(&mut self, coarseness: f64, deadline: &Deadline) -> Option<u64> {
-        let (mut barrier, floor, mut unmet) = (0.3 * self.first_barrier(), coarseness * BARRIER[1], 1.0);
-        let count = self.rows.len().max(1) as f64;
+        let (mut barrier, floor, mut unmet) = (0.3 * self.first_barrier, coarseness * BARRIER[1], 1.0);
         for iteration in 1..=ITERATIONS {
             if deadline.has_passed() {
                 return None;
@@ -164,9 +159,8 @@ impl<const X: usize, const V: usize> Program<X, V> {
             }
             self.stages.iter_mut().for_each(|stage| stage.step += primal * (stage.target - stage.step));
             unmet *= 1.0 - primal;
-            let mean = products / (2.0 * count);
+            let mean = products / (2 * self.rows.len().max(1)) as f64;
             if (mean < 3.0 * floor && unmet < 1e-3 * coarseness) || iteration == ITERATIONS {
-                self.mean_multiplier = self.rows.iter().map(|row| row.multipliers[0]).sum::<f64>() / count;
                 return mean.is_finite().then_some(iteration);
             }
             barrier = (mean * (1.0 - primal.min(dual)).powi(2).clamp(0.05, 0.4)).max(floor);

@@ -108,6 +108,14 @@ impl<const X: usize, const V: usize> Case<X, V> {
         solver.solution.x[..first_excess].chunks(V).map(SVector::from_column_slice).collect()
     }
 
+    /// The largest share of a stage's defect that is left.
+    fn missed(&self, steps: &[SVector<f64, V>]) -> f64 {
+        let left = |(stage, pair): (&Stage<X, V>, &[SVector<f64, V>])| {
+            (stage.dynamics * pair[0] + stage.defect - pair[1].fixed_rows::<X>(0)).amax() / stage.defect.amax()
+        };
+        self.stages.iter().zip(steps.windows(2)).map(left).fold(0.0, f64::max)
+    }
+
     /// By how much each row is broken; negative where it has room.
     fn levels(&self, steps: &[SVector<f64, V>]) -> Vec<f64> {
         let level = |row: &Row| row.terms.iter().fold(row.value, |sum, &(i, slope)| sum + slope * steps[row.stage][i]);
@@ -137,10 +145,7 @@ fn assert_agrees<const X: usize, const V: usize>(stages: usize, growth: f64, has
         }
         let (steps, reference): (Vec<_>, _) = (program.steps().collect(), case.solve_with_clarabel());
         assert_eq!(steps[0].rows(0, X).amax(), 0.0);
-        for (stage, pair) in case.stages.iter().zip(steps.windows(2)) {
-            let residual = stage.dynamics * pair[0] + stage.defect - pair[1].fixed_rows::<X>(0);
-            assert!(residual.amax() <= 1e-3 * stage.defect.amax(), "seed {seed}: the model is missed by {residual}");
-        }
+        assert!(case.missed(&steps) <= 1e-3, "seed {seed}: the model is missed by {}", case.missed(&steps));
         let (surplus, allowed) =
             (case.cost(&steps) - case.cost(&reference), 2.0 * case.rows.len() as f64 * COMPLEMENTARITY);
         assert!(surplus.abs() < allowed, "seed {seed}: the cost is {surplus} above the least, and may be {allowed}");
@@ -177,16 +182,20 @@ fn large_multipliers_are_found_once_an_earlier_program_has_shown_their_size() {
     let mut jammed = 0;
     for (seed, mut dice) in Dice::each(20).enumerate() {
         let mut case = Case::<5, 8>::new(&mut dice, 60, 1.0, false);
+        // As in a tight slot, there is little room, and it is dear.
         for stage in &mut case.stages {
-            (stage.curvature, stage.gradient) = (1e3 * stage.curvature, 1e3 * stage.gradient);
+            (stage.defect, stage.curvature, stage.gradient) =
+                (0.02 * stage.defect, 5e4 * stage.curvature, 1e3 * stage.gradient);
         }
+        case.rows.iter_mut().for_each(|row| row.value *= 0.02);
         let mut program = Program::default();
-        let iterations = [(); 3].map(|()| {
+        let missed = [(); 2].map(|()| {
             program = case.written_into(std::mem::take(&mut program), 1e3 * REQUIRED.price);
-            program.solve(10.0, &Deadline::start()).unwrap()
+            program.solve(10.0, &Deadline::start()).unwrap();
+            case.missed(&program.steps().collect::<Vec<_>>())
         });
-        jammed += usize::from(iterations[0] == ITERATIONS);
-        assert!(iterations[2] < ITERATIONS, "seed {seed}: {iterations:?}");
+        jammed += usize::from(missed[0] > 0.01);
+        assert!(missed[1] < 1e-3, "seed {seed}: {missed:?}");
     }
     assert!(jammed >= 15, "too easy: only {jammed} programs needed an earlier one");
 }
