@@ -2,6 +2,7 @@
 
 usage: versus.py builds OLD NEW FOLDER...     25 seeds at `first`, and five at `balanced`
        versus.py queries OLD NEW BATCH.json   each pair sent by itself to a service that has seen the map
+       versus.py corrections OLD NEW FILE...  the four requests, on the old build's plans
        versus.py styles KINOWELD FILE...      fastest against careful
        versus.py hints KINOWELD FILE...       planning again at each tenth of a plan, without and with `previous`
        versus.py jobs KINOWELD                fifty bays against the chosen one, and ten via points against their legs
@@ -14,6 +15,7 @@ import math
 import random
 import subprocess
 import sys
+import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,11 +30,11 @@ EFFORTS = ("first", "balanced")
 
 
 @contextmanager
-def service(binary: str) -> Iterator[Planner]:
+def service(binary: str, route: str = "plan") -> Iterator[Planner]:
     command = [binary, "serve", "--listen", "127.0.0.1:0", "--workers", "1", "--log-format", "json"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
         assert process.stderr
-        url = f"http://{json.loads(process.stderr.readline())['address']}/v1/plan"
+        url = f"http://{json.loads(process.stderr.readline())['address']}/v1/{route}"
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
         def plan(scenario: Json) -> Json:
@@ -73,6 +75,41 @@ def compare_builds(binaries: list[str], sets: dict[str, list[Json]], seeds: dict
             for effort in EFFORTS:
                 pairs = [[with_options(scenario, effort=effort)] * 2 for scenario in scenarios]
                 report(f"{name}, {effort}", [old, new], pairs, seeds[effort])
+
+
+def changes(scenario: Json, states: list[Json]) -> dict[str, Json]:
+    """A request for each route that changes a plan. Lengths are in wheelbases."""
+    unit, end, middle = scenario["vehicle"]["wheelbase"], states[-1], states[len(states) // 2]
+    given = {"vehicle": scenario["vehicle"], "world": scenario["world"], "options": {"time_limit": 2}}
+    target = {key: value for key, value in end.items() if key != "t"} | {"x": end["x"] + 0.03 * unit}
+    left = (-math.sin(middle["heading"]), math.cos(middle["heading"]))
+    aside = [middle[axis] + 0.33 * unit * part for axis, part in zip("xy", left, strict=True)]
+    obstacles = [*given["world"].get("obstacles", []), {"type": "circle", "center": aside, "radius": 0.03 * unit}]
+    return {
+        "correct": given | {"trajectory": states, "target": target},
+        "feedback": given | {"trajectory": states, "state": middle | {"y": middle["y"] + 0.003 * unit}},
+        "gap-fill": given | {"first": states[: len(states) * 4 // 10], "second": states[len(states) // 2 :]},
+        "repair": given | {"trajectory": states, "world": given["world"] | {"obstacles": obstacles}},
+    }
+
+
+def compare_corrections(binaries: list[str], scenarios: list[Json]) -> None:
+    """Only the requests that both answer are timed."""
+
+    def answers(change: Planner, request: Json) -> bool:
+        try:
+            return bool(change(request))
+        except urllib.error.HTTPError:
+            return False
+
+    with service(binaries[0]) as plan:
+        requests = [changes(scenario, plan(with_options(scenario))["trajectory"]) for scenario in scenarios]
+    for route in requests[0]:
+        with service(binaries[0], route) as old, service(binaries[1], route) as new:
+            outcomes = [(each[route], answers(old, each[route]), answers(new, each[route])) for each in requests]
+            counts = [sum(outcome[side] is True for outcome in outcomes) for side in (1, 2)]
+            shared = [[request] * 2 for request, *answered in outcomes if all(answered)]
+            report(f"{route}, {counts[0]} and {counts[1]} of {len(requests)} answered", [old, new], shared)
 
 
 def replans(plan: Planner, scenario: Json) -> Iterator[list[Json]]:
@@ -126,6 +163,8 @@ def main() -> None:
             [batch] = read([file])
             queries = [{"vehicle": batch["vehicle"], "world": batch["world"], **pair} for pair in batch["pairs"]]
             compare_builds([old, new], {"queries": queries}, {"first": 5, "balanced": 3})
+        case ["corrections", old, new, *files]:
+            compare_corrections([old, new], read(files))
         case ["styles", binary, *files]:
             with service(binary) as plan:
                 for effort in EFFORTS:
