@@ -126,8 +126,8 @@ impl<'a> Corrector<'a> {
     fn apply(self, given: &Deformed, end: usize, found: &Found, is_final: bool) -> Result<Deformed, Flaw> {
         let (kinematics, Found { method, warps, cut, .. }) = (&self.model.kinematics, found);
         let first = warps.first_knot().unwrap_or(end);
-        let knots = given.knots[..=end].iter().map(|knot| (knot.line.tangent, kinematics.curvature(knot)));
-        warps.check(knots, STRETCH, self.model.parameters.max_curvature)?;
+        let shape = |knot: &Knot| (knot.line.tangent, kinematics.curvature(knot));
+        warps.check(&given.knots[..=end], shape, STRETCH, self.model.parameters.max_curvature)?;
         // Most corrections that collide do so at many knots, and a few cost little beside finding out later.
         let probes = (first + 1..=end).step_by(PROBE_STRIDE).map(|index| warps.moved(index, given.knots[index].line).0);
         self.probe(probes, is_final)?;

@@ -50,18 +50,20 @@ impl Warps {
 
     /// Whether a path would be nowhere stretched out of shape, and would stay within `max_curvature`.
     ///
-    /// Each of the `knots` is a tangent, with the curvature there if the vehicle's steering cannot jump. A shear keeps
-    /// areas, so it divides the curvature by the cube of the stretch.
-    pub fn check(
+    /// `shape` gives a knot's tangent, and its curvature if the vehicle's steering cannot jump. A shear keeps areas,
+    /// so it divides the curvature by the cube of the stretch.
+    pub fn check<Knot>(
         &self,
-        knots: impl Iterator<Item = (Vec3, Option<f64>)>,
+        knots: &[Knot],
+        shape: impl Fn(&Knot) -> (Vec3, Option<f64>),
         stretch: Range<f64>,
         max_curvature: f64,
     ) -> Result<(), Flaw> {
-        let (allowed, mut entry) = (stretch.start.powi(2)..stretch.end.powi(2), None);
-        for (knot, (tangent, curvature)) in knots.enumerate().skip(self.first_knot().unwrap_or(usize::MAX)) {
+        let Some(first) = self.first_knot() else { return Ok(()) };
+        let (allowed, mut entry) = (stretch.start.powi(2)..stretch.end.powi(2), shape(&knots[first]).0);
+        for (knot, (tangent, curvature)) in (first + 1..).zip(knots[first + 1..].iter().map(shape)) {
             let exit = self.stretched(knot, tangent);
-            let (Some(entry), squared) = (entry.replace(exit), exit.norm_squared()) else { continue };
+            let squared = exit.norm_squared();
             if curvature.is_some_and(|own| own.powi(2) > max_curvature.powi(2) * squared.powi(3)) {
                 return Err(Flaw::Steering);
             }
@@ -69,6 +71,7 @@ impl Warps {
             if !allowed.contains(&squared) || (curvature.is_some() && entry.dot(&exit) <= 0.0) {
                 return Err(Flaw::Stretch);
             }
+            entry = exit;
         }
         Ok(())
     }

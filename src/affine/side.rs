@@ -14,8 +14,8 @@ const STRETCH: Range<f64> = 0.5..2.0;
 
 /// Whether the sheared path would keep its shape, and stay within `max_curvature`.
 pub fn bears(path: &Path, shears: &Warps, max_curvature: f64) -> bool {
-    let knots = path.knots.iter().map(|knot| (knot.frame.direction.push(0.0), Some(knot.curvature)));
-    shears.check(knots, STRETCH, max_curvature).is_ok()
+    let shape = |knot: &Configuration| (knot.frame.direction.push(0.0), Some(knot.curvature));
+    shears.check(&path.knots, shape, STRETCH, max_curvature).is_ok()
 }
 
 /// Cuts the spans that will be sheared short enough for their steering to stay linear, and renumbers

@@ -103,17 +103,23 @@ fn at_knots(knots: [usize; 3], shears: &[Shear; 3]) -> Warps {
 
 #[test]
 fn a_shear_is_refused_for_the_steering_or_the_stretch_that_it_leads_to() {
-    let shear =
-        |lambda| Warps([(0, Shear { point: Vec2::zeros(), tangent: Vec2::x(), lambda }.into())].into_iter().collect());
+    let check = |lambda, curvature: Option<f64>, least_stretch, max_curvature| {
+        let shear = Shear { point: Vec2::zeros(), tangent: Vec2::x(), lambda };
+        let tangents = [Vec3::x(), Vec3::new(1.0, 1.0, 0.0).normalize()];
+        Warps([(0, shear.into())].into_iter().collect()).check(
+            &tangents,
+            |&at| (at, curvature),
+            least_stretch..2.0,
+            max_curvature,
+        )
+    };
     // On the diagonal, a shear of −0.5 squashes the path to √(5/8), which about doubles its curvature.
-    let knots =
-        |curvature| [Vec3::x(), Vec3::new(1.0, 1.0, 0.0).normalize()].into_iter().map(move |at| (at, curvature));
-    assert!(shear(-0.5).check(knots(Some(0.1)), 0.5..2.0, 0.203).is_ok());
-    assert!(matches!(shear(-0.5).check(knots(Some(0.1)), 0.5..2.0, 0.202), Err(Flaw::Steering)));
-    assert!(matches!(shear(-0.5).check(knots(None), 0.8..2.0, 0.0), Err(Flaw::Stretch)));
+    assert!(check(-0.5, Some(0.1), 0.5, 0.203).is_ok());
+    assert!(matches!(check(-0.5, Some(0.1), 0.5, 0.202), Err(Flaw::Steering)));
+    assert!(matches!(check(-0.5, None, 0.8, 0.0), Err(Flaw::Stretch)));
     // One of −2 turns it back on itself, which only a vehicle that turns on the spot can follow.
-    assert!(matches!(shear(-2.0).check(knots(Some(0.0)), 0.5..2.0, 1.0), Err(Flaw::Stretch)));
-    assert!(shear(-2.0).check(knots(None), 0.5..2.0, 0.0).is_ok());
+    assert!(matches!(check(-2.0, Some(0.0), 0.5, 1.0), Err(Flaw::Stretch)));
+    assert!(check(-2.0, None, 0.5, 0.0).is_ok());
 }
 
 #[test]
