@@ -3,19 +3,16 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::answer::{Adjusted, AppliedMap, Solver};
-use super::sample::{Control, Sample};
+use super::answer::Solver;
 use super::setting::Setting;
-use crate::affine::{Deformed, Warp, close_hitches};
-use crate::deadline::Deadline;
+use crate::affine::{Deformed, close_hitches};
 use crate::error::Error;
-use crate::geometry::{Shear, Vec2, Vec3, angle_of, direction};
 use crate::limits;
 use crate::problem::Tolerance;
-use crate::scenario::{Blend, Deformation, GapSize, Join, Stats, Summary};
-use crate::trajectory::knots::{INSTANT, distances, path_of, rows, shares, states, subdivided, tow};
+use crate::scenario::{GapSize, Join};
+use crate::trajectory::knots::{INSTANT, path_of, rows, shares, states, subdivided, tow};
 use crate::trajectory::{Arrival, Rows, retime};
-use crate::vehicle::{Class, Configuration, Fields, Gear, Knot, field};
+use crate::vehicle::{Configuration, Fields, Knot, field};
 use crate::verify::{Ends, Promise, verify_rows};
 
 /// By what share fitting may slow down the part that may not change. Tuned.
@@ -45,7 +42,8 @@ pub struct Candidate {
 /// A candidate that has passed the verifier.
 pub struct Admitted {
     pub candidate: Candidate,
-    rows: Rows,
+    pub rows: Rows,
+    pub least_distance: Option<f64>,
 }
 
 /// The knot at which a gap was closed, and how many steps of straight lie before and after it.
@@ -112,7 +110,8 @@ impl Candidate {
             self.trajectory.knots.push(model.kinematics.step(&end, &Knot { t, steering: goal.steering, ..end }));
         }
         let rows = self.verified(setting, &goal)?;
-        Ok(Admitted { candidate: self, rows })
+        let least_distance = self.least_distance(setting, &rows)?;
+        Ok(Admitted { candidate: self, rows, least_distance })
     }
 
     fn close_hitches(&mut self, setting: &Setting) -> Result<(), Refusal> {
@@ -167,6 +166,29 @@ impl Candidate {
         }
     }
 
+    /// A robot's is the least at its samples, and at points between the nearest one and its neighbours.
+    fn least_distance(&self, setting: &Setting, rows: &Rows) -> Result<Option<f64>, Error> {
+        let Setting { model, world, datum, deadline, .. } = setting;
+        if model.can_be_planned_for() {
+            return world.least_distance(&model.rig, &path_of(&self.trajectory.knots), deadline);
+        }
+        let (states, mut least, mut nearest) = (&rows.states, limits::COORDINATE, None);
+        let distance = |state: &Fields, least| {
+            world.distance(&model.rig, &Configuration::of(&model.rig, &(state - datum.offset())), least)
+        };
+        for (index, at) in states.iter().enumerate() {
+            deadline.check("measuring the least distance")?;
+            let own = distance(&at.state, least);
+            (least, nearest) = if own < least { (own, Some(index)) } else { (least, nearest) };
+        }
+        let Some(nearest) = nearest else { return Ok(None) };
+        let around = states[nearest.saturating_sub(1)..].windows(2).take(2);
+        let between = around.flat_map(|pair| {
+            model.between(&pair[0].state, &pair[1].state, pair[1].t - pair[0].t, &shares(CLOSER_LOOK))
+        });
+        Ok(Some(between.fold(least, |least, state| distance(&state, least))))
+    }
+
     fn verified(&self, setting: &Setting, goal: &Knot) -> Result<Rows, Refusal> {
         let (model, start) = (&setting.model, setting.state(&setting.start, setting.recover)?);
         let states = subdivided(model, &states(model, &self.trajectory.knots, start), setting.options.dt)?;
@@ -188,83 +210,5 @@ impl Candidate {
             Promise::Continuity => Refusal::Because(format!("a rate would pass its limit: {reason}")),
             _ => Refusal::Because(reason),
         })
-    }
-}
-
-impl Admitted {
-    pub fn answer(self, setting: &Setting) -> Adjusted {
-        let (model, Candidate { trajectory, seam, solver, joins, .. }) = (&setting.model, &self.candidate);
-        let (knots, is_planar) = (&trajectory.knots, !model.layout.has(field::Z));
-        let own = trajectory
-            .warps
-            .iter()
-            .map(|(knot, warp)| AppliedMap::new(knots[*knot].t, warp, setting.origin(), is_planar));
-        let planned = joins.iter().flat_map(|join| join.deformations.iter().rev()).map(|at| {
-            let shear = Shear { point: Vec2::new(at.x, at.y), tangent: direction(at.heading), lambda: at.lambda };
-            AppliedMap::new(at.t, &Warp::from(shear), Vec3::zeros(), true)
-        });
-        let (length, cusps) = (distances(knots)[knots.len() - 1], Gear::changes(knots.iter().map(|knot| knot.speed)));
-        let summary = Summary {
-            duration: trajectory.end().t,
-            length,
-            cusps,
-            least_distance: self.least_distance(setting),
-            goal: None,
-        };
-        let elapsed = setting.deadline.elapsed_ms();
-        Adjusted {
-            trajectory: self.rows.states.iter().map(|state| Sample::new(model, state)).collect(),
-            commands: self.rows.commands.iter().map(|held| Control::new(model, held)).collect(),
-            summary,
-            joins: seam.iter().map(|seam| self.join(setting, seam)).chain(joins.iter().cloned()).collect(),
-            stats: Stats { first_solution_ms: elapsed, total_ms: elapsed, ..Stats::default() },
-            solver: *solver,
-            method: trajectory.method,
-            deformations: own.chain(planned).collect(),
-            bent: trajectory.bent,
-            retimed: trajectory.retimed,
-        }
-    }
-
-    /// A robot's is the least at its samples, and at points between the nearest one and its neighbours.
-    fn least_distance(&self, Setting { model, world, datum, .. }: &Setting) -> Option<f64> {
-        if model.can_be_planned_for() {
-            // An answer that is in hand is given even if time has run out.
-            return world
-                .least_distance(&model.rig, &path_of(&self.candidate.trajectory.knots), &Deadline::start())
-                .ok()?;
-        }
-        let (states, mut least, mut nearest) = (&self.rows.states, limits::COORDINATE, None);
-        let distance = |state: &Fields, least| {
-            world.distance(&model.rig, &Configuration::of(&model.rig, &(state - datum.offset())), least)
-        };
-        for (index, at) in states.iter().enumerate() {
-            let own = distance(&at.state, least);
-            (least, nearest) = if own < least { (own, Some(index)) } else { (least, nearest) };
-        }
-        let around = states[nearest?.saturating_sub(1)..].windows(2).take(2);
-        let between = around.flat_map(|pair| {
-            model.between(&pair[0].state, &pair[1].state, pair[1].t - pair[0].t, &shares(CLOSER_LOOK))
-        });
-        Some(between.fold(least, |least, state| distance(&state, least)))
-    }
-
-    fn join(&self, setting: &Setting, &Seam { knot, straights: [before, after], gap }: &Seam) -> Join {
-        let Deformed { knots, warps, .. } = &self.candidate.trajectory;
-        let listed = |(knot, warp): &(usize, Warp)| {
-            let (shear, point) = (warp.shear(), warp.line.position + setting.origin());
-            Deformation {
-                t: knots[*knot].t,
-                x: point.x,
-                y: point.y,
-                heading: angle_of(shear.tangent),
-                lambda: shear.lambda,
-            }
-        };
-        let shears = warps.iter().rev().filter(|_| setting.model.layout.class == Class::Two);
-        let straight = &knots[knot - before..=knot + after];
-        let [from_speed, to_speed] = [0, before + after].map(|end| straight[end].speed.abs());
-        let blend = Blend { length: distances(straight)[before + after], from_speed, to_speed };
-        Join { t: knots[knot].t, gap, deformations: shears.map(listed).collect(), blend }
     }
 }

@@ -28,6 +28,7 @@ mod judge;
 mod recipe;
 mod region;
 mod repair;
+mod report;
 mod request;
 mod sample;
 mod setting;

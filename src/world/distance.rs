@@ -73,3 +73,24 @@ impl World {
         Ok(Some(least))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::affine::tests::rig;
+    use crate::error::ErrorCode;
+    use crate::geometry::Vec2;
+    use crate::vehicle::Span;
+    use crate::world::Obstacle;
+
+    #[test]
+    fn it_is_found_between_knots_and_only_within_the_time_limit() {
+        let (rig, post) = (rig(0), Obstacle::Circle { centre: Vec2::new(7.0, 2.0), radius: 0.5 });
+        let world = World::new(None, vec![post], None, 0.0, &Deadline::start()).unwrap();
+        let path = Path::driven(&rig, rig.configuration(Vec2::zeros(), 0.0, 0.0, [0.0; 4]), [Span::even(10.0, 0.0)]);
+        let least = world.least_distance(&rig, &path, &Deadline::start()).unwrap().unwrap();
+        assert!((least - 0.6).abs() < 2e-3, "{least}");
+        let late = world.least_distance(&rig, &path, &Deadline::start().limited_to(0.0));
+        assert_eq!(late.unwrap_err().code, ErrorCode::TimeLimitReached);
+    }
+}
