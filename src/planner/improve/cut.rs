@@ -6,6 +6,7 @@ use super::improver::{DESCENTS, Improver, TIGHT};
 use super::records::Attempt;
 use super::shortcut::Draft;
 use crate::order::sort_by;
+use crate::planner::search::Searcher;
 use crate::planner::steering::Steering;
 use crate::trajectory::{Gap, Path, Run};
 use crate::vehicle::{Configuration, Rig};
@@ -28,6 +29,7 @@ const DOUBT: f64 = 2.0;
 /// The most cuts that are offered.
 const CUTS: usize = 3;
 
+/// Cuts out the shortest run, again and again while that gives a new best path.
 pub fn drop_short_runs(improver: &mut Improver) {
     let Steering { rig, scales, .. } = *improver.searcher.steering();
     // The dearer a cusp, the longer the run that is worth doing without.
@@ -64,7 +66,7 @@ pub fn cut_loops(improver: &mut Improver, drafts: &[Draft]) {
 
 /// Returns whether that gave a new best path. The cut that saves most cusps is not always the quickest.
 fn try_without_loops(improver: &mut Improver, path: &Path) -> bool {
-    let cuts = without_loops(improver.searcher.steering(), path, improver.searcher.problem.braking_distances());
+    let cuts = without_loops(improver.searcher, path);
     cuts.iter().filter(|cut| improver.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet).count() > 0
 }
 
@@ -77,15 +79,15 @@ fn without(rig: &Rig, path: &Path, spans: Range<usize>) -> Path {
     cut
 }
 
-/// The path without a stretch of shunts that ends about where it began, in the few most promising ways. No new
-/// cusp is within the `braking` distances of its ends.
+/// The path without a stretch of shunts that ends about where it began, in the few most promising ways.
 ///
 /// No bridge fits between two trees in one tight slot. Both shunt out of it and are joined outside, and the path
 /// comes back in close to the way that it went out.
-fn without_loops(steering: &Steering, path: &Path, braking: [f64; 2]) -> Vec<Path> {
+fn without_loops(searcher: &Searcher, path: &Path) -> Vec<Path> {
     if path.cusps() < FEWEST_CUSPS {
         return Vec::new();
     }
+    let (steering, braking) = (searcher.steering(), searcher.problem.braking_distances());
     let (rig, reach) = (steering.rig, REACH * steering.scales.length);
     let path = &path.subdivided(rig, |index| (PLACES * (path.paces[index].distance() / reach).min(1.0)) as usize);
     let (runs, distances, total) = (path.runs(), path.distances(), path.length());
@@ -99,7 +101,8 @@ fn without_loops(steering: &Steering, path: &Path, braking: [f64; 2]) -> Vec<Pat
     };
     // For each number of cusps that is saved, the narrowest cut.
     let mut cuts = vec![(WIDEST, 0..0); runs.len()];
-    for (first, last) in (0..runs.len()).flat_map(|first| (first + 2..runs.len()).map(move |last| (first, last))) {
+    let firsts = (0..runs.len()).take_while(|_| !searcher.deadline().has_passed());
+    for (first, last) in firsts.flat_map(|first| (first + 2..runs.len()).map(move |last| (first, last))) {
         let cusps = [runs[first].spans.end, runs[last].spans.start].map(|knot| &path.knots[knot]);
         if Gap::between(cusps[0], cusps[1]).position > 2.0 * reach {
             continue;
