@@ -106,10 +106,10 @@ def compare_corrections(binaries: list[str], scenarios: list[Json]) -> None:
         requests = [changes(scenario, plan(with_options(scenario))["trajectory"]) for scenario in scenarios]
     for route in requests[0]:
         with service(binaries[0], route) as old, service(binaries[1], route) as new:
-            outcomes = [(each[route], answers(old, each[route]), answers(new, each[route])) for each in requests]
-            counts = [sum(outcome[side] is True for outcome in outcomes) for side in (1, 2)]
-            shared = [[request] * 2 for request, *answered in outcomes if all(answered)]
-            report(f"{route}, {counts[0]} and {counts[1]} of {len(requests)} answered", [old, new], shared)
+            asked = [each[route] for each in requests]
+            by_old, by_new = ([answers(change, request) for request in asked] for change in (old, new))
+            shared = [[request] * 2 for request, *both in zip(asked, by_old, by_new, strict=True) if all(both)]
+            report(f"{route}, {sum(by_old)} and {sum(by_new)} of {len(asked)} answered", [old, new], shared)
 
 
 def replans(plan: Planner, scenario: Json) -> Iterator[list[Json]]:

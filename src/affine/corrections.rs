@@ -98,7 +98,6 @@ pub struct Found {
     pub warps: Warps,
     /// The knot that the first deformation is really at, if it has to be added after the one named.
     pub cut: Option<Box<Knot>>,
-    pub strength: f64,
 }
 
 /// The ways to take knot `span.end` to `waypoint` by deforming within `span`, gentlest first.
@@ -124,7 +123,7 @@ pub fn corrections(
             finder.add_best_single(method);
         }
     }
-    sort_by(&mut finder.found, |found| found.strength);
+    sort_by(&mut finder.found, |found| found.warps.strength());
     finder.found
 }
 
@@ -142,7 +141,7 @@ impl Finder<'_> {
     fn add(&mut self, method: Method, knots: &[usize], warps: impl IntoIterator<Item: Into<Warp>>, cut: Option<Knot>) {
         let warps = Warps(knots.iter().copied().zip(warps.into_iter().map(Into::into)).collect());
         if self.waypoint.is_met_by(warps.moved(usize::MAX, self.end).0) {
-            self.found.push(Found { method, cut: cut.map(Box::new), strength: warps.strength(), warps });
+            self.found.push(Found { method, warps, cut: cut.map(Box::new) });
         }
     }
 

@@ -65,7 +65,7 @@ impl<'a> Corrector<'a> {
             ([], Some(_)) => INSISTENCE * choice.strength,
             _ => f64::MAX,
         };
-        let strong = gentle.split_off(gentle.partition_point(|found| found.strength <= bound));
+        let strong = gentle.split_off(gentle.partition_point(|found| found.warps.strength() <= bound));
         let applied = move |all: Vec<Found>, count: usize| {
             let probed =
                 all.into_iter().take(PROBED * count.max(PROBED)).take_while(move |_| !self.deadline.has_passed());
@@ -102,7 +102,7 @@ impl<'a> Corrector<'a> {
                     return probed.map(|()| choice.method.is_none().then(|| bent.clone())).transpose();
                 }
                 let all = corrections(self.model, &bent.knots, &span, waypoint, &choice);
-                let gentle = all.iter().take_while(|found| found.strength <= choice.strength).take(PROBED);
+                let gentle = all.iter().take_while(|found| found.warps.strength() <= choice.strength).take(PROBED);
                 let applied = gentle.map(|found| self.apply(&bent, end, found, choice.is_final));
                 if let Some(outcome) = until_enough(applied, 1).last() {
                     return Some(outcome);
@@ -124,7 +124,7 @@ impl<'a> Corrector<'a> {
     }
 
     fn apply(self, given: &Deformed, end: usize, found: &Found, is_final: bool) -> Result<Deformed, Flaw> {
-        let (kinematics, Found { method, warps, cut, .. }) = (&self.model.kinematics, found);
+        let (kinematics, Found { method, warps, cut }) = (&self.model.kinematics, found);
         let first = warps.first_knot().unwrap_or(end);
         let shape = |knot: &Knot| (knot.line.tangent, kinematics.curvature(knot));
         warps.check(&given.knots[..=end], shape, STRETCH, self.model.parameters.max_curvature)?;

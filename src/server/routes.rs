@@ -177,6 +177,7 @@ impl Route {
             answer_schema: SchemaGenerator::subschema_for::<A>,
             answer_media_type,
             example,
+            // Through bytes, as requests are read, so that no second reader is compiled for each type.
             spell_out: |example| {
                 serde_json::to_string_pretty(&serde_json::from_slice::<R>(example.to_string().as_bytes())?)
             },

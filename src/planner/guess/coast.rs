@@ -2,7 +2,6 @@
 
 use crate::geometry::lerp;
 use crate::optimise::{Cost, Scales};
-use crate::order::sort_by;
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Gear, Pace, Span};
@@ -47,7 +46,6 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
             ways.push((!is_wished, rank, path));
         }
     }
-    sort_by(&mut ways, |way| way.1);
-    sort_by(&mut ways, |way| f64::from(way.0));
+    ways.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     ways.into_iter().map(|way| way.2).find(|path| checker.allows(path))
 }

@@ -99,6 +99,7 @@ fn without_loops(searcher: &Searcher, path: &Path) -> Vec<Path> {
         let knots = (runs[run].spans.start..=runs[run].spans.end).filter(is_near);
         knots.filter(|&knot| distances[knot] != ends[run][outer]).collect::<Vec<usize>>()
     };
+    let [sources, targets] = [0, 1].map(|outer| (0..runs.len()).map(|run| places(run, outer)).collect::<Vec<_>>());
     // For each number of cusps that is saved, the narrowest cut.
     let mut cuts = vec![(WIDEST, 0..0); runs.len()];
     let firsts = (0..runs.len()).take_while(|_| !searcher.deadline().has_passed());
@@ -110,8 +111,8 @@ fn without_loops(searcher: &Searcher, path: &Path) -> Vec<Path> {
         let mut lengths: Vec<f64> = ends[first + 1..=last].iter().map(|[from, to]| to - from).collect();
         lengths.sort_by(f64::total_cmp);
         let (usual, turns_back) = (lengths[lengths.len() / 2].min(reach), runs[first].gear != runs[last].gear);
-        let (narrowest, targets) = (&mut cuts[last - first - usize::from(turns_back)], places(last, 1));
-        for (from, &to) in places(first, 0).into_iter().flat_map(|from| targets.iter().map(move |to| (from, to))) {
+        let narrowest = &mut cuts[last - first - usize::from(turns_back)];
+        for (&from, &to) in sources[first].iter().flat_map(|from| targets[last].iter().map(move |to| (from, to))) {
             let width = runs_between(steering, &path.knots[from], &path.knots[to], usual);
             let can_stop = distances[from] >= braking[0] && total - distances[to] >= braking[1];
             if width < narrowest.0 && (can_stop || !turns_back) {

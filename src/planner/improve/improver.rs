@@ -23,6 +23,7 @@ pub const SPREADS: [f64; 2] = [1.12, 1.5];
 pub const PROMISING: f64 = 0.96;
 /// A path that gives up more than this share of the margin is worth replacing by another.
 pub const TIGHT: f64 = 0.15;
+
 /// A hint's manoeuvre is given up for one that costs less than this share of it.
 pub const SWITCH: f64 = 0.85;
 
