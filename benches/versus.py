@@ -1,8 +1,6 @@
 """Two builds by turns, or one build asked in two ways. Each figure is a geometric mean of median `total_ms`.
 
-usage: versus.py builds OLD NEW FOLDER...     25 seeds at `first`, and five at `balanced`
-       versus.py queries OLD NEW BATCH.json   each pair sent by itself to a service that has seen the map
-       versus.py corrections OLD NEW FILE...  the four requests, on the old build's plans
+usage: versus.py corrections OLD NEW FILE...  the four requests, on the old build's plans
        versus.py styles KINOWELD FILE...      fastest against careful
        versus.py hints KINOWELD FILE...       planning again at each tenth of a plan, without and with `previous`
        versus.py jobs KINOWELD                fifty bays against the chosen one, and ten via points against their legs
@@ -12,6 +10,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import random
 import subprocess
 import sys
@@ -30,8 +29,10 @@ EFFORTS = ("first", "balanced")
 
 
 @contextmanager
-def service(binary: str, route: str = "plan") -> Iterator[Planner]:
+def service(binary: str, route: str = "plan", cores: int | None = None) -> Iterator[Planner]:
     command = [binary, "serve", "--listen", "127.0.0.1:0", "--workers", "1", "--log-format", "json"]
+    if cores:
+        command = ["taskset", "--cpu-list", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores])), *command]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
         assert process.stderr
         url = f"http://{json.loads(process.stderr.readline())['address']}/v1/{route}"
@@ -67,14 +68,6 @@ def report(title: str, planners: Sequence[Planner], pairs: Sequence[Sequence[Jso
 
 def read(files: Sequence[str | Path]) -> list[Json]:
     return [json.loads(Path(file).read_text()) for file in files]
-
-
-def compare_builds(binaries: list[str], sets: dict[str, list[Json]], seeds: dict[str, int]) -> None:
-    with service(binaries[0]) as old, service(binaries[1]) as new:
-        for name, scenarios in sets.items():
-            for effort in EFFORTS:
-                pairs = [[with_options(scenario, effort=effort)] * 2 for scenario in scenarios]
-                report(f"{name}, {effort}", [old, new], pairs, seeds[effort])
 
 
 def changes(scenario: Json, states: list[Json]) -> dict[str, Json]:
@@ -156,13 +149,6 @@ def round_trip(plan: Planner, effort: str, vehicle: str) -> None:
 
 def main() -> None:
     match sys.argv[1:]:
-        case ["builds", old, new, *folders]:
-            sets = {Path(folder).name: read(sorted(Path(folder).glob("*.json"))) for folder in folders}
-            compare_builds([old, new], sets, {"first": 25, "balanced": 5})
-        case ["queries", old, new, file]:
-            [batch] = read([file])
-            queries = [{"vehicle": batch["vehicle"], "world": batch["world"], **pair} for pair in batch["pairs"]]
-            compare_builds([old, new], {"queries": queries}, {"first": 5, "balanced": 3})
         case ["corrections", old, new, *files]:
             compare_corrections([old, new], read(files))
         case ["styles", binary, *files]:
