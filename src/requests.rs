@@ -30,8 +30,9 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
     if problem.world.fences.is_empty() {
         return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
     }
-    let lead_in = planner::lead_in(problem, deadline)?;
-    let rest = lead_in.as_ref().map_or(problem, |(_, rest)| rest);
+    let eased = problem.without_excused_approaches();
+    let lead_in = planner::lead_in(&eased, deadline)?;
+    let rest = lead_in.as_ref().map_or(&*eased, |(_, rest)| rest);
     let Outcome { solution, goal, first_solution_ms, tally } = planner::solve(rest, deadline, sketch)?;
     let mut plan = Plan::new(solution, rest);
     plan.summary.goal = goal;

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::problem::Tolerance;
 use crate::scenario::{GapSize, Join};
 use crate::trajectory::knots::{INSTANT, path_of, rows, shares, states, subdivided, tow};
-use crate::trajectory::{Arrival, Rows, retime};
+use crate::trajectory::{Arrival, Rows, Zoned, retime};
 use crate::vehicle::{Configuration, Fields, Knot, field};
 use crate::verify::{Ends, Promise, verify_rows};
 
@@ -127,15 +127,15 @@ impl Candidate {
     fn retime(&mut self, setting: &Setting) -> Result<(), Refusal> {
         let Self { trajectory: Deformed { knots, fitted, retimed, .. }, free, .. } = self;
         let (model, fixed_until) = (&setting.model, knots[free.start].t);
-        let zoned = |step| setting.world.speed_along(step);
+        let zoned = Zoned { limit: &|step| setting.world.speed_along(step), yields: setting.recover };
         // Fitting may have put a step of the fixed part a hair over a limit.
         let wholly = if *fitted && free.start > 0 {
-            retime(model, &zoned, knots, free.end, &model.bounds.command)
+            retime(model, zoned, knots, free.end, &model.bounds.command)
         } else {
             Some(false)
         };
         let changed =
-            wholly.zip(retime(model, &zoned, &mut knots[free.start..], free.len(), &setting.wished_commands()));
+            wholly.zip(retime(model, zoned, &mut knots[free.start..], free.len(), &setting.wished_commands()));
         *retimed |=
             changed.ok_or("no timing within the limits leads from the first speed to the last")? != (false, false);
         if (knots[free.start].t - fixed_until).abs() > FITTING_DELAY * fixed_until {

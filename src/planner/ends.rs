@@ -8,10 +8,10 @@ use super::tree::Root;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
-use crate::problem::{End, Goal, Problem, Tolerance};
+use crate::problem::{End, Goal, Problem, RECOVERY_LENGTHS, Tolerance};
 use crate::vehicle::{Configuration, Rig};
 use crate::verify::TOUCH;
-use crate::world::{Contact, Zone};
+use crate::world::Contact;
 
 /// Overlap at an end that is put down to rounding. The rest of `TOUCH` is for moving away.
 const FLUSH: f64 = 0.2 * TOUCH;
@@ -46,21 +46,30 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
     Err(error.at(format!("/{name}")))
 }
 
-fn check_speed(problem: &Problem, end: &End, name: &str) -> Result<()> {
-    let exceeded = |zone: &Zone| {
-        end.speed.abs() > zone.ground.speed + 1e-9 && zone.engulfs(end.config.frame.position, 0.5 * TOUCH)
-    };
-    let Some(index) = problem.world.zones.iter().position(exceeded) else { return Ok(()) };
-    let limit = problem.world.zones[index].ground.speed;
+/// Refuses an end that is too fast in a zone, even `leeway` metres on and after braking all that way.
+fn check_speed(problem: &Problem, end: &End, name: &str, leeway: f64) -> Result<()> {
+    let (speed, mut exceeded) = ((end.speed.powi(2) - 2.0 * problem.rig.limits.accel * leeway).max(0.0).sqrt(), None);
+    problem.world.zones.exceeded(end.config.frame.position, speed - 1e-9, leeway + 0.5 * TOUCH, |number, zone| {
+        exceeded.get_or_insert((number, zone.ground.speed));
+    });
+    let Some((number, limit)) = exceeded else { return Ok(()) };
     let detail = format!(
-        "the {name} is in the zone at /world/zones/{index}, and faster than its {limit} m/s; give that speed or less"
+        "the {name} is in the zone at /world/zones/{number}, and faster than its {limit} m/s; give that speed or less"
     );
     Err(Error::invalid(format!("/{name}/speed"), detail))
 }
 
 pub fn check_start(problem: &Problem) -> Result<()> {
     let (world, start) = (&problem.world, &problem.start.config);
-    check_speed(problem, &problem.start, "start")?;
+    let leeway = if problem.recover { RECOVERY_LENGTHS * problem.rig.length() } else { 0.0 };
+    check_speed(problem, &problem.start, "start", leeway).map_err(|mut error| {
+        error.detail += if problem.recover {
+            ". It cannot slow down to it within three of its lengths"
+        } else {
+            ". If it was measured, set `options.recover`"
+        };
+        error
+    })?;
     check(problem, start, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision]).or_else(|mut error| {
         let touches = world.contact(&problem.rig, start, world.clearance + FLUSH).is_some();
         if error.code == ErrorCode::StartOutOfBounds || touches {
@@ -118,7 +127,7 @@ pub fn free_states(
     deadline: &Deadline,
 ) -> Result<Vec<Configuration>> {
     let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.alternatives.len() > 1)]);
-    check_speed(problem, &goal.end, "goal")?;
+    check_speed(problem, &goal.end, "goal", 0.0)?;
     let (goal, slack) = (goal.end.config, goal.tolerance);
     let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]);
     let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));

@@ -29,12 +29,18 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
     let cornering =
         if is_sliding { (SETTLED * limits.lateral_accel / rig.curvature(steer).abs()).sqrt() } else { size };
     let (slowed, mut checker) = (size.min(cornering).min(limits.speed_in(gear)), planning_checker(problem));
-    let attempts = [problem.wished_limits(), *limits].into_iter().flat_map(|rates| [(rates, false), (rates, true)]);
+    // A zone's speed is excused only if the braking is hard from the start on.
+    let (is_late, mut gentle) = (problem.may_be_late_for_a_zone(), problem.wished_limits());
+    if is_late {
+        gentle.accel = problem.hard_braking();
+    }
+    let attempts = [gentle, *limits].into_iter().flat_map(|rates| [(rates, false), (rates, true)]);
     for (rates, straightens) in attempts {
         let duration = ((size - slowed) / rates.accel).max((steer - config.steer).abs() / rates.steer_rate);
         let steering_rate = rates.steer_rate.min(rig.swerve_within(slowed));
         let duration =
             if steering_rate > 0.0 { duration.max((steer - config.steer).abs() / steering_rate) } else { duration };
+        let slowed = if is_late { (size - rates.accel * duration).max(0.0) } else { slowed };
         let eased = if straightens { (steering_rate * duration).min(config.steer.abs()) } else { 0.0 };
         let steer = steer.abs().min(config.steer.abs() - eased).copysign(steer);
         let mut path = Path::at(config);

@@ -2,6 +2,7 @@
 
 mod hint;
 mod job;
+mod recovery;
 mod wishes;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ use crate::vehicle::{Configuration, Gear, Limits, Rig};
 use crate::world::World;
 pub use hint::Hint;
 pub use job::{Goal, Via, approach_to};
+pub use recovery::{HARD_BRAKING, RECOVERY_LENGTHS, is_on_approach};
 use wishes::Reserve;
 pub use wishes::{Style, Wishes};
 
@@ -112,7 +114,7 @@ pub struct Problem {
     pub via: Arc<[Via]>,
     pub penalties: Penalties,
     pub wishes: Wishes,
-    /// Whether the start may break a limit, or be within the clearance.
+    /// Whether the start may break a limit or a rule of the job, or be within the clearance.
     pub recover: bool,
     pub previous: Option<Arc<Hint>>,
     /// The longest step between two samples.
@@ -133,11 +135,16 @@ impl Problem {
     ///
     /// The path comes back with knots on the borders of slow zones. The pauses for changing gear are left out.
     pub fn time<'p>(&self, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
-        if self.world.slow_zones().next().is_none() {
+        if !self.world.zones.limit_speed {
             return Some((Cow::Borrowed(path), self.time_within(path, &[])?));
         }
         let (cut, zoned) = self.world.speed_limits(&self.rig, path);
-        self.time_within(&cut, &zoned).map(|profile| (Cow::Owned(cut), profile))
+        let (path, profile) = match self.time_within(&cut, &zoned) {
+            Some(profile) => (cut, profile),
+            None if self.recover => self.time_braking(&cut, &zoned)?,
+            None => return None,
+        };
+        Some((Cow::Owned(path), profile))
     }
 
     /// Whether [`Self::time`] would succeed, which between two stops it always does.
@@ -147,11 +154,16 @@ impl Problem {
 
     /// The timing under a speed limit for each span, or with none, as if there were no zones.
     pub fn time_within(&self, path: &Path, zoned: &[f64]) -> Option<Profile> {
+        self.time_up_to(&self.rig.limits, path, zoned)
+    }
+
+    /// The same, where a moving end may take no more than the `utmost` limits.
+    fn time_up_to(&self, utmost: &Limits, path: &Path, zoned: &[f64]) -> Option<Profile> {
         let speeds = [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)];
         // Driving straight and steering on the spot each press against one limit, and are found again at once.
         let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
         let wished = if is_plain { self.wishes.reserve.limits(&self.rig.limits) } else { self.wished_limits() };
-        Profile::with_reserve(&wished, &self.rig.limits, path, speeds, zoned)
+        Profile::with_reserve(&Limits { accel: wished.accel.min(utmost.accel), ..wished }, utmost, path, speeds, zoned)
     }
 
     /// The part of the limits that is not held in reserve.

@@ -139,7 +139,7 @@ impl World {
     }
 
     pub(crate) fn to_world(&self, origin: Vec2, deadline: &Deadline) -> Result<world::World> {
-        let zones = Arc::new(to_zones(&self.zones, origin)?);
+        let zones = Arc::new(world::Zones::new(to_zones(&self.zones, origin)?, deadline)?);
         let mut world = self.to_solids(origin, deadline)?;
         world.zones = zones;
         Ok(world)

@@ -18,6 +18,6 @@ pub use fit::{Resolution, fit};
 pub use join::{Gap, Seam, Sheared};
 pub use path::{Path, Run};
 pub use profile::Profile;
-pub use retime::{rescale, retime};
+pub use retime::{Zoned, rescale, retime};
 pub use sample::{Solution, sample};
 pub use state::{Command, Datum, Held, Rows, State, Timed, Trajectory};

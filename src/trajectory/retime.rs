@@ -36,30 +36,42 @@ pub fn rescale(model: &Model, knots: &mut [Knot], factors: &[f64]) {
     }
 }
 
+/// The ground's speed limits.
+#[derive(Clone, Copy)]
+pub struct Zoned<'a> {
+    /// The limit along a step.
+    pub limit: &'a dyn Fn([Vec2; 2]) -> f64,
+    /// Whether it yields to the speed that braking from the start leaves.
+    pub yields: bool,
+}
+
 /// Changes the timing up to knot `last` until every limit holds, and keeps the rates at both ends.
 /// Returns whether anything changed; none if it cannot be done.
 ///
 /// Commands stay within the `wished` bounds too. A moving end may need more, and gets it within its
-/// braking distance if that will do. `zoned` gives the ground's speed limit along a step.
-pub fn retime(
-    model: &Model,
-    zoned: &dyn Fn([Vec2; 2]) -> f64,
-    knots: &mut [Knot],
-    last: usize,
-    wished: &Fields,
-) -> Option<bool> {
-    if *wished == model.bounds.command {
-        return retime_with(model, zoned, knots, last, wished, 0..0);
+/// braking distance if that will do.
+pub fn retime(model: &Model, zoned: Zoned, knots: &mut [Knot], last: usize, wished: &Fields) -> Option<bool> {
+    let (strict, mut middle) = (Zoned { yields: false, ..zoned }, 0..0);
+    if *wished != model.bounds.command {
+        if let Some(changed) = retime_with(model, strict, knots, last, wished, 0..last) {
+            return Some(changed);
+        }
+        let (along, braking) =
+            (distances(&knots[..=last]), |end: usize| knots[end].speed.powi(2) / (2.0 * wished[SPEED]));
+        middle =
+            along.partition_point(|&at| at < braking(0))..along.partition_point(|&at| at < along[last] - braking(last));
     }
-    let (along, braking) = (distances(&knots[..=last]), |end: usize| knots[end].speed.powi(2) / (2.0 * wished[SPEED]));
-    let middle =
-        along.partition_point(|&at| at < braking(0))..along.partition_point(|&at| at < along[last] - braking(last));
-    [0..last, middle, 0..0].into_iter().find_map(|modest| retime_with(model, zoned, knots, last, wished, modest))
+    let mut modest = vec![middle, 0..0];
+    modest.dedup();
+    let zoning = [strict].into_iter().chain(zoned.yields.then_some(zoned));
+    zoning
+        .flat_map(|zoned| modest.iter().map(move |modest| (zoned, modest.clone())))
+        .find_map(|(zoned, modest)| retime_with(model, zoned, knots, last, wished, modest))
 }
 
 fn retime_with(
     model: &Model,
-    zoned: &dyn Fn([Vec2; 2]) -> f64,
+    zoned: Zoned,
     knots: &mut [Knot],
     last: usize,
     wished: &Fields,
@@ -81,7 +93,7 @@ fn retime_with(
 
 struct Timing<'a> {
     model: &'a Model,
-    zoned: &'a dyn Fn([Vec2; 2]) -> f64,
+    zoned: Zoned<'a>,
     knots: &'a [Knot],
     states: Vec<Timed>,
     share: f64,
@@ -99,7 +111,7 @@ impl Timing<'_> {
         let count = self.knots.len() - 1;
         let floors = self.floors();
         let mut factors: Vec<f64> = floors.iter().map(|&floor| if floor > 1.0 + 1e-12 { floor } else { 1.0 }).collect();
-        (0..count).for_each(|step| self.cap(step, floors[step + 1], &mut factors));
+        (0..count).for_each(|step| self.cap(step, [floors[step], floors[step + 1]], &mut factors));
         for rate in RATES.into_iter().filter(|rate| self.model.layout.inputs.contains(rate)) {
             let size = |knot: usize| self.states[knot].state[rate].abs();
             let ceiling = |step: usize| [step, step + 1].map(|knot| (factors[knot] * size(knot)).powi(2));
@@ -131,6 +143,7 @@ impl Timing<'_> {
     fn floors(&self) -> Vec<f64> {
         let (count, speed) = (self.knots.len() - 1, |knot: usize| self.states[knot].state[SPEED].abs());
         let mut floors = vec![0.0_f64; count + 1];
+        floors[0] = 1.0;
         for backwards in [false, true] {
             let mut squared = speed(if backwards { count } else { 0 }).powi(2);
             for passed in 1..count {
@@ -146,8 +159,8 @@ impl Timing<'_> {
     }
 
     /// Lowers the factors at a step's ends to what its command, and the state that it ends in, allow.
-    /// A start that is too fast is excused down to the `floor`.
-    fn cap(&self, step: usize, floor: f64, factors: &mut [f64]) {
+    /// A start that is too fast is excused down to the `floors` at its ends.
+    fn cap(&self, step: usize, floors: [f64; 2], factors: &mut [f64]) {
         let (model, from, to) = (self.model, &self.states[step], &self.states[step + 1]);
         let room = |most: f64, value: f64| if value > most + SLACK { most / value } else { (most / value).max(1.0) };
         let curvature = model.kinematics.curvature(&self.knots[step + 1]).unwrap_or(0.0);
@@ -175,8 +188,13 @@ impl Timing<'_> {
             (false, true) if throughout < 1.0 => [beside(last, first), 1.0],
             _ => [throughout; 2],
         };
-        let zoned = (self.zoned)([from.state.xy(), to.state.xy()]);
-        factors[step] = factors[step].min(caps[0]).min(room(zoned, first));
-        factors[step + 1] = factors[step + 1].min(caps[1]).min(room(zoned, last)).min(at_end.max(floor));
+        let zoned = (self.zoned.limit)([from.state.xy(), to.state.xy()]);
+        let mut in_zone = [first, last].map(|speed| room(zoned, speed));
+        if self.zoned.yields && floors[0] > in_zone[0] {
+            // Braking is an excuse only while it is hard, so it goes on to the end of the step.
+            in_zone = [floors[0], if floors[1] > 0.0 { floors[1] } else { in_zone[1] }];
+        }
+        factors[step] = factors[step].min(caps[0]).min(in_zone[0]);
+        factors[step + 1] = factors[step + 1].min(caps[1]).min(in_zone[1]).min(at_end.max(floors[1]));
     }
 }

@@ -11,6 +11,7 @@ mod rules;
 mod samples;
 mod terms;
 mod verdict;
+mod zones;
 
 use crate::deadline::Deadline;
 use crate::error::Result;

@@ -3,9 +3,9 @@
 use super::integrate::{Controls, advance, steps_needed};
 use super::recovery::{Excused, GROWTH, excusable};
 use super::robots::Commanded;
-use super::rules::check_zones;
 use super::terms::{STEP, TOUCH, Terms};
 use super::verdict::{Findings, Promise};
+use super::zones::ZoneSpeeds;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{direction, rotate};
@@ -99,7 +99,7 @@ struct Replay<'a> {
     hitch_limits: Vec<Excused>,
     /// The first state that may no longer be within the clearance.
     excusable: usize,
-    has_slow_zones: bool,
+    zones: Option<ZoneSpeeds<'a>>,
     deadline: &'a Deadline,
     steps_taken: usize,
 }
@@ -120,7 +120,7 @@ pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Fin
 pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Result<Option<usize>> {
     // Timing is still to come, so a speed in a zone is no fault yet.
     let (mut replay, mut findings) =
-        (Replay { has_slow_zones: false, ..Replay::new(terms, rows, deadline) }, Findings::default());
+        (Replay { zones: None, ..Replay::new(terms, rows, deadline) }, Findings::default());
     for k in 0..rows.commands.len() {
         replay.sweep(k, &replay.ends(k), &mut findings)?;
         if !findings.violations.is_empty() {
@@ -148,8 +148,8 @@ impl<'a> Replay<'a> {
             limit
         };
         let hitch_limits = terms.rig.trailers.iter().zip(start.hitches).map(hitch_limit).collect();
-        let has_slow_zones = terms.world.slow_zones().next().is_some();
-        Self { terms, rows, checker, hitch_limits, excusable, has_slow_zones, deadline, steps_taken: 0 }
+        let zones = ZoneSpeeds::of(terms, rows);
+        Self { terms, rows, checker, hitch_limits, excusable, zones, deadline, steps_taken: 0 }
     }
 
     /// The poses before and after command `k`.
@@ -193,11 +193,12 @@ impl<'a> Replay<'a> {
                 report_collision(self.terms, findings, k, body);
             }
             // A long step may cross a zone with no sample in it.
-            let looks =
-                if self.has_slow_zones && held.robot.is_none() { (4.0 * pace / rig.width()).min(1e3) } else { 0.0 };
-            for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
-                let speed = held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
-                check_zones(self.terms, k, between(u).frame.position, speed.abs(), findings);
+            if let Some(zones) = self.zones.as_ref().filter(|_| held.robot.is_none()) {
+                let looks = (4.0 * pace / rig.width()).min(1e3);
+                for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
+                    let speed = held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
+                    zones.check(k, between(u).frame.position, speed.abs(), findings);
+                }
             }
             if rig.hitch_load(&after.config.hitches) > 0.9 {
                 for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {

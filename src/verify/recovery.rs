@@ -1,11 +1,10 @@
 //! What `options.recover` excuses: a promise that the start breaks, until it is first kept.
 
 use super::terms::Terms;
+use crate::problem::RECOVERY_LENGTHS;
 use crate::trajectory::Rows;
 use crate::vehicle::field::SPEED;
 
-/// The promise has to be kept within this many lengths of the rig.
-const LENGTHS: f64 = 3.0;
 /// The factor by which a hitch angle or the lateral acceleration may grow meanwhile. Speed and steering may not.
 pub const GROWTH: f64 = 1.05;
 
@@ -17,7 +16,7 @@ pub fn excusable(terms: &Terms, rows: &Rows) -> usize {
     let mut driven = 0.0;
     let near = rows.states.windows(2).take_while(|pair| {
         driven += (pair[0].state[SPEED] + pair[1].state[SPEED]).abs() / 2.0 * (pair[1].t - pair[0].t);
-        driven <= LENGTHS * terms.rig.length()
+        driven <= RECOVERY_LENGTHS * terms.rig.length()
     });
     1 + near.count()
 }

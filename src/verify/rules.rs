@@ -1,10 +1,12 @@
 //! The checks of what a job adds: via points, the approach, and the limits on steering per metre and changing gear.
 
-use super::terms::{EXACT, Ends, TOUCH, Terms};
+use super::terms::{EXACT, Ends, Terms};
 use super::verdict::{Findings, Promise};
-use crate::geometry::{Vec2, wrap};
+use super::zones::ZoneSpeeds;
+use crate::geometry::wrap;
+use crate::problem::is_on_approach;
 use crate::trajectory::{Rows, Timed};
-use crate::vehicle::field::{HEADING, SIDE_SPEED, SPEED, STEER};
+use crate::vehicle::field::{HEADING, SPEED, STEER};
 
 fn distance(from: &Timed, to: &Timed) -> f64 {
     (from.state[SPEED] + to.state[SPEED]).abs() / 2.0 * (to.t - from.t)
@@ -24,6 +26,9 @@ pub fn check_route(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findi
             }
         }
     }
+    if terms.recover && is_on_approach(ends.start.xy(), ends.goal.xy(), ends.approach) {
+        return;
+    }
     let (mut left, mut gear) = (ends.approach, 0.0);
     for (k, pair) in states.windows(2).enumerate().rev() {
         let (driven, speed) = (distance(&pair[0], &pair[1]), pair[0].state[SPEED] + pair[1].state[SPEED]);
@@ -41,7 +46,7 @@ pub fn check_route(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findi
     findings.at_most(Promise::Route, "the length that the approach lacks", 0, left, EXACT);
 }
 
-pub fn check_manners(terms: &Terms, Rows { states, .. }: &Rows, findings: &mut Findings) {
+pub fn check_manners(terms: &Terms, rows @ Rows { states, .. }: &Rows, findings: &mut Findings) {
     let limits = &terms.rig.limits;
     if !limits.steers_dry() {
         for (k, pair) in states.windows(2).enumerate() {
@@ -65,17 +70,7 @@ pub fn check_manners(terms: &Terms, Rows { states, .. }: &Rows, findings: &mut F
             }
         }
     }
-    if terms.world.slow_zones().next().is_some() {
-        for (k, Timed { state, .. }) in states.iter().enumerate() {
-            check_zones(terms, k, state.xy() - terms.datum.origin, state[SPEED].hypot(state[SIDE_SPEED]), findings);
-        }
-    }
-}
-
-/// For a position in working coordinates, at or after sample `k`.
-pub fn check_zones(terms: &Terms, k: usize, position: Vec2, speed: f64, findings: &mut Findings) {
-    let exceeded = terms.world.slow_zones().filter(|zone| speed > zone.ground.speed);
-    for zone in exceeded.filter(|zone| zone.engulfs(position, TOUCH + terms.rounding())) {
-        findings.at_most(Promise::Limits, "the speed in a zone", k, speed, zone.ground.speed + EXACT);
+    if let Some(zones) = ZoneSpeeds::of(terms, rows) {
+        zones.check_samples(rows, findings);
     }
 }

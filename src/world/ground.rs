@@ -1,6 +1,7 @@
 //! Ground that is slow or costly to drive on: zones, and the cells of a cost map. All of it goes by the rear axle.
 
 use super::World;
+use super::zone::Ground;
 use crate::geometry::{Aabb, Vec2, cross, lerp, polygon};
 use crate::trajectory::Path;
 use crate::vehicle::Rig;
@@ -9,46 +10,6 @@ use crate::vehicle::Rig;
 const CROSSING: f64 = 4e-5;
 /// The most points at which the ground along one line is looked at.
 const MOST_LOOKS: f64 = 4096.0;
-
-/// The rules at one point. Where several apply, the strictest holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ground {
-    /// The speed limit; infinite for none.
-    pub speed: f64,
-    /// What a second counts for.
-    pub cost: f64,
-}
-
-impl Ground {
-    pub const PLAIN: Self = Self { speed: f64::INFINITY, cost: 1.0 };
-
-    /// The seconds that a metre costs here beyond what it does on plain ground, at a `top` speed.
-    pub fn toll(self, top: f64) -> f64 {
-        self.cost / top.min(self.speed) - 1.0 / top
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Zone {
-    pub ring: Vec<Vec2>,
-    pub ground: Ground,
-    bounds: Aabb,
-}
-
-impl Zone {
-    pub fn new(ring: Vec<Vec2>, ground: Ground) -> Self {
-        Self { bounds: Aabb::around(ring.iter().copied()), ring, ground }
-    }
-
-    fn contains(&self, point: Vec2) -> bool {
-        self.bounds.overlaps(&Aabb { min: point, max: point }) && polygon::contains(&self.ring, point)
-    }
-
-    /// Whether a point is inside by more than `depth`.
-    pub fn engulfs(&self, point: Vec2, depth: f64) -> bool {
-        self.contains(point) && polygon::distance_to_border(&self.ring, point) > depth
-    }
-}
 
 /// The share of the way along `line` at which it crosses `side`, if it does.
 fn crossing([from, to]: [Vec2; 2], [a, b]: [Vec2; 2]) -> Option<f64> {
@@ -68,19 +29,19 @@ impl World {
 
     /// Whether all the ground in a region is sure to be plain.
     pub fn is_plain_in(&self, region: &Aabb) -> bool {
-        !self.has_cost_map() && !self.zones.iter().any(|zone| zone.bounds.overlaps(region))
-    }
-
-    pub fn slow_zones(&self) -> impl Iterator<Item = &Zone> + Clone {
-        self.zones.iter().filter(|zone| zone.ground.speed.is_finite())
+        let mut is_plain = !self.has_cost_map();
+        self.zones.near(region, |_, _| is_plain = false);
+        is_plain
     }
 
     pub fn ground(&self, point: Vec2) -> Ground {
-        let of_cell = Ground { cost: self.grid.as_ref().map_or(1.0, |grid| grid.cost_at(point)), ..Ground::PLAIN };
-        self.zones.iter().filter(|zone| zone.contains(point)).fold(of_cell, |ground, zone| Ground {
-            speed: ground.speed.min(zone.ground.speed),
-            cost: ground.cost.max(zone.ground.cost),
-        })
+        let mut ground = Ground { cost: self.grid.as_ref().map_or(1.0, |grid| grid.cost_at(point)), ..Ground::PLAIN };
+        self.zones.near(&Aabb::around([point]), |_, zone| {
+            if zone.contains(point) {
+                ground = Ground { speed: ground.speed.min(zone.ground.speed), cost: ground.cost.max(zone.ground.cost) };
+            }
+        });
+        ground
     }
 
     /// The mean of `value` along a line, from points at most `spacing` apart.
@@ -95,12 +56,15 @@ impl World {
     /// The lowest speed limit along a short line. One that only begins or ends on a zone's border is not in it.
     pub fn speed_along(&self, [from, to]: [Vec2; 2]) -> f64 {
         let inset = (to - from).cap_magnitude(2.0 * CROSSING) / 2.0;
-        let line = [from + inset, to - inset];
-        let is_entered = |zone: &&Zone| {
-            zone.bounds.overlaps(&Aabb::around(line))
+        let (line, mut least) = ([from + inset, to - inset], f64::INFINITY);
+        self.zones.near(&Aabb::around(line), |_, zone| {
+            if zone.ground.speed < least
                 && (zone.contains(line[0]) || polygon::sides(&zone.ring).any(|side| crossing(line, side).is_some()))
-        };
-        self.slow_zones().filter(is_entered).fold(f64::INFINITY, |least, zone| least.min(zone.ground.speed))
+            {
+                least = zone.ground.speed;
+            }
+        });
+        least
     }
 
     /// The path with a knot wherever it enters or leaves a slow zone, and the speed limit on each of its spans.
@@ -120,11 +84,12 @@ impl World {
     /// The parameters at which a span crosses the border of a slow zone, in order.
     fn crossings(&self, rig: &Rig, path: &Path, index: usize) -> Vec<f64> {
         let (pace, region, mut distances) = (path.paces[index], reach(path, index), Vec::new());
-        let near = self.slow_zones().filter(|zone| zone.bounds.overlaps(&region));
-        let sides: Vec<_> = near
-            .flat_map(|zone| polygon::sides(&zone.ring))
-            .filter(|side| Aabb::around(*side).overlaps(&region))
-            .collect();
+        let mut sides = Vec::new();
+        self.zones.near(&region, |_, zone| {
+            if zone.ground.speed.is_finite() {
+                sides.extend(polygon::sides(&zone.ring).filter(|side| Aabb::around(*side).overlaps(&region)));
+            }
+        });
         if !sides.is_empty() && pace.distance() > 0.0 {
             let (at, chords) = (path.interpolator(rig, index), (sag(path, index) / CROSSING).sqrt().ceil().max(1.0));
             let mut from = (0.0, path.knots[index].frame.position);

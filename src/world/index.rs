@@ -1,4 +1,4 @@
-//! A bounding-box hierarchy over the edges, with four children to a node, whose boxes are tested at once.
+//! A bounding-box hierarchy over edges or zones, with four children to a node, whose boxes are tested at once.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -8,7 +8,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, closest_on_segment};
 
-const LEAF_EDGES: usize = 6;
+const LEAF_ITEMS: usize = 6;
 /// What single precision can add to a distance, as a share of the coordinates.
 const ROUNDING: f64 = 1e-6;
 
@@ -26,34 +26,49 @@ struct Node {
     children: [Child; 4],
 }
 
-#[derive(Debug, Default)]
-pub struct EdgeIndex {
-    /// The root is the last.
-    nodes: Vec<Node>,
-    edges: Vec<Edge>,
+/// What an index can hold.
+pub trait Bounded {
+    fn bounds(&self) -> Aabb;
+
+    fn centre(&self) -> Vec2 {
+        self.bounds().centre()
+    }
 }
 
-impl EdgeIndex {
-    pub fn new(mut edges: Vec<Edge>, deadline: &Deadline) -> Result<Self> {
-        let mut nodes = Vec::with_capacity(edges.len() / 8 + 1);
-        if !edges.is_empty() {
-            add_node(&mut nodes, &mut edges, 0, deadline)?;
+#[derive(Debug)]
+pub struct Index<T> {
+    /// The root is the last.
+    nodes: Vec<Node>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Index<T> {
+    fn default() -> Self {
+        Self { nodes: Vec::new(), items: Vec::new() }
+    }
+}
+
+impl<T: Bounded> Index<T> {
+    pub fn new(mut items: Vec<T>, deadline: &Deadline) -> Result<Self> {
+        let mut nodes = Vec::with_capacity(items.len() / 8 + 1);
+        if !items.is_empty() {
+            add_node(&mut nodes, &mut items, 0, deadline)?;
         }
-        Ok(Self { nodes, edges })
+        Ok(Self { nodes, items })
     }
 
     #[cfg(feature = "cli")]
     pub fn bytes(&self) -> usize {
-        self.nodes.capacity() * size_of::<Node>() + self.edges.capacity() * size_of::<Edge>()
+        self.nodes.capacity() * size_of::<Node>() + self.items.capacity() * size_of::<T>()
     }
 
-    pub fn visit(&self, region: &Aabb, visit: &mut impl FnMut(&Edge)) {
+    pub fn visit(&self, region: &Aabb, visit: &mut impl FnMut(&T)) {
         if let Some(root) = self.nodes.last() {
             self.visit_below(root, region, visit);
         }
     }
 
-    fn visit_below(&self, node: &Node, region: &Aabb, visit: &mut impl FnMut(&Edge)) {
+    fn visit_below(&self, node: &Node, region: &Aabb, visit: &mut impl FnMut(&T)) {
         let along = |axis: usize, i: usize| {
             (node.min[axis][i] <= region.max[axis] as f32) & (node.max[axis][i] >= region.min[axis] as f32)
         };
@@ -61,14 +76,30 @@ impl EdgeIndex {
         while overlapping != 0 {
             match &node.children[overlapping.trailing_zeros() as usize] {
                 Child::Node(index) => self.visit_below(&self.nodes[*index as usize], region, visit),
-                Child::Leaf(edges) => {
-                    self.leaf(edges).filter(|edge| edge.bounds().overlaps(region)).for_each(&mut *visit)
+                Child::Leaf(items) => {
+                    self.leaf(items).filter(|item| item.bounds().overlaps(region)).for_each(&mut *visit)
                 }
             }
             overlapping &= overlapping - 1;
         }
     }
 
+    fn leaf(&self, items: &Range<u32>) -> impl Iterator<Item = &T> {
+        self.items[items.start as usize..items.end as usize].iter()
+    }
+}
+
+impl Bounded for Edge {
+    fn bounds(&self) -> Aabb {
+        Edge::bounds(self)
+    }
+
+    fn centre(&self) -> Vec2 {
+        (self.ends[0] + self.ends[1]) / 2.0
+    }
+}
+
+impl Index<Edge> {
     /// Lowers `found` to the distance from `point` to the nearest edge's reach, and that edge's nearest point.
     pub fn nearest(&self, point: Vec2, found: &mut (f64, Option<Vec2>)) {
         if let Some(root) = self.nodes.last() {
@@ -102,21 +133,17 @@ impl EdgeIndex {
             }
         }
     }
-
-    fn leaf(&self, edges: &Range<u32>) -> impl Iterator<Item = &Edge> {
-        self.edges[edges.start as usize..edges.end as usize].iter()
-    }
 }
 
-/// Adds the subtree over `edges`, which begin at `first` of all, and returns its bounds.
-fn add_node(nodes: &mut Vec<Node>, edges: &mut [Edge], mut first: usize, deadline: &Deadline) -> Result<Aabb> {
-    if edges.len() > 4096 {
+/// Adds the subtree over `items`, which begin at `first` of all, and returns its bounds.
+fn add_node<T: Bounded>(nodes: &mut Vec<Node>, items: &mut [T], mut first: usize, deadline: &Deadline) -> Result<Aabb> {
+    if items.len() > 4096 {
         deadline.check("indexing the obstacles")?;
     }
     let (mut bounds, mut children) = ([Aabb::EMPTY; 4], from_fn(|_| Child::Leaf(0..0)));
-    for (i, quarter) in halves(edges).into_iter().flat_map(halves).enumerate() {
-        (bounds[i], children[i]) = if quarter.len() <= LEAF_EDGES {
-            let around = quarter.iter().fold(Aabb::EMPTY, |around, edge| around.union(&edge.bounds()));
+    for (i, quarter) in halves(items).into_iter().flat_map(halves).enumerate() {
+        (bounds[i], children[i]) = if quarter.len() <= LEAF_ITEMS {
+            let around = quarter.iter().fold(Aabb::EMPTY, |around, item| around.union(&item.bounds()));
             (around, Child::Leaf(first as u32..(first + quarter.len()) as u32))
         } else {
             (add_node(nodes, quarter, first, deadline)?, Child::Node(nodes.len() as u32 - 1))
@@ -129,14 +156,14 @@ fn add_node(nodes: &mut Vec<Node>, edges: &mut [Edge], mut first: usize, deadlin
     Ok(bounds.iter().fold(Aabb::EMPTY, |around, own| around.union(own)))
 }
 
-/// The edges on either side of the median, along the axis in which they spread most.
-fn halves(edges: &mut [Edge]) -> [&mut [Edge]; 2] {
-    let (middle, half) = (|edge: &Edge| edge.ends[0] + edge.ends[1], edges.len() / 2);
+/// The items on either side of the median, along the axis in which they spread most.
+fn halves<T: Bounded>(items: &mut [T]) -> [&mut [T]; 2] {
+    let (middle, half) = (|item: &T| item.centre(), items.len() / 2);
     if half > 0 {
-        let axis = Aabb::around(edges.iter().step_by(edges.len() / 64 + 1).map(middle)).size().imax();
-        edges.select_nth_unstable_by(half, |a, b| middle(a)[axis].total_cmp(&middle(b)[axis]));
+        let axis = Aabb::around(items.iter().step_by(items.len() / 64 + 1).map(middle)).size().imax();
+        items.select_nth_unstable_by(half, |a, b| middle(a)[axis].total_cmp(&middle(b)[axis]));
     }
-    edges.split_at_mut(half).into()
+    items.split_at_mut(half).into()
 }
 
 #[cfg(test)]
@@ -156,7 +183,7 @@ mod tests {
                 [centre, centre + draw(size)]
             };
             let edges: Vec<Edge> = (0..count).map(|i| Edge::new(near(3.0), 0.1 * f64::from(i % 3))).collect();
-            let index = EdgeIndex::new(edges.clone(), &Deadline::start()).unwrap();
+            let index = Index::new(edges.clone(), &Deadline::start()).unwrap();
             for corners in (0..200).map(|_| near(8.0)) {
                 let (region, point, mut visited, mut found) = (Aabb::around(corners), corners[0], 0, (20.0, None));
                 index.visit(&region, &mut |_| visited += 1);

@@ -10,6 +10,7 @@ mod ground;
 mod index;
 mod nearest;
 mod sweep;
+mod zone;
 
 use std::sync::Arc;
 
@@ -19,9 +20,9 @@ use crate::geometry::{Aabb, Frame, Vec2, polygon};
 use crate::vehicle::{Body, Configuration, Rig};
 pub use edge::Edge;
 pub use grid::{Costs, Grid};
-pub use ground::{Ground, Zone};
-use index::EdgeIndex;
+use index::Index;
 pub use sweep::{CollisionChecker, Stride};
+pub use zone::{Ground, Zone, Zones};
 
 #[derive(Clone, Debug)]
 pub enum Obstacle {
@@ -58,15 +59,15 @@ pub enum Contact {
 pub struct World {
     pub obstacles: Arc<Vec<Obstacle>>,
     pub grid: Option<Arc<Grid>>,
-    pub zones: Arc<Vec<Zone>>,
+    pub zones: Arc<Zones>,
     pub clearance: f64,
     /// Outlines that every body stays inside: the bounds, and the grid's own.
     pub fences: Vec<[Vec2; 4]>,
     /// A box around all that is inside every fence.
     pub extent: Aabb,
     /// The grid has an index of its own, which worlds with other obstacles share.
-    grid_edges: Arc<EdgeIndex>,
-    other_edges: Arc<EdgeIndex>,
+    grid_edges: Arc<Index<Edge>>,
+    other_edges: Arc<Index<Edge>>,
 }
 
 impl World {
@@ -86,7 +87,7 @@ impl World {
             grid.borders(deadline, |ends| edges.push(Edge::new(ends, clearance)))?;
         }
         edges.retain(|edge| edge.bounds().overlaps(&extent));
-        let (grid, grid_edges) = (grid.map(Arc::new), Arc::new(EdgeIndex::new(edges, deadline)?));
+        let (grid, grid_edges) = (grid.map(Arc::new), Arc::new(Index::new(edges, deadline)?));
         Self {
             obstacles: Arc::default(),
             zones: Arc::default(),
@@ -106,7 +107,7 @@ impl World {
         obstacles.iter().for_each(|obstacle| obstacle.edges(self.clearance, &mut edges));
         edges.retain(|edge| edge.bounds().overlaps(&self.extent));
         edges.extend(self.fences.iter().flat_map(|fence| polygon::sides(fence)).map(|side| Edge::new(side, 0.0)));
-        let other_edges = Arc::new(EdgeIndex::new(edges, deadline)?);
+        let other_edges = Arc::new(Index::new(edges, deadline)?);
         Ok(Self { obstacles: Arc::new(obstacles), other_edges, ..self.clone() })
     }
 

@@ -59,3 +59,20 @@ fn a_gap_between_two_gears_gets_its_pause() {
     let answer = ask("gap-fill", Car(0), json!({"vehicle": vehicle(), "first": first, "second": second})).unwrap();
     assert!(answer.summary.cusps == 1 && last(&answer.trajectory).t > driving + 1.49, "{:?}", answer.summary);
 }
+
+#[test]
+fn feedback_brakes_a_vehicle_that_is_too_fast_for_a_zone() {
+    let trajectory = planned([0.0; 3], [30.0, 0.0, 0.0]);
+    // Still braking for the zone, and inside it.
+    for x in [7.5, 10.0] {
+        let at = trajectory.iter().find(|state| state.x > x).unwrap();
+        let mut state = json!(at);
+        state["speed"] = json!(at.speed + 0.1);
+        let mut request =
+            json!({"vehicle": vehicle(), "world": world(json!([])), "trajectory": trajectory, "state": state});
+        request["options"] = json!({"time_limit": 300, "recover": true});
+        let answer = ask("feedback", Car(0), request).unwrap();
+        assert!(answer.solver == Solver::Deformation, "at {x}: {:?}", answer.solver);
+        assert!(answer.summary.duration < trajectory.last().unwrap().t - at.t + 0.5, "{:?}", answer.summary);
+    }
+}

@@ -40,7 +40,7 @@ pub fn draw(
         (!job.other_goals.is_empty(), "other goals", stroke(FAINT, r#"stroke-dasharray="3 3""#)),
         (!job.via.is_empty(), "via", mark("via")),
         (job.approach > 0.0, "approach", stroke(APPROACH, r#"stroke-width="9""#)),
-        (site.world.slow_zones().next().is_some(), "slow", tint(SLOW, 0.25)),
+        (site.world.zones.limit_speed, "slow", tint(SLOW, 0.25)),
         (site.world.zones.iter().any(|zone| zone.ground.speed.is_infinite()), "costly", tint(COSTLY, 0.25)),
         (dearest > 1.0, &cost_map, tint(COSTLY, 0.5)),
         (gears.contains(&Gear::Forward), "forward", stroke(FORWARD, r#"stroke-width="2.4""#)),

@@ -1,5 +1,7 @@
 //! The places that a tour has to pass and may end at, and the legs between them.
 
+use std::sync::Arc;
+
 use super::arrivals::{Ending, at_via, endings, gears};
 use super::leg::Leg;
 use super::spline;
@@ -112,18 +114,25 @@ impl<'a> Stations<'a> {
         let goals = if index < self.states.len() { self.via_goals(index, &from) } else { self.final_goals(&from) };
         let mut ranked = self.ranked(&from, goals);
         ranked.truncate(if index < self.states.len() { ROOTS } else { usize::MAX });
+        let is_late = whole.may_be_late_for_a_zone();
         // A vehicle that turns back at a via point stops there.
         let turns_back = index > 0
             && from.speed.abs() <= whole.creep()
             && ranked[0].1.is_some_and(|gear| Some(gear) != Gear::of(from.speed));
-        let problem = Problem {
+        let mut problem = Problem {
             start: End { speed: if turns_back { 0.0 } else { from.speed }, ..from },
             via: Default::default(),
             previous: None,
-            recover: whole.recover && index == 0,
+            recover: whole.recover && (index == 0 || is_late && from.speed.abs() > whole.creep()),
             seed,
             ..whole.among(ranked.iter().map(|(.., goal)| *goal).collect())
         };
+        let is_braking_at =
+            |goal: Goal| Gap::between(&whole.start.config, &goal.end.config).position < whole.braking_distances()[0];
+        if is_late && problem.goals().any(is_braking_at) {
+            // The speed at its end is only a stand-in. The zones are kept when the whole tour is timed.
+            Arc::make_mut(&mut problem.world).zones = Arc::default();
+        }
         let in_the_open = ranked.iter().map(|(cost, ..)| *cost).collect();
         Leg { problem, via: whole.via.get(index).copied(), in_the_open, deadline: deadline.clone() }
     }
