@@ -10,7 +10,7 @@ use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Rig, Span};
 
 /// Slack for rounding, in metres and radians.
-const ROUNDING: f64 = 1e-8;
+pub(super) const ROUNDING: f64 = 1e-8;
 
 /// A point to pass.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,13 @@ impl Via {
     pub fn is_passed_at(&self, config: &Configuration) -> bool {
         self.miss(config, 1.0) < ROUNDING
     }
+}
+
+/// Whether there is a knot at each via point, in order.
+pub(super) fn passes_all(vias: &[Via], knots: &[Configuration]) -> bool {
+    let mut vias = vias.iter().peekable();
+    knots.iter().for_each(|knot| while vias.next_if(|via| via.is_passed_at(knot)).is_some() {});
+    vias.peek().is_none()
 }
 
 /// One of several goals.
@@ -126,43 +133,12 @@ impl Problem {
 
     /// Whether a path has a knot at each via point, in order, and ends with the approach.
     pub fn keeps_stations(&self, path: &Path) -> bool {
-        let mut vias = self.via.iter().peekable();
-        path.knots.iter().for_each(|knot| while vias.next_if(|via| via.is_passed_at(knot)).is_some() {});
-        vias.peek().is_none() && (self.approach == 0.0 || final_straight(path) > self.approach - ROUNDING)
+        passes_all(&self.via, &path.knots) && (self.approach == 0.0 || final_straight(path) > self.approach - ROUNDING)
     }
 
     /// The first knot of a path that is on the goal's approach, if there is one.
     pub fn approach_knot(&self, path: &Path) -> Option<usize> {
         let before = (self.approach > 0.0).then(|| path.length() - self.approach - 1e-6)?;
         Some(path.distances().partition_point(|&at| at < before))
-    }
-
-    /// For each via point, the one of these knots that is to pass it: in order, and with the least miss in all.
-    ///
-    /// The first and the last knot cannot be moved, and are chosen only if they pass it already.
-    pub fn via_knots(&self, knots: &[Configuration]) -> Option<Vec<usize>> {
-        // Dynamic programming: for each knot, the least miss of the points so far, with the latest at or before it.
-        let (mut least, mut choices) = (vec![0.0; knots.len()], Vec::new());
-        for via in self.via.iter() {
-            let (mut best, mut chosen) = ((f64::INFINITY, 0), Vec::with_capacity(knots.len()));
-            for (index, knot) in knots.iter().enumerate() {
-                let off_centre = 1e-6 * (knot.frame.position - via.position).norm();
-                let total = least[index] + via.miss(knot, self.rig.wheelbase) + off_centre;
-                if total < best.0 && ((1..knots.len() - 1).contains(&index) || via.is_passed_at(knot)) {
-                    best = (total, index);
-                }
-                least[index] = best.0;
-                chosen.push(best.1 as u32);
-            }
-            choices.push(chosen);
-        }
-        let mut latest = knots.len() - 1;
-        let backwards = choices.iter().rev().map(|chosen| {
-            latest = chosen[latest] as usize;
-            latest
-        });
-        let mut found: Vec<usize> = backwards.collect();
-        found.reverse();
-        least[knots.len() - 1].is_finite().then_some(found)
     }
 }

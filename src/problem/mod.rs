@@ -2,6 +2,7 @@
 
 mod hint;
 mod job;
+mod passage;
 mod recovery;
 mod wishes;
 

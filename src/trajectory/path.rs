@@ -28,7 +28,8 @@ pub struct Run {
 impl Run {
     /// Its parts between those of these rising knots that lie inside it.
     pub fn split_at(self, knots: &[usize]) -> Vec<Self> {
-        let inner = knots.iter().copied().filter(|&knot| knot > self.spans.start && knot < self.spans.end);
+        let inner = knots[knots.partition_point(|&knot| knot <= self.spans.start)..].iter().copied();
+        let inner = inner.take_while(|&knot| knot < self.spans.end);
         let mut ends: Vec<usize> = [self.spans.start].into_iter().chain(inner).chain([self.spans.end]).collect();
         ends.dedup();
         ends.windows(2).map(|ends| Self { gear: self.gear, spans: ends[0]..ends[1] }).collect()
@@ -140,10 +141,24 @@ impl Path {
 
     /// Continues with `next`, which must start in this path's last pose.
     pub fn append(&mut self, rig: &Rig, next: &Self) {
-        if !next.seams.is_empty() {
-            let before = self.length();
-            self.seams.extend(next.seams.iter().map(|seam| Seam { distance: seam.distance + before, ..seam.clone() }));
+        self.extend(rig, [next]);
+    }
+
+    /// The same for many paths in turn, without measuring the whole anew for each.
+    pub fn extend<'p>(&mut self, rig: &Rig, paths: impl IntoIterator<Item = &'p Self>) {
+        let mut measured = None;
+        for next in paths {
+            if !next.seams.is_empty() {
+                let before = *measured.get_or_insert_with(|| self.length());
+                self.seams
+                    .extend(next.seams.iter().map(|seam| Seam { distance: seam.distance + before, ..seam.clone() }));
+            }
+            self.append_spans(rig, next);
+            measured = measured.map(|before| before + next.length());
         }
+    }
+
+    fn append_spans(&mut self, rig: &Rig, next: &Self) {
         let turns = whole_turns(self.end().heading - next.start().heading);
         self.steer_to(rig, next.start().steer);
         for (&pace, knot) in next.paces.iter().zip(&next.knots[1..]) {
@@ -158,7 +173,8 @@ impl Path {
     /// The stretch made of these spans, with the seams that lie in it.
     pub fn slice(&self, spans: Range<usize>) -> Self {
         let distance = |spans: Range<usize>| self.paces[spans].iter().map(|pace| pace.distance()).sum::<f64>();
-        let (before, inside) = (distance(0..spans.start), distance(spans.clone()));
+        let [before, inside] =
+            if self.seams.is_empty() { [0.0; 2] } else { [0..spans.start, spans.clone()].map(distance) };
         let moved = self.seams.iter().filter(|seam| (-1e-9..=inside + 1e-9).contains(&(seam.distance - before)));
         Self {
             knots: self.knots[spans.start..=spans.end].to_vec(),

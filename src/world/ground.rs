@@ -1,5 +1,7 @@
 //! Ground that is slow or costly to drive on: zones, and the cells of a cost map. All of it goes by the rear axle.
 
+use arrayvec::ArrayVec;
+
 use super::World;
 use super::zone::Ground;
 use crate::geometry::{Aabb, Vec2, cross, lerp, polygon};
@@ -35,22 +37,27 @@ impl World {
     }
 
     pub fn ground(&self, point: Vec2) -> Ground {
-        let mut ground = Ground { cost: self.grid.as_ref().map_or(1.0, |grid| grid.cost_at(point)), ..Ground::PLAIN };
-        self.zones.near(&Aabb::around([point]), |_, zone| {
-            if zone.contains(point) {
-                ground = Ground { speed: ground.speed.min(zone.ground.speed), cost: ground.cost.max(zone.ground.cost) };
-            }
-        });
+        let mut ground = self.ground_of_cell(point);
+        self.zones.near(&Aabb::around([point]), |_, zone| ground = zone.over(ground, point));
         ground
+    }
+
+    fn ground_of_cell(&self, point: Vec2) -> Ground {
+        Ground { cost: self.grid.as_ref().map_or(1.0, |grid| grid.cost_at(point)), ..Ground::PLAIN }
     }
 
     /// The mean of `value` along a line, from points at most `spacing` apart.
     pub fn mean_along(&self, [from, to]: [Vec2; 2], spacing: f64, value: impl Fn(Ground) -> f64) -> f64 {
-        if self.is_plain_in(&Aabb::around([from, to])) {
+        // Most lines are near so few zones that one query of the index does for all their points.
+        let (mut near, mut are_many) = (ArrayVec::<_, 8>::new(), false);
+        self.zones.near(&Aabb::around([from, to]), |_, zone| are_many |= near.try_push(zone).is_err());
+        if near.is_empty() && !self.has_cost_map() {
             return value(Ground::PLAIN);
         }
+        let among_near = |point| near.iter().fold(self.ground_of_cell(point), |ground, zone| zone.over(ground, point));
+        let ground = |point| if are_many { self.ground(point) } else { among_near(point) };
         let count = ((to - from).norm() / spacing).ceil().clamp(1.0, MOST_LOOKS);
-        (0..count as usize).map(|i| value(self.ground(from.lerp(&to, (i as f64 + 0.5) / count)))).sum::<f64>() / count
+        (0..count as usize).map(|i| value(ground(from.lerp(&to, (i as f64 + 0.5) / count)))).sum::<f64>() / count
     }
 
     /// The lowest speed limit along a short line. One that only begins or ends on a zone's border is not in it.

@@ -39,6 +39,14 @@ impl Zone {
         self.bounds.overlaps(&Aabb { min: point, max: point }) && polygon::contains(&self.ring, point)
     }
 
+    /// The rules at a point, given those that hold there without this zone.
+    pub(super) fn over(&self, ground: Ground, point: Vec2) -> Ground {
+        if !self.contains(point) {
+            return ground;
+        }
+        Ground { speed: ground.speed.min(self.ground.speed), cost: ground.cost.max(self.ground.cost) }
+    }
+
     /// Whether a point is inside by more than `depth`.
     pub fn engulfs(&self, point: Vec2, depth: f64) -> bool {
         self.contains(point) && polygon::distance_to_border(&self.ring, point) > depth
@@ -83,7 +91,7 @@ impl Zones {
     }
 
     /// Visits each zone whose bounds overlap `region`, with its place in the list.
-    pub fn near(&self, region: &Aabb, mut visit: impl FnMut(usize, &Zone)) {
+    pub fn near<'a>(&'a self, region: &Aabb, mut visit: impl FnMut(usize, &'a Zone)) {
         self.index.visit(region, &mut |entry| visit(entry.number, &self.list[entry.number]));
     }
 
