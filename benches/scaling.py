@@ -1,4 +1,4 @@
-"""How time and memory grow with ten times the obstacles, the area or the route's length.
+"""How time and memory grow with ten times the obstacles, area, length, zones or via points.
 
 usage: python3 benches/scaling.py KINOWELD (needs GNU time)
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 import base64
 import json
 import math
+import random
 import subprocess
 import sys
 import tempfile
@@ -50,6 +51,29 @@ def grid(side: int) -> Scenario:
     return scenario({"grid": {"resolution": 0.05, "origin": [0, 0, 0], "image": image}}, 64)
 
 
+def road(length: float) -> Scenario:
+    return scenario({"bounds": {"min": [-10, 0], "max": [length + 10, 3 * SPACING]}}, length)
+
+
+def zoned(length: float, count: int) -> Scenario:
+    """Half of the road is slow."""
+    problem, pitch = road(length), length / count
+    edges = [(pitch * (i + 0.25), pitch * (i + 0.75)) for i in range(count)]
+    corners = [[[left, 0], [right, 0], [right, 3 * SPACING], [left, 3 * SPACING]] for left, right in edges]
+    problem["world"]["zones"] = [{"points": points, "speed": 1} for points in corners]
+    return problem
+
+
+def recorded(length: float, count: int) -> Scenario:
+    """A wave of noisy via points."""
+    problem, dice = road(length), random.Random(0)
+    first, last, level = problem["start"]["x"], problem["goal"]["x"], problem["start"]["y"]
+    shares = [(i + 1) / (count + 1) for i in range(count)]
+    wave = [(first + u * (last - first), level + 2 - 2 * math.cos(math.tau * u * round(length / 50))) for u in shares]
+    problem["via"] = [{"x": x, "y": y + dice.uniform(-0.1, 0.1), "radius": 0.3} for x, y in wave]
+    return problem
+
+
 def measure(problem: Scenario) -> tuple[float, float, float]:
     """Median ms to the first solution and to the balanced plan, and the process's peak in MB."""
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
@@ -69,6 +93,10 @@ def main() -> None:
         "empty area": (in_the_open(1000), in_the_open(1000 * wider)),
         "route length, from 0.1 km": (hall(100, 24, 100), hall(1000, 24, 1000)),
         "route length, from 1 km": (hall(1000, 24, 1000), hall(10000, 24, 10000)),
+        "zones": (zoned(650, 200), zoned(650, 2000)),
+        "zones and length": (zoned(650, 200), zoned(6500, 2000)),
+        "via points": (recorded(1000, 1000), recorded(1000, 10000)),
+        "via points and length": (recorded(1000, 1000), recorded(10000, 10000)),
     }
     print("| ten times the | first solution (ms) | `balanced` (ms) | peak memory (MB) |\n| --- | --- | --- | --- |")
     for name, (small, large) in pairs.items():

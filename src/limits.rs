@@ -13,7 +13,7 @@ pub const GRID_EDGES: usize = 1_000_000;
 /// Goals to choose from.
 pub const GOALS: usize = 256;
 /// Points to pass on the way.
-pub const VIAS: usize = 64;
+pub const VIAS: usize = 10_000;
 /// Zones of a world, and their vertices together.
 pub const ZONES: usize = 2_000;
 pub const ZONE_VERTICES: usize = 20_000;

@@ -232,7 +232,7 @@ fn a_bad_job_is_refused_with_a_pointer() {
         ),
         (json!({"via": [{"x": 5, "y": 5}, {"x": 9, "y": 9}]}), ErrorCode::InvalidRequest, "/via/1"),
         (json!({"via": [{"x": 5, "y": 5, "radius": -1}]}), ErrorCode::InvalidRequest, "/via/0/radius"),
-        (json!({"via": vec![json!({"x": 5, "y": 5}); 65]}), ErrorCode::TooLarge, "/via"),
+        (json!({"via": vec![json!({"x": 5, "y": 5}); 10_001]}), ErrorCode::TooLarge, "/via"),
         (json!({"via": [{"x": 27, "y": 16}], "world": {"obstacles": [ring]}}), ErrorCode::GoalUnreachable, "/via/0"),
         (json!({"goal": null, "goals": [pose, pose]}), ErrorCode::GoalInCollision, "/goals"),
         (

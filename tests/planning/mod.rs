@@ -10,6 +10,7 @@ mod options;
 mod random;
 mod recovery;
 mod regressions;
+mod routes;
 mod trailers;
 mod verifier;
 mod wishes;

@@ -4,9 +4,13 @@
 //! what it leaves for the next. Legs end at a creep, which fixes their gear and lets the whole be timed without a stop.
 
 mod arrivals;
+mod follow;
 mod leg;
+mod smooth;
 mod spline;
 mod stations;
+
+use std::collections::BTreeMap;
 
 use super::first::Sketch;
 use super::guess::towed;
@@ -17,10 +21,11 @@ use super::search::Searcher;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::optimise::Recipe;
-use crate::problem::{Effort, Goal, Problem};
+use crate::problem::{Effort, Problem};
 use crate::trajectory::Path;
+use follow::Follower;
 use leg::Thoroughness;
-use stations::{SHORT_LEG, Stations};
+use stations::{SHORT_LEG, Stations, Stretch};
 
 // Tuned, on random rounds through clutter.
 /// The work after which a leg is given up, and the one before it is made to end otherwise. It doubles each time.
@@ -52,8 +57,9 @@ struct Round {
 pub struct Tour<'a> {
     problem: &'a Problem,
     pub stations: Stations<'a>,
-    /// The paths of the legs of the last whole tour.
-    known: Vec<Path>,
+    /// The exact legs of the last whole tour, by their numbers.
+    known: BTreeMap<usize, Path>,
+    has_begun: bool,
     random: Random,
     deadline: Deadline,
     pub tally: Tally,
@@ -70,7 +76,8 @@ impl<'a> Tour<'a> {
         Ok(Some(Self {
             problem,
             stations,
-            known: Vec::new(),
+            known: BTreeMap::new(),
+            has_begun: false,
             random,
             deadline: deadline.clone(),
             tally: Tally::default(),
@@ -80,7 +87,7 @@ impl<'a> Tour<'a> {
     /// Each call gives another. The searcher is that of the whole problem.
     pub fn first_path(&mut self, searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<Option<Path>> {
         self.deadline.check("searching for a trajectory")?;
-        let is_first_call = self.known.is_empty();
+        let is_first_call = !std::mem::replace(&mut self.has_begun, true);
         self.known.clear();
         let pass = Pass { thoroughness: Thoroughness::Quick, work: None, guessed: 0.0 };
         if is_first_call && !self.problem.via.is_empty() {
@@ -129,15 +136,21 @@ impl<'a> Tour<'a> {
     /// All legs, end to end.
     fn drive(&mut self, pass: Pass, mut sketch: Option<&mut Sketch>) -> Result<Option<Round>> {
         let (problem, vias) = (self.problem, self.problem.via.len());
-        // Each leg that is done, the state in which it ends, and whether it is more than a guess.
-        let (mut done, mut patience): (Vec<(Path, Goal, bool)>, _) = (Vec::new(), PATIENCE);
-        while done.len() <= vias {
-            let (index, from) = (done.len(), done.last().map_or(problem.start, |(_, goal, _)| goal.end));
-            if let Some((path, goal)) = self.stations.guess(index, &from, pass.guessed) {
-                done.push((path, goal, false));
+        let (mut done, mut patience): (Vec<Stretch>, _) = (Vec::new(), PATIENCE);
+        let mut follower = Follower::new(&self.deadline);
+        loop {
+            let (index, from) = done.last().map_or((0, problem.start), |last| (last.legs.end, last.goal.end));
+            if index > vias {
+                break;
+            }
+            let guessed = self.stations.guess(index, &from, pass.guessed);
+            let followed = || (pass.guessed == 0.0).then(|| follower.follow(&self.stations, index, from)).flatten();
+            if let Some(stretch) = guessed.or_else(followed) {
+                done.push(stretch);
                 continue;
             }
-            if done.last().is_some_and(|leg| !leg.2) && problem.world.contact(&problem.rig, &from.config, 0.0).is_some()
+            if done.iter().rfind(|stretch| !stretch.path.paces.is_empty()).is_some_and(|last| !last.is_exact)
+                && problem.world.contact(&problem.rig, &from.config, 0.0).is_some()
             {
                 return Ok(None);
             }
@@ -145,9 +158,9 @@ impl<'a> Tour<'a> {
             let work = pass.work.unwrap_or(if can_go_back { patience } else { u64::MAX });
             let leg = self.stations.leg(index, from, self.random.seed(), &self.deadline);
             let found =
-                leg.plan(pass.thoroughness, self.known.get(index), work, sketch.as_deref_mut(), &mut self.tally);
+                leg.plan(pass.thoroughness, self.known.get(&index), work, sketch.as_deref_mut(), &mut self.tally);
             match found.map_err(|error| self.blamed(error, index))? {
-                Some((path, goal)) => done.push((path, goal, true)),
+                Some((path, goal)) => done.push(Stretch { legs: index..index + 1, path, goal, is_exact: true }),
                 None if pass.work.is_some() || !can_go_back => return Ok(None),
                 None => {
                     self.stations.dead_ends[index - 1].push(from);
@@ -156,18 +169,11 @@ impl<'a> Tour<'a> {
                 }
             }
         }
-        let (mut path, is_exact) = (Path::at(problem.start.config), done.iter().all(|leg| leg.2));
-        let approach = &self.stations.endings[done[vias].1.index].approach;
-        for leg in done.iter().map(|(leg, ..)| leg).chain(approach) {
-            // Where a guess meets another leg, the optimiser is left to join the steering.
-            let (last, steer) = (path.paces.len(), leg.start().steer);
-            if !is_exact && last > 0 && path.paces[last - 1].gear().is_some() {
-                path.knots[last] = problem.rig.steered(path.end(), steer);
-            }
-            path.append(&problem.rig, leg);
-        }
-        self.known =
-            done.into_iter().map(|(leg, _, is_exact)| if is_exact { leg } else { Path::at(*leg.start()) }).collect();
+        let (mut path, is_exact) = (Path::at(problem.start.config), done.iter().all(|stretch| stretch.is_exact));
+        let approach = &self.stations.endings[done[done.len() - 1].goal.index].approach;
+        path.extend(&problem.rig, done.iter().map(|stretch| &stretch.path).chain(approach));
+        let searched = done.into_iter().filter(|stretch| stretch.is_exact && stretch.legs.len() == 1);
+        self.known = searched.map(|stretch| (stretch.legs.start, stretch.path)).collect();
         Ok(Some(Round {
             path: if is_exact || !problem.rig.tows() { path } else { towed(&problem.rig, &path) },
             is_exact,

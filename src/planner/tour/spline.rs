@@ -5,12 +5,18 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use super::smooth::{Disc, smoothed};
 use crate::geometry::{Frame, Vec2, angle_between, angle_of, closest_on_segment, wrap};
-use crate::problem::{End, Hint, Problem};
+use crate::optimise::Scales;
+use crate::problem::{End, Hint, Problem, Via};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Pace};
 
 // Tuned, on random rounds through clutter.
+/// The share of a via point's radius that the line may use.
+const REACH: f64 = 0.9;
+/// The length over which noise in the points is averaged out, in turning radii.
+const SMOOTHING: f64 = 0.5;
 /// Sweeps of Gauss-Seidel, each of which at least halves the error.
 const SWEEPS: usize = 8;
 /// The most that a piece of the line may bend, in multiples of the curvature at full lock.
@@ -20,6 +26,21 @@ const IN_LINE: f64 = 1.3;
 /// The room that the rear axle must have along it, in widths of the car.
 const ROOM: f64 = 0.35;
 
+/// The points of the line from one end to the other, moved within their radii so that noise does not bend it.
+fn without_noise(problem: &Problem, points: &[Vec2], ends: [Frame; 2]) -> Vec<Vec2> {
+    let length = SMOOTHING * Scales::of(&problem.rig).length;
+    // A fixed point just beyond each end holds the line to the heading there.
+    let beyond = |end: Frame, inward: &mut dyn Iterator<Item = &Vec2>| {
+        let way = inward.map(|point| point - end.position).find(|way| way.norm() > length).unwrap_or_default();
+        Disc::point(end.position - (0.1 * length).copysign(way.dot(&end.direction)) * end.direction)
+    };
+    let mut discs = vec![beyond(ends[0], &mut points.iter()), Disc::point(ends[0].position)];
+    let disc = |(via, &wanted): (&Via, &Vec2)| Disc { centre: via.position, radius: REACH * via.radius, wanted };
+    discs.extend(problem.via.iter().zip(&points[1..]).map(disc));
+    discs.extend([Disc::point(ends[1].position), beyond(ends[1], &mut points.iter().rev())]);
+    smoothed(&discs, length)[1..=points.len()].to_vec()
+}
+
 /// Where the line passes each via point, and in which direction of travel, on its way to `last`.
 pub fn through(problem: &Problem, last: Frame) -> Vec<Frame> {
     let first = problem.start.config.frame;
@@ -27,9 +48,10 @@ pub fn through(problem: &Problem, last: Frame) -> Vec<Frame> {
         [first.position].into_iter().chain(problem.via.iter().map(|via| via.position)).chain([last.position]).collect();
     for (index, via) in problem.via.iter().enumerate() {
         let nearest = closest_on_segment([points[index], points[index + 2]], via.position);
-        let reach = 0.9 * via.radius * (1.0 - problem.wishes.reserve.tolerance);
+        let reach = REACH * via.radius * (1.0 - problem.wishes.reserve.tolerance);
         points[index + 1] = via.position + (nearest - via.position).cap_magnitude(reach);
     }
+    let points = without_noise(problem, &points, [first, last]);
     let given = [Some(angle_of(first.direction))].into_iter().chain(problem.via.iter().map(|via| via.heading));
     // A point that is given twice in a row is one point of the line.
     let (mut distinct, mut places) = (Vec::<(Vec2, Option<f64>)>::new(), Vec::new());

@@ -1,5 +1,6 @@
 //! The places that a tour has to pass and may end at, and the legs between them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::arrivals::{Ending, at_via, endings, gears};
@@ -18,14 +19,26 @@ use crate::vehicle::{Configuration, Gear, Hitches};
 // Tuned, on random rounds through clutter.
 /// A leg shorter than this many manoeuvring lengths leaves no room to make up for a wrong heading.
 pub const SHORT_LEG: f64 = 2.5;
+/// A via point that is passed already gets a leg only if that is this many turning radii long.
+const LEAST_LEG: f64 = 0.1;
 /// The most states at a via point that a leg's tree is rooted in.
 const ROOTS: usize = 8;
 /// The goals that the cost of going on from the last via point is estimated for, nearest first.
 const FORESEEN: usize = 4;
 
+/// Some legs in a row. Leg `k` ends at via point `k`, and the last at a goal.
+pub struct Stretch {
+    pub legs: Range<usize>,
+    pub path: Path,
+    /// What it ends at.
+    pub goal: Goal,
+    /// Whether it is more than a guess.
+    pub is_exact: bool,
+}
+
 pub struct Stations<'a> {
-    problem: &'a Problem,
-    steering: Steering<'a>,
+    pub problem: &'a Problem,
+    pub steering: Steering<'a>,
     pub endings: Vec<Ending>,
     /// For each via point, how a smooth line passes it.
     line: Vec<Frame>,
@@ -69,21 +82,26 @@ impl<'a> Stations<'a> {
     }
 
     /// A leg of at most `longest` metres along the smooth line, if nothing speaks against that.
-    pub fn guess(&self, index: usize, from: &End, longest: f64) -> Option<(Path, Goal)> {
+    pub fn guess(&self, index: usize, from: &End, longest: f64) -> Option<Stretch> {
         let (problem, short) = (self.problem, SHORT_LEG * self.steering.manoeuvring_length());
-        if longest == 0.0
-            || self.line.is_empty()
-            || problem.via.get(index).is_some_and(|via| via.is_passed_at(&from.config))
-        {
+        if longest == 0.0 || self.line.is_empty() {
             return None;
         }
-        let goal = match self.line.get(index) {
+        let ending_in = |end| Goal { end, tolerance: Tolerance::default(), approach: 0.0, index: 0, onward: 0.0 };
+        if let Some((via, smooth)) = problem.via.get(index).zip(self.line.get(index)) {
+            let ahead =
+                Gear::of(from.speed).map_or(0.0, |gear| gear.sign()) * from.config.frame.to_local(smooth.position).x;
+            if via.is_passed_at(&from.config) && ahead < LEAST_LEG * self.steering.scales.length {
+                let path = Path::at(from.config);
+                return Some(Stretch { legs: index..index + 1, path, goal: ending_in(*from), is_exact: true });
+            }
+        }
+        let mut goal = match self.line.get(index) {
             Some(smooth) => {
                 let gear = Gear::of(from.config.frame.direction.dot(&(smooth.position - from.config.frame.position)))?;
                 let heading = problem.via[index].heading.unwrap_or(angle_of(gear.sign() * smooth.direction));
                 let config = problem.rig.configuration(smooth.position, heading, 0.0, Hitches::default());
-                let end = End { config, speed: gear.sign() * problem.creep() };
-                Goal { end, tolerance: Tolerance::default(), approach: 0.0, index: 0, onward: 0.0 }
+                ending_in(End { config, speed: gear.sign() * problem.creep() })
             }
             None => self.ranked(from, self.final_goals(from))[0].2,
         };
@@ -94,8 +112,12 @@ impl<'a> Stations<'a> {
             .filter(|_| apart < longest)?;
         if index == self.line.len() {
             path.steer_to(&problem.rig, goal.end.config.steer);
+        } else {
+            // The line bends on through the point.
+            goal.end.config = problem.rig.steered(&goal.end.config, path.end().steer);
         }
-        (apart < short || self.steering.estimator.ground(&path, 0..path.paces.len()) == 0.0).then_some((path, goal))
+        let is_fair = apart < short || self.steering.estimator.ground(&path, 0..path.paces.len()) == 0.0;
+        is_fair.then_some(Stretch { legs: index..index + 1, path, goal, is_exact: false })
     }
 
     /// Each goal, after its cost in the open and the gear that this sets off in; cheapest first.
