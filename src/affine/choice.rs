@@ -2,7 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use crate::geometry::{Frame, Vec3, angle_between, cross};
+use super::pose::three_shears;
+use crate::geometry::{Frame, Shear, Vec3, angle_between, cross};
 
 /// How many knots compete; all 84 triples of them are ranked.
 pub const CANDIDATES: usize = 9;
@@ -25,8 +26,18 @@ pub fn spread(tangents: impl Iterator<Item = Vec3> + Clone) -> ArrayVec<usize, C
     chosen
 }
 
+/// Each triple of `lines`, gentlest first, with the shears along them that take `end` exactly to `target`.
+pub fn ranked_shears(
+    lines: ArrayVec<Frame, CANDIDATES>,
+    end: Frame,
+    target: Frame,
+) -> impl Iterator<Item = ([usize; 3], impl IntoIterator<Item = [Shear; 3]>)> {
+    let triples = ranked_triples(&lines, end, target).into_iter();
+    triples.map(move |triple| (triple, three_shears(triple.map(|i| lines[i]), end, target)))
+}
+
 /// All triples of `lines`, gentlest first, by the shears that would close the gap to first order.
-pub fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> Vec<[usize; 3]> {
+fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> Vec<[usize; 3]> {
     let effect = |line: &Frame| {
         let slide = cross(line.direction, end.position - line.position) * line.direction;
         slide.push(-cross(line.direction, end.direction).powi(2))

@@ -5,9 +5,8 @@ use std::ops::Range;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::choice::{ranked_triples, spread};
+use super::choice::{ranked_shears, spread};
 use super::deform::Warps;
-use super::pose::three_shears;
 use super::shears::{heading_shear, one_shear, two_shears};
 use super::warp::{Warp, one_warp, two_warps};
 use crate::geometry::{Frame, Line, cross};
@@ -177,9 +176,8 @@ impl Finder<'_> {
             }
         }
         if method == Method::ThreeShears {
-            let lines: Vec<Frame> = places.iter().map(|&knot| frame(knot)).collect();
-            for triple in ranked_triples(&lines, end.frame(), target.frame()) {
-                let roots = three_shears(triple.map(|i| lines[i]), end.frame(), target.frame());
+            let lines = places.iter().map(|&knot| frame(knot)).collect();
+            for (triple, roots) in ranked_shears(lines, end.frame(), target.frame()) {
                 roots.into_iter().for_each(|shears| self.add(method, &triple.map(|i| places[i]), shears, None));
             }
         }

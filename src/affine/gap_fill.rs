@@ -6,12 +6,12 @@
 
 use arrayvec::ArrayVec;
 
-use super::choice::{CANDIDATES, ranked_triples, spread};
+use super::choice::{CANDIDATES, ranked_shears, spread};
 use super::deform::Warps;
 use super::hitches::{self, Step, Trial};
 use super::pose::three_shears;
 use super::side::{bears, refined, sheared};
-use crate::geometry::{Frame, Shear, whole_turns};
+use crate::geometry::{Shear, whole_turns};
 use crate::trajectory::{Gap, Path, Seam, Sheared};
 use crate::vehicle::{Configuration, Pace, Rig, Span};
 
@@ -74,16 +74,10 @@ impl<'a> GapFill<'a> {
         let sites = 0..on_second + self.sides[0].paces.len();
         let chosen = spread(sites.clone().map(|index| self.knot(site(index)).frame.direction.push(0.0)));
         let chosen: Vec<Site> = chosen.into_iter().filter(|index| sites.contains(index)).map(site).collect();
-        let lines: Vec<Frame> = chosen.iter().map(|&site| self.knot(site).frame).collect();
-        let triples = if have_met {
-            Vec::new()
-        } else {
-            ranked_triples(&lines, self.sides[0].end().frame, self.sides[1].end().frame)
-        };
-        let solved = triples
-            .into_iter()
+        let lines = chosen.iter().filter(|_| !have_met).map(|&site| self.knot(site).frame).collect();
+        let solved = ranked_shears(lines, self.sides[0].end().frame, self.sides[1].end().frame)
             .take(TRIPLES_TRIED)
-            .filter_map(move |triple| self.correct_at(triple.map(|i| chosen[i])));
+            .filter_map(move |(triple, roots)| self.first_borne(triple.map(|i| chosen[i]), roots));
         have_met.then(Correction::default).into_iter().chain(solved)
     }
 
@@ -101,6 +95,11 @@ impl<'a> GapFill<'a> {
     fn correct_at(&self, sites: [Site; 3]) -> Option<Correction> {
         let roots =
             three_shears(sites.map(|site| self.knot(site).frame), self.sides[0].end().frame, self.sides[1].end().frame);
+        self.first_borne(sites, roots)
+    }
+
+    /// The first of these solutions that keeps both sides in shape, and within the steering limit.
+    fn first_borne(&self, sites: [Site; 3], roots: impl IntoIterator<Item = [Shear; 3]>) -> Option<Correction> {
         let corrections = roots.into_iter().map(|shears| {
             let mut correction = Correction::default();
             for ((side, knot), shear) in sites.into_iter().zip(shears) {

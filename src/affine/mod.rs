@@ -26,6 +26,6 @@ pub use deform::Flaw;
 pub use deformed::Deformed;
 pub use gap_fill::GapFill;
 pub use hitches::worst_residual;
-pub use stub::{Grower, Ramp, Stub};
+pub use stub::{Grower, Ramp};
 pub use towing::close_hitches;
 pub use warp::Warp;

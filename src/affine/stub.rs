@@ -45,14 +45,6 @@ pub struct Stub {
     pub straight: f64,
 }
 
-impl Stub {
-    pub fn grow(self, rig: &Rig, side: &mut Path) {
-        for length in [self.counter_steer, self.straight] {
-            Ramp { length, curvature: 0.0 }.drive(rig, side);
-        }
-    }
-}
-
 /// Grows ramps and stubs in time, at the end of any vehicle's knots. Each gives none if it is absurdly long.
 #[derive(Clone, Copy)]
 pub struct Grower<'a> {

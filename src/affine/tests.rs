@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use super::deform::{Flaw, Warps};
 use super::pose::{strength, three_shears};
 use super::side::{bears, refined, sheared};
-use super::{GapFill, Ramp, Stub, worst_residual};
+use super::{GapFill, Ramp, worst_residual};
 use crate::geometry::{Frame, Shear, Vec2, Vec3, angle_between, lerp, wrap};
 use crate::trajectory::Path;
 use crate::vehicle::{Body, Configuration, Hitches, Limits, Rig, Span, Trailer};
@@ -176,17 +176,21 @@ fn a_deformed_path_lands_is_continuous_and_is_what_its_commands_drive() {
     assert!(corrected > 120, "only {corrected} were corrected");
 }
 
+fn straighten(rig: &Rig, side: &mut Path, lengths: [f64; 2]) {
+    lengths.into_iter().for_each(|length| Ramp { length, curvature: 0.0 }.drive(rig, side));
+}
+
 #[test]
 fn a_stub_ends_in_a_straight_of_the_length_asked_for() {
     let rig = rig(0);
     for (mut dice, gear) in Dice::each(100).zip([1.0, -1.0].into_iter().cycle()) {
         let mut side = dice.path(&rig, gear);
         let before = side.length();
-        let stub = Stub { counter_steer: gear * dice.within(3.0).max(0.0), straight: gear * (2.0 + dice.within(1.0)) };
-        stub.grow(&rig, &mut side);
-        assert!((side.length() - before - (stub.counter_steer + stub.straight).abs()).abs() < 1e-9);
+        let (counter_steer, straight) = (gear * dice.within(3.0).max(0.0), gear * (2.0 + dice.within(1.0)));
+        straighten(&rig, &mut side, [counter_steer, straight]);
+        assert!((side.length() - before - (counter_steer + straight).abs()).abs() < 1e-9);
         assert!(side.knots.iter().rev().take(2).all(|knot| knot.steer == 0.0));
-        assert!((side.paces[side.paces.len() - 1].length() - stub.straight).abs() < 1e-12);
+        assert!((side.paces[side.paces.len() - 1].length() - straight).abs() < 1e-12);
         assert_drivable(&rig, &side);
     }
 }
@@ -194,7 +198,7 @@ fn a_stub_ends_in_a_straight_of_the_length_asked_for() {
 /// Two sides whose stubs would meet, had the second's fixed end not been moved.
 fn gap<'a>(dice: &mut Dice, rig: &'a Rig, metres: f64, hitch: f64, both: bool) -> (GapFill<'a>, [Configuration; 2]) {
     let mut first = dice.path(rig, 1.0);
-    Stub { counter_steer: 2.0, straight: 1.0 }.grow(rig, &mut first);
+    straighten(rig, &mut first, [2.0, 1.0]);
     let mut onward = Path::at(*first.end());
     for (length, curvature) in [(1.0, 0.0), (2.0, 0.1), (2.0, 0.1)] {
         Ramp { length, curvature }.drive(rig, &mut onward);

@@ -1,4 +1,4 @@
-use crate::affine::{Ramp, Stub};
+use crate::affine::Ramp;
 use crate::order::Extremes;
 use crate::planner::steering::BoundaryState;
 use crate::trajectory::Path;
@@ -18,24 +18,21 @@ pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[
         (second..ramps.len()).rev().for_each(|index| back(index).drive(rig, &mut sides[1]));
         sides
     };
-    let with_stubs = |mut sides: [Path; 2], stubs: [Stub; 2]| {
-        sides.iter_mut().zip(stubs).for_each(|(side, stub)| stub.grow(rig, side));
+    // The seam cuts a ramp in two, at the share of its length where the wheels are straight.
+    let cut = |index: usize, share: f64| {
+        let mut sides = sides(index, index + 1);
+        for (side, share) in sides.iter_mut().zip([share, share - 1.0]) {
+            Ramp { length: share * ramps[index].length, curvature: 0.0 }.drive(rig, side);
+        }
         sides
     };
     let moving = || (0..ramps.len()).filter(|&index| ramps[index].length != 0.0);
     let straights = moving().filter(|&index| ramps[index].curvature == 0.0 && before(index) == 0.0);
     if let Some(index) = straights.greatest_by(|&index| ramps[index].length.abs()) {
-        let (straight, after) = (ramps[index].length / 2.0, ramps.get(index + 1).map_or(0.0, |ramp| ramp.length));
-        let stubs = [
-            Stub { counter_steer: ramps[index - 1].length, straight },
-            Stub { counter_steer: -after, straight: -straight },
-        ];
-        return Some(with_stubs(sides(index - 1, index + 2), stubs));
+        return Some(cut(index, 0.5));
     }
     if let Some(index) = moving().find(|&index| ramps[index].curvature * before(index) <= 0.0) {
-        let (length, share) = (ramps[index].length, before(index) / (before(index) - ramps[index].curvature));
-        let stubs = [share * length, (share - 1.0) * length].map(|counter_steer| Stub { counter_steer, straight: 0.0 });
-        return Some(with_stubs(sides(index, index + 1), stubs));
+        return Some(cut(index, before(index) / (before(index) - ramps[index].curvature)));
     }
     let cusp = (1..ramps.len()).find(|&index| ramps[index].length == 0.0);
     let standstill =
