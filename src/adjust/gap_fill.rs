@@ -8,7 +8,7 @@ use super::region::Region;
 use super::request::GapFillRequest;
 use super::sample::Sample;
 use super::setting::{Given, not_correctable};
-use crate::affine::{Choice, Corrector, Crossing, gap_ahead};
+use crate::affine::{Choice, Corrector, Crossing, gap_ahead, time_to_turn_back};
 use crate::error::{ErrorCode, Result};
 use crate::scenario::GapSize;
 use crate::trajectory::Arrival;
@@ -22,6 +22,8 @@ const BLEND_ACCEL: f64 = 1.0 / 3.0;
 const CORRECTIONS: usize = 3;
 
 impl Recipe for GapFillRequest {
+    const MAY_START_AFRESH: bool = true;
+
     fn samples(&self) -> (&[Sample], Option<&Sample>) {
         (&self.first, self.first.first())
     }
@@ -47,6 +49,10 @@ impl Recipe for GapFillRequest {
             ends.into_iter().filter(|end| model.pivots(end)).for_each(|end| end.line.tangent = across);
         }
         let (head, onward) = (&first.trajectory, &second.trajectory.knots[0]);
+        if let Some(crossing) = time_to_turn_back(&model.parameters, head.end(), onward) {
+            let from = head.knots[first.first].t;
+            judge.allow_detours(from, head.end().t - from + crossing + second.end.t);
+        }
         let direct = |is_due: bool| is_due.then(|| Some((Crossing::direct(grower, head, onward)?, true))).flatten();
         let with_stubs =
             |persists| Crossing::with_stubs(grower, head, onward).map(move |crossing| (crossing, persists));

@@ -17,6 +17,8 @@ const OPTIMISED: usize = 6;
 const POOR_ANSWERS: usize = 6;
 /// A good answer takes no longer than this factor on the time expected, plus this share of the time to top speed.
 const SLOWER: [f64; 2] = [1.1, 0.05];
+/// The factor on the time that a way with detours may take before the planner is asked for a quicker one.
+const DETOUR_TIME: f64 = 1.2;
 /// An answer replaces an earlier one only if its penalty is lower by this factor.
 const BETTER: f64 = 0.99;
 
@@ -74,6 +76,16 @@ impl<'a> Judge<'a> {
         let (parameters, reserve) = (&self.setting.model.parameters, &self.setting.wishes.reserve);
         let allowed = SLOWER[0] * duration / (1.0 - reserve.accel.max(reserve.steer_rate));
         self.latest = from + allowed + SLOWER[1] * parameters.top_speeds[0] / parameters.accel;
+    }
+
+    /// Says how long the part that changes, after time `from`, would take without the detours that it needs.
+    pub fn allow_detours(&mut self, from: f64, duration: f64) {
+        self.latest = from + DETOUR_TIME * duration;
+    }
+
+    /// Whether the best answer takes longer than a good one.
+    pub fn is_late(&self) -> bool {
+        self.best.as_ref().is_some_and(|(best, _)| best.candidate.trajectory.end().t > self.latest)
     }
 
     /// Notes why a candidate failed. The first reason is the one reported.

@@ -23,6 +23,9 @@ pub trait Recipe {
     /// Whether the start may break a limit, or be within the clearance, whatever the options say.
     const RECOVERS: bool = false;
 
+    /// Whether the planner may drop the manoeuvre of a poor answer, if it cannot make that one quick.
+    const MAY_START_AFRESH: bool = false;
+
     /// The first trajectory given, and the state that the answer starts in.
     fn samples(&self) -> (&[Sample], Option<&Sample>);
 
@@ -76,8 +79,8 @@ pub fn carry_out(recipe: &impl Recipe, setting: &Setting) -> Result<Adjusted> {
 }
 
 /// Leaves the best answer with the judge. Returns why the gentlest deformation was none.
-fn search(
-    recipe: &impl Recipe,
+fn search<R: Recipe>(
+    recipe: &R,
     setting: &Setting,
     fallback: Option<&Fallback>,
     judge: &mut Judge,
@@ -104,7 +107,15 @@ fn search(
     if !matches!(stop, Stop::Satisfied) {
         let best = judge.best.as_ref().map(|(admitted, _)| &admitted.candidate);
         let poor = best.map(|best| &best.trajectory.knots[best.free.start..=best.free.end]);
-        if let Some(planned) = recipe.plan_anew(Tools::new(setting, FINENESSES[0], true), fallback, poor)? {
+        let (tools, is_hinted) = (Tools::new(setting, FINENESSES[0], true), poor.is_some());
+        if let Some(planned) = recipe.plan_anew(tools, fallback, poor)? {
+            let _ = judge.weigh(planned);
+        }
+        if R::MAY_START_AFRESH
+            && is_hinted
+            && judge.is_late()
+            && let Some(planned) = recipe.plan_anew(tools, fallback, None)?
+        {
             let _ = judge.weigh(planned);
         }
     }

@@ -19,15 +19,17 @@ use crate::affine::{Choice, Corrector, Deformed};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Line, Vec2, Vec3, left_of};
-use crate::order::Extremes;
+use crate::limits;
 use crate::problem::Via;
 use crate::scenario::check;
 use crate::trajectory::knots::distances;
 use crate::trajectory::{Arrival, PoseGoal, align_attitude};
 use crate::vehicle::Knot;
 
-/// Poses that one request may name.
-const VIA_POSES: usize = 64;
+/// Poses that deformation leads through. Each costs a copy of the trajectory, so more are left to the planner.
+const DEFORMED_POSES: usize = 64;
+/// Once the trajectory has come within a width of a via pose, so many more knots are looked at for a nearer one.
+const LOOKAHEAD: usize = 2_000;
 /// Obstacles that one trajectory is steered round.
 const DETOURS: usize = 64;
 /// Knots that may be deformed in all, which bounds work and memory without a look at the clock, and
@@ -36,8 +38,6 @@ const BUDGET: usize = 3_000_000;
 const LEAST_CHARGE: usize = 1_000;
 /// How many clear trajectories are finished and checked, if nothing else is spent.
 const CONCLUSIONS: usize = 16;
-/// The factor on the time that detours may take before the planner is asked for a quicker way.
-const DETOUR_TIME: f64 = 1.2;
 /// How far before and after an obstacle a detour reaches, in turning radii, in the order tried.
 const REACHES: [f64; 3] = [4.0, f64::INFINITY, 2.0];
 /// The nearest waypoint beside the path, in widths; the ratio of each next one's offset; and their number.
@@ -45,6 +45,8 @@ const OFFSETS: (f64, f64, i32) = (0.15, 1.25, 24);
 const BRIEFLY: Choice = Choice { may_miss: false, ..Choice::of(1) };
 
 impl Recipe for RepairRequest {
+    const MAY_START_AFRESH: bool = true;
+
     fn samples(&self) -> (&[Sample], Option<&Sample>) {
         (&self.trajectory, self.trajectory.first())
     }
@@ -63,9 +65,14 @@ impl Recipe for RepairRequest {
                 "in its final state the vehicle collides or leaves the world; correct that first",
             ));
         }
+        if self.via.len() > DEFORMED_POSES {
+            judge
+                .refuse(|| format!("deformation leads through at most {DEFORMED_POSES} via poses; repair it in parts"));
+            return Ok(Continue(()));
+        }
         let free = &given.trajectory.knots[given.first..];
         if self.via.is_empty() && setting.first_hit(free)?.is_some() {
-            judge.expect(free[0].t, DETOUR_TIME * (given.end.t - free[0].t));
+            judge.allow_detours(free[0].t, given.end.t - free[0].t);
         }
         let deadline = setting.before_planning();
         let mut repair = Repair { setting, corrector, pins, arrivals, budget: BUDGET, deadline };
@@ -95,14 +102,20 @@ fn explain(error: Error) -> Error {
 impl RepairRequest {
     /// See [`Repair`]. Each via pose is passed where the trajectory comes nearest to it, after the one before.
     fn pins(&self, setting: &Setting, given: &Given) -> Result<(Vec<usize>, Vec<Arrival>)> {
-        check::count("/via", self.via.len(), VIA_POSES, "poses")?;
+        check::count("/via", self.via.len(), limits::VIAS, "poses")?;
         let (knots, last) = (&given.trajectory.knots, given.trajectory.last());
         let (mut pins, mut arrivals) = (vec![given.first], Vec::new());
         for (index, via) in self.via.iter().enumerate() {
-            let away = |knot: &usize| {
-                (knots[*knot].line.position.xy() + setting.datum.origin - Vec2::new(via.x, via.y)).norm()
-            };
-            let pin = (pins[index] + 1..last).least_by(away).unwrap_or(last);
+            setting.deadline.check("placing the via poses")?;
+            let (place, mut pin, mut least) = (Vec2::new(via.x, via.y) - setting.datum.origin, last, f64::INFINITY);
+            for (knot, at) in knots.iter().enumerate().take(last).skip(pins[index] + 1) {
+                let away = (at.line.position.xy() - place).norm();
+                if away < least {
+                    (pin, least) = (knot, away);
+                } else if least < setting.model.parameters.width && knot > pin + LOOKAHEAD {
+                    break;
+                }
+            }
             let later = self.trajectory.partition_point(|sample| sample.t - given.began < knots[pin].t);
             let nearby = &self.trajectory[later.min(self.trajectory.len() - 1)];
             let target = Target { x: Some(via.x), y: Some(via.y), z: via.z, heading: via.heading, ..Target::default() };

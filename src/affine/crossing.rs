@@ -25,6 +25,14 @@ pub fn gap_ahead(from: &Knot, to: &Knot) -> f64 {
     (to.line.position - from.line.position).dot(&ahead)
 }
 
+/// About the least time in which a vehicle crosses a gap, at the pace of its ends, if it has to change gear for that.
+pub fn time_to_turn_back(parameters: &Parameters, from: &Knot, to: &Knot) -> Option<f64> {
+    let (gap, [first, last]) = (gap_ahead(from, to), [from.speed, to.speed]);
+    let left = gap - (first * first.abs() + last * last.abs()) / (2.0 * parameters.accel);
+    (first * last < 0.0 || gap * (first + last) < 0.0)
+        .then(|| (first.abs() + last.abs()) / parameters.accel + left.abs() / first.abs().max(last.abs()))
+}
+
 impl Crossing {
     /// Each way to lead from the end of `first` to `onward` over stubs.
     pub fn with_stubs<'a>(grower: Grower<'a>, first: &'a Deformed, onward: &'a Knot) -> impl Iterator<Item = Self> {
@@ -32,10 +40,10 @@ impl Crossing {
         let grown = move |(lengths, meeting): ([f64; 2], f64), share: f64| {
             let (mut head, mut tail) = (first.clone(), vec![*onward]);
             let grow = |knots: &mut Vec<Knot>, length: f64, time: f64| {
-                let between = match (knots[knots.len() - 1].speed, meeting) {
-                    (0.0, 0.0) => cruise(parameters, length),
-                    (own, _) => lerp(own * own, meeting * meeting, share).sqrt().copysign(length),
-                };
+                let evenly = lerp(knots[knots.len() - 1].speed.powi(2), meeting * meeting, share).sqrt();
+                // Slowing down evenly to a stop would make a crawl of a long stub.
+                let least = if meeting == 0.0 { cruise(parameters, length).abs() } else { 0.0 };
+                let between = evenly.max(least).copysign(length);
                 let stub = Stub { counter_steer: share * length, straight: (1.0 - share) * length };
                 grower.stub(knots, stub, [between, meeting], time)
             };

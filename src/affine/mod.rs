@@ -21,7 +21,7 @@ mod warp;
 
 pub use corrections::{Choice, Method};
 pub use corrector::Corrector;
-pub use crossing::{Crossing, gap_ahead};
+pub use crossing::{Crossing, gap_ahead, time_to_turn_back};
 pub use deform::Flaw;
 pub use deformed::Deformed;
 pub use gap_fill::GapFill;

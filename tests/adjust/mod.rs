@@ -5,6 +5,7 @@ mod applications;
 mod command;
 mod corrections;
 mod drive;
+mod durations;
 mod foreign;
 mod real_input;
 mod refusals;
