@@ -86,6 +86,7 @@ impl Zones {
     }
 
     /// In the order in which they were given.
+    #[cfg(feature = "files")]
     pub fn iter(&self) -> impl Iterator<Item = &Zone> {
         self.list.iter()
     }
