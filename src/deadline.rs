@@ -1,6 +1,6 @@
 //! The one stop condition that every stage of a request is handed, and the token that callers cancel it with.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -92,6 +92,13 @@ impl Deadline {
 thread_local! {
     /// The tokens whose [`CancellationToken::run`] this thread is inside.
     static RUNNING: RefCell<Vec<CancellationToken>> = const { RefCell::new(Vec::new()) };
+    /// Whether this thread helps a caller's. A condition may rely on being asked by the caller's alone.
+    static IS_HELPING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Leaves the conditions of all tokens to the thread that this one helps.
+pub(crate) fn help_another_thread() {
+    IS_HELPING.set(true);
 }
 
 /// Lets one thread stop what others are doing. Clones share their state, and a cancelled token stays so.
@@ -127,7 +134,8 @@ impl CancellationToken {
 
     /// Whether this token, or a clone of it, has been cancelled.
     pub fn is_cancelled(&self) -> bool {
-        if self.condition.as_ref().is_some_and(|holds| !self.is_cancelled.load(Ordering::Relaxed) && holds()) {
+        let is_due = || !IS_HELPING.get() && !self.is_cancelled.load(Ordering::Relaxed);
+        if self.condition.as_ref().is_some_and(|holds| is_due() && holds()) {
             self.cancel();
         }
         self.is_cancelled.load(Ordering::Relaxed)

@@ -4,12 +4,11 @@
 //! edges, and the obstacles' corners, traced as the body sees them, are held off the body.
 
 use super::scales::Scales;
-use super::stages::{HEADING, HITCHES};
+use super::variables::{HEADING, HITCHES, Vector, X, Y, sparse};
 use crate::geometry::{
     Aabb, Convex, Frame, Vec2, closest_on_segment, closest_share, cross, left_of, lerp, rotate, segments_cross,
     unrotate,
 };
-use crate::limits;
 use crate::vehicle::{Configuration, Placements, Rig, Span};
 use crate::world::{Edge, Stride, World};
 
@@ -25,7 +24,7 @@ pub struct Contact {
     /// Beyond the clearance; negative when overlapping.
     pub gap: f64,
     /// The gap's derivative by each variable of a state.
-    pub slope: [f64; HITCHES + limits::TRAILERS],
+    pub slope: Vector,
     body: usize,
     obstacle: Obstacle,
 }
@@ -231,8 +230,7 @@ impl Approach {
     fn contact(&self, rig: &Rig, placements: &Placements, body: usize) -> Contact {
         let frame = placements[body].frame;
         let (point, away) = (frame.to_world(self.point), rotate(self.away, frame.direction));
-        let mut slope = [0.0; HITCHES + limits::TRAILERS];
-        (slope[0], slope[1]) = (away.x, away.y);
+        let mut slope = sparse([(X, away.x), (Y, away.y)]);
         slope[HEADING] = cross(point - placements[0].frame.position, away);
         for (i, trailer) in rig.trailers[..body].iter().enumerate() {
             let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));

@@ -8,25 +8,28 @@
 
 mod contacts;
 mod cost;
-mod dynamics;
-mod ground;
+mod damping;
+mod descent;
 mod guess;
-mod inequalities;
+mod interval;
 mod linearise;
 mod program;
 mod recipe;
+mod restoration;
 mod room;
 mod scales;
-mod sensitivity;
 mod sqp;
 mod stages;
+mod terms;
 #[cfg(test)]
 mod tests;
+mod variables;
 mod weld;
+mod windows;
 
 use crate::deadline::Deadline;
 use crate::problem::Problem;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, Profile};
 use crate::world::CollisionChecker;
 pub use cost::{Cost, Shortfall};
 use linearise::Linearisation;
@@ -34,6 +37,7 @@ pub use recipe::Recipe;
 pub use room::planning_checker;
 pub use scales::Scales;
 use sqp::Sqp;
+pub use sqp::{Failure, Optimised, Stop};
 use stages::Stages;
 pub use weld::HAIR;
 
@@ -44,36 +48,56 @@ pub struct Optimiser<'a> {
     pub deadline: Deadline,
     /// Stages linearised and solved so far, as a measure of work that does not depend on the clock.
     pub work: u64,
-    /// For places where centimetres count: it keeps out of shortcuts that almost fit, asks for less room, and takes
-    /// more and shorter steps.
-    pub is_strict: bool,
 }
 
 impl<'a> Optimiser<'a> {
     pub fn new(problem: &'a Problem, deadline: Deadline) -> Self {
         let (scales, checker) = (Scales::of(&problem.rig), planning_checker(problem));
-        Self { problem, scales, checker, deadline, work: 0, is_strict: false }
+        Self { problem, scales, checker, deadline, work: 0 }
     }
 
     /// A clear path from the start to the goal, near `guess`.
     ///
     /// The guess may jump a little, graze obstacles, and ask for somewhat more than the limits allow.
     pub fn optimise(&mut self, guess: &Path, recipe: Recipe) -> Option<Path> {
-        let (problem, scales) = (&*self.problem.ending(guess), &self.scales);
-        let (guess, profile) = guess::timed(problem, guess)?;
-        let stages = Stages::cut(problem, scales, &guess, &profile, recipe.fineness)?;
-        let run = match problem.rig.trailers.len() {
-            0 => Sqp::<5, 8>::run,
-            1 => Sqp::<6, 9>::run,
-            2 => Sqp::<7, 10>::run,
-            3 => Sqp::<8, 11>::run,
-            _ => Sqp::<9, 12>::run,
-        };
-        let mut linearisation = Linearisation::new(problem, scales);
-        linearisation.is_strict = self.is_strict;
-        if let Some(cost) = recipe.cost.filter(|_| !problem.world.is_plain()) {
-            linearisation.dearness += cost.of_ground(problem, &guess, 0..guess.paces.len()) / profile.duration();
+        self.solve(guess, recipe, f64::INFINITY).ok().map(|optimised| optimised.path)
+    }
+
+    /// The same, with the reason for stopping. It gives up on a path that is not going to cost less than `cutoff`.
+    pub fn solve(&mut self, guess: &Path, recipe: Recipe, cutoff: f64) -> Result<Optimised, Failure> {
+        let (problem, scales) = (&*self.problem.ending(guess), self.scales);
+        let timed = |problem: &Problem, guess: &Path| guess::timed(problem, guess).ok_or(Failure::UnusableGuess);
+        let (guess, profile) = timed(problem, guess)?;
+        match &windows::ends(problem, &scales, &guess, &profile)[..] {
+            [_] => self.solve_whole(problem, (guess, profile), recipe, cutoff),
+            ends => windows::one_by_one(problem, &scales, &guess, ends, |window, guess| {
+                self.solve_whole(window, timed(window, guess)?, recipe, f64::INFINITY)
+            }),
         }
-        run(stages, linearisation, recipe, &mut self.checker, &self.deadline, &mut self.work)
+    }
+
+    fn solve_whole(
+        &mut self,
+        problem: &Problem,
+        (guess, profile): (Path, Profile),
+        recipe: Recipe,
+        cutoff: f64,
+    ) -> Result<Optimised, Failure> {
+        let scales = &self.scales;
+        let stages = Stages::cut(problem, scales, &guess, &profile, recipe.fineness).ok_or(Failure::UnusableGuess)?;
+        let run = match problem.rig.trailers.len() {
+            0 => Sqp::<8, 8>::run,
+            1 => Sqp::<9, 12>::run,
+            2 => Sqp::<10, 12>::run,
+            3 => Sqp::<11, 12>::run,
+            _ => Sqp::<12, 12>::run,
+        };
+        let mut dearness = problem.penalties.reverse.max(1.0);
+        if let Some(cost) = recipe.cost.filter(|_| !problem.world.is_plain()) {
+            dearness *= 1.0 + cost.of_ground(problem, &guess, 0..guess.paces.len()) / profile.duration();
+        }
+        let linearisation = Linearisation::new(problem, scales, recipe.cost, dearness);
+        let cutoff = cutoff - recipe.cost.map_or(0.0, |cost| cost.per_cusp * guess.cusps() as f64);
+        run(stages, linearisation, (recipe.descents, cutoff), &mut self.checker, &self.deadline, &mut self.work)
     }
 }

@@ -1,16 +1,21 @@
 //! The room that planning keeps from obstacles, beyond the clearance.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+
 use super::contacts::Contact;
+use super::variables::{X, Y};
+use crate::geometry::direction;
 use crate::problem::Problem;
 use crate::trajectory::Path;
-use crate::vehicle::Placements;
+use crate::vehicle::{Configuration, Placements};
 use crate::verify::TOUCH;
 use crate::world::CollisionChecker;
 
 /// Sampling moves a path by a hair. This share of the car's width is kept for that.
 const SAMPLING_ROOM: f64 = 2e-4;
-/// What the optimiser keeps, because it sees a stage only at a few points. Tuned, in widths of the car.
-const OPTIMISER_ROOM: f64 = 0.004;
+/// What the optimiser keeps, because it sees a stage only at a few points: as a rule, and where that is very dear.
+/// Tuned, in widths of the car.
+const OPTIMISER_ROOM: [f64; 2] = [4e-3, 4e-4];
 /// The room that is asked for with each metre away from a tight start or goal: needed, and wished for. Tuned.
 const OPENING: [f64; 2] = [0.01, 0.05];
 /// The optimiser aims at this multiple of the margin, since restoring feasibility gives a little away.
@@ -37,35 +42,58 @@ pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
 /// A wish far beyond what a lane has pushes about as hard from both sides wherever the vehicle is, and so does not
 /// centre it.
 pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
-    let faces = |other: &&Contact| contact.slope[0] * other.slope[0] + contact.slope[1] * other.slope[1] < -0.9;
+    let faces = |other: &&Contact| contact.slope[X] * other.slope[X] + contact.slope[Y] * other.slope[Y] < -0.9;
     let across = others.iter().filter(faces).map(|other| other.gap).fold(f64::INFINITY, f64::min);
     BEYOND_MIDDLE * (contact.gap + across) / 2.0
+}
+
+/// The state with the most of the margin, of some across the goal's tolerance, and its room. The goal itself has `room`.
+fn roomiest_goal(problem: &Problem, room: f64) -> (Configuration, f64) {
+    let (rig, goal, margin) = (&problem.rig, problem.goal.config, problem.wishes.margin);
+    let (slack, mut roomiest) = (problem.wished_tolerance(), (goal, room));
+    let turns = if slack.heading > 0.0 { &[0.0, 0.25, -0.25, 0.5, -0.5, 1.0, -1.0][..] } else { &[0.0] };
+    for (turn, side) in turns.iter().flat_map(|turn| (0..=4).map(move |side| (turn, side))) {
+        if roomiest.1 < margin && (side == 0 || slack.position > 0.0) && problem.approach == 0.0 {
+            let reach = if side == 0 { 0.0 } else { slack.position.min(rig.length()) };
+            let position = goal.frame.position + reach * direction(goal.heading + f64::from(side) * FRAC_PI_2);
+            let state =
+                rig.configuration(position, goal.heading + turn * slack.heading.min(PI), goal.steer, goal.hitches);
+            let room = problem.world.room(rig, &state, margin);
+            roomiest = if room > roomiest.1 { (state, room) } else { roomiest };
+        }
+    }
+    roomiest
 }
 
 /// How much room to ask for along a path. Near its ends, that is no more than they leave.
 pub struct Margins<'a> {
     problem: &'a Problem,
     end_rooms: [f64; 2],
+    /// The same, if the goal's tolerance is used for it.
+    attainable_rooms: [f64; 2],
     intrusion: f64,
     ends: [Placements; 2],
 }
 
 impl<'a> Margins<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let ends = [&problem.start, &problem.goal].map(|end| problem.rig.place(&end.config));
-        Self { problem, end_rooms: problem.end_rooms(), intrusion: problem.intrusion(), ends }
+        let (end_rooms, intrusion) = (problem.end_rooms(), problem.intrusion());
+        let (goal, room) = roomiest_goal(problem, end_rooms[1]);
+        let ends = [&problem.start.config, &goal].map(|end| problem.rig.place(end));
+        Self { problem, end_rooms, attainable_rooms: [end_rooms[0], room], intrusion, ends }
     }
 
-    /// The room that is needed at a contact and that is wished for, given how far it is from each end.
-    pub fn at(&self, contact: &Contact, distances: [f64; 2], caution: f64) -> [f64; 2] {
+    /// The least room at a contact, that which is needed as a rule, and that which is wished for, given how far it is
+    /// from each end.
+    pub fn at(&self, contact: &Contact, distances: [f64; 2], caution: f64) -> [f64; 3] {
         let (rig, margin) = (&self.problem.rig, self.problem.wishes.margin);
-        let (mut needed, mut wished) = (OPTIMISER_ROOM * caution * rig.width(), OVERSHOOT * margin);
-        for ((room, placements), distance) in self.end_rooms.iter().zip(&self.ends).zip(distances.map(|at| at.max(0.0)))
-        {
-            needed = needed.min(0.8 * room + OPENING[0] * distance);
+        let (mut needed, mut wished) = (OPTIMISER_ROOM[0] * caution * rig.width(), OVERSHOOT * margin);
+        for (end, distance) in distances.into_iter().map(|at| at.max(0.0)).enumerate() {
+            needed = needed.min(0.8 * self.end_rooms[end] + OPENING[0] * distance);
             // An end that is close to one obstacle is no excuse for passing close to another.
-            if *room < margin && room + OPENING[1] * distance < wished {
-                wished = wished.min(contact.gap_at(rig, placements, wished) + OPENING[1] * distance);
+            let room = self.attainable_rooms[end];
+            if room < margin && room + OPENING[1] * distance < wished {
+                wished = wished.min(contact.gap_at(rig, &self.ends[end], wished) + OPENING[1] * distance);
             }
         }
         // What the start is too close to has to be left within about a length of the rig.
@@ -73,7 +101,7 @@ impl<'a> Margins<'a> {
         if self.intrusion > 0.0 && left > -needed && contact.gap_at(rig, &self.ends[0], 0.0) < 0.0 {
             needed = (-left).max(-0.9 * self.problem.world.clearance);
         }
-        [needed, wished]
+        [needed.min(OPTIMISER_ROOM[1] * caution * caution * rig.width()), needed, wished]
     }
 
     /// The largest share of the margin that a path gives up, beyond what its ends force it to.
@@ -85,7 +113,7 @@ impl<'a> Margins<'a> {
         let fine = path.subdivided(rig, |index| (4.0 * path.paces[index].distance() / rig.width()).ceil() as usize);
         let (distances, length) = (fine.distances(), fine.length());
         let shortfalls = fine.knots.iter().zip(distances).map(|(knot, driven)| {
-            let opened = |end: usize, distance: f64| self.end_rooms[end] + 0.2 * OPENING[1] * distance;
+            let opened = |end: usize, distance: f64| self.attainable_rooms[end] + 0.2 * OPENING[1] * distance;
             let wished = margin.min(opened(0, driven)).min(opened(1, length - driven));
             (wished - self.problem.world.room(rig, knot, wished)) / margin
         });

@@ -2,37 +2,33 @@
 
 use std::ops::Range;
 
-use nalgebra::SVector;
-
 use super::scales::Scales;
+use super::variables::{DURATION, HEADING, HITCHES, SPEED, STEER, Vector, X, Y};
 use crate::geometry::{Vec2, lerp, unwrap};
 use crate::problem::{Problem, Via};
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
-
-// A stage's variables: x and y, these, the hitch angles, then its command's three.
-pub const HEADING: usize = 2;
-pub const STEER: usize = 3;
-pub const SPEED: usize = 4;
-pub const HITCHES: usize = 5;
 
 /// The most that one stage lasts, turns and covers: in the vehicle's unit of time, in radians, and in lengths of
 /// its shortest trailer. Tuned.
 const STAGE: [f64; 3] = [0.45, 0.3, 0.5];
 /// How far one step may turn a body, in radians, and move it, in turning radii. Tuned.
 const TRUST_REGION: [f64; 2] = [0.3, 0.4];
-/// A longer trajectory would take more memory than it is worth.
-const MOST_STAGES: usize = 8_000;
+/// The fewest stages between two cusps or stations.
+const FEWEST_STAGES: usize = 4;
+/// Bounds the memory of an absurd guess. A long one is optimised in windows.
+const MOST_STAGES: usize = 20_000;
 
 /// A tolerance below this, in radians or turning radii, is treated as none.
 pub const NO_TOLERANCE: f64 = 1e-3;
 
 /// Whether a via point's radius is too small to be of use.
-pub fn is_point(via: &Via, scales: &Scales) -> bool {
+fn is_point(via: &Via, scales: &Scales) -> bool {
     via.radius < NO_TOLERANCE * scales.length
 }
 
 /// States, and between each two one command. A command need not lead exactly to the next state.
+#[derive(Clone, Default)]
 pub struct Stages {
     pub configs: Vec<Configuration>,
     /// Negative in reverse.
@@ -63,16 +59,7 @@ impl Stages {
             let time = time.min(8.0 * distance / scales.length + 2.0 * steering);
             fineness * time.max(turn / STAGE[1]).max(distance / (STAGE[2] * shortest)) + 1e-12
         };
-        let mut stages = Self {
-            configs: vec![*path.start()],
-            speeds: vec![problem.start.speed],
-            durations: Vec::new(),
-            gears: Vec::new(),
-            nominal: Vec::new(),
-            sensitivities: Vec::new(),
-            vias: Vec::new(),
-            approach: None,
-        };
+        let mut stages = Self { configs: vec![*path.start()], speeds: vec![problem.start.speed], ..Self::default() };
         let approach = problem.approach_knot(path);
         let via_knots = problem.via_knots(&path.knots[..=approach.unwrap_or(path.paces.len())])?;
         let mut vias = via_knots.iter().zip(problem.via.iter()).skip_while(|(knot, _)| **knot == 0).peekable();
@@ -80,7 +67,7 @@ impl Stages {
         let stations: Vec<usize> = via_knots.iter().copied().chain(approach).collect();
         for run in path.runs().into_iter().flat_map(|run| run.split_at(&stations)) {
             let total: f64 = run.spans.clone().map(demand).sum();
-            let count = (total.ceil() as usize).max(4);
+            let count = (total.ceil() as usize).max(FEWEST_STAGES);
             if stages.len().saturating_add(count) > MOST_STAGES {
                 return None;
             }
@@ -111,10 +98,15 @@ impl Stages {
                 stages.approach = Some((stages.len(), path.slice(run.spans.end..path.paces.len())));
             }
         }
-        stages.meet_stations(rig, scales);
+        stages.meet_ends(problem, scales);
         stages.nominal.clone_from(&stages.durations);
         stages.sensitivities = vec![[0.0; 3]; stages.len()];
         (stages.len() > 0).then_some(stages)
+    }
+
+    /// About how many there are in a trajectory of this duration, through so many via points.
+    pub fn expected(scales: &Scales, duration: f64, vias: usize) -> f64 {
+        (duration / (STAGE[0] * scales.time)).max((FEWEST_STAGES * vias) as f64)
     }
 
     pub fn len(&self) -> usize {
@@ -135,8 +127,9 @@ impl Stages {
     }
 
     /// Puts the knots that have to be somewhere exactly there.
-    fn meet_stations(&mut self, rig: &Rig, scales: &Scales) {
-        let last = self.len();
+    fn meet_ends(&mut self, problem: &Problem, scales: &Scales) {
+        let (rig, last) = (&problem.rig, self.len());
+        self.configs[last] = problem.nearest_goal(&self.configs[last]);
         for (knot, via) in &self.vias {
             let (old, radius) = (self.configs[*knot], if is_point(via, scales) { 0.0 } else { 0.999 * via.radius });
             let position = via.position + (old.frame.position - via.position).cap_magnitude(radius);
@@ -153,65 +146,82 @@ impl Stages {
         knot > 0 && knot < self.len() && self.gears[knot - 1] != self.gears[knot]
     }
 
-    /// Halves each stage that has grown to twice its time, or to a turn too sharp to linearise.
-    pub fn split_overgrown(&mut self, rig: &Rig) {
-        for k in (0..self.len()).rev() {
-            let (from, to) = (&self.configs[k], &self.configs[k + 1]);
-            if self.durations[k] > 2.0 * self.nominal[k] || (to.heading - from.heading).abs() > 1.2 * STAGE[1] {
-                let middle = rig.interpolator(from, self.span(k), to)(0.5);
-                self.configs.insert(k + 1, middle);
-                self.speeds.insert(k + 1, (self.speeds[k] + self.speeds[k + 1]) / 2.0);
-                self.gears.insert(k, self.gears[k]);
-                self.sensitivities.insert(k, self.sensitivities[k]);
-                self.durations[k] /= 2.0;
-                self.nominal[k] = self.durations[k];
-                self.durations.insert(k, self.durations[k]);
-                self.nominal.insert(k, self.nominal[k]);
-                let stations =
-                    self.vias.iter_mut().map(|at| &mut at.0).chain(self.approach.as_mut().map(|at| &mut at.0));
-                stations.filter(|knot| **knot > k).for_each(|knot| *knot += 1);
-            }
-        }
+    /// The via points that a knot passes.
+    pub fn vias_at(&self, knot: usize) -> impl Iterator<Item = &Via> {
+        let onward = &self.vias[self.vias.partition_point(|(at, _)| *at < knot)..];
+        onward.iter().take_while(move |(at, _)| *at == knot).map(|(_, via)| via)
     }
 
-    /// Moves along a solved step, as far as its linearisation can be trusted.
-    pub fn take_step<const V: usize>(
-        &mut self,
-        problem: &Problem,
-        scales: &Scales,
-        steps: impl Iterator<Item = SVector<f64, V>> + Clone,
-        caution: f64,
-    ) {
-        let (rig, last) = (&problem.rig, self.len());
-        let size = |step: SVector<f64, V>| {
-            let bending = (0..rig.trailers.len()).map(|i| step[HITCHES + i].abs()).fold(step[HEADING].abs(), f64::max);
-            (bending / TRUST_REGION[0]).max(step.fixed_rows::<2>(0).norm() / (TRUST_REGION[1] * scales.length))
+    /// Halves each stage that has grown to twice its time, or to a turn too sharp to linearise. Returns for each knot
+    /// the one that it was, or that it was put in after.
+    pub fn split_overgrown(&mut self, rig: &Rig) -> Vec<usize> {
+        let is_overgrown = |k: usize| {
+            let turn = (self.configs[k + 1].heading - self.configs[k].heading).abs();
+            self.durations[k] > 2.0 * self.nominal[k] || turn > 1.2 * STAGE[1]
         };
-        let share = 1.0 / steps.clone().map(|step| caution * size(step)).fold(1.0, f64::max);
-        for (knot, step) in steps.map(|step| step * share).enumerate() {
+        let copies = |k: usize| std::iter::repeat_n(k, 1 + usize::from(k < self.len() && is_overgrown(k)));
+        let parents: Vec<usize> = (0..=self.len()).flat_map(copies).collect();
+        if parents.len() == self.configs.len() {
+            return parents;
+        }
+        fn copied<T: Copy>(values: &[T], parents: &[usize]) -> Vec<T> {
+            parents.iter().filter_map(|&k| values.get(k).copied()).collect()
+        }
+        let moved = |knot: usize| parents.partition_point(|&parent| parent < knot);
+        let mut split = Self {
+            configs: copied(&self.configs, &parents),
+            speeds: copied(&self.speeds, &parents),
+            durations: copied(&self.durations, &parents),
+            gears: copied(&self.gears, &parents),
+            nominal: copied(&self.nominal, &parents),
+            sensitivities: copied(&self.sensitivities, &parents),
+            vias: self.vias.iter().map(|(knot, via)| (moved(*knot), *via)).collect(),
+            approach: self.approach.take().map(|(knot, path)| (moved(knot), path)),
+        };
+        for middle in (1..parents.len()).filter(|&knot| parents[knot] == parents[knot - 1]) {
+            let k = parents[middle];
+            split.configs[middle] = rig.interpolator(&self.configs[k], self.span(k), &self.configs[k + 1])(0.5);
+            split.speeds[middle] = (self.speeds[k] + self.speeds[k + 1]) / 2.0;
+            split.durations[middle - 1..=middle].fill(self.durations[k] / 2.0);
+            split.nominal[middle - 1..=middle].fill(self.durations[k] / 2.0);
+        }
+        *self = split;
+        parents
+    }
+
+    /// The share of a step that its linearisation can be trusted for.
+    pub fn trusted_share(scales: &Scales, steps: &[Vector]) -> f64 {
+        let size = |step: &Vector| {
+            let bending = step.rows_range(HITCHES..).amax().max(step[HEADING].abs());
+            (bending / TRUST_REGION[0]).max(step.fixed_rows::<2>(X).norm() / (TRUST_REGION[1] * scales.length))
+        };
+        1.0 / steps.iter().map(size).fold(1.0, f64::max)
+    }
+
+    /// The stages after a `share` of a solved step.
+    pub fn stepped(&self, problem: &Problem, scales: &Scales, steps: &[Vector], share: f64) -> Self {
+        let (rig, last, mut next) = (&problem.rig, self.len(), self.clone());
+        for (knot, step) in steps.iter().map(|step| step * share).enumerate() {
             if knot < last {
-                self.durations[knot] = (self.durations[knot] + step[V - 1]).max(1e-3 * self.nominal[knot]);
+                next.durations[knot] = (self.durations[knot] + step[DURATION]).max(1e-3 * self.nominal[knot]);
             }
             if knot == 0 {
                 continue;
             }
             let old = &self.configs[knot];
-            let hitches =
-                std::array::from_fn(|i| if i < rig.trailers.len() { old.hitches[i] + step[HITCHES + i] } else { 0.0 });
-            let steer = (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer);
-            self.configs[knot] = rig.configuration(
-                old.frame.position + Vec2::new(step[0], step[1]),
+            next.configs[knot] = rig.configuration(
+                old.frame.position + Vec2::new(step[X], step[Y]),
                 old.heading + step[HEADING],
-                steer,
-                hitches,
+                (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer),
+                std::array::from_fn(|i| old.hitches[i] + step[HITCHES + i]),
             );
             if knot < last && !self.is_cusp(knot) {
                 let sign = self.gears[knot].sign();
-                self.speeds[knot] = sign * (sign * (self.speeds[knot] + step[SPEED])).max(0.0);
+                next.speeds[knot] = sign * (sign * (self.speeds[knot] + step[SPEED])).max(0.0);
             }
         }
-        self.configs[last] = problem.nearest_goal(&self.configs[last]);
-        self.meet_stations(rig, scales);
+        next.meet_ends(problem, scales);
+        next
     }
 
     /// The path that the commands of some stages lead along. Its hitch angles are those of the stages, because

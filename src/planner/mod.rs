@@ -9,6 +9,7 @@ mod guess;
 mod guide;
 mod improve;
 mod join;
+mod lanes;
 mod pair;
 mod random;
 mod recover;
@@ -47,8 +48,7 @@ pub struct Outcome {
 pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
     let problem = &*problem.without_needless_vias();
-    let tamed = with_moderate_lock(problem, deadline)?;
-    let problem = tamed.as_ref().unwrap_or(problem);
+    let _busy = lanes::Busy::begin();
     let mut tour = Tour::of(problem, deadline)?;
     let open = tour.as_ref().map(|tour| tour.stations.open_problem());
     let problem = open.as_ref().unwrap_or(problem);
@@ -93,22 +93,6 @@ pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Ske
     let mut finished = better.iter().map_while(|path| finish(problem, path, deadline).ok());
     let tally = tour.map_or(searcher.joiner.tally, |tour| tour.tally);
     Ok(outcome(finished.find_map(|better| better).unwrap_or(solution), first_solution_ms, tally))
-}
-
-/// The problem for a vehicle that steers less than this one, if that has a solution too.
-fn with_moderate_lock(problem: &Problem, deadline: &Deadline) -> Result<Option<Problem>> {
-    /// Nearer to a right angle, the curvature grows so fast that the optimiser's steps go astray. Tuned.
-    const LOCK: f64 = 1.45;
-    /// The work after which all of the lock is taken to be needed. Tuned.
-    const PATIENCE: u64 = 2_000_000;
-    let mut ends = problem.goals().map(|goal| goal.end).chain([problem.start]);
-    if problem.rig.limits.steer <= LOCK || problem.has_stations() || ends.any(|end| end.config.steer.abs() > LOCK) {
-        return Ok(None);
-    }
-    let mut tamed = problem.clone();
-    tamed.rig.limits.steer = LOCK;
-    let found = first_path(&mut Searcher::of(&tamed, deadline)?, PATIENCE, None, &|_| Ok(Some(())))?;
-    Ok(found.map(|()| tamed))
 }
 
 /// The problem with each goal in turn that the vehicle might reach without a manoeuvre.

@@ -1,7 +1,6 @@
 //! Joins that leave a jump, which the optimiser spreads along both branches.
 
 use std::num::NonZero;
-use std::ops::Range;
 
 use super::steering::Steering;
 use super::tree::{MET, Tree};
@@ -51,27 +50,15 @@ pub fn restore(
     let first = if from - reach > braking[0] + reach { knot_at(from - reach) } else { 0 };
     let is_far = to + reach < distances[last] - braking[1] - reach;
     let end = if is_far { knot_at(to + reach) } else { last };
-    optimise_part(whole, optimiser, path, first..end, Recipe::RESTORE)
-}
-
-/// Optimises some spans of a path, as if the vehicle stood at each end of them that is not one of the whole.
-pub fn optimise_part(
-    whole: &Problem,
-    optimiser: &mut Optimiser,
-    path: &Path,
-    spans: Range<usize>,
-    recipe: Recipe,
-) -> Option<Path> {
-    let (Range { start: first, end }, last) = (spans, path.paces.len());
     if (first, end) == (0, last) {
-        return optimiser.optimise(path, recipe);
+        return optimiser.optimise(path, Recipe::RESTORE);
     }
+    // The vehicle is taken to stand at each end of the window that is not one of the whole.
     let at = |knot: usize| End { config: path.knots[knot], speed: 0.0 };
     let (goal, tolerance) = if end < last { (at(end), Tolerance::default()) } else { (whole.goal, whole.tolerance) };
     let window = Problem { start: if first > 0 { at(first) } else { whole.start }, goal, tolerance, ..whole.clone() };
     let mut local = Optimiser::new(&window, optimiser.deadline.clone());
-    local.is_strict = optimiser.is_strict;
-    let optimised = local.optimise(&path.slice(first..end), recipe);
+    let optimised = local.optimise(&path.slice(first..end), Recipe::RESTORE);
     optimiser.work += local.work;
     let mut spliced = path.slice(0..first);
     spliced.append(&whole.rig, &optimised?);

@@ -60,6 +60,8 @@ pub struct Searcher<'a> {
     pub random: Random,
     sampler: Sampler,
     pub grower: Grower<'a>,
+    /// The work that other searchers have done for this one.
+    pub delegated: u64,
 }
 
 impl<'a> Searcher<'a> {
@@ -80,6 +82,7 @@ impl<'a> Searcher<'a> {
             sampler: Sampler::new(problem, &steering, random.fork()),
             grower: Grower::new(steering, checker, random.fork()),
             random,
+            delegated: 0,
         }
     }
 
@@ -90,9 +93,12 @@ impl<'a> Searcher<'a> {
         Ok(Self::new(problem, Steering::new(problem), planning_checker(problem), roots, random, deadline))
     }
 
-    /// Carries on with the guide of a search in the same world, between the same ends.
-    pub fn guided_like(self, other: &Searcher<'a>) -> Self {
-        Self { guide: other.guide.clone(), ..self }
+    /// Another searcher for the same problem, with its own stream of chance.
+    pub fn fork(&mut self) -> Self {
+        let (checker, random) = (self.joiner.checker.clone(), self.random.fork());
+        let mut fork = Self::new(self.problem, *self.steering(), checker, self.roots.clone(), random, self.deadline());
+        fork.guide = self.guide.clone();
+        fork
     }
 
     pub fn steering(&self) -> &Steering<'a> {
@@ -124,6 +130,7 @@ impl<'a> Searcher<'a> {
             + (3 + 2 * bodies) * self.optimiser.work
             + 8 * self.guide.work as u64
             + 200 * bodies * joiner.tally.tried
+            + self.delegated
     }
 
     pub fn begin(&self, bound: f64) -> Search {
@@ -240,10 +247,13 @@ impl<'a> Searcher<'a> {
 
     /// Joins a node to one of the other tree in nearly the same configuration.
     fn overlay(&mut self, search: &mut Search, side: usize, node: usize) -> Option<Path> {
+        if search.proximity.is_some() {
+            return None;
+        }
         let (guess, at) = overlay(self.steering(), &search.trees, (side, node), search.restorable())?;
         search.last_restoration = search.round;
         self.restore(&guess, [at; 2])
-            .filter(|path| search.proximity.is_none() && self.steering().estimator.path(path) < search.bound)
+            .filter(|path| self.steering().estimator.path(path) < search.bound)
             .filter(|path| self.can_afford(search, path))
     }
 

@@ -32,9 +32,10 @@ pub fn unhitched<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T
     let of_car = Steering::new(&problem);
     let sharpest = (of_rig.turns[1] * random.between(1.0, 2.0)).min(of_car.turns[1]);
     let steering = Steering { turns: [0.7 * sharpest, sharpest], scales: of_rig.scales, ..of_car };
-    let searcher =
+    let mut variant =
         Searcher::new(&problem, steering, planning_checker(&problem), real.roots.clone(), random, real.deadline());
-    search(&mut searcher.guided_like(real))
+    variant.guide = real.guide.clone();
+    on_behalf(real, variant, search)
 }
 
 /// Runs `search` for a vehicle that is a little nimbler and slimmer than the real one.
@@ -52,9 +53,17 @@ pub fn optimistic<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> 
     let mut checker = planning_checker(&problem);
     checker.room.margin = -random.between(0.0, SLIMMER) * problem.rig.width();
     let steering = Steering { rig: &problem.rig, turns, ..of_real };
-    search(
-        &mut Searcher::new(&problem, steering, checker, real.roots.clone(), random, real.deadline()).guided_like(real),
-    )
+    let mut variant = Searcher::new(&problem, steering, checker, real.roots.clone(), random, real.deadline());
+    variant.guide = real.guide.clone();
+    on_behalf(real, variant, search)
+}
+
+/// Runs a search, and counts its work as that of the `real` searcher.
+fn on_behalf<T>(real: &mut Searcher, mut variant: Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
+    let before = variant.work();
+    let found = search(&mut variant);
+    real.delegated += variant.work() - before;
+    found
 }
 
 /// Raises the limits that timing decides, and that on steering per metre.
@@ -92,5 +101,6 @@ pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T)
     }
     checker.room.margin = checker.room.margin.max(margin);
     let roots = ends::roots(&problem, &mut random, real.deadline()).unwrap_or_else(|_| real.roots.clone());
-    search(&mut Searcher::new(&problem, steering, checker, roots, random, real.deadline()))
+    let variant = Searcher::new(&problem, steering, checker, roots, random, real.deadline());
+    on_behalf(real, variant, search)
 }

@@ -82,6 +82,12 @@ impl Span {
 /// The most that one step turns the car, turns its wheels, or covers of a trailer's length.
 const STEP: f64 = 0.2;
 
+/// The most metres by which one step may miss, which is well inside what is promised.
+const MISS: f64 = 2e-5;
+
+/// How far each stage of the classical method leans along the slope before it, and its weight in sixths.
+pub const RUNGE_KUTTA: [(f64, f64); 4] = [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)];
+
 /// Bounds the memory of an absurd span. No path that is any use comes near it.
 const MOST_PARTS: usize = 1 << 16;
 
@@ -135,6 +141,11 @@ impl Rig {
             let tightest = from.curvature.abs().max(last.abs());
             let steering = (span.steer - from.steer).abs() * (0.5 + 0.5 * tightest * self.wheelbase);
             demand = ((length * tightest).max(steering) / STEP).max(length / self.longest_step());
+            // Simpson's rule misses by this much where pace and curvature both change, and by a 32nd in each half.
+            let miss = (span.pace.end - span.pace.start).powi(2) * (last - from.curvature).abs() / 360.0;
+            if miss > MISS {
+                demand = demand.max((miss / MISS).powf(0.2));
+            }
             if tightest * self.limits.speed.max(self.limits.reverse_speed).powi(2) > self.limits.lateral_accel {
                 // A span's tightest point limits the speed all along it.
                 demand = demand.max(8.0 * (last - from.curvature).abs() / tightest);
@@ -143,7 +154,7 @@ impl Rig {
         span.split(from.steer, (demand.ceil() as usize).clamp(1, MOST_PARTS))
     }
 
-    /// Drives one short span, with fourth-order accuracy: about a millionth of its length.
+    /// Drives one short span, with fourth-order accuracy.
     pub fn step(&self, from: &Configuration, span: Span) -> Configuration {
         let curvatures = if span.steer == from.steer {
             [from.curvature; 3]
@@ -210,7 +221,7 @@ impl Rig {
         let (mut towing, mut reached) = ([moving(0), moving(1), moving(1), moving(2)], *hitches);
         for (angle, trailer) in reached.iter_mut().zip(&self.trailers) {
             let (bend, mut slope, mut change) = (direction(*angle), 0.0, 0.0);
-            for (body, (lean, weight)) in towing.iter_mut().zip([(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)]) {
+            for (body, (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
                 let probe = if lean == 0.0 { bend } else { rotate(bend, direction(lean * slope)) };
                 let towed = trailer.follow(*body, probe.y, probe.x);
                 (slope, *body) = (body.1 - towed.1, towed);

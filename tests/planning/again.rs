@@ -143,7 +143,7 @@ fn what_follows_an_emergency_stop_is_optimised_all_the_same() {
     let sides = [0.92, -0.92].map(|y| json!({"type": "polyline", "points": [[-1, y], [8, y]]}));
     let world = json!({"bounds": {"max": [8.004, 25]}, "obstacles": sides});
     let dead_end = yard(json!({"world": world, "start": {"speed": 3}, "goal": {"x": -10, "y": 8, "heading": 3}}));
-    for seed in 1..3 {
+    for seed in 0..3 {
         let summary = solve(&merged(dead_end.clone(), json!({"options": {"seed": seed}}))).summary;
         assert!(summary.duration < 18.0, "{summary:?} with seed {seed}");
     }

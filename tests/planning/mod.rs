@@ -7,6 +7,7 @@ mod hard;
 mod jobs;
 mod library;
 mod options;
+mod quality;
 mod random;
 mod recovery;
 mod regressions;

@@ -1,68 +1,72 @@
-//! The derivatives of the model and of the gaps to obstacles, against central differences.
+//! The derivatives of the model, of the terms and of the gaps to obstacles, against central differences.
 
-use nalgebra::{DVector, SVector};
+use nalgebra::DVector;
 
 use crate::affine::tests::{Dice, central_difference, rig};
 use crate::deadline::Deadline;
 use crate::geometry::Vec2;
-use crate::optimise::Scales;
 use crate::optimise::contacts::Contacts;
-use crate::optimise::dynamics::{bow_per_steer, dynamics, geometry};
-use crate::optimise::stages::{HEADING, HITCHES, SPEED, STEER, Stages};
+use crate::optimise::interval::Interval;
+use crate::optimise::stages::Stages;
+use crate::optimise::terms::{self, Model, Phase};
+use crate::optimise::variables::{
+    COMMANDS, DURATION, HEADING, HITCHES, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, Vector, X, Y, integrated,
+};
+use crate::optimise::{Cost, Scales};
 use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
 use crate::world::{Obstacle, World};
 
 /// With two trailers.
-const X: usize = HITCHES + 2;
-const V: usize = X + 3;
+const V: usize = HITCHES + 2;
 
-/// A state, and then a command: the changes of speed and of steering, and their duration.
-type Variables = SVector<f64, V>;
-
-fn variables(dice: &mut Dice) -> Variables {
-    let mut variables =
-        Variables::from([20.0, 20.0, 3.1, 0.5, 0.0, 0.8, 0.8, 0.4, 0.1, 0.1].map(|most: f64| most * dice.within(1.0)));
+fn variables(dice: &mut Dice) -> Vector {
+    let most = [0.4, 0.1, 0.1, 20.0, 20.0, 3.1, 0.5, 0.0, 0.8, 0.8, 0.0, 0.0];
+    let mut variables = Vector::from(most.map(|most: f64| most * dice.within(1.0)));
     variables[SPEED] = dice.within(1.0).signum() * (1.5 + dice.within(1.0));
-    variables[X + 2] += 0.2;
+    variables[DURATION] += 0.2;
     variables
 }
 
-fn nudged(mut variables: Variables, index: usize, nudge: f64) -> Variables {
+fn nudged(mut variables: Vector, index: usize, nudge: f64) -> Vector {
     variables[index] += nudge;
     variables
 }
 
-fn configuration(rig: &Rig, at: &Variables) -> Configuration {
-    rig.configuration(Vec2::new(at[0], at[1]), at[HEADING], at[STEER], [at[HITCHES], at[HITCHES + 1], 0.0, 0.0])
+fn configuration(rig: &Rig, at: &Vector) -> Configuration {
+    rig.configuration(Vec2::new(at[X], at[Y]), at[HEADING], at[STEER], [at[HITCHES], at[HITCHES + 1], 0.0, 0.0])
 }
 
-fn span(at: &Variables) -> Span {
-    let pace = Pace { start: at[SPEED] * at[X + 2], end: (at[SPEED] + at[X]) * at[X + 2] };
-    Span { pace, steer: at[STEER] + at[X + 1] }
+fn span(at: &Vector) -> Span {
+    let pace = Pace { start: at[SPEED] * at[DURATION], end: (at[SPEED] + at[SPEED_CHANGE]) * at[DURATION] };
+    Span { pace, steer: at[STEER] + at[STEER_CHANGE] }
+}
+
+/// The stage with these variables, as the second of two.
+fn stages(rig: &Rig, at: &Vector) -> Stages {
+    let from = configuration(rig, at);
+    Stages {
+        configs: vec![from, from, rig.step(&from, span(at))],
+        speeds: vec![0.0, at[SPEED], at[SPEED] + at[SPEED_CHANGE]],
+        durations: vec![0.2, at[DURATION]],
+        gears: vec![Gear::of(at[SPEED]).unwrap(); 2],
+        nominal: vec![0.2; 2],
+        ..Stages::default()
+    }
 }
 
 #[test]
 fn the_dynamics_are_the_derivative_of_a_stage() {
     let rig = rig(2);
-    let next_state = |at: Variables| {
-        let mut state = geometry::<X>(&rig.step(&configuration(&rig, &at), span(&at)));
-        (state[STEER], state[SPEED]) = (at[STEER] + at[X + 1], at[SPEED] + at[X]);
+    let next_state = |at: Vector| {
+        let mut state = integrated(&rig.step(&configuration(&rig, &at), span(&at)));
+        (state[STEER], state[SPEED]) = (at[STEER] + at[STEER_CHANGE], at[SPEED] + at[SPEED_CHANGE]);
         DVector::from_column_slice(state.as_slice())
     };
     for mut dice in Dice::each(200) {
         let at = variables(&mut dice);
-        let from = configuration(&rig, &at);
-        let stages = Stages {
-            sensitivities: Vec::new(),
-            vias: Vec::new(),
-            approach: None,
-            configs: vec![from, rig.step(&from, span(&at))],
-            speeds: vec![at[SPEED], at[SPEED] + at[X]],
-            durations: vec![at[X + 2]],
-            gears: vec![Gear::of(at[SPEED]).unwrap()],
-            nominal: vec![at[X + 2]],
-        };
-        for (index, column) in dynamics::<X, V>(&rig, &stages, 0).column_iter().enumerate() {
+        let dynamics = Interval::new(&rig, &stages(&rig, &at), 1, [0.0; 2]).dynamics;
+        for index in 0..V {
+            let column = DVector::from_iterator(dynamics.len(), dynamics.iter().map(|row| row[index]));
             let error = (central_difference(|nudge| next_state(nudged(at, index, nudge))) - column).amax();
             assert!(error < 1e-6, "column {index} is off by {error} at {at}");
         }
@@ -74,18 +78,48 @@ fn the_bow_is_how_steering_bends_the_angles_of_a_short_stage() {
     let rig = rig(2);
     for mut dice in Dice::each(200) {
         let mut at = variables(&mut dice);
-        (at[X], at[X + 1], at[X + 2]) = (0.0, 0.0, 0.01);
+        (at[SPEED_CHANGE], at[STEER_CHANGE], at[DURATION]) = (0.0, 0.0, 0.01);
         let (from, u) = (configuration(&rig, &at), 0.5 + dice.within(0.4));
         let off_the_blend = |nudge| {
-            let span = span(&nudged(at, X + 1, nudge));
+            let span = span(&nudged(at, STEER_CHANGE, nudge));
             let [first, between, last] =
-                [0.0, u, 1.0].map(|u| geometry::<X>(&rig.step(&from, span.part(from.steer, 0.0, u))));
+                [0.0, u, 1.0].map(|u| integrated(&rig.step(&from, span.part(from.steer, 0.0, u))));
             DVector::from_column_slice(&(between - first.lerp(&last, u)).as_slice()[HEADING..]) / (u * (1.0 - u))
         };
-        let bow = bow_per_steer::<X>(&rig, &from, span(&at), &rig.step(&from, span(&at)));
+        let bow = Interval::new(&rig, &stages(&rig, &at), 1, [0.0; 2]).bow;
         // It is of first order in the stage's length, which here is under 1 % of a trailer's.
         let error = (central_difference(off_the_blend) - bow.rows_range(HEADING..)).amax();
         assert!(error < 0.02 * bow.amax(), "off by {error} in {bow}");
+    }
+}
+
+#[test]
+fn the_terms_give_the_derivatives_of_their_costs_and_constraints() {
+    let mut problem = super::problem(20.0, serde_json::json!([]));
+    problem.rig = rig(2);
+    // Every term on a stage's commands is there, and none has a row that comes and goes with a nudge.
+    (problem.rig.limits.lateral_accel, problem.rig.limits.steer_per_metre, problem.wishes.is_calm) = (0.1, 0.4, true);
+    problem.rig.trailers.iter_mut().for_each(|trailer| trailer.max_hitch_angle = 3.0);
+    let (rig, scales) = (&problem.rig, Scales::of(&problem.rig));
+    let mut terms = terms::of(&problem, &scales, Some(Cost::natural(&problem, &scales)), 1.0);
+    let mut model_at = |at: Vector| {
+        let (stages, mut model) = (stages(rig, &at), Model::new(Phase::Descent));
+        terms.iter_mut().for_each(|term| term.on_stage(&Interval::new(rig, &stages, 1, [1.0; 2]), &mut model));
+        model
+    };
+    for mut dice in Dice::each(200) {
+        let at = variables(&mut dice);
+        let block = model_at(at).block;
+        assert!(block.rows.len() >= 6, "only {} rows", block.rows.len());
+        for index in 0..V {
+            let [above, below] = [1e-6, -1e-6].map(|nudge| model_at(nudged(at, index, nudge)));
+            let error = (above.cost - below.cost) / 2e-6 - block.gradient[index];
+            assert!(error.abs() < 1e-6, "the cost's slope {index} is off by {error} at {at}");
+            for (number, row) in block.rows.iter().enumerate() {
+                let error = (above.block.rows[number].value - below.block.rows[number].value) / 2e-6 - row.slope[index];
+                assert!(error.abs() < 1e-6, "slope {index} of row {number} is off by {error} at {at}");
+            }
+        }
     }
 }
 
@@ -102,14 +136,14 @@ fn a_contacts_slope_is_the_derivative_of_its_gap() {
         }
         let world = World::new(None, obstacles, None, 0.05, &Deadline::start()).unwrap();
         // At rest a contact has just one place in its stage, so that its slope is exact.
-        let contacts = |at: Variables| -> Vec<_> {
+        let contacts = |at: Vector| -> Vec<_> {
             let (config, mut contacts) =
                 (configuration(&rig, &at), Contacts::new(&rig, &world, &Scales::of(&rig), 0.0));
             let found = contacts.along(&config, Span::even(0.0, config.steer), &config);
             found.iter().map(|contact| (contact.gap, contact.slope)).collect()
         };
         let found = contacts(at);
-        for index in 0..X {
+        for index in COMMANDS..V {
             let gaps =
                 |nudge| DVector::from_vec(contacts(nudged(at, index, nudge)).iter().map(|(gap, _)| *gap).collect());
             for ((gap, slope), expected) in found.iter().zip(&central_difference(gaps)) {
@@ -120,7 +154,7 @@ fn a_contacts_slope_is_the_derivative_of_its_gap() {
             }
         }
         overlapping += found.iter().filter(|(gap, _)| *gap < 0.0).count();
-        on_the_last_trailer += found.iter().filter(|(_, slope)| slope[X - 1] != 0.0).count();
+        on_the_last_trailer += found.iter().filter(|(_, slope)| slope[V - 1] != 0.0).count();
     }
     assert!(overlapping > 100 && on_the_last_trailer > 100, "too few: {overlapping} and {on_the_last_trailer}");
 }

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use super::improver::{DESCENTS, Improver, TIGHT};
-use super::records::Attempt;
-use super::shortcut::Draft;
+use super::improver::{Improver, TIGHT};
 use crate::order::sort_by;
 use crate::planner::search::Searcher;
 use crate::planner::steering::Steering;
@@ -12,8 +10,6 @@ use crate::trajectory::{Gap, Path, Run};
 use crate::vehicle::{Configuration, Rig};
 
 // Tuned, on parking problems and on planning again in tight slots.
-/// How many drafts are tried without their loops.
-const UNLOOPED: usize = 3;
 /// A run shorter than this many turning radii may be needless.
 const SHORT_RUN: f64 = 0.25;
 /// How many runs are tried for that, shortest first, where a cusp is dear or may be there only for the margin.
@@ -29,8 +25,8 @@ const DOUBT: f64 = 2.0;
 /// The most cuts that are offered.
 const CUTS: usize = 3;
 
-/// Cuts out the shortest run, again and again while that gives a new best path.
-pub fn drop_short_runs(improver: &mut Improver) {
+/// The best path without its shortest run, and without each of the next few if cusps are dear.
+pub fn without_short_runs(improver: &Improver) -> Vec<Path> {
     let Steering { rig, scales, .. } = *improver.searcher.steering();
     // The dearer a cusp, the longer the run that is worth doing without.
     // So it is where the optimiser may have drawn a run out to gain margin.
@@ -38,36 +34,17 @@ pub fn drop_short_runs(improver: &mut Improver) {
     let short = SHORT_RUN * scales.length + improver.searcher.problem.penalties.cusp * scales.speed + drawn_out;
     let is_dear = improver.searcher.problem.penalties.cusp > scales.time || improver.records.shortfall().margin > TIGHT;
     let tries = if is_dear { DEAR_CUSP_TRIES } else { 1 };
-    let budget = improver.searcher.work() + improver.allowance * (tries * tries) as u64;
-    while improver.searcher.work() < budget && improver.records.best().cusps() > 0 {
-        let best = improver.records.best();
-        let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
-        // The gear of a moving end is given.
-        let (mut runs, [start, goal]) = (best.runs(), improver.searcher.problem.end_speeds());
-        runs.retain(|run| {
-            let is_given = (start != 0.0 && run.spans.start == 0) || (goal != 0.0 && run.spans.end == best.paces.len());
-            length(run) < short && !is_given
-        });
-        sort_by(&mut runs, length);
-        let cuts: Vec<Path> = runs.iter().take(tries).map(|run| without(rig, best, run.spans.clone())).collect();
-        if !cuts.iter().any(|cut| improver.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet) {
-            break;
-        }
-    }
-}
-
-/// Tries the drafts without their loops, and then the best path for as long as that gains.
-pub fn cut_loops(improver: &mut Improver, drafts: &[Draft]) {
-    for draft in drafts.iter().take(UNLOOPED) {
-        try_without_loops(improver, &draft.path);
-    }
-    while try_without_loops(improver, &improver.records.best().clone()) {}
-}
-
-/// Returns whether that gave a new best path. The cut that saves most cusps is not always the quickest.
-fn try_without_loops(improver: &mut Improver, path: &Path) -> bool {
-    let cuts = without_loops(improver.searcher, path);
-    cuts.iter().filter(|cut| improver.optimise(cut, 1.0, DESCENTS) == Attempt::BestYet).count() > 0
+    let best = improver.records.best();
+    let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
+    // The gear of a moving end is given.
+    let (mut runs, [start, goal]) = (best.runs(), improver.searcher.problem.end_speeds());
+    runs.retain(|run| {
+        let is_given = (start != 0.0 && run.spans.start == 0) || (goal != 0.0 && run.spans.end == best.paces.len());
+        length(run) < short && !is_given && run.spans.len() < best.paces.len()
+    });
+    sort_by(&mut runs, length);
+    let tries = if best.cusps() > 0 { tries } else { 0 };
+    runs.iter().take(tries).map(|run| without(rig, best, run.spans.clone())).collect()
 }
 
 /// The path with the same two ends, and a jump where `spans` were.
@@ -83,7 +60,7 @@ fn without(rig: &Rig, path: &Path, spans: Range<usize>) -> Path {
 ///
 /// No bridge fits between two trees in one tight slot. Both shunt out of it and are joined outside, and the path
 /// comes back in close to the way that it went out.
-fn without_loops(searcher: &Searcher, path: &Path) -> Vec<Path> {
+pub fn without_loops(searcher: &Searcher, path: &Path) -> Vec<Path> {
     if path.cusps() < FEWEST_CUSPS {
         return Vec::new();
     }

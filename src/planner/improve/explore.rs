@@ -4,25 +4,78 @@ use super::shortcut::{Draft, shorten};
 use crate::order::{Extremes, sort_by};
 use crate::planner::pair::Search;
 use crate::planner::search::Searcher;
+use crate::planner::steering::Steering;
 use crate::trajectory::{Gap, Path};
 
 // Tuned, on parking and docking problems.
-/// Paths that one round finds at most, and how many of them it goes on with.
-const DRAFTS: [usize; 2] = [16, 4];
+/// The most paths that are gone on with.
+const KEPT: usize = 4;
 /// About the most that shortcuts take off a path, as a factor. A dearer path is not worth finding.
 const SHORTENING: f64 = 2.6;
 /// The same, as far as it is usual.
 const USUAL_SHORTENING: f64 = 1.3;
+/// A path that undercuts another has less than this share of its estimate.
+const UNDERCUTTING: f64 = 0.8;
 /// A path may have missed a passage if it is so many manoeuvring lengths longer than this multiple of the guide's route.
 const DETOUR: [f64; 2] = [2.5, 1.1];
 /// The cells that the guide then settles in looking for one.
 const PASSAGE_CELLS: usize = 6_000;
-/// How often the trees are then held to the route.
-pub const EAGER_TRIES: usize = 4;
-/// A round ends once this many searches have found the best manoeuvre.
+/// Exploring ends once this many searches have found the best manoeuvre.
 const AGREEING: usize = 3;
-/// Shortcuts tried on each path found.
-pub const SHORTCUTS: usize = 60;
+/// Shortcuts tried on each path found: a car's, and a rig's, whose bridges are dearer.
+const SHORTCUTS: [usize; 2] = [50, 25];
+/// Those tried again on a path that is then near the best, if it has no cusp, one, and more.
+const MORE_SHORTCUTS: [usize; 3] = [20, 40, 100];
+
+/// One fresh search after another, which can be put off and taken up again.
+#[derive(Default)]
+pub struct Explorer {
+    /// The search under way.
+    search: Option<Search>,
+    /// How many have been begun.
+    begun: usize,
+    /// Free searches reverse wherever it is convenient, and seldom find a way that never does. So every other one is
+    /// kept from it, until one of those has been in vain.
+    goes_forward: bool,
+}
+
+impl Explorer {
+    pub fn forward_first() -> Self {
+        Self { goes_forward: true, ..Self::default() }
+    }
+
+    /// The one or two paths that about so much `work` finds, shortened, as far as they may come below the estimate `to_beat`.
+    pub fn go_on(&mut self, searcher: &mut Searcher, work: u64, mut to_beat: f64, undercuts: bool) -> Vec<Draft> {
+        let (budget, mut drafts) = (searcher.work() + work, Vec::new());
+        self.goes_forward &= searcher.steering().only_gear(false).is_none();
+        while searcher.work() < budget && !searcher.deadline().has_passed() && drafts.len() < 2 {
+            let mut search = self.search.take().unwrap_or_else(|| {
+                self.begun += 1;
+                searcher.begin(f64::INFINITY)
+            });
+            let forward_only = self.goes_forward && self.begun % 2 == 1;
+            search.bound = to_beat * if undercuts { UNDERCUTTING } else { SHORTENING };
+            searcher.set_forward_only(forward_only);
+            let found = searcher.next(&mut search, budget);
+            searcher.set_forward_only(false);
+            match found {
+                Some(path) => {
+                    let mut draft = shortened(searcher, path, SHORTCUTS[usize::from(searcher.problem.rig.tows())]);
+                    if draft.estimate < USUAL_SHORTENING * to_beat {
+                        let attempts = MORE_SHORTCUTS[draft.path.cusps().min(2)];
+                        draft = shorten(searcher.problem, &mut searcher.joiner, draft, attempts);
+                    }
+                    to_beat = to_beat.min(draft.estimate);
+                    drafts.push(draft);
+                }
+                None if forward_only => self.goes_forward = false,
+                None if searcher.work() >= budget => self.search = Some(search),
+                None => break,
+            }
+        }
+        drafts
+    }
+}
 
 /// Searches afresh several times, and returns the most promising paths, shortened, best first.
 pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> Vec<Draft> {
@@ -32,36 +85,25 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> 
 /// The same, for paths that may come to less than `to_beat` once they are shortened.
 pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path>, to_beat: f64) -> Vec<Draft> {
     let (problem, budget) = (searcher.problem, searcher.work() + allowance);
-    let mut drafts = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS)));
+    let mut drafts = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS[0])));
     let least = |drafts: &[Draft]| drafts.iter().map(|draft| draft.estimate).fold(to_beat, f64::min);
-    let mut may_go_forward = searcher.steering().only_gear(false).is_none();
-    while drafts.len() < DRAFTS[0] && (drafts.is_empty() || searcher.work() < budget) && !agree(searcher, &drafts) {
-        // Free searches reverse wherever it is convenient, and seldom find a way that never does.
-        let forward_only = may_go_forward && drafts.len() % 3 == 1;
-        let limit = if forward_only { budget.min(searcher.work() + allowance / 4) } else { budget };
-        searcher.set_forward_only(forward_only);
-        let found = searcher.next(&mut searcher.begin(SHORTENING * least(&drafts)), limit);
-        searcher.set_forward_only(false);
-        match found {
-            Some(path) => drafts.push(shortened(searcher, path, SHORTCUTS)),
-            None if forward_only => may_go_forward = false,
-            None => break,
+    let mut explorer = Explorer { begun: 1, ..Explorer::forward_first() };
+    // A committed vehicle has one way that is easy to find, and that is seldom its best.
+    while searcher.work() < budget && (problem.is_committed() || !agree(searcher.steering(), &drafts)) {
+        let before = searcher.work();
+        drafts.extend(explorer.go_on(searcher, (allowance / 4).min(budget - before), least(&drafts), false));
+        if searcher.work() == before {
+            break;
         }
     }
-    for _ in 0..EAGER_TRIES {
-        if may_have_missed_a_passage(searcher, &drafts) {
+    for _ in 0..2 {
+        if may_have_missed_a_passage(searcher, &Vec::from_iter(drafts.iter().map(|draft| &draft.path))) {
             drafts.extend(along_route(searcher, allowance, least(&drafts)));
         }
     }
     sort_by(&mut drafts, |draft| draft.estimate);
-    let mut kept: Vec<Draft> = Vec::new();
-    for draft in drafts.into_iter().take(DRAFTS[1]) {
-        // A twin is kept as it is, in case the optimiser fails on the other.
-        let is_twin = kept.iter().any(|other| draft.is_like(other, searcher.steering()));
-        kept.push(if is_twin { draft } else { shorten(problem, &mut searcher.joiner, draft, 2 * SHORTCUTS) });
-    }
-    sort_by(&mut kept, |draft| draft.estimate);
-    kept
+    drafts.truncate(KEPT);
+    drafts
 }
 
 pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Draft {
@@ -75,32 +117,29 @@ pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Opt
     searcher.guide.refine(PASSAGE_CELLS);
     let mut search = Search { is_eager: true, ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
-    Some(shortened(searcher, found, SHORTCUTS))
+    Some(shortened(searcher, found, SHORTCUTS[0]))
 }
 
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
-fn agree(searcher: &Searcher, drafts: &[Draft]) -> bool {
-    let Some(best) = drafts.iter().least_by(|draft| draft.estimate) else { return false };
-    // A committed vehicle has one way that is easy to find, and that is seldom its best.
-    !searcher.problem.is_committed()
-        && drafts.iter().filter(|draft| draft.is_like(best, searcher.steering())).count() >= AGREEING
+pub fn agree(steering: &Steering, drafts: &[Draft]) -> bool {
+    let best = drafts.iter().least_by(|draft| draft.estimate);
+    best.is_some_and(|best| drafts.iter().filter(|draft| draft.is_like(best, steering)).count() >= AGREEING)
 }
 
-fn may_have_missed_a_passage(searcher: &mut Searcher, drafts: &[Draft]) -> bool {
+/// Whether all these paths are much longer than the guide's route.
+pub fn may_have_missed_a_passage(searcher: &mut Searcher, paths: &[&Path]) -> bool {
     let (unit, radius) = (searcher.steering().manoeuvring_length(), searcher.steering().scales.length);
-    let is_detour = |draft: &Draft, least: f64| {
-        least > DETOUR[0] * radius && draft.path.length() > DETOUR[1] * least + DETOUR[0] * unit
-    };
-    let apart = |draft: &Draft| Gap::between(draft.path.start(), draft.path.end()).position;
-    if drafts.is_empty() || !drafts.iter().all(|draft| is_detour(draft, apart(draft))) {
+    let is_detour =
+        |path: &Path, least: f64| least > DETOUR[0] * radius && path.length() > DETOUR[1] * least + DETOUR[0] * unit;
+    if paths.is_empty() || !paths.iter().all(|path| is_detour(path, Gap::between(path.start(), path.end()).position)) {
         return false;
     }
     searcher.guide.refine(PASSAGE_CELLS);
-    drafts.iter().all(|draft| is_detour(draft, searcher.guide.route.length()))
+    paths.iter().all(|path| is_detour(path, searcher.guide.route.length()))
 }
 
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
 pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
     let found = searcher.next(&mut searcher.begin(USUAL_SHORTENING * worthwhile), searcher.work() + allowance)?;
-    Some(shortened(searcher, found, SHORTCUTS / 3)).filter(|draft| draft.estimate < worthwhile)
+    Some(shortened(searcher, found, SHORTCUTS[1])).filter(|draft| draft.estimate < worthwhile)
 }

@@ -2,25 +2,28 @@
 
 use super::records::{Attempt, Records};
 use super::shortcut::Draft;
-use crate::optimise::{Cost, Recipe};
-use crate::planner::restore::optimise_part;
+use crate::optimise::{Cost, Failure, Recipe};
 use crate::planner::search::Searcher;
 use crate::problem::Effort;
 use crate::trajectory::Path;
 
 // All of these are tuned, on parking and docking problems.
-/// The work that one round spends on searching for a car, and for a rig with trailers.
-pub const ALLOWANCES: [u64; 2] = [25_000, 200_000];
+/// The unit of work that searching is allowed in: for a car, and for a rig with trailers.
+const ALLOWANCES: [u64; 2] = [18_000, 80_000];
 /// The factor on that for a vehicle that is committed, which has fewer good ways on.
 const COMMITTED: u64 = 2;
 /// The same at most, where the first path was hard to find.
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
 /// The most iterations of the optimiser on a draft. One that is far from its optimum needs them all.
-pub const DESCENTS: usize = 15;
+const DESCENTS: usize = 30;
+/// The stages that a draft is cut into, for each one that the vehicle's scales call for.
+pub const FINENESS: f64 = 0.75;
 /// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
-pub const SPREADS: [f64; 2] = [1.12, 1.5];
+pub const SPREADS: [f64; 2] = [1.2, 1.5];
 /// A new draft has to beat the best path's estimate by this factor to be worth optimising.
 pub const PROMISING: f64 = 0.96;
+/// A path is far better than another if it costs less than this share of it.
+pub const FAR_BETTER: f64 = 0.7;
 /// A path that gives up more than this share of the margin is worth replacing by another.
 pub const TIGHT: f64 = 0.15;
 
@@ -31,6 +34,8 @@ pub struct Improver<'s, 'a> {
     pub searcher: &'s mut Searcher<'a>,
     pub records: Records<'a>,
     pub allowance: u64,
+    /// The share of the best path's cost that another has to come under.
+    pub wanted: f64,
     /// Whether the optimiser has succeeded on any path.
     pub has_optimised: bool,
 }
@@ -46,6 +51,7 @@ impl<'s, 'a> Improver<'s, 'a> {
             searcher,
             records: Records::new(problem, cost(problem, &scales), first),
             allowance,
+            wanted: 1.0,
             has_optimised: false,
         }
     }
@@ -66,38 +72,27 @@ impl<'s, 'a> Improver<'s, 'a> {
             if optimised.is_empty()
                 || (is_new && self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate)
             {
-                let mut attempt = self.optimise(&draft.path, 0.8, DESCENTS);
-                if attempt == Attempt::Failed && draft.jump == 0.0 {
-                    attempt = self.persist(&draft.path);
-                }
+                let attempt = self.optimise(&draft.path, FINENESS);
                 optimised.extend((attempt != Attempt::Failed).then_some(draft));
             }
         }
     }
 
-    /// For a clear path that the optimiser has failed on. It is strict from now on. A moving start may still leave
-    /// it too little room, and what follows the braking is then optimised alone.
-    fn persist(&mut self, path: &Path) -> Attempt {
-        if !std::mem::replace(&mut self.searcher.optimiser.is_strict, true) {
-            match self.optimise(path, 0.8, DESCENTS) {
-                Attempt::Failed => {}
-                attempt => return attempt,
-            }
-        }
-        let problem = &*self.searcher.problem.ending(path);
-        let first = path.distances().partition_point(|&at| at < problem.braking_distances()[0]);
-        if first == 0 || first >= path.paces.len() || problem.has_stations() {
-            return Attempt::Failed;
-        }
-        let recipe = Recipe { cost: Some(self.records.cost), descents: DESCENTS, fineness: 0.8 };
-        let optimised = optimise_part(problem, &mut self.searcher.optimiser, path, first..path.paces.len(), recipe);
-        self.has_optimised |= optimised.is_some();
-        optimised.map_or(Attempt::Failed, |path| self.records.offer(&path))
+    /// What a path has to cost less than to be of use.
+    pub fn cutoff(&self) -> f64 {
+        self.wanted * self.records.rank()
     }
 
-    pub fn optimise(&mut self, guess: &Path, fineness: f64, descents: usize) -> Attempt {
-        let recipe = Recipe { cost: Some(self.records.cost), descents, fineness };
-        let Some(path) = self.searcher.optimiser.optimise(guess, recipe) else { return Attempt::Failed };
+    pub fn recipe(&self, fineness: f64) -> Recipe {
+        Recipe { cost: Some(self.records.cost), descents: DESCENTS, fineness }
+    }
+
+    pub fn optimise(&mut self, guess: &Path, fineness: f64) -> Attempt {
+        let path = match self.searcher.optimiser.solve(guess, self.recipe(fineness), self.cutoff()) {
+            Ok(optimised) => optimised.path,
+            Err(Failure::Outdone) => return Attempt::Worse,
+            Err(_) => return Attempt::Failed,
+        };
         self.has_optimised = true;
         self.records.offer(&path)
     }

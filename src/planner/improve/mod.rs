@@ -1,37 +1,43 @@
 //! Improving on the first path: more searches for other manoeuvres, shortcuts, and optimisation.
 
+mod candidates;
 mod choose;
 mod cut;
 mod explore;
 mod improver;
+mod queue;
 mod records;
 mod refiner;
-mod rivals;
 mod round;
 mod shortcut;
+mod sources;
+mod task;
 mod untangle;
 
 use super::search::Searcher;
 use super::steering::Leg;
-use crate::problem::Effort;
+use crate::problem::{Effort, Tolerance};
 use crate::trajectory::{Gap, Path};
 pub use choose::{choose, choose_quickly};
 use explore::{glance, shortened};
-use improver::Improver;
 pub use improver::SWITCH;
+use improver::{FINENESS, Improver};
 pub use refiner::Refiner;
-pub use rivals::optimistic_drafts;
+pub use task::optimistic_drafts;
 
 // Tuned, on parking and docking problems.
 /// Shortcuts tried on a first path that shunts.
 const TIDYING: usize = 5;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
 const CHALLENGE_WORK: u64 = 5_000;
+/// A hint is left as it is unless the optimiser brings it below this share of its cost. It may give up early
+/// on what is not heading below the second.
+const WORTH_CHANGING: [f64; 2] = [0.992, 0.97];
 
 /// Paths that are better than `first`, best first.
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, first);
-    round::run(&mut improver);
+    queue::serve(&mut improver);
     improver.records.improvements()
 }
 
@@ -39,7 +45,7 @@ pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
 pub fn meet_wishes(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, first);
     if !improver.records.shortfall().is_slight() {
-        improver.optimise(first, 0.8, 8);
+        improver.optimise(first, FINENESS);
     }
     improver.records.improvements()
 }
@@ -50,20 +56,36 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, hinted);
     let mut kept = Vec::new();
     if problem.effort == Effort::Best {
-        improver.optimise(hinted, 2.5, 30);
+        improver.optimise(hinted, 2.5);
         kept.push(improver.records.best().clone());
     }
+    if problem.effort == Effort::Balanced {
+        // The world may have changed so that the same manoeuvre can be driven better.
+        let planned = improver.records.rank();
+        improver.wanted = WORTH_CHANGING[1];
+        improver.optimise(hinted, FINENESS);
+        if improver.records.rank() < WORTH_CHANGING[0] * planned {
+            kept.push(improver.records.best().clone());
+        }
+    }
     let (to_beat, worthwhile) = (SWITCH * improver.records.rank(), SWITCH * estimator.path(hinted));
-    let as_the_crow_flies = Gap::between(hinted.start(), hinted.end()).position;
-    let least =
-        [1.0, -1.0].map(|sign| estimator.legs([Leg { length: sign * as_the_crow_flies, curvature: 0.0 }], false));
     if problem.effort == Effort::Best {
-        round::run(&mut improver);
-    } else if least[0].min(least[1]) < worthwhile {
+        queue::serve(&mut improver);
+    } else if least_estimate(improver.searcher, hinted) < worthwhile {
         let draft = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
         improver.optimise_drafts(draft.as_slice(), 1.0);
     }
     if improver.records.rank() < to_beat { improver.records.improvements() } else { kept }
+}
+
+/// About the least estimate of any path between the ends of this one.
+fn least_estimate(searcher: &Searcher, path: &Path) -> f64 {
+    let (problem, steering) = (searcher.problem, searcher.steering());
+    let apart = Gap::between(path.start(), path.end()).position;
+    let straight = |sign: f64| steering.estimator.legs([Leg { length: sign * apart, curvature: 0.0 }], false);
+    let is_exact = problem.tolerance == Tolerance::default() && !problem.is_committed();
+    let open = steering.least_cost(&problem.start, &problem.goal).filter(|_| is_exact);
+    straight(1.0).min(straight(-1.0)).max(open.map_or(0.0, |(cost, _)| 0.9 * cost))
 }
 
 /// A car's first path, after a few shortcuts. They cost about what they save in sampling and verifying.

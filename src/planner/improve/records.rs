@@ -12,6 +12,9 @@ const KEPT: usize = 4;
 /// this share, times the shortfall, to count as cheaper in itself. Tuned.
 const SHUNTING_FOR_ROOM: f64 = 0.15;
 
+/// A path that is cheaper by less than this share may owe that to the error of integration.
+const NO_GAIN: f64 = 3e-5;
+
 /// What came of an attempt to improve on the best path.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Attempt {
@@ -32,8 +35,8 @@ impl Record {
         let more_cusps = self.path.cusps() as f64 - other.path.cusps() as f64;
         let suspicion =
             SHUNTING_FOR_ROOM * self.shortfall.margin.max(other.shortfall.margin) * more_cusps.clamp(-1.0, 1.0);
-        let is_cheaper = self.cost * (1.0 + suspicion) < other.cost * (1.0 - 1e-6);
-        let is_better = self.cost * self.shortfall.factor() < other.cost * other.shortfall.factor() * (1.0 - 1e-6);
+        let is_cheaper = self.cost * (1.0 + suspicion) < other.cost * (1.0 - NO_GAIN);
+        let is_better = self.cost * self.shortfall.factor() < other.cost * other.shortfall.factor() * (1.0 - NO_GAIN);
         match self.path.cusps().cmp(&other.path.cusps()) {
             Ordering::Less => is_better || is_cheaper,
             Ordering::Equal => is_better,

@@ -1,7 +1,7 @@
 //! Optimising whole tours, across their via points and up to their approach.
 
-use super::cut::drop_short_runs;
-use super::improver::{DESCENTS, Improver, SWITCH};
+use super::cut::without_short_runs;
+use super::improver::{Improver, SWITCH};
 use super::records::Attempt;
 use crate::planner::search::Searcher;
 use crate::trajectory::Path;
@@ -24,15 +24,18 @@ impl<'s, 'a> Refiner<'s, 'a> {
             self.improver.records.offer(tour);
         }
         let has_stations = self.improver.searcher.problem.has_stations();
-        let optimises = |(fineness, descents)| self.improver.optimise(tour, fineness, descents) != Attempt::Failed;
-        has_stations && [(0.8, DESCENTS), (1.3, DESCENTS)].into_iter().any(optimises)
+        let optimises = |fineness| self.improver.optimise(tour, fineness) != Attempt::Failed;
+        has_stations && [0.8, 1.3].into_iter().any(optimises)
     }
 
     /// Polishes the best tour. Returns the paths that beat the first, best first.
     pub fn improvements(mut self) -> Vec<Path> {
         if self.improver.searcher.problem.has_stations() {
-            drop_short_runs(&mut self.improver);
-            self.improver.optimise(&self.improver.records.best().clone(), 1.2, DESCENTS);
+            while without_short_runs(&self.improver)
+                .iter()
+                .any(|cut| self.improver.optimise(cut, 1.0) == Attempt::BestYet)
+            {}
+            self.improver.optimise(&self.improver.records.best().clone(), 1.2);
         }
         if self.improver.records.rank() < self.to_beat { self.improver.records.improvements() } else { Vec::new() }
     }

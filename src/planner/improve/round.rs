@@ -1,46 +1,74 @@
-//! One round of improvement: explore, optimise the best drafts, try other ways to a better one, and polish.
+//! What one round of the queue has done so far.
 
-use super::cut::{cut_loops, drop_short_runs};
-use super::explore::{SHORTCUTS, explore};
-use super::improver::{DESCENTS, Improver, PROMISING, SPREADS};
-use super::records::Attempt;
-use super::rivals::{follow_the_car, keep_momentum, seek_room, untangle};
-use super::shortcut::{Draft, shorten};
-use crate::problem::Effort;
+use super::shortcut::Draft;
+use super::task::Task;
 
-/// One round, or at effort `best` as many as there is time for.
-pub fn run(improver: &mut Improver) {
-    let drafts = explore(improver.searcher, improver.allowance, Some(improver.records.best().clone()));
-    work_on(improver, &drafts, SPREADS[0]);
-    polish(improver, 1.2, DESCENTS);
-    while improver.searcher.problem.effort == Effort::Best && !improver.searcher.deadline().has_passed() {
-        let fineness = improver.searcher.random.between(1.5, 4.0);
-        polish(improver, fineness, 30);
-        let mut drafts = explore(improver.searcher, improver.allowance, None);
-        // The estimate misjudges some manoeuvres every time, so the runners-up get their turn.
-        let skipped = improver.searcher.random.index(drafts.len().max(1));
-        drafts.rotate_left(skipped);
-        work_on(improver, &drafts, SPREADS[1]);
+/// Where a guess comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Explore,
+    AlongRoute,
+    Unhitched,
+    Cut,
+    Optimistic,
+    Cautious,
+    Lattice,
+    Shortcuts,
+    Polish,
+}
+
+impl Source {
+    /// Whether its guesses come from ordinary searches for the real vehicle.
+    pub fn explores(self) -> bool {
+        matches!(self, Self::Explore | Self::AlongRoute)
     }
 }
 
-fn work_on(improver: &mut Improver, drafts: &[Draft], spread: f64) {
-    improver.optimise_drafts(drafts, spread);
-    cut_loops(improver, drafts);
-    follow_the_car(improver);
-    keep_momentum(improver);
-    seek_room(improver);
-    drop_short_runs(improver);
-    untangle(improver);
+pub struct Candidate {
+    pub draft: Draft,
+    pub source: Source,
 }
 
-/// Tries shortcuts on the best path once more, and optimises it in finer stages.
-fn polish(improver: &mut Improver, fineness: f64, descents: usize) {
-    let best = Draft::new(&improver.searcher.steering().estimator, improver.records.best().clone());
-    let shortened = shorten(improver.searcher.problem, &mut improver.searcher.joiner, best.clone(), SHORTCUTS);
-    if shortened.estimate > PROMISING * best.estimate
-        || improver.optimise(&shortened.path, fineness, descents) != Attempt::BestYet
-    {
-        improver.optimise(&best.path, fineness, descents);
+pub struct Job {
+    pub task: Task,
+    pub source: Source,
+    /// What it optimises.
+    pub candidate: Option<Draft>,
+}
+
+impl Job {
+    pub fn of(source: Source, task: Task) -> Self {
+        Self { task, source, candidate: None }
+    }
+}
+
+#[derive(Default)]
+pub struct Round {
+    /// A draft is worth optimising up to this many times the estimate of another.
+    pub spread: f64,
+    /// Every path that exploring has found.
+    pub drafts: Vec<Draft>,
+    /// Guesses that wait for the optimiser, and those that it has made something of.
+    pub candidates: Vec<Candidate>,
+    pub optimised: Vec<Draft>,
+    /// An entry for each time that a source was asked, and for each of its guesses that the optimiser has failed on.
+    pub asked: Vec<Source>,
+    pub failed: Vec<Source>,
+    /// The estimate for the car alone.
+    pub unhitched: Option<f64>,
+    /// The work spent on exploring.
+    pub explored: u64,
+    /// Whether the incumbent has been proposed without its shunts, and whether its optimisation converged.
+    pub is_cut: bool,
+    pub has_converged: bool,
+}
+
+impl Round {
+    pub fn times_asked(&self, source: Source) -> usize {
+        self.asked.iter().filter(|asked| **asked == source).count()
+    }
+
+    pub fn failures(&self, source: Source) -> usize {
+        self.failed.iter().filter(|failed| **failed == source).count()
     }
 }

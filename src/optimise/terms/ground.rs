@@ -5,8 +5,13 @@
 
 use arrayvec::ArrayVec;
 
-use super::scales::Scales;
+use super::model::{Model, Phase, Term};
 use crate::geometry::{Aabb, Frame, Vec2, left_of};
+use crate::optimise::cost::Cost;
+use crate::optimise::interval::Interval;
+use crate::optimise::program::Penalty;
+use crate::optimise::scales::Scales;
+use crate::optimise::variables::{X, Y, sparse};
 use crate::problem::Problem;
 use crate::vehicle::{Configuration, Gear, Span};
 
@@ -18,25 +23,66 @@ const SPACING: f64 = 0.1;
 /// The most that ground pushes a path aside. It must not outbid an obstacle.
 const STEEPEST: f64 = 8.0;
 
-/// Half of a stage.
-pub struct Stretch {
-    /// The stage's parameter at its middle, and the way to the left there.
-    pub u: f64,
-    pub left: Vec2,
-    /// The cost of moving it to the left: this slope, plus for each kink its price times how far it moves past it.
-    pub slope: f64,
-    pub kinks: ArrayVec<Kink, { 2 * LOOKS.len() }>,
+pub struct Ground<'a> {
+    problem: &'a Problem,
+    scales: &'a Scales,
+    cost: Cost,
+    /// The seconds in a unit of cost.
+    unit: f64,
+    /// What a metre of the stage before costs.
+    last_per_metre: f64,
 }
 
-pub struct Kink {
-    pub offset: f64,
+impl<'a> Ground<'a> {
+    pub fn new(problem: &'a Problem, scales: &'a Scales, cost: Cost, unit: f64) -> Self {
+        Self { problem, scales, cost, unit, last_per_metre: 0.0 }
+    }
+}
+
+impl Term for Ground<'_> {
+    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+        if model.phase != Phase::Descent {
+            return;
+        }
+        let unit = self.unit / self.cost.per_second(stage.gear);
+        let (toll, stretches) = survey(self.problem, self.scales, (stage.from, stage.span, stage.to), stage.gear, unit);
+        let (per_metre, before) = (toll / unit, std::mem::replace(&mut self.last_per_metre, toll / unit));
+        model.cost += per_metre * stage.span.pace.distance();
+        model.block.gradient += stage.distance_slope() * per_metre;
+        if stage.k > 0 && !stage.stages.is_cusp(stage.k) {
+            // Sliding a knot along the path hands ground from one stage to the other, and gains nothing.
+            let along = (per_metre - before) * stage.gear.sign() * stage.from.frame.direction;
+            model.block.gradient += sparse([(X, along.x), (Y, along.y)]);
+        }
+        for Stretch { u, left, slope, kinks } in stretches {
+            let aside = stage.slope_at(u, &sparse([(X, left.x), (Y, left.y)])) / self.scales.length;
+            model.block.gradient += slope * aside;
+            for Kink { offset, side, price } in kinks {
+                model.wish(-side * offset, side * aside, Penalty { price, stiffness: 1e-3 });
+            }
+        }
+    }
+}
+
+/// Half of a stage.
+struct Stretch {
+    /// The stage's parameter at its middle, and the way to the left there.
+    u: f64,
+    left: Vec2,
+    /// The cost of moving it to the left: this slope, plus for each kink its price times how far it moves past it.
+    slope: f64,
+    kinks: ArrayVec<Kink, { 2 * LOOKS.len() }>,
+}
+
+struct Kink {
+    offset: f64,
     /// 1 if the price is for being to its left, and −1 for its right.
-    pub side: f64,
-    pub price: f64,
+    side: f64,
+    price: f64,
 }
 
 /// The seconds that a metre of a stage costs for its ground, and its two halves. `unit` is the seconds in a unit of cost.
-pub fn survey(
+fn survey(
     problem: &Problem,
     scales: &Scales,
     (from, span, to): (&Configuration, Span, &Configuration),

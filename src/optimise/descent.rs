@@ -1,0 +1,130 @@
+//! Lowering the cost, by steps that are damped as in Levenberg and Marquardt's method.
+//!
+//! As in a filter method, a step has to lower the infeasibility or the merit: the cost, with what closing the defects
+//! would add to it. One that does neither is shortened.
+
+use super::damping;
+use super::linearise::Evaluation;
+use super::sqp::{Failure, MOST_DAMPING, ROUGH, Sqp, Stop, USUAL_DAMPING};
+use super::stages::Stages;
+use super::variables::Vector;
+use crate::problem::Effort;
+
+// All of these are tuned, on parking and docking problems.
+const LEAST_DAMPING: f64 = 0.3;
+/// So many cusps double the first damping, and more count by their square, up to this factor. They are the sign of a
+/// tight place, where long first steps go far into the obstacles and come back to a poor optimum.
+const CRAMPED: [f64; 2] = [3.0, 30.0];
+/// The least that the damping is multiplied by after a step: as a rule, and while it is over twice the usual.
+const EASING: [f64; 2] = [0.5, 0.75];
+/// The most.
+const STIFFENING: f64 = 2.5;
+/// How much more roughly than in restoration a step is solved for.
+const COARSENESS: f64 = 10.0;
+/// What a step may raise the infeasibility to, and the violation alone.
+const FUNNEL: [f64; 2] = [0.15, 0.03];
+/// A violation below this is as good as mended.
+const SHALLOW: f64 = 0.01;
+/// A rejected step is tried again at this share of its length, so many times.
+const BACKTRACK: f64 = 0.4;
+const BACKTRACKS: usize = 3;
+/// This share of the cost is no loss, and no gain but at effort `best`.
+const NEGLIGIBLE: f64 = 1e-3;
+/// The cutoff is out of reach if so many more steps like the last would leave the cost above it by this factor.
+const HOPE: f64 = 6.0;
+const OUTDONE: f64 = 1.03;
+/// The descent is given up after so many steps in a row with an infeasibility that is high and hardly falls.
+const HOPELESS: usize = 4;
+
+/// What came of a step.
+struct Progress {
+    /// How much of it was taken, and whether more was rejected.
+    share: f64,
+    was_rejected: bool,
+    /// What closing the defects would now add to the cost.
+    owed: f64,
+    /// By how much the merit has fallen.
+    gain: f64,
+    /// The part of `owed` that the model's second derivatives have put in.
+    curved: f64,
+}
+
+impl<const V: usize, const W: usize> Sqp<'_, V, W> {
+    pub fn descend(&mut self, iterations: usize, cutoff: f64) -> Result<Stop, Failure> {
+        let cusps = (0..self.stages.len()).filter(|&knot| self.stages.is_cusp(knot)).count() as f64;
+        self.damping *= (1.0 + (cusps / CRAMPED[0]).powi(2)).min(CRAMPED[1]);
+        let (most_stages, mut lowest, mut stuck) = (2 * self.stages.len(), f64::INFINITY, 0);
+        let tolerance = if self.linearisation.problem.effort == Effort::Best { 0.05 } else { 1.0 } * NEGLIGIBLE;
+        self.linearise()?;
+        for _ in 0..iterations {
+            let (steps, is_solved) = self.solve(COARSENESS)?;
+            let (damped, violation) = (self.damping * self.program.step_size(), self.evaluation.violation);
+            let Some(progress) = self.search_line(&steps, most_stages)? else {
+                return if violation < 2.0 * SHALLOW { Ok(Stop::Stalled) } else { Err(Failure::Infeasible) };
+            };
+            // A step that is damped more than usual understates what there is to gain.
+            let pace =
+                progress.gain.abs().max(damped) * (self.damping / USUAL_DAMPING).max(1.0).sqrt() / progress.share;
+            self.adapt_damping(&progress, damped);
+
+            let (Evaluation { cost, defect, violation, .. }, infeasibility) =
+                (self.evaluation, self.evaluation.infeasibility());
+            let is_hopeful = infeasibility < 0.9 * lowest || (violation < SHALLOW && defect < 2.0 * ROUGH);
+            (lowest, stuck) = if is_hopeful { (infeasibility, 0) } else { (lowest, stuck + 1) };
+            if stuck == HOPELESS {
+                return Err(Failure::Infeasible);
+            }
+            if cost + progress.owed - HOPE * pace > OUTDONE * cutoff / self.linearisation.unit {
+                return Err(Failure::Outdone);
+            }
+            if is_solved && pace < tolerance * cost && infeasibility < ROUGH {
+                return Ok(Stop::Converged);
+            }
+        }
+        Ok(Stop::IterationLimit)
+    }
+
+    /// Takes as much of a step as is acceptable. None if nothing is, and the stages are then as they were.
+    fn search_line(&mut self, steps: &[Vector], most_stages: usize) -> Result<Option<Progress>, Failure> {
+        let (problem, scales) = (self.linearisation.problem, self.linearisation.scales);
+        let costates = self.program.costates(self.damping);
+        damping::record(&problem.rig, &mut self.stages, &costates);
+        let (before, owed_before) = (self.evaluation, self.owed(&costates));
+        let (origin, mut share) = (std::mem::take(&mut self.stages), Stages::trusted_share(scales, steps));
+        for rejections in 0..=BACKTRACKS {
+            self.stages = origin.stepped(problem, scales, steps, share);
+            if origin.len() < most_stages {
+                self.warm.parents = self.stages.split_overgrown(&problem.rig);
+            }
+            self.linearise()?;
+            let (after, owed) = (self.evaluation, self.owed(&costates));
+            let gain = before.cost + before.penalties + owed_before - (after.cost + after.penalties + owed);
+            let is_nearer = after.infeasibility() < (1.0 - 0.1 * share) * before.infeasibility();
+            let is_cheaper =
+                gain > -NEGLIGIBLE * before.cost && after.infeasibility() < FUNNEL[0].max(before.infeasibility());
+            // Closing a defect may well push a body into something for a while.
+            if (is_nearer || is_cheaper) && after.violation < FUNNEL[1].max(before.violation + 0.5 * before.defect) {
+                let curved = owed - (1.0 - share) * owed_before;
+                return Ok(Some(Progress { share, was_rejected: rejections > 0, owed, gain, curved }));
+            }
+            share *= BACKTRACK;
+        }
+        self.stages = origin;
+        Ok(None)
+    }
+
+    /// The damping stands in for the model's second derivatives, so it aims to have charged a step what they have.
+    /// It charged `damped` for all of the step.
+    fn adapt_damping(&mut self, progress: &Progress, damped: f64) {
+        let Progress { share, curved, was_rejected, .. } = *progress;
+        let wanted = (curved / (share * share * damped)).max(share * self.evaluation.defect / ROUGH);
+        let least = EASING[usize::from(self.damping > 2.0 * USUAL_DAMPING)];
+        let factor = if was_rejected { STIFFENING } else { wanted.clamp(least, STIFFENING) };
+        self.damping = (self.damping * factor).clamp(LEAST_DAMPING, MOST_DAMPING);
+    }
+
+    /// About what closing the defects would add to the cost, by the costates of the last program.
+    fn owed(&self, costates: &[Vector]) -> f64 {
+        self.program.defects().enumerate().map(|(k, defect)| defect.dot(&costates[self.warm.parent(k)])).sum()
+    }
+}

@@ -1,0 +1,78 @@
+//! Feasibility restoration: the shortest steps that close the defects and keep the constraints, until the stages can
+//! be welded into a clear path.
+
+use super::linearise::Evaluation;
+use super::program::WarmStart;
+use super::sqp::{Failure, MOST_DAMPING, ROUGH, Sqp};
+use super::stages::Stages;
+use super::terms::Phase;
+use super::weld::weld;
+use crate::trajectory::Path;
+use crate::world::CollisionChecker;
+
+// All of these are tuned, on parking and docking problems.
+/// Iterations allowed for restoring feasibility, and then for closing the defects alone.
+const RESTORATIONS: usize = 14;
+const SETTLINGS: usize = 4;
+const FIRST_DAMPING: f64 = 24.0;
+/// An infeasibility below this is small enough for the affine fill to close.
+const WELDABLE: f64 = 1e-3;
+
+impl<const V: usize, const W: usize> Sqp<'_, V, W> {
+    pub fn restore(&mut self, checker: &mut CollisionChecker) -> Result<Path, Failure> {
+        (self.linearisation.model.phase, self.damping) = (Phase::Restoration, FIRST_DAMPING);
+        self.warm = WarmStart::default();
+        let (problem, mut last) = (self.linearisation.problem, f64::INFINITY);
+        for round in 0..RESTORATIONS {
+            self.linearise()?;
+            let Evaluation { defect, violation, .. } = self.evaluation;
+            if defect < WELDABLE && (violation < WELDABLE || round > 2) {
+                let caution = &mut self.linearisation.model.caution;
+                match weld(problem, &self.stages) {
+                    Some(path) if checker.allows(&path) => return Ok(path),
+                    Some(_) if defect < 1e-5 && *caution < 3.0 => {
+                        (*caution, last) = (2.0 * *caution, f64::INFINITY);
+                        continue;
+                    }
+                    _ if defect < 1e-8 => break,
+                    _ => {}
+                }
+            }
+            if round > 3 && defect + violation > (0.85 * last).max(1e-2) {
+                break;
+            }
+            last = defect + violation;
+            // The barrier nudges everything at every iteration, unless the damping outgrows it.
+            if last < ROUGH {
+                self.damping = (3.0 * self.damping).min(MOST_DAMPING);
+            }
+            self.take_step()?;
+        }
+        self.settle(checker)
+    }
+
+    /// Pressing against a limit that cannot quite be kept holds the defects open. This closes them alone, in case
+    /// the room that the optimiser adds to the real limits covers what is left.
+    fn settle(&mut self, checker: &mut CollisionChecker) -> Result<Path, Failure> {
+        self.linearisation.model.phase = Phase::Settling;
+        for _ in 0..SETTLINGS {
+            self.linearise()?;
+            if self.evaluation.infeasibility() > 0.5 * ROUGH {
+                break;
+            }
+            if self.evaluation.defect < 0.1 * WELDABLE
+                && let Some(path) = weld(self.linearisation.problem, &self.stages)
+            {
+                return checker.allows(&path).then_some(path).ok_or(Failure::Infeasible);
+            }
+            self.take_step()?;
+        }
+        Err(Failure::Infeasible)
+    }
+
+    fn take_step(&mut self) -> Result<(), Failure> {
+        let (problem, scales, (steps, _)) = (self.linearisation.problem, self.linearisation.scales, self.solve(1.0)?);
+        self.stages = self.stages.stepped(problem, scales, &steps, Stages::trusted_share(scales, &steps));
+        Ok(())
+    }
+}

@@ -1,0 +1,192 @@
+//! The vehicle's limits on its commands and its state, and the wishes inside them.
+
+use super::model::{Bound, Model, Term};
+use crate::optimise::interval::Interval;
+use crate::optimise::scales::Scales;
+use crate::optimise::stages::{NO_TOLERANCE, Stages};
+use crate::optimise::variables::{DURATION, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, sparse};
+use crate::problem::Problem;
+use crate::vehicle::{self, Gear};
+
+// These are tuned, on parking and docking problems.
+/// The share of the steering limit that is left for the weld.
+const STEER_RESERVE: f64 = 0.003;
+/// The share of the limit on lateral acceleration that is left for peaks between the points looked at.
+const LATERAL_RESERVE: f64 = 0.03;
+/// The share of the rates that is left for the weld's small changes, where a moving end can make timing fail.
+/// A tenth of it is kept where that is dear, and a hundredth in any case.
+const RATE_RESERVE: f64 = 0.01;
+/// The same of the limit on steering per metre.
+const PER_METRE_RESERVE: f64 = 0.03;
+/// A stage lasts between these multiples of its nominal duration.
+const DURATIONS: [f64; 2] = [0.02, 2.5];
+
+/// Limits that one step is unlikely to reach get no row, which saves half of them.
+struct Reach {
+    /// The share of a rate's limit that is used the other way.
+    rate: f64,
+    /// The share of the lock that is in use.
+    steer: f64,
+    /// How far the speed is from its bound, in the vehicle's unit.
+    speed: f64,
+    /// Between these multiples of a stage's nominal duration.
+    durations: [f64; 2],
+}
+const OUT_OF_REACH: Reach = Reach { rate: 0.5, steer: 0.3, speed: 0.7, durations: [0.6, 1.6] };
+
+/// Whether a stage is within the `braking` distance of a moving end. Elsewhere a vehicle can always take its time.
+fn is_hurried(stage: &Interval, braking: [f64; 2]) -> bool {
+    stage.distances[0] < braking[0] || stage.distances[1] < braking[1] * (1.0 - 1e-9) - 1e-9
+}
+
+/// The limits on speed, acceleration, steering and steering rate.
+pub struct Limits<'a> {
+    problem: &'a Problem,
+    scales: &'a Scales,
+    wished: vehicle::Limits,
+    top_speeds: [f64; 2],
+    braking: [f64; 2],
+}
+
+impl<'a> Limits<'a> {
+    pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
+        let top_speeds = Gear::BOTH.map(|gear| problem.top_speed(gear));
+        Self { problem, scales, wished: problem.wished_limits(), top_speeds, braking: problem.braking_distances() }
+    }
+
+    fn limit_command(&self, stage: &Interval, model: &mut Model) {
+        let (limits, per_second) = (&self.problem.rig.limits, 1.0 / stage.nominal());
+        let load = stage.duration * per_second;
+        let changes = [
+            (SPEED_CHANGE, stage.speeds[1] - stage.speeds[0], limits.accel, self.wished.accel),
+            (STEER_CHANGE, stage.steer_change(), limits.steer_rate, self.wished.steer_rate),
+        ];
+        for (variable, change, limit, wished) in changes {
+            let (rate, give, inset) = if is_hurried(stage, self.braking) {
+                let rate = limit * (1.0 - 0.1 * RATE_RESERVE);
+                (rate, 0.09 * RATE_RESERVE, 1.0 - wished.min(limit * (1.0 - RATE_RESERVE)) / rate)
+            } else {
+                (wished, 0.0, 0.0)
+            };
+            for slope in [per_second / rate, -per_second / rate] {
+                if slope * change > -OUT_OF_REACH.rate * load {
+                    let bound = Bound { give: give * load, ..Bound::of_reserve(slope * change - load, inset * load) };
+                    model.bound(bound, sparse([(variable, slope), (DURATION, -per_second)]));
+                }
+            }
+        }
+        if load < OUT_OF_REACH.durations[0] {
+            model.require(DURATIONS[0] - load, sparse([(DURATION, -per_second)]));
+        } else if load >= OUT_OF_REACH.durations[1] {
+            model.require(load - DURATIONS[1], sparse([(DURATION, per_second)]));
+        }
+    }
+
+    fn limit_steering(&self, steer: f64, model: &mut Model) {
+        let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.wishes.reserve.steer);
+        for slope in [1.0 / lock, -1.0 / lock] {
+            if slope * steer + reserve > OUT_OF_REACH.steer {
+                let bound = Bound::of_reserve(slope * steer - (1.0 - STEER_RESERVE), reserve);
+                model.bound(bound, sparse([(STEER, slope)]));
+            }
+        }
+    }
+
+    fn limit_speed(&self, stage: &Interval, model: &mut Model) {
+        let (speed, top) = (stage.speeds[0], self.top_speeds[stage.gear as usize]);
+        let slope = stage.gear.sign() / top.min(self.scales.speed);
+        for (excess, slope) in [(-slope * speed, -slope), (slope * speed - slope.abs() * top, slope)] {
+            if excess > -OUT_OF_REACH.speed {
+                model.require(excess, sparse([(SPEED, slope)]));
+            }
+        }
+    }
+}
+
+impl Term for Limits<'_> {
+    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+        self.limit_command(stage, model);
+        if stage.k > 0 {
+            self.limit_steering(stage.from.steer, model);
+            if !stage.stages.is_cusp(stage.k) {
+                self.limit_speed(stage, model);
+            }
+        }
+    }
+
+    fn at_end(&mut self, stages: &Stages, model: &mut Model) {
+        if stages.approach.is_none() && self.problem.tolerance.steer >= NO_TOLERANCE {
+            self.limit_steering(stages.configs[stages.len()].steer, model);
+        }
+    }
+}
+
+/// The limit on lateral acceleration.
+pub struct Cornering<'a> {
+    problem: &'a Problem,
+    braking: [f64; 2],
+}
+
+impl<'a> Cornering<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem, braking: problem.braking_distances() }
+    }
+
+    /// Keeps it after `share` of a stage, at a speed that is at most `top`.
+    fn limit(&self, stage: &Interval, share: f64, top: f64, model: &mut Model) {
+        let (rig, limit) = (&self.problem.rig, self.problem.rig.limits.lateral_accel);
+        if top * top * rig.max_curvature() <= limit {
+            return;
+        }
+        let speed = stage.speeds[0] + share * (stage.speeds[1] - stage.speeds[0]);
+        let curvature = rig.curvature(stage.from.steer + share * stage.steer_change());
+        let (per_steer, per_speed) = (speed * speed * rig.curvature_per_steer(curvature), 2.0 * speed * curvature);
+        let slope = sparse([
+            (STEER, per_steer),
+            (SPEED, per_speed),
+            (STEER_CHANGE, share * per_steer),
+            (SPEED_CHANGE, share * per_speed),
+        ]);
+        for scale in [1.0 / limit, -1.0 / limit] {
+            model.require(scale * speed * speed * curvature - (1.0 - LATERAL_RESERVE), slope * scale);
+        }
+    }
+}
+
+impl Term for Cornering<'_> {
+    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+        if is_hurried(stage, self.braking) {
+            // Elsewhere, timing takes care of a peak between two knots.
+            self.limit(stage, 0.5, self.problem.rig.limits.speed_in(stage.gear), model);
+        }
+        if stage.k > 0 && !stage.stages.is_cusp(stage.k) {
+            self.limit(stage, 0.0, self.problem.top_speed(stage.gear), model);
+        }
+    }
+}
+
+/// The limit on steering per metre, at both ends of a stage.
+pub struct SteeringPerMetre<'a> {
+    pub problem: &'a Problem,
+}
+
+impl Term for SteeringPerMetre<'_> {
+    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+        let (limits, duration, change) = (&self.problem.rig.limits, stage.duration, stage.steer_change());
+        let rate = stage.gear.sign() * limits.steer_per_metre * (1.0 - PER_METRE_RESERVE * model.caution);
+        for (speed, share) in stage.speeds.into_iter().zip([0.0, 1.0]) {
+            let allowed = rate * speed * duration;
+            for sign in [1.0, -1.0].into_iter().filter(|sign| allowed - sign * change < 2.0 * limits.steer) {
+                let slope = sparse([
+                    (STEER_CHANGE, sign),
+                    (SPEED, -rate * duration),
+                    (SPEED_CHANGE, -share * rate * duration),
+                    (DURATION, -rate * speed),
+                ]);
+                let (excess, inset) = (sign * change - allowed, self.problem.wishes.reserve.steer_rate * allowed);
+                model.bound(Bound::of_reserve(excess / limits.steer, inset / limits.steer), slope / limits.steer);
+                model.violation = model.violation.max(excess);
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The costs and constraints of a problem. The solver knows them only as terms, and a problem has only those it needs.
+
+mod driving;
+mod ends;
+mod ground;
+mod hitches;
+mod limits;
+mod model;
+mod obstacles;
+
+use super::cost::Cost;
+use super::scales::Scales;
+use crate::problem::Problem;
+pub use model::{Model, Phase, Term};
+
+/// The terms of a problem. `unit` is the seconds in a unit of cost.
+pub fn of<'a>(problem: &'a Problem, scales: &'a Scales, cost: Option<Cost>, unit: f64) -> Vec<Box<dyn Term + 'a>> {
+    let rig = &problem.rig;
+    let mut terms: Vec<Box<dyn Term>> =
+        vec![Box::new(limits::Limits::new(problem, scales)), Box::new(ends::Ends { problem, scales })];
+    terms.push(Box::new(obstacles::Obstacles::new(problem, scales, cost.is_some())));
+    if rig.limits.speed.max(rig.limits.reverse_speed).powi(2) * rig.max_curvature() > rig.limits.lateral_accel {
+        terms.push(Box::new(limits::Cornering::new(problem)));
+    }
+    if !rig.limits.steers_dry() {
+        terms.push(Box::new(limits::SteeringPerMetre { problem }));
+    }
+    if rig.tows() {
+        terms.push(Box::new(hitches::HitchLimits { problem }));
+    }
+    if let Some(cost) = cost {
+        terms.push(Box::new(driving::Driving { cost, unit }));
+        if !problem.world.is_plain() {
+            terms.push(Box::new(ground::Ground::new(problem, scales, cost, unit)));
+        }
+    }
+    terms
+}

@@ -1,0 +1,48 @@
+//! Keeping clear of obstacles, and the margin from them.
+
+use super::model::{Bound, Model, Term};
+use crate::optimise::contacts::Contacts;
+use crate::optimise::interval::Interval;
+use crate::optimise::program::Penalty;
+use crate::optimise::room::{Margins, attainable};
+use crate::optimise::scales::Scales;
+use crate::problem::Problem;
+
+/// The price of a turning radius of margin: when the first of it goes, and what comes on top by the last. The rise
+/// is what keeps a vehicle to the middle of a lane. Tuned.
+const MARGIN_PRICES: [f64; 2] = [3.0, 30.0];
+
+pub struct Obstacles<'a> {
+    contacts: Contacts<'a>,
+    margins: Margins<'a>,
+    /// Turning radii in a metre.
+    scale: f64,
+    /// Whether there is a cost that the usual room may give way to.
+    may_give: bool,
+}
+
+impl<'a> Obstacles<'a> {
+    pub fn new(problem: &'a Problem, scales: &Scales, may_give: bool) -> Self {
+        let contacts = Contacts::new(&problem.rig, &problem.world, scales, problem.wishes.margin);
+        Self { contacts, margins: Margins::new(problem), scale: 1.0 / scales.length, may_give }
+    }
+}
+
+impl Term for Obstacles<'_> {
+    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+        if stage.stages.is_approaching(stage.k) {
+            return;
+        }
+        let (near, distance) = (self.contacts.along(stage.from, stage.span, stage.to), stage.span.pace.distance());
+        for contact in near {
+            let from_ends =
+                [stage.distances[0] + contact.u * distance, stage.distances[1] + (1.0 - contact.u) * distance];
+            let [least, needed, wished] = self.margins.at(contact, from_ends, model.caution);
+            let wished = if wished > contact.gap { wished.min(attainable(contact, near)) } else { wished };
+            let (excess, inset) = ((needed - contact.gap) * self.scale, (wished - needed) * self.scale);
+            let penalty = Penalty { price: MARGIN_PRICES[0], stiffness: MARGIN_PRICES[1] / inset.max(1e-3) };
+            let give = if self.may_give { (needed - least) * self.scale } else { 0.0 };
+            model.bound_along(stage, contact.u, Bound { excess, give, inset, penalty }, &(contact.slope * -self.scale));
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Whole solves: what they converge to, from where, and the reasons that they give for stopping.
+
+use serde_json::json;
+
+use super::problem;
+use crate::affine::tests::Dice;
+use crate::deadline::Deadline;
+use crate::optimise::{Cost, Failure, Optimised, Optimiser, Recipe, Scales, Stop, planning_checker};
+use crate::problem::Problem;
+use crate::trajectory::Path;
+use crate::vehicle::{Pace, Span};
+
+/// From the start to the goal through points that are scattered by up to `noise`, with headings that do not fit them.
+fn rough_guess(problem: &Problem, dice: &mut Dice, noise: f64) -> Path {
+    let (mut path, goal) = (Path::at(problem.start.config), problem.goal.config);
+    let count = goal.frame.position.x as usize;
+    for index in 1..count {
+        let position = [index as f64, dice.within(noise)].into();
+        let knot = problem.rig.configuration(position, dice.within(0.3 * noise), dice.within(0.3 * noise), [0.0; 4]);
+        path.push(Pace::even(1.0), knot);
+    }
+    path.push(Pace::even(1.0), goal);
+    path
+}
+
+fn straight(problem: &Problem) -> Path {
+    let mut path = Path::at(problem.start.config);
+    path.drive(&problem.rig, Span::even(problem.goal.config.frame.position.x, 0.0));
+    path
+}
+
+fn solve(problem: &Problem, guess: &Path, descents: usize, cutoff: f64) -> Result<Optimised, Failure> {
+    let recipe = Recipe { cost: Some(Cost::quickest(problem, &Scales::of(&problem.rig))), descents, fineness: 1.0 };
+    Optimiser::new(problem, Deadline::start()).solve(guess, recipe, cutoff)
+}
+
+fn duration(problem: &Problem, path: &Path) -> f64 {
+    problem.time(path).unwrap().1.duration()
+}
+
+#[test]
+fn a_rough_guess_converges_to_the_known_optimum() {
+    let problem = problem(30.0, json!([]));
+    for (seed, mut dice) in Dice::each(20).enumerate() {
+        let optimised = solve(&problem, &rough_guess(&problem, &mut dice, 0.5), 30, f64::INFINITY).unwrap();
+        // At 2 m/s, with a second lost in speeding up and one in braking.
+        let duration = duration(&problem, &optimised.path);
+        assert!((17.0 - 1e-9..17.02).contains(&duration), "seed {seed}: {duration} s");
+        assert_eq!(optimised.stop, Stop::Converged, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_guess_through_an_obstacle_is_pushed_out_of_it() {
+    for (seed, mut dice) in Dice::each(20).enumerate() {
+        // The post reaches 0.2 to 0.8 m into the car's way.
+        let centre = [15.0 + dice.within(3.0), dice.within(1.0).signum() * (0.9 + dice.within(0.3))];
+        let problem = problem(30.0, json!([{"type": "circle", "center": centre, "radius": 0.5}]));
+        let (guess, mut checker) = (straight(&problem), planning_checker(&problem));
+        assert!(!checker.allows(&guess));
+        let path = solve(&problem, &guess, 30, f64::INFINITY).unwrap().path;
+        assert!(checker.allows(&path) && duration(&problem, &path) < 17.1, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_solve_says_why_it_stopped() {
+    let open = problem(30.0, json!([]));
+    let guess = rough_guess(&open, &mut Dice::each(1).next().unwrap(), 0.5);
+    assert_eq!(solve(&open, &guess, 1, f64::INFINITY).unwrap().stop, Stop::IterationLimit);
+    assert_eq!(solve(&open, &guess, 30, 15.0).err(), Some(Failure::Outdone));
+    assert_eq!(solve(&open, &guess, 30, 17.1).err(), None);
+    assert_eq!(solve(&open, &Path::at(open.start.config), 30, f64::INFINITY).err(), Some(Failure::UnusableGuess));
+
+    let mut late = Optimiser::new(&open, Deadline::start().limited_to(0.0));
+    let recipe = Recipe::from_guess(&open, &Scales::of(&open.rig));
+    assert_eq!(late.solve(&guess, recipe, f64::INFINITY).err(), Some(Failure::OutOfTime));
+
+    let gatepost = |y: f64| json!({"type": "circle", "center": [15.0, y], "radius": 1.0});
+    let too_narrow = problem(30.0, json!([gatepost(1.6), gatepost(-1.6)]));
+    assert_eq!(solve(&too_narrow, &straight(&too_narrow), 30, f64::INFINITY).err(), Some(Failure::Infeasible));
+}
+
+#[test]
+fn a_route_of_ten_kilometres_is_optimised_in_windows() {
+    let problem = problem(10_000.0, json!([]));
+    let guess = rough_guess(&problem, &mut Dice::each(1).next().unwrap(), 0.2);
+    let path = solve(&problem, &guess, 30, f64::INFINITY).unwrap().path;
+    assert!(problem.tolerance.accepts(&problem.goal.config, path.end()));
+    assert!((5_002.0..5_005.0).contains(&duration(&problem, &path)), "{} s", duration(&problem, &path));
+}

@@ -1,0 +1,77 @@
+//! Optimising a long path a window at a time, so that memory is bounded and one hard place holds up no other.
+//!
+//! Each window ends at rest somewhere on the guess. That spoils its last stretch, so the next window begins before it.
+
+use super::scales::Scales;
+use super::sqp::{Failure, Optimised, Stop};
+use super::stages::Stages;
+use crate::problem::{End, Problem, Tolerance};
+use crate::trajectory::{Path, Profile};
+
+// Tuned, on long routes.
+/// About how many stages a window has. A path of up to two is optimised whole.
+const WINDOW: f64 = 800.0;
+/// How far a window reaches back beyond the braking distance, in turning radii.
+const OVERLAP: f64 = 4.0;
+/// The share of its speed that a window begins with, which leaves it some freedom.
+const EASED: f64 = 0.8;
+/// How far a window may end from the guess, in turning radii and in radians.
+const LOOSE: f64 = 0.1;
+
+/// The last knot of each window.
+pub fn ends(problem: &Problem, scales: &Scales, guess: &Path, profile: &Profile) -> Vec<usize> {
+    let (last, expected) = (guess.paces.len(), |time, vias| Stages::expected(scales, time, vias));
+    if expected(profile.duration(), problem.via.len()) < 2.0 * WINDOW {
+        return vec![last];
+    }
+    let via_knots = problem.via_knots(&guess.knots).unwrap_or_default();
+    let before = |knot: usize| expected(profile.times[knot], via_knots.partition_point(|&at| at <= knot));
+    let (mut ends, mut due) = (Vec::new(), WINDOW);
+    for knot in 1..problem.approach_knot(guess).unwrap_or(last) {
+        if before(knot) >= due && before(last) - before(knot) > WINDOW / 2.0 {
+            due = before(knot) + WINDOW;
+            ends.push(knot);
+        }
+    }
+    ends.push(last);
+    ends
+}
+
+/// Has each window optimised by `solve`, and puts them together.
+pub fn one_by_one(
+    whole: &Problem,
+    scales: &Scales,
+    guess: &Path,
+    ends: &[usize],
+    mut solve: impl FnMut(&Problem, &Path) -> Result<Optimised, Failure>,
+) -> Result<Optimised, Failure> {
+    let (rig, via_knots) = (&whole.rig, whole.via_knots(&guess.knots).ok_or(Failure::UnusableGuess)?);
+    let overlap = OVERLAP * scales.length + rig.towed_length() + rig.limits.speed.powi(2) / rig.limits.accel;
+    let (mut done, mut open) =
+        (Optimised { path: Path::at(*guess.start()), stop: Stop::Converged }, Path::at(*guess.start()));
+    let (mut start, mut first, mut passed) = (whole.start, 0, 0);
+    for &end in ends {
+        open.append(rig, &guess.slice(first..end));
+        let via = whole.via[passed..via_knots.partition_point(|&knot| knot <= end)].into();
+        let mut window = Problem { start, via, recover: whole.recover && first == 0, ..whole.clone() };
+        if end < guess.paces.len() {
+            let any = std::f64::consts::PI;
+            window.tolerance =
+                Tolerance { position: LOOSE * scales.length, heading: LOOSE, steer: any, hitch_angle: any };
+            (window.goal, window.approach) = (End { config: *open.end(), speed: 0.0 }, 0.0);
+            window.alternatives = Default::default();
+        }
+        let Optimised { path, stop } = solve(&window, &open)?;
+        let (path, profile) = window.time(&path).ok_or(Failure::Infeasible)?;
+        let kept =
+            if end < guess.paces.len() { (path.length() - overlap).max(0.5 * path.length()) } else { f64::INFINITY };
+        let cut = path.distances().partition_point(|&at| at <= kept) - 1;
+        done.path.append(rig, &path.slice(0..cut));
+        done.stop = if stop == Stop::Converged { done.stop } else { stop };
+        let sign = path.paces.get(cut).and_then(|pace| pace.gear()).map_or(0.0, |gear| gear.sign());
+        start = End { config: *done.path.end(), speed: sign * EASED * profile.speeds[cut] };
+        passed += window.via_knots(&path.knots).ok_or(Failure::Infeasible)?.partition_point(|&knot| knot <= cut);
+        (open, first) = (path.slice(cut..path.paces.len()), end);
+    }
+    if whole.can_time(&done.path) { Ok(done) } else { Err(Failure::Infeasible) }
+}

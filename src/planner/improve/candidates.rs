@@ -1,0 +1,79 @@
+//! Which of the guesses that wait are worth optimising.
+
+use super::improver::{FINENESS, PROMISING, SPREADS};
+use super::queue::Queue;
+use super::round::{Candidate, Job, Source};
+use super::shortcut::Draft;
+use super::task::Task;
+use crate::order::sort_by;
+
+/// The most paths from exploring that one round optimises, and the most of any source that it fails on. Tuned.
+const MOST: usize = 4;
+
+impl Queue<'_, '_, '_> {
+    /// The two most promising ones. Those that have lost their promise are dropped.
+    pub fn candidates(&mut self) -> Vec<Job> {
+        let (steering, mut jobs) = (*self.second.steering(), Vec::<Job>::new());
+        let mut waiting = std::mem::take(&mut self.round.candidates);
+        // A cut is a guess with a jump in it, whose estimate says little.
+        sort_by(&mut waiting, |Candidate { draft, source }| if *source == Source::Cut { 0.0 } else { draft.estimate });
+        for Candidate { draft, source } in waiting {
+            let shadows =
+                |other: &Draft| draft.estimate >= self.rivalling(&draft, other) || draft.is_like(other, &steering);
+            if jobs.len() == 2 || (source != Source::Cut && jobs.iter().flat_map(|job| &job.candidate).any(shadows)) {
+                // It gets its turn if the optimiser fails on the other.
+                self.round.candidates.push(Candidate { draft, source });
+            } else if self.is_promising(&draft, source) {
+                if draft.jump == 0.0
+                    && (source.explores() || source == Source::Cautious)
+                    && !self.improver.has_optimised
+                {
+                    self.improver.records.offer(&draft.path);
+                }
+                // Trailers that were only pulled along need finer stages.
+                let task = self.optimisation(&draft, if source == Source::Unhitched { 1.0 } else { FINENESS });
+                jobs.push(Job { task, source, candidate: Some(draft) });
+            }
+        }
+        jobs
+    }
+
+    fn is_promising(&self, draft: &Draft, source: Source) -> bool {
+        let (round, records, has_optimised) = (&self.round, &self.improver.records, self.improver.has_optimised);
+        // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
+        if has_optimised && !self.second.problem.wishes.are_none() && draft.path.cusps() > records.best().cusps() {
+            return false;
+        }
+        let is_new = || !round.optimised.iter().any(|other| draft.is_like(other, self.second.steering()));
+        let is_below = |factor: f64| draft.estimate < factor * self.incumbent_estimate();
+        match source {
+            Source::Cut | Source::Polish => true,
+            _ if round.failures(source) >= MOST => false,
+            Source::Explore if round.optimised.len() >= MOST => false,
+            Source::Explore | Source::AlongRoute => {
+                round.optimised.iter().all(|other| draft.estimate < self.rivalling(draft, other)) && is_new()
+            }
+            Source::Cautious => !has_optimised || is_below(SPREADS[0] * records.shortfall().factor()),
+            Source::Lattice => is_below(SPREADS[0]) && is_new(),
+            Source::Optimistic => is_below(PROMISING) && is_new(),
+            Source::Unhitched | Source::Shortcuts => is_below(PROMISING),
+        }
+    }
+
+    /// The estimate up to which a draft may yet turn out better than another.
+    fn rivalling(&self, draft: &Draft, other: &Draft) -> f64 {
+        // For a car that never stops, the estimate is good.
+        let problem = self.second.problem;
+        let is_simple =
+            !problem.rig.tows() && problem.wishes.are_none() && draft.path.cusps() + other.path.cusps() == 0;
+        other.estimate * if is_simple && !self.is_thorough() { 1.0 } else { self.round.spread }
+    }
+
+    pub fn optimisation(&self, guess: &Draft, fineness: f64) -> Task {
+        Task::Optimise {
+            guess: guess.path.clone(),
+            recipe: self.improver.recipe(fineness),
+            cutoff: self.improver.cutoff(),
+        }
+    }
+}

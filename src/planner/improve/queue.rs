@@ -1,0 +1,123 @@
+//! The one queue of ways to a better path.
+//!
+//! A source proposes guesses, which become candidates, and the optimiser works on those that promise to beat the
+//! incumbent. Jobs are done in pairs, each on its own searcher, and their products are taken in in order. So the
+//! result does not depend on whether a pair had two cores.
+
+use super::explore::Explorer;
+use super::improver::{FAR_BETTER, Improver, SPREADS};
+use super::records::Attempt;
+use super::round::{Candidate, Job, Round, Source};
+use super::shortcut::Draft;
+use super::task::{Product, Task};
+use crate::optimise::{Failure, Stop};
+use crate::planner::lanes::both;
+use crate::planner::search::Searcher;
+use crate::problem::Effort;
+
+/// The work after which a round ends, in allowances, once the optimiser has succeeded on anything. Tuned.
+const BUDGET: u64 = 24;
+
+pub struct Queue<'i, 's, 'a> {
+    pub improver: &'i mut Improver<'s, 'a>,
+    /// The searcher of each pair's second job. The first has the improver's.
+    pub second: Searcher<'a>,
+    explorers: [Explorer; 2],
+    pub round: Round,
+}
+
+/// One round, or at effort `best` as many as there is time for.
+pub fn serve(improver: &mut Improver) {
+    let (second, explorers) = (improver.searcher.fork(), [Explorer::default(), Explorer::forward_first()]);
+    let mut queue = Queue { improver, second, explorers, round: Round::default() };
+    queue.run_round(SPREADS[0]);
+    while queue.is_thorough() && !queue.second.deadline().has_passed() {
+        queue.run_round(SPREADS[1]);
+    }
+    queue.improver.searcher.joiner.tally += queue.second.joiner.tally;
+}
+
+impl Queue<'_, '_, '_> {
+    fn run_round(&mut self, spread: f64) {
+        self.round = Round { spread, ..Round::default() };
+        // For a car, a search is cheaper than the optimiser. For a rig, what the optimiser makes of the openings
+        // says how much searching is left to do.
+        let mut order = [Self::openings, Self::searches, Self::candidates, Self::cuts, Self::rivals, Self::polish];
+        if self.second.problem.rig.tows() {
+            order.swap(1, 2);
+        }
+        let mut budget = self.work() + BUDGET * self.improver.allowance;
+        while (self.work() < budget || !self.improver.has_optimised) && !self.second.deadline().has_passed() {
+            let Some(jobs) = order.iter().map(|due| due(self)).find(|jobs| !jobs.is_empty()) else { break };
+            // Exploring has an allowance of its own.
+            let (before, explores) = (self.work(), matches!(jobs[jobs.len() - 1].task, Task::Explore { .. }));
+            let products = self.run(&jobs);
+            if explores {
+                self.round.explored += self.work() - before;
+                budget += self.work() - before;
+            }
+            jobs.into_iter().zip(products).for_each(|(job, product)| self.take_in(job, product));
+        }
+    }
+
+    /// Runs one job or two.
+    fn run(&mut self, jobs: &[Job]) -> Vec<Product> {
+        let ([own, other], searcher, second) = (&mut self.explorers, &mut *self.improver.searcher, &mut self.second);
+        if let [a, b] = jobs {
+            let deadline = searcher.deadline().clone();
+            let (first, second) = both(&deadline, || a.task.run(searcher, own), || b.task.run(second, other));
+            vec![first, second]
+        } else {
+            jobs.iter().map(|job| job.task.run(searcher, own)).collect()
+        }
+    }
+
+    fn take_in(&mut self, Job { source, candidate, .. }: Job, product: Product) {
+        match product {
+            Product::Drafts(drafts) => self.take_drafts(source, drafts),
+            Product::Optimised(Ok(optimised)) => {
+                self.improver.has_optimised = true;
+                self.round.optimised.extend(candidate);
+                if self.improver.records.offer(&optimised.path) == Attempt::BestYet {
+                    self.round.is_cut &= source == Source::Polish;
+                    self.round.has_converged = optimised.stop == Stop::Converged;
+                }
+            }
+            Product::Optimised(Err(Failure::Outdone)) => self.round.optimised.extend(candidate),
+            Product::Optimised(Err(_)) => self.round.failed.push(source),
+        }
+    }
+
+    fn take_drafts(&mut self, source: Source, drafts: Vec<Draft>) {
+        let (least, undercuts) = (self.least_estimate(), self.undercuts());
+        self.round.asked.push(source);
+        for draft in drafts {
+            if source.explores() {
+                self.round.drafts.push(draft.clone());
+            } else if source == Source::Unhitched {
+                self.round.unhitched = Some(draft.estimate);
+            }
+            self.round.candidates.push(Candidate { draft, source });
+        }
+        if undercuts && self.least_estimate() < FAR_BETTER * least {
+            self.round.explored = 0;
+        }
+    }
+
+    /// That of the best path that is known to be drivable, or nearly so.
+    pub fn least_estimate(&self) -> f64 {
+        self.round.drafts.iter().map(|draft| draft.estimate).fold(self.incumbent_estimate(), f64::min)
+    }
+
+    pub fn incumbent_estimate(&self) -> f64 {
+        self.second.steering().estimator.path(self.improver.records.best())
+    }
+
+    pub fn is_thorough(&self) -> bool {
+        self.second.problem.effort == Effort::Best
+    }
+
+    fn work(&self) -> u64 {
+        self.improver.searcher.work() + self.second.work()
+    }
+}

@@ -1,0 +1,163 @@
+//! When each source of guesses is worth asking. Every method gives the jobs that are due, up to two.
+
+use super::cut::{without_loops, without_short_runs};
+use super::explore::{agree, may_have_missed_a_passage};
+use super::improver::{FAR_BETTER, Improver, MOST_ALLOWANCE, TIGHT};
+use super::queue::Queue;
+use super::round::{Candidate, Job, Source};
+use super::shortcut::Draft;
+use super::task::Task;
+use crate::order::{Extremes, sort_by};
+
+// Tuned, on parking and docking problems.
+/// The allowances that exploring gets where the best path has no cusp, one, and more: shunts come in many kinds.
+const EXPLORING: [f64; 3] = [0.4, 0.8, 2.0];
+/// The jobs that one allowance is shared among.
+const SHARES: u64 = 4;
+/// Exploring ends at a path within this factor of the estimate: with nothing in the way, and for a rig's car alone.
+const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
+/// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
+/// then have to undercut it, and get this many allowances.
+const WRONG_GEAR: [f64; 2] = [3.0, 24.0];
+/// The most searches for the car alone, and along the route.
+const UNHITCHED: usize = 3;
+const ALONG_ROUTE: usize = 4;
+/// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
+const OPTIMISTIC: [usize; 2] = [2, 6];
+/// The angles that the strides of successive lattices turn by.
+const LATTICES: [f64; 3] = [0.2, 0.15, 0.17];
+/// An allowance above this shows that sampling had trouble.
+const HARD: u64 = 50_000;
+/// The work of looking for a roomier path, if the optimiser has succeeded on none.
+const LAST_RESORT: u64 = 700_000;
+/// How many drafts are also tried without their loops.
+const UNLOOPED: usize = 3;
+
+fn twice(job: impl Fn() -> Job) -> Vec<Job> {
+    vec![job(), job()]
+}
+
+impl Queue<'_, '_, '_> {
+    pub fn openings(&mut self) -> Vec<Job> {
+        if !self.round.asked.is_empty() {
+            return Vec::new();
+        }
+        let first = Job::of(Source::Explore, Task::Shorten(self.improver.records.best().clone()));
+        let tows = self.second.problem.rig.tows();
+        vec![first, if tows { Job::of(Source::Unhitched, Task::Unhitched) } else { self.exploration() }]
+    }
+
+    pub fn searches(&mut self) -> Vec<Job> {
+        if self.is_worth_exploring() {
+            return twice(|| self.exploration());
+        }
+        let (round, least) = (&self.round, self.least_estimate());
+        let is_lost =
+            round.failures(Source::Unhitched) > 0 && round.unhitched.is_some_and(|car| car < FAR_BETTER * least);
+        if is_lost && round.times_asked(Source::Unhitched) < UNHITCHED {
+            return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
+        }
+        let known = Vec::from_iter(round.drafts.iter().map(|draft| &draft.path).chain([self.improver.records.best()]));
+        if round.times_asked(Source::AlongRoute) >= ALONG_ROUTE
+            || !(is_lost || may_have_missed_a_passage(self.improver.searcher, &known))
+        {
+            return Vec::new();
+        }
+        self.second.guide = self.improver.searcher.guide.clone();
+        let work = (2 * self.improver.allowance).min(MOST_ALLOWANCE / 2);
+        twice(|| Job::of(Source::AlongRoute, Task::AlongRoute { work, to_beat: least }))
+    }
+
+    fn is_worth_exploring(&self) -> bool {
+        let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
+        let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
+        let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[cusps.min(2)] };
+        if round.explored >= ((self.improver.allowance as f64 * allowances) as u64).min(MOST_ALLOWANCE) {
+            return false;
+        }
+        // A committed vehicle has one way that is easy to find, and that is seldom its best.
+        if problem.is_committed() || problem.alternatives.len() > 1 || self.undercuts() || self.is_thorough() {
+            return true;
+        }
+        let bound = if problem.rig.tows() {
+            round.unhitched.filter(|_| self.improver.has_optimised).map(|car| NEAR_BOUND[1] * car)
+        } else {
+            steering.least_cost(&problem.start, &problem.goal).map(|(open, _)| NEAR_BOUND[0] * open)
+        };
+        bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.drafts)
+    }
+
+    fn exploration(&self) -> Job {
+        let (work, to_beat) = (self.improver.allowance / SHARES, self.least_estimate());
+        Job::of(Source::Explore, Task::Explore { work, to_beat, undercuts: self.undercuts() })
+    }
+
+    /// Whether the searches are to find only paths that are cheaper as they stand than the best one.
+    pub fn undercuts(&self) -> bool {
+        let in_other_gears = || self.second.steering().estimator.path(&self.improver.records.best().reversed());
+        self.second.problem.penalties.reverse > 1.0 && self.least_estimate() > WRONG_GEAR[0] * in_other_gears()
+    }
+
+    /// Proposes each new incumbent without some of its shunts, and once the best drafts without their loops.
+    pub fn cuts(&mut self) -> Vec<Job> {
+        if std::mem::replace(&mut self.round.is_cut, true) {
+            return Vec::new();
+        }
+        sort_by(&mut self.round.drafts, |draft| draft.estimate);
+        let unlooped = if self.round.times_asked(Source::Cut) == 0 { UNLOOPED } else { 0 };
+        let drafts = self.round.drafts.iter().take(unlooped).map(|draft| &draft.path);
+        let loops = [self.improver.records.best()].into_iter().chain(drafts);
+        let cuts = loops.flat_map(|path| without_loops(&self.second, path)).chain(without_short_runs(self.improver));
+        let estimator = self.second.steering().estimator;
+        for draft in cuts.map(|cut| Draft::new(&estimator, cut)) {
+            if !self.round.candidates.iter().any(|known| known.draft.estimate == draft.estimate) {
+                self.round.candidates.push(Candidate { draft, source: Source::Cut });
+            }
+        }
+        self.round.asked.push(Source::Cut);
+        self.candidates()
+    }
+
+    /// Searches for the manoeuvres that the ordinary one is apt to miss.
+    pub fn rivals(&mut self) -> Vec<Job> {
+        let Improver { ref records, allowance, has_optimised, .. } = *self.improver;
+        let (problem, round, best, mut due) = (self.second.problem, &self.round, records.best(), Vec::new());
+        // Where searching is dear, the place is too tight for much optimism.
+        let hopes = round.times_asked(Source::Optimistic);
+        let keeps_failing = 2 * round.failures(Source::Optimistic) >= hopes && allowance < MOST_ALLOWANCE;
+        if problem.is_committed() && hopes < OPTIMISTIC[usize::from(keeps_failing)] {
+            return twice(|| Job::of(Source::Optimistic, Task::Optimistic { work: allowance.min(MOST_ALLOWANCE / 4) }));
+        }
+        if (records.shortfall().margin >= TIGHT || !has_optimised) && round.times_asked(Source::Cautious) == 0 {
+            let work = if has_optimised { allowance } else { LAST_RESORT };
+            due.push(Job::of(Source::Cautious, Task::Cautious { work }));
+        }
+        if best.cusps() >= 2 {
+            // A lattice helps a car where sampling had trouble, or is hampered by a moving end.
+            let lattices = if problem.is_committed() { LATTICES.len() } else { usize::from(allowance > HARD) };
+            let turns = LATTICES.into_iter().take(lattices).skip(round.times_asked(Source::Lattice));
+            let untangling = |turn| Job::of(Source::Lattice, Task::Untangle { path: best.clone(), turn });
+            due.extend(turns.filter(|_| !problem.rig.tows()).map(untangling));
+            if round.times_asked(Source::Shortcuts) == 0 {
+                due.push(Job::of(Source::Shortcuts, Task::Shorten(best.clone())));
+            }
+        }
+        due.truncate(2);
+        due
+    }
+
+    /// Optimises the incumbent once more if that stopped short, and at effort `best` in ever other stages.
+    pub fn polish(&mut self) -> Vec<Job> {
+        if (self.round.has_converged && !self.is_thorough()) || self.round.times_asked(Source::Polish) > 0 {
+            return Vec::new();
+        }
+        self.round.asked.push(Source::Polish);
+        let best = Draft::new(&self.second.steering().estimator, self.improver.records.best().clone());
+        let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
+        [1.2]
+            .into_iter()
+            .chain(finer)
+            .map(|fineness| Job::of(Source::Polish, self.optimisation(&best, fineness)))
+            .collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! The ways of working towards a better path. Each needs only its own searcher, so that two can run at once.
+
+use super::explore::{Explorer, along_route, explore, shortened};
+use super::shortcut::Draft;
+use super::untangle::untangled;
+use crate::optimise::{Failure, Optimised, Recipe};
+use crate::planner::guess::towed;
+use crate::planner::search::Searcher;
+use crate::planner::variants;
+use crate::trajectory::Path;
+
+/// The work of a search for the car of a rig. Tuned.
+const UNHITCHED_WORK: u64 = 15_000;
+/// Shortcuts tried on the incumbent if it has no cusp, one, and more. Tuned.
+const SHORTCUTS: [usize; 3] = [40, 60, 100];
+
+pub enum Task {
+    /// Tries shortcuts on a path.
+    Shorten(Path),
+    /// Goes on searching afresh for so much work, for paths that may come below an estimate.
+    Explore {
+        work: u64,
+        to_beat: f64,
+        undercuts: bool,
+    },
+    /// The same in one search that is held to the guide's route.
+    AlongRoute {
+        work: u64,
+        to_beat: f64,
+    },
+    /// Searches for the car alone, and leaves it to the optimiser to make room for the trailers.
+    Unhitched,
+    /// Searches for a nimbler vehicle, for the ways that a committed one only just has.
+    Optimistic {
+        work: u64,
+    },
+    /// Searches for a way that keeps every wish.
+    Cautious {
+        work: u64,
+    },
+    /// Searches a lattice where a path shunts, in strides that `turn` so far.
+    Untangle {
+        path: Path,
+        turn: f64,
+    },
+    Optimise {
+        guess: Path,
+        recipe: Recipe,
+        cutoff: f64,
+    },
+}
+
+pub enum Product {
+    Drafts(Vec<Draft>),
+    Optimised(Result<Optimised, Failure>),
+}
+
+impl Task {
+    pub fn run(&self, searcher: &mut Searcher, explorer: &mut Explorer) -> Product {
+        Product::Drafts(match *self {
+            Self::Shorten(ref path) => vec![shortened(searcher, path.clone(), SHORTCUTS[path.cusps().min(2)])],
+            Self::Explore { work, to_beat, undercuts } => explorer.go_on(searcher, work, to_beat, undercuts),
+            Self::AlongRoute { work, to_beat } => Vec::from_iter(along_route(searcher, work, to_beat)),
+            Self::Unhitched => {
+                let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, None));
+                let hitched = |draft: Draft| Draft { path: towed(&searcher.problem.rig, &draft.path), ..draft };
+                found.into_iter().take(1).map(hitched).collect()
+            }
+            Self::Optimistic { work } => optimistic_drafts(searcher, work),
+            Self::Cautious { work } => variants::cautious(searcher, |cautious| explore(cautious, work, None)),
+            Self::Untangle { ref path, turn } => {
+                // Coarse strides miss what only just fits, unless the vehicle is taken to be a little nimbler.
+                let guess = variants::optimistic(searcher, |nimbler| untangled(nimbler, path, turn));
+                let guess = guess.filter(|guess| guess.cusps() <= path.cusps());
+                Vec::from_iter(guess.map(|guess| Draft::new(&searcher.steering().estimator, guess)))
+            }
+            Self::Optimise { ref guess, recipe, cutoff } => {
+                return Product::Optimised(searcher.optimiser.solve(guess, recipe, cutoff));
+            }
+        })
+    }
+}
+
+/// Paths for a nimbler vehicle than the real one, best first.
+pub fn optimistic_drafts(searcher: &mut Searcher, allowance: u64) -> Vec<Draft> {
+    variants::optimistic(searcher, |searcher| explore(searcher, allowance, None))
+}
