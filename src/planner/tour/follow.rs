@@ -28,13 +28,19 @@ impl Follower {
         Self { most: usize::MAX, deadline: deadline.clone() }
     }
 
-    /// Two or more legs from number `first` on, between via points that are too close to leave a choice of heading.
+    /// Some legs from number `first` on, between via points that are too close to leave a choice of heading.
     pub fn follow(&mut self, stations: &Stations, first: usize, from: End) -> Option<Stretch> {
         let (mut guesses, longest) = (Vec::<Stretch>::new(), stations.steering.manoeuvring_length());
-        for index in (first..stations.problem.via.len()).take(self.most) {
+        for index in first..stations.problem.via.len() {
             let guess = stations.guess(index, &guesses.last().map_or(from, |last| last.goal.end), longest);
             let Some(guess) = guess.filter(|_| stations.dead_ends[index].is_empty()) else { break };
-            guesses.push(guess);
+            // A leg of no length gives the optimiser nothing to work on, and does not count.
+            match (guess.path.paces.is_empty(), guesses.len()) {
+                (true, 0) => return Some(guess),
+                (true, count) => guesses[count - 1].legs.end = guess.legs.end,
+                (false, count) if count == self.most => break,
+                (false, _) => guesses.push(guess),
+            }
         }
         while guesses.len() > 1 && !self.deadline.has_passed() {
             if let Some(stretch) = self.make_exact(stations, from, &guesses) {
