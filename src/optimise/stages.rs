@@ -27,6 +27,14 @@ fn is_point(via: &Via, scales: &Scales) -> bool {
     via.radius < NO_TOLERANCE * scales.length
 }
 
+/// The share of a via point's radius that is used. The rest is for the weld.
+pub const VIA_SHARE: f64 = 0.95;
+
+/// Whether a path that is moved a little still passes a via point.
+pub fn is_loose(via: &Via, scales: &Scales) -> bool {
+    !is_point(via, scales) && via.heading.is_none()
+}
+
 /// States, and between each two one command. A command need not lead exactly to the next state.
 #[derive(Clone, Default)]
 pub struct Stages {
@@ -67,7 +75,8 @@ impl Stages {
         let stations: Vec<usize> = via_knots.iter().copied().chain(approach).collect();
         for run in path.runs().into_iter().flat_map(|run| run.split_at(&stations)) {
             let total: f64 = run.spans.clone().map(demand).sum();
-            let count = (total.ceil() as usize).max(FEWEST_STAGES);
+            let ends_loosely = vias.peek().is_some_and(|(knot, via)| **knot == run.spans.end && is_loose(via, scales));
+            let count = (total.ceil() as usize).max(if ends_loosely { 1 } else { FEWEST_STAGES });
             if stages.len().saturating_add(count) > MOST_STAGES {
                 return None;
             }
@@ -131,7 +140,7 @@ impl Stages {
         let (rig, last) = (&problem.rig, self.len());
         self.configs[last] = problem.nearest_goal(&self.configs[last]);
         for (knot, via) in &self.vias {
-            let (old, radius) = (self.configs[*knot], if is_point(via, scales) { 0.0 } else { 0.999 * via.radius });
+            let (old, radius) = (self.configs[*knot], if is_point(via, scales) { 0.0 } else { VIA_SHARE * via.radius });
             let position = via.position + (old.frame.position - via.position).cap_magnitude(radius);
             let heading = via.heading.map_or(old.heading, |heading| unwrap(heading, old.heading));
             self.configs[*knot] = rig.configuration(position, heading, old.steer, old.hitches);

@@ -1,6 +1,7 @@
 //! Making a path that nearly passes its via points and ends at its goal do so exactly.
 
-use super::stages::Stages;
+use super::scales::Scales;
+use super::stages::{Stages, is_loose};
 use crate::affine::{GapFill, worst_residual};
 use crate::geometry::wrap;
 use crate::problem::Problem;
@@ -17,6 +18,9 @@ const NEXT_TO: f64 = 1e-3;
 /// The share of its curvature that a span may change by, where a moving end is near the lateral limit.
 const CURVATURE_STEP: f64 = 0.01;
 
+/// The least distance between two seams that are not forced, in turning radii plus the towed length.
+const SEAM_SPACING: f64 = 2.0;
+
 /// A way of closing a small gap at the end of a path.
 type Closing = fn(&Problem, Path, &Configuration) -> Option<Path>;
 
@@ -32,10 +36,33 @@ pub fn weld(problem: &Problem, stages: &Stages) -> Option<Path> {
     }
 }
 
+/// The knots to close the path on, up to `last`. Shears need some length to work with, so a via point with room in its
+/// radius is one only if it is far from the seams before and after it.
+fn seams(problem: &Problem, stages: &Stages, last: usize) -> Vec<usize> {
+    let scales = Scales::of(&problem.rig);
+    let apart = SEAM_SPACING * (scales.length + problem.rig.towed_length());
+    let mut along = vec![0.0];
+    (0..last).for_each(|stage| along.push(along[stage] + stages.span(stage).pace.distance()));
+    // Each with whether it may be left out.
+    let mut seams = vec![(0, false)];
+    let stations = stages.vias.iter().map(|(knot, via)| (*knot, is_loose(via, &scales)));
+    for (knot, is_loose) in stations.chain([(last, false)]) {
+        let (before, was_loose) = seams[seams.len() - 1];
+        let is_near = along[knot] - along[before] < apart;
+        if is_near && was_loose && !is_loose {
+            seams.pop();
+        }
+        if !(is_near && is_loose) {
+            seams.push((knot, is_loose));
+        }
+    }
+    seams.into_iter().map(|(knot, _)| knot).collect()
+}
+
 fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Option<Path> {
     let (rig, last) = (&problem.rig, stages.approach.as_ref().map_or(stages.len(), |(first, _)| *first));
     let (mut path, mut first) = (Path::at(stages.configs[0]), 0);
-    for knot in stages.vias.iter().map(|(knot, _)| *knot).chain([last]) {
+    for knot in seams(problem, stages, last) {
         if knot == first {
             continue;
         }
@@ -67,7 +94,7 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
         first = knot;
     }
     stages.approach.iter().for_each(|(_, straight)| path.append(rig, straight));
-    Some(path)
+    problem.keeps_stations(&path).then_some(path)
 }
 
 /// `end`, or else where `driven` ends, if that is next to it and the goal tolerates it.

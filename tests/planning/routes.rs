@@ -26,13 +26,16 @@ fn with_trailer(scenario: Value) -> Value {
 }
 
 #[test]
-fn noise_within_the_radii_causes_no_shunt_and_no_detour() {
+fn noise_within_the_radii_causes_no_shunt_no_detour_and_no_delay() {
     for (seed, spacing) in (0..).zip([0.2, 0.5, 1.0, 2.0]) {
         let route = recorded(40.0, spacing, seed);
         let rig = merged(with_trailer(route.clone()), json!({"goal": {"tolerance": {"hitch_angle": 0.3}}}));
         for scenario in [route, rig] {
             let summary = solve(&scenario).summary;
-            assert!(summary.cusps == 0 && summary.length < 41.3, "{spacing} m apart: {summary:?}");
+            assert!(
+                summary.cusps == 0 && summary.length < 41.3 && summary.duration < 18.0,
+                "{spacing} m apart: {summary:?}"
+            );
         }
     }
 }

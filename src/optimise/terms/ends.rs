@@ -9,7 +9,7 @@ use crate::geometry::{Vec2, direction, wrap};
 use crate::optimise::interval::Interval;
 use crate::optimise::program::Penalty;
 use crate::optimise::scales::Scales;
-use crate::optimise::stages::{NO_TOLERANCE, Stages};
+use crate::optimise::stages::{NO_TOLERANCE, Stages, VIA_SHARE};
 use crate::optimise::variables::{HEADING, HITCHES, SPEED, STEER, X, Y, sparse};
 use crate::problem::Problem;
 
@@ -54,7 +54,7 @@ impl Ends<'_> {
     /// Keeps knot `k` at its via point, or on the approach.
     fn hold_stations(&self, stages: &Stages, k: usize, model: &mut Model) {
         for via in stages.vias_at(k) {
-            self.hold_position(stages.configs[k].frame.position - via.position, via.radius, model);
+            self.hold_position(stages.configs[k].frame.position - via.position, VIA_SHARE * via.radius, model);
             if via.heading.is_some() {
                 self.hold_angle(HEADING, 0.0, 0.0, model);
             }
