@@ -9,7 +9,7 @@ use super::setting::Setting;
 use crate::affine::Deformed;
 use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, unwrap};
-use crate::optimise::{Optimiser, Recipe, Shortfall};
+use crate::optimise::{Optimiser, Shortfall, SolverOptions};
 use crate::planner::finish;
 use crate::problem::{End, Hint, Problem, Via};
 use crate::requests::plan_problem;
@@ -75,7 +75,7 @@ impl<'a> Fallback<'a> {
         guess.tow(rig);
         let goal = End { config: *guess.end(), speed: arrival.knot.speed };
         let problem = Problem { start: end_at(&old[0]), goal, ..self.problem.clone() };
-        let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, Recipe::RESTORE)?;
+        let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, SolverOptions::RESTORE)?;
         let new = self.knots(&finish(&problem, &path, deadline).ok()??.trajectory.states);
 
         // What was recorded of a knot now holds for the one that is as far along.

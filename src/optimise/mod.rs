@@ -13,8 +13,8 @@ mod descent;
 mod guess;
 mod interval;
 mod linearise;
+mod options;
 mod program;
-mod recipe;
 mod restoration;
 mod room;
 mod scales;
@@ -33,7 +33,7 @@ use crate::trajectory::{Path, Profile};
 use crate::world::CollisionChecker;
 pub use cost::{Cost, Shortfall};
 use linearise::Linearisation;
-pub use recipe::Recipe;
+pub use options::SolverOptions;
 pub use room::planning_checker;
 pub use scales::Scales;
 use sqp::Sqp;
@@ -59,19 +59,19 @@ impl<'a> Optimiser<'a> {
     /// A clear path from the start to the goal, near `guess`.
     ///
     /// The guess may jump a little, graze obstacles, and ask for somewhat more than the limits allow.
-    pub fn optimise(&mut self, guess: &Path, recipe: Recipe) -> Option<Path> {
-        self.solve(guess, recipe, f64::INFINITY).ok().map(|optimised| optimised.path)
+    pub fn optimise(&mut self, guess: &Path, options: SolverOptions) -> Option<Path> {
+        self.solve(guess, options, f64::INFINITY).ok().map(|optimised| optimised.path)
     }
 
     /// The same, with the reason for stopping. It gives up on a path that is not going to cost less than `cutoff`.
-    pub fn solve(&mut self, guess: &Path, recipe: Recipe, cutoff: f64) -> Result<Optimised, Failure> {
+    pub fn solve(&mut self, guess: &Path, options: SolverOptions, cutoff: f64) -> Result<Optimised, Failure> {
         let (problem, scales) = (&*self.problem.ending(guess), self.scales);
         let timed = |problem: &Problem, guess: &Path| guess::timed(problem, guess).ok_or(Failure::UnusableGuess);
         let (guess, profile) = timed(problem, guess)?;
         match &windows::ends(problem, &scales, &guess, &profile)[..] {
-            [_] => self.solve_whole(problem, (guess, profile), recipe, cutoff),
+            [_] => self.solve_whole(problem, (guess, profile), options, cutoff),
             ends => windows::one_by_one(problem, &scales, &guess, ends, |window, guess| {
-                self.solve_whole(window, timed(window, guess)?, recipe, f64::INFINITY)
+                self.solve_whole(window, timed(window, guess)?, options, f64::INFINITY)
             }),
         }
     }
@@ -80,11 +80,11 @@ impl<'a> Optimiser<'a> {
         &mut self,
         problem: &Problem,
         (guess, profile): (Path, Profile),
-        recipe: Recipe,
+        options: SolverOptions,
         cutoff: f64,
     ) -> Result<Optimised, Failure> {
         let scales = &self.scales;
-        let stages = Stages::cut(problem, scales, &guess, &profile, recipe.fineness).ok_or(Failure::UnusableGuess)?;
+        let stages = Stages::cut(problem, scales, &guess, &profile, options.fineness).ok_or(Failure::UnusableGuess)?;
         let run = match problem.rig.trailers.len() {
             0 => Sqp::<8, 8>::run,
             1 => Sqp::<9, 12>::run,
@@ -93,11 +93,11 @@ impl<'a> Optimiser<'a> {
             _ => Sqp::<12, 12>::run,
         };
         let mut dearness = problem.penalties.reverse.max(1.0);
-        if let Some(cost) = recipe.cost.filter(|_| !problem.world.is_plain()) {
+        if let Some(cost) = options.cost.filter(|_| !problem.world.is_plain()) {
             dearness *= 1.0 + cost.of_ground(problem, &guess, 0..guess.paces.len()) / profile.duration();
         }
-        let linearisation = Linearisation::new(problem, scales, recipe.cost, dearness);
-        let cutoff = cutoff - recipe.cost.map_or(0.0, |cost| cost.per_cusp * guess.cusps() as f64);
-        run(stages, linearisation, (recipe.descents, cutoff), &mut self.checker, &self.deadline, &mut self.work)
+        let linearisation = Linearisation::new(problem, scales, options.cost, dearness);
+        let cutoff = cutoff - options.cost.map_or(0.0, |cost| cost.per_cusp * guess.cusps() as f64);
+        run(stages, linearisation, (options.descents, cutoff), &mut self.checker, &self.deadline, &mut self.work)
     }
 }

@@ -115,7 +115,7 @@ impl Stages {
 
     /// About how many there are in a trajectory of this duration, through so many via points.
     pub fn expected(scales: &Scales, duration: f64, vias: usize) -> f64 {
-        (duration / (STAGE[0] * scales.time)).max((FEWEST_STAGES * vias) as f64)
+        (duration / (STAGE[0] * scales.time)).max((FEWEST_STAGES / 2 * vias) as f64)
     }
 
     pub fn len(&self) -> usize {

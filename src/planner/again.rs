@@ -3,7 +3,7 @@
 use super::guess::{Rest, coast, deformed, with_pull_up};
 use super::search::Searcher;
 use super::steering::Steering;
-use crate::optimise::{Cost, Recipe, Shortfall};
+use crate::optimise::{Cost, Shortfall, SolverOptions};
 use crate::order::Extremes;
 use crate::problem::{Effort, Problem, Via};
 use crate::trajectory::Path;
@@ -43,7 +43,7 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     let guess = rest.fitted(problem, &steering.scales);
     let is_rough = rest.duration.is_none() || as_planned.as_ref().is_some_and(|(path, _)| is_unpolished(path));
     let mut optimise = |guess: &Path, descents: usize, fineness: f64| {
-        searcher.optimiser.optimise(guess, Recipe { cost: Some(cost), descents, fineness })
+        searcher.optimiser.optimise(guess, SolverOptions { cost: Some(cost), descents, fineness })
     };
     let pull_up = PULL_UP * steering.manoeuvring_length();
     let optimised = optimise(&guess, DESCENTS[usize::from(is_rough)], 1.0)

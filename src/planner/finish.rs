@@ -29,8 +29,11 @@ pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Opt
         Ok(None)
     };
     let measure = || problem.world.least_distance(&problem.rig, &path, deadline);
-    let (trajectory, least_distance): (Result<_>, _) =
-        if profile.duration() > LONG * problem.dt { both(deadline, admissible, measure) } else { (admissible(), measure()) };
+    let (trajectory, least_distance): (Result<_>, _) = if profile.duration() > LONG * problem.dt {
+        both(deadline, admissible, measure)
+    } else {
+        (admissible(), measure())
+    };
     let Some(trajectory) = trajectory? else { return Ok(None) };
     Ok(Some(Solution { path: path.into_owned(), profile, trajectory, least_distance: least_distance? }))
 }

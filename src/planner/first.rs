@@ -7,7 +7,7 @@ use super::search::Searcher;
 use super::variants;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::Vec2;
-use crate::optimise::Recipe;
+use crate::optimise::SolverOptions;
 use crate::problem::Effort;
 use crate::trajectory::Path;
 
@@ -40,9 +40,9 @@ pub fn first_path<T>(
     accept: &impl Fn(Path) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
     let (problem, scales, deadline) = (searcher.problem, searcher.steering().scales, searcher.deadline().clone());
-    let recipe = Recipe::from_guess(problem, &scales);
+    let options = SolverOptions::from_guess(problem, &scales);
     let accepted = |path: Option<Path>| path.map_or(Ok(None), accept);
-    let mut found = accepted(along_curve(searcher, recipe))?;
+    let mut found = accepted(along_curve(searcher, options))?;
     if found.is_none() && problem.effort == Effort::First && !problem.wishes.are_none() {
         // Where there is room, this spares the optimiser.
         found =
@@ -68,7 +68,7 @@ pub fn first_path<T>(
         }
         allowance = if problem.is_committed() {
             let (before, drafts) = (searcher.work(), optimistic_drafts(searcher, optimism));
-            found = accepted(drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, recipe)))?;
+            found = accepted(drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, options)))?;
             optimism = optimism.saturating_add(optimism / 2);
             // In a tight place optimism is dear and in vain, and must not starve the real search.
             allowance.saturating_add(allowance / 2).max(2 * (searcher.work() - before))
@@ -80,9 +80,9 @@ pub fn first_path<T>(
 }
 
 /// The direct curve to the likeliest goal, optimised.
-fn along_curve(searcher: &mut Searcher, recipe: Recipe) -> Option<Path> {
+fn along_curve(searcher: &mut Searcher, options: SolverOptions) -> Option<Path> {
     let guess = direct(searcher.problem, &searcher.steering().scales)?;
-    searcher.optimiser.optimise(&guess, recipe)
+    searcher.optimiser.optimise(&guess, options)
 }
 
 /// Grows one pair of trees until they give a path that is accepted, or have spent `allowance` without getting on.

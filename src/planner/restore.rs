@@ -5,7 +5,7 @@ use std::num::NonZero;
 use super::steering::Steering;
 use super::tree::{MET, Tree};
 use crate::geometry::wrap;
-use crate::optimise::{Optimiser, Recipe};
+use crate::optimise::{Optimiser, SolverOptions};
 use crate::order::Extremes;
 use crate::problem::{End, Problem, Tolerance};
 use crate::trajectory::{Gap, Path};
@@ -51,14 +51,14 @@ pub fn restore(
     let is_far = to + reach < distances[last] - braking[1] - reach;
     let end = if is_far { knot_at(to + reach) } else { last };
     if (first, end) == (0, last) {
-        return optimiser.optimise(path, Recipe::RESTORE);
+        return optimiser.optimise(path, SolverOptions::RESTORE);
     }
     // The vehicle is taken to stand at each end of the window that is not one of the whole.
     let at = |knot: usize| End { config: path.knots[knot], speed: 0.0 };
     let (goal, tolerance) = if end < last { (at(end), Tolerance::default()) } else { (whole.goal, whole.tolerance) };
     let window = Problem { start: if first > 0 { at(first) } else { whole.start }, goal, tolerance, ..whole.clone() };
     let mut local = Optimiser::new(&window, optimiser.deadline.clone());
-    let optimised = local.optimise(&path.slice(first..end), Recipe::RESTORE);
+    let optimised = local.optimise(&path.slice(first..end), SolverOptions::RESTORE);
     optimiser.work += local.work;
     let mut spliced = path.slice(0..first);
     spliced.append(&whole.rig, &optimised?);

@@ -34,7 +34,7 @@ const FAR: f64 = 8.0;
 /// The share of rounds that follow the route: as a rule, where it is long and gets on, and where it is stuck.
 const PURSUING: [f64; 3] = [0.5, 0.97, 0.04];
 /// The least and the most work that following the route may waste, for each unit that goes into free growth.
-const PATIENCE: [f64; 2] = [0.12, 6.0];
+const WASTE: [f64; 2] = [0.12, 6.0];
 /// Failures in a row after which following the route counts as stuck.
 const STUCK_FAILURES: usize = 8;
 /// Rounds without progress after which a search roams and shunts, and the shares of its rounds that do.
@@ -202,9 +202,8 @@ impl<'a> Searcher<'a> {
             failures[0].min(failures[1]) > STUCK_FAILURES || search.round > search.last_progress.0 + STALLED_ROUNDS / 2;
         let share = PURSUING[if is_stuck { 2 } else { usize::from(search.is_eager || route.length() > 0.5 * far) }];
         // The shorter the route, the likelier free growth is to do without it.
-        let patience = if search.is_eager { PATIENCE[1] } else { (route.length() / far).powi(2) };
-        let is_sated =
-            search.spent.in_vain as f64 > patience.clamp(PATIENCE[0], PATIENCE[1]) * search.spent.freely as f64;
+        let patience = if search.is_eager { WASTE[1] } else { (route.length() / far).powi(2) };
+        let is_sated = search.spent.in_vain as f64 > patience.clamp(WASTE[0], WASTE[1]) * search.spent.freely as f64;
         let [start, goal] = failures.map(|failures| 1.0 / (1.0 + failures as f64));
         (!(is_sated && self.is_hard(search)) && self.random.chance(share))
             .then(|| usize::from(self.random.chance(goal / (start + goal))))

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::problem;
 use crate::affine::tests::Dice;
 use crate::deadline::Deadline;
-use crate::optimise::{Cost, Failure, Optimised, Optimiser, Recipe, Scales, Stop, planning_checker};
+use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker};
 use crate::problem::Problem;
 use crate::trajectory::Path;
 use crate::vehicle::{Pace, Span};
@@ -30,8 +30,9 @@ fn straight(problem: &Problem) -> Path {
 }
 
 fn solve(problem: &Problem, guess: &Path, descents: usize, cutoff: f64) -> Result<Optimised, Failure> {
-    let recipe = Recipe { cost: Some(Cost::quickest(problem, &Scales::of(&problem.rig))), descents, fineness: 1.0 };
-    Optimiser::new(problem, Deadline::start()).solve(guess, recipe, cutoff)
+    let options =
+        SolverOptions { cost: Some(Cost::quickest(problem, &Scales::of(&problem.rig))), descents, fineness: 1.0 };
+    Optimiser::new(problem, Deadline::start()).solve(guess, options, cutoff)
 }
 
 fn duration(problem: &Problem, path: &Path) -> f64 {
@@ -73,8 +74,8 @@ fn a_solve_says_why_it_stopped() {
     assert_eq!(solve(&open, &Path::at(open.start.config), 30, f64::INFINITY).err(), Some(Failure::UnusableGuess));
 
     let mut late = Optimiser::new(&open, Deadline::start().limited_to(0.0));
-    let recipe = Recipe::from_guess(&open, &Scales::of(&open.rig));
-    assert_eq!(late.solve(&guess, recipe, f64::INFINITY).err(), Some(Failure::OutOfTime));
+    let options = SolverOptions::from_guess(&open, &Scales::of(&open.rig));
+    assert_eq!(late.solve(&guess, options, f64::INFINITY).err(), Some(Failure::OutOfTime));
 
     let gatepost = |y: f64| json!({"type": "circle", "center": [15.0, y], "radius": 1.0});
     let too_narrow = problem(30.0, json!([gatepost(1.6), gatepost(-1.6)]));

@@ -3,7 +3,7 @@
 //! The search for it advances a little beside each step of the trees, so an easy problem never pays for it.
 //! It starts as coarse as the distance suggests, and is repeated at other levels as long as they may do better.
 
-mod flood;
+mod a_star;
 mod quadtree;
 mod route;
 
@@ -11,7 +11,7 @@ use super::steering::Steering;
 use crate::geometry::Vec2;
 use crate::problem::{Effort, Problem};
 use crate::world::World;
-use flood::{Errand, Flood, Progress, Way};
+use a_star::{AStar, Progress, Query, Way};
 use quadtree::Quadtree;
 pub use route::Route;
 
@@ -36,13 +36,13 @@ pub struct Guide<'a> {
     /// The room that a route keeps where it can, and the distance between its points.
     comfort: f64,
     spacing: f64,
-    errand: Errand,
+    query: Query,
     level: i32,
     /// The lowest level at which an end is known to be shut in.
     too_coarse: i32,
     is_searching: bool,
     /// None until the search at this level has begun.
-    flood: Option<Flood<'a>>,
+    search: Option<AStar<'a>>,
     pub route: Route,
     /// Cells settled so far, as a measure of work.
     pub work: usize,
@@ -62,10 +62,10 @@ impl<'a> Guide<'a> {
         let slacks =
             problem.goals().map(|goal| goal.tolerance.position + centre.norm() * goal.tolerance.heading.min(2.0));
         let (ends, slack, speed) = ([vec![start], goals], slacks.fold(0.0, f64::max), problem.rig.limits.speed);
-        let errand = Errand { ends, speed, slack, avoided: Vec::new(), bound: f64::INFINITY };
+        let query = Query { ends, speed, slack, avoided: Vec::new(), bound: f64::INFINITY };
         let unit = steering.manoeuvring_length();
         let level = (FIRST_CELLS[usize::from(problem.effort != Effort::First)]
-            * (errand.nearest(1, start) - start).norm()
+            * (query.nearest(1, start) - start).norm()
             / (0.65 * radius))
             .log2()
             .round()
@@ -75,11 +75,11 @@ impl<'a> Guide<'a> {
             radius,
             comfort: (2.0 * radius).max(radius + 0.15 * unit),
             spacing: (0.8 * radius).max(0.08 * unit).max(1e-5 * problem.world.extent.size().max()),
-            errand,
+            query,
             level,
             too_coarse: i32::MAX,
             is_searching: true,
-            flood: None,
+            search: None,
             route: Route::default(),
             work: 0,
             is_unreachable: false,
@@ -90,16 +90,16 @@ impl<'a> Guide<'a> {
     pub fn advance(&mut self, cells: usize) {
         let (until, was_lost) = (self.work + cells, self.route.points.is_empty());
         while self.is_searching && self.work < until && was_lost == self.route.points.is_empty() {
-            let flood = self.flood.get_or_insert_with(|| {
-                Flood::new(
-                    Quadtree::new(self.world, self.radius, self.errand.ends.concat(), self.level),
-                    self.errand.clone(),
+            let search = self.search.get_or_insert_with(|| {
+                AStar::new(
+                    Quadtree::new(self.world, self.radius, self.query.ends.concat(), self.level),
+                    self.query.clone(),
                 )
             });
             self.work += 1;
-            match flood.step() {
-                Progress::Going if flood.cells() > MOST_CELLS => self.go_to(None),
-                Progress::Going if was_lost && flood.settled > IMPATIENCE && self.level + 1 < self.too_coarse => {
+            match search.step() {
+                Progress::Going if search.cells() > MOST_CELLS => self.go_to(None),
+                Progress::Going if was_lost && search.settled > IMPATIENCE && self.level + 1 < self.too_coarse => {
                     self.go_to(Some((self.level + 2).min(self.too_coarse - 1)));
                 }
                 Progress::Going => {}
@@ -123,27 +123,21 @@ impl<'a> Guide<'a> {
 
     /// Looks for a route that keeps away from a place where the trees were stuck.
     pub fn avoid(&mut self, centre: Vec2, radius: f64) {
-        self.errand.avoided.push((centre, radius));
-        self.errand.bound = f64::INFINITY;
+        self.query.avoided.push((centre, radius));
+        self.query.bound = f64::INFINITY;
         self.go_to(Some(self.level.max(0)));
     }
 
     fn go_to(&mut self, level: Option<i32>) {
-        (self.level, self.is_searching, self.flood) = (level.unwrap_or(self.level), level.is_some(), None);
+        (self.level, self.is_searching, self.search) = (level.unwrap_or(self.level), level.is_some(), None);
     }
 
     fn adopt(&mut self, way: &Way) {
-        self.route = Route::along(
-            self.world,
-            &way.points,
-            self.errand.speed,
-            self.comfort,
-            self.spacing,
-            self.route.version + 1,
-        );
+        self.route =
+            Route::along(self.world, &way.points, self.query.speed, self.comfort, self.spacing, self.route.version + 1);
         let is_squeezed = way.points.iter().any(|&(_, room)| room < 0.9 * self.radius);
         let is_direct = BETTER * way.cost < (way.points[way.points.len() - 1].0 - way.points[0].0).norm() * 1.25;
-        self.errand.bound = if is_squeezed { f64::INFINITY } else { BETTER * way.cost };
+        self.query.bound = if is_squeezed { f64::INFINITY } else { BETTER * way.cost };
         let goes_on = if is_squeezed { self.level > FINEST_LEVEL } else { self.level > 0 && !is_direct };
         self.go_to(goes_on.then_some(self.level - 1));
     }

@@ -28,7 +28,7 @@ impl Queue<'_, '_, '_> {
                     && (source.explores() || source == Source::Cautious)
                     && !self.improver.has_optimised
                 {
-                    self.improver.records.offer(&draft.path);
+                    self.improver.incumbent.offer(&draft.path);
                 }
                 // Trailers that were only pulled along need finer stages.
                 let task = self.optimisation(&draft, if source == Source::Unhitched { 1.0 } else { FINENESS });
@@ -39,9 +39,9 @@ impl Queue<'_, '_, '_> {
     }
 
     fn is_promising(&self, draft: &Draft, source: Source) -> bool {
-        let (round, records, has_optimised) = (&self.round, &self.improver.records, self.improver.has_optimised);
+        let (round, incumbent, has_optimised) = (&self.round, &self.improver.incumbent, self.improver.has_optimised);
         // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
-        if has_optimised && !self.second.problem.wishes.are_none() && draft.path.cusps() > records.best().cusps() {
+        if has_optimised && !self.second.problem.wishes.are_none() && draft.path.cusps() > incumbent.path().cusps() {
             return false;
         }
         let is_new = || !round.optimised.iter().any(|other| draft.is_like(other, self.second.steering()));
@@ -53,7 +53,7 @@ impl Queue<'_, '_, '_> {
             Source::Explore | Source::AlongRoute => {
                 round.optimised.iter().all(|other| draft.estimate < self.rivalling(draft, other)) && is_new()
             }
-            Source::Cautious => !has_optimised || is_below(SPREADS[0] * records.shortfall().factor()),
+            Source::Cautious => !has_optimised || is_below(SPREADS[0] * incumbent.shortfall().factor()),
             Source::Lattice => is_below(SPREADS[0]) && is_new(),
             Source::Optimistic => is_below(PROMISING) && is_new(),
             Source::Unhitched | Source::Shortcuts => is_below(PROMISING),
@@ -72,7 +72,7 @@ impl Queue<'_, '_, '_> {
     pub fn optimisation(&self, guess: &Draft, fineness: f64) -> Task {
         Task::Optimise {
             guess: guess.path.clone(),
-            recipe: self.improver.recipe(fineness),
+            options: self.improver.options(fineness),
             cutoff: self.improver.cutoff(),
         }
     }

@@ -6,7 +6,7 @@
 use super::explore::{explore, explore_below, glance};
 use super::improver::{Improver, SPREADS};
 use super::shortcut::Draft;
-use crate::optimise::Recipe;
+use crate::optimise::SolverOptions;
 use crate::order::sort_by;
 use crate::planner::search::Searcher;
 use crate::problem::Goal;
@@ -54,7 +54,7 @@ pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: P
             |place| in_the_open[place] < 0.97 * own,
             |rivals| {
                 let Draft { path, jump, .. } = glance(rivals, allowance, worthwhile)?;
-                if jump == 0.0 { Some(path) } else { rivals.optimiser.optimise(&path, Recipe::RESTORE) }
+                if jump == 0.0 { Some(path) } else { rivals.optimiser.optimise(&path, SolverOptions::RESTORE) }
             },
         );
         let Some(rival) = rival else { break };
@@ -86,5 +86,5 @@ pub fn choose(searcher: &mut Searcher, in_the_open: &[f64], first: &Path, is_fin
     sort_by(&mut ranked, |(is_second, _)| f64::from(*is_second));
     let drafts: Vec<Draft> = ranked.into_iter().map(|(_, draft)| draft).collect();
     improver.optimise_drafts(&drafts, if is_final { SPREADS[0] } else { 1.0 });
-    improver.records.best().clone()
+    improver.incumbent.path().clone()
 }

@@ -1,8 +1,8 @@
 //! What all ways of improving share: the best path so far, the work allowed, and the optimiser.
 
-use super::records::{Attempt, Records};
+use super::incumbent::{Attempt, Incumbent};
 use super::shortcut::Draft;
-use crate::optimise::{Cost, Failure, Recipe};
+use crate::optimise::{Cost, Failure, SolverOptions};
 use crate::planner::search::Searcher;
 use crate::problem::Effort;
 use crate::trajectory::Path;
@@ -32,7 +32,7 @@ pub const SWITCH: f64 = 0.85;
 
 pub struct Improver<'s, 'a> {
     pub searcher: &'s mut Searcher<'a>,
-    pub records: Records<'a>,
+    pub incumbent: Incumbent<'a>,
     pub allowance: u64,
     /// The share of the best path's cost that another has to come under.
     pub wanted: f64,
@@ -49,7 +49,7 @@ impl<'s, 'a> Improver<'s, 'a> {
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
         Self {
             searcher,
-            records: Records::new(problem, cost(problem, &scales), first),
+            incumbent: Incumbent::new(problem, cost(problem, &scales), first),
             allowance,
             wanted: 1.0,
             has_optimised: false,
@@ -62,11 +62,11 @@ impl<'s, 'a> Improver<'s, 'a> {
         let has_wishes = !self.searcher.problem.wishes.are_none();
         for draft in drafts {
             // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
-            if has_wishes && !optimised.is_empty() && draft.path.cusps() > self.records.best().cusps() {
+            if has_wishes && !optimised.is_empty() && draft.path.cusps() > self.incumbent.path().cusps() {
                 continue;
             }
             if draft.jump == 0.0 {
-                self.records.offer(&draft.path);
+                self.incumbent.offer(&draft.path);
             }
             let is_new = !optimised.iter().any(|other| draft.is_like(other, self.searcher.steering()));
             if optimised.is_empty()
@@ -80,20 +80,20 @@ impl<'s, 'a> Improver<'s, 'a> {
 
     /// What a path has to cost less than to be of use.
     pub fn cutoff(&self) -> f64 {
-        self.wanted * self.records.rank()
+        self.wanted * self.incumbent.rank()
     }
 
-    pub fn recipe(&self, fineness: f64) -> Recipe {
-        Recipe { cost: Some(self.records.cost), descents: DESCENTS, fineness }
+    pub fn options(&self, fineness: f64) -> SolverOptions {
+        SolverOptions { cost: Some(self.incumbent.cost), descents: DESCENTS, fineness }
     }
 
     pub fn optimise(&mut self, guess: &Path, fineness: f64) -> Attempt {
-        let path = match self.searcher.optimiser.solve(guess, self.recipe(fineness), self.cutoff()) {
+        let path = match self.searcher.optimiser.solve(guess, self.options(fineness), self.cutoff()) {
             Ok(optimised) => optimised.path,
             Err(Failure::Outdone) => return Attempt::Worse,
             Err(_) => return Attempt::Failed,
         };
         self.has_optimised = true;
-        self.records.offer(&path)
+        self.incumbent.offer(&path)
     }
 }

@@ -5,8 +5,8 @@ mod choose;
 mod cut;
 mod explore;
 mod improver;
+mod incumbent;
 mod queue;
-mod records;
 mod refiner;
 mod round;
 mod shortcut;
@@ -38,16 +38,16 @@ const WORTH_CHANGING: [f64; 2] = [0.992, 0.97];
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, first);
     queue::serve(&mut improver);
-    improver.records.improvements()
+    improver.incumbent.improvements()
 }
 
 /// The same, after only as much work as makes `first` meet the wishes.
 pub fn meet_wishes(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, first);
-    if !improver.records.shortfall().is_slight() {
+    if !improver.incumbent.shortfall().is_slight() {
         improver.optimise(first, FINENESS);
     }
-    improver.records.improvements()
+    improver.incumbent.improvements()
 }
 
 /// The same for a path that follows a hint, which stands unless another is much cheaper.
@@ -57,25 +57,25 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     let mut kept = Vec::new();
     if problem.effort == Effort::Best {
         improver.optimise(hinted, 2.5);
-        kept.push(improver.records.best().clone());
+        kept.push(improver.incumbent.path().clone());
     }
     if problem.effort == Effort::Balanced {
         // The world may have changed so that the same manoeuvre can be driven better.
-        let planned = improver.records.rank();
+        let planned = improver.incumbent.rank();
         improver.wanted = WORTH_CHANGING[1];
         improver.optimise(hinted, FINENESS);
-        if improver.records.rank() < WORTH_CHANGING[0] * planned {
-            kept.push(improver.records.best().clone());
+        if improver.incumbent.rank() < WORTH_CHANGING[0] * planned {
+            kept.push(improver.incumbent.path().clone());
         }
     }
-    let (to_beat, worthwhile) = (SWITCH * improver.records.rank(), SWITCH * estimator.path(hinted));
+    let (to_beat, worthwhile) = (SWITCH * improver.incumbent.rank(), SWITCH * estimator.path(hinted));
     if problem.effort == Effort::Best {
         queue::serve(&mut improver);
     } else if least_estimate(improver.searcher, hinted) < worthwhile {
         let draft = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
         improver.optimise_drafts(draft.as_slice(), 1.0);
     }
-    if improver.records.rank() < to_beat { improver.records.improvements() } else { kept }
+    if improver.incumbent.rank() < to_beat { improver.incumbent.improvements() } else { kept }
 }
 
 /// About the least estimate of any path between the ends of this one.

@@ -6,7 +6,7 @@
 
 use super::explore::Explorer;
 use super::improver::{FAR_BETTER, Improver, SPREADS};
-use super::records::Attempt;
+use super::incumbent::Attempt;
 use super::round::{Candidate, Job, Round, Source};
 use super::shortcut::Draft;
 use super::task::{Product, Task};
@@ -78,7 +78,7 @@ impl Queue<'_, '_, '_> {
             Product::Optimised(Ok(optimised)) => {
                 self.improver.has_optimised = true;
                 self.round.optimised.extend(candidate);
-                if self.improver.records.offer(&optimised.path) == Attempt::BestYet {
+                if self.improver.incumbent.offer(&optimised.path) == Attempt::BestYet {
                     self.round.is_cut &= source == Source::Polish;
                     self.round.has_converged = optimised.stop == Stop::Converged;
                 }
@@ -110,7 +110,7 @@ impl Queue<'_, '_, '_> {
     }
 
     pub fn incumbent_estimate(&self) -> f64 {
-        self.second.steering().estimator.path(self.improver.records.best())
+        self.second.steering().estimator.path(self.improver.incumbent.path())
     }
 
     pub fn is_thorough(&self) -> bool {

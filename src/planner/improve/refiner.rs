@@ -2,7 +2,7 @@
 
 use super::cut::without_short_runs;
 use super::improver::{Improver, SWITCH};
-use super::records::Attempt;
+use super::incumbent::Attempt;
 use crate::planner::search::Searcher;
 use crate::trajectory::Path;
 
@@ -15,13 +15,13 @@ impl<'s, 'a> Refiner<'s, 'a> {
     /// If `first` follows a hint, it stands unless another is much cheaper.
     pub fn new(searcher: &'s mut Searcher<'a>, first: &Path, is_hinted: bool) -> Self {
         let improver = Improver::new(searcher, first);
-        Self { to_beat: if is_hinted { SWITCH * improver.records.rank() } else { f64::INFINITY }, improver }
+        Self { to_beat: if is_hinted { SWITCH * improver.incumbent.rank() } else { f64::INFINITY }, improver }
     }
 
     /// Returns whether the optimiser could make something of the tour.
     pub fn refine(&mut self, tour: &Path, is_exact: bool) -> bool {
         if is_exact {
-            self.improver.records.offer(tour);
+            self.improver.incumbent.offer(tour);
         }
         let has_stations = self.improver.searcher.problem.has_stations();
         let optimises = |fineness| self.improver.optimise(tour, fineness) != Attempt::Failed;
@@ -35,8 +35,8 @@ impl<'s, 'a> Refiner<'s, 'a> {
                 .iter()
                 .any(|cut| self.improver.optimise(cut, 1.0) == Attempt::BestYet)
             {}
-            self.improver.optimise(&self.improver.records.best().clone(), 1.2);
+            self.improver.optimise(&self.improver.incumbent.path().clone(), 1.2);
         }
-        if self.improver.records.rank() < self.to_beat { self.improver.records.improvements() } else { Vec::new() }
+        if self.improver.incumbent.rank() < self.to_beat { self.improver.incumbent.improvements() } else { Vec::new() }
     }
 }

@@ -14,7 +14,7 @@ const RESTORABLE: f64 = 0.4;
 /// optimiser.
 const TAUT: [f64; 2] = [1.03, 0.5];
 /// Shortening ends once this share of its attempts have failed in a row.
-const PATIENCE: f64 = 0.7;
+const FRUITLESS_SHARE: f64 = 0.7;
 /// Paths that stay within this many manoeuvring lengths of each other are one manoeuvre.
 const ALIKE: f64 = 0.3;
 
@@ -63,7 +63,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
         let mut distances = piece.path.distances();
         let (most, mut last_gain) = (attempts as f64 * (piece.path.length() / stretch).max(1.0), 0);
         for attempt in 0..most as usize {
-            if (attempt - last_gain) as f64 > PATIENCE * most {
+            if (attempt - last_gain) as f64 > FRUITLESS_SHARE * most {
                 break;
             }
             if joiner.deadline.has_passed() {

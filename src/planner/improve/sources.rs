@@ -42,7 +42,7 @@ impl Queue<'_, '_, '_> {
         if !self.round.asked.is_empty() {
             return Vec::new();
         }
-        let first = Job::of(Source::Explore, Task::Shorten(self.improver.records.best().clone()));
+        let first = Job::of(Source::Explore, Task::Shorten(self.improver.incumbent.path().clone()));
         let tows = self.second.problem.rig.tows();
         vec![first, if tows { Job::of(Source::Unhitched, Task::Unhitched) } else { self.exploration() }]
     }
@@ -57,7 +57,8 @@ impl Queue<'_, '_, '_> {
         if is_lost && round.times_asked(Source::Unhitched) < UNHITCHED {
             return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
         }
-        let known = Vec::from_iter(round.drafts.iter().map(|draft| &draft.path).chain([self.improver.records.best()]));
+        let known =
+            Vec::from_iter(round.drafts.iter().map(|draft| &draft.path).chain([self.improver.incumbent.path()]));
         if round.times_asked(Source::AlongRoute) >= ALONG_ROUTE
             || !(is_lost || may_have_missed_a_passage(self.improver.searcher, &known))
         {
@@ -94,7 +95,7 @@ impl Queue<'_, '_, '_> {
 
     /// Whether the searches are to find only paths that are cheaper as they stand than the best one.
     pub fn undercuts(&self) -> bool {
-        let in_other_gears = || self.second.steering().estimator.path(&self.improver.records.best().reversed());
+        let in_other_gears = || self.second.steering().estimator.path(&self.improver.incumbent.path().reversed());
         self.second.problem.penalties.reverse > 1.0 && self.least_estimate() > WRONG_GEAR[0] * in_other_gears()
     }
 
@@ -106,7 +107,7 @@ impl Queue<'_, '_, '_> {
         sort_by(&mut self.round.drafts, |draft| draft.estimate);
         let unlooped = if self.round.times_asked(Source::Cut) == 0 { UNLOOPED } else { 0 };
         let drafts = self.round.drafts.iter().take(unlooped).map(|draft| &draft.path);
-        let loops = [self.improver.records.best()].into_iter().chain(drafts);
+        let loops = [self.improver.incumbent.path()].into_iter().chain(drafts);
         let cuts = loops.flat_map(|path| without_loops(&self.second, path)).chain(without_short_runs(self.improver));
         let estimator = self.second.steering().estimator;
         for draft in cuts.map(|cut| Draft::new(&estimator, cut)) {
@@ -120,15 +121,15 @@ impl Queue<'_, '_, '_> {
 
     /// Searches for the manoeuvres that the ordinary one is apt to miss.
     pub fn rivals(&mut self) -> Vec<Job> {
-        let Improver { ref records, allowance, has_optimised, .. } = *self.improver;
-        let (problem, round, best, mut due) = (self.second.problem, &self.round, records.best(), Vec::new());
+        let Improver { ref incumbent, allowance, has_optimised, .. } = *self.improver;
+        let (problem, round, best, mut due) = (self.second.problem, &self.round, incumbent.path(), Vec::new());
         // Where searching is dear, the place is too tight for much optimism.
         let hopes = round.times_asked(Source::Optimistic);
         let keeps_failing = 2 * round.failures(Source::Optimistic) >= hopes && allowance < MOST_ALLOWANCE;
         if problem.is_committed() && hopes < OPTIMISTIC[usize::from(keeps_failing)] {
             return twice(|| Job::of(Source::Optimistic, Task::Optimistic { work: allowance.min(MOST_ALLOWANCE / 4) }));
         }
-        if (records.shortfall().margin >= TIGHT || !has_optimised) && round.times_asked(Source::Cautious) == 0 {
+        if (incumbent.shortfall().margin >= TIGHT || !has_optimised) && round.times_asked(Source::Cautious) == 0 {
             let work = if has_optimised { allowance } else { LAST_RESORT };
             due.push(Job::of(Source::Cautious, Task::Cautious { work }));
         }
@@ -152,7 +153,7 @@ impl Queue<'_, '_, '_> {
             return Vec::new();
         }
         self.round.asked.push(Source::Polish);
-        let best = Draft::new(&self.second.steering().estimator, self.improver.records.best().clone());
+        let best = Draft::new(&self.second.steering().estimator, self.improver.incumbent.path().clone());
         let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
         [1.2]
             .into_iter()

@@ -3,7 +3,7 @@
 use super::explore::{Explorer, along_route, explore, shortened};
 use super::shortcut::Draft;
 use super::untangle::untangled;
-use crate::optimise::{Failure, Optimised, Recipe};
+use crate::optimise::{Failure, Optimised, SolverOptions};
 use crate::planner::guess::towed;
 use crate::planner::search::Searcher;
 use crate::planner::variants;
@@ -45,7 +45,7 @@ pub enum Task {
     },
     Optimise {
         guess: Path,
-        recipe: Recipe,
+        options: SolverOptions,
         cutoff: f64,
     },
 }
@@ -74,8 +74,8 @@ impl Task {
                 let guess = guess.filter(|guess| guess.cusps() <= path.cusps());
                 Vec::from_iter(guess.map(|guess| Draft::new(&searcher.steering().estimator, guess)))
             }
-            Self::Optimise { ref guess, recipe, cutoff } => {
-                return Product::Optimised(searcher.optimiser.solve(guess, recipe, cutoff));
+            Self::Optimise { ref guess, options, cutoff } => {
+                return Product::Optimised(searcher.optimiser.solve(guess, options, cutoff));
             }
         })
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::stations::{Stations, Stretch};
 use crate::deadline::Deadline;
-use crate::optimise::{Optimiser, Recipe};
+use crate::optimise::{Optimiser, SolverOptions};
 use crate::planner::guess::towed;
 use crate::problem::{End, Goal, Problem, Tolerance};
 use crate::trajectory::Path;
@@ -79,8 +79,8 @@ impl Follower {
             recover: whole.recover && legs.start == 0,
             ..whole.clone()
         };
-        let recipe = Recipe::from_guess(&problem, &stations.steering.scales);
-        let path = Optimiser::new(&problem, self.deadline.clone()).optimise(&guess, recipe)?;
+        let options = SolverOptions::from_guess(&problem, &stations.steering.scales);
+        let path = Optimiser::new(&problem, self.deadline.clone()).optimise(&guess, options)?;
         let goal = Goal { end: End { config: *path.end(), ..end }, ..last.goal };
         problem.keeps_stations(&path).then_some(Stretch { legs, path, goal, is_exact: true })
     }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::optimise::{Optimiser, Recipe, Scales};
+use crate::optimise::{Optimiser, Scales, SolverOptions};
 use crate::planner::first::{Sketch, first_path};
 use crate::planner::guess::direct;
 use crate::planner::improve::{choose, choose_quickly, improve};
@@ -95,8 +95,8 @@ impl Leg {
         let mut end = fast.end;
         end.config.frame.position = via.position;
         let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*fast }), Scales::of(&problem.rig));
-        let recipe = Recipe::from_guess(&loose, &scales);
-        let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, recipe)?;
+        let options = SolverOptions::from_guess(&loose, &scales);
+        let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?;
         let end = End { config: *path.end(), ..end };
         Some((path, ending_in(end)))
     }

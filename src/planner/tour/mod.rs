@@ -20,7 +20,7 @@ use super::random::Random;
 use super::search::Searcher;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::optimise::Recipe;
+use crate::optimise::SolverOptions;
 use crate::problem::{Effort, Problem};
 use crate::trajectory::Path;
 use follow::Follower;
@@ -29,7 +29,7 @@ use stations::{SHORT_LEG, Stations, Stretch};
 
 // Tuned, on random rounds through clutter.
 /// The work after which a leg is given up, and the one before it is made to end otherwise. It doubles each time.
-const PATIENCE: u64 = 400_000;
+const LEG_WORK: u64 = 400_000;
 /// The work that a leg gets when there is a solution already.
 const SPARE_WORK: u64 = 2_000_000;
 /// The same for each body, in looking for a tour that beats a hint.
@@ -92,11 +92,11 @@ impl<'a> Tour<'a> {
         let pass = Pass { thoroughness: Thoroughness::Quick, work: None, guessed: 0.0 };
         if is_first_call && !self.problem.via.is_empty() {
             let guessed = SHORT_LEG * searcher.steering().manoeuvring_length();
-            match self.drive(Pass { guessed, work: Some(PATIENCE), ..pass }, sketch.as_deref_mut())? {
+            match self.drive(Pass { guessed, work: Some(LEG_WORK), ..pass }, sketch.as_deref_mut())? {
                 Some(Round { path, is_exact: true }) => return Ok(Some(path)),
                 Some(Round { path, .. }) => {
-                    let recipe = Recipe::from_guess(self.problem, &searcher.steering().scales);
-                    if let Some(exact) = searcher.optimiser.optimise(&path, recipe) {
+                    let options = SolverOptions::from_guess(self.problem, &searcher.steering().scales);
+                    if let Some(exact) = searcher.optimiser.optimise(&path, options) {
                         return Ok(Some(exact));
                     }
                 }
@@ -136,7 +136,7 @@ impl<'a> Tour<'a> {
     /// All legs, end to end.
     fn drive(&mut self, pass: Pass, mut sketch: Option<&mut Sketch>) -> Result<Option<Round>> {
         let (problem, vias) = (self.problem, self.problem.via.len());
-        let (mut done, mut patience): (Vec<Stretch>, _) = (Vec::new(), PATIENCE);
+        let (mut done, mut patience): (Vec<Stretch>, _) = (Vec::new(), LEG_WORK);
         let mut follower = Follower::new(&self.deadline);
         loop {
             let (index, from) = done.last().map_or((0, problem.start), |last| (last.legs.end, last.goal.end));

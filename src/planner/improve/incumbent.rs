@@ -1,4 +1,4 @@
-//! The best paths found so far.
+//! The best path found so far, and those that it has replaced.
 
 use std::cmp::Ordering;
 
@@ -45,21 +45,21 @@ impl Record {
     }
 }
 
-pub struct Records<'a> {
+pub struct Incumbent<'a> {
     problem: &'a Problem,
     pub cost: Cost,
     /// The first path, and the latest that were the best when offered; the best last.
     records: Vec<Record>,
 }
 
-impl<'a> Records<'a> {
+impl<'a> Incumbent<'a> {
     pub fn new(problem: &'a Problem, cost: Cost, first: &Path) -> Self {
         let mut records = Self { problem, cost, records: Vec::new() };
         records.offer(first);
         records
     }
 
-    pub fn best(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         &self.records[self.records.len() - 1].path
     }
 

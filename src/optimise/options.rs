@@ -4,7 +4,7 @@ use crate::problem::Problem;
 
 /// What to optimise for, and how hard.
 #[derive(Clone, Copy, Debug)]
-pub struct Recipe {
+pub struct SolverOptions {
     /// With none, the path is only made feasible.
     pub cost: Option<Cost>,
     /// Iterations that lower the cost.
@@ -13,7 +13,7 @@ pub struct Recipe {
     pub fineness: f64,
 }
 
-impl Recipe {
+impl SolverOptions {
     /// Feasibility restoration: closes jumps in the hitch angles and steps away from obstacles, changing little else.
     pub const RESTORE: Self = Self { cost: None, descents: 0, fineness: 0.7 };
 

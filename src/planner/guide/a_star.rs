@@ -42,7 +42,7 @@ pub enum Progress {
 
 /// What a flood is to find.
 #[derive(Clone)]
-pub struct Errand {
+pub struct Query {
     /// The disc's centre at the start, and at each goal.
     pub ends: [Vec<Vec2>; 2],
     /// The vehicle's top speed, against which slow ground is dear.
@@ -54,7 +54,7 @@ pub struct Errand {
     pub bound: f64,
 }
 
-impl Errand {
+impl Query {
     /// The end on one side that is nearest to a point.
     pub fn nearest(&self, side: usize, point: Vec2) -> Vec2 {
         let ends = self.ends[side].iter().copied();
@@ -63,9 +63,9 @@ impl Errand {
 }
 
 #[derive(Clone)]
-pub struct Flood<'a> {
+pub struct AStar<'a> {
     space: Quadtree<'a>,
-    errand: Errand,
+    query: Query,
     /// For each cell, from the start and from the goal.
     visits: Vec<[Visit; 2]>,
     open: [BinaryHeap<Reverse<(u32, u32)>>; 2],
@@ -73,26 +73,26 @@ pub struct Flood<'a> {
     pub settled: usize,
 }
 
-impl<'a> Flood<'a> {
-    pub fn new(space: Quadtree<'a>, errand: Errand) -> Self {
-        let mut flood =
-            Self { space, errand, visits: Vec::new(), open: Default::default(), neighbours: Vec::new(), settled: 0 };
-        for side in 0..flood.sides() {
-            for at in flood.errand.ends[side].clone() {
-                flood.look_around(&Aabb { min: at, max: at }, 0);
-                let rank = flood.to_go(side, at) - flood.to_go(0, flood.errand.ends[0][0]);
-                for &cell in &flood.neighbours {
-                    flood.visits[cell][side] = Visit { cost: 0.0, parent: cell as u32, at, is_settled: false };
-                    flood.open[side].push(Reverse((rank.max(0.0).to_bits(), cell as u32)));
+impl<'a> AStar<'a> {
+    pub fn new(space: Quadtree<'a>, query: Query) -> Self {
+        let mut search =
+            Self { space, query, visits: Vec::new(), open: Default::default(), neighbours: Vec::new(), settled: 0 };
+        for side in 0..search.sides() {
+            for at in search.query.ends[side].clone() {
+                search.look_around(&Aabb { min: at, max: at }, 0);
+                let rank = search.to_go(side, at) - search.to_go(0, search.query.ends[0][0]);
+                for &cell in &search.neighbours {
+                    search.visits[cell][side] = Visit { cost: 0.0, parent: cell as u32, at, is_settled: false };
+                    search.open[side].push(Reverse((rank.max(0.0).to_bits(), cell as u32)));
                 }
             }
         }
-        flood
+        search
     }
 
     /// A goal with a tolerance has no one place to search from.
     fn sides(&self) -> usize {
-        if self.errand.slack == 0.0 { 2 } else { 1 }
+        if self.query.slack == 0.0 { 2 } else { 1 }
     }
 
     pub fn cells(&self) -> usize {
@@ -100,7 +100,7 @@ impl<'a> Flood<'a> {
     }
 
     fn to_go(&self, side: usize, at: Vec2) -> f32 {
-        (GREED * ((at - self.errand.nearest(1 - side, at)).norm() - self.errand.slack).max(0.0)) as f32
+        (GREED * ((at - self.query.nearest(1 - side, at)).norm() - self.query.slack).max(0.0)) as f32
     }
 
     fn look_around(&mut self, region: &Aabb, near: usize) {
@@ -113,7 +113,7 @@ impl<'a> Flood<'a> {
         let side = usize::from(self.sides() == 2 && self.open[1].len() < self.open[0].len());
         let Some(Reverse((rank, index))) = self.open[side].pop() else { return Progress::ShutIn };
         let index = index as usize;
-        if f64::from(f32::from_bits(rank)) > self.errand.bound {
+        if f64::from(f32::from_bits(rank)) > self.query.bound {
             return Progress::Outbid;
         }
         if std::mem::replace(&mut self.visits[index][side].is_settled, true) {
@@ -121,8 +121,8 @@ impl<'a> Flood<'a> {
         }
         self.settled += 1;
         let (bounds, from) = (self.space.cells[index].bounds(), self.visits[index][side]);
-        let target = self.errand.nearest(1 - side, bounds.centre());
-        let is_there = (target.sup(&bounds.min).inf(&bounds.max) - target).norm() <= self.errand.slack;
+        let target = self.query.nearest(1 - side, bounds.centre());
+        let is_there = (target.sup(&bounds.min).inf(&bounds.max) - target).norm() <= self.query.slack;
         if is_there || self.visits[index][1 - side].is_settled {
             return Progress::Arrived(self.way_through(index));
         }
@@ -135,11 +135,11 @@ impl<'a> Flood<'a> {
             let inner = cell.bounds().grown(-0.3 * self.space.radius.min(cell.half));
             let at = if self.space.is_free(cell) { from.at.sup(&inner.min).inf(&inner.max) } else { cell.centre };
             let room = cell.room / self.space.radius;
-            let avoided = self.errand.avoided.iter().filter(|(centre, radius)| (at - centre).norm() < *radius).count();
+            let avoided = self.query.avoided.iter().filter(|(centre, radius)| (at - centre).norm() < *radius).count();
             let toll =
                 1.0 + TOLLS[0] * (2.0 - room).max(0.0) + TOLLS[1] * (1.0 - room).max(0.0) + AVOIDANCE * avoided as f64;
             let cost =
-                from.cost + ((toll + self.space.dearness(cell, self.errand.speed)) * (at - from.at).norm()) as f32;
+                from.cost + ((toll + self.space.dearness(cell, self.query.speed)) * (at - from.at).norm()) as f32;
             if cost < visit.cost {
                 self.visits[next][side] = Visit { cost, parent: index as u32, at, is_settled: false };
                 // The bits of a positive float are in the same order as its value.
@@ -159,10 +159,10 @@ impl<'a> Flood<'a> {
                 .map(move |cell| (self.visits[cell][side].at, self.space.cells[cell].room))
         };
         let room = self.space.cells[meeting].room;
-        let mut points: Vec<_> = back(0).chain([(self.errand.ends[0][0], room)]).collect();
+        let mut points: Vec<_> = back(0).chain([(self.query.ends[0][0], room)]).collect();
         points.reverse();
         points.extend(back(1));
-        let goal = self.errand.nearest(1, points[points.len() - 1].0);
+        let goal = self.query.nearest(1, points[points.len() - 1].0);
         points.push((goal, room));
         let [first, second] = [0, 1].map(|side| {
             let visit = &self.visits[meeting][side];
