@@ -40,7 +40,7 @@ pub enum Progress {
     Outbid,
 }
 
-/// What a flood is to find.
+/// What the search is to find.
 #[derive(Clone)]
 pub struct Query {
     /// The disc's centre at the start, and at each goal.
