@@ -58,7 +58,7 @@ impl<'a> Linearisation<'a> {
         let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
         let (mut defect, mut driven) = (0.0_f64, 0.0);
         (model.cost, model.penalties, model.violation) = (0.0, 0.0, 0.0);
-        program.clear();
+        program.clear(last + 1);
         for k in 0..last {
             let distance = stages.span(k).pace.distance();
             if (k % 64 == 63 && deadline.has_passed()) || !(0.0..20.0 * scales.length).contains(&distance) {

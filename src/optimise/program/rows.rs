@@ -51,10 +51,6 @@ impl<const W: usize> Rows<W> {
         self.slopes.len()
     }
 
-    pub fn clear(&mut self) {
-        self.slopes.clear();
-    }
-
     pub fn push(&mut self, row: &Row) {
         let entries = narrowed::<W>(&row.slope);
         let pattern = (0..W).fold(0, |pattern, i| pattern | u32::from(entries[i] != 0.0) << i);

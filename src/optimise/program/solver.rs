@@ -15,6 +15,8 @@ const WARM: f64 = 1e-3;
 /// The barrier weight to stop at.
 const LEAST_BARRIER: f64 = 3e-5;
 const MOST_ITERATIONS: usize = 20;
+/// Few programs have more rows than this for each stage.
+const USUAL_ROWS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -40,9 +42,13 @@ pub struct Program<const V: usize, const W: usize> {
 }
 
 impl<const V: usize, const W: usize> Program<V, W> {
-    pub fn clear(&mut self) {
+    /// Empties it, and makes room for so many stages.
+    pub fn clear(&mut self, stages: usize) {
         self.stages.clear();
-        self.rows.clear();
+        self.rows.slopes.clear();
+        // Growing by doubling would touch twice the memory, and fresh pages cost as much as an iteration.
+        self.stages.reserve(stages + stages / 4);
+        self.rows.slopes.reserve(USUAL_ROWS * stages);
     }
 
     /// The first stage's state is fixed, and the last stage's dynamics lead nowhere.

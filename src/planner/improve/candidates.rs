@@ -9,6 +9,8 @@ use crate::order::sort_by;
 
 /// The most paths from exploring that one round optimises, and the most of any source that it fails on. Tuned.
 const MOST: usize = 4;
+/// Stops hardly matter if a unit of the vehicle's time for each comes to less than this share of the estimate. Tuned.
+const FEW_STOPS: f64 = 0.04;
 
 impl Queue<'_, '_, '_> {
     /// The two most promising ones. Those that have lost their promise are dropped.
@@ -62,10 +64,11 @@ impl Queue<'_, '_, '_> {
 
     /// The estimate up to which a draft may yet turn out better than another.
     fn rivalling(&self, draft: &Draft, other: &Draft) -> f64 {
-        // For a car that never stops, the estimate is good.
-        let problem = self.second.problem;
-        let is_simple =
-            !problem.rig.tows() && problem.wishes.are_none() && draft.path.cusps() + other.path.cusps() == 0;
+        // For a car, the estimate is good but for its stops.
+        let (problem, cusps) = (self.second.problem, (draft.path.cusps() + other.path.cusps()) as f64);
+        let is_simple = !problem.rig.tows()
+            && problem.wishes.are_none()
+            && cusps * self.second.steering().scales.time < FEW_STOPS * other.estimate;
         other.estimate * if is_simple && !self.is_thorough() { 1.0 } else { self.round.spread }
     }
 

@@ -48,27 +48,35 @@ impl Queue<'_, '_, '_> {
         }
         let mut budget = self.work() + BUDGET * self.improver.allowance;
         while (self.work() < budget || !self.improver.has_optimised) && !self.second.deadline().has_passed() {
-            let Some(jobs) = order.iter().map(|due| due(self)).find(|jobs| !jobs.is_empty()) else { break };
-            // Exploring has an allowance of its own.
-            let (before, explores) = (self.work(), matches!(jobs[jobs.len() - 1].task, Task::Explore { .. }));
-            let products = self.run(&jobs);
-            if explores {
-                self.round.explored += self.work() - before;
-                budget += self.work() - before;
+            let Some(mut jobs) = order.iter().map(|due| due(self)).find(|jobs| !jobs.is_empty()) else { break };
+            if let [only] = &jobs[..] {
+                jobs.extend(self.partner(only));
             }
-            jobs.into_iter().zip(products).for_each(|(job, product)| self.take_in(job, product));
+            let done = self.run(&jobs);
+            for (job, (product, work)) in jobs.into_iter().zip(done) {
+                if job.source == Source::Explore && job.candidate.is_none() {
+                    // Exploring has an allowance of its own.
+                    self.round.explored += work;
+                    budget += work;
+                }
+                self.take_in(job, product);
+            }
         }
     }
 
-    /// Runs one job or two.
-    fn run(&mut self, jobs: &[Job]) -> Vec<Product> {
+    /// Runs one job or two, and gives the work that each took.
+    fn run(&mut self, jobs: &[Job]) -> Vec<(Product, u64)> {
+        let run = |job: &Job, searcher: &mut Searcher, explorer: &mut Explorer| {
+            let before = searcher.work();
+            (job.task.run(searcher, explorer), searcher.work() - before)
+        };
         let ([own, other], searcher, second) = (&mut self.explorers, &mut *self.improver.searcher, &mut self.second);
         if let [a, b] = jobs {
-            let deadline = searcher.deadline().clone();
-            let (first, second) = both(&deadline, || a.task.run(searcher, own), || b.task.run(second, other));
+            let (first, second) =
+                both(&searcher.deadline().clone(), || run(a, searcher, own), || run(b, second, other));
             vec![first, second]
         } else {
-            jobs.iter().map(|job| job.task.run(searcher, own)).collect()
+            jobs.iter().map(|job| run(job, searcher, own)).collect()
         }
     }
 

@@ -69,6 +69,16 @@ impl Queue<'_, '_, '_> {
         twice(|| Job::of(Source::AlongRoute, Task::AlongRoute { work, to_beat: least }))
     }
 
+    /// What would come soon after a lone job anyway, and does not need its result.
+    pub fn partner(&mut self, job: &Job) -> Option<Job> {
+        match job.source {
+            Source::Cut if self.improver.has_optimised => {
+                self.rivals().pop().filter(|job| job.source == Source::Shortcuts)
+            }
+            _ => (job.candidate.is_some() && self.is_worth_exploring()).then(|| self.exploration()),
+        }
+    }
+
     fn is_worth_exploring(&self) -> bool {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
         let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
