@@ -41,6 +41,9 @@ pub use sqp::{Failure, Optimised, Stop};
 use stages::Stages;
 pub use weld::HAIR;
 
+/// In fewer stages than this, a short manoeuvre has too few moments to change its commands at. Tuned.
+const ENOUGH_STAGES: usize = 18;
+
 pub struct Optimiser<'a> {
     problem: &'a Problem,
     scales: Scales,
@@ -84,7 +87,12 @@ impl<'a> Optimiser<'a> {
         cutoff: f64,
     ) -> Result<Optimised, Failure> {
         let scales = &self.scales;
-        let stages = Stages::cut(problem, scales, &guess, &profile, options.fineness).ok_or(Failure::UnusableGuess)?;
+        let cut =
+            |fineness: f64| Stages::cut(problem, scales, &guess, &profile, fineness).ok_or(Failure::UnusableGuess);
+        let mut stages = cut(options.fineness)?;
+        if options.cost.is_some() && stages.len() < ENOUGH_STAGES {
+            stages = cut(options.fineness * ENOUGH_STAGES as f64 / stages.len() as f64)?;
+        }
         let run = match problem.rig.trailers.len() {
             0 => Sqp::<8, 8>::run,
             1 => Sqp::<9, 12>::run,
