@@ -5,7 +5,7 @@
 
 use super::damping;
 use super::linearise::Evaluation;
-use super::sqp::{Failure, MOST_DAMPING, ROUGH, Sqp, Stop, USUAL_DAMPING};
+use super::sqp::{Failure, MOST_DAMPING, NEARLY_FEASIBLE, ROUGH, Sqp, Stop, USUAL_DAMPING};
 use super::stages::Stages;
 use super::variables::Vector;
 use crate::problem::Effort;
@@ -34,7 +34,7 @@ const NEGLIGIBLE: f64 = 1e-3;
 const HOPE: f64 = 6.0;
 const OUTDONE: f64 = 1.03;
 /// The descent is given up after so many steps in a row with an infeasibility that is high and hardly falls.
-const HOPELESS: usize = 4;
+const HOPELESS: usize = 8;
 
 /// What came of a step.
 struct Progress {
@@ -58,13 +58,14 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
         self.linearise()?;
         for _ in 0..iterations {
             let (steps, is_solved) = self.solve(COARSENESS)?;
-            let (damped, violation) = (self.damping * self.program.step_size(), self.evaluation.violation);
+            let damped = self.damping * self.program.step_size();
             let Some(progress) = self.search_line(&steps, most_stages)? else {
-                return if violation < 2.0 * SHALLOW { Ok(Stop::Stalled) } else { Err(Failure::Infeasible) };
+                return Ok(Stop::Stalled);
             };
+            // A gain far above the damping is the noise of a cost with steps in it, such as the ground's.
+            let gain = progress.gain.abs().min(8.0 * damped).max(damped);
             // A step that is damped more than usual understates what there is to gain.
-            let pace =
-                progress.gain.abs().max(damped) * (self.damping / USUAL_DAMPING).max(1.0).sqrt() / progress.share;
+            let pace = gain * (self.damping / USUAL_DAMPING).max(1.0).sqrt() / progress.share;
             self.adapt_damping(&progress, damped);
 
             let (Evaluation { cost, defect, violation, .. }, infeasibility) =
@@ -74,7 +75,8 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             if stuck == HOPELESS {
                 return Err(Failure::Infeasible);
             }
-            if cost + progress.owed - HOPE * pace > OUTDONE * cutoff / self.linearisation.unit {
+            let hoped = cost + progress.owed - HOPE * pace;
+            if infeasibility < ROUGH && hoped > OUTDONE * cutoff / self.linearisation.unit {
                 return Err(Failure::Outdone);
             }
             if is_solved && pace < tolerance * cost && infeasibility < ROUGH {
@@ -88,7 +90,11 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
     fn search_line(&mut self, steps: &[Vector], most_stages: usize) -> Result<Option<Progress>, Failure> {
         let (problem, scales) = (self.linearisation.problem, self.linearisation.scales);
         let costates = self.program.costates(self.damping);
-        damping::record(&problem.rig, &mut self.stages, &costates);
+        // Further out, the costates show only the price of constraints that one step cannot keep.
+        let is_nearly_feasible = self.evaluation.infeasibility() < NEARLY_FEASIBLE;
+        if is_nearly_feasible {
+            damping::record(&problem.rig, &mut self.stages, &costates);
+        }
         let (before, owed_before) = (self.evaluation, self.owed(&costates));
         let (origin, mut share) = (std::mem::take(&mut self.stages), Stages::trusted_share(scales, steps));
         for rejections in 0..=BACKTRACKS {
@@ -103,7 +109,9 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             let is_cheaper =
                 gain > -NEGLIGIBLE * before.cost && after.infeasibility() < FUNNEL[0].max(before.infeasibility());
             // Closing a defect may well push a body into something for a while.
-            if (is_nearer || is_cheaper) && after.violation < FUNNEL[1].max(before.violation + 0.5 * before.defect) {
+            let is_shallow = after.violation < FUNNEL[1].max(before.violation + 0.5 * before.defect);
+            // The way out of an obstacle is not always downhill, so one shortening has to do there.
+            if ((is_nearer || is_cheaper) && is_shallow) || (rejections > 0 && !is_nearly_feasible) {
                 let curved = owed - (1.0 - share) * owed_before;
                 return Ok(Some(Progress { share, was_rejected: rejections > 0, owed, gain, curved }));
             }

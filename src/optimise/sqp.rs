@@ -12,8 +12,11 @@ use crate::world::CollisionChecker;
 /// The damping of an ordinary first step, and the most that there is.
 pub const USUAL_DAMPING: f64 = 1.5;
 pub const MOST_DAMPING: f64 = 1e3;
-/// What breaking a hard constraint costs, as a multiple of the damping.
-const PRICE: f64 = 500.0;
+/// What breaking a hard constraint costs, as a multiple of the damping: while the defects are large, and after.
+/// Until then, a high price would ask for steps that the linearisation does not hold for.
+const PRICES: [f64; 2] = [20.0, 500.0];
+/// An infeasibility that one good step mends.
+pub const NEARLY_FEASIBLE: f64 = 0.02;
 /// An infeasibility above this means that steps outrun their linearisation.
 pub const ROUGH: f64 = 0.05;
 
@@ -83,7 +86,8 @@ impl<'a, const V: usize, const W: usize> Sqp<'a, V, W> {
 
     /// The step from the last linearisation, and whether its program converged.
     pub fn solve(&mut self, coarseness: f64) -> Result<(Vec<Vector>, bool), Failure> {
-        let settings = Settings { damping: self.damping, price: PRICE * self.damping.max(USUAL_DAMPING), coarseness };
+        let price = PRICES[usize::from(self.evaluation.defect < NEARLY_FEASIBLE)] * self.damping.max(USUAL_DAMPING);
+        let settings = Settings { damping: self.damping, price, coarseness };
         let report = self.program.solve(settings, &self.warm, self.deadline).ok_or_else(|| self.breakdown())?;
         *self.work += (self.stages.len() * report.iterations * 2 / 3) as u64;
         self.warm = self.program.warm_start();

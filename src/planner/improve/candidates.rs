@@ -32,8 +32,13 @@ impl Queue<'_, '_, '_> {
                 {
                     self.improver.incumbent.offer(&draft.path);
                 }
-                // Trailers that were only pulled along need finer stages.
-                let task = self.optimisation(&draft, if source == Source::Unhitched { 1.0 } else { FINENESS });
+                // A guess that has far to go needs finer stages.
+                let fineness = match source {
+                    Source::Unhitched => 1.6,
+                    Source::Cut => 1.2,
+                    _ => FINENESS,
+                };
+                let task = self.optimisation(&draft, fineness);
                 jobs.push(Job { task, source, candidate: Some(draft) });
             }
         }

@@ -20,6 +20,8 @@ const UNDERCUTTING: f64 = 0.8;
 const DETOUR: [f64; 2] = [2.5, 1.1];
 /// The cells that the guide then settles in looking for one.
 const PASSAGE_CELLS: usize = 6_000;
+/// The most searches that are then held to the route.
+pub const ALONG_ROUTE: usize = 4;
 /// Exploring ends once this many searches have found the best manoeuvre.
 const AGREEING: usize = 3;
 /// Shortcuts tried on each path found: a car's, and a rig's, whose bridges are dearer.
@@ -96,7 +98,7 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path
             break;
         }
     }
-    for _ in 0..2 {
+    for _ in 0..ALONG_ROUTE {
         if may_have_missed_a_passage(searcher, &Vec::from_iter(drafts.iter().map(|draft| &draft.path))) {
             drafts.extend(along_route(searcher, allowance, least(&drafts)));
         }

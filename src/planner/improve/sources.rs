@@ -1,7 +1,7 @@
 //! When each source of guesses is worth asking. Every method gives the jobs that are due, up to two.
 
 use super::cut::{without_loops, without_short_runs};
-use super::explore::{agree, may_have_missed_a_passage};
+use super::explore::{ALONG_ROUTE, agree, may_have_missed_a_passage};
 use super::improver::{FAR_BETTER, Improver, MOST_ALLOWANCE, TIGHT};
 use super::queue::Queue;
 use super::round::{Candidate, Job, Source};
@@ -19,9 +19,8 @@ const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
 const WRONG_GEAR: [f64; 2] = [3.0, 24.0];
-/// The most searches for the car alone, and along the route.
+/// The most searches for the car alone.
 const UNHITCHED: usize = 3;
-const ALONG_ROUTE: usize = 4;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
 const OPTIMISTIC: [usize; 2] = [2, 6];
 /// The angles that the strides of successive lattices turn by.
