@@ -72,7 +72,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
                 (self.evaluation, self.evaluation.infeasibility());
             let is_hopeful = infeasibility < 0.9 * lowest || (violation < SHALLOW && defect < 2.0 * ROUGH);
             (lowest, stuck) = if is_hopeful { (infeasibility, 0) } else { (lowest, stuck + 1) };
-            if stuck == HOPELESS {
+            if stuck == HOPELESS || (self.damping == MOST_DAMPING && violation > ROUGH) {
                 return Err(Failure::Infeasible);
             }
             let hoped = cost + progress.owed - HOPE * pace;

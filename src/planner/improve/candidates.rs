@@ -33,11 +33,7 @@ impl Queue<'_, '_, '_> {
                     self.improver.incumbent.offer(&draft.path);
                 }
                 // A guess that has far to go needs finer stages.
-                let fineness = match source {
-                    Source::Unhitched => 1.6,
-                    Source::Cut => 1.2,
-                    _ => FINENESS,
-                };
+                let fineness = if matches!(source, Source::Unhitched | Source::Cut) { 1.2 } else { FINENESS };
                 let task = self.optimisation(&draft, fineness);
                 jobs.push(Job { task, source, candidate: Some(draft) });
             }
