@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::lanes::both;
 use crate::deadline::Deadline;
 use crate::error::Result;
+use crate::optimise::HAIR;
 use crate::problem::Problem;
 use crate::trajectory::{Path, Solution, sample};
 use crate::verify::verify;
@@ -17,7 +18,12 @@ const LONG: f64 = 500.0;
 /// None if the path cannot be timed, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Option<Solution>> {
     let problem = &*problem.ending(path);
-    let Some((path, profile)) = problem.time(path) else { return Ok(None) };
+    let Some((mut path, profile)) = problem.time(path) else { return Ok(None) };
+    // Where the wheels turn at the goal, the last knot has its hitch angles from the integration before it.
+    let (goal, last) = (problem.nearest_goal(path.end()), path.paces.len());
+    if last > 0 && goal.hitches != path.end().hitches && goal.hitch_gap(path.end()) < HAIR {
+        path.to_mut().knots[last].hitches = goal.hitches;
+    }
     let profile = profile.with_pauses(&path, problem.rig.limits.gear_change_time);
     let admissible = || {
         for drift in DRIFTS {

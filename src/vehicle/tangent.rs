@@ -15,6 +15,9 @@ pub struct Tangent<const N: usize> {
     pub hitches: [SVector<f64, N>; TRAILERS],
 }
 
+/// A body's speed and turn rate, and their derivatives.
+type Motion<const N: usize> = ((f64, f64), [SVector<f64, N>; 2]);
+
 impl Rig {
     /// The tangent after a step, from that before it and those of the span's two paces and its last steering.
     pub fn step_tangent<const N: usize>(
@@ -48,13 +51,8 @@ impl Rig {
         reached
     }
 
-    /// `towing` is the speed and turn rate of the car, and their derivatives, at each stage of the Runge-Kutta step.
-    fn tow_tangent<const N: usize>(
-        &self,
-        from: &Configuration,
-        mut towing: [((f64, f64), [SVector<f64, N>; 2]); 4],
-        tangent: &mut Tangent<N>,
-    ) {
+    /// `towing` is the car's motion at each stage of the Runge-Kutta step.
+    fn tow_tangent<const N: usize>(&self, from: &Configuration, mut towing: [Motion<N>; 4], tangent: &mut Tangent<N>) {
         for ((trailer, angle), d_angle) in self.trailers.iter().zip(from.hitches).zip(&mut tangent.hitches) {
             let (d_first, mut slope, mut d_slope) = (*d_angle, 0.0, SVector::zeros());
             for ((body, d_body), (lean, weight)) in towing.iter_mut().zip(super::motion::RUNGE_KUTTA) {

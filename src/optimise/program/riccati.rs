@@ -73,13 +73,13 @@ pub fn sweep_back<const V: usize, const W: usize>(
             pulled[i] = sum;
         }
         gradient = stage.gradient;
-        for i in COMMANDS..V {
-            add(&mut gradient, onward[i], &stage.dynamics[i]);
+        for (factor, row) in onward[COMMANDS..V].iter().zip(&stage.dynamics[COMMANDS..]) {
+            add(&mut gradient, *factor, row);
         }
         for (r, of_variable) in hessian.iter_mut().enumerate() {
             let mut sum = scaled(stage.hessian[r] + damping * stage.metric[r], &const { identity::<V, W>() }[r]);
-            for i in COMMANDS..V {
-                add(&mut sum, stage.dynamics[i][r], &pulled[i]);
+            for (row, pulled) in stage.dynamics[COMMANDS..].iter().zip(&pulled[COMMANDS..]) {
+                add(&mut sum, row[r], pulled);
             }
             *of_variable = sum;
         }
@@ -122,12 +122,12 @@ pub fn sweep_forward<const V: usize, const W: usize>(stages: &mut [Stage<V, W>],
             variables[c] = -sum;
         }
         stage.target = variables;
-        for i in COMMANDS..V {
+        for (i, variable) in (COMMANDS..V).zip(&mut variables[COMMANDS..]) {
             let mut sum = stage.defect[i];
             for r in (0..V).rev() {
                 sum += stage.dynamics[i][r] * stage.target[r];
             }
-            variables[i] = sum;
+            *variable = sum;
         }
     }
     for stage in stages.iter() {

@@ -22,5 +22,5 @@ fn problem(length: f64, obstacles: Value) -> Problem {
         "start": {"x": 0.0, "y": 0.0, "heading": 0.0},
         "goal": {"x": length, "y": 0.0, "heading": 0.0},
     });
-    Scenario::from_json(&scenario.to_string()).unwrap().to_problem(&Deadline::start()).unwrap()
+    Scenario::from_json(scenario.to_string()).unwrap().to_problem(&Deadline::start()).unwrap()
 }

@@ -9,7 +9,7 @@ use super::improver::{FAR_BETTER, Improver, SPREADS};
 use super::incumbent::Attempt;
 use super::round::{Candidate, Job, Round, Source};
 use super::shortcut::Draft;
-use super::task::{Product, Task};
+use super::task::Product;
 use crate::optimise::{Failure, Stop};
 use crate::planner::lanes::both;
 use crate::planner::search::Searcher;

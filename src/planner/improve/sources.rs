@@ -18,7 +18,7 @@ const SHARES: u64 = 4;
 const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
-const WRONG_GEAR: [f64; 2] = [3.0, 24.0];
+const WRONG_GEAR: [f64; 2] = [3.0, 50.0];
 /// The most searches for the car alone.
 const UNHITCHED: usize = 3;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
