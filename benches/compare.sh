@@ -19,4 +19,7 @@ includes=(/usr/include/ompl-*)
 g++ -std=c++17 -O3 -march=native -isystem "${includes[0]}" -isystem /usr/include/eigen3 \
   benches/ompl/driver.cpp -o "$out/driver" -lompl
 cargo build --release
-"$out/venv/bin/python" benches/compare.py target/release/kinoweld "$out/driver" "$cars" "$rigs" "${3:-21}" "$out"
+# These planners of OMPL's use one core, so kinoweld gets no second one either.
+core=$(python3 -c 'import os; print(min(os.sched_getaffinity(0)))')
+taskset --cpu-list "$core" "$out/venv/bin/python" benches/compare.py \
+  target/release/kinoweld "$out/driver" "$cars" "$rigs" "${3:-21}" "$out"
