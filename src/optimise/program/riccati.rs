@@ -38,15 +38,17 @@ impl<const V: usize, const W: usize> Stage<V, W> {
         }
     }
 
-    /// The derivative of the cost to go by this stage's state, given that by the `next`.
-    ///
-    /// It is taken at the end of Newton's last step. Only there is the cost stationary to rounding, and an unstable
-    /// model would blow up anything more.
+    /// The derivative of the cost to go by this stage's state at the end of Newton's last step, given that by the `next`.
     pub fn costate(&self, rows: &Rows<W>, damping: f64, next: &[f64; W]) -> [f64; W] {
         let mut sum =
             std::array::from_fn(|i| self.gradient[i] + (self.hessian[i] + damping * self.metric[i]) * self.target[i]);
         (COMMANDS..V).for_each(|i| add(&mut sum, next[i], &self.dynamics[i]));
         self.rows.clone().for_each(|row| add(&mut sum, rows.target_multiplier(row), &rows.slopes[row].entries));
+        // The commands' entries are only rounding, but an unstable model would blow that up without their feedback.
+        for (c, gains) in self.gains.iter().enumerate() {
+            let residual = sum[c];
+            add(&mut sum, -residual, gains);
+        }
         sum[..COMMANDS].fill(0.0);
         sum
     }

@@ -215,10 +215,9 @@ fn large_multipliers_are_found_once_an_earlier_program_has_shown_their_size() {
     assert!(jammed >= 15, "too easy: only {jammed} programs needed an earlier one");
 }
 
-#[test]
-fn a_costate_is_the_derivative_of_the_least_cost_by_a_defect() {
+fn assert_costates_are_derivatives(stages: usize, growth: f64) {
     for (seed, mut dice) in Dice::each(5).enumerate() {
-        let mut case = Case::<8, 8>::new(&mut dice, 8, 1.0, true);
+        let mut case = Case::<8, 8>::new(&mut dice, stages, growth, true);
         let (program, _) = case.solved(Settings { coarseness: 1e-3, ..SETTINGS }, &WarmStart::default());
         for (k, costate) in program.costates(SETTINGS.damping).into_iter().take(7).enumerate() {
             let variable = COMMANDS + k % 5;
@@ -234,6 +233,16 @@ fn a_costate_is_the_derivative_of_the_least_cost_by_a_defect() {
             );
         }
     }
+}
+
+#[test]
+fn a_costate_is_the_derivative_of_the_least_cost_by_a_defect() {
+    assert_costates_are_derivatives(8, 1.0);
+}
+
+#[test]
+fn costates_stay_true_along_a_long_run_of_an_unstable_model() {
+    assert_costates_are_derivatives(150, 1.2);
 }
 
 #[test]
