@@ -50,7 +50,9 @@ impl Queue<'_, '_, '_> {
         let is_new = || !round.optimised.iter().any(|other| draft.is_like(other, self.second.steering()));
         let is_below = |factor: f64| draft.estimate < factor * self.incumbent_estimate();
         match source {
-            Source::Cut | Source::Polish => true,
+            // Another cut may have saved as many cusps by now.
+            Source::Cut => draft.path.cusps() < incumbent.path().cusps(),
+            Source::Polish => true,
             _ if round.failures(source) >= MOST => false,
             Source::Explore if round.optimised.len() >= MOST => false,
             Source::Explore | Source::AlongRoute => {

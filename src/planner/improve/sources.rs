@@ -51,9 +51,11 @@ impl Queue<'_, '_, '_> {
             return twice(|| self.exploration());
         }
         let (round, least) = (&self.round, self.least_estimate());
+        // The car alone has a far better way, and none of its paths has shown what that is worth to the rig.
+        let asked = round.times_asked(Source::Unhitched);
         let is_lost =
-            round.failures(Source::Unhitched) > 0 && round.unhitched.is_some_and(|car| car < FAR_BETTER * least);
-        if is_lost && round.times_asked(Source::Unhitched) < UNHITCHED {
+            round.failures(Source::Unhitched) >= asked && round.unhitched.is_some_and(|car| car < FAR_BETTER * least);
+        if is_lost && asked < UNHITCHED {
             return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
         }
         let known =
