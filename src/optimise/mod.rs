@@ -41,8 +41,9 @@ pub use sqp::{Failure, Optimised, Stop};
 use stages::Stages;
 pub use weld::HAIR;
 
-/// In fewer stages than this, a short manoeuvre has too few moments to change its commands at. Tuned.
-const ENOUGH_STAGES: usize = 18;
+/// In fewer stages than this, in all and for each run between two cusps, a manoeuvre has too few moments to change its
+/// commands at. Tuned.
+const ENOUGH_STAGES: [usize; 2] = [18, 14];
 
 pub struct Optimiser<'a> {
     problem: &'a Problem,
@@ -90,8 +91,9 @@ impl<'a> Optimiser<'a> {
         let cut =
             |fineness: f64| Stages::cut(problem, scales, &guess, &profile, fineness).ok_or(Failure::UnusableGuess);
         let mut stages = cut(options.fineness)?;
-        if options.cost.is_some() && stages.len() < ENOUGH_STAGES {
-            stages = cut(options.fineness * ENOUGH_STAGES as f64 / stages.len() as f64)?;
+        let enough = ENOUGH_STAGES[0].max(ENOUGH_STAGES[1] * guess.cusps().saturating_sub(1));
+        if options.cost.is_some() && stages.len() < enough {
+            stages = cut(options.fineness * enough as f64 / stages.len() as f64)?;
         }
         let run = match problem.rig.trailers.len() {
             0 => Sqp::<8, 8>::run,
