@@ -218,7 +218,9 @@ fn large_multipliers_are_found_once_an_earlier_program_has_shown_their_size() {
 fn assert_costates_are_derivatives(stages: usize, growth: f64) {
     for (seed, mut dice) in Dice::each(5).enumerate() {
         let mut case = Case::<8, 8>::new(&mut dice, stages, growth, true);
-        let (program, _) = case.solved(Settings { coarseness: 1e-3, ..SETTINGS }, &WarmStart::default());
+        // A long program takes more iterations than one solve has.
+        let fine = Settings { coarseness: 1e-3, ..SETTINGS };
+        let (program, _) = case.solved(fine, &case.solved(fine, &WarmStart::default()).0.warm_start());
         for (k, costate) in program.costates(SETTINGS.damping).into_iter().take(7).enumerate() {
             let variable = COMMANDS + k % 5;
             let mut least_after = |change: f64| {
