@@ -13,7 +13,7 @@ use crate::files::read::{Source, bare_name, example, read_all};
 use crate::files::svg::Drawing;
 use crate::scenario::request::Site;
 use crate::scenario::{Grid, Plan, Scenario, Vehicle, Waypoint, World, json};
-use crate::track::Simulation;
+use crate::simulate::Simulation;
 
 /// Reads the field at `pointer` of a request, with the errors that the service gives.
 pub fn parse<T: DeserializeOwned>(value: Value, pointer: &str) -> Result<T> {

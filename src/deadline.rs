@@ -33,6 +33,11 @@ impl Deadline {
         Self { began: Instant::now(), limit: Duration::MAX, shared: Arc::new(shared) }
     }
 
+    /// For work that is short anyway, and outlives the caller's tokens.
+    pub fn never() -> Self {
+        Self { began: Instant::now(), limit: Duration::MAX, shared: Arc::default() }
+    }
+
     /// A clock that begins now, and is cancelled with this one.
     #[cfg(feature = "cli")]
     pub fn restarted(&self) -> Self {

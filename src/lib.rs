@@ -24,6 +24,7 @@ pub mod bindings;
 pub mod cli;
 mod deadline;
 mod error;
+mod estimate;
 #[cfg(feature = "files")]
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes tables and bags"))]
 mod files;
@@ -31,12 +32,14 @@ mod geometry;
 mod limits;
 mod optimise;
 mod order;
+mod pilot;
 mod planner;
 mod problem;
 mod requests;
 mod scenario;
 #[cfg(feature = "cli")]
 mod server;
+mod simulate;
 mod track;
 mod trajectory;
 mod vehicle;
@@ -45,12 +48,15 @@ mod world;
 
 pub use deadline::CancellationToken;
 pub use error::{Error, ErrorCode};
+pub use pilot::{Pilot, PilotControl, PilotOptions, PilotStatus};
 pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
 pub use scenario::{
-    Blend, Body, Bounds, Deformation, GapSize, Goal, Grid, Join, Limits, Obstacle, Options, Plan, Scenario, Start,
-    Stats, Summary, Trailer, Unknown, Vehicle, ViaPoint, Waypoint, World, Zone,
+    Blend, Body, Bounds, Calibration, Deformation, Estimate, GapSize, Goal, Grid, Join, Limits, Obstacle, Options,
+    Plan, Scenario, Start, Stats, Summary, Trailer, TrailerCalibration, Unknown, Vehicle, ViaPoint, Waypoint, World,
+    Zone,
 };
-pub use track::{Control, DriveTrace, Simulation, SimulationOptions, Spread, Tracker, TrackingStatus, simulate};
+pub use simulate::{DriveTrace, Simulation, SimulationOptions, Spread, simulate};
+pub use track::{Control, Tracker, TrackingStatus};
 pub use trajectory::{Command, State};
 pub use verify::{Promise, Verdict, Violation};

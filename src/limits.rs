@@ -33,6 +33,8 @@ pub const DRIVE_STEPS: usize = 200_000_000;
 pub const TRACES: usize = 100;
 /// The largest coordinate, in metres: beyond it, an `f64` no longer resolves ten micrometres.
 pub const COORDINATE: f64 = 1e10;
+/// The largest heading, which an `f64` still resolves to well under a microradian.
+pub const HEADING: f64 = 1e8;
 /// The longest side of a world, in metres.
 pub const WORLD_SIDE: f64 = 1e6;
 

@@ -27,9 +27,7 @@ pub(crate) fn plan_problem(problem: &Problem, deadline: &Deadline) -> Result<Pla
 }
 
 pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Plan> {
-    if problem.world.fences.is_empty() {
-        return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
-    }
+    problem.world.check_limited()?;
     let eased = problem.without_excused_approaches();
     let lead_in = planner::lead_in(&eased, deadline)?;
     let rest = lead_in.as_ref().map_or(&*eased, |(_, rest)| rest);

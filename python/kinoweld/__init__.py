@@ -12,6 +12,7 @@ from ._answers import Adjusted, Plan, Simulation, Verdict
 from ._errors import KinoweldError
 from ._files import load, load_plan, load_poses, load_vehicle
 from ._native import VERSION, CancellationToken
+from ._pilot import Pilot
 from ._requests import correct, feedback, gap_fill, plan, repair, simulate, verify
 from ._tracker import Tracker
 from ._world import World
@@ -21,6 +22,7 @@ __all__ = [
     "Adjusted",
     "CancellationToken",
     "KinoweldError",
+    "Pilot",
     "Plan",
     "Simulation",
     "Tracker",

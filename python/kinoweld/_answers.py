@@ -44,7 +44,7 @@ class Plan(_Drawn):
         self._plan = _native.Plan(fields)
 
     @classmethod
-    def _made(cls, plan: _native.Plan, drawing: _native.Drawing) -> "Plan":
+    def _made(cls, plan: _native.Plan, drawing: _native.Drawing | None) -> "Plan":
         made = cls.__new__(cls)
         made._plan, made._drawing = plan, drawing
         return made

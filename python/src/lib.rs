@@ -5,6 +5,7 @@
 mod cancel;
 mod convert;
 mod files;
+mod pilot;
 mod plan;
 mod requests;
 mod tracker;
@@ -16,6 +17,8 @@ mod _native {
     use crate::cancel::CancellationToken;
     #[pymodule_export]
     use crate::files::{read_document, read_poses, read_scenario, read_vehicle};
+    #[pymodule_export]
+    use crate::pilot::Pilot;
     #[pymodule_export]
     use crate::plan::{Drawing, Plan};
     #[pymodule_export]

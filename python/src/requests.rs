@@ -15,7 +15,7 @@ use crate::convert::parse;
 use crate::plan::{Drawing, Plan};
 use crate::world::World;
 
-fn scenario(fields: &Bound<PyAny>, world: Option<&World>) -> PyResult<Scenario> {
+pub fn scenario(fields: &Bound<PyAny>, world: Option<&World>) -> PyResult<Scenario> {
     let mut scenario: Scenario = parse(fields, "")?;
     scenario.world = world.map_or(scenario.world, |world| world.0.clone());
     Ok(scenario)

@@ -14,7 +14,7 @@ use crate::deadline::Deadline;
 use crate::files::read::Draft;
 use crate::files::svg::{self, Drawing};
 use crate::scenario::{Plan, Scenario};
-use crate::track::{self, SimulationOptions};
+use crate::simulate::{self, SimulationOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -136,8 +136,8 @@ impl Args {
         let Job { scenario, plan, options, clock } = self.read(&inputs)?;
         let options = self.simulation.applied_to(options);
         let [json, picture] = self.report.destinations(&inputs)?;
-        let plan = plan.map_or_else(|| track::plan_to_simulate(&scenario, &options, &clock), Ok)?;
-        let mut simulation = track::simulate_since(&scenario, &plan, &options, &clock)?;
+        let plan = plan.map_or_else(|| simulate::plan_to_simulate(&scenario, &options, &clock), Ok)?;
+        let mut simulation = simulate::simulate_since(&scenario, &plan, &options, &clock)?;
 
         let (title, mut outputs) = (scenario.name.as_deref(), Vec::new());
         if let Some(picture) = &picture {

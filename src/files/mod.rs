@@ -32,7 +32,7 @@ impl crate::scenario::Summary {
     }
 }
 
-impl crate::track::Simulation {
+impl crate::simulate::Simulation {
     /// As in "98 of 100 drives passed (2 touched); deviation up to 8.1 cm, final error up to 2.3 cm".
     pub(crate) fn in_words(&self) -> String {
         let count = |share: f64| (share * self.drives as f64).round();

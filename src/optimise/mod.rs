@@ -34,11 +34,13 @@ use crate::world::CollisionChecker;
 pub use cost::{Cost, Shortfall};
 use linearise::Linearisation;
 pub use options::SolverOptions;
+pub use program::{Block, Penalty, Program, Row, Settings, WarmStart};
 pub use room::planning_checker;
 pub use scales::Scales;
 use sqp::Sqp;
 pub use sqp::{Failure, Optimised, Stop};
 use stages::Stages;
+pub use variables::{COMMANDS, Vector};
 pub use weld::HAIR;
 
 /// In fewer stages than this, in all and for each run between two cusps, a manoeuvre has too few moments to change its

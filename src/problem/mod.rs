@@ -117,6 +117,8 @@ pub struct Problem {
     pub wishes: Wishes,
     /// Whether the start may break a limit or a rule of the job, or be within the clearance.
     pub recover: bool,
+    /// Whether recovery extends to an approach that the start is no further from the goal than.
+    pub excuses_approach: bool,
     pub previous: Option<Arc<Hint>>,
     /// The longest step between two samples.
     pub dt: f64,

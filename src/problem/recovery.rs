@@ -29,7 +29,7 @@ impl Problem {
                 && is_on(self.start.config.frame.position, 0.0)
                 && self.via.iter().all(|via| is_on(via.position, via.radius))
         };
-        if !self.recover || !self.goals().any(|goal| is_excused(&goal)) {
+        if !(self.recover && self.excuses_approach && self.goals().any(|goal| is_excused(&goal))) {
             return Cow::Borrowed(self);
         }
         let eased = |goal: Goal| if is_excused(&goal) { Goal { approach: 0.0, ..goal } } else { goal };

@@ -30,9 +30,8 @@ pub fn angle_within(pointer: impl Display, value: f64, range: RangeInclusive<f64
     })
 }
 
-/// Any heading that an `f64` still resolves to well under a microradian.
 pub fn heading(pointer: impl Display, value: f64) -> Result<f64> {
-    within(pointer, value, -1e8..=1e8, "rad")
+    within(pointer, value, -limits::HEADING..=limits::HEADING, "rad")
 }
 
 pub fn coordinate(pointer: impl Display, value: f64) -> Result<f64> {

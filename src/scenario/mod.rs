@@ -2,6 +2,7 @@
 //!
 //! The library, the service and the command line all go through these. Other programs' formats are in `files`.
 
+mod calibration;
 pub mod check;
 mod ends;
 #[cfg(feature = "files")]
@@ -23,6 +24,7 @@ pub mod via;
 pub mod world;
 mod zone;
 
+pub use calibration::{Calibration, Estimate, LONGEST_DELAY, LONGEST_LAG, TrailerCalibration};
 pub(crate) use ends::check_tolerance;
 pub use ends::{Goal, Start};
 pub use grid::{Grid, Unknown};

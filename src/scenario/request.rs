@@ -96,6 +96,7 @@ impl Site {
             },
             wishes: Wishes::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
             recover: options.recover,
+            excuses_approach: true,
             previous: None,
             dt: options.dt,
             seed: options.seed,

@@ -7,6 +7,7 @@ use schemars::{JsonSchema, Schema, json_schema};
 use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use super::calibration::Calibration;
 use super::check::{self, MAGNITUDE};
 use super::presets::{PRESETS, Preset};
 use crate::error::{Error, Result};
@@ -34,6 +35,9 @@ pub struct Vehicle {
     /// From the car backwards; four at most.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub trailers: Vec<Trailer>,
+    /// What a pilot or `kinoweld calibrate` has learnt of the real vehicle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<Box<Calibration>>,
 }
 
 fn or_preset(schema: &mut Schema) {
@@ -53,6 +57,8 @@ struct Fields {
     limits: Limits,
     #[serde(default)]
     trailers: Vec<Trailer>,
+    #[serde(default)]
+    calibration: Option<Box<Calibration>>,
 }
 
 /// An untagged enum would do, but would lose the field at fault.
@@ -155,7 +161,7 @@ pub struct Trailer {
 impl Vehicle {
     /// A car with no trailers. Its numbers are checked when it is planned for.
     pub fn new(wheelbase: f64, body: Body, limits: Limits) -> Self {
-        Self { model: Model::Car, wheelbase, body, limits, trailers: Vec::new() }
+        Self { model: Model::Car, wheelbase, body, limits, trailers: Vec::new(), calibration: None }
     }
 
     /// The preset `car`, `forklift`, `semi-trailer`, `caravan` or `tugger-train`.
@@ -174,7 +180,18 @@ impl Vehicle {
         self
     }
 
+    /// With the trailers as they are calibrated.
     pub(crate) fn to_rig(&self) -> Result<Rig> {
+        let rig = self.to_stated_rig()?;
+        let Some(calibration) = &self.calibration else { return Ok(rig) };
+        let learnt = calibration.trailers.iter().zip(&rig.trailers).map(|(learnt, stated)| {
+            [(learnt.hitch_offset, stated.hitch_offset), (learnt.length, stated.length)]
+                .map(|(estimate, otherwise)| estimate.map_or(otherwise, |estimate| estimate.value))
+        });
+        Ok(rig.tracking_as(learnt))
+    }
+
+    pub(crate) fn to_stated_rig(&self) -> Result<Rig> {
         let wheelbase = check::within("/vehicle/wheelbase", self.wheelbase, MAGNITUDE, "m")?;
         let limits = self.limits.to_limits().map_err(|error| error.within("/vehicle/limits"))?;
         let mut bodies = vec![self.body.to_body().map_err(|error| error.within("/vehicle/body"))?];
@@ -184,6 +201,9 @@ impl Vehicle {
             let (trailer, body) = spec.to_trailer().map_err(|error| error.within(&format!("/vehicle/trailers/{i}")))?;
             trailers.push(trailer);
             bodies.push(body);
+        }
+        if let Some(calibration) = &self.calibration {
+            calibration.check(trailers.len()).map_err(|error| error.within("/vehicle/calibration"))?;
         }
         Ok(Rig { wheelbase, limits, trailers, bodies })
     }

@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::files::svg::Drawing;
 use crate::requests;
 use crate::scenario::{Plan, Scenario, json};
-use crate::track::{self, Simulation, SimulationOptions};
+use crate::simulate::{self, Simulation, SimulationOptions};
 use crate::verify::Verdict;
 
 pub fn all() -> Vec<Route> {
@@ -109,8 +109,8 @@ fn simulate(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<SimulationAn
     let scenario = grids.prepared(scenario, clock);
     let work = || {
         let is_planned_here = plan.is_none();
-        let plan = plan.map_or_else(|| track::plan_to_simulate(&scenario, &options, clock), Ok)?;
-        let simulation = track::simulate_since(&scenario, &plan, &options, clock)?;
+        let plan = plan.map_or_else(|| simulate::plan_to_simulate(&scenario, &options, clock), Ok)?;
+        let simulation = simulate::simulate_since(&scenario, &plan, &options, clock)?;
         let svg = svg.then(|| scenario.to_site(&scenario.options.deadline(clock)?)).transpose()?.map(|site| {
             let (title, simulation) = (scenario.name.as_deref(), Some(&simulation));
             let drawing = Drawing { title, site: &site, plan: &plan, simulation, plots: true, animated: false };

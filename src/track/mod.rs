@@ -1,18 +1,18 @@
-//! Following a plan: the tracking controller, and a simulated vehicle to try it on.
+//! Following a plan: keeping one's place in it, the speed, and the steering by a regulator or by predictive control.
 
-mod drive;
+mod follower;
+mod lateral;
 mod observer;
-mod options;
-mod plant;
+mod predictive;
 mod reference;
 mod regulator;
-mod simulation;
 mod tempo;
 mod tracker;
 
-pub use drive::DriveTrace;
-pub use options::SimulationOptions;
-pub use simulation::{Simulation, Spread, simulate};
-#[cfg(feature = "cli")]
-pub(crate) use simulation::{plan_to_simulate, simulate_since};
+pub(crate) use follower::{Follower, limit, stable_gain, standstill};
+pub(crate) use observer::wheels;
+pub(crate) use predictive::Predictor;
+pub(crate) use reference::{Deviation, Reference, is_sane};
+pub(crate) use regulator::CostsToGo;
 pub use tracker::{Control, Tracker, TrackingStatus};
+pub(crate) use tracker::{LONGEST_PERIOD, USUAL_PERIOD};

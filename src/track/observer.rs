@@ -1,34 +1,23 @@
-//! What the tracker believes about the vehicle: its pose, its steering offset and its actuators.
+//! What the tracker believes about the vehicle: its pose, its steering offset, its actuators and the slope.
+
+use nalgebra::{Matrix4, Vector4};
 
 use super::reference::Deviation;
 use crate::geometry::{lerp, wrap};
-use crate::vehicle::{Configuration, Pace, Rig, Span};
+use crate::vehicle::{Axes, Brakes, Configuration, Pace, Reach, Rig, Span};
 
 /// Seconds over which measured poses are averaged, with the model carrying them forward. Tuned.
 const SMOOTHING: f64 = 0.3;
 /// Wheelbases of driving over which a steering offset is learnt. Tuned.
 const LEARNING: f64 = 1.0;
+/// Seconds over which the pull of a slope is learnt. Tuned.
+const SLOPE_TIME: f64 = 0.6;
 /// The largest steering offset that is believed, in radians.
 const LARGEST_OFFSET: f64 = 0.1;
 /// A measurement this far from its prediction, in widths or radians, is a jump and is taken as it is.
 const JUMP: f64 = 0.25;
 /// After more seconds than this without a measurement, the model's prediction is worthless.
 const LONGEST_GAP: f64 = 1.0;
-
-/// A speed and a steering angle, or the rates of both.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Axes {
-    pub drive: f64,
-    pub steer: f64,
-}
-
-impl Axes {
-    /// These rates `time` later, as they follow `command` with a first-order lag.
-    pub fn following(self, command: Self, lag: f64, time: f64) -> Self {
-        let left = if lag > 0.0 { (-time / lag).exp() } else { 0.0 };
-        Self { drive: lerp(command.drive, self.drive, left), steer: lerp(command.steer, self.steer, left) }
-    }
-}
 
 /// The wheels' true angle, kept short of the right angle at which the model's curvature is infinite.
 pub fn wheels(measured: f64, offset: f64) -> f64 {
@@ -43,6 +32,8 @@ pub struct Observer {
     pub measured: Axes,
     /// The acceleration and steering rate that the commands so far have built up.
     pub rates: Axes,
+    /// The acceleration that no command explains.
+    pub pull: f64,
     /// The wheels' true angle minus the measured one.
     pub steer_offset: f64,
     /// Measurements since the last jump. The first few are averaged evenly.
@@ -55,9 +46,22 @@ impl Observer {
             config: *config,
             measured: Axes { drive: speed, steer: config.steer },
             rates,
+            pull: 0.0,
             steer_offset: 0.0,
             samples: 1.0,
         }
+    }
+
+    /// Lets a `command` act for `time` seconds, at the end of which `speed` is measured. Call it before [`Self::update`].
+    pub fn actuate(&mut self, rig: &Rig, command: Axes, lag: f64, time: f64, speed: f64) {
+        let rates = self.rates.following(command, Axes::both(lag), time);
+        let expected =
+            self.measured.drive + (command.drive + self.pull) * time + lag * (self.rates.drive - rates.drive);
+        if time <= LONGEST_GAP {
+            let (most, slow) = (rig.limits.accel, SLOPE_TIME.max(3.0 * lag).max(2.0 * time));
+            self.pull = (self.pull + (speed - expected) / slow).clamp(-most, most);
+        }
+        self.rates = rates;
     }
 
     /// Takes in a measurement made `time` seconds after the last.
@@ -91,14 +95,22 @@ impl Observer {
         );
     }
 
-    /// The speed and measured steering that would be settled at if nothing more were commanded.
+    /// The speed and measured steering that would be settled at if nothing more were commanded than balances the pull.
     ///
     /// Under a first-order lag, these two follow the commands with no lag at all.
     pub fn settled(&self, lag: f64) -> Axes {
         Axes {
-            drive: self.measured.drive + lag * self.rates.drive,
+            drive: self.measured.drive + lag * (self.rates.drive + self.pull),
             steer: self.measured.steer + lag * self.rates.steer,
         }
+    }
+
+    pub fn reach(&self, rig: &Rig) -> Reach {
+        let (pull, lock) = (self.pull, rig.limits.steer);
+        let slope = pull * self.config.frame.direction;
+        let brakes =
+            Brakes { mean: Vector4::new(rig.limits.accel, slope.x, slope.y, 0.0), covariance: Matrix4::zeros() };
+        Reach { gains: Axes::both(1.0), pull, locks: [-lock, lock], brakes }
     }
 
     /// The configuration that goes with [`Self::settled`]: one lag further on.

@@ -91,6 +91,11 @@ impl Reference {
         &self.knots[self.knots.len() - 1]
     }
 
+    /// Those of a leg that come after a time.
+    pub fn knots_after(&self, leg: Leg, t: f64) -> &[Knot] {
+        &self.knots[(self.index_at(t) + 1).clamp(leg.first, leg.last + 1)..=leg.last]
+    }
+
     /// The last knot that is not after a time, or else the first.
     pub fn index_at(&self, t: f64) -> usize {
         self.knots.partition_point(|knot| knot.t <= t).saturating_sub(1)
@@ -106,10 +111,22 @@ impl Reference {
     pub fn setpoint(&self, t: f64) -> Setpoint {
         let (from, to, share) = self.around(t);
         Setpoint {
-            distance: from.distance + span(from, to).pace.part(0.0, share).distance(),
+            distance: from.distance + from.span_to(to).pace.part(0.0, share).distance(),
             speed: lerp(from.speed, to.speed, share),
             steer: lerp(from.config.steer, to.config.steer, share),
         }
+    }
+
+    /// The configuration and the speed at a time. Before its start, a plan has been driving as it does there.
+    pub fn state_at(&self, rig: &Rig, t: f64) -> (Configuration, f64) {
+        let (from, to, share) = self.around(t);
+        if t < from.t {
+            return (rig.step(&from.config, Span::even(from.speed * (t - from.t), from.config.steer)), from.speed);
+        }
+        (
+            rig.step(&from.config, from.span_to(to).part(from.config.steer, 0.0, share)),
+            lerp(from.speed, to.speed, share),
+        )
     }
 
     /// As [`Self::around`], for the first time at which a leg has come so far, or come nearest to it.
@@ -118,7 +135,7 @@ impl Reference {
         let distance = distance.clamp(self.first(leg).distance, self.last(leg).distance);
         let next = knots.partition_point(|knot| knot.distance < distance);
         let (from, to) = (&knots[next.saturating_sub(1)], &knots[next]);
-        (from, to, span(from, to).pace.parameter_at(distance - from.distance))
+        (from, to, from.span_to(to).pace.parameter_at(distance - from.distance))
     }
 
     /// The first time at which a leg has come so far.
@@ -132,7 +149,7 @@ impl Reference {
         let within = |distance: f64| distance.clamp(self.first(leg).distance, self.last(leg).distance);
         let refine = |distance: f64| {
             let (from, to, share) = self.around_distance(leg, distance);
-            let config = rig.step(&from.config, span(from, to).part(from.config.steer, 0.0, share));
+            let config = rig.step(&from.config, from.span_to(to).part(from.config.steer, 0.0, share));
             let ahead = leg.sign() * config.frame.to_local(vehicle.frame.position).x;
             Projection { progress: distance + ahead, config }
         };
@@ -166,28 +183,54 @@ impl Deviation {
             angle: wrap(actual.heading - planned.heading).abs().max(planned.hitch_gap(actual)),
         }
     }
+
+    /// Whether it is more than so many widths of the car, or radians.
+    pub fn is_past(self, rig: &Rig, (widths, angle): (f64, f64)) -> bool {
+        self.position > widths * rig.width() || self.angle > angle
+    }
+}
+
+/// The largest speed, steering angle and hitch angle that can be worked with.
+const SANE: [f64; 3] = [1e4, 1.57, 4.0];
+
+/// Whether [`check_state`] would pass, without the cost of an error.
+pub fn is_sane(rig: &Rig, state: &State) -> bool {
+    let [speed, steer, hitch] = SANE;
+    let sizes = [
+        (state.x, limits::COORDINATE),
+        (state.y, limits::COORDINATE),
+        (state.heading, limits::HEADING),
+        (state.speed, speed),
+        (state.steer, steer),
+    ];
+    let mut sizes = sizes.into_iter().chain(state.hitch_angles.iter().map(|&angle| (angle, hitch)));
+    state.hitch_angles.len() == rig.trailers.len() && sizes.all(|(value, most)| value.abs() <= most)
 }
 
 /// Whether a state can be worked with at all. It may break the vehicle's limits.
 pub fn check_state(rig: &Rig, state: &State) -> Result<()> {
+    let [speed, steer, hitch] = SANE;
     check::coordinate("/x", state.x)?;
     check::coordinate("/y", state.y)?;
     check::heading("/heading", state.heading)?;
-    check::within("/speed", state.speed, -1e4..=1e4, "m/s")?;
-    check::angle_within("/steer", state.steer, -1.57..=1.57)?;
+    check::within("/speed", state.speed, -speed..=speed, "m/s")?;
+    check::angle_within("/steer", state.steer, -steer..=steer)?;
     let (given, trailers) = (state.hitch_angles.len(), rig.trailers.len());
     if given != trailers {
         let detail = format!("give one hitch angle for each trailer, {trailers} in all, not {given}");
         return Err(Error::invalid("/hitch_angles", detail));
     }
     let mut angles = state.hitch_angles.iter().enumerate();
-    angles
-        .try_for_each(|(i, &angle)| check::angle_within(format_args!("/hitch_angles/{i}"), angle, -4.0..=4.0).map(drop))
+    angles.try_for_each(|(i, &angle)| {
+        check::angle_within(format_args!("/hitch_angles/{i}"), angle, -hitch..=hitch).map(drop)
+    })
 }
 
-fn span(from: &Knot, to: &Knot) -> Span {
-    let time = to.t - from.t;
-    Span { pace: Pace { start: from.speed * time, end: to.speed * time }, steer: to.config.steer }
+impl Knot {
+    pub fn span_to(&self, next: &Self) -> Span {
+        let time = next.t - self.t;
+        Span { pace: Pace { start: self.speed * time, end: next.speed * time }, steer: next.config.steer }
+    }
 }
 
 /// Adds a state's knot, and before it as many as keep each step short enough for [`Rig::step`].
@@ -208,7 +251,7 @@ fn append(knots: &mut Vec<Knot>, rig: &Rig, datum: &Datum, state: &State) -> Res
     if knot.speed * from.speed < 0.0 {
         return Err(Error::invalid("/speed", "the gear changes without a stop; put a state with speed 0 before this"));
     }
-    let parts = rig.steps(&from.config, span(&from, &knot));
+    let parts = rig.steps(&from.config, from.span_to(&knot));
     let count = parts.size_hint().0;
     check::count("", knots.len().saturating_add(count), MOST_KNOTS, "short steps up to here")?;
     let mut before = from;

@@ -5,7 +5,9 @@
 //! A plan that brakes or corners at the limit leaves feedback nothing to add, and is slowed a little too.
 
 use super::reference::Reference;
+use crate::geometry::Vec2;
 use crate::vehicle::Rig;
+use crate::world::World;
 
 /// How far a bend may be cut before feedback corrects it, in widths. Tuned.
 const CUT: f64 = 0.03;
@@ -17,6 +19,10 @@ const BRAKING: f64 = 0.92;
 const CORNERING: f64 = 0.92;
 /// How much the tempo may change in a second of the plan. Tuned.
 const EASING: f64 = 0.1;
+/// For so many lags before and after a zone, its speed is kept too: the real speed takes them to settle.
+const ZONE_LEAD: f64 = 3.0;
+/// A speed that stands for no limit, and can be interpolated.
+const FREE: f64 = 1e4;
 
 /// For each knot, the largest tempo: the share of the plan's speed to drive at.
 pub fn top_tempos(rig: &Rig, reference: &Reference, lag: f64) -> Vec<f64> {
@@ -36,4 +42,32 @@ pub fn top_tempos(rig: &Rig, reference: &Reference, lag: f64) -> Vec<f64> {
         tempos[to] = tempos[to].min(tempos[from] + EASING * (knots[to].t - knots[from].t).abs());
     }
     tempos
+}
+
+/// For each knot, the most speed at which a vehicle with this lag keeps every zone's. Empty if no zone has one.
+///
+/// `shift` leads from the reference's coordinates to the world's.
+pub fn zone_speeds(rig: &Rig, reference: &Reference, lag: f64, world: &World, shift: Vec2) -> Vec<f64> {
+    if !world.zones.limit_speed {
+        return Vec::new();
+    }
+    let knots = &reference.knots;
+    let own = |k: usize| {
+        let ends =
+            [k.saturating_sub(1), k, (k + 1).min(knots.len() - 1)].map(|k| knots[k].config.frame.position + shift);
+        world.speed_along([ends[0], ends[1]]).min(world.speed_along([ends[1], ends[2]]))
+    };
+    let (zoned, mut speeds): (Vec<f64>, _) = ((0..knots.len()).map(own).collect(), vec![FREE; knots.len()]);
+    for order in [&mut (0..knots.len()) as &mut dyn Iterator<Item = usize>, &mut (0..knots.len()).rev()] {
+        let (mut speed, mut border) = (FREE, 0.0);
+        for k in order {
+            let beyond = (knots[k].distance - border).abs() - ZONE_LEAD * lag * speed;
+            let ramp = (speed * speed + 2.0 * BRAKING * rig.limits.accel * beyond.max(0.0)).sqrt();
+            if zoned[k] <= ramp {
+                (speed, border) = (zoned[k], knots[k].distance);
+            }
+            speeds[k] = speeds[k].min(ramp).min(zoned[k]);
+        }
+    }
+    speeds
 }

@@ -1,5 +1,6 @@
 //! Vehicles: their bodies, limits and equations of motion.
 
+mod axes;
 mod body;
 mod car;
 mod configuration;
@@ -16,6 +17,7 @@ mod two_steered;
 mod underwater;
 mod unicycle;
 
+pub use axes::{Axes, Brakes, Reach};
 pub use body::Body;
 pub use configuration::{Configuration, Placement, Placements};
 pub use fields::{Bounds, Fields, field};

@@ -1,5 +1,5 @@
 use super::Body;
-use crate::geometry::tangent;
+use crate::geometry::{Vec2, tangent};
 use crate::limits;
 
 /// One angle for each trailer, towing heading minus own heading; zeros after the last.
@@ -133,6 +133,18 @@ impl Rig {
     /// The car alone.
     pub fn unhitched(&self) -> Self {
         Self { trailers: Vec::new(), bodies: self.bodies[..1].to_vec(), ..*self }
+    }
+
+    /// The rig whose trailers track with these hitch offsets and lengths. In line, each body stays where it is.
+    pub fn tracking_as(&self, trailers: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        let (mut rig, mut shift) = (self.clone(), 0.0);
+        for ((trailer, body), [hitch_offset, length]) in rig.trailers.iter_mut().zip(&mut rig.bodies[1..]).zip(trailers)
+        {
+            shift += hitch_offset + length - trailer.hitch_offset - trailer.length;
+            *trailer = Trailer { hitch_offset, length, ..*trailer };
+            *body = Body::new(body.outline.iter().map(|corner| corner + Vec2::new(shift, 0.0)).collect());
+        }
+        rig
     }
 
     /// The car's width, or its length where that is less.

@@ -15,7 +15,7 @@ mod zone;
 use std::sync::Arc;
 
 use crate::deadline::Deadline;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::{Aabb, Frame, Vec2, polygon};
 use crate::vehicle::{Body, Configuration, Rig};
 pub use edge::Edge;
@@ -114,6 +114,13 @@ impl World {
     #[cfg(feature = "cli")]
     pub fn grid_bytes(&self) -> usize {
         self.grid.as_ref().map_or(0, |grid| grid.bytes()) + self.grid_edges.bytes()
+    }
+
+    pub fn check_limited(&self) -> Result<()> {
+        if self.fences.is_empty() {
+            return Err(Error::invalid("/world/bounds", "planning needs a limited world; give `bounds` or a `grid`"));
+        }
+        Ok(())
     }
 
     /// Visits at least every edge whose reach overlaps `region`.

@@ -215,6 +215,13 @@ impl<'a> CollisionChecker<'a> {
         self.surroundings.first_hit(&self.rig, self.room, [from, to], pace, between)
     }
 
+    /// Whether one step touches anything, whatever its hitch angles and steering.
+    pub fn touches(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
+        let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
+        let between = |u| rig.step(from, span.part(from.steer, 0.0, u));
+        pace > 0.0 && self.surroundings.first_hit(rig, self.room, [from, to], pace, &between).is_some()
+    }
+
     /// Whether one step keeps clear of everything, and within the limits on hitch angles and on steering per metre.
     pub fn allows_step(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
         let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use crate::order::sort_by;
 use crate::scenario::request::Site;
 use crate::scenario::{Join, Plan};
-use crate::track::{DriveTrace, Simulation};
+use crate::simulate::{DriveTrace, Simulation};
 use crate::trajectory::State;
 use crate::vehicle::Gear;
 

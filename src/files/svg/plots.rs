@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::drawing::{Drawing, runs};
 use super::page::{FORWARD, INK, JOIN, LIMIT, MARGIN, PASSED, REVERSE, RULE, START, WIDTH, line, round_step};
 use crate::geometry::{Aabb, Vec2};
-use crate::track::DriveTrace;
+use crate::simulate::DriveTrace;
 use crate::trajectory::{Command, State};
 use crate::vehicle::Gear;
 

@@ -51,19 +51,24 @@ impl<const W: usize> Rows<W> {
         self.slopes.len()
     }
 
+    pub fn reserve_groups(&mut self) {
+        self.groups.reserve(self.slopes.capacity().div_ceil(LANES));
+    }
+
     pub fn push(&mut self, row: &Row) {
         let entries = narrowed::<W>(&row.slope);
         let pattern = (0..W).fold(0, |pattern, i| pattern | u32::from(entries[i] != 0.0) << i);
         self.slopes.push(Slope { entries, pattern, value: row.value, penalty: row.penalty });
     }
 
-    /// Sets the first iterate. `known` has each row's likely multiplier, or zero.
+    /// Sets the first iterate. `known` has each row's likely multiplier or zero, or is empty.
     pub fn begin(&mut self, price: f64, barrier: f64, known: &[f64]) {
         self.groups.resize(self.len().div_ceil(LANES).max(1), Group::default());
         for row in 0..self.groups.len() * LANES {
             // The last group is filled with rows that hold whatever happens.
-            let (value, soft, known) =
-                self.slopes.get(row).map_or((-1.0, None, 0.0), |slope| (slope.value, slope.penalty, known[row]));
+            let (value, soft, known) = self.slopes.get(row).map_or((-1.0, None, 0.0), |slope| {
+                (slope.value, slope.penalty, known.get(row).copied().unwrap_or(0.0))
+            });
             let Penalty { price, stiffness } = soft.unwrap_or(Penalty { price, stiffness: 0.0 });
             let slack = (-value).max(if known > 0.0 { (barrier / known).min(FIRST_SLACK) } else { FIRST_SLACK });
             // A hard constraint is expected to hold in the end, and a soft one to stay about as broken as it is.

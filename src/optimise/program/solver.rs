@@ -51,6 +51,14 @@ impl<const V: usize, const W: usize> Program<V, W> {
         self.rows.slopes.reserve(USUAL_ROWS * stages);
     }
 
+    /// A program of up to so many stages, with the usual number of rows, that a cold start solves without allocating.
+    pub fn with_room(stages: usize) -> Self {
+        let mut program = Self::default();
+        program.clear(stages);
+        program.rows.reserve_groups();
+        program
+    }
+
     /// The first stage's state is fixed, and the last stage's dynamics lead nowhere.
     pub fn push(&mut self, block: &Block) {
         let first = self.rows.len();
@@ -60,6 +68,10 @@ impl<const V: usize, const W: usize> Program<V, W> {
 
     pub fn steps(&self) -> Vec<Vector> {
         self.stages.iter().map(|stage| widened(&stage.step)).collect()
+    }
+
+    pub fn step(&self, stage: usize) -> &[f64; W] {
+        &self.stages[stage].step
     }
 
     pub fn defects(&self) -> impl Iterator<Item = Vector> {
@@ -101,7 +113,8 @@ impl<const V: usize, const W: usize> Program<V, W> {
     ) -> Option<Report> {
         let barrier = if warm.is_empty() { COLD } else { WARM.max(warm.barrier()) };
         self.stages.iter_mut().for_each(|stage| stage.step = [0.0; W]);
-        self.rows.begin(settings.price, barrier, &warm.multipliers(&self.stages, &self.rows));
+        let known = if warm.is_empty() { Vec::new() } else { warm.multipliers(&self.stages, &self.rows) };
+        self.rows.begin(settings.price, barrier, &known);
         arch.dispatch(Solver { program: self, settings, barrier, deadline })
     }
 }

@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::observer::{Axes, wheels};
 use super::options::SimulationOptions;
 use crate::geometry::Vec2;
+use crate::track::wheels;
 use crate::trajectory::{Datum, State};
-use crate::vehicle::{Configuration, Pace, Rig, Span};
+use crate::vehicle::{Axes, Configuration, Pace, Rig, Span};
 
 /// The most seconds over which speed and steering are taken to change evenly.
 const LONGEST_STEP: f64 = 0.05;
@@ -58,7 +58,7 @@ impl<'a> Plant<'a> {
         let count = (period / LONGEST_STEP).ceil();
         let time = period / count;
         for _ in 0..count as usize {
-            let mut rates = self.rates.following(command, lag, time);
+            let mut rates = self.rates.following(command, Axes::both(lag), time);
             let speed = self.driven.drive + command.drive * time + lag * (self.rates.drive - rates.drive);
             let mut steer = self.driven.steer + command.steer * time + lag * (self.rates.steer - rates.steer);
             if steer.abs() > lock {

@@ -4,18 +4,16 @@ use rand::rngs::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::observer::Axes;
 use super::options::SimulationOptions;
 use super::plant::Plant;
-use super::reference::Deviation;
-use super::tracker::{Tracker, TrackingStatus};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::Vec2;
 use crate::problem::Problem;
 use crate::scenario::Plan;
+use crate::track::{Deviation, Tracker, TrackingStatus};
 use crate::trajectory::Command;
-use crate::vehicle::{Configuration, Rig, Span};
+use crate::vehicle::{Axes, Configuration, Rig, Span};
 use crate::verify::TOUCH;
 use crate::world::CollisionChecker;
 
@@ -123,7 +121,7 @@ impl Course<'_> {
             }
             plant.drive(Axes { drive: control.accel, steer: control.steer_rate }, |from, span, to| {
                 outcome.jackknifed |= rig.hitch_load(&to.hitches) > 1.0;
-                if touch.is_none() && touches(&mut checker, rig, from, span, to) {
+                if touch.is_none() && checker.touches(from, span, to) {
                     touch = Some(*to);
                 }
             });
@@ -156,11 +154,6 @@ impl Course<'_> {
 /// Four decimals are enough to draw, and a third of the bytes.
 fn rounded(value: f64) -> f64 {
     (value * 1e4).round() / 1e4
-}
-
-fn touches(checker: &mut CollisionChecker, rig: &Rig, from: &Configuration, span: Span, to: &Configuration) -> bool {
-    let pace = span.pace.start.abs().max(span.pace.end.abs());
-    pace > 0.0 && checker.first_hit(from, to, pace, &|u| rig.step(from, span.part(from.steer, 0.0, u))).is_some()
 }
 
 /// Of the rear axle and the angles. An end in motion is judged where the vehicle passed it.

@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::drive::{Course, DriveTrace, Outcome};
 use super::options::SimulationOptions;
-use super::tracker::Tracker;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::problem::Problem;
 use crate::scenario::{Plan, Scenario, check};
+use crate::track::Tracker;
 use crate::verify::{Promise, verify};
 
 /// How the drives of a plan went. Shares are from 0 to 1, and a drive may fail in several ways.

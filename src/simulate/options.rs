@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::tracker::{LONGEST_LAG, LONGEST_PERIOD};
 use crate::error::Result;
 use crate::limits;
-use crate::scenario::check;
+use crate::scenario::{LONGEST_LAG, check};
+use crate::track::LONGEST_PERIOD;
 
 /// How many drives to simulate, and what is imperfect about the vehicle.
 ///

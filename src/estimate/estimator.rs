@@ -1,0 +1,259 @@
+//! The two filters together, and what they say of the moment at which a new command takes effect.
+
+use super::actuators::Actuators;
+use super::axis::GAIN;
+use super::history::{History, steps};
+use super::pose::{LONGEST_STEP, ODOMETRY_SCALE, PoseFilter, Reckoning};
+use crate::geometry::Vec2;
+use crate::limits::TRAILERS;
+use crate::vehicle::{Axes, Configuration, Reach, Rig, Span};
+
+/// Poses that keep being wild for so many seconds are right: the vehicle has been moved, or found anew.
+const RELOCATION: f64 = 0.3;
+
+/// What the sensors read at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Measurement {
+    pub t: f64,
+    /// With the measured steering.
+    pub config: Configuration,
+    pub speed: f64,
+}
+
+/// The vehicle at the moment when the next command takes effect, in true units.
+#[derive(Clone, Copy, Debug)]
+pub struct Belief {
+    /// With the wheels' true angle.
+    pub config: Configuration,
+    pub speed: f64,
+    /// The acceleration and the wheels' rate.
+    pub rates: Axes,
+    pub lags: Axes,
+    pub delay: f64,
+    pub reach: Reach,
+}
+
+impl Belief {
+    /// The speed and steering that would be settled at if nothing more were commanded than balances the pull.
+    pub fn settled(&self) -> Axes {
+        Axes {
+            drive: self.speed + self.lags.drive * self.rates.drive,
+            steer: self.config.steer + self.lags.steer * self.rates.steer,
+        }
+    }
+
+    /// The configuration that goes with the settled speed: one lag of the drive further on.
+    pub fn ahead(&self, rig: &Rig) -> Configuration {
+        let steer = self.config.steer + self.lags.drive.min(self.lags.steer) * self.rates.steer;
+        rig.step(
+            &self.config,
+            Span::even(self.lags.drive * self.speed, steer.clamp(self.reach.locks[0], self.reach.locks[1])),
+        )
+    }
+}
+
+/// What has been learnt that matters to a plan.
+#[derive(Clone, Copy, Debug)]
+pub struct Model {
+    /// Each trailer's hitch offset and length.
+    pub trailers: [[f64; 2]; TRAILERS],
+    /// The wheels' true angle and rate that can be had either way, and the acceleration on an average heading.
+    pub steer: f64,
+    pub steer_rate: f64,
+    pub accel: f64,
+    pub lags: Axes,
+}
+
+impl Model {
+    /// Whether a plan for the one is a poor plan for the other. Tuned.
+    pub fn differs_from(&self, other: &Self, rig: &Rig) -> bool {
+        let is_off = |a: f64, b: f64, share: f64| (a / b - 1.0).abs() > share;
+        let mut lengths =
+            self.trailers.iter().zip(other.trailers).map(|(a, b)| (a[0] - b[0]).abs() + (a[1] - b[1]).abs());
+        lengths.any(|change| change > 0.03 * rig.width())
+            || is_off(self.steer, other.steer, 0.03)
+            || is_off(self.steer_rate, other.steer_rate, 0.1)
+            || is_off(self.accel, other.accel, 0.15)
+            || (self.lags.steer - other.lags.steer).abs() > 0.1
+    }
+}
+
+#[derive(Debug)]
+pub struct Estimator {
+    pub(super) actuators: Actuators,
+    pub(super) pose: PoseFilter,
+    /// The speed and steering as the actuators' filter had them.
+    odometry: History,
+    last: Option<Measurement>,
+    /// When the last pose was read that was believed.
+    believed: f64,
+    is_interrupted: bool,
+}
+
+impl Estimator {
+    /// `rig` is the vehicle as it is stated, and `lag` a guess at both of its lags.
+    pub fn new(rig: &Rig, lag: f64) -> Self {
+        let (actuators, pose) = (Actuators::new(rig, lag), PoseFilter::new(rig));
+        Self { actuators, pose, odometry: History::new(), last: None, believed: 0.0, is_interrupted: false }
+    }
+
+    /// The equations of motion as they are estimated. The bodies are as stated.
+    pub fn rig(&self) -> &Rig {
+        self.pose.rig()
+    }
+
+    /// Says that the vehicle may have been moved, or left alone for a while, before the next measurement.
+    pub fn interrupt(&mut self) {
+        self.is_interrupted = true;
+    }
+
+    /// Forgets the slope, which a vehicle that is held fast has been taken to be on.
+    pub fn forget_slope(&mut self) {
+        self.actuators.forget_slope();
+    }
+
+    /// When the vehicle was last seen; none before the first measurement.
+    pub fn last_seen(&self) -> Option<f64> {
+        self.last.map(|_| self.believed)
+    }
+
+    /// The speed below which the vehicle cannot be told from one at rest.
+    pub fn speed_noise(&self) -> f64 {
+        self.actuators.speed_noise()
+    }
+
+    /// Notes that a command has been held since the last call, until `t`.
+    pub fn hold(&mut self, command: Axes, t: f64) {
+        self.actuators.hold(command, t);
+    }
+
+    /// Takes in a measurement, unless it is no newer than the last.
+    pub fn measure(&mut self, measurement: &Measurement) {
+        let Measurement { t, ref config, speed } = *measurement;
+        let measured = Axes { drive: speed, steer: config.steer };
+        let Some(last) = self.last else { return self.restart(measurement) };
+        if t <= self.actuators.time {
+            return;
+        }
+        self.coast(t);
+        if self.is_interrupted {
+            if self.pose.is_wild(t, config) || self.actuators.is_jolted(measured, t - last.t) {
+                return self.restart(measurement);
+            }
+            self.note_odometry();
+            self.pose.restart(t, config, &self.odometry);
+            (self.last, self.believed, self.is_interrupted) = (Some(*measurement), t, false);
+            return;
+        }
+        self.actuators.update(measured, t - last.t);
+        self.note_odometry();
+        self.pose.predict(t, &self.odometry);
+        self.last = Some(*measurement);
+
+        // A localiser that is slower than the loop repeats itself.
+        let is_moving = self.odometry.at(self.pose.time).drive.abs() > 5.0 * self.speed_noise();
+        if is_moving && config.frame == last.config.frame {
+            return;
+        }
+        if !self.pose.is_wild(t, config) {
+            self.pose.update(t, config);
+        } else if t - self.believed < RELOCATION || self.believed == last.t {
+            return;
+        } else {
+            self.pose.restart(t, config, &self.odometry);
+        }
+        self.believed = t;
+    }
+
+    /// Forgets the state, the slope and the commands under way.
+    fn restart(&mut self, measurement: &Measurement) {
+        let Measurement { t, ref config, speed } = *measurement;
+        self.actuators.restart(t, Axes { drive: speed, steer: config.steer });
+        self.odometry.clear();
+        self.note_odometry();
+        self.pose.restart(t, config, &self.odometry);
+        (self.last, self.believed, self.is_interrupted) = (Some(*measurement), t, false);
+    }
+
+    /// Runs on without a measurement, so that a later step has less to catch up with.
+    pub fn reckon_until(&mut self, t: f64) {
+        if t > self.actuators.time {
+            self.coast(t);
+            self.note_odometry();
+            self.pose.predict(t, &self.odometry);
+        }
+    }
+
+    /// Runs the actuators on to `t`, and notes the odometry on the way there.
+    fn coast(&mut self, t: f64) {
+        let (Reckoning { config, measured, .. }, rig) = (self.pose.reckoning(), self.pose.rig());
+        let turning = rig.place(&config).iter().map(|body| body.turn.abs()).fold(0.0, f64::max) * measured.drive.abs();
+        let facing = config.frame.direction;
+        for [from, to] in steps(self.actuators.time, t, 2.0 * LONGEST_STEP) {
+            if from > self.odometry.latest() {
+                self.note_odometry();
+            }
+            self.actuators.predict(to, facing, turning);
+        }
+    }
+
+    fn note_odometry(&mut self) {
+        let [[drive, _], [steer, _]] = self.actuators.states();
+        self.odometry.push(self.actuators.time, Axes { drive, steer });
+    }
+
+    /// The vehicle at the moment when a command that is given at `t` takes effect.
+    pub fn belief(&self, t: f64) -> Belief {
+        let (actuators, best) = (&self.actuators, self.actuators.best());
+        let mut vehicle = self.pose.reckoning();
+        for [from, to] in steps(self.pose.time, actuators.time, LONGEST_STEP) {
+            vehicle = self.pose.reckon(&vehicle, self.odometry.at(to), to - from);
+        }
+        let mut states = actuators.states();
+        for [from, to] in steps(actuators.time, t + best.delay, LONGEST_STEP) {
+            states = actuators.after(states, [from, to], vehicle.config.frame.direction);
+            vehicle = self.pose.reckon(&vehicle, Axes { drive: states[0][0], steer: states[1][0] }, to - from);
+        }
+        let (Reckoning { config, .. }, [[speed, drive], [_, steer]]) = (vehicle, states);
+        let (scale, linkage, lock) = (self.scale(), self.pose.linkage(speed), self.rig().limits.steer);
+        let pull = best.axes[0].pull(&actuators.exposure(config.frame.direction, speed)) / scale;
+        let gains = Axes { drive: best.axes[0].0.mean[GAIN] / scale, steer: best.axes[1].0.mean[GAIN] * linkage.gain };
+        Belief {
+            config,
+            speed: speed / scale,
+            rates: Axes { drive: gains.drive * drive + pull, steer: gains.steer * steer },
+            lags: Axes { drive: best.axes[0].lag().value, steer: best.axes[1].lag().value },
+            delay: best.delay,
+            reach: Reach {
+                gains,
+                pull,
+                brakes: best.axes[0].brakes(self.rig().limits.accel, scale),
+                locks: [-1.0, 1.0].map(|side| linkage.wheels(side * lock, side)),
+            },
+        }
+    }
+
+    pub(super) fn scale(&self) -> f64 {
+        self.pose.kalman.mean[ODOMETRY_SCALE]
+    }
+
+    /// The pull of the ground.
+    fn slope(&self) -> Vec2 {
+        self.actuators.best().axes[0].slope() / self.scale()
+    }
+
+    pub fn model(&self) -> Model {
+        let (Rig { limits, trailers, .. }, [drive, steer]) = (self.rig(), &self.actuators.best().axes);
+        let linkage = self.pose.linkage(0.0);
+        let left = limits.accel * drive.0.mean[GAIN] / self.scale() - 0.5 * self.slope().norm();
+        Model {
+            trailers: std::array::from_fn(|i| {
+                trailers.get(i).map_or([0.0; 2], |each| [each.hitch_offset, each.length])
+            }),
+            steer: linkage.wheels(limits.steer, 1.0).min(-linkage.wheels(-limits.steer, -1.0)),
+            steer_rate: limits.steer_rate * linkage.gain * steer.0.mean[GAIN],
+            accel: left.clamp(0.1 * limits.accel, limits.accel),
+            lags: Axes { drive: drive.lag().value, steer: steer.lag().value },
+        }
+    }
+}

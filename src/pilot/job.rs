@@ -1,0 +1,151 @@
+//! A job as the planner gets it: what is left of it, for the vehicle as it has been learnt.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::route::Route;
+use crate::deadline::Deadline;
+use crate::error::{Error, Result};
+use crate::estimate::Model;
+use crate::geometry::Vec2;
+use crate::problem::{Effort, End, Goal, Problem, Style, Tolerance, Via};
+use crate::requests::plan_problem;
+use crate::scenario::{Options, Plan, Scenario, Start, Vehicle, Waypoint, World};
+use crate::trajectory::Datum;
+use crate::vehicle::{Limits, Rig};
+use crate::world;
+
+/// What a real vehicle is held to where a job asks for exactness. The position is in widths of the car.
+const USUAL_TOLERANCE: Tolerance = Tolerance { position: 0.06, heading: 0.04, steer: 0.1, hitch_angle: 0.04 };
+/// The share of the tolerance that a plan may use.
+const PLANNED_SHARE: f64 = 0.5;
+/// The most seconds between two samples, so that a job's `dt` cannot make them too few or too many.
+const DT: f64 = 0.05;
+
+/// A world, checked and indexed.
+#[derive(Debug)]
+pub struct Scene {
+    pub stated: World,
+    pub indexed: Arc<world::World>,
+    pub origin: Vec2,
+}
+
+impl Scene {
+    pub fn new(world: &World) -> Result<Arc<Self>> {
+        let (stated, origin) = (world.clone().prepare()?, world.origin([0.0; 2]));
+        let indexed = Arc::new(stated.to_world(origin, &Deadline::start())?);
+        indexed.check_limited()?;
+        Ok(Arc::new(Self { stated, indexed, origin }))
+    }
+}
+
+/// What a step asks the planner for. Making one allocates nothing.
+#[derive(Debug)]
+pub struct Query {
+    pub job: Arc<Job>,
+    /// In the user's coordinates.
+    pub start: End,
+    pub model: Model,
+    pub vias_passed: usize,
+    pub is_on_approach: bool,
+    /// The plan that is being driven, and the time that has been reached in it.
+    pub previous: Option<(Arc<Plan>, f64)>,
+    /// How often planning has failed in a row.
+    pub failures: u64,
+}
+
+#[derive(Debug)]
+pub struct Job {
+    /// With the pilot's vehicle, and neither a start nor a world.
+    scenario: Scenario,
+    pub rig: Rig,
+}
+
+impl Job {
+    pub fn new(scenario: &Scenario, vehicle: &Vehicle, scene: &Scene) -> Result<Self> {
+        let options = Options { style: Some(Style::Careful), recover: true, dt: DT, ..scenario.options };
+        let effort = if options.effort == Effort::Best { Effort::Balanced } else { options.effort };
+        let (vehicle, start) = (Vehicle { calibration: None, ..vehicle.clone() }, Start::default());
+        let mut scenario = Scenario { vehicle, start, options: Options { effort, ..options }, ..scenario.clone() };
+        scenario.world = scene.stated.clone();
+        let rig = scenario.to_problem(&scenario.options.deadline(&Deadline::start())?)?.rig;
+        Ok(Self { scenario: Scenario { world: World::default(), ..scenario }, rig })
+    }
+
+    /// The tolerance that the real vehicle has to end within.
+    pub fn held_to(&self, stated: &Tolerance) -> Tolerance {
+        let or_usual = |stated: f64, usual: f64| if stated > 0.0 { stated } else { usual };
+        Tolerance {
+            position: or_usual(stated.position, USUAL_TOLERANCE.position * self.rig.width()),
+            heading: or_usual(stated.heading, USUAL_TOLERANCE.heading),
+            steer: or_usual(stated.steer, USUAL_TOLERANCE.steer),
+            hitch_angle: or_usual(stated.hitch_angle, USUAL_TOLERANCE.hitch_angle),
+        }
+    }
+
+    fn learnt_rig(&self, model: &Model) -> Rig {
+        let rig = self.rig.tracking_as(model.trailers);
+        let Model { steer, steer_rate, accel, .. } = *model;
+        Rig { limits: Limits { steer, steer_rate, accel, ..rig.limits }, ..rig }
+    }
+}
+
+impl Query {
+    pub fn plan(&self, scene: &Scene) -> Result<Route> {
+        let Self { job, start, model, .. } = self;
+        let mut scenario = Scenario { world: scene.stated.clone(), ..job.scenario.clone() };
+        scenario.start = Start::from(&Datum::default().state(&job.rig, 0.0, &start.config, start.speed));
+        scenario.via.drain(..self.vias_passed);
+        // A failure may be the seed's, or the hint's.
+        scenario.options.seed = scenario.options.seed.wrapping_add(self.failures);
+        if let Some((plan, reached)) = self.previous.as_ref().filter(|_| self.failures.is_multiple_of(2)) {
+            let first = plan.trajectory.partition_point(|state| state.t <= *reached).saturating_sub(2);
+            scenario.previous = Some(plan.trajectory[first..].iter().cloned().map(Waypoint::from).collect());
+        }
+        let deadline = scenario.options.deadline(&Deadline::start())?;
+        let stated = scenario.to_problem(&deadline)?;
+
+        let rig = job.learnt_rig(model);
+        let within_lock = |end: End| End {
+            config: rig.steered(&end.config, end.config.steer.clamp(-rig.limits.steer, rig.limits.steer)),
+            ..end
+        };
+        // The plan leaves part of the tolerance to the driving. Once that has begun, it must not shunt for a centimetre.
+        let share = if self.previous.is_some() { PLANNED_SHARE } else { 0.0 };
+        let eased = |goal: Goal| {
+            let held = job.held_to(&goal.tolerance);
+            let is_there =
+                start.speed == 0.0 && Tolerance { steer: PI, ..held }.accepts(&goal.end.config, &stated.start.config);
+            let tolerance = match (is_there, self.previous.is_some()) {
+                (true, _) => held,
+                (_, true) => held.scaled(PLANNED_SHARE),
+                (_, false) => goal.tolerance.scaled(PLANNED_SHARE),
+            };
+            Goal { end: within_lock(goal.end), tolerance, ..goal }
+        };
+        let widened =
+            |via: &Via| Via { radius: via.radius.max(share * USUAL_TOLERANCE.position * rig.width()), ..*via };
+        let mut problem = Problem {
+            start: within_lock(stated.start),
+            via: stated.via.iter().map(widened).collect(),
+            excuses_approach: self.is_on_approach,
+            ..stated.among(stated.goals().map(eased).collect())
+        };
+        if stated.alternatives.is_empty() {
+            problem.alternatives = Arc::default();
+        }
+        problem.rig = rig;
+        let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
+        let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");
+        Route::new(&problem, plan, Goal { tolerance: job.held_to(&goal.tolerance), ..goal }, *model)
+    }
+
+    /// An error that points at a via point counts those that have been passed too.
+    fn renumbered(&self, error: Error) -> Error {
+        let index = error.pointer.as_deref().and_then(|pointer| pointer.strip_prefix("/via/")?.parse::<usize>().ok());
+        match index {
+            Some(index) => error.at(format!("/via/{}", index + self.vias_passed)),
+            None => error,
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! How far a job has got, and when it needs a new plan.
+
+use std::sync::Arc;
+
+use super::desk::{Answer, Desk};
+use super::driver::Moment;
+use super::gearbox::Gearbox;
+use super::job::{Job, Query, Scene};
+use super::route::Route;
+use super::status::PilotStatus;
+use crate::error::Error;
+use crate::estimate::Model;
+use crate::problem::{End, Tolerance};
+use crate::track::{Deviation, standstill};
+use crate::vehicle::{Rig, Span};
+
+/// Deviations in widths and radians: from which a new plan is due, and from which the vehicle is stopped.
+const STRAYED: (f64, f64) = (0.05, 0.06);
+const LOST: (f64, f64) = (0.5, 0.4);
+/// Seconds between two plans that are not urgent, and after one that failed.
+const PATIENCE: f64 = 1.0;
+/// The same between two that are urgent.
+const URGENT: f64 = 0.25;
+/// A plan that is not urgent is taken if it is no longer than this factor on the old one, plus these seconds.
+const LONGER: [f64; 2] = [1.3, 2.0];
+/// None is asked for within so many seconds of a via point or the end, which leave no room to change anything.
+const COMMITTED: f64 = 1.5;
+/// How often a goal that was missed is driven to again.
+const RETRIES: usize = 3;
+
+pub struct Mission {
+    pub job: Arc<Job>,
+    pub route: Option<Box<Route>>,
+    /// Why the route must not be driven; `Arrived` and `Missed` are final.
+    pub hindrance: Option<PilotStatus>,
+    failure: Option<Error>,
+    pub deviation: Deviation,
+    pub vias_passed: usize,
+    pub plans: usize,
+    has_new_world: bool,
+    /// How many via points had been passed when the route was asked for.
+    vias_before: usize,
+    failures: u64,
+    misses: usize,
+    /// The query that has no answer yet: when it was made, and with how many via points passed.
+    asked: Option<(f64, usize)>,
+    next_try: f64,
+    spent: Option<Answer>,
+}
+
+impl Mission {
+    pub fn new(job: Job) -> Self {
+        Self {
+            job: Arc::new(job),
+            route: None,
+            hindrance: Some(PilotStatus::Planning),
+            failure: None,
+            deviation: Deviation::default(),
+            vias_passed: 0,
+            plans: 0,
+            has_new_world: false,
+            vias_before: 0,
+            failures: 0,
+            misses: 0,
+            asked: None,
+            next_try: f64::NEG_INFINITY,
+            spent: None,
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        matches!(self.hindrance, Some(PilotStatus::Arrived | PilotStatus::Missed))
+    }
+
+    /// Gives up the route, and asks for another at once.
+    pub fn hinder(&mut self, why: PilotStatus) {
+        if self.hindrance.is_none() {
+            (self.hindrance, self.next_try) = (Some(why), self.next_try - PATIENCE + URGENT);
+        }
+    }
+
+    pub fn see(&mut self, scene: &Scene) {
+        self.has_new_world = true;
+        if let Some(route) = &mut self.route {
+            route.reconsider(&scene.indexed, scene.origin);
+        }
+    }
+
+    pub fn status(&self, gearbox: &Gearbox, rig: &Rig) -> PilotStatus {
+        let (None, Some(route)) = (self.hindrance, &self.route) else {
+            let has_failed = self.failure().is_some() && !self.is_over();
+            return self.hindrance.filter(|_| !has_failed).unwrap_or(PilotStatus::NoPlan);
+        };
+        let follower = &route.follower;
+        let shifts = |gear| !gearbox.allows(gear, rig.limits.gear_change_time);
+        if gearbox.rested > 0.0 && follower.is_resting() && follower.next_gear().is_some_and(shifts) {
+            PilotStatus::ChangingGear
+        } else if gearbox.rested > 0.0 && follower.is_steering(rig) {
+            PilotStatus::Steering
+        } else {
+            PilotStatus::Driving
+        }
+    }
+
+    /// Runs on along the route by `elapsed` seconds.
+    pub fn advance(&mut self, moment: &Moment, gearbox: &Gearbox, elapsed: f64, may_drive: bool) {
+        let (false, Some(route), Moment { rig, belief, .. }) = (self.is_over(), &mut self.route, moment) else {
+            return;
+        };
+        let (follower, speeds) = (&mut route.follower, [belief.settled().drive, belief.speed]);
+        let may_go = may_drive && self.hindrance.is_none();
+        follower.advance(rig, &belief.ahead(rig), speeds, elapsed, |gear| {
+            may_go && gearbox.allows(gear, rig.limits.gear_change_time)
+        });
+        follower.note_arrival(rig, belief.speed);
+        self.deviation = follower.deviation(rig, &belief.config);
+        let is_lost = self.deviation.is_past(rig, LOST);
+        if !is_lost {
+            self.vias_passed = self
+                .vias_passed
+                .max(self.vias_before + route.via_times.partition_point(|&t| t <= follower.place.clock));
+        }
+        // The belief is of a moment that is still to come.
+        let stands = route.goal.end.speed != 0.0 || gearbox.rested > belief.delay;
+        if follower.place.has_arrived && may_go && stands {
+            let (goal, mut reached) = (&route.goal, belief.config);
+            if goal.end.speed != 0.0 {
+                let beyond = goal.end.config.frame.to_local(reached.frame.position).x;
+                reached = rig.step(&reached, Span::even(-beyond, reached.steer));
+            }
+            let is_there = Tolerance { steer: f64::INFINITY, ..goal.tolerance }.accepts(&goal.end.config, &reached);
+            self.misses += usize::from(!is_there);
+            let again = if self.misses > RETRIES { PilotStatus::Missed } else { PilotStatus::Planning };
+            self.hindrance = Some(if is_there { PilotStatus::Arrived } else { again });
+        } else if route.is_blocked {
+            self.hinder(PilotStatus::Blocked);
+        } else if is_lost {
+            self.hinder(PilotStatus::Lost);
+        }
+    }
+
+    /// Asks for a plan if one is due, and takes up one that has come.
+    pub fn replan(&mut self, desk: &Desk, moment: &Moment, model: &Model, now: f64) {
+        if self.asked.is_none()
+            && now >= self.next_try
+            && !self.is_over()
+            && (self.hindrance.is_some() || self.is_due(moment, model))
+        {
+            let mut spent = self.spent.take();
+            if desk.ask(|| self.query(moment, model), &mut spent) {
+                (self.asked, self.has_new_world) = (Some((now, self.vias_passed)), false);
+            }
+            self.spent = spent;
+        }
+        if let Some((asked, vias_before)) = self.asked
+            && let Some(answer) = desk.collect()
+        {
+            self.asked = None;
+            self.spent = match answer {
+                Ok(route) => self.consider(route, moment, [now, now - asked], vias_before).map(Ok),
+                Err(error) => {
+                    (self.failures, self.next_try) = (self.failures + 1, now + PATIENCE);
+                    self.failure.replace(error).map(Err)
+                }
+            };
+        }
+    }
+
+    /// Whether a route that can still be driven is worth replacing.
+    fn is_due(&self, moment: &Moment, model: &Model) -> bool {
+        let Some(route) = &self.route else { return true };
+        let (clock, rig) = (route.follower.place.clock, moment.rig);
+        let next_via = route.via_times.get(self.vias_passed - self.vias_before).copied().unwrap_or(f64::INFINITY);
+        let is_free = next_via.min(route.approach_time).min(route.follower.reference.end().t) > clock + COMMITTED;
+        is_free && (self.has_new_world || self.deviation.is_past(rig, STRAYED) || route.model.differs_from(model, rig))
+    }
+
+    fn query(&self, moment: &Moment, model: &Model) -> Query {
+        let (Moment { rig, belief, .. }, route) = (moment, self.route.as_deref());
+        let (settled, limits) = (belief.settled().drive, &rig.limits);
+        let is_stopping =
+            route.is_none_or(|route| self.hindrance.is_some() || settled * route.follower.leg().sign() <= 0.0);
+        // Noise and rolling back must not commit a plan to a gear.
+        let is_still = settled.abs() < standstill(rig) * if is_stopping { 3.0 } else { 1.0 };
+        let speed = if is_still { 0.0 } else { settled.clamp(-limits.reverse_speed, limits.speed) };
+        let unfinished = route.filter(|route| !route.follower.place.has_arrived);
+        Query {
+            job: Arc::clone(&self.job),
+            start: End { config: belief.ahead(rig), speed },
+            model: *model,
+            vias_passed: self.vias_passed,
+            is_on_approach: unfinished.is_some_and(|route| route.follower.place.clock >= route.approach_time),
+            previous: route.map(|route| (Arc::clone(&route.plan), route.follower.place.clock)),
+            failures: self.failures,
+        }
+    }
+
+    /// Takes up a route that was asked for `age` seconds ago, if it is of use. Returns the one that is not driven.
+    fn consider(
+        &mut self,
+        mut new: Box<Route>,
+        moment: &Moment,
+        [now, age]: [f64; 2],
+        vias_before: usize,
+    ) -> Option<Box<Route>> {
+        let Moment { rig, belief, .. } = moment;
+        if let Some(old) = &self.route {
+            new.follower.place.tempo = old.follower.place.tempo;
+        }
+        if age > 0.0 && new.follower.leg().gear.is_some() {
+            new.follower.advance(rig, &belief.ahead(rig), [belief.settled().drive, belief.speed], age, |_| false);
+        }
+        let deviation = new.follower.deviation(rig, &belief.config);
+        let is_rolling_off =
+            belief.speed.abs() > 3.0 * standstill(rig) && belief.speed * new.follower.leg().sign() <= 0.0 && age > 0.0;
+        let is_stale = new.is_blocked || deviation.is_past(rig, STRAYED) && age > 0.0 || is_rolling_off;
+        let is_worse = self.route.as_ref().is_some_and(|old| {
+            let slower = (old.model.accel / new.model.accel).sqrt().max(1.0);
+            self.hindrance.is_none() && new.remaining() > LONGER[0] * slower * old.remaining() + LONGER[1]
+        });
+        self.next_try = now + if self.hindrance.is_some() && is_stale { 0.0 } else { PATIENCE };
+        if is_stale || is_worse || self.is_over() {
+            return Some(new);
+        }
+        (self.hindrance, self.failures, self.vias_before, self.deviation) = (None, 0, vias_before, deviation);
+        self.plans += 1;
+        self.route.replace(new)
+    }
+
+    /// Why the last plan failed, if none has been made since.
+    pub fn failure(&self) -> Option<&Error> {
+        self.failure.as_ref().filter(|_| self.failures > 0)
+    }
+}

@@ -1,0 +1,12 @@
+//! A simulated vehicle with flaws, to try plans, the tracker and the pilot on.
+
+mod drive;
+mod options;
+mod plant;
+mod simulation;
+
+pub use drive::DriveTrace;
+pub use options::SimulationOptions;
+pub use simulation::{Simulation, Spread, simulate};
+#[cfg(feature = "cli")]
+pub(crate) use simulation::{plan_to_simulate, simulate_since};

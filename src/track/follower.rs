@@ -1,0 +1,284 @@
+//! Keeping one's place in a plan, and the speed that goes with it.
+//!
+//! The place is a clock that runs with time, but is held within a hair of the point that the vehicle has
+//! reached. In motion the vehicle's progress therefore rules, and at a stop, where progress says nothing, time does.
+//!
+//! All of it is about the *settled* state, one lag ahead. Under a first-order lag, that state's speed and steering
+//! follow the commands at once.
+
+use super::reference::{Deviation, Knot, Leg, Projection, Reference};
+use super::tempo::{top_tempos, zone_speeds};
+use crate::geometry::{Vec2, lerp};
+use crate::vehicle::{Axes, Configuration, Gear, Reach, Rig, Span};
+use crate::world::World;
+
+/// How far the place in the plan may be from the vehicle, in widths. Tuned.
+const SLACK: f64 = 0.005;
+/// A vehicle that has stopped is left alone this many slacks short of its place.
+const REST: f64 = 2.0;
+/// The place goes back only if the vehicle is this many slacks behind it, so that noise cannot undo a stop.
+const SETBACK: f64 = 8.0;
+/// Acceleration for each metre a second of error. Tuned.
+const SPEED_GAIN: f64 = 5.0;
+/// Speed for each metre of error. Tuned.
+const POSITION_GAIN: f64 = 1.5;
+/// The most of an error that one period's command may undo. It matters only to slow control loops.
+const MOST_PER_PERIOD: f64 = 0.8;
+/// Widths a second below which the vehicle counts as stopped.
+const STANDSTILL: f64 = 0.02;
+/// The vehicle leaves a stop once its wheels are within this many seconds of where they should be. Tuned.
+const STEERING_READY: f64 = 0.06;
+/// Or within this many radians, which is as near as real steering gets.
+const STEERING_PLAY: f64 = 0.01;
+/// A plan may be so many seconds old when it is handed over, and the vehicle past a cusp of it.
+const OLDEST_PLAN: f64 = 2.0;
+/// The share of the brakes beyond which the vehicle does not wait for the plan to slow it. Tuned.
+const BRAKES_USED: f64 = 0.95;
+/// The least share of the plan's speed that is driven while the steering catches up. Tuned.
+const SLOWEST_TEMPO: f64 = 0.15;
+/// Seconds in which that share follows what the steering needs. Tuned.
+const TEMPO_TIME: f64 = 0.3;
+
+/// How far along the plan the drive is.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    leg: usize,
+    /// In the plan's time.
+    pub clock: f64,
+    /// Metres, one lag ahead of the vehicle.
+    progress: f64,
+    /// The share of the plan's speed that is driven.
+    pub tempo: f64,
+    /// Radians that the wheels were short of their target at the last step; none before this plan's first.
+    steering_left: Option<f64>,
+    pub has_arrived: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Follower {
+    pub reference: Reference,
+    pub place: Place,
+    top_tempos: Vec<f64>,
+    zone_speeds: Vec<f64>,
+    slack: f64,
+    lag: f64,
+}
+
+/// The speed below which the vehicle counts as stopped.
+pub fn standstill(rig: &Rig) -> f64 {
+    STANDSTILL * rig.width()
+}
+
+impl Follower {
+    pub fn new(rig: &Rig, reference: Reference, lag: f64) -> Self {
+        let clock = reference.knots[0].t;
+        Self {
+            place: Place { leg: 0, clock, progress: 0.0, tempo: 1.0, steering_left: None, has_arrived: false },
+            top_tempos: top_tempos(rig, &reference, lag),
+            zone_speeds: Vec::new(),
+            slack: SLACK * rig.width(),
+            lag,
+            reference,
+        }
+    }
+
+    /// `shift` leads from the reference's coordinates to the world's.
+    pub fn keep_zones(&mut self, rig: &Rig, world: &World, shift: Vec2) {
+        self.zone_speeds = zone_speeds(rig, &self.reference, self.lag, world, shift);
+    }
+
+    pub fn leg(&self) -> Leg {
+        self.reference.legs[self.place.leg]
+    }
+
+    pub fn next_gear(&self) -> Option<Gear> {
+        self.reference.legs.get(self.place.leg + 1)?.gear
+    }
+
+    /// Whether the leg's move is over, and the plan stands still.
+    pub fn is_resting(&self) -> bool {
+        let planned = self.reference.setpoint(self.place.clock);
+        planned.speed == 0.0 && planned.distance >= self.reference.last(self.leg()).distance
+    }
+
+    /// Whether the wheels are being turned, or still have to be, before the vehicle moves on.
+    pub fn is_steering(&self, rig: &Rig) -> bool {
+        let (from, to, _) = self.reference.around(self.place.clock);
+        self.is_resting()
+            && if self.is_leg_over() { !self.are_wheels_set(rig) } else { from.config.steer != to.config.steer }
+    }
+
+    /// Runs on by `elapsed` seconds, into the next leg too if the gearbox `allows` that. `speeds` are the settled one and
+    /// the present one.
+    pub fn advance(
+        &mut self,
+        rig: &Rig,
+        ahead: &Configuration,
+        [settled, speed]: [f64; 2],
+        elapsed: f64,
+        allows: impl Fn(Gear) -> bool,
+    ) -> Projection {
+        let mut abreast = self.locate(rig, ahead, settled, elapsed);
+        if self.may_depart(rig, speed) && self.reference.legs[self.place.leg + 1].gear.is_none_or(allows) {
+            self.place.leg += 1;
+            self.place.progress = self.reference.first(self.leg()).distance;
+            abreast = self.locate(rig, ahead, settled, 0.0);
+        }
+        abreast
+    }
+
+    /// The rates that get from one time of the plan to another in `period` seconds.
+    pub fn planned_rates(&self, from: f64, to: f64, period: f64) -> Axes {
+        let (from, to) = (self.reference.setpoint(from), self.reference.setpoint(to));
+        Axes { drive: (to.speed - from.speed) / period, steer: (to.steer - from.steer) / period }
+    }
+
+    /// Finds the vehicle on the leg, and runs the clock on as far as that allows.
+    fn locate(&mut self, rig: &Rig, ahead: &Configuration, speed: f64, elapsed: f64) -> Projection {
+        let Place { clock, progress, tempo, .. } = self.place;
+        let abreast = self.reference.project(rig, self.leg(), ahead, progress + speed.abs() * elapsed);
+        self.place.progress = abreast.progress;
+        self.place.clock = self.run_clock(clock, clock + tempo * elapsed, abreast.progress);
+        abreast
+    }
+
+    /// The latest time of the leg that is within so many slacks of `progress`.
+    fn latest(&self, progress: f64, slacks: f64) -> f64 {
+        let leg = self.leg();
+        let (reach, last) =
+            (progress.max(self.reference.first(leg).distance) + slacks * self.slack, self.reference.last(leg));
+        if reach >= last.distance { last.t } else { self.reference.time_at(leg, reach) }
+    }
+
+    /// The clock after it has tried to run `from` one time `to` another, with the vehicle at `progress`.
+    fn run_clock(&self, from: f64, to: f64, progress: f64) -> f64 {
+        let earliest = self.reference.time_at(self.leg(), progress - self.slack);
+        let kept = from.min(self.latest(progress, SETBACK));
+        to.min(self.latest(progress, if self.is_resting() { REST } else { 1.0 })).max(kept).max(earliest)
+    }
+
+    fn is_leg_over(&self) -> bool {
+        self.place.clock >= self.reference.last(self.leg()).t
+    }
+
+    /// Whether the leg is over, the vehicle has stopped, and its wheels are set for the next.
+    fn may_depart(&self, rig: &Rig, speed: f64) -> bool {
+        let Some(next) = self.reference.legs.get(self.place.leg + 1) else { return false };
+        let onward = next.sign() * speed;
+        let is_early = self.reference.last(self.leg()).t <= self.reference.knots[0].t + OLDEST_PLAN;
+        let may_be_over = self.place.steering_left.is_none() && is_early && self.leg().gear != next.gear;
+        let has_left = (self.leg().gear.is_none() || may_be_over) && onward > standstill(rig);
+        has_left || (self.is_leg_over() && onward >= -standstill(rig) && self.are_wheels_set(rig))
+    }
+
+    fn are_wheels_set(&self, rig: &Rig) -> bool {
+        let near = (STEERING_READY * rig.limits.steer_rate).max(STEERING_PLAY);
+        // Wheels that may not turn at a standstill would never get any nearer.
+        self.place.steering_left.is_some_and(|left| left <= near || !rig.limits.steers_dry())
+    }
+
+    /// Notes whether the vehicle has stopped at the plan's end, or has passed an end that is in motion.
+    pub fn note_arrival(&mut self, rig: &Rig, speed: f64) {
+        let end = self.reference.end();
+        let is_there = if end.speed == 0.0 {
+            speed.abs() <= standstill(rig) && self.are_wheels_set(rig)
+        } else {
+            self.place.progress - self.lag * speed.abs() >= end.distance
+        };
+        self.place.has_arrived |= self.place.leg + 1 == self.reference.legs.len() && self.is_leg_over() && is_there;
+    }
+
+    /// How far a configuration near the vehicle's is from the plan. There is none past an end in motion.
+    pub fn deviation(&self, rig: &Rig, config: &Configuration) -> Deviation {
+        let (end, abreast) =
+            (self.reference.end(), self.reference.project(rig, self.leg(), config, self.place.progress));
+        if end.speed != 0.0 && (self.place.has_arrived || abreast.progress > end.distance) {
+            return Deviation::default();
+        }
+        // A plan that was made for the settled state begins one lag ahead of the vehicle.
+        let (start, short) = (&self.reference.knots[0], abreast.progress.min(0.0));
+        let lead = short.max(-start.speed.abs() * self.lag) * start.speed.signum();
+        Deviation::between(rig, &rig.step(&abreast.config, Span::even(lead, abreast.config.steer)), config)
+    }
+
+    /// The plan's own rates over the next period, with feedback in the acceleration. `curvature` is that to be driven.
+    pub fn rates(&self, rig: &Rig, reach: &Reach, settled_speed: f64, curvature: f64, period: f64) -> Axes {
+        let Place { clock, progress, tempo, .. } = self.place;
+        let (sign, planned) = (self.leg().sign(), self.reference.setpoint(clock));
+        let next = self.run_clock(clock, clock + tempo * period, progress + sign * settled_speed * period);
+        let feedforward = self.planned_rates(clock, next, period);
+
+        let behind = planned.distance - progress;
+        let is_resting = planned.speed == 0.0 && behind <= REST * self.slack;
+        let catching_up = if is_resting { 0.0 } else { stable(POSITION_GAIN, period) * behind };
+        let cornering = (rig.limits.lateral_accel / curvature.abs()).sqrt();
+        let speed = (tempo * planned.speed.abs() + catching_up).clamp(0.0, cornering);
+        let pursuit = |speed: f64, accel: f64| accel + stable_gain(period) * (speed - sign * settled_speed);
+        let mut accel = pursuit(speed, sign * tempo * feedforward.drive);
+        if let Some((most, braking)) = self.braking_curve(reach, tempo * planned.speed.abs()) {
+            accel = accel.min(pursuit(most, -braking * (sign * settled_speed / most).clamp(0.0, 1.0)));
+        }
+        if !self.zone_speeds.is_empty() {
+            let [now, soon] = [clock, next].map(|t| {
+                let (k, share) = (self.reference.index_at(t), self.reference.around(t).2);
+                lerp(self.zone_speeds[k], self.zone_speeds[(k + 1).min(self.zone_speeds.len() - 1)], share)
+            });
+            accel = accel.min(pursuit(now, (soon - now) / period));
+        }
+        Axes { drive: if sign == 0.0 { -stable_gain(period) * settled_speed } else { sign * accel }, ..feedforward }
+    }
+
+    /// The speed from which the brakes can just keep to the plan's, and their deceleration here, if that is below `speed`.
+    fn braking_curve(&self, reach: &Reach, speed: f64) -> Option<(f64, f64)> {
+        let leg = self.leg();
+        let braking = |knot: &Knot| BRAKES_USED * reach.brakes.towards(leg.sign() * knot.config.frame.direction);
+        let ahead = self.reference.knots_after(leg, self.place.clock);
+        let (mut least, mut shed, mut distance) = (speed * speed, 0.0, self.place.progress);
+        for knot in ahead {
+            shed += 2.0 * braking(knot) * (knot.distance - distance).max(0.0);
+            distance = distance.max(knot.distance);
+            if shed >= least {
+                break;
+            }
+            least = least.min((self.place.tempo * knot.speed).powi(2) + shed);
+        }
+        (least < speed * speed).then(|| (least.sqrt().max(1e-9), braking(&ahead[0])))
+    }
+
+    /// Moves the tempo towards what is `bearable` for the steering.
+    pub fn ease(&mut self, bearable: f64, period: f64) {
+        let bearable = bearable.clamp(SLOWEST_TEMPO, self.top_tempos[self.reference.index_at(self.place.clock)]);
+        self.place.tempo += (bearable - self.place.tempo) * (1.0 - (-period / TEMPO_TIME).exp());
+    }
+
+    /// Notes the radians that the wheels are short of where they should be.
+    pub fn note_steering(&mut self, left: f64) {
+        self.place.steering_left = Some(left);
+    }
+}
+
+/// The commands that give these rates, as far as they keep the limits, and so do the speed and the steering that they
+/// lead to. The vehicle moves only in its `gear`.
+pub fn limit(rig: &Rig, reach: &Reach, gear: Option<Gear>, rates: Axes, settled: Axes, period: f64) -> Axes {
+    let limits = &rig.limits;
+    // Up to a limit in one period, and back from beyond it gently.
+    let most = |room: f64| room * if room > 0.0 { 1.0 / period } else { stable_gain(period) };
+    let within = |rate: f64, value: f64, low: f64, high: f64| rate.min(most(high - value)).max(-most(value - low));
+    let top = |of: Gear| if gear == Some(of) { limits.speed_in(of) } else { 0.0 };
+    let accel = within(rates.drive, settled.drive, -top(Gear::Reverse), top(Gear::Forward));
+    let steer_rate = within(rates.steer, settled.steer, reach.locks[0], reach.locks[1]);
+    let drive = ((accel - reach.pull) / reach.gains.drive).clamp(-limits.accel, limits.accel);
+    let mean_speed = settled.drive + (drive * reach.gains.drive + reach.pull) * period / 2.0;
+    let quickest = limits.steer_rate.min(rig.swerve_within(mean_speed.abs()));
+    Axes { drive, steer: (steer_rate / reach.gains.steer).clamp(-quickest, quickest) }
+}
+
+/// The rate for each unit of error in the speed, or in steering that is only held.
+pub fn stable_gain(period: f64) -> f64 {
+    stable(SPEED_GAIN, period)
+}
+
+/// A gain, in 1/s, lowered so that a command held for `period` does not overshoot.
+pub fn stable(gain: f64, period: f64) -> f64 {
+    gain.min(MOST_PER_PERIOD / period)
+}
