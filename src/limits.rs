@@ -27,7 +27,7 @@ pub const TIME_LIMIT: f64 = 600.0;
 pub const TREE_NODES: usize = 40_000;
 /// Drives in one simulation.
 pub const DRIVES: usize = 10_000;
-/// Steps of the tracker that all drives of a simulation might take.
+/// Steps of the controller that all drives of a simulation might take.
 pub const DRIVE_STEPS: usize = 200_000_000;
 /// Drives that a simulation returns for drawing.
 pub const TRACES: usize = 100;

@@ -6,23 +6,28 @@ import { ask, problemOf } from "./service.js";
 import { state, update, watch } from "./store.js";
 import { distance } from "./words.js";
 
-const DRIVES = 40;
+/** A pilot plans as it drives, which takes far longer. */
+const DRIVES = { tracker: 40, pilot: 6 };
 
 /** Each field's id, which is its name in the request, its unit, and what it starts with. */
 const FIELDS = /** @type {const} */ ([
   ["lag", 1, "0.15"],
   ["position_noise", 1, ""],
   ["steer_offset", DEGREE, "0.3"],
+  ["flaws", 1, "0"],
 ]);
 
 const report = find("drive-report", HTMLElement);
+const driver = find("driver", HTMLSelectElement);
 /** @type {AbortController | null} */
 let flight = null;
 
 /** An empty field leaves the service's default. */
 function options() {
   const values = FIELDS.map(([id, unit]) => [id, find(id, HTMLInputElement).valueAsNumber * unit]);
-  return { drives: DRIVES, ...Object.fromEntries(values.filter(([, value]) => Number.isFinite(value))) };
+  const given = Object.fromEntries(values.filter(([, value]) => Number.isFinite(value)));
+  const pilot = driver.value === "pilot";
+  return { drives: pilot ? DRIVES.pilot : DRIVES.tracker, pilot, ...given };
 }
 
 /** @param {Simulation} simulation */
@@ -73,6 +78,8 @@ export function startDrives() {
   const box = find("show-drives", HTMLInputElement);
   box.checked = false;
   box.addEventListener("change", () => update({ showsDrives: box.checked }));
+  driver.value = "tracker";
+  driver.addEventListener("change", simulate);
   for (const [id, , first] of FIELDS) {
     const input = find(id, HTMLInputElement);
     input.value = first;

@@ -27,7 +27,12 @@ def verify(scenario: Request, plan: AnyPlan, *, cancel: CancellationToken | None
 def simulate(
     scenario: Request, plan: AnyPlan, *, cancel: CancellationToken | None = None, **simulation: Any
 ) -> Simulation:
-    """Drives a plan many times under `Tracker`. Keywords such as `drives` and `lag` describe the simulation."""
+    """Drives a plan many times under `Tracker`, or with `pilot=True` its job under `Pilot`.
+
+    Keywords such as `drives`, `lag` and `flaws` describe the simulation. A pilot makes 10 drives by default.
+    """
+    if simulation.get("pilot"):
+        simulation.setdefault("drives", 10)
     report, drawing = _native.simulate(*native_request(scenario, load, {}), native_plan(plan), simulation, cancel)
     result = Simulation(**report)
     result._drawing = drawing

@@ -9,6 +9,7 @@ from . import _native
 from ._arguments import AnyPlan, Request, fields_of, native_plan
 from ._errors import invalid
 from ._files import load
+from ._world import World, native_world
 
 
 class Tracker:
@@ -22,11 +23,15 @@ class Tracker:
     """Metres from its planned place at the last step, of the axle that was furthest from it."""
 
     def __init__(self, scenario: Request, plan: AnyPlan, lag: float = 0.15) -> None:
-        """Of the scenario, only `vehicle` is read. `lag` is the actuators' time constant, in seconds."""
+        """Of the scenario, `vehicle` and the zones are read. `lag` is the actuators' time constant, in seconds."""
         fields = fields_of(scenario, load)
         if "vehicle" not in fields:
             raise invalid("/vehicle", "the field `vehicle` is required; add it")
         self._tracker = _native.Tracker(fields["vehicle"], native_plan(plan), lag)
+        if isinstance(world := fields.get("world"), World):
+            self._tracker.keep_zones(native_world(world))
+        elif isinstance(world, Mapping) and world.get("zones"):
+            self._tracker.keep_zones(native_world({"zones": world["zones"]}))
 
     def step(self, t: float, state: Mapping[str, Any] | np.void) -> tuple[float, float]:
         """`accel` and `steer_rate` for a state measured at `t` seconds, on any clock that does not run backwards.

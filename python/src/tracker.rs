@@ -6,6 +6,7 @@ use pythonize::pythonize;
 
 use crate::convert::{parse, raise, to_json};
 use crate::plan::Plan;
+use crate::world::World;
 
 #[pyclass(module = "kinoweld._native")]
 pub struct Tracker(kinoweld::Tracker);
@@ -16,6 +17,10 @@ impl Tracker {
     fn new(py: Python, vehicle: &Bound<PyAny>, plan: &Plan, lag: &Bound<PyAny>) -> PyResult<Self> {
         let (vehicle, lag): (Vehicle, f64) = (parse(vehicle, "/vehicle")?, parse(lag, "/lag")?);
         py.detach(|| kinoweld::Tracker::new(&vehicle, &plan.0, lag)).map(Self).map_err(raise)
+    }
+
+    fn keep_zones(&mut self, world: &World) -> PyResult<()> {
+        self.0.keep_zones(&world.0).map_err(raise)
     }
 
     fn follow(&mut self, py: Python, plan: &Plan) -> PyResult<()> {

@@ -41,7 +41,7 @@ Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
 enum Command {
     Plan(plan::Args),
     Verify(verify::Args),
-    Simulate(simulate::Args),
+    Simulate(Box<simulate::Args>),
     /// Move the end of a trajectory to a target.
     Correct(adjust::Args),
     /// Join two trajectories.

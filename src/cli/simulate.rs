@@ -16,15 +16,19 @@ use crate::files::svg::{self, Drawing};
 use crate::scenario::{Plan, Scenario};
 use crate::simulate::{self, SimulationOptions};
 
+/// A pilot plans as it drives, so a hundred of its drives would not fit the usual time limit.
+const PILOT_DRIVES: usize = 10;
+
 const EXAMPLES: &str = "\
 Examples:
   kinoweld simulate truck-dock --svg drives.svg
   kinoweld simulate yard.json plan.json --lag 0.3 --position-noise 0.03 --drives 500
+  kinoweld simulate truck-dock --pilot --flaws 1
   kinoweld simulate yard.json --min-passed 0.99
 
 Exit status: 0 simulated, 1 no plan or fewer passed than --min-passed, 2 bad input.";
 
-/// Drive a plan many times under the tracker, with lag, noise and offsets.
+/// Drive a plan many times under the tracker, or a job under the pilot, on a vehicle with flaws.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Args {
@@ -43,18 +47,18 @@ pub struct Args {
 
 /// Overrides of a request's `simulation`.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Simulation (each noise, offset and scatter is a standard deviation)")]
+#[command(next_help_heading = "Simulation (each noise, offset, error and scatter is a standard deviation)")]
 struct SimulationArgs {
     /// How many drives to make [default: 100].
     #[arg(long, value_name = "N")]
     drives: Option<usize>,
-    /// The time between two steps of the tracker [default: 0.05].
+    /// The time between two steps of the controller [default: 0.05].
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     period: Option<f64>,
     /// The lag of acceleration and steering rate [default: 0.15].
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     lag: Option<f64>,
-    /// The lag that the tracker is told [default: the true one].
+    /// The lag that the controller is told [default: the true one].
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     stated_lag: Option<f64>,
     /// Of each measured x and y [default: 0.005 widths of the car].
@@ -81,6 +85,45 @@ struct SimulationArgs {
     /// Draw this many drives, and put their tracks in the JSON [default: 20, in the drawing only].
     #[arg(long, value_name = "N")]
     traces: Option<usize>,
+    /// Let a pilot drive the whole job, in place of the tracker on one plan. It makes 10 drives by default.
+    #[arg(long)]
+    pilot: bool,
+    /// Give the vehicle every flaw below, at this times its usual size [default: 0].
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    flaws: Option<f64>,
+    /// Seconds until a command begins to take effect. Usually 0.2.
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    delay: Option<f64>,
+    /// Seconds by which a measured pose is old. Usually 0.1.
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    latency: Option<f64>,
+    /// Seconds that are added to the steering's lag. Usually 0.15.
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    extra_steer_lag: Option<f64>,
+    /// Radians of free play in the steering, to each side. Usually 0.01.
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    backlash: Option<f64>,
+    /// The share of the commanded acceleration that is missing. Usually 0.15.
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    drive_loss: Option<f64>,
+    /// The ground's rise over its run, in a random direction. Usually 0.02, or a fifth of the brakes if that is less.
+    #[arg(long, value_name = "GRADIENT", allow_negative_numbers = true)]
+    slope: Option<f64>,
+    /// Of the share by which the wheels turn more than is measured. Usually 0.035.
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    steer_gain_error: Option<f64>,
+    /// Of the share by which each trailer tracks longer than is stated. Usually 0.04.
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    trailer_length_error: Option<f64>,
+    /// Of the share by which the measured speed is out. Usually 0.025.
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    odometry_error: Option<f64>,
+    /// Of the measured heading's lasting error, in radians. Usually 0.007.
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    heading_offset: Option<f64>,
+    /// Of each hitch sensor's lasting error, in radians. Usually 0.015.
+    #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
+    hitch_angle_offset: Option<f64>,
 }
 
 #[derive(clap::Args)]
@@ -174,7 +217,9 @@ impl Args {
         let plan = plan_file.map(|file| inputs.open(file)?.read(|source| source.parse())).transpose()?;
         let Some(input) = input.as_ref().filter(|input| is_request(input)) else {
             let (scenario, clock) = self.scenario.read(input, inputs)?;
-            return Ok(Job { scenario, plan, options: SimulationOptions::default(), clock });
+            let usual = SimulationOptions::default();
+            let drives = if self.simulation.pilot { PILOT_DRIVES } else { usual.drives };
+            return Ok(Job { scenario, plan, options: SimulationOptions { drives, ..usual }, clock });
         };
         let clock = Deadline::start();
         let request = input.read(|source| {
@@ -211,6 +256,19 @@ impl SimulationArgs {
             position_scatter: self.position_scatter.or(given.position_scatter),
             angle_scatter: self.angle_scatter.unwrap_or(given.angle_scatter),
             traces: self.traces.unwrap_or(given.traces),
+            pilot: self.pilot || given.pilot,
+            flaws: self.flaws.unwrap_or(given.flaws),
+            delay: self.delay.or(given.delay),
+            latency: self.latency.or(given.latency),
+            extra_steer_lag: self.extra_steer_lag.or(given.extra_steer_lag),
+            backlash: self.backlash.or(given.backlash),
+            drive_loss: self.drive_loss.or(given.drive_loss),
+            slope: self.slope.or(given.slope),
+            steer_gain_error: self.steer_gain_error.or(given.steer_gain_error),
+            trailer_length_error: self.trailer_length_error.or(given.trailer_length_error),
+            odometry_error: self.odometry_error.or(given.odometry_error),
+            heading_offset: self.heading_offset.or(given.heading_offset),
+            hitch_angle_offset: self.hitch_angle_offset.or(given.hitch_angle_offset),
         }
     }
 }

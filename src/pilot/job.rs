@@ -1,6 +1,5 @@
 //! A job as the planner gets it: what is left of it, for the vehicle as it has been learnt.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::route::Route;
@@ -15,8 +14,6 @@ use crate::trajectory::Datum;
 use crate::vehicle::{Limits, Rig};
 use crate::world;
 
-/// What a real vehicle is held to where a job asks for exactness. The position is in widths of the car.
-const USUAL_TOLERANCE: Tolerance = Tolerance { position: 0.06, heading: 0.04, steer: 0.1, hitch_angle: 0.04 };
 /// The share of the tolerance that a plan may use.
 const PLANNED_SHARE: f64 = 0.5;
 /// The most seconds between two samples, so that a job's `dt` cannot make them too few or too many.
@@ -72,17 +69,6 @@ impl Job {
         Ok(Self { scenario: Scenario { world: World::default(), ..scenario }, rig })
     }
 
-    /// The tolerance that the real vehicle has to end within.
-    pub fn held_to(&self, stated: &Tolerance) -> Tolerance {
-        let or_usual = |stated: f64, usual: f64| if stated > 0.0 { stated } else { usual };
-        Tolerance {
-            position: or_usual(stated.position, USUAL_TOLERANCE.position * self.rig.width()),
-            heading: or_usual(stated.heading, USUAL_TOLERANCE.heading),
-            steer: or_usual(stated.steer, USUAL_TOLERANCE.steer),
-            hitch_angle: or_usual(stated.hitch_angle, USUAL_TOLERANCE.hitch_angle),
-        }
-    }
-
     fn learnt_rig(&self, model: &Model) -> Rig {
         let rig = self.rig.tracking_as(model.trailers);
         let Model { steer, steer_rate, accel, .. } = *model;
@@ -113,9 +99,8 @@ impl Query {
         // The plan leaves part of the tolerance to the driving. Once that has begun, it must not shunt for a centimetre.
         let share = if self.previous.is_some() { PLANNED_SHARE } else { 0.0 };
         let eased = |goal: Goal| {
-            let held = job.held_to(&goal.tolerance);
-            let is_there =
-                start.speed == 0.0 && Tolerance { steer: PI, ..held }.accepts(&goal.end.config, &stated.start.config);
+            let held = goal.tolerance.when_driven(&rig);
+            let is_there = start.speed == 0.0 && held.accepts_pose(&goal.end.config, &stated.start.config);
             let tolerance = match (is_there, self.previous.is_some()) {
                 (true, _) => held,
                 (_, true) => held.scaled(PLANNED_SHARE),
@@ -124,7 +109,7 @@ impl Query {
             Goal { end: within_lock(goal.end), tolerance, ..goal }
         };
         let widened =
-            |via: &Via| Via { radius: via.radius.max(share * USUAL_TOLERANCE.position * rig.width()), ..*via };
+            |via: &Via| Via { radius: via.radius.max(share * Tolerance::default().when_driven(&rig).position), ..*via };
         let mut problem = Problem {
             start: within_lock(stated.start),
             via: stated.via.iter().map(widened).collect(),
@@ -137,7 +122,7 @@ impl Query {
         problem.rig = rig;
         let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
         let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");
-        Route::new(&problem, plan, Goal { tolerance: job.held_to(&goal.tolerance), ..goal }, *model)
+        Route::new(&problem, plan, Goal { tolerance: goal.tolerance.when_driven(&job.rig), ..goal }, *model)
     }
 
     /// An error that points at a via point counts those that have been passed too.

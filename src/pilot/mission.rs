@@ -10,9 +10,9 @@ use super::route::Route;
 use super::status::PilotStatus;
 use crate::error::Error;
 use crate::estimate::Model;
-use crate::problem::{End, Tolerance};
+use crate::problem::{End, Goal};
 use crate::track::{Deviation, standstill};
-use crate::vehicle::{Rig, Span};
+use crate::vehicle::Rig;
 
 /// Deviations in widths and radians: from which a new plan is due, and from which the vehicle is stopped.
 const STRAYED: (f64, f64) = (0.05, 0.06);
@@ -123,12 +123,8 @@ impl Mission {
         // The belief is of a moment that is still to come.
         let stands = route.goal.end.speed != 0.0 || gearbox.rested > belief.delay;
         if follower.place.has_arrived && may_go && stands {
-            let (goal, mut reached) = (&route.goal, belief.config);
-            if goal.end.speed != 0.0 {
-                let beyond = goal.end.config.frame.to_local(reached.frame.position).x;
-                reached = rig.step(&reached, Span::even(-beyond, reached.steer));
-            }
-            let is_there = Tolerance { steer: f64::INFINITY, ..goal.tolerance }.accepts(&goal.end.config, &reached);
+            let Goal { end, tolerance, .. } = &route.goal;
+            let is_there = tolerance.accepts_pose(&end.config, &end.abreast(rig, &belief.config));
             self.misses += usize::from(!is_there);
             let again = if self.misses > RETRIES { PilotStatus::Missed } else { PilotStatus::Planning };
             self.hindrance = Some(if is_there { PilotStatus::Arrived } else { again });

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::wrap;
 use crate::trajectory::{Datum, Path, Profile};
-use crate::vehicle::{Configuration, Gear, Limits, Rig};
+use crate::vehicle::{Configuration, Gear, Limits, Rig, Span};
 use crate::world::World;
 pub use hint::Hint;
 pub use job::{Goal, Via, approach_to};
@@ -28,6 +28,9 @@ pub use wishes::{Style, Wishes};
 const REPLANNING_SLACK: f64 = 0.004;
 /// The same of the lateral acceleration, which timing judges by the tightest point of each span.
 const LATERAL_SLACK: f64 = 0.015;
+
+/// How near to an exact goal a real vehicle is expected to stop. The position is in widths of the car.
+const DRIVEN: Tolerance = Tolerance { position: 0.06, heading: 0.04, steer: 0.1, hitch_angle: 0.04 };
 
 /// A creeping vehicle stops within this many wheelbases.
 const CREEP: f64 = 1e-3;
@@ -74,6 +77,22 @@ impl Tolerance {
         }
     }
 
+    /// What a real vehicle is held to: this, but for where it asks for exactness.
+    pub(crate) fn when_driven(&self, rig: &Rig) -> Self {
+        let or_usual = |stated: f64, usual: f64| if stated > 0.0 { stated } else { usual };
+        Self {
+            position: or_usual(self.position, DRIVEN.position * rig.width()),
+            heading: or_usual(self.heading, DRIVEN.heading),
+            steer: or_usual(self.steer, DRIVEN.steer),
+            hitch_angle: or_usual(self.hitch_angle, DRIVEN.hitch_angle),
+        }
+    }
+
+    /// Whatever the steering is.
+    pub(crate) fn accepts_pose(&self, goal: &Configuration, reached: &Configuration) -> bool {
+        Self { steer: f64::INFINITY, ..*self }.accepts(goal, reached)
+    }
+
     pub(crate) fn accepts(&self, goal: &Configuration, reached: &Configuration) -> bool {
         let within = |error: f64, allowed: f64| error.abs() <= allowed + 1e-9;
         within((goal.frame.position - reached.frame.position).norm(), self.position)
@@ -98,6 +117,14 @@ pub struct End {
     pub config: Configuration,
     /// Negative in reverse.
     pub speed: f64,
+}
+
+impl End {
+    /// Where a vehicle that has `reached` a configuration is judged: at an end in motion, where it passed that.
+    pub fn abreast(&self, rig: &Rig, reached: &Configuration) -> Configuration {
+        let beyond = self.config.frame.to_local(reached.frame.position).x;
+        if beyond * self.speed > 0.0 { rig.step(reached, Span::even(-beyond, reached.steer)) } else { *reached }
+    }
 }
 
 #[derive(Clone, Debug)]

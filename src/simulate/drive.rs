@@ -1,29 +1,29 @@
-//! One simulated drive under the tracker, and how it ends.
+//! One simulated drive, and how it ends.
 
 use rand::rngs::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::controller::Controller;
+use super::flaws::Flaws;
 use super::options::SimulationOptions;
 use super::plant::Plant;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::Vec2;
-use crate::problem::Problem;
-use crate::scenario::Plan;
-use crate::track::{Deviation, Tracker, TrackingStatus};
+use crate::problem::{End, Problem, Tolerance};
+use crate::scenario::{Calibration, Plan, Scenario};
+use crate::track::{Deviation, Tracker};
 use crate::trajectory::Command;
-use crate::vehicle::{Axes, Configuration, Rig, Span};
+use crate::vehicle::{Axes, Configuration};
 use crate::verify::TOUCH;
 use crate::world::CollisionChecker;
 
-/// How near the plan's end a drive must finish: the rear axle in widths, and every angle in radians.
-const ARRIVAL: (f64, f64) = (0.06, 0.04);
 /// Points in the trace of a drive that takes as long as its plan.
 const TRACE_POINTS: f64 = 400.0;
-/// Lags for which a vehicle rolls on after the tracker has finished.
+/// Lags for which a vehicle rolls on after the controller has finished.
 const SETTLING: f64 = 3.0;
-/// Seconds for which the tracker must be lost for a drive to be given up.
+/// Seconds for which the controller must be stuck for a drive to be given up.
 const GIVING_UP: f64 = 10.0;
 
 /// One drive, for drawing.
@@ -61,6 +61,7 @@ impl Outcome {
 
 /// What all drives of one simulation share.
 pub struct Course<'a> {
+    pub scenario: &'a Scenario,
     pub problem: &'a Problem,
     pub plan: &'a Plan,
     pub options: &'a SimulationOptions,
@@ -69,7 +70,7 @@ pub struct Course<'a> {
 }
 
 impl Course<'_> {
-    /// The most steps of the tracker in one drive, which may take twice as long as its plan, and 10 s more.
+    /// The most steps of the controller in one drive, which may take twice as long as its plan, and 10 s more.
     pub fn most_steps(&self) -> usize {
         ((2.0 * self.duration() + 10.0) / self.options.period) as usize
     }
@@ -79,14 +80,21 @@ impl Course<'_> {
     }
 
     /// Fails only if time runs out.
-    pub fn drive(&self, rng: Xoshiro256PlusPlus, deadline: &Deadline) -> Result<(Outcome, DriveTrace)> {
+    pub fn drive(&self, mut rng: Xoshiro256PlusPlus, deadline: &Deadline) -> Result<(Outcome, DriveTrace)> {
         let Problem { rig, world, datum, .. } = self.problem;
         let (first, last) = (&self.plan.trajectory[0], &self.plan.trajectory[self.plan.commands.len()]);
         let under_way = self.plan.commands.first().filter(|_| first.speed != 0.0);
         let rates = under_way
             .map_or(Axes::default(), |&Command { accel, steer_rate, .. }| Axes { drive: accel, steer: steer_rate });
-        let mut plant = Plant::new(rig, self.options, rng, &datum.configuration(rig, first), first.speed, rates);
-        let (mut tracker, mut checker) = (self.tracker.clone(), CollisionChecker::new(world, rig, -TOUCH));
+        let (options, unknown) = (self.options, Calibration::default());
+        let flaws =
+            Flaws::draw(rig, self.scenario.vehicle.calibration.as_deref().unwrap_or(&unknown), options, &mut rng);
+        let mut plant = Plant::new(flaws, options, rng, &datum.configuration(rig, first), first.speed, rates);
+        let mut controller = match options.pilot {
+            true => Controller::pilot(self.scenario, self.plan, options.stated_lag.unwrap_or(options.lag))?,
+            false => Controller::Tracker(Box::new(self.tracker.clone())),
+        };
+        let mut checker = CollisionChecker::new(world, rig, -TOUCH);
         checker.room.waived = world.clearance;
         let (mut outcome, mut trace) = (Outcome::default(), DriveTrace::default());
         let mut touch = world.contact(rig, &plant.config, world.clearance + TOUCH).map(|_| plant.config);
@@ -94,24 +102,24 @@ impl Course<'_> {
         let period = self.options.period;
         let trace_every = (self.duration() / period / TRACE_POINTS).ceil().max(1.0) as usize;
         let settling = if last.speed == 0.0 { SETTLING * self.options.lag } else { 0.0 };
-        let mut last_found = 0.0;
+        let (mut last_found, mut has_finished) = (0.0, false);
         for k in 0..self.most_steps() {
-            if k.is_multiple_of(256) {
+            if options.pilot || k.is_multiple_of(256) {
                 deadline.check("simulating drives")?;
             }
             let t = k as f64 * period;
-            // The tracker refuses the state only of a rig that has folded right round.
-            let Ok(control) = tracker.step(t, &plant.measure(datum, t)) else { break };
-            let deviation = tracker.true_deviation(&datum.state(rig, t, &plant.config, 0.0));
-            outcome.deviation = outcome.deviation.max(deviation);
-            outcome.strayed |= matches!(control.status, TrackingStatus::Strayed | TrackingStatus::Lost);
+            let measured = plant.measure(datum, t);
+            let Some(step) = controller.step(&measured, || datum.state(rig, t, &plant.config, 0.0)) else { break };
+            outcome.deviation = outcome.deviation.max(step.deviation);
+            outcome.strayed |= step.has_strayed;
             if k.is_multiple_of(trace_every) {
-                self.record(&mut trace, &plant.config, [control.plan_time, deviation]);
+                self.record(&mut trace, &plant.config, [step.plan_time, step.deviation]);
             }
-            if control.status != TrackingStatus::Lost {
+            if !step.is_stuck {
                 last_found = t;
             }
-            if !tracker.has_finished() {
+            has_finished = step.has_finished;
+            if !has_finished {
                 outcome.duration = t + period;
             } else if t + period / 2.0 >= outcome.duration + settling {
                 break;
@@ -119,7 +127,7 @@ impl Course<'_> {
             if t > last_found + GIVING_UP {
                 break;
             }
-            plant.drive(Axes { drive: control.accel, steer: control.steer_rate }, |from, span, to| {
+            plant.drive(step.command, |from, span, to| {
                 outcome.jackknifed |= rig.hitch_load(&to.hitches) > 1.0;
                 if touch.is_none() && checker.touches(from, span, to) {
                     touch = Some(*to);
@@ -128,9 +136,14 @@ impl Course<'_> {
         }
 
         outcome.touched = touch.is_some();
-        outcome.final_error = final_error(rig, &datum.configuration(rig, last), last.speed, plant.config);
-        let Deviation { position, angle } = outcome.final_error;
-        outcome.missed = !tracker.has_finished() || position > ARRIVAL.0 * rig.width() || angle > ARRIVAL.1;
+        // The tracker is held to the plan's end, and a pilot to the goal.
+        let planned = (End { config: datum.configuration(rig, last), speed: last.speed }, Tolerance::default());
+        let goal = controller.goal().and_then(|index| self.problem.goals().nth(index));
+        let (end, tolerance) = goal.map_or(planned, |goal| (goal.end, goal.tolerance));
+        let reached = end.abreast(rig, &plant.config);
+        let position = (reached.frame.position - end.config.frame.position).norm();
+        outcome.final_error = Deviation { position, ..Deviation::between(rig, &end.config, &reached) };
+        outcome.missed = !has_finished || !tolerance.when_driven(rig).accepts_pose(&end.config, &reached);
         trace.passed = outcome.passed();
         trace.touched_at = touch.map(|config| {
             self.point(world.nearest(rig, &config, rig.width()).map_or(config.frame.position, |(point, _)| point))
@@ -154,14 +167,4 @@ impl Course<'_> {
 /// Four decimals are enough to draw, and a third of the bytes.
 fn rounded(value: f64) -> f64 {
     (value * 1e4).round() / 1e4
-}
-
-/// Of the rear axle and the angles. An end in motion is judged where the vehicle passed it.
-fn final_error(rig: &Rig, end: &Configuration, end_speed: f64, mut reached: Configuration) -> Deviation {
-    let beyond = end.frame.to_local(reached.frame.position).x;
-    if beyond * end_speed > 0.0 {
-        reached = rig.step(&reached, Span::even(-beyond, reached.steer));
-    }
-    let position = (reached.frame.position - end.frame.position).norm();
-    Deviation { position, ..Deviation::between(rig, end, &reached) }
 }

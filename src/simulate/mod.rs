@@ -1,6 +1,8 @@
 //! A simulated vehicle with flaws, to try plans, the tracker and the pilot on.
 
+mod controller;
 mod drive;
+mod flaws;
 mod options;
 mod plant;
 mod simulation;

@@ -1,21 +1,21 @@
-//! The simulated vehicle: the planner's model, with lagging actuators, a steering offset and noisy sensors.
+//! The simulated vehicle: the planner's model, with flaws and noisy sensors.
 
-use std::f64::consts::TAU;
+use std::collections::VecDeque;
 
-use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
+use super::flaws::{Flaws, noise};
 use super::options::SimulationOptions;
 use crate::geometry::Vec2;
 use crate::track::wheels;
 use crate::trajectory::{Datum, State};
-use crate::vehicle::{Axes, Configuration, Pace, Rig, Span};
+use crate::vehicle::{Axes, Configuration, Pace, Span};
 
-/// The most seconds over which speed and steering are taken to change evenly.
+/// The most seconds over which speed and steering are taken to change evenly. Delays are rounded to such steps.
 const LONGEST_STEP: f64 = 0.05;
 
 pub struct Plant<'a> {
-    rig: &'a Rig,
+    flaws: Flaws,
     options: &'a SimulationOptions,
     rng: Xoshiro256PlusPlus,
     /// With the wheels' true angle.
@@ -23,50 +23,74 @@ pub struct Plant<'a> {
     /// The speed, and the steering angle at its sensor.
     pub driven: Axes,
     rates: Axes,
-    steer_offset: f64,
+    /// The steering angle beyond its free play.
+    linkage: f64,
+    /// For each step of the delay and of the latency, from the oldest.
+    commands: VecDeque<Axes>,
+    poses: VecDeque<Configuration>,
+}
+
+fn steps_per_period(options: &SimulationOptions) -> f64 {
+    (options.period / LONGEST_STEP).ceil()
 }
 
 impl<'a> Plant<'a> {
     /// A vehicle that is scattered about `start`.
     pub fn new(
-        rig: &'a Rig,
+        flaws: Flaws,
         options: &'a SimulationOptions,
         rng: Xoshiro256PlusPlus,
         start: &Configuration,
         speed: f64,
         rates: Axes,
     ) -> Self {
-        let driven = Axes { drive: speed, steer: start.steer };
-        let mut plant = Self { rig, options, rng, config: *start, driven, rates, steer_offset: 0.0 };
-        plant.steer_offset = plant.noise(options.steer_offset);
-        let scattered = plant.disturbed(options.position_scatter(rig.width()), options.angle_scatter);
-        plant.config = rig.steered(&scattered, wheels(start.steer, plant.steer_offset));
+        let steps = |seconds: f64| (seconds * steps_per_period(options) / options.period).round() as usize;
+        let (commands, poses) = (vec![rates; steps(flaws.delay)].into(), VecDeque::new());
+        let (driven, linkage) = (Axes { drive: speed, steer: start.steer }, start.steer);
+        let mut plant = Self { flaws, options, rng, config: *start, driven, rates, linkage, commands, poses };
+        let scattered =
+            plant.disturbed(start, options.position_scatter(plant.flaws.rig.width()), options.angle_scatter);
+        plant.config = plant.flaws.rig.steered(&scattered, plant.flaws.wheels(linkage));
+        let (count, stride) = (steps(plant.flaws.latency), speed * options.period / steps_per_period(options));
+        let earlier =
+            |ago: usize| plant.flaws.rig.step(&plant.config, Span::even(-stride * ago as f64, plant.config.steer));
+        plant.poses = (1..=count).rev().map(earlier).collect();
         plant
     }
 
     /// The state as the sensors report it.
     pub fn measure(&mut self, datum: &Datum, t: f64) -> State {
-        let seen = self.disturbed(self.options.position_noise(self.rig.width()), self.options.angle_noise);
-        let speed = self.driven.drive + self.noise(self.options.speed_noise);
-        let steer = wheels(self.driven.steer, self.noise(self.options.steer_noise));
-        State { steer, ..datum.state(self.rig, t, &seen, speed) }
+        let mut old = self.poses.front().copied().unwrap_or(self.config);
+        old.heading += self.flaws.heading_offset;
+        old.hitches = std::array::from_fn(|i| old.hitches[i] + self.flaws.angle_offsets[i]);
+        let seen = self.disturbed(&old, self.options.position_noise(self.flaws.rig.width()), self.options.angle_noise);
+        let speed = self.driven.drive * self.flaws.odometry_scale + noise(&mut self.rng, self.options.speed_noise);
+        let steer = wheels(self.driven.steer, noise(&mut self.rng, self.options.steer_noise));
+        State { steer, ..datum.state(&self.flaws.rig, t, &seen, speed) }
     }
 
     /// Holds a command for one period, and shows `watch` each short move: from where, how, and to where.
-    pub fn drive(&mut self, command: Axes, mut watch: impl FnMut(&Configuration, Span, &Configuration)) {
-        let (SimulationOptions { period, lag, .. }, lock) = (*self.options, self.rig.limits.steer);
-        let count = (period / LONGEST_STEP).ceil();
-        let time = period / count;
+    pub fn drive(&mut self, given: Axes, mut watch: impl FnMut(&Configuration, Span, &Configuration)) {
+        let Flaws { ref rig, lags, drive_gain, slope, backlash, .. } = self.flaws;
+        let (count, lock) = (steps_per_period(self.options), rig.limits.steer);
+        let time = self.options.period / count;
         for _ in 0..count as usize {
-            let mut rates = self.rates.following(command, Axes::both(lag), time);
-            let speed = self.driven.drive + command.drive * time + lag * (self.rates.drive - rates.drive);
-            let mut steer = self.driven.steer + command.steer * time + lag * (self.rates.steer - rates.steer);
+            self.commands.push_back(given);
+            let command = self.commands.pop_front().unwrap_or(given);
+            self.poses.push_back(self.config);
+            self.poses.pop_front();
+
+            let mut rates = self.rates.following(command, lags, time);
+            let gained = command.drive * time + lags.drive * (self.rates.drive - rates.drive);
+            let speed = self.driven.drive + drive_gain * gained + slope.dot(&self.config.frame.direction) * time;
+            let mut steer = self.driven.steer + command.steer * time + lags.steer * (self.rates.steer - rates.steer);
             if steer.abs() > lock {
                 (steer, rates.steer) = (lock.copysign(steer), 0.0);
             }
+            self.linkage = self.linkage.clamp(steer - backlash, steer + backlash);
             let pace = Pace { start: self.driven.drive * time, end: speed * time };
-            for span in self.rig.steps(&self.config, Span { pace, steer: wheels(steer, self.steer_offset) }) {
-                let next = self.rig.step(&self.config, span);
+            for span in rig.steps(&self.config, Span { pace, steer: self.flaws.wheels(self.linkage) }) {
+                let next = rig.step(&self.config, span);
                 watch(&self.config, span, &next);
                 self.config = next;
             }
@@ -74,16 +98,10 @@ impl<'a> Plant<'a> {
         }
     }
 
-    fn disturbed(&mut self, position: f64, angle: f64) -> Configuration {
-        let Configuration { frame, heading, steer, mut hitches, .. } = self.config;
-        let shift = Vec2::new(self.noise(position), self.noise(position));
-        hitches[..self.rig.trailers.len()].iter_mut().for_each(|hitch| *hitch += self.noise(angle));
-        self.rig.configuration(frame.position + shift, heading + self.noise(angle), steer, hitches)
-    }
-
-    /// Normal, by Box and Muller's method, and clipped at two standard deviations.
-    fn noise(&mut self, deviation: f64) -> f64 {
-        let (radius, turn) = (1.0 - self.rng.random::<f64>(), self.rng.random::<f64>());
-        deviation * ((-2.0 * radius.ln()).sqrt() * (TAU * turn).cos()).clamp(-2.0, 2.0)
+    fn disturbed(&mut self, config: &Configuration, position: f64, angle: f64) -> Configuration {
+        let (Configuration { frame, heading, steer, mut hitches, .. }, rng) = (*config, &mut self.rng);
+        let shift = Vec2::new(noise(rng, position), noise(rng, position));
+        hitches[..self.flaws.rig.trailers.len()].iter_mut().for_each(|hitch| *hitch += noise(rng, angle));
+        self.flaws.rig.configuration(frame.position + shift, heading + noise(rng, angle), steer, hitches)
     }
 }

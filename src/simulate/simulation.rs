@@ -1,5 +1,7 @@
 //! Many drives of one plan, summed up.
 
+use std::sync::Arc;
+
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
@@ -7,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::drive::{Course, DriveTrace, Outcome};
 use super::options::SimulationOptions;
-use crate::deadline::Deadline;
-use crate::error::{Error, Result};
+use crate::deadline::{CancellationToken, Deadline};
+use crate::error::{Error, ErrorCode, Result};
 use crate::limits;
 use crate::problem::Problem;
 use crate::scenario::{Plan, Scenario, check};
@@ -27,9 +29,11 @@ pub struct Simulation {
     pub touched: f64,
     /// The share in which a hitch angle passed its limit.
     pub jackknifed: f64,
-    /// The share that did not finish within 0.06 widths of the car and 0.04 rad of the plan's end.
+    /// The share that did not finish within 0.06 widths of the car and 0.04 rad of the plan's end. A pilot is held
+    /// to the goal and its tolerance, here and in the final errors.
     pub missed: f64,
-    /// The share in which the tracker said that a new plan was due. None is made.
+    /// The share in which the tracker said that a new plan was due. None is made. Of a pilot, the share
+    /// in which it had to stop for one.
     pub strayed: f64,
     /// The furthest that any axle got from its planned place in a drive, in metres.
     pub deviation: Spread,
@@ -37,7 +41,7 @@ pub struct Simulation {
     pub final_position: Spread,
     /// The largest final error in the heading and the hitch angles, in radians.
     pub final_angle: Spread,
-    /// Seconds until the tracker finished.
+    /// Seconds until the controller finished.
     pub duration: Spread,
     /// Some of the drives, for drawing.
     pub traces: Vec<DriveTrace>,
@@ -55,7 +59,7 @@ pub struct Spread {
     pub max: f64,
 }
 
-/// Drives a plan many times under [`Tracker`], on a vehicle with lag, noise and offsets.
+/// Drives a plan many times under [`Tracker`], or its job under a [`Pilot`](crate::Pilot), on a vehicle with flaws.
 ///
 /// # Errors
 /// If the scenario or the options are invalid, if the plan is no motion of this vehicle within its limits, or
@@ -75,16 +79,23 @@ pub fn simulate_since(
     let deadline = scenario.options.deadline(clock)?;
     // How densely the plan is sampled does not matter here.
     let problem = &Problem { dt: f64::INFINITY, ..scenario.to_problem(&deadline)? };
-    let tracker = Tracker::for_rig(problem.rig.clone(), plan, options.stated_lag.unwrap_or(options.lag))?;
+    let mut tracker = Tracker::for_rig(problem.rig.clone(), plan, options.stated_lag.unwrap_or(options.lag))?;
+    tracker.keep_indexed_zones(Arc::clone(&problem.world), problem.datum.origin);
     check_drivable(problem, plan, &deadline)?;
-    let course = Course { problem, plan, options, tracker };
+    let course = Course { scenario, problem, plan, options, tracker };
     let steps = course.most_steps().saturating_mul(options.drives);
-    check::count("/simulation/drives", steps, limits::DRIVE_STEPS, "possible steps of the tracker in these drives")?;
+    check::count("/simulation/drives", steps, limits::DRIVE_STEPS, "possible steps of the controller in these drives")?;
 
     let mut seeds = Xoshiro256PlusPlus::seed_from_u64(options.seed.unwrap_or(scenario.options.seed));
     let (mut outcomes, mut traces) = (Vec::new(), Vec::<DriveTrace>::new());
-    for _ in 0..options.drives {
-        let (outcome, trace) = course.drive(Xoshiro256PlusPlus::from_rng(&mut seeds), &deadline)?;
+    // A pilot's plans have clocks of their own.
+    let late = deadline.clone();
+    let token = CancellationToken::when(move || late.has_passed());
+    for done in 0..options.drives {
+        let drive = token.run(|| course.drive(Xoshiro256PlusPlus::from_rng(&mut seeds), &deadline));
+        let is_late = |error: &Error| matches!(error.code, ErrorCode::Cancelled | ErrorCode::TimeLimitReached);
+        let missed = || deadline.missed(&format!("simulating drives, with {done} of {} done", options.drives));
+        let (outcome, trace) = drive.map_err(|error| if is_late(&error) { missed() } else { error })?;
         outcomes.push(outcome);
         if traces.len() < options.traces {
             traces.push(trace);

@@ -232,15 +232,16 @@ impl Follower {
     fn braking_curve(&self, reach: &Reach, speed: f64) -> Option<(f64, f64)> {
         let leg = self.leg();
         let braking = |knot: &Knot| BRAKES_USED * reach.brakes.towards(leg.sign() * knot.config.frame.direction);
-        let ahead = self.reference.knots_after(leg, self.place.clock);
+        let (first, ahead) = self.reference.knots_after(leg, self.place.clock);
         let (mut least, mut shed, mut distance) = (speed * speed, 0.0, self.place.progress);
-        for knot in ahead {
+        for (k, knot) in (first..).zip(ahead) {
             shed += 2.0 * braking(knot) * (knot.distance - distance).max(0.0);
             distance = distance.max(knot.distance);
             if shed >= least {
                 break;
             }
-            least = least.min((self.place.tempo * knot.speed).powi(2) + shed);
+            let zoned = self.zone_speeds.get(k).copied().unwrap_or(f64::INFINITY);
+            least = least.min((self.place.tempo * knot.speed.abs()).min(zoned).powi(2) + shed);
         }
         (least < speed * speed).then(|| (least.sqrt().max(1e-9), braking(&ahead[0])))
     }

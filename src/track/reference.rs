@@ -91,9 +91,10 @@ impl Reference {
         &self.knots[self.knots.len() - 1]
     }
 
-    /// Those of a leg that come after a time.
-    pub fn knots_after(&self, leg: Leg, t: f64) -> &[Knot] {
-        &self.knots[(self.index_at(t) + 1).clamp(leg.first, leg.last + 1)..=leg.last]
+    /// Those of a leg that come after a time, and the index of the first.
+    pub fn knots_after(&self, leg: Leg, t: f64) -> (usize, &[Knot]) {
+        let first = (self.index_at(t) + 1).clamp(leg.first, leg.last + 1);
+        (first, &self.knots[first..=leg.last])
     }
 
     /// The last knot that is not after a time, or else the first.
