@@ -52,6 +52,12 @@ pub fn read_vehicle(path: &Path) -> Result<Vehicle> {
     bare_name(path).map_or_else(|| read(path, &contents(path)?, &drop, |source| source.vehicle()), Vehicle::preset)
 }
 
+/// A vehicle with what the recorded drive in a file shows of it.
+pub fn read_calibrated(path: &Path, vehicle: &Vehicle, warn: &dyn Fn(String)) -> Result<Vehicle> {
+    vehicle.to_rig()?;
+    read(path, &contents(path)?, warn, |source| source.calibrated(vehicle))
+}
+
 /// A path to plan again from.
 pub fn read_poses(path: &Path) -> Result<Vec<Waypoint>> {
     read(path, &contents(path)?, &drop, |source| source.previous())

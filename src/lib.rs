@@ -48,6 +48,7 @@ mod world;
 
 pub use deadline::CancellationToken;
 pub use error::{Error, ErrorCode};
+pub use estimate::calibrate;
 pub use pilot::{Pilot, PilotControl, PilotOptions, PilotStatus};
 pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};

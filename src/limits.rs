@@ -21,6 +21,8 @@ pub const ZONE_VERTICES: usize = 20_000;
 pub const COST: f64 = 1e3;
 /// States in a trajectory.
 pub const SAMPLES: usize = 200_000;
+/// States in a recorded drive.
+pub const RECORDS: usize = 2_000_000;
 /// Seconds that one request may ask for.
 pub const TIME_LIMIT: f64 = 600.0;
 /// Nodes in one tree. A search that gets there starts afresh.

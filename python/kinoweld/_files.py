@@ -21,6 +21,14 @@ def load(path: Path, *, vehicle: Path | Mapping[str, Any] | None = None) -> Json
     return scenario
 
 
+def calibrate(drive: Path, vehicle: Path | Mapping[str, Any]) -> Json:
+    """A vehicle, as `load_vehicle` takes it, with the `calibration` that the table of a recorded drive shows."""
+    calibrated, doubts = _native.read_calibrated(drive, load_vehicle(vehicle))
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return calibrated
+
+
 def load_vehicle(source: Path | Mapping[str, Any]) -> Json:
     """A vehicle in full, checked: from a preset's name, its JSON, a file of that, or a Dynobench model."""
     return _native.read_vehicle(source)

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::path::PathBuf;
 
-use kinoweld::{Vehicle, bindings};
+use kinoweld::{Error, Vehicle, bindings};
 use pyo3::prelude::*;
 use pythonize::pythonize;
 use serde_json::json;
@@ -15,12 +15,21 @@ use crate::convert::{parse, raise};
 #[pyfunction]
 pub fn read_scenario<'py>(path: PathBuf, vehicle: &Bound<'py, PyAny>) -> PyResult<(Bound<'py, PyAny>, Vec<String>)> {
     let (py, vehicle) = (vehicle.py(), parse(vehicle, "/vehicle")?);
-    let (fields, warnings) = run(py, None, || {
-        let warnings = RefCell::new(Vec::new());
-        let fields = bindings::read_scenario(&path, vehicle, &|warning| warnings.borrow_mut().push(warning))?;
-        Ok((fields, warnings.take()))
-    })?;
+    let (fields, warnings) = run(py, None, || warned(|warn| bindings::read_scenario(&path, vehicle, warn)))?;
     Ok((pythonize(py, &fields)?, warnings))
+}
+
+/// The vehicle with what a recorded drive shows of it, and the warnings about that file.
+#[pyfunction]
+pub fn read_calibrated<'py>(path: PathBuf, vehicle: &Bound<'py, PyAny>) -> PyResult<(Bound<'py, PyAny>, Vec<String>)> {
+    let (py, vehicle): (_, Vehicle) = (vehicle.py(), parse(vehicle, "/vehicle")?);
+    let (vehicle, warnings) = run(py, None, || warned(|warn| bindings::read_calibrated(&path, &vehicle, warn)))?;
+    Ok((pythonize(py, &json!(vehicle))?, warnings))
+}
+
+fn warned<T>(read: impl FnOnce(&dyn Fn(String)) -> Result<T, Error>) -> Result<(T, Vec<String>), Error> {
+    let warnings = RefCell::new(Vec::new());
+    Ok((read(&|warning| warnings.borrow_mut().push(warning))?, warnings.take()))
 }
 
 /// From a name, a path or the vehicle's JSON.

@@ -3,6 +3,7 @@
 mod adjust;
 mod bench;
 mod bench_report;
+mod calibrate;
 mod convert;
 mod destination;
 mod examples;
@@ -42,6 +43,7 @@ enum Command {
     Plan(plan::Args),
     Verify(verify::Args),
     Simulate(Box<simulate::Args>),
+    Calibrate(calibrate::Args),
     /// Move the end of a trajectory to a target.
     Correct(adjust::Args),
     /// Join two trajectories.
@@ -69,6 +71,7 @@ impl Command {
             Self::Plan(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Simulate(args) => args.run(),
+            Self::Calibrate(args) => args.run(),
             Self::Correct(args) => args.run::<CorrectRequest>(),
             Self::GapFill(args) => args.run::<GapFillRequest>(),
             Self::Repair(args) => args.run::<RepairRequest>(),

@@ -177,7 +177,7 @@ fn grid_for<'w>(flag: &str, world: &'w mut World) -> Outcome<&'w mut Grid> {
     world.grid.as_mut().ok_or_else(|| Failure::bad_input(format!("{flag}: this world has no grid")))
 }
 
-fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<Vehicle> {
+pub fn read_vehicle(argument: &Path, inputs: &Inputs) -> Outcome<Vehicle> {
     match bare_name(argument) {
         Some(name) => Vehicle::preset(name).map_err(|error| Failure::bad_input(error.detail).about("--vehicle")),
         None => inputs.open(argument)?.read(|source| source.vehicle()),

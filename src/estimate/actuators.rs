@@ -126,6 +126,10 @@ impl Actuators {
         self.commanded.push(t, self.integral.1);
     }
 
+    pub fn commanded_until(&self) -> f64 {
+        self.integral.0
+    }
+
     pub fn exposure(&self, facing: Vec2, speed: f64) -> Exposure {
         [facing.x, facing.y, -(speed / self.rolling).clamp(-1.0, 1.0)]
     }

@@ -9,7 +9,7 @@ use crate::limits::TRAILERS;
 use crate::vehicle::{Axes, Configuration, Reach, Rig, Span};
 
 /// Poses that keep being wild for so many seconds are right: the vehicle has been moved, or found anew.
-const RELOCATION: f64 = 0.3;
+const RELOCATION: f64 = 0.25;
 
 /// What the sensors read at one time.
 #[derive(Clone, Copy, Debug)]
@@ -87,14 +87,27 @@ pub struct Estimator {
     last: Option<Measurement>,
     /// When the last pose was read that was believed.
     believed: f64,
+    /// Since when all poses have been wild.
+    doubted: Option<f64>,
     is_interrupted: bool,
+    /// If not, the speed and steering are taken as they are measured.
+    pub(super) knows_commands: bool,
 }
 
 impl Estimator {
     /// `rig` is the vehicle as it is stated, and `lag` a guess at both of its lags.
     pub fn new(rig: &Rig, lag: f64) -> Self {
         let (actuators, pose) = (Actuators::new(rig, lag), PoseFilter::new(rig));
-        Self { actuators, pose, odometry: History::new(), last: None, believed: 0.0, is_interrupted: false }
+        Self {
+            actuators,
+            pose,
+            odometry: History::new(),
+            last: None,
+            believed: 0.0,
+            doubted: None,
+            is_interrupted: false,
+            knows_commands: true,
+        }
     }
 
     /// The equations of motion as they are estimated. The bodies are as stated.
@@ -127,25 +140,37 @@ impl Estimator {
         self.actuators.hold(command, t);
     }
 
-    /// Takes in a measurement, unless it is no newer than the last.
-    pub fn measure(&mut self, measurement: &Measurement) {
+    pub(super) fn commanded_until(&self) -> f64 {
+        self.actuators.commanded_until()
+    }
+
+    /// Takes in a measurement, unless it is no newer than the last. Returns whether its pose was wild.
+    pub fn measure(&mut self, measurement: &Measurement) -> bool {
         let Measurement { t, ref config, speed } = *measurement;
         let measured = Axes { drive: speed, steer: config.steer };
-        let Some(last) = self.last else { return self.restart(measurement) };
+        let Some(last) = self.last else {
+            self.restart(measurement);
+            return false;
+        };
         if t <= self.actuators.time {
-            return;
+            return false;
         }
-        self.coast(t);
+        if self.knows_commands {
+            self.coast(t);
+        } else {
+            self.actuators.restart(t, measured);
+        }
         if self.is_interrupted {
             if self.pose.is_wild(t, config) || self.actuators.is_jolted(measured, t - last.t) {
-                return self.restart(measurement);
+                self.restart(measurement);
+            } else {
+                self.relocate(measurement);
             }
-            self.note_odometry();
-            self.pose.restart(t, config, &self.odometry);
-            (self.last, self.believed, self.is_interrupted) = (Some(*measurement), t, false);
-            return;
+            return false;
         }
-        self.actuators.update(measured, t - last.t);
+        if self.knows_commands {
+            self.actuators.update(measured, t - last.t);
+        }
         self.note_odometry();
         self.pose.predict(t, &self.odometry);
         self.last = Some(*measurement);
@@ -153,26 +178,31 @@ impl Estimator {
         // A localiser that is slower than the loop repeats itself.
         let is_moving = self.odometry.at(self.pose.time).drive.abs() > 5.0 * self.speed_noise();
         if is_moving && config.frame == last.config.frame {
-            return;
+            return false;
         }
-        if !self.pose.is_wild(t, config) {
+        let is_wild = self.pose.is_wild(t, config);
+        if !is_wild {
             self.pose.update(t, config);
-        } else if t - self.believed < RELOCATION || self.believed == last.t {
-            return;
-        } else {
-            self.pose.restart(t, config, &self.odometry);
+            (self.believed, self.doubted) = (t, None);
+        } else if t - *self.doubted.get_or_insert(t) >= RELOCATION {
+            self.relocate(measurement);
         }
-        self.believed = t;
+        is_wild
     }
 
     /// Forgets the state, the slope and the commands under way.
     fn restart(&mut self, measurement: &Measurement) {
-        let Measurement { t, ref config, speed } = *measurement;
-        self.actuators.restart(t, Axes { drive: speed, steer: config.steer });
+        self.actuators.restart(measurement.t, Axes { drive: measurement.speed, steer: measurement.config.steer });
         self.odometry.clear();
+        self.relocate(measurement);
+    }
+
+    /// Takes a pose as it is.
+    fn relocate(&mut self, measurement: &Measurement) {
         self.note_odometry();
-        self.pose.restart(t, config, &self.odometry);
-        (self.last, self.believed, self.is_interrupted) = (Some(*measurement), t, false);
+        self.pose.restart(measurement.t, &measurement.config, &self.odometry);
+        (self.last, self.believed, self.doubted, self.is_interrupted) =
+            (Some(*measurement), measurement.t, None, false);
     }
 
     /// Runs on without a measurement, so that a later step has less to catch up with.

@@ -5,6 +5,7 @@
 
 mod actuators;
 mod axis;
+mod calibrate;
 mod estimator;
 mod history;
 mod kalman;
@@ -12,4 +13,5 @@ mod parameters;
 mod pose;
 mod sensor;
 
+pub use calibrate::calibrate;
 pub use estimator::{Belief, Estimator, Measurement, Model};

@@ -59,6 +59,20 @@ impl Estimator {
         calibration
     }
 
+    /// The name of a parameter that is as far from its prior as is ever believed, or nearly.
+    pub(super) fn incredible(&self) -> Option<String> {
+        let mut doubtful = Calibration {
+            trailers: vec![TrailerCalibration::default(); self.rig().trailers.len()],
+            ..Calibration::default()
+        };
+        for (index, field) in of_pose(&mut doubtful).filter(|(index, _)| *index > pose::HITCH_LATENCY) {
+            let (prior, found) = (self.pose.priors[index], self.pose.kalman.get(index));
+            *field =
+                Some(found).filter(|_| (found.value - prior.value).abs() > 0.95 * pose::CREDIBLE * prior.deviation);
+        }
+        doubtful.all_entries().find(|entry| entry.estimate.is_some()).map(|entry| entry.name)
+    }
+
     /// Takes over each parameter that is given, but for the slope.
     pub fn load(&mut self, calibration: &Calibration) {
         for (index, field) in of_pose(&mut calibration.clone()) {

@@ -35,7 +35,7 @@ type Vector = SVector<f64, STATES>;
 /// The most seconds over which speed and steering are taken to change evenly.
 pub const LONGEST_STEP: f64 = 0.05;
 /// No parameter is believed to be further from its prior, in deviations of that.
-const CREDIBLE: f64 = 5.0;
+pub const CREDIBLE: f64 = 5.0;
 /// The standard deviations by which the model misses while the vehicle drives its own width: in widths, in radians,
 /// and as a share of the turn. Tuned.
 const SLIP: [f64; 3] = [0.003, 0.001, 0.025];

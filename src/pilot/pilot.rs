@@ -13,8 +13,8 @@ use super::options::PilotOptions;
 use super::status::{PilotControl, PilotStatus};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimator, Measurement};
-use crate::scenario::{Calibration, Estimate, Plan, Scenario, Vehicle, World};
-use crate::track::{is_sane, standstill};
+use crate::scenario::{Calibration, Estimate, Plan, Scenario, Vehicle, World, is_sane};
+use crate::track::standstill;
 use crate::trajectory::{Datum, State};
 use crate::vehicle::{Axes, Rig};
 

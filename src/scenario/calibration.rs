@@ -116,6 +116,15 @@ pub(crate) struct Entry {
 }
 
 impl Calibration {
+    /// The fields that are left out, as in `delay` or `trailers/0/length`.
+    pub fn unknown(&self) -> Vec<String> {
+        let is_needed = |entry: &Entry| entry.name != "hitch_latency" || !self.trailers.is_empty();
+        self.all_entries()
+            .filter(|entry| entry.estimate.is_none() && is_needed(entry))
+            .map(|entry| entry.name)
+            .collect()
+    }
+
     /// The trailers' fields too.
     pub(crate) fn all_entries(&self) -> impl Iterator<Item = Entry> {
         let of_trailers = self.trailers.iter().enumerate().flat_map(|(i, trailer)| {

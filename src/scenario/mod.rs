@@ -11,6 +11,7 @@ pub mod grid;
 pub mod json;
 #[cfg(feature = "cli")]
 pub mod layout;
+mod measured;
 mod obstacle;
 mod options;
 pub mod picture;
@@ -28,6 +29,7 @@ pub use calibration::{Calibration, Estimate, LONGEST_DELAY, LONGEST_LAG, Trailer
 pub(crate) use ends::check_tolerance;
 pub use ends::{Goal, Start};
 pub use grid::{Grid, Unknown};
+pub use measured::{check_state, is_sane};
 pub use obstacle::Obstacle;
 pub use options::Options;
 pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};

@@ -12,7 +12,7 @@ mod tracker;
 pub(crate) use follower::{Follower, limit, stable_gain, standstill};
 pub(crate) use observer::wheels;
 pub(crate) use predictive::Predictor;
-pub(crate) use reference::{Deviation, Reference, is_sane};
+pub(crate) use reference::{Deviation, Reference};
 pub(crate) use regulator::CostsToGo;
 pub use tracker::{Control, Tracker, TrackingStatus};
 pub(crate) use tracker::{LONGEST_PERIOD, USUAL_PERIOD};

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::geometry::{lerp, wrap};
 use crate::limits;
-use crate::scenario::check;
+use crate::scenario::{check, check_state};
 use crate::trajectory::{Datum, State};
 use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
 
@@ -189,42 +189,6 @@ impl Deviation {
     pub fn is_past(self, rig: &Rig, (widths, angle): (f64, f64)) -> bool {
         self.position > widths * rig.width() || self.angle > angle
     }
-}
-
-/// The largest speed, steering angle and hitch angle that can be worked with.
-const SANE: [f64; 3] = [1e4, 1.57, 4.0];
-
-/// Whether [`check_state`] would pass, without the cost of an error.
-pub fn is_sane(rig: &Rig, state: &State) -> bool {
-    let [speed, steer, hitch] = SANE;
-    let sizes = [
-        (state.x, limits::COORDINATE),
-        (state.y, limits::COORDINATE),
-        (state.heading, limits::HEADING),
-        (state.speed, speed),
-        (state.steer, steer),
-    ];
-    let mut sizes = sizes.into_iter().chain(state.hitch_angles.iter().map(|&angle| (angle, hitch)));
-    state.hitch_angles.len() == rig.trailers.len() && sizes.all(|(value, most)| value.abs() <= most)
-}
-
-/// Whether a state can be worked with at all. It may break the vehicle's limits.
-pub fn check_state(rig: &Rig, state: &State) -> Result<()> {
-    let [speed, steer, hitch] = SANE;
-    check::coordinate("/x", state.x)?;
-    check::coordinate("/y", state.y)?;
-    check::heading("/heading", state.heading)?;
-    check::within("/speed", state.speed, -speed..=speed, "m/s")?;
-    check::angle_within("/steer", state.steer, -steer..=steer)?;
-    let (given, trailers) = (state.hitch_angles.len(), rig.trailers.len());
-    if given != trailers {
-        let detail = format!("give one hitch angle for each trailer, {trailers} in all, not {given}");
-        return Err(Error::invalid("/hitch_angles", detail));
-    }
-    let mut angles = state.hitch_angles.iter().enumerate();
-    angles.try_for_each(|(i, &angle)| {
-        check::angle_within(format_args!("/hitch_angles/{i}"), angle, -hitch..=hitch).map(drop)
-    })
 }
 
 impl Knot {

@@ -1,6 +1,8 @@
 //! Scenarios, and parts of them, from the files that people have.
 
+mod columns;
 mod draft;
+mod drive;
 mod dynobench;
 mod jsonc;
 #[cfg(feature = "cli")]
@@ -20,6 +22,7 @@ use serde_json::Value;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
+use crate::estimate::calibrate;
 use crate::scenario::{Grid, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
 #[cfg(feature = "cli")]
@@ -110,6 +113,13 @@ impl Source<'_> {
             Value::Array(_) => self.parse(),
             _ => Ok(self.parse::<Planned>()?.trajectory),
         }
+    }
+
+    /// A vehicle with what this recorded drive shows of it.
+    pub fn calibrated(&self, vehicle: &Vehicle) -> Result<Vehicle> {
+        let drive = drive::read(&text::decode(self.bytes)?, vehicle.trailers.len(), self.warn)?;
+        let calibration = calibrate(vehicle, &drive.states, &drive.commands).map_err(|error| drive.located(error))?;
+        Ok(Vehicle { calibration: Some(calibration.into()), ..vehicle.clone() })
     }
 
     /// Any of our own documents, in JSON or YAML.

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::invalid;
-use super::table::{self, Cell};
+use super::table::{self, Cell, is_comment, starts_the_data};
 use crate::error::Result;
 use crate::files::csv::COLUMNS;
 use crate::limits;
@@ -60,12 +60,8 @@ impl Layout {
     /// By the first line that names x, y and the heading. It may be a comment, as NumPy writes it.
     fn of_header(lines: &[&str]) -> Result<Option<Self>> {
         let above_data = lines.iter().take_while(|line| !starts_the_data(line));
-        for (line, text) in (1..).zip(above_data) {
-            let names = text.trim_start().strip_prefix(['#', '%']).unwrap_or(text);
-            let delimiter = table::delimiter(&[names], 3);
-            // A unit in brackets has a space before it, which is no sign of spaces between cells.
-            let delimiter = if delimiter == ' ' && names.contains(',') { ',' } else { delimiter };
-            let header = table::row(line, names, delimiter)?;
+        for index in 0..above_data.count() {
+            let (header, delimiter) = table::header(lines, index, 3)?;
             let find = |name: &str| header.iter().find(|cell| name_and_unit(cell).0 == name);
             let [Some(x), Some(y), Some(heading)] = NAMES.map(|names| names.iter().find_map(|name| find(name))) else {
                 continue;
@@ -91,11 +87,8 @@ impl Layout {
                 columns.extend(["t", "speed", "steer"].into_iter().filter_map(own));
                 columns.extend((1..).map_while(|trailer| own(&format!("hitch_angle_{trailer}"))));
             }
-            // A comment need not be separated as the rows are.
-            let first_row = lines[line as usize..].iter().find(|row| !is_comment(row) && !row.trim().is_empty());
-            let delimiter = first_row.filter(|_| is_comment(text)).map_or(delimiter, |row| table::delimiter(&[row], 3));
             let last_column = header[header.len() - 1].column;
-            return Ok(Some(Self { skipped: line as usize, delimiter, columns, last_column, is_in_degrees }));
+            return Ok(Some(Self { skipped: index + 1, delimiter, columns, last_column, is_in_degrees }));
         }
         Ok(None)
     }
@@ -127,10 +120,7 @@ impl Layout {
     /// A row's cells that are read. An empty row has none.
     fn pick(&self, row: Vec<Cell>) -> Result<Vec<Cell>> {
         let Some(last) = row.last() else { return Ok(Vec::new()) };
-        if last.column > self.last_column {
-            let hint = "are commas both separators and decimal marks?";
-            return Err(invalid(format!("{} is beyond the table's last column; {hint}", last.described())));
-        }
+        table::check_width(last, self.last_column)?;
         let cell = |&column: &usize| {
             let cell = row.iter().find(|cell| cell.column == column).cloned();
             cell.ok_or_else(|| {
@@ -141,14 +131,6 @@ impl Layout {
     }
 }
 
-fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
-}
-
-fn starts_the_data(line: &str) -> bool {
-    table::holds_data(line) && !is_comment(line)
-}
-
 /// `Yaw (deg)`, `yaw_deg` and `yaw [deg]` are all `yaw` and `deg`.
 fn name_and_unit(cell: &Cell) -> (String, String) {
     let text = cell.text.to_lowercase();
@@ -157,7 +139,7 @@ fn name_and_unit(cell: &Cell) -> (String, String) {
 }
 
 /// Whether the path runs along its headings if they are degrees, and across them if they are radians.
-fn fits_degrees(poses: &[Waypoint]) -> bool {
+pub fn fits_degrees(poses: &[Waypoint]) -> bool {
     let sideways = |scale: f64| -> f64 {
         let slip = |pair: &[Waypoint]| {
             let (sin, cos) = (scale * pair[0].heading).sin_cos();

@@ -82,21 +82,65 @@ pub fn holds_data(line: &str) -> bool {
 }
 
 pub fn numbers(cells: &[Cell]) -> Result<Vec<f64>> {
-    let with = |mark: char| cells.iter().find(|cell| cell.text.contains(mark));
-    if let (Some(comma), Some(point)) = (with(','), with('.')) {
-        return Err(invalid(format!(
+    let mut marks = Marks::default();
+    cells.iter().try_for_each(|cell| marks.note(cell))?;
+    cells.iter().map(|cell| marks.number(cell)).collect()
+}
+
+/// The first cell of a table that had a comma, and the first that had a point.
+#[derive(Default)]
+pub struct Marks([Option<Cell>; 2]);
+
+impl Marks {
+    fn note(&mut self, cell: &Cell) -> Result<()> {
+        for (first, _) in self.0.iter_mut().zip([',', '.']).filter(|(_, mark)| cell.text.contains(*mark)) {
+            first.get_or_insert_with(|| cell.clone());
+        }
+        let [Some(comma), Some(point)] = &self.0 else { return Ok(()) };
+        Err(invalid(format!(
             "{} has a comma and {} has a point, so one may separate thousands; use one decimal mark and no other",
             comma.described(),
             point.described()
-        )));
+        )))
     }
-    let number = |cell: &Cell| {
+
+    pub fn number(&mut self, cell: &Cell) -> Result<f64> {
+        self.note(cell)?;
         let parsed = cell.text.replace(',', ".").replace('−', "-").parse::<f64>().ok();
         parsed
             .filter(|number| number.is_finite())
             .ok_or_else(|| invalid(format!("{} is not a number", cell.described())))
-    };
-    cells.iter().map(number).collect()
+    }
+}
+
+/// The names in the line of this index, of which there are at least `fewest`, and the delimiter of the rows below it.
+pub fn header(lines: &[&str], index: usize, fewest: usize) -> Result<(Vec<Cell>, char)> {
+    let text = lines[index];
+    let names = text.trim_start().strip_prefix(['#', '%']).unwrap_or(text);
+    let own = delimiter(&[names], fewest);
+    // A unit in brackets has a space before it, which is no sign of spaces between cells.
+    let own = if own == ' ' && names.contains(',') { ',' } else { own };
+    // A comment need not be separated as the rows are.
+    let first_row = lines[index + 1..].iter().find(|row| !is_comment(row) && !row.trim().is_empty());
+    let of_rows = first_row.filter(|_| is_comment(text)).map_or(own, |row| delimiter(&[row], fewest));
+    Ok((row(index as u64 + 1, names, own)?, of_rows))
+}
+
+/// Refuses a row whose `last` cell is to the right of the table.
+pub fn check_width(last: &Cell, last_column: usize) -> Result<()> {
+    if last.column > last_column {
+        let hint = "are commas both separators and decimal marks?";
+        return Err(invalid(format!("{} is beyond the table's last column; {hint}", last.described())));
+    }
+    Ok(())
+}
+
+pub fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(['#', '%'])
+}
+
+pub fn starts_the_data(line: &str) -> bool {
+    holds_data(line) && !is_comment(line)
 }
 
 impl Cell {
