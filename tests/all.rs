@@ -7,6 +7,7 @@ mod adjust;
 mod cli;
 mod input;
 mod layers;
+mod pilot;
 mod planning;
 #[cfg(all(feature = "cli", unix))]
 mod playground;

@@ -1,9 +1,11 @@
 """Has an outside referee hold plans to their bounds, plan again along them, and drive them with an imperfect vehicle.
 
-usage: driving.py KINOWELD SUITE [--time-limit SECONDS] challenge SEEDS | loop MODE | road DRIVES  SCENARIO...
+usage: driving.py KINOWELD SUITE [--time-limit SECONDS] CHECK SCENARIO...
+CHECK is `challenge SEEDS`, `loop MODE`, `road DRIVES`, or `field`, `cold` or `rigid` and the drives of each scenario.
 
 SUITE holds referee/. Without a time limit, each check has its own, which a slow machine may not meet.
 With --tracker, the road's controller is that of the installed Python package, and not the referee's.
+The last three give that package's pilot a flawed vehicle: after practice, with none, and one of rigid bodies.
 """
 
 from __future__ import annotations
@@ -22,6 +24,8 @@ from typing import Any
 Json = dict[str, Any]
 # The least share of simulated drives that must pass, and the most that careful plans may take longer.
 PASSING, SLOWER = 0.99, 1.15
+# The least share of the pilot's drives that must pass.
+FIELD = {"field": 0.95, "cold": 0.8, "rigid": 0.9}
 
 
 @dataclass
@@ -50,6 +54,16 @@ class Checks:
     def loop(self, file: Path, mode: str) -> str | None:
         return self.module("loop_test").drive(self.plan, json.loads(file.read_text()), mode)
 
+    def field(self, file: Path, seed: int, **changes: Any) -> str | None:
+        fault = self.module("field_test").field_test(json.loads(file.read_text()), seed, **changes)
+        return fault and f"seed {seed}: {fault}"
+
+    def cold(self, file: Path, seed: int) -> str | None:
+        return self.field(file, seed, cold=True)
+
+    def rigid(self, file: Path, seed: int) -> str | None:
+        return self.field(file, seed, make_plant=self.module("rigid_body").Plant)
+
     def road(self, file: Path, drives: int) -> tuple[float, float]:
         """The share of a careful plan's drives that pass, and its duration over the fastest plan's."""
         scenario = json.loads(file.read_text())
@@ -69,7 +83,7 @@ class Checks:
 def main() -> int:
     parser = argparse.ArgumentParser(usage=__doc__)
     for name in ("binary", "suite", "check", "setting"):
-        parser.add_argument(name, choices=("challenge", "loop", "road") if name == "check" else None)
+        parser.add_argument(name, choices=("challenge", "loop", "road", *FIELD) if name == "check" else None)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--time-limit")
     parser.add_argument("--tracker", action="store_true")
@@ -86,7 +100,7 @@ def main() -> int:
             passed, slower = statistics.mean(shares), statistics.geometric_mean(ratios)
             print(f"road: {passed:.2%} of drives passed, on plans that take {slower:.3f} times the fastest")
             return 0 if passed >= PASSING and slower <= SLOWER else 1
-        settings = range(int(given.setting)) if given.check == "challenge" else [given.setting]
+        settings = [given.setting] if given.check == "loop" else range(int(given.setting))
         runs = [(file, pool.submit(getattr(checks, given.check), file, each)) for file in files for each in settings]
         failed = 0
         for file, run in runs:
@@ -94,7 +108,7 @@ def main() -> int:
                 failed += 1
                 print(f"{file.stem}: {fault}", flush=True)
     print(f"{given.check} {given.setting}: {len(runs) - failed} passed, {failed} failed")
-    return 1 if failed or not runs else 0
+    return 0 if runs and len(runs) - failed >= FIELD.get(given.check, 1) * len(runs) else 1
 
 
 if __name__ == "__main__":

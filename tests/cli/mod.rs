@@ -2,6 +2,7 @@
 
 mod api;
 mod bench;
+mod calibrate;
 mod commands;
 mod files_in;
 mod files_out;

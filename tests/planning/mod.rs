@@ -2,7 +2,7 @@
 
 mod again;
 mod awkward;
-mod generate;
+pub mod generate;
 mod hard;
 mod jobs;
 mod library;

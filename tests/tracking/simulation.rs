@@ -160,3 +160,12 @@ fn a_plan_that_never_steers_dry_is_followed() {
     turned.steer += 0.3;
     assert!(tracker.step(0.0, &turned).unwrap().steer_rate.abs() < 0.02);
 }
+
+#[test]
+fn a_pilot_docks_a_flawed_truck_that_the_tracker_cannot() {
+    let (scenario, plan) = planned(&example("truck-dock"));
+    let passed = |pilot: bool| {
+        simulate(&scenario, &plan, &options(json!({"drives": 8, "flaws": 1, "pilot": pilot}))).unwrap().passed
+    };
+    assert!(passed(false) < 0.5 && passed(true) == 1.0, "{} and {}", passed(false), passed(true));
+}

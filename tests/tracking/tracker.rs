@@ -92,7 +92,7 @@ fn two_trailers_reverse_100_m_through_bends_within_10_cm() {
     let plan = backing_through_bends(&scenario, 100.0, 1.0, 40.0);
     assert!(plan.trajectory.iter().any(|state| state.hitch_angles[1] > 0.3));
     let mut drive = Drive::new(&read(&scenario), &plan);
-    drive.vehicle.steer_offset = 0.01;
+    drive.vehicle.flaws.steer_offset = 0.01;
     drive.vehicle.state.hitch_angles[1] += 0.005;
     drive.finish();
     drive.assert_rests_at_end_of(&plan);
@@ -218,7 +218,7 @@ fn planning_again_every_second_arrives_on_time() {
         scenario["goal"]["tolerance"] = json!({"position": 0.1, "heading": 0.04, "steer": 0.1, "hitch_angle": 0.04});
         let (mut scenario, mut plan) = planned(&scenario);
         let (mut drive, latest) = (Drive::new(&scenario, &plan), 1.1 * plan.summary.duration + 2.0);
-        drive.vehicle.steer_offset = 0.005;
+        drive.vehicle.flaws.steer_offset = 0.005;
         while drive.run(1.0).status != TrackingStatus::Arrived {
             assert!(drive.vehicle.state.t < latest, "{name}: {:?}", drive.log.last());
             scenario.start = Start::from(&drive.vehicle.state);
@@ -302,4 +302,35 @@ fn bad_input_is_refused_with_a_pointer_and_changes_nothing() {
     assert_eq!(errors.map(|error| error.pointer.unwrap()), ["/t", "/state/heading"]);
     assert!(drive.tracker.follow(&Plan::default()).is_err());
     assert_eq!(drive.tracker.step(1.0, &state), untouched.step(1.0, &state));
+}
+
+#[test]
+fn on_a_slope_it_stands_still_at_the_end_and_when_it_is_lost() {
+    let (scenario, plan) = planned(&example("bay-parking"));
+    for (slope, pushed) in [([0.2, 0.2], 0.0), ([-0.3, 0.1], 0.0), ([0.4, -0.3], 30.0)] {
+        let mut drive = Drive::new(&scenario, &plan);
+        drive.vehicle.flaws.slope = slope;
+        drive.run(3.0);
+        drive.vehicle.state.y += pushed;
+        let status = drive.run(1.5 * plan.summary.duration).status;
+        assert_eq!(status, if pushed > 0.0 { TrackingStatus::Lost } else { TrackingStatus::Arrived });
+        let before = drive.vehicle.state.clone();
+        drive.run(60.0);
+        assert!((drive.vehicle.state.x - before.x).hypot(drive.vehicle.state.y - before.y) < 0.01);
+    }
+}
+
+#[test]
+fn it_keeps_the_speed_of_the_zones_that_it_is_told_of() {
+    let mut zoned = example("garage");
+    (zoned["start"], zoned["goal"]) = (json!({"x": 0, "y": 0, "heading": 0}), json!({"x": 40, "y": 0, "heading": 0}));
+    zoned["world"] = open_ground();
+    zoned["world"]["zones"] = json!([{"points": [[20, -400], [25, -400], [25, 400], [20, 400]], "speed": 0.4}]);
+    let (scenario, plan) = planned(&zoned);
+    let mut drive = Drive::new(&scenario, &plan);
+    drive.tracker.keep_zones(&scenario.world).unwrap();
+    drive.finish();
+    let inside = drive.log.iter().map(|(state, _)| state).filter(|state| (20.0..25.0).contains(&state.x));
+    let fastest = inside.map(|state| state.speed).fold(0.0, f64::max);
+    assert!(0.3 < fastest && fastest < 0.41, "{fastest}");
 }

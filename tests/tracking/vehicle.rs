@@ -1,5 +1,6 @@
-//! A lagging vehicle that shares no code with the library's, and plans that are driven with it.
+//! A flawed vehicle that shares no code with the library's, and plans that are driven with it.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use kinoweld::{Plan, State};
@@ -8,13 +9,34 @@ use serde_json::{Value, json};
 pub const PERIOD: f64 = 0.05;
 const SUBSTEPS: usize = 500;
 
+/// How a vehicle differs from its numbers. Each error is a share, and any may change on the way.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Flaws {
+    /// In periods, as the latency is.
+    pub delay: usize,
+    pub latency: usize,
+    pub extra_steer_lag: f64,
+    pub steer_offset: f64,
+    pub steer_error: f64,
+    pub drive_error: f64,
+    pub odometry_error: f64,
+    pub length_error: f64,
+    pub heading_offset: f64,
+    pub hitch_offset: f64,
+    /// The pull of the ground, in m/s².
+    pub slope: [f64; 2],
+}
+
 #[derive(Clone)]
 pub struct Vehicle {
     pub state: State,
-    pub steer_offset: f64,
+    pub flaws: Flaws,
     lag: f64,
     /// The acceleration and the steering rate.
     rates: [f64; 2],
+    /// The latest first.
+    commands: VecDeque<[f64; 2]>,
+    past: VecDeque<State>,
     wheelbase: f64,
     /// Each trailer's hitch offset and length.
     trailers: Vec<[f64; 2]>,
@@ -26,33 +48,54 @@ impl Vehicle {
         let trailer = |trailer: &Value| ["hitch_offset", "length"].map(|name| trailer[name].as_f64().unwrap());
         Self {
             state: state.clone(),
-            steer_offset: 0.0,
+            flaws: Flaws::default(),
             lag,
             rates: [0.0; 2],
+            commands: VecDeque::new(),
+            past: VecDeque::new(),
             wheelbase: vehicle["wheelbase"].as_f64().unwrap(),
             trailers: vehicle["trailers"].as_array().into_iter().flatten().map(trailer).collect(),
         }
     }
 
+    /// What the sensors say.
+    pub fn measured(&self) -> State {
+        let (now, flaws) = (&self.state, &self.flaws);
+        let mut seen = self.past.back().unwrap_or(now).clone();
+        (seen.t, seen.speed, seen.steer) = (now.t, now.speed * (1.0 + flaws.odometry_error), now.steer);
+        seen.heading += flaws.heading_offset;
+        seen.hitch_angles.iter_mut().for_each(|angle| *angle += flaws.hitch_offset);
+        seen
+    }
+
     /// Holds a command for one period.
     pub fn drive(&mut self, accel: f64, steer_rate: f64) {
-        let (time, state) = (PERIOD / SUBSTEPS as f64, &mut self.state);
+        let (time, state, flaws) = (PERIOD / SUBSTEPS as f64, &mut self.state, &self.flaws);
+        self.past.push_front(state.clone());
+        self.past.truncate(flaws.latency);
+        self.commands.push_front([accel, steer_rate]);
+        self.commands.truncate(flaws.delay + 1);
+        let due = self.commands.get(flaws.delay).copied().unwrap_or_default();
+        let lags = [self.lag, self.lag + flaws.extra_steer_lag];
         for _ in 0..SUBSTEPS {
-            for (rate, command) in self.rates.iter_mut().zip([accel, steer_rate]) {
-                *rate += (command - *rate) * time / self.lag.max(time);
+            for ((rate, command), lag) in self.rates.iter_mut().zip(due).zip(lags) {
+                *rate += (command - *rate) * time / lag.max(time);
             }
-            let mut speed = state.speed;
-            let mut turn = speed * (state.steer + self.steer_offset).tan() / self.wheelbase;
-            state.x += time * speed * state.heading.cos();
-            state.y += time * speed * state.heading.sin();
+            let (mut speed, (sin, cos)) = (state.speed, state.heading.sin_cos());
+            let mut turn =
+                speed * (state.steer * (1.0 + flaws.steer_error) + flaws.steer_offset).tan() / self.wheelbase;
+            state.x += time * speed * cos;
+            state.y += time * speed * sin;
             state.heading += time * turn;
             for (angle, [offset, length]) in state.hitch_angles.iter_mut().zip(&self.trailers) {
-                let towed_turn = (speed * angle.sin() - offset * turn * angle.cos()) / length;
-                speed = speed * angle.cos() + offset * turn * angle.sin();
+                let (sin, cos) = angle.sin_cos();
+                let towed_turn = (speed * sin - offset * turn * cos) / (length * (1.0 + flaws.length_error));
+                speed = speed * cos + offset * turn * sin;
                 *angle += time * (turn - towed_turn);
                 turn = towed_turn;
             }
-            state.speed += time * self.rates[0];
+            state.speed +=
+                time * (self.rates[0] * (1.0 + flaws.drive_error) + flaws.slope[0] * cos + flaws.slope[1] * sin);
             state.steer += time * self.rates[1];
         }
         state.t += PERIOD;

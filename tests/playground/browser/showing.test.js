@@ -125,6 +125,15 @@ test("simulated drives are drawn over the plan, follow it when it changes, and f
   assert.equal(await page.locator("#drives *").count(), 0);
 });
 
+test("a pilot does the job on a vehicle whose flaws defeat the tracker", async (visitor, page) => {
+  await visitor.open(YARD);
+  await page.check("#show-drives");
+  await visitor.type("Flaws, ×", 2);
+  await page.getByText(/missed the end/).waitFor();
+  await page.selectOption("#driver", "pilot");
+  await page.getByText(/^6 of 6 passed/).waitFor();
+});
+
 test(
   "an example is careful, its tight spot is marked, and the fastest style leaves less room",
   async (visitor, page) => {
