@@ -65,6 +65,9 @@ class Maps:
             raise Failure("TIMEOUT", f"there is no map on {self._topic}; it must be published as transient local")
         return latest
 
+    def is_latest(self, seen: object) -> bool:
+        return seen is not None and seen is self._latest
+
     def _take_map(self, message: Any) -> None:
         info = message.info
         try:

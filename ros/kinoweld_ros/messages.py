@@ -33,13 +33,14 @@ def to_path(plan: kinoweld.Plan, header: Any, spacing: float) -> Any:
             if driven[k] - driven[kept[-1]] >= spacing and driven[end] - driven[k] >= spacing / 2:
                 kept.append(k)
         kept.append(end)
-    path = Path(header=header)
-    for x, y, heading in states[["x", "y", "heading"]][kept].tolist():
-        stamped = PoseStamped(header=header)
-        stamped.pose.position.x, stamped.pose.position.y = x, y
-        stamped.pose.orientation.z, stamped.pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
-        path.poses.append(stamped)
-    return path
+    return Path(header=header, poses=[to_pose(header, *pose) for pose in states[["x", "y", "heading"]][kept].tolist()])
+
+
+def to_pose(header: Any, x: float, y: float, heading: float) -> Any:
+    stamped = PoseStamped(header=header)
+    stamped.pose.position.x, stamped.pose.position.y = x, y
+    stamped.pose.orientation.z, stamped.pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+    return stamped
 
 
 def _names(trailers: int) -> list[str]:
@@ -82,8 +83,3 @@ def to_status(status: str, trajectory: str, **details: object) -> Any:
     values = [KeyValue(key=key, value=str(value)) for key, value in {"trajectory": trajectory, **details}.items()]
     level = _LEVELS.get(status, DiagnosticStatus.OK)
     return DiagnosticStatus(level=level, name="kinoweld tracker", message=status, values=values)
-
-
-def from_status(message: Any) -> tuple[str, str]:
-    """The status, and the name of the trajectory."""
-    return message.message, next((each.value for each in message.values if each.key == "trajectory"), "")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from rclpy.node import Node
 
 from .actions import KINDS, Action
-from .mission import Mission
+from .goals import Goals
 from .planning import Planning
 from .running import run
 from .settings import Settings
@@ -14,11 +14,11 @@ from .workers import Workers
 
 def _start(node: Node, settings: Settings) -> Callable[[], None]:
     planning, workers = Planning(node, settings), Workers(node)
-    mission = Mission(node, settings, planning, workers)
+    goals = Goals(node, planning, workers)
     actions = [Action(node, settings, planning, workers, name) for name in KINDS]
 
     def close() -> None:
-        mission.close()
+        goals.stop()
         for action in actions:
             action.close()
         workers.close()

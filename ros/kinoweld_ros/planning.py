@@ -35,9 +35,12 @@ class Planning:
         self._sensors, self._maps = Sensors(node, settings, self._frames), Maps(node, settings)
         self._paths = node.create_publisher(Path, "plan", 1)
 
+    def frame(self) -> str:
+        return self._maps.latest().frame
+
     def on_map(self, stamped: Any) -> Json:
         """A `PoseStamped` in the map's frame."""
-        placed, _ = self._frames.locate(stamped.header.frame_id, self._maps.latest().frame)
+        placed, _ = self._frames.locate(stamped.header.frame_id, self.frame())
         return planar(placed @ matrix(stamped.pose.position, stamped.pose.orientation))
 
     def plan(

@@ -11,7 +11,7 @@ class Setpoints:
     """The integrals of the commands. A drive that follows them with a lag does what the tracker expects."""
 
     def __init__(self, settings: Settings) -> None:
-        self._limits, self._lag = settings.vehicle["limits"], settings.lag
+        self._limits, self.response_time = settings.vehicle["limits"], settings.lag + settings.delay
         self._speed: float | None = None
         self._steer = 0.0
 
@@ -20,8 +20,8 @@ class Setpoints:
         limits = self._limits
         if self._speed is None:
             self._speed, self._steer = state["speed"], state["steer"]
-        # A working drive trails its setpoint by one lag. One that is held back must not be left to lurch after it.
-        lead = 2 * (self._lag + period)
+        # A working drive trails its setpoint by that time. One that is held back must not lurch after it.
+        lead = 2 * (self.response_time + period)
         speed = _near(self._speed + accel * period, state["speed"], lead * limits["accel"])
         steer = _near(self._steer + steer_rate * period, state["steer"], lead * limits["steer_rate"])
         self._speed = min(max(speed, -limits.get("reverse_speed", limits["speed"])), limits["speed"])

@@ -15,7 +15,7 @@ Json = dict[str, Any]
 _OPTIONS = {"style": "careful", "recover": True}
 # Wider than a vehicle's noise, so that one that is a centimetre out does not shunt to mend that.
 _TOLERANCE = {"position": 0.05, "heading": 0.02, "steer": 0.05, "hitch_angle": 0.02}
-_MAY_BE_ZERO = ("clearance", "cost_weight", "via_radius", "lag")
+_MAY_BE_ZERO = ("clearance", "cost_weight", "via_radius", "lag", "delay")
 _OF_RCLPY = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
@@ -45,6 +45,8 @@ class Settings:
     via_headings: bool = True
     patience: float = 10.0
     lag: float = 0.15
+    delay: float = 0.0
+    calibration_file: str = ""
     rate: float = 20.0
 
     @property

@@ -25,7 +25,9 @@ def link(stamp, parent, child, x, y, heading):
 
 
 class Rig:
-    def __init__(self, stage, x, y, heading):
+    def __init__(self, stage, x, y, heading, length=LENGTH, hitch_error=0.0, delay=0):
+        """The trailer tracks with `length`, and commands are `delay` periods late."""
+        self.length, self.hitch_error, self.waiting = length, hitch_error, [AckermannDrive()] * delay
         self.stage, self.ticks, self.silent = stage, 1000, set()
         self.x, self.y, self.heading, self.hitch = x, y, heading, 0.0
         # The speed and the steering angle, and the ramps that they follow with a lag.
@@ -50,7 +52,8 @@ class Rig:
         odometry = Odometry()
         odometry.header.stamp, odometry.twist.twist.linear.x = stamp, float(self.speed)
         odometry.twist.twist.angular.z = float(self.speed * math.tan(self.actual[1]) / WHEELBASE)
-        joints = JointState(name=["fifth_wheel", "steering"], position=[fold - self.hitch, self.actual[1]])
+        fifth_wheel = fold - self.hitch - self.hitch_error
+        joints = JointState(name=["fifth_wheel", "steering"], position=[fifth_wheel, self.actual[1]])
         joints.header.stamp = stamp
         links = {"localisation": ("map", "odom", *ODOM), "dead reckoning": ("odom", "base_link", *in_odom)}
         self.stamp = stamp
@@ -70,14 +73,15 @@ class Rig:
 
     def roll(self):
         """Drives for one period under the last command."""
-        command, dt = self.command, PERIOD / SUBSTEPS
+        self.waiting.append(self.command)
+        command, dt = self.waiting.pop(0), PERIOD / SUBSTEPS
         wanted = np.array([command.speed, command.steering_angle])
         most = np.array([command.acceleration or 0.7, command.steering_angle_velocity or 0.45]) * dt
         for _ in range(SUBSTEPS):
             self.ramps += np.clip(wanted - self.ramps, -most, most)
             self.actual += (self.ramps - self.actual) * dt / LAG
             turn_rate = self.speed * math.tan(self.actual[1]) / WHEELBASE
-            towed = (self.speed * math.sin(self.hitch) - HITCH_OFFSET * turn_rate * math.cos(self.hitch)) / LENGTH
+            towed = (self.speed * math.sin(self.hitch) - HITCH_OFFSET * turn_rate * math.cos(self.hitch)) / self.length
             self.x += self.speed * math.cos(self.heading) * dt
             self.y += self.speed * math.sin(self.heading) * dt
             self.heading, self.hitch = self.heading + turn_rate * dt, self.hitch + (turn_rate - towed) * dt

@@ -1,13 +1,16 @@
 """Both nodes take a simulated truck to goals from RViz."""
 
+import json
 import math
+import subprocess
 
 import numpy as np
 import pytest
+from ackermann_msgs.msg import AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticStatus
 from rig import Rig
 from stage import TRUCK, pose
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, UInt8
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 CELL = 0.25
@@ -17,17 +20,18 @@ AHEAD = pose(68, 30)
 class Yard:
     """80 by 44 m, with a dock between two parked trailers. The truck has been sent off to `goal`."""
 
-    def __init__(self, stage, goal, **parameters):
+    def __init__(self, stage, goal, flaws=None, **parameters):
         self.stage, self.cells = stage, np.zeros((176, 320), np.int8)
         self.cells[:54, 138:149] = self.cells[:54, 171:182] = 100
         stage.publish_map(self.cells, CELL)
         for name in "planner", "tracker":
             stage.launch(name, TRUCK, **{"use_sim_time": True, "patience": 1000, **parameters})
-        self.rig = Rig(stage, 16, 30, 0)
+        self.rig = Rig(stage, 16, 30, 0, **(flaws or {}))
         self.statuses = stage.listen(DiagnosticStatus, "tracking_status")
         self.trajectories = stage.listen(JointTrajectory, "trajectory")
         # A path from the vehicle's own pose shows that the planner has heard everything.
         stage.ask_until(0, goal=pose(20, 30))
+        stage.until(lambda: stage.node.count_subscribers("pilot_goal"))
         assert not self.trajectories and not self.rig.commands
         stage.tell("goal_pose", goal)
         self.rig.await_command()
@@ -59,6 +63,55 @@ def test_a_truck_backs_into_its_dock(stage):
     assert abs(math.remainder(rig.heading - math.pi / 2, math.tau)) < 0.04 and abs(rig.hitch) < 0.04
     speeds = [each.drive.speed for each in rig.commands]
     assert -1.4001 < min(speeds) < -0.5 and max(speeds) < 3.5001 and speeds[-1] == 0
+
+
+def test_a_flawed_truck_docks_too_and_what_is_learnt_is_kept(stage, tmp_path):
+    file = tmp_path / "learnt.json"
+    flaws = {"length": 8.56, "hitch_error": 0.025, "delay": 4}
+    yard = Yard(stage, pose(40, 12, math.pi / 2), flaws, calibration_file=str(file))
+    yard.arrive()
+    assert math.hypot(yard.rig.x - 40, yard.rig.y - 12) < 0.15 and abs(yard.rig.hitch) < 0.04
+    stage.until(file.exists)
+    [trailer] = json.loads(file.read_text())["trailers"]
+    assert trailer["length"]["value"] == pytest.approx(8.56, abs=0.1)
+    assert trailer["angle_offset"]["value"] == pytest.approx(0.025, abs=0.005)
+
+    stage.end("tracker")
+    stage.launch("tracker", TRUCK, calibration_file=str(file))
+    delay = json.loads(file.read_text())["delay"]["value"]
+    stage.until(lambda: stage.tell("trailer_swapped", UInt8(data=1)) or "length" not in file.read_text())
+    assert json.loads(file.read_text())["delay"]["value"] == pytest.approx(delay, abs=0.02)
+
+
+def test_a_file_that_is_no_calibration_is_left_alone(stage, tmp_path):
+    file = tmp_path / "truck.json"
+    file.write_text('{"wheelbase": 3.8}')
+    ended = subprocess.run(stage.command("tracker", TRUCK, calibration_file=str(file)), capture_output=True, text=True)
+    assert ended.returncode == 2 and "`calibration_file` holds no calibration" in ended.stderr
+    assert file.read_text() == '{"wheelbase": 3.8}'
+
+
+def test_each_node_works_with_a_stranger_in_the_place_of_the_other(stage):
+    stage.publish_map(np.zeros((176, 320), np.int8), CELL)
+    stage.launch("planner", TRUCK, use_sim_time=True)
+    drives = stage.node.create_publisher(AckermannDriveStamped, "drive", 1)
+    rig, trajectories = Rig(stage, 16, 30, 0), stage.listen(JointTrajectory, "trajectory")
+    stage.node.destroy_publisher(drives)
+    stage.ask_until(0, goal=pose(20, 30))
+    stage.tell("goal_pose", AHEAD)
+    stage.until(lambda: trajectories)
+    planned = trajectories[0]
+    assert planned.points[-1].positions[0] == pytest.approx(68, abs=0.06)
+    stage.update_map(100, 180, 116, 4, 8)
+    stage.until(lambda: not trajectories[-1].points)
+    stage.end("planner")
+
+    stage.launch("tracker", TRUCK, use_sim_time=True)
+    statuses = stage.listen(DiagnosticStatus, "tracking_status")
+    publisher = stage.publisher(JointTrajectory, "trajectory")
+    stage.until(lambda: rig.commands or stage.holds_within(1, lambda: rig.commands) or publisher.publish(planned))
+    rig.drive_until(lambda: statuses and statuses[-1].message == "arrived", 60)
+    assert math.hypot(rig.x - 68, rig.y - 30) < 0.12
 
 
 def test_a_new_obstacle_stops_the_truck_until_it_has_a_way_round(stage):
@@ -108,7 +161,7 @@ def test_a_goal_is_given_up_once_the_truck_has_long_been_off_its_plan(stage):
     yard.rig.silent = set()
     yard.rig.roll()
     yard.trajectories.clear()
-    # The planner tries again each second for as long as it has a goal.
+    # The pilot would plan anew if it still had the goal.
     assert not stage.holds_within(3, lambda: any(each.points for each in yard.trajectories))
     stage.tell("goal_pose", AHEAD)
     yard.await_status("tracking")
