@@ -194,11 +194,8 @@ impl Pilot {
             (control.deviation, control.vias_passed, control.plans) =
                 (mission.deviation.position, mission.vias_passed, mission.plans);
         }
-        if status != PilotStatus::Driving
-            || self.fault.is_some()
-            || belief.speed.abs() > still
-            || state.speed.abs() > still
-        {
+        // The belief goes by the commands, and so always expects the vehicle to move off.
+        if status != PilotStatus::Driving || self.fault.is_some() || state.speed.abs() > still {
             self.urged = now;
         } else if now > self.urged + STALLING {
             self.fault = Some((PilotStatus::Stalled, now));

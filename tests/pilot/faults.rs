@@ -25,7 +25,7 @@ fn a_fault_stops_the_vehicle_within_its_limits_until_it_is_over() {
     ];
     for (status, spoil) in faults {
         let mut drive = under_way();
-        let (last, limits) = (drive.vehicle.measured(), drive.scenario.vehicle.limits);
+        let (last, limits) = (drive.vehicle.measured(), drive.scenario.vehicle.limits.clone());
         for k in 0..160 {
             let (mut t, mut state) = (drive.vehicle.state.t, drive.vehicle.measured());
             spoil(&mut t, &mut state, &last);

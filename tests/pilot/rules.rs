@@ -31,7 +31,7 @@ pub fn broken_rule(scenario: &Scenario, goal: Option<usize>, states: &[State]) -
         let mut zones = scenario.world.zones.iter().filter(|zone| is_well_inside(&zone.points, state, near));
         zones.any(|zone| zone.speed.is_some_and(|speed| state.speed.abs() > 1.08 * speed))
     };
-    let goal = goal.map_or(&scenario.goal, |index| &scenario.goals[index]);
+    let goal = goal.map_or(&scenario.goal, |index| &scenario.goals.as_ref().unwrap()[index]);
     at("it jack-knifed", states.iter().find(is_folded))
         .or_else(|| at("it touched", first_touch(scenario, states)))
         .or_else(|| at("it was too fast in a zone", states.iter().find(is_speeding)))
