@@ -11,19 +11,24 @@ from std_msgs.msg import Empty
 from .failure import Failure
 from .messages import to_pose
 from .planning import Planned, Planning
-from .running import every
+from .running import every, now
+from .settings import Json, Settings
 from .trajectories import Trajectories
 from .workers import Workers
 
 
 class Goals:
-    def __init__(self, node: Node, planning: Planning, workers: Workers) -> None:
+    def __init__(self, node: Node, settings: Settings, planning: Planning, workers: Workers) -> None:
         self._log, self._planning, self._workers = node.get_logger(), planning, workers
-        self._cancel = kinoweld.CancellationToken()
+        self._node, self._patience, self._cancel = node, settings.patience, kinoweld.CancellationToken()
+        self._offer: tuple[Json, str, float] | None = None
+        """The goal, its frame and when it came, until a pilot takes it. The tracker may still be starting."""
         self._planned: Planned | None = None
         self._trajectories = Trajectories(node)
         self._pilots = node.create_publisher(PoseStamped, "pilot_goal", 1)
-        node.create_subscription(PoseStamped, "goal_pose", self._take, 1, callback_group=ReentrantCallbackGroup())
+        # rclpy awaits a coroutine, though its annotations do not say so.
+        take: Any = self._take
+        node.create_subscription(PoseStamped, "goal_pose", take, 1, callback_group=ReentrantCallbackGroup())
         node.create_subscription(Empty, "cancel_goal", lambda _: self.stop(), 1)
         every(node, 0.05, self._watch, MutuallyExclusiveCallbackGroup())
 
@@ -33,7 +38,7 @@ class Goals:
 
     def _drop(self) -> None:
         self._cancel.cancel()
-        self._cancel, self._planned = kinoweld.CancellationToken(), None
+        self._cancel, self._planned, self._offer = kinoweld.CancellationToken(), None, None
 
     async def _take(self, stamped: Any) -> None:
         self._drop()
@@ -49,13 +54,21 @@ class Goals:
             return
         if cancel.cancelled:
             return
-        if planned:
-            self._planned = planned
-            self._trajectories.publish(planned.plan, frame)
-        else:
-            self._pilots.publish(to_pose(self._trajectories.header(frame), **pose))
+        self._planned, self._offer = planned, (pose, frame, now(self._node))
+        self._hand_over()
+        if self._planned:
+            self._trajectories.publish(self._planned.plan, frame)
+
+    def _hand_over(self) -> None:
+        if self._offer and self._pilots.get_subscription_count():
+            pose, frame, since = self._offer
+            if abs(now(self._node) - since) <= self._patience:
+                self._drop()
+                self._pilots.publish(to_pose(self._trajectories.header(frame), **pose))
+            self._offer = None
 
     async def _watch(self) -> None:
+        self._hand_over()
         planned = self._planned
         is_clear = planned is None or await self._workers.run(lambda: self._planning.is_clear(planned))
         if not is_clear and planned is self._planned:

@@ -14,7 +14,7 @@ from .workers import Workers
 
 def _start(node: Node, settings: Settings) -> Callable[[], None]:
     planning, workers = Planning(node, settings), Workers(node)
-    goals = Goals(node, planning, workers)
+    goals = Goals(node, settings, planning, workers)
     actions = [Action(node, settings, planning, workers, name) for name in KINDS]
 
     def close() -> None:

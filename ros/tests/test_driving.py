@@ -31,9 +31,10 @@ class Yard:
         self.trajectories = stage.listen(JointTrajectory, "trajectory")
         # A path from the vehicle's own pose shows that the planner has heard everything.
         stage.ask_until(0, goal=pose(20, 30))
-        stage.until(lambda: stage.node.count_subscribers("pilot_goal"))
         assert not self.trajectories and not self.rig.commands
         stage.tell("goal_pose", goal)
+        stage.until(lambda: self.statuses and any(each.key == "pilot" for each in self.statuses[-1].values))
+        self.await_status("tracking")
         self.rig.await_command()
 
     def await_status(self, status):
@@ -94,6 +95,7 @@ def test_a_file_that_is_no_calibration_is_left_alone(stage, tmp_path):
 def test_each_node_works_with_a_stranger_in_the_place_of_the_other(stage):
     stage.publish_map(np.zeros((176, 320), np.int8), CELL)
     stage.launch("planner", TRUCK, use_sim_time=True)
+    # The rig waits for a publisher of its commands.
     drives = stage.node.create_publisher(AckermannDriveStamped, "drive", 1)
     rig, trajectories = Rig(stage, 16, 30, 0), stage.listen(JointTrajectory, "trajectory")
     stage.node.destroy_publisher(drives)

@@ -75,7 +75,9 @@ impl Mission {
     /// Gives up the route, and asks for another at once.
     pub fn hinder(&mut self, why: PilotStatus) {
         if self.hindrance.is_none() {
-            (self.hindrance, self.next_try) = (Some(why), self.next_try - PATIENCE + URGENT);
+            // A vehicle may be lost again at once on its new plan, but only a new world blocks one.
+            let pause = if why == PilotStatus::Blocked { 0.0 } else { URGENT };
+            (self.hindrance, self.next_try) = (Some(why), self.next_try - PATIENCE + pause);
         }
     }
 
