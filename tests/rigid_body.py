@@ -28,14 +28,15 @@ def extent(body: Json) -> tuple[float, float, float]:
 
 
 class Plant:
-    """`state` is the pose, then speed, steering, acceleration and steering rate. Each vehicle's flaws are drawn anew."""
+    """`state` is the pose, then speed, steering, acceleration and steering rate. Its flaws are its own."""
 
     def __init__(self, vehicle: Json, _flaws: Collection[str], rng: np.random.Generator) -> None:
         self.vehicle, self.rng, self.trailers = vehicle, rng, vehicle.get("trailers", [])
         self.width = extent(vehicle["body"])[2]
         self.radius, self.half_track = 0.19 * self.width, 0.4 * self.width
         self.mass = 150 * vehicle["wheelbase"] * self.width**2
-        self.loads = [self.mass * rng.uniform(0.2, 0.5) * each["length"] / vehicle["wheelbase"] for each in self.trailers]
+        sizes = [each["length"] / vehicle["wheelbase"] for each in self.trailers]
+        self.loads = [self.mass * rng.uniform(0.2, 0.5) * size for size in sizes]
         self.guessed_mass = (self.mass + sum(self.loads)) * rng.uniform(0.85, 1.15)
         self.delay, self.latency = int(rng.integers(1, 6)), int(rng.integers(0, 4))
         self.lags = np.array([rng.uniform(0.1, 0.3), rng.uniform(0.15, 0.35)])

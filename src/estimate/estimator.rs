@@ -3,7 +3,7 @@
 use super::actuators::Actuators;
 use super::axis::GAIN;
 use super::history::{History, steps};
-use super::pose::{LONGEST_STEP, ODOMETRY_SCALE, PoseFilter, Reckoning};
+use super::pose::{LENGTHS, LONGEST_STEP, ODOMETRY_SCALE, PoseFilter, Reckoning};
 use crate::geometry::Vec2;
 use crate::limits::TRAILERS;
 use crate::vehicle::{Axes, Configuration, Reach, Rig, Span};
@@ -57,6 +57,8 @@ impl Belief {
 pub struct Model {
     /// Each trailer's hitch offset and length.
     pub trailers: [[f64; 2]; TRAILERS],
+    /// The standard deviation of each length.
+    pub doubts: [f64; TRAILERS],
     /// The wheels' true angle and rate that can be had either way, and the acceleration on an average heading.
     pub steer: f64,
     pub steer_rate: f64,
@@ -68,9 +70,8 @@ impl Model {
     /// Whether a plan for the one is a poor plan for the other. Tuned.
     pub fn differs_from(&self, other: &Self, rig: &Rig) -> bool {
         let is_off = |a: f64, b: f64, share: f64| (a / b - 1.0).abs() > share;
-        let mut lengths =
-            self.trailers.iter().zip(other.trailers).map(|(a, b)| (a[0] - b[0]).abs() + (a[1] - b[1]).abs());
-        lengths.any(|change| change > 0.03 * rig.width())
+        let lengths = self.trailers.iter().zip(other.trailers).map(|(a, b)| (a[0] - b[0]).abs() + (a[1] - b[1]).abs());
+        lengths.zip(other.doubts).any(|(change, doubt)| change > 0.03 * rig.width() + 2.0 * doubt)
             || is_off(self.steer, other.steer, 0.03)
             || is_off(self.steer_rate, other.steer_rate, 0.1)
             || is_off(self.accel, other.accel, 0.15)
@@ -280,6 +281,7 @@ impl Estimator {
             trailers: std::array::from_fn(|i| {
                 trailers.get(i).map_or([0.0; 2], |each| [each.hitch_offset, each.length])
             }),
+            doubts: std::array::from_fn(|i| self.pose.kalman.get(LENGTHS + i).deviation),
             steer: linkage.wheels(limits.steer, 1.0).min(-linkage.wheels(-limits.steer, -1.0)),
             steer_rate: limits.steer_rate * linkage.gain * steer.0.mean[GAIN],
             accel: left.clamp(0.1 * limits.accel, limits.accel),

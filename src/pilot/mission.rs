@@ -11,7 +11,7 @@ use super::status::PilotStatus;
 use crate::error::Error;
 use crate::estimate::Model;
 use crate::problem::{End, Goal};
-use crate::track::{Deviation, standstill};
+use crate::track::{Deviation, Follower, standstill};
 use crate::vehicle::Rig;
 
 /// Deviations in widths and radians: from which a new plan is due, and from which the vehicle is stopped.
@@ -180,7 +180,13 @@ impl Mission {
             route.is_none_or(|route| self.hindrance.is_some() || settled * route.follower.leg().sign() <= 0.0);
         // Noise and rolling back must not commit a plan to a gear.
         let is_still = settled.abs() < standstill(rig) * if is_stopping { 3.0 } else { 1.0 };
-        let speed = if is_still { 0.0 } else { settled.clamp(-limits.reverse_speed, limits.speed) };
+        // A vehicle that drives its plan at a lower tempo is to do the same with the next one.
+        let planned = route.filter(|_| !is_stopping).map_or(0.0, |route| {
+            let Follower { reference, place, .. } = &route.follower;
+            reference.setpoint(place.clock).speed.abs().min(settled.abs() / place.tempo)
+        });
+        let speed = if is_still { 0.0 } else { settled.abs().max(planned).copysign(settled) };
+        let speed = speed.clamp(-limits.reverse_speed, limits.speed);
         let unfinished = route.filter(|route| !route.follower.place.has_arrived);
         Query {
             job: Arc::clone(&self.job),
@@ -202,8 +208,10 @@ impl Mission {
         vias_before: usize,
     ) -> Option<Box<Route>> {
         let Moment { rig, belief, .. } = moment;
+        let first = new.follower.reference.knots[0].speed;
         if let Some(old) = &self.route {
-            new.follower.place.tempo = old.follower.place.tempo;
+            let own = if first == 0.0 { 0.0 } else { (belief.settled().drive / first).min(1.0) };
+            new.follower.place.tempo = old.follower.place.tempo.max(own);
         }
         if age > 0.0 && new.follower.leg().gear.is_some() {
             new.follower.advance(rig, &belief.ahead(rig), [belief.settled().drive, belief.speed], age, |_| false);
