@@ -1,7 +1,9 @@
 //! How large a request may be. Each limit is well above real use, and bounds memory or time.
 
 /// Trailers behind one car.
-pub const TRAILERS: usize = 4;
+pub const TRAILERS: usize = 12;
+/// Trailers that can be reversed. Those beyond only follow: nothing steers by their angles, or learns their sizes.
+pub const REVERSIBLE: usize = 4;
 /// Vertices of one body's outline.
 pub const BODY_VERTICES: usize = 256;
 /// Vertices of all obstacles together.

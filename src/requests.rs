@@ -2,10 +2,11 @@
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
+use crate::limits;
 use crate::order::sort_by;
 use crate::planner::{self, Outcome, Sketch};
 use crate::problem::{Goal, Problem};
-use crate::scenario::{Plan, Scenario, Stats};
+use crate::scenario::{FORWARD_ONLY, Plan, Scenario, Stats};
 use crate::verify::{STEP, Verdict};
 
 /// Plans a trajectory. Every plan returned has passed [`verify`].
@@ -31,7 +32,8 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
     let eased = problem.without_excused_approaches();
     let lead_in = planner::lead_in(&eased, deadline)?;
     let rest = lead_in.as_ref().map_or(&*eased, |(_, rest)| rest);
-    let Outcome { solution, goal, first_solution_ms, tally } = planner::solve(rest, deadline, sketch)?;
+    let Outcome { solution, goal, first_solution_ms, tally } =
+        planner::solve(rest, deadline, sketch).map_err(|error| advised(error, problem))?;
     let mut plan = Plan::new(solution, rest);
     plan.summary.goal = goal;
     if let Some((lead_in, _)) = lead_in {
@@ -45,6 +47,14 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
     let stats =
         Stats { first_solution_ms, total_ms: deadline.elapsed_ms(), joins_tried: tally.tried, joins_made: tally.made };
     Ok(Plan { stats, ..plan })
+}
+
+/// A long train's search may have failed because it never reverses.
+fn advised(mut error: Error, problem: &Problem) -> Error {
+    if error.code == ErrorCode::TimeLimitReached && problem.rig.trailers.len() > limits::REVERSIBLE {
+        error.detail += &format!(". {FORWARD_ONLY}: if it would have to reverse here, give it room to loop round");
+    }
+    error
 }
 
 /// Checks a plan, from this planner or another, against a scenario.

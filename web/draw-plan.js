@@ -4,7 +4,7 @@ import { dot, find, html, line, path, ring, svg } from "./dom.js";
 import { apart, frame, position } from "./geometry.js";
 import { runsOf, sampleAt } from "./motion.js";
 import { goalsOf } from "./pointers.js";
-import { drawRig, footprint } from "./rig.js";
+import { drawRig, footprint, sizeOf } from "./rig.js";
 import { state, watch } from "./store.js";
 import { toScreen } from "./view.js";
 
@@ -26,7 +26,7 @@ function route({ plan, old }) {
 
 /** @param {Result} result */
 function footprints({ plan, scenario: { vehicle } }) {
-  const spacing = Math.max(0.6 * vehicle.wheelbase, plan.summary.length / FOOTPRINTS);
+  const spacing = Math.max(0.6 * sizeOf(vehicle), plan.summary.length / FOOTPRINTS);
   return runsOf(plan).map(({ gear, samples }) => {
     const kept = [samples[0]];
     for (const sample of samples)

@@ -9,7 +9,7 @@ import { isVia } from "./things.js";
 
 /**
  * A label, a pointer, and the value where the scenario has none. A word in its place says what leaving it out means.
- * A label that ends in ° is of an angle.
+ * A label that has a ° is of an angle.
  * @typedef {[string, string, (number | string)?]} Field
  */
 
@@ -25,6 +25,8 @@ const COST_WEIGHT = ["Cost weight", "/world/grid/cost_weight", "none"];
 /** @type {Field[]} */
 const LIMITS = [
   ["Steering a metre, °", "/vehicle/limits/steer_per_metre", "any"],
+  ["Brake, m/s²", "/vehicle/limits/brake", "same"],
+  ["Jerk, m/s³", "/vehicle/limits/jerk", "any"],
   ["Gear change, s", "/vehicle/limits/gear_change_time"],
 ];
 /** What some kinds of thing have beside their place. @type {Record<string, Field[]>} */
@@ -54,7 +56,7 @@ function fieldsOf(thing) {
       ["y, m", "/y"],
       ["Heading, °", "/heading"],
       ["Speed, m/s", "/speed"],
-      ["Steering, °", "/steer"],
+      state.scenario.vehicle.model === "differential" ? ["Turn rate, °/s", "/turn_rate"] : ["Steering, °", "/steer"],
       ...hitches,
     ];
   }
@@ -99,7 +101,7 @@ function enter(pointer, value) {
  * @type {(field: Field) => [HTMLElement, () => void]}
  */
 function numberField([label, pointer, otherwise = 0]) {
-  const unit = label.endsWith("°") ? DEGREE : 1;
+  const unit = label.includes("°") ? DEGREE : 1;
   const input = html("input", { type: "number", step: "any", "data-pointer": pointer });
   const isOptional = typeof otherwise === "string";
   if (isOptional) input.placeholder = otherwise;
@@ -152,6 +154,7 @@ export function startFields() {
     () => [state.scenario, selection],
     () => {
       [...options, ...limits, ...selection].forEach(([, refresh]) => refresh());
+      limits[0][0].hidden = state.scenario.vehicle.model === "differential";
       costWeight[0].hidden = !state.scenario.world.grid;
       effort.value = state.scenario.options.effort ?? "balanced";
       style.value = state.scenario.options.style ?? "fastest";

@@ -18,8 +18,8 @@ export function sampleAt({ trajectory }, time) {
   const index = indexAt(trajectory, time);
   const [from, to = from] = trajectory.slice(index, index + 2);
   const share = to.t > from.t ? clamp((time - from.t) / (to.t - from.t), 0, 1) : 0;
-  /** @type {(a: number, b: number) => number} */
-  const mix = (a, b) => a + (b - a) * share;
+  /** @type {(a?: number, b?: number) => number} */
+  const mix = (a = 0, b = 0) => a + (b - a) * share;
   return {
     t: time,
     x: mix(from.x, to.x),
@@ -27,6 +27,7 @@ export function sampleAt({ trajectory }, time) {
     heading: mix(from.heading, to.heading),
     speed: mix(from.speed, to.speed),
     steer: mix(from.steer, to.steer),
+    turn_rate: mix(from.turn_rate, to.turn_rate),
     hitch_angles: (from.hitch_angles ?? []).map((angle, i) => mix(angle, to.hitch_angles[i])),
   };
 }

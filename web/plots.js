@@ -22,8 +22,9 @@ const FAR = 50;
  */
 
 /** @type {(vehicle: Vehicle) => Quantity[]} */
-function quantities({ limits, trailers = [] }) {
-  const within = (/** @type {number} */ most) => /** @type {Point} */ ([-most, most]);
+function quantities({ model, limits, trailers = [] }) {
+  const within = (most = 0) => /** @type {Point} */ ([-most, most]);
+  const isCar = model !== "differential";
   /** @type {Quantity[]} */
   const all = [
     {
@@ -32,15 +33,27 @@ function quantities({ limits, trailers = [] }) {
       limits: [[-(limits.reverse_speed ?? limits.speed), limits.speed]],
       ofState: (s) => [s.speed],
     },
-    { title: "Steering", unit: "°", limits: [within(limits.steer)], ofState: (s) => [s.steer] },
+    isCar
+      ? { title: "Steering", unit: "°", limits: [within(limits.steer)], ofState: (s) => [s.steer ?? 0] }
+      : { title: "Turn rate", unit: "°/s", limits: [within(limits.turn_rate)], ofState: (s) => [s.turn_rate ?? 0] },
     {
       title: "Hitch",
       unit: "°",
       limits: trailers.map((t) => within(t.max_hitch_angle)),
       ofState: (s) => s.hitch_angles,
     },
-    { title: "Acceleration", unit: " m/s²", limits: [within(limits.accel)], ofCommand: (c) => [c.accel] },
-    { title: "Steering rate", unit: "°/s", limits: [within(limits.steer_rate)], ofCommand: (c) => [c.steer_rate] },
+    {
+      title: "Acceleration",
+      unit: " m/s²",
+      limits: [within(Math.max(limits.accel, limits.brake ?? 0))],
+      ofCommand: (c) => [c.accel],
+    },
+    {
+      title: isCar ? "Steering rate" : "Turn acceleration",
+      unit: isCar ? "°/s" : "°/s²",
+      limits: [within(limits.steer_rate ?? limits.turn_accel)],
+      ofCommand: (c) => [c.steer_rate ?? c.turn_accel ?? 0],
+    },
   ];
   return all.filter((quantity) => quantity.limits.length);
 }
@@ -94,7 +107,7 @@ function plot(quantity, plan) {
     path("reversing", bands.map((band) => ring(band, project)).join("")),
     path("zero", level(0)),
     path("limit", isFar ? "" : [...new Set(limits.flat())].map(level).join("")),
-    ...curves.map((curve, i) => path(`curve curve-${i}`, line(curve, project))),
+    ...curves.map((curve, i) => path(`curve curve-${i % 4}`, line(curve, project))),
     cursor,
   );
   const labels = isFar

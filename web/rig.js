@@ -30,9 +30,15 @@ function bodies(vehicle, pose) {
 /** Each body's outline in the world. @type {(vehicle: Vehicle, pose: Pose) => Point[][]} */
 export const footprint = (vehicle, pose) => bodies(vehicle, pose).map(({ points, place }) => points.map(place));
 
+/** A car's wheelbase, or a differential drive's length. @type {(vehicle: Vehicle) => number} */
+export function sizeOf({ wheelbase, body }) {
+  const { min, max } = around(outline(body));
+  return wheelbase ?? max[0] - min[0];
+}
+
 /** @type {(vehicle: Vehicle, pose: Pose, project: Project) => SVGElement[]} */
 export function drawRig(vehicle, pose, project) {
-  const { wheelbase } = vehicle;
+  const wheelbase = vehicle.wheelbase ?? 0.7 * sizeOf(vehicle);
   const parts = bodies(vehicle, pose);
   /** @type {(part: (typeof parts)[0], x: number, steer: number) => string} */
   const axle = ({ points, place }, x, steer) => {
@@ -48,9 +54,10 @@ export function drawRig(vehicle, pose, project) {
     [0.6 * wheelbase, 0],
     [0.45 * wheelbase, -0.12 * wheelbase],
   ];
+  const steered = vehicle.model === "differential" ? "" : axle(parts[0], wheelbase, pose.steer ?? 0);
   return [
     ...parts.map(({ points, place }) => path("body", ring(points.map(place), project))),
-    path("wheels", parts.map((part) => axle(part, 0, 0)).join("") + axle(parts[0], wheelbase, pose.steer ?? 0)),
+    path("wheels", parts.map((part) => axle(part, 0, 0)).join("") + steered),
     path("bar", [arrow.map(parts[0].place), ...parts.map(({ bar }) => bar)].map((bar) => line(bar, project)).join("")),
   ];
 }

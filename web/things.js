@@ -15,7 +15,7 @@ import {
   rectangle,
 } from "./geometry.js";
 import { goalsOf } from "./pointers.js";
-import { footprint, outline } from "./rig.js";
+import { footprint, outline, sizeOf } from "./rig.js";
 import { state } from "./store.js";
 
 /** How far a turning knob stands off, in pixels. */
@@ -96,7 +96,7 @@ export function drawn(tool, from, to) {
 /** A thing of a handy size. @type {(tool: string, at: Point) => Thing} */
 export function stamped(tool, at) {
   if (tool === "goal") return { ...drawn(tool, at, at), heading: goalsOf(state.scenario).at(-1)?.heading ?? 0 };
-  const half = state.scenario.vehicle.wheelbase * (tool === "zone" ? 1 : 0.25);
+  const half = sizeOf(state.scenario.vehicle) * (tool === "zone" ? 1 : 0.25);
   return tool === "circle" || tool === "via"
     ? drawn(tool, at, plus(at, [half, 0]))
     : drawn(tool, minus(at, [half, half]), plus(at, [half, half]));

@@ -10,6 +10,7 @@ interface Pose {
   heading: number;
   speed?: number;
   steer?: number;
+  turn_rate?: number;
   hitch_angles?: number[];
   tolerance?: { position?: number };
   approach?: number;
@@ -17,14 +18,16 @@ interface Pose {
 /** On the page it always has a radius, which tells it from a pose. */
 type Via = { x: number; y: number; radius: number; heading?: number };
 type Zone = { points: Point[]; speed?: number; cost?: number };
-type Sample = Pose & { t: number; speed: number; steer: number; hitch_angles: number[] };
-type Command = { t: number; duration: number; accel: number; steer_rate: number };
+type Sample = Pose & { t: number; speed: number; hitch_angles: number[] };
+type Command = { t: number; duration: number; accel: number; steer_rate?: number; turn_accel?: number };
 
 type Outline = { front?: number; rear?: number; width?: number; polygon?: Point[] };
 interface Vehicle {
-  wheelbase: number;
+  model?: "car" | "differential";
+  wheelbase?: number;
   body: Outline;
-  limits: { speed: number; reverse_speed?: number; accel: number; steer: number; steer_rate: number };
+  limits: Record<"speed" | "accel", number> &
+    Partial<Record<"reverse_speed" | "brake" | "steer" | "steer_rate" | "turn_rate" | "turn_accel", number>>;
   trailers?: { hitch_offset?: number; length: number; body: Outline; max_hitch_angle: number }[];
 }
 

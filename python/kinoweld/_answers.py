@@ -12,12 +12,13 @@ from . import _native
 from ._errors import invalid
 from ._values import Json, Table, table
 
-_COMMAND = np.dtype([(name, float) for name in ("t", "duration", "accel", "steer_rate")])
+_RATES = "steer_rate", "turn_accel"
+_COMMANDS = [np.dtype([(name, float) for name in ("t", "duration", "accel", it)]) for it in _RATES]
 
 
 @cache
-def _state(trailers: int) -> "np.dtype[np.void]":
-    scalars = [(name, float) for name in ("t", "x", "y", "heading", "speed", "steer")]
+def _state(trailers: int, is_differential: bool) -> "np.dtype[np.void]":
+    scalars = [(name, float) for name in ("t", "x", "y", "heading", "speed", "turn_rate" if is_differential else "steer")]
     return np.dtype([*scalars, ("hitch_angles", float, (trailers,))])
 
 
@@ -27,7 +28,7 @@ class _Drawn:
     def svg(self, *, plots: bool = True, animated: bool = False) -> str:
         """A picture of the world and the path, with plots against the limits. Notebooks show it by themselves."""
         if self._drawing is None:
-            raise invalid(None, "only a car's answer that was made in this process knows a world to be drawn in")
+            raise invalid(None, "only a rig's answer that was made in this process knows a world to be drawn in")
         return self._drawing.svg(plots, animated)
 
     def _repr_svg_(self) -> str | None:
@@ -55,14 +56,14 @@ class Plan(_Drawn):
 
     @cached_property
     def trajectory(self) -> Table:
-        """The states: `t`, `x`, `y`, `heading`, `speed`, `steer`, and `hitch_angles` with a column for each trailer."""
+        """`t`, `x`, `y`, `heading`, `speed`, `steer` or `turn_rate`, and `hitch_angles` with a column a trailer."""
         numbers, trailers = self._plan.states()
-        return np.frombuffer(numbers, _state(trailers))
+        return np.frombuffer(numbers, _state(trailers, self._plan.is_differential()))
 
     @cached_property
     def commands(self) -> Table:
-        """`t`, `duration`, `accel` and `steer_rate`. Command k is held from state k to state k + 1."""
-        return np.frombuffer(self._plan.commands(), _COMMAND)
+        """`t`, `duration`, `accel`, and `steer_rate` or `turn_accel`. Command k is held from state k to state k + 1."""
+        return np.frombuffer(self._plan.commands(), _COMMANDS[self._plan.is_differential()])
 
     @cached_property
     def _facts(self) -> tuple[Json, Json, list[Json]]:
@@ -96,7 +97,7 @@ class Plan(_Drawn):
 
 
 class Adjusted(Plan):
-    """A changed trajectory. Its arrays have the fields of the vehicle's model, and a car's is a plan like any other."""
+    """A changed trajectory. Its arrays have the fields of the vehicle's model, and a rig's is a plan like any other."""
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
         self._fields = dict(fields)

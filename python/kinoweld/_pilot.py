@@ -61,13 +61,14 @@ class Pilot:
     def step(self, t: float, state: Mapping[str, Any] | np.void | None) -> tuple[float, float]:
         """`accel` and `steer_rate` to hold from `t` seconds on. A `t` in the state is when that was measured.
 
+        A differential drive's second number is its `turn_accel`.
         Call it at a steady rate, best 10 Hz or more, and apply every answer. A bad state raises nothing: the
         commands stop the vehicle, and `status` says why.
         """
         control, self._unread = self._pilot.step(t, state)
         self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
         self.vias_passed, self.plans = control["vias_passed"], control["plans"]
-        return control["accel"], control["steer_rate"]
+        return control["accel"], control.get("turn_accel", control["steer_rate"])
 
     @property
     def failure(self) -> KinoweldError | None:

@@ -36,11 +36,12 @@ class Tracker:
     def step(self, t: float, state: Mapping[str, Any] | np.void) -> tuple[float, float]:
         """`accel` and `steer_rate` for a state measured at `t` seconds, on any clock that does not run backwards.
 
+        A differential drive's second number is its `turn_accel`.
         Call it at a steady rate, best 10 Hz or more, and apply every answer. Stop the vehicle if it raises.
         """
         control = self._tracker.step(t, state)
         self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
-        return control["accel"], control["steer_rate"]
+        return control["accel"], control.get("turn_accel", control["steer_rate"])
 
     def follow(self, plan: AnyPlan) -> None:
         """Changes to a new plan, and keeps what has been learnt of the vehicle."""

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kinoweld::adjust::{self, AnyVehicle, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
+use kinoweld::adjust::{self, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
 use kinoweld::bindings::Scene;
 use kinoweld::{Scenario, SimulationOptions};
 use pyo3::exceptions::PyValueError;
@@ -90,8 +90,8 @@ pub fn change<'py>(
         "feedback" => carry_out!(FeedbackRequest, adjust::feedback),
         _ => return Err(PyValueError::new_err(format!("there is no correction `{name}`"))),
     };
-    let drawing = match (vehicle, answer.to_plan()) {
-        (AnyVehicle::Car(vehicle), Some(plan)) => {
+    let drawing = match (vehicle.to_vehicle(), answer.to_plan()) {
+        (Some(vehicle), Some(plan)) => {
             Some(Drawing { scene: Scene { title, vehicle, world, job: None }, plan: plan.into(), simulation: None })
         }
         _ => None,

@@ -76,6 +76,8 @@ def read(node: Node) -> Settings:
         goal=goal | {"tolerance": _TOLERANCE | _group(goal, "tolerance")},
         **simple,
     )
+    if settings.vehicle.get("model") == "differential":
+        raise BadParameter("these nodes steer a car, and `vehicle` is a differential drive; give a car")
     _check(settings)
     node.declare_parameters("", [(name, value) for name, value in simple.items() if name not in given and value != ()])
     node.add_on_set_parameters_callback(_refuse)

@@ -8,7 +8,7 @@ use crate::affine::{Method, Warp};
 use crate::geometry::Vec3;
 use crate::scenario::{Join, Plan, Stats, Summary};
 
-/// A changed trajectory, the commands that drive it, and what was done. A car's is also a plan.
+/// A changed trajectory, the commands that drive it, and what was done. A car's or a differential drive's is also a plan.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
@@ -44,7 +44,7 @@ pub enum Solver {
     /// The given trajectory was deformed.
     #[default]
     Deformation,
-    /// Deformation alone failed for a car, and the planner's optimiser mended and retimed the result.
+    /// Deformation alone failed, and the planner's optimiser mended and retimed the result.
     Optimiser,
     /// That failed too, or gave a poor answer, and the planner crossed the gap or made all that may change.
     Planner,
@@ -84,7 +84,7 @@ impl AppliedMap {
 }
 
 impl Adjusted {
-    /// A car's answer as a plan, to verify, draw or export. None for the other vehicles.
+    /// A car's or a differential drive's answer as a plan, to verify, draw or export. None for the other vehicles.
     pub fn to_plan(&self) -> Option<Plan> {
         Some(Plan {
             trajectory: self.trajectory.iter().map(Sample::to_state).collect::<Option<_>>()?,

@@ -6,6 +6,7 @@ use super::answer::Solver;
 use super::finish::{Admitted, Candidate, Refusal, Seam};
 use super::region::Region;
 use super::setting::Setting;
+use super::smooth::accel_before;
 use crate::affine::Deformed;
 use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, unwrap};
@@ -17,7 +18,7 @@ use crate::scenario::request::Site;
 use crate::scenario::{self, Bounds, Goal, Start};
 use crate::trajectory::knots::{append, distances, path_of};
 use crate::trajectory::{Arrival, State};
-use crate::vehicle::Knot;
+use crate::vehicle::{Configuration, Knot};
 use crate::world::World;
 
 /// The share of the time limit that planning may use. The rest is for verifying the whole.
@@ -27,10 +28,6 @@ pub struct Fallback<'a> {
     setting: &'a Setting<'a>,
     /// Its start and goal stand for nothing.
     problem: Problem,
-}
-
-fn end_at(knot: &Knot) -> End {
-    End { config: knot.configuration(), speed: knot.speed }
 }
 
 impl<'a> Fallback<'a> {
@@ -46,6 +43,10 @@ impl<'a> Fallback<'a> {
         Ok(Some(Self { setting, problem: Problem { datum: *datum, recover: setting.recover, ..problem } }))
     }
 
+    fn end_at(&self, knot: &Knot) -> End {
+        End::of(&self.problem.rig, &knot.configuration(), knot.speed)
+    }
+
     fn knots(&self, states: &[State]) -> Vec<Knot> {
         let Problem { datum, rig, .. } = &self.problem;
         states.iter().map(|state| Knot::of(state.t, state.speed, &datum.configuration(rig, state))).collect()
@@ -56,8 +57,8 @@ impl<'a> Fallback<'a> {
         if self.problem.wishes.are_none() {
             return Shortfall::default();
         }
-        let [start, goal] = [0, knots.len() - 1].map(|end| end_at(&knots[end]));
-        Shortfall::of(&Problem { start, goal, ..self.problem.clone() }, &path_of(knots))
+        let [start, goal] = [0, knots.len() - 1].map(|end| self.end_at(&knots[end]));
+        Shortfall::of(&Problem { start, goal, ..self.problem.clone() }, &path_of(&self.problem.rig, knots))
     }
 
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,
@@ -68,13 +69,16 @@ impl<'a> Fallback<'a> {
     ) -> Option<Candidate> {
         let (rig, old, deadline) =
             (&self.problem.rig, &trajectory.knots[free.start..=free.end], &self.setting.deadline);
-        let (mut guess, wanted) = (path_of(old), arrival.knot.configuration());
+        let (mut guess, wanted) = (path_of(rig, old), self.end_at(&arrival.knot));
         let heading =
-            if arrival.turns_freely { guess.end().heading } else { unwrap(wanted.heading, guess.end().heading) };
-        guess.knots[old.len() - 1] = rig.configuration(wanted.frame.position, heading, wanted.steer, wanted.hitches);
+            if arrival.turns_freely { guess.end().heading } else { unwrap(wanted.config.heading, guess.end().heading) };
+        let Configuration { frame, steer, hitches, .. } = wanted.config;
+        let steer = if rig.is_differential && wanted.speed == 0.0 { guess.end().steer } else { steer };
+        guess.knots[guess.paces.len()] = rig.configuration(frame.position, heading, steer, hitches);
         guess.tow(rig);
-        let goal = End { config: *guess.end(), speed: arrival.knot.speed };
-        let problem = Problem { start: end_at(&old[0]), goal, ..self.problem.clone() };
+        let goal = End { config: *guess.end(), ..wanted };
+        let start_accel = accel_before(&rig.limits, &trajectory.knots[..=free.start], old);
+        let problem = Problem { start: self.end_at(&old[0]), start_accel, goal, ..self.problem.clone() };
         let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, SolverOptions::RESTORE)?;
         let new = self.knots(&finish(&problem, &path, deadline).ok()??.trajectory.states);
 
@@ -109,8 +113,9 @@ impl<'a> Fallback<'a> {
         let hinted: Vec<_> = hint.iter().map(|knot| ([knot.t, knot.speed], knot.configuration())).collect();
         let problem = Problem {
             world: self.bounded_world(via.iter().map(|via| via.position).chain([goal.centre.line.position.xy()]))?,
-            start: end_at(&from),
-            goal: end_at(&goal.centre),
+            start: self.end_at(&from),
+            start_accel: accel_before(&self.problem.rig.limits, &trajectory.knots, hint),
+            goal: self.end_at(&goal.centre),
             tolerance: goal.tolerance,
             via: via.into(),
             previous: Hint::of_states(&self.problem.rig, &hinted).map(Arc::new),

@@ -102,6 +102,7 @@ impl Candidate {
             self.retime(setting)?;
         }
         self.pause_at_cusps(setting.model.rig.limits.gear_change_time);
+        self.smooth(setting).ok_or("no timing keeps the limit on jerk")?;
         let (model, end) = (&setting.model, *self.trajectory.end());
         if model.steers_at_rest() && end.speed == 0.0 && (goal.steering - end.steering).abs() > 1e-10 {
             let needed = (goal.steering - end.steering).abs()
@@ -170,7 +171,7 @@ impl Candidate {
     fn least_distance(&self, setting: &Setting, rows: &Rows) -> Result<Option<f64>, Error> {
         let Setting { model, world, datum, deadline, .. } = setting;
         if model.can_be_planned_for() {
-            return world.least_distance(&model.rig, &path_of(&self.trajectory.knots), deadline);
+            return world.least_distance(&model.rig, &path_of(&model.rig, &self.trajectory.knots), deadline);
         }
         let (states, mut least, mut nearest) = (&rows.states, limits::COORDINATE, None);
         let distance = |state: &Fields, least| {
@@ -196,6 +197,7 @@ impl Candidate {
         let tolerance = Tolerance { heading, hitch_angle: self.arrival.hitch_slack, ..Tolerance::default() };
         let ends = Ends {
             start,
+            start_accel: None,
             goal: model.kinematics.state_near(goal, &states[states.len() - 1].state),
             tolerance,
             approach: 0.0,

@@ -32,6 +32,7 @@ mod report;
 mod request;
 mod sample;
 mod setting;
+mod smooth;
 mod target;
 #[cfg(test)]
 mod tests;

@@ -32,7 +32,7 @@ pub(crate) trait Request {
     #[cfg(feature = "cli")]
     fn title(&self) -> Option<&str>;
 
-    /// A car's vehicle and world, for drawing its answer. `near` is any point of that.
+    /// The vehicle and the world, for drawing its answer. `near` is any point of that.
     #[cfg(feature = "cli")]
     fn site(&self, near: [f64; 2]) -> Result<Site>;
 }
@@ -56,7 +56,7 @@ macro_rules! request {
             pub(crate) description: Option<Value>,
             /// What drives.
             pub vehicle: AnyVehicle,
-            /// The time limit, the longest step and a car's room for error; the rest matters only to the planner.
+            /// The time limit, the longest step and the room for error; the rest matters only to the planner.
             #[serde(default)]
             pub options: Options,
             $($own)*
@@ -86,7 +86,9 @@ macro_rules! request {
 
             #[cfg(feature = "cli")]
             fn site(&self, near: [f64; 2]) -> Result<Site> {
-                Site::new(self.vehicle.car()?, &self.world, near, &Deadline::start())
+                let detail = "drawings, swept paths, CSV and MCAP need a body, and a limit on each speed and rate";
+                let vehicle = self.vehicle.to_vehicle().ok_or_else(|| crate::Error::invalid("/vehicle", detail))?;
+                Site::new(&vehicle, &self.world, near, &Deadline::start())
             }
         }
 

@@ -51,7 +51,7 @@ pub struct Sample {
     /// Radians, positive towards lower `z`; `underwater`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pitch: Option<f64>,
-    /// For each trailer of a `car`, the towing body's heading minus its own.
+    /// For each trailer, the towing body's heading minus its own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hitch_angles: Option<Vec<f64>>,
 }
@@ -90,14 +90,22 @@ pub struct Control {
 }
 
 impl From<State> for Sample {
-    fn from(State { t, x, y, heading, speed, steer, hitch_angles, .. }: State) -> Self {
-        Self { t, x, y, heading, speed, steer: Some(steer), hitch_angles: Some(hitch_angles), ..Self::default() }
+    fn from(State { t, x, y, heading, speed, steer, turn_rate, hitch_angles }: State) -> Self {
+        let steer = turn_rate.is_none().then_some(steer);
+        Self { t, x, y, heading, speed, steer, turn_rate, hitch_angles: Some(hitch_angles), ..Self::default() }
     }
 }
 
 impl From<Command> for Control {
-    fn from(Command { t, duration, accel, steer_rate, .. }: Command) -> Self {
-        Self { t, duration, accel, steer_rate: Some(steer_rate), ..Self::default() }
+    fn from(Command { t, duration, accel, steer_rate, turn_accel }: Command) -> Self {
+        Self {
+            t,
+            duration,
+            accel,
+            steer_rate: turn_accel.is_none().then_some(steer_rate),
+            turn_accel,
+            ..Self::default()
+        }
     }
 }
 
@@ -120,8 +128,8 @@ impl Sample {
         let [z, steer, rear_steer, side_speed, turn_rate, roll, pitch] =
             [Z, STEER, REAR_STEER, SIDE_SPEED, TURN_RATE, ROLL, PITCH]
                 .map(|index| model.layout.has(index).then(|| state[index] + 0.0));
-        let hitch_angles =
-            model.robot.is_none().then(|| state.as_slice()[HITCHES..][..model.rig.trailers.len()].to_vec());
+        let can_tow = model.rig.tows() || (model.robot.is_none() && !model.rig.is_differential);
+        let hitch_angles = can_tow.then(|| state.as_slice()[HITCHES..][..model.rig.trailers.len()].to_vec());
         Self { t: *t, x, y, z, heading, speed, steer, rear_steer, side_speed, turn_rate, roll, pitch, hitch_angles }
     }
 
@@ -175,10 +183,15 @@ impl Sample {
         Ok(state)
     }
 
-    /// This as a car's state; none if it is another vehicle's.
+    /// This as a car's state or a differential drive's; none if it is another vehicle's.
     pub(crate) fn to_state(&self) -> Option<State> {
         let Self { t, x, y, heading, speed, .. } = *self;
-        Some(State { t, x, y, heading, speed, steer: self.steer?, hitch_angles: self.hitch_angles.clone()? })
+        let (steer, turn_rate, hitch_angles) = match (self.steer, self.turn_rate, self.side_speed) {
+            (Some(steer), None, _) => (steer, None, self.hitch_angles.clone()?),
+            (None, Some(_), None) => (0.0, self.turn_rate, self.hitch_angles.clone().unwrap_or_default()),
+            _ => return None,
+        };
+        Some(State { t, x, y, heading, speed, steer, turn_rate, hitch_angles })
     }
 }
 
@@ -200,6 +213,7 @@ impl Control {
     }
 
     pub(crate) fn to_command(self) -> Option<Command> {
-        Some(Command { t: self.t, duration: self.duration, accel: self.accel, steer_rate: self.steer_rate? })
+        let Self { t, duration, accel, turn_accel, .. } = self;
+        Some(Command { t, duration, accel, steer_rate: self.steer_rate.or(turn_accel.map(|_| 0.0))?, turn_accel })
     }
 }

@@ -11,7 +11,7 @@ use crate::geometry::{Vec3, wrap};
 use crate::limits;
 use crate::problem::Wishes;
 use crate::scenario::{self, Options, check};
-use crate::trajectory::knots::{cut_at, path_of, rows, states};
+use crate::trajectory::knots::{cut_at, path_and_steps, rows, states};
 use crate::trajectory::{Datum, Resolution, Timed, fit};
 use crate::vehicle::fields::unwrapped;
 use crate::vehicle::{Configuration, Fields, Knot, Model, field};
@@ -137,7 +137,7 @@ impl<'a> Setting<'a> {
     pub fn wished_commands(&self) -> Fields {
         let mut wished = self.model.bounds.command;
         wished[field::SPEED] *= 1.0 - self.wishes.reserve.accel;
-        wished[field::STEER] *= 1.0 - self.wishes.reserve.steer_rate;
+        wished[self.model.rig.steering_field()] *= 1.0 - self.wishes.reserve.steer_rate;
         wished
     }
 
@@ -160,9 +160,10 @@ impl<'a> Setting<'a> {
     pub fn first_hit(&self, knots: &[Knot]) -> Result<Option<usize>> {
         let mut knots = knots.to_vec();
         if self.model.rig.tows() {
-            let mut path = path_of(&knots);
+            let (mut path, steps) = path_and_steps(&self.model.rig, &knots);
             path.tow(&self.model.rig);
-            knots.iter_mut().zip(&path.knots).for_each(|(knot, towed)| knot.hitches = towed.hitches);
+            knots[0].hitches = path.start().hitches;
+            steps.into_iter().zip(&path.knots[1..]).for_each(|(step, towed)| knots[step + 1].hitches = towed.hitches);
         }
         let rows = rows(&self.model, &self.datum, states(&self.model, &knots, Fields::zeros()));
         first_collision(&self.terms(), &rows, &self.deadline)

@@ -1,4 +1,4 @@
-//! The `vehicle` of a request: a car as in a scenario, or one of the other models.
+//! The `vehicle` of a request: as in a scenario, or one of the other models.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -7,18 +7,18 @@ use serde_json::Value;
 use super::sample::{NEARLY_SQUARE, Sample};
 use crate::error::{Error, Result};
 use crate::scenario::check::{self, MAGNITUDE};
-use crate::scenario::{Body, Vehicle, json};
+use crate::scenario::{self, Body, Vehicle, json};
 use crate::vehicle::field::{HEADING, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE};
 use crate::vehicle::{Bounds, Layout, Limits, Model, Rig, RobotModel};
 
-/// A `car` as in a scenario, or one of the other models.
+/// A vehicle as in a scenario, or one of the other models.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum AnyVehicle {
-    /// A car, and the trailers that it tows.
+    /// A scenario's vehicle: a car or a differential drive, and the trailers that it tows.
     Car(Vehicle),
-    /// Any other model.
+    /// Any other model, or a differential drive with none of the fields that only a scenario has.
     Robot(Robot),
     /// JSON that is neither. What is wrong with it is said when the request is carried out.
     #[doc(hidden)]
@@ -48,6 +48,9 @@ impl From<Robot> for AnyVehicle {
 impl AnyVehicle {
     fn read(vehicle: &Value) -> Result<Self> {
         let parsed = match vehicle.get("model") {
+            Some(model) if model == "differential" && has_scenario_fields(vehicle) => {
+                json::from_value(vehicle.clone()).map(Self::Car)
+            }
             Some(model) if model != "car" => json::from_value(vehicle.clone()).map(Self::Robot),
             _ => json::from_value(vehicle.clone()).map(Self::Car),
         };
@@ -56,17 +59,40 @@ impl AnyVehicle {
 
     /// `samples` are its trajectory, which gives a robot its scale.
     pub(super) fn to_model(&self, samples: &[Sample]) -> Result<Model> {
+        let length = samples.windows(2).map(|pair| (pair[1].x - pair[0].x).hypot(pair[1].y - pair[0].y)).sum();
+        let speed = samples.iter().map(|at| at.speed.hypot(at.side_speed.unwrap_or_default())).fold(0.0, f64::max);
         match self {
-            Self::Car(car) => car.to_rig().map(Model::car),
-            Self::Robot(robot) => robot.to_model(samples),
+            Self::Car(car) => Ok(Model::of(car.to_rig()?, length, speed)),
+            Self::Robot(robot) => {
+                let (model, rig) =
+                    (robot.to_model(length, speed)?, self.to_vehicle().and_then(|vehicle| vehicle.to_rig().ok()));
+                Ok(rig.map_or(model, |rig| Model::of(rig, length, speed)))
+            }
             Self::Invalid(value) => Self::read(value)?.to_model(samples),
         }
     }
 
-    #[cfg(feature = "cli")]
-    pub(super) fn car(&self) -> Result<&Vehicle> {
-        if let Self::Car(car) = self { Ok(car) } else { Err(Error::invalid("/vehicle", "this is only for cars")) }
+    /// This as a scenario's vehicle: a car, or a differential drive with a body and a limit on each speed and rate.
+    pub fn to_vehicle(&self) -> Option<Vehicle> {
+        match self {
+            Self::Car(car) => Some(car.clone()),
+            Self::Robot(Robot { model: RobotModel::Differential, body, limits, .. }) => {
+                let own =
+                    scenario::Limits::differential(limits.speed?, limits.accel?, limits.turn_rate?, limits.turn_accel?);
+                Some(Vehicle::differential(
+                    body.clone()?,
+                    scenario::Limits { reverse_speed: limits.reverse_speed, ..own },
+                ))
+            }
+            _ => None,
+        }
     }
+}
+
+fn has_scenario_fields(vehicle: &Value) -> bool {
+    let limits = ["brake", "jerk", "wheel_speed", "lateral_accel", "gear_change_time"];
+    ["track", "trailers", "calibration"].iter().any(|name| vehicle.get(name).is_some())
+        || limits.iter().any(|name| vehicle["limits"].get(name).is_some())
 }
 
 /// A wheeled robot or an underwater vehicle.
@@ -127,7 +153,7 @@ impl Robot {
         Self { model, wheelbase: None, body: None, limits: RobotLimits::default() }
     }
 
-    fn to_model(&self, samples: &[Sample]) -> Result<Model> {
+    fn to_model(&self, length: f64, speed: f64) -> Result<Model> {
         if self.wheelbase.is_some() != (self.model == RobotModel::TwoSteered) {
             let detail = "a `two_steered` robot needs a wheelbase, and the other robots have none";
             return Err(Error::invalid("/vehicle/wheelbase", detail));
@@ -136,10 +162,10 @@ impl Robot {
         let body = self.body.as_ref().unwrap_or(&Body::rectangle(1e-3, 1e-3, 2e-3)).to_body();
         let bodies = vec![body.map_err(|error| error.within("/vehicle/body"))?];
         // The collision checks take a rig, and look only at its bodies.
-        let rig = Rig { wheelbase, limits: Limits::NONE, trailers: Vec::new(), bodies };
-        let length = samples.windows(2).map(|pair| (pair[1].x - pair[0].x).hypot(pair[1].y - pair[0].y)).sum();
-        let speed = samples.iter().map(|at| at.speed.hypot(at.side_speed.unwrap_or_default())).fold(0.0, f64::max);
-        Ok(Model::robot(self.model, rig, self.bounds(self.model.kinematics(wheelbase).layout())?, length, speed))
+        let rig =
+            Rig { is_differential: false, wheelbase, track: 0.0, limits: Limits::NONE, trailers: Vec::new(), bodies };
+        let bounds = self.bounds(self.model.kinematics(&rig).layout())?;
+        Ok(Model::robot(self.model, rig, bounds, length, speed))
     }
 
     fn bounds(&self, layout: Layout) -> Result<Bounds> {
@@ -174,6 +200,7 @@ impl Robot {
         }
         let reverse =
             limits.reverse_speed.map(|limit| check::within("/vehicle/limits/reverse_speed", limit, 0.0..=1e6, "m/s"));
-        Ok(Bounds { reverse_speed: reverse.transpose()?.unwrap_or(state[SPEED]), state, command, ..Bounds::none() })
+        let reverse_speed = reverse.transpose()?.unwrap_or(state[SPEED]);
+        Ok(Bounds { reverse_speed, brake: command[SPEED], state, command, ..Bounds::none() })
     }
 }

@@ -110,7 +110,7 @@ impl<'a> GapFill<'a> {
             }
             correction
         });
-        let limit = self.rig.max_curvature() * (1.0 + 1e-12);
+        let limit = if self.rig.is_differential { f64::INFINITY } else { self.rig.max_curvature() * (1.0 + 1e-12) };
         corrections
             .into_iter()
             .find(|correction| self.sides.iter().zip(&correction.0).all(|(side, shears)| bears(side, shears, limit)))
@@ -179,7 +179,8 @@ impl<'a> GapFill<'a> {
         path.seams = vec![seam];
         // A difference too small to show in the heading is left to the span before.
         let lead_in = at.checked_sub(1).map_or(self.rig.wheelbase * 1e3, length).max(self.rig.wheelbase * 1e-2);
-        if (path.knots[at].curvature - path.knots[at + 1].curvature).abs() * lead_in < 1e-6 {
+        let [before, after] = [at, at + 1].map(|knot| self.rig.twist(path.knots[knot].curvature));
+        if (before.1 - after.1).abs().max((before.0 - after.0).abs() / self.rig.wheelbase) * lead_in < 1e-6 {
             path.paces.remove(at);
             path.knots.remove(if at == 0 { 1 } else { at });
         }
@@ -221,7 +222,7 @@ impl Trial for Welded<'_> {
             for knot in 1..side.knots.len() {
                 let index = if number == 0 { knot } else { path.paces.len() - knot };
                 let steer = side.knots[knot].steer + step.steering[index];
-                if steer.abs() > car.limits.steer {
+                if steer.abs() > car.lock() {
                     return None;
                 }
                 let reached = car.step(&side.knots[knot - 1], Span { pace: side.paces[knot - 1], steer });

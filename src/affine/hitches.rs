@@ -5,7 +5,9 @@
 //! order, leaves the pose alone. Each trial's pose is closed exactly before its hitch angles are
 //! integrated, so that both close together.
 
-use nalgebra::{DMatrix, DVector, Matrix4, Vector4};
+use std::f64::consts::FRAC_PI_2;
+
+use nalgebra::{DMatrix, DVector, DVectorView};
 
 use crate::geometry::left_of;
 use crate::trajectory::{Path, Run};
@@ -74,7 +76,7 @@ fn newton_step(rig: &Rig, path: &Path, fades: &[f64], residuals: &[Residual]) ->
     let (n, knots) = (rig.trailers.len(), path.knots.len());
     let (jacobian, free) = jacobian(rig, path, residuals)?;
     let mut weights = steering_freedom(rig, path, fades);
-    weights.resize(jacobian.ncols(), 0.1 * rig.limits.steer / rig.towed_length());
+    weights.resize(jacobian.ncols(), 0.1 * rig.lock() / rig.towed_length());
     let mut weighted = jacobian.transpose();
     weighted.row_iter_mut().zip(&weights).for_each(|(mut row, &weight)| row *= weight);
     let mut normal = &jacobian * &weighted;
@@ -107,10 +109,10 @@ fn jacobian(rig: &Rig, path: &Path, residuals: &[Residual]) -> Option<(DMatrix<f
         let sign = if run.gear == Gear::Forward && target + 1 < knots { -1.0 } else { 1.0 };
         let from_source = add_hitch_rows(rig, path, run, sign, |knot, effect| {
             let mut block = jacobian.view_mut((row, knot), (n, 1));
-            block += effect.rows(0, n);
+            block += effect;
         });
         if let Some(cusp) = free.iter().position(|&knot| knot == source) {
-            jacobian.view_mut((row, knots + n * cusp), (n, n)).copy_from(&from_source.view((0, 0), (n, n)));
+            jacobian.view_mut((row, knots + n * cusp), (n, n)).copy_from(&from_source);
         }
     }
     Some((jacobian, free))
@@ -127,10 +129,11 @@ fn add_pose_rows(rig: &Rig, path: &Path, jacobian: &mut DMatrix<f64>) {
     for index in 0..path.paces.len() {
         for (end, share) in shares(path, index).into_iter().enumerate() {
             let (knot, other) = (&path.knots[index + end], &path.knots[index + 1 - end]);
-            let turn = share * (1.0 / rig.wheelbase + rig.wheelbase * knot.curvature.powi(2));
+            let (advance, turn) = rig.twist_per_steer(knot.curvature);
             let pivot = knot.frame.position.lerp(&other.frame.position, 1.0 / 3.0);
             let mut column = jacobian.fixed_view_mut::<3, 1>(0, index + end);
-            column += left_of(path.end().frame.position - pivot).push(1.0) * turn;
+            column += left_of(path.end().frame.position - pivot).push(1.0) * (share * turn);
+            column += knot.frame.direction.push(0.0) * (share * advance);
         }
     }
 }
@@ -142,9 +145,12 @@ fn add_hitch_rows(
     path: &Path,
     run: &Run,
     sign: f64,
-    mut add: impl FnMut(usize, Vector4<f64>),
-) -> Matrix4<f64> {
-    let mut onward = Matrix4::identity() * sign;
+    mut add: impl FnMut(usize, DVectorView<f64>),
+) -> DMatrix<f64> {
+    let n = rig.trailers.len();
+    let mut onward = DMatrix::identity(n, n) * sign;
+    // A step's derivatives by the hitch angles and then by the steering at both ends, and their effects.
+    let (mut slopes, mut effects) = (DMatrix::zeros(n, n + 2), DMatrix::zeros(n, n + 2));
     for count in 0..run.spans.len() {
         let (from, to, span) = match run.gear {
             Gear::Forward => (run.spans.end - count - 1, run.spans.end - count, path.span(run.spans.end - count - 1)),
@@ -153,17 +159,24 @@ fn add_hitch_rows(
             }
         };
         let start = &path.knots[from];
-        let base = Vector4::from(rig.step(start, span).hitches);
-        let slope = |start: &Configuration, span: Span| (Vector4::from(rig.step(start, span).hitches) - base) / NUDGE;
-        add(from, onward * slope(&rig.steered(start, start.steer + NUDGE), span));
-        add(to, onward * slope(start, Span { steer: span.steer + NUDGE, ..span }));
-        let mut across = Matrix4::zeros();
-        for i in 0..rig.trailers.len() {
+        let base = rig.step(start, span).hitches;
+        let mut fill = |column: usize, start: &Configuration, span: Span| {
+            let nudged = rig.step(start, span).hitches;
+            (0..n).for_each(|i| slopes[(i, column)] = (nudged[i] - base[i]) / NUDGE);
+        };
+        // A differential drive has nothing beyond its right angle, and no freedom there.
+        let nudge = |steer: f64| if steer + NUDGE > FRAC_PI_2 { steer } else { steer + NUDGE };
+        fill(n, &rig.steered(start, nudge(start.steer)), span);
+        fill(n + 1, start, Span { steer: nudge(span.steer), ..span });
+        for i in 0..n {
             let mut nudged = *start;
             nudged.hitches[i] += NUDGE;
-            across.set_column(i, &slope(&nudged, span));
+            fill(i, &nudged, span);
         }
-        onward *= across;
+        onward.mul_to(&slopes, &mut effects);
+        add(from, effects.column(n));
+        add(to, effects.column(n + 1));
+        onward.copy_from(&effects.columns(0, n));
     }
     onward
 }
@@ -175,7 +188,7 @@ fn steering_freedom(rig: &Rig, path: &Path, fades: &[f64]) -> Vec<f64> {
     let freedom = |knot: usize| {
         let before = knot.checked_sub(1).map_or(0.0, |index| shares(path, index)[1].abs());
         let after = if knot < path.paces.len() { shares(path, knot)[0].abs() } else { 0.0 };
-        let reserve = (rig.limits.steer - path.knots[knot].steer.abs()).clamp(0.0, 0.3 * rig.limits.steer);
+        let reserve = (rig.lock() - path.knots[knot].steer.abs()).clamp(0.0, 0.3 * rig.lock());
         fades[knot] * reserve * reserve / (before + after + 1e-9)
     };
     (0..path.knots.len()).map(freedom).collect()

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::deform::Warps;
-use crate::geometry::{angle_between, direction, rotate};
+use crate::geometry::{Vec2, angle_between, direction, rotate};
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Pace, Rig};
+use crate::vehicle::{Configuration, Pace, Rig, Twist};
 
 /// The heading that a deformed span may lose against its knots, for each radian that it turns.
 const DRIFT: f64 = 2e-5;
@@ -24,7 +24,7 @@ pub fn refined(rig: &Rig, path: &Path, shears: &mut Warps) -> Path {
     let (first, strength) = (shears.first_knot().unwrap_or(usize::MAX), shears.strength());
     let per_radian = (strength / (2.0 * DRIFT)).sqrt().max(200.0 * strength);
     let parts = |index: usize| {
-        let (from, to) = (path.knots[index].curvature, path.knots[index + 1].curvature);
+        let [from, to] = [index, index + 1].map(|knot| rig.twist(path.knots[knot].curvature).1);
         let turning = path.paces[index].distance() * from.abs().max(to.abs());
         if index < first { 1 } else { ((turning * per_radian).ceil() as usize).clamp(1, 64) }
     };
@@ -42,12 +42,31 @@ pub fn sheared(rig: &Rig, path: &Path, shears: &Warps) -> Path {
         let heading = previous.heading + angle_between(previous.frame.direction, frame.direction);
         sheared.knots[index + 1] = Configuration { frame, heading, steer: rig.steer_for(curvature), curvature, ..*to };
 
-        let bow = (pace.start * from.curvature - pace.end * to.curvature) / 8.0;
+        let (first, last) = (rig.twist(from.curvature), rig.twist(to.curvature));
+        let bow = (pace.start * first.1 - pace.end * last.1) / 8.0;
         let halfway = rotate(from.frame.direction + to.frame.direction, direction(bow)).normalize();
         let middle = shears.stretched(index + 1, halfway.push(0.0)).norm();
-        let ends = Pace { start: pace.start * entry, end: pace.end * exit };
-        let simpson = (ends.start + 4.0 * pace.length() * middle + ends.end) / 6.0;
-        let fit = if pace == Pace::STILL { 1.0 } else { simpson / ends.length() };
+        // The advance is stretched, and a differential drive's turn is squashed by the square of that.
+        let factor = |(advance, turn): Twist, stretch: f64| {
+            if rig.is_differential {
+                (advance * stretch).hypot(turn * rig.wheelbase / stretch.powi(2))
+            } else {
+                stretch
+            }
+        };
+        let ends = Pace { start: pace.start * factor(first, entry), end: pace.end * factor(last, exit) };
+        let along = 4.0 * rig.travel(from, pace, to).0 * middle;
+        let simpson = (pace.start * first.0 * entry + along + pace.end * last.0 * exit) / 6.0;
+        let (before, after) = (&sheared.knots[index], &sheared.knots[index + 1]);
+        let fit = if pace == Pace::STILL {
+            1.0
+        } else if rig.is_differential {
+            let (advance, turn) = rig.travel(before, ends, after);
+            let swing = Vec2::new(advance, turn * rig.wheelbase);
+            swing.dot(&Vec2::new(simpson, (after.heading - before.heading) * rig.wheelbase)) / swing.norm_squared()
+        } else {
+            simpson / ends.length()
+        };
         (sheared.paces[index], entry) = (Pace { start: ends.start * fit, end: ends.end * fit }, exit);
     }
     sheared

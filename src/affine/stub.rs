@@ -20,15 +20,16 @@ pub struct Ramp {
 }
 
 impl Ramp {
-    /// The ramp begun at `from` curvature, as spans. Steering is not linear in curvature, so a
+    /// The ramp begun at `from` curvature, as spans. A car's steering is not linear in curvature, so a
     /// large change takes several.
     pub fn spans(self, rig: &Rig, from: f64) -> impl Iterator<Item = Span> {
         let change = if self.length == 0.0 { 0.0 } else { (self.curvature - from).abs() };
         let tightest = self.curvature.abs().max(from.abs()).max(rig.max_curvature().min(1.0 / rig.wheelbase));
         let count = (change / tightest * rig.steer_for(tightest) / 0.22).ceil().max(1.0);
+        let count = if rig.is_differential { 1.0 } else { count };
         (1..=count as usize).map(move |i| {
             let remaining = 1.0 - i as f64 / count;
-            Span::even(self.length / count, rig.steer_for(self.curvature - remaining * (self.curvature - from)))
+            rig.arc(self.length / count, [from, self.curvature - remaining * (self.curvature - from)])
         })
     }
 

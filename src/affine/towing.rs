@@ -29,8 +29,12 @@ pub fn close_hitches(
         knots.copy_from_slice(&towed);
         return Some(false);
     }
+    if rig.is_differential {
+        // A change of its turn rate is no change of steering alone. The optimiser closes these.
+        return None;
+    }
     knots[last].hitches = named;
-    if let Some((_, residual)) = path_of(knots).tow(rig).into_iter().find(|(knot, _)| *knot == last) {
+    if let Some((_, residual)) = path_of(rig, knots).tow(rig).into_iter().find(|(knot, _)| *knot == last) {
         knots[last].hitches = nearest(std::array::from_fn(|i| named[i] + residual[i]));
     }
     let (path, gap) = hitches::close(rig, &mut Bent { model, end: knots[last].line.into(), knots, deadline })?;
@@ -48,7 +52,7 @@ struct Bent<'a> {
 
 impl Trial for Bent<'_> {
     fn path(&self) -> Path {
-        path_of(self.knots)
+        path_of(&self.model.rig, self.knots)
     }
 
     /// Next to an end that is passed at speed, the car cannot slow down to steer, so changes come in gently.
@@ -56,7 +60,8 @@ impl Trial for Bent<'_> {
         let (rig, along, last) = (&self.model.rig, distances(self.knots), self.knots.len() - 1);
         let fade = |knot: usize, end: usize| {
             let speed = self.knots[end].speed;
-            let share = (along[knot] - along[end]).abs() / (0.5 * rig.wheelbase + speed * speed / rig.limits.accel);
+            let share =
+                (along[knot] - along[end]).abs() / (0.5 * rig.wheelbase + speed * speed / rig.limits.mean_accel());
             if speed == 0.0 { share.min(1.0) } else { smoothstep(share) }
         };
         (0..=last).map(|knot| fade(knot, 0) * fade(knot, last)).collect()

@@ -40,7 +40,9 @@ impl Args {
         let answer = request.answer(&clock)?;
         let plan = answer.to_plan();
         let for_cars = || {
-            Failure::bad_input("drawings, swept paths, CSV and MCAP are for cars; this vehicle's answer is JSON only")
+            Failure::bad_input(
+                "drawings, swept paths, CSV and MCAP are for cars and differential drives; this vehicle's answer is JSON only",
+            )
         };
         outputs.write_answer(request.title(), None, &answer, &in_words(&answer), || {
             let (plan, start) = (plan.as_ref().ok_or_else(for_cars)?, &answer.trajectory[0]);

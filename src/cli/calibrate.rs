@@ -10,7 +10,8 @@ use crate::scenario::{Calibration, Estimate, layout};
 
 const EXAMPLES: &str = "\
 The table has a header, and a row for each moment: t, x, y, heading, speed, steer, hitch_angle_1 and so on, and the
-commands accel and steer_rate if they were recorded. A name may have a unit, as in `heading (deg)` or `t_ms`.
+commands accel and steer_rate if they were recorded. A differential drive has turn_rate and turn_accel in place of
+the steering. A name may have a unit, as in `heading (deg)` or `t_ms`.
 
 Examples:
   kinoweld calibrate drive.csv --vehicle semi-trailer -o truck.json
@@ -46,16 +47,18 @@ impl Args {
         let vehicle = drive.read(|source| source.calibrated(&vehicle))?;
         let json = layout::to_json(&vehicle).map_err(Failure::no_result)?;
         destination::write_all(&[(&destination, json.into_bytes())])?;
-        vehicle.calibration.filter(|_| !self.quiet).inspect(|calibration| say(summary(calibration)));
+        let is_differential = vehicle.is_differential();
+        vehicle.calibration.filter(|_| !self.quiet).inspect(|calibration| say(summary(calibration, is_differential)));
         Ok(())
     }
 }
 
-fn summary(calibration: &Calibration) -> String {
+fn summary(calibration: &Calibration, is_differential: bool) -> String {
     let known = calibration.all_entries().filter_map(|entry| Some((entry.name, entry.estimate?, entry.unit)));
     let line = |(name, Estimate { value, deviation }, unit)| format!("{name:<24} {value:>8.4} ± {deviation:.4} {unit}");
     let mut lines: Vec<String> = known.map(|each| line(each).trim_end().into()).collect();
-    let unknown = calibration.unknown();
+    let mut unknown = calibration.unknown();
+    unknown.retain(|name| !is_differential || !["backlash", "understeer"].contains(&name.as_str()));
     if !unknown.is_empty() {
         lines.push(format!("The drive could not show: {}.", unknown.join(", ")));
         lines.push(

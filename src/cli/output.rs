@@ -72,7 +72,7 @@ impl Form {
         match self {
             Self::Json => |head| head.starts_with(br#"{"trajectory":[{"t":"#),
             Self::Svg { .. } => |head| head.starts_with(svg::SIGNATURE.as_bytes()),
-            Self::Csv => |head| head.starts_with(csv::COLUMNS.as_bytes()),
+            Self::Csv => |head| csv::COLUMNS.iter().any(|columns| head.starts_with(columns.as_bytes())),
             Self::Mcap => |head| head.starts_with(b"\x89MCAP") && String::from_utf8_lossy(head).contains(mcap::LIBRARY),
             Self::GeoJson => |head| head.starts_with(geojson::SIGNATURE.as_bytes()),
             Self::Dxf => |head| head.starts_with(dxf::SIGNATURE.as_bytes()),

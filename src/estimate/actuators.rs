@@ -51,7 +51,7 @@ impl Actuators {
         let (accel, rate) = (limits.accel.min(limits.speed / QUICKEST), limits.steer_rate.min(limits.steer / QUICKEST));
         let priors = [
             Prior {
-                limit: limits.accel,
+                limit: limits.accel.max(limits.brake),
                 gain: 0.25,
                 loads: [0.3, 0.3, 0.15].map(|share| share * accel),
                 jitter: 0.01 * accel,
@@ -69,7 +69,7 @@ impl Actuators {
             commanded: History::new(),
             integral: Default::default(),
             time: 0.0,
-            lock: limits.steer,
+            lock: rig.end_stop(),
             rolling: 0.02 * rig.width(),
         };
         actuators.set_delay(Estimate::new(0.0, DELAY_SPREAD));

@@ -48,8 +48,8 @@ pub fn calibrate(vehicle: &Vehicle, states: &[State], commands: &[Command]) -> R
                     .map(|rate| rate.clamp(-most, most))
             };
             held = Axes {
-                drive: within("accel", command.accel, rig.limits.accel)?,
-                steer: within("steer_rate", command.steer_rate, rig.limits.steer_rate)?,
+                drive: within("accel", command.accel, rig.limits.accel.max(rig.limits.brake))?,
+                steer: within(rig.steering_names()[1], command.rates().steer, rig.limits.steer_rate)?,
             };
         }
         let (t, config) = (state.t - origin, Datum::default().configuration(&rig, state));

@@ -5,8 +5,8 @@ use super::axis::GAIN;
 use super::history::{History, steps};
 use super::pose::{LENGTHS, LONGEST_STEP, ODOMETRY_SCALE, PoseFilter, Reckoning};
 use crate::geometry::Vec2;
-use crate::limits::TRAILERS;
-use crate::vehicle::{Axes, Configuration, Reach, Rig, Span};
+use crate::limits::{REVERSIBLE, TRAILERS};
+use crate::vehicle::{Axes, Configuration, Gear, Hold, Reach, Rig};
 
 /// Poses that keep being wild for so many seconds are right: the vehicle has been moved, or found anew.
 const RELOCATION: f64 = 0.25;
@@ -45,10 +45,8 @@ impl Belief {
     /// The configuration that goes with the settled speed: one lag of the drive further on.
     pub fn ahead(&self, rig: &Rig) -> Configuration {
         let steer = self.config.steer + self.lags.drive.min(self.lags.steer) * self.rates.steer;
-        rig.step(
-            &self.config,
-            Span::even(self.lags.drive * self.speed, steer.clamp(self.reach.locks[0], self.reach.locks[1])),
-        )
+        let steer = steer.clamp(self.reach.locks[0], self.reach.locks[1]);
+        rig.hold(&self.config, Hold::even(self.speed, steer, self.lags.drive))
     }
 }
 
@@ -58,11 +56,12 @@ pub struct Model {
     /// Each trailer's hitch offset and length.
     pub trailers: [[f64; 2]; TRAILERS],
     /// The standard deviation of each length.
-    pub doubts: [f64; TRAILERS],
-    /// The wheels' true angle and rate that can be had either way, and the acceleration on an average heading.
+    pub doubts: [f64; REVERSIBLE],
+    /// The wheels' true angle and rate that can be had either way, and the drive and the brakes on an average heading.
     pub steer: f64,
     pub steer_rate: f64,
     pub accel: f64,
+    pub brake: f64,
     pub lags: Axes,
 }
 
@@ -75,6 +74,7 @@ impl Model {
             || is_off(self.steer, other.steer, 0.03)
             || is_off(self.steer_rate, other.steer_rate, 0.1)
             || is_off(self.accel, other.accel, 0.15)
+            || is_off(self.brake, other.brake, 0.15)
             || (self.lags.steer - other.lags.steer).abs() > 0.1
     }
 }
@@ -177,7 +177,8 @@ impl Estimator {
         self.last = Some(*measurement);
 
         // A localiser that is slower than the loop repeats itself.
-        let is_moving = self.odometry.at(self.pose.time).drive.abs() > 5.0 * self.speed_noise();
+        let Axes { drive, steer } = self.odometry.at(self.pose.time);
+        let is_moving = self.rig().pace(drive, steer) > 5.0 * self.speed_noise();
         if is_moving && config.frame == last.config.frame {
             return false;
         }
@@ -218,7 +219,8 @@ impl Estimator {
     /// Runs the actuators on to `t`, and notes the odometry on the way there.
     fn coast(&mut self, t: f64) {
         let (Reckoning { config, measured, .. }, rig) = (self.pose.reckoning(), self.pose.rig());
-        let turning = rig.place(&config).iter().map(|body| body.turn.abs()).fold(0.0, f64::max) * measured.drive.abs();
+        let (on_path, pace) = rig.to_path(&config, measured.drive, Gear::Forward);
+        let turning = rig.place(&on_path).iter().map(|body| body.turn.abs()).fold(0.0, f64::max) * pace.abs();
         let facing = config.frame.direction;
         for [from, to] in steps(self.actuators.time, t, 2.0 * LONGEST_STEP) {
             if from > self.odometry.latest() {
@@ -246,7 +248,7 @@ impl Estimator {
             vehicle = self.pose.reckon(&vehicle, Axes { drive: states[0][0], steer: states[1][0] }, to - from);
         }
         let (Reckoning { config, .. }, [[speed, drive], [_, steer]]) = (vehicle, states);
-        let (scale, linkage, lock) = (self.scale(), self.pose.linkage(speed), self.rig().limits.steer);
+        let (scale, linkage) = (self.scale(), self.pose.linkage(speed));
         let pull = best.axes[0].pull(&actuators.exposure(config.frame.direction, speed)) / scale;
         let gains = Axes { drive: best.axes[0].0.mean[GAIN] / scale, steer: best.axes[1].0.mean[GAIN] * linkage.gain };
         Belief {
@@ -258,10 +260,17 @@ impl Estimator {
             reach: Reach {
                 gains,
                 pull,
-                brakes: best.axes[0].brakes(self.rig().limits.accel, scale),
-                locks: [-1.0, 1.0].map(|side| linkage.wheels(side * lock, side)),
+                brakes: best.axes[0].brakes(self.rig().limits.brake, scale),
+                locks: self.locks(speed),
             },
         }
+    }
+
+    /// The least and the most true steering. A differential drive keeps its limit both as measured and in truth.
+    fn locks(&self, speed: f64) -> [f64; 2] {
+        let (rig, linkage) = (self.rig(), self.pose.linkage(speed));
+        let most = if rig.is_differential { rig.limits.steer } else { f64::INFINITY };
+        [-1.0, 1.0].map(|side| linkage.wheels(side * rig.limits.steer, side).clamp(-most, most))
     }
 
     pub(super) fn scale(&self) -> f64 {
@@ -275,16 +284,18 @@ impl Estimator {
 
     pub fn model(&self) -> Model {
         let (Rig { limits, trailers, .. }, [drive, steer]) = (self.rig(), &self.actuators.best().axes);
-        let linkage = self.pose.linkage(0.0);
-        let left = limits.accel * drive.0.mean[GAIN] / self.scale() - 0.5 * self.slope().norm();
+        let (linkage, [right, left]) = (self.pose.linkage(0.0), self.locks(0.0));
+        let had =
+            |most: f64| (most * drive.0.mean[GAIN] / self.scale() - 0.5 * self.slope().norm()).clamp(0.1 * most, most);
         Model {
             trailers: std::array::from_fn(|i| {
                 trailers.get(i).map_or([0.0; 2], |each| [each.hitch_offset, each.length])
             }),
             doubts: std::array::from_fn(|i| self.pose.kalman.get(LENGTHS + i).deviation),
-            steer: linkage.wheels(limits.steer, 1.0).min(-linkage.wheels(-limits.steer, -1.0)),
+            steer: left.min(-right),
             steer_rate: limits.steer_rate * linkage.gain * steer.0.mean[GAIN],
-            accel: left.clamp(0.1 * limits.accel, limits.accel),
+            accel: had(limits.accel),
+            brake: had(limits.brake),
             lags: Axes { drive: drive.lag().value, steer: steer.lag().value },
         }
     }

@@ -4,6 +4,7 @@ use super::actuators::DELAY_SPREAD;
 use super::axis::{GAIN, LAG_SPREAD, LOADS};
 use super::estimator::Estimator;
 use super::pose::{self, ANGLE_OFFSETS, HITCH_OFFSETS, LENGTHS};
+use crate::limits::REVERSIBLE;
 use crate::scenario::{Calibration, Estimate, TrailerCalibration};
 
 /// A parameter has been shown once its deviation is below this share of the prior one.
@@ -25,7 +26,7 @@ fn of_pose(calibration: &mut Calibration) -> impl Iterator<Item = (usize, &mut O
         (pose::BACKLASH, &mut calibration.backlash),
         (pose::UNDERSTEER, &mut calibration.understeer),
     ];
-    let of_trailers = calibration.trailers.iter_mut().enumerate().flat_map(|(i, trailer)| {
+    let of_trailers = calibration.trailers.iter_mut().enumerate().take(REVERSIBLE).flat_map(|(i, trailer)| {
         let TrailerCalibration { length, hitch_offset, angle_offset } = trailer;
         [(LENGTHS + i, length), (HITCH_OFFSETS + i, hitch_offset), (ANGLE_OFFSETS + i, angle_offset)]
     });
@@ -93,9 +94,9 @@ impl Estimator {
 
     /// Forgets one trailer, where the next one hangs on it, and how well the drive copes with the load.
     pub fn forget_trailer(&mut self, index: usize) {
-        let next = (index + 1 < self.rig().trailers.len()).then_some(HITCH_OFFSETS + index + 1);
-        for state in [LENGTHS, HITCH_OFFSETS, ANGLE_OFFSETS].map(|run| run + index).into_iter().chain(next) {
-            self.pose.set(state, self.pose.priors[state]);
+        let states = [(LENGTHS, index), (HITCH_OFFSETS, index), (ANGLE_OFFSETS, index), (HITCH_OFFSETS, index + 1)];
+        for (run, trailer) in states.into_iter().filter(|state| state.1 < REVERSIBLE) {
+            self.pose.set(run + trailer, self.pose.priors[run + trailer]);
         }
         let spread = self.actuators.priors[0].gain;
         self.actuators.bank.iter_mut().for_each(|each| each.axes[0].0.blur(GAIN, spread * spread, spread));
@@ -108,7 +109,7 @@ impl Estimator {
         let steering = self.actuators.best().axes[1].lag();
         let of_car =
             [self.actuators.delay().deviation / DELAY_SPREAD, steering.deviation / steering.value / LAG_SPREAD];
-        let of_trailers = (0..self.rig().trailers.len()).flat_map(|i| [left(LENGTHS + i), left(ANGLE_OFFSETS + i)]);
+        let of_trailers = (0..self.rig().steered_trailers()).flat_map(|i| [left(LENGTHS + i), left(ANGLE_OFFSETS + i)]);
         [of_car[0].max(of_car[1].min(left(pose::STEER_GAIN))), of_trailers.fold(0.0, f64::max)]
             .map(|doubt| doubt.min(1.0))
     }

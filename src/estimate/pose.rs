@@ -7,15 +7,15 @@ use nalgebra::SVector;
 use super::history::{History, steps};
 use super::kalman::Kalman;
 use super::sensor::Sensor;
-use crate::geometry::{Vec2, wrap};
-use crate::limits::TRAILERS;
+use crate::geometry::{Vec2, lerp, wrap};
+use crate::limits::REVERSIBLE;
 use crate::scenario::{Estimate, LONGEST_DELAY};
-use crate::vehicle::{Axes, Configuration, Pace, Rig, Span};
+use crate::vehicle::{Axes, Configuration, Gear, Hitches, Hold, Rig};
 
 const HEADING: usize = 2;
 const HITCHES: usize = 3;
 /// How many states the pose has; the parameters follow.
-const POSE: usize = HITCHES + TRAILERS;
+const POSE: usize = HITCHES + REVERSIBLE;
 pub const LATENCY: usize = POSE;
 pub const HITCH_LATENCY: usize = POSE + 1;
 pub const HEADING_OFFSET: usize = POSE + 2;
@@ -26,9 +26,9 @@ pub const BACKLASH: usize = POSE + 6;
 pub const UNDERSTEER: usize = POSE + 7;
 /// Each of these begins a run with one state for each trailer.
 pub const LENGTHS: usize = POSE + 8;
-pub const HITCH_OFFSETS: usize = LENGTHS + TRAILERS;
-pub const ANGLE_OFFSETS: usize = HITCH_OFFSETS + TRAILERS;
-pub const STATES: usize = ANGLE_OFFSETS + TRAILERS;
+pub const HITCH_OFFSETS: usize = LENGTHS + REVERSIBLE;
+pub const ANGLE_OFFSETS: usize = HITCH_OFFSETS + REVERSIBLE;
+pub const STATES: usize = ANGLE_OFFSETS + REVERSIBLE;
 
 type Vector = SVector<f64, STATES>;
 
@@ -44,23 +44,28 @@ const DRIFT: f64 = 0.005;
 /// A pose is wild only if it is this far from its prediction, in widths and in radians.
 const WILD: [f64; 2] = [0.08, 0.08];
 
+/// The share of each reading in the angle of a trailer that only follows.
+const FOLLOWING: f64 = 0.2;
+
 /// How the wheels' true angle follows the measured steering, at one speed.
 #[derive(Clone, Copy, Debug)]
 pub struct Linkage {
     pub gain: f64,
     pub offset: f64,
     pub backlash: f64,
+    most: f64,
 }
 
 impl Linkage {
-    fn of(states: &Vector, wheelbase: f64, speed: f64) -> Self {
-        let grip = 1.0 / (1.0 + states[UNDERSTEER] * speed * speed.abs() / wheelbase).clamp(0.5, 4.0);
-        Self { gain: grip * states[STEER_GAIN], offset: grip * states[STEER_OFFSET], backlash: states[BACKLASH] }
+    fn of(states: &Vector, rig: &Rig, speed: f64) -> Self {
+        let grip = 1.0 / (1.0 + states[UNDERSTEER] * speed * speed.abs() / rig.wheelbase).clamp(0.5, 4.0);
+        let (offset, most) = (grip * rig.skew(states[STEER_OFFSET], speed), rig.sane_steering(f64::INFINITY));
+        Self { gain: grip * states[STEER_GAIN], offset, backlash: states[BACKLASH], most }
     }
 
     /// `side` is from −1 to 1: where in its free play the steering is.
     pub fn wheels(&self, measured: f64, side: f64) -> f64 {
-        (self.gain * (measured - self.backlash * side) + self.offset).clamp(-1.565, 1.565)
+        (self.gain * (measured - self.backlash * side) + self.offset).clamp(-self.most, self.most)
     }
 }
 
@@ -81,6 +86,8 @@ pub struct PoseFilter {
     pub time: f64,
     measured: Axes,
     side: f64,
+    /// Those beyond the filter's states are only smoothed.
+    hitches: Hitches,
     sensors: [Sensor; POSE],
 }
 
@@ -94,12 +101,12 @@ impl PoseFilter {
             (ODOMETRY_SCALE, 1.0, 0.06),
             (STEER_GAIN, 1.0, 0.08),
             (STEER_OFFSET, 0.0, 0.02),
-            (BACKLASH, 0.0, 0.01),
-            (UNDERSTEER, 0.0, 0.01),
+            (BACKLASH, 0.0, if rig.is_differential { 0.0 } else { 0.01 }),
+            (UNDERSTEER, 0.0, if rig.is_differential { 0.0 } else { 0.01 }),
         ];
         of_car.into_iter().for_each(|(index, value, deviation)| priors[index] = Estimate::new(value, deviation));
         let mut towing = rig.wheelbase;
-        for (i, trailer) in rig.trailers.iter().enumerate() {
+        for (i, trailer) in rig.trailers.iter().enumerate().take(REVERSIBLE) {
             priors[LENGTHS + i] = Estimate::new(trailer.length, 0.1 * trailer.length);
             priors[HITCH_OFFSETS + i] = Estimate::new(trailer.hitch_offset, if i == 0 { 0.02 } else { 0.05 } * towing);
             priors[ANGLE_OFFSETS + i] = Estimate::new(0.0, 0.035);
@@ -108,7 +115,16 @@ impl PoseFilter {
         let mut kalman = Kalman::new();
         priors.iter().enumerate().for_each(|(index, prior)| kalman.set(index, *prior));
         let sensors = std::array::from_fn(|i| Sensor::new(if i < HEADING { 0.002 * rig.width() } else { 0.0015 }));
-        Self { kalman, priors, rig: rig.clone(), time: 0.0, measured: Axes::default(), side: 0.0, sensors }
+        Self {
+            kalman,
+            priors,
+            rig: rig.clone(),
+            time: 0.0,
+            measured: Axes::default(),
+            side: 0.0,
+            hitches: Hitches::default(),
+            sensors,
+        }
     }
 
     /// The vehicle with the trailers as they are estimated. Its bodies are as stated.
@@ -122,13 +138,13 @@ impl PoseFilter {
     }
 
     pub fn linkage(&self, measured_speed: f64) -> Linkage {
-        Linkage::of(&self.kalman.mean, self.rig.wheelbase, measured_speed)
+        Linkage::of(&self.kalman.mean, &self.rig, measured_speed)
     }
 
     pub fn reckoning(&self) -> Reckoning {
         let mean = &self.kalman.mean;
         let wheels = self.linkage(self.measured.drive).wheels(self.measured.steer, self.side);
-        let hitches = std::array::from_fn(|i| mean[HITCHES + i]);
+        let hitches = hitches_of(mean, self.hitches);
         let config = self.rig.configuration(Vec2::new(mean[0], mean[1]), mean[HEADING], wheels, hitches);
         Reckoning { config, measured: self.measured, side: self.side }
     }
@@ -141,7 +157,7 @@ impl PoseFilter {
     /// Takes a pose that was read at `stamp` as it is, and keeps the parameters.
     pub fn restart(&mut self, stamp: f64, seen: &Configuration, odometry: &History) {
         self.time = stamp - self.kalman.mean[LATENCY].max(0.0);
-        self.measured = odometry.at(self.time);
+        (self.measured, self.hitches) = (odometry.at(self.time), seen.hitches);
         let readings = readings(seen);
         // A wide prior and an ordinary update leave the pose correlated with the sensors' offsets.
         (0..self.pose_states())
@@ -178,11 +194,12 @@ impl PoseFilter {
             let variance = self.kalman.update(&gradient, innovation, self.sensors[i].noise());
             self.sensors[i].record(innovation, variance);
         }
+        self.hitches = std::array::from_fn(|i| lerp(self.hitches[i], seen.hitches[i], FOLLOWING));
         self.settle();
     }
 
     fn pose_states(&self) -> usize {
-        HITCHES + self.rig.trailers.len()
+        HITCHES + self.rig.steered_trailers()
     }
 
     /// Keeps the parameters credible, and the rig in step with them.
@@ -199,9 +216,10 @@ impl PoseFilter {
     /// How fast each state of the pose changes.
     fn rates(&self) -> [f64; POSE] {
         let (config, speed) = (self.reckoning().config, self.measured.drive / self.kalman.mean[ODOMETRY_SCALE]);
-        let mut slopes = [config.frame.direction.x, config.frame.direction.y, config.curvature].into_iter();
-        let mut of_hitches = self.rig.hitch_slopes(&config.hitches, config.curvature).into_iter();
-        [(); POSE].map(|()| speed * slopes.next().or_else(|| of_hitches.next()).unwrap_or_default())
+        let (velocity, turn) = (speed * config.frame.direction, self.rig.turn_rate(speed, config.steer));
+        let mut rates =
+            [velocity.x, velocity.y, turn].into_iter().chain(self.rig.hitch_slopes(&config.hitches, (speed, turn)));
+        [(); POSE].map(|()| rates.next().unwrap_or_default())
     }
 
     /// The gradient of one reading, and its expected value.
@@ -229,9 +247,9 @@ impl PoseFilter {
         // The step is taken from the origin, where a nudge is not lost in survey coordinates.
         let mut moved = |states: &Vector| {
             fit(&mut self.rig, states);
-            let wheels = Linkage::of(states, self.rig.wheelbase, before.measured.drive)
-                .wheels(before.measured.steer, before.side);
-            let hitches = std::array::from_fn(|i| states[HITCHES + i]);
+            let wheels =
+                Linkage::of(states, &self.rig, before.measured.drive).wheels(before.measured.steer, before.side);
+            let hitches = hitches_of(states, before.config.hitches);
             let config = self.rig.configuration(Vec2::zeros(), states[HEADING], wheels, hitches);
             reckon(&self.rig, states, &Reckoning { config, ..before }, measured, time)
         };
@@ -246,11 +264,12 @@ impl PoseFilter {
         fit(&mut self.rig, &mean);
         (0..count).for_each(|i| self.kalman.mean[i] = reached[i] + if i < HEADING { mean[i] } else { 0.0 });
         self.kalman.propagate(&gradients[..count], &mut [Vector::zeros(); POSE]);
-        (self.measured, self.side) = (measured, after.side);
+        (self.measured, self.side, self.hitches) = (measured, after.side, after.config.hitches);
 
-        let (width, bodies) = (self.rig.width(), self.rig.place(&before.config));
+        let (on_path, _) = self.rig.to_path(&before.config, before.measured.drive, Gear::Forward);
+        let (width, bodies) = (self.rig.width(), self.rig.place(&on_path));
         // A vehicle at rest may still be pushed a little, and its sensors drift.
-        let widths = after.config.frame.position.norm() / width;
+        let widths = self.rig.pace(after.config.frame.position.norm(), after.config.steer * time) / width;
         let agitation = 1.0 + 30.0 * self.sensors.iter().map(Sensor::misfit).fold(0.0, f64::max);
         for i in 0..count {
             // A hitch angle slips with the body on either side of it.
@@ -267,23 +286,27 @@ impl PoseFilter {
 fn readings(config: &Configuration) -> [f64; POSE] {
     let mut readings = [0.0; POSE];
     readings[..HITCHES].copy_from_slice(&[config.frame.position.x, config.frame.position.y, config.heading]);
-    readings[HITCHES..].copy_from_slice(&config.hitches);
+    readings[HITCHES..].copy_from_slice(&config.hitches[..REVERSIBLE]);
     readings
 }
 
+fn hitches_of(states: &Vector, mut hitches: Hitches) -> Hitches {
+    hitches[..REVERSIBLE].copy_from_slice(&states.as_slice()[HITCHES..POSE]);
+    hitches
+}
+
 fn fit(rig: &mut Rig, states: &Vector) {
-    for (i, trailer) in rig.trailers.iter_mut().enumerate() {
+    for (i, trailer) in rig.trailers.iter_mut().enumerate().take(REVERSIBLE) {
         (trailer.length, trailer.hitch_offset) = (states[LENGTHS + i], states[HITCH_OFFSETS + i]);
     }
 }
 
 fn reckon(rig: &Rig, states: &Vector, from: &Reckoning, measured: Axes, time: f64) -> Reckoning {
-    let linkage = Linkage::of(states, rig.wheelbase, measured.drive);
+    let linkage = Linkage::of(states, rig, measured.drive);
     let side = (from.side + (measured.steer - from.measured.steer) / linkage.backlash.max(1e-3)).clamp(-1.0, 1.0);
-    let scale = time / states[ODOMETRY_SCALE];
-    let pace = Pace { start: from.measured.drive * scale, end: measured.drive * scale };
+    let speeds = [from.measured.drive, measured.drive].map(|speed| speed / states[ODOMETRY_SCALE]);
     Reckoning {
-        config: rig.step(&from.config, Span { pace, steer: linkage.wheels(measured.steer, side) }),
+        config: rig.hold(&from.config, Hold { speeds, steer: linkage.wheels(measured.steer, side), duration: time }),
         measured,
         side,
     }

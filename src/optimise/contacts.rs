@@ -23,8 +23,10 @@ pub struct Contact {
     pub u: f64,
     /// Beyond the clearance; negative when overlapping.
     pub gap: f64,
-    /// The gap's derivative by each variable of a state.
-    pub slope: Vector,
+    /// The way in which the gap opens, at this point of the body.
+    pub away: Vec2,
+    point: Vec2,
+    probe: usize,
     body: usize,
     obstacle: Obstacle,
 }
@@ -82,7 +84,7 @@ impl<'a> Contacts<'a> {
         }
     }
 
-    pub fn along(&mut self, from: &Configuration, span: Span, to: &Configuration) -> &[Contact] {
+    pub fn along(&mut self, from: &Configuration, span: Span, to: &Configuration) {
         let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
         let ends = [rig.place(from), rig.place(to)];
         let stride = |body: usize| Stride::new(&ends[0][body], &ends[1][body], pace);
@@ -108,12 +110,28 @@ impl<'a> Contacts<'a> {
                     self.hold_off_edges(part, probe, &chord);
                     self.hold_off_corners(part, probe, &chord);
                 }
-                let contacts =
-                    self.approaches.iter().map(|approach| approach.contact(rig, &self.probes[approach.probe], index));
+                let contacts = self.approaches.iter().map(|approach| approach.contact(&self.probes, index));
                 self.found.extend(contacts);
             }
         }
+    }
+
+    /// Those of the stage that was last gone along.
+    pub fn found(&self) -> &[Contact] {
         &self.found
+    }
+
+    /// The gap's derivative by each variable of a state.
+    ///
+    /// The heading swings the whole rig about the car's axle; a hitch angle swings what is behind it.
+    pub fn slope<const W: usize>(&self, &Contact { away, point, probe, body, .. }: &Contact) -> Vector<W> {
+        let (placements, mut slope) = (&self.probes[probe], sparse([(X, away.x), (Y, away.y)]));
+        slope[HEADING] = cross(point - placements[0].frame.position, away);
+        for (i, trailer) in self.rig.trailers[..body].iter().enumerate() {
+            let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
+            slope[HITCHES + i] = -cross(point - hitch, away);
+        }
+        slope
     }
 
     fn parameter(&self, probe: usize) -> f64 {
@@ -226,16 +244,9 @@ fn keep_nearest(approaches: &mut Vec<Approach>, new: Approach) {
 }
 
 impl Approach {
-    /// The heading swings the whole rig about the car's axle; a hitch angle swings what is behind it.
-    fn contact(&self, rig: &Rig, placements: &Placements, body: usize) -> Contact {
-        let frame = placements[body].frame;
+    fn contact(&self, probes: &[Placements], body: usize) -> Contact {
+        let (&Self { probe, u, gap, obstacle, .. }, frame) = (self, probes[self.probe][body].frame);
         let (point, away) = (frame.to_world(self.point), rotate(self.away, frame.direction));
-        let mut slope = sparse([(X, away.x), (Y, away.y)]);
-        slope[HEADING] = cross(point - placements[0].frame.position, away);
-        for (i, trailer) in rig.trailers[..body].iter().enumerate() {
-            let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
-            slope[HITCHES + i] = -cross(point - hitch, away);
-        }
-        Contact { u: self.u, gap: self.gap, slope, body, obstacle: self.obstacle }
+        Contact { u, gap, away, point, probe, body, obstacle }
     }
 }

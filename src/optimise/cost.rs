@@ -73,9 +73,15 @@ impl Cost {
         let spacing = GROUND_SPACING * problem.rig.width();
         let of_span = |index: usize| {
             let (pace, duration) = (path.paces[index], profile.times[index + 1] - profile.times[index]);
-            let [from, to] = [index, index + 1].map(|knot| path.knots[knot].steer);
+            let rig = &problem.rig;
+            let turn_rate = |knot: usize| profile.speeds[knot] * rig.twist(path.knots[knot].curvature).1;
+            let [from, to] = match (rig.is_differential, pace.gear()) {
+                (false, _) => [index, index + 1].map(|knot| path.knots[knot].steer),
+                (true, None) => [0.0; 2],
+                (true, _) => [turn_rate(index), turn_rate(index + 1)],
+            };
             let weighted = duration * problem.world.mean_along(path.chord(index), spacing, |ground| ground.cost);
-            self.of_driving(pace.gear().unwrap_or(Gear::Forward), weighted, pace.distance())
+            self.of_driving(pace.gear().unwrap_or(Gear::Forward), weighted, path.ground(rig, index))
                 + self.per_steering_rate * (to - from).powi(2) / duration.max(1e-12)
                 + self.per_steer * (from * from + from * to + to * to) / 3.0 * duration
         };
@@ -90,7 +96,7 @@ impl Cost {
         let of_span = |index: usize| {
             let gear = path.paces[index].gear()?;
             let toll = problem.world.mean_along(path.chord(index), spacing, |ground| ground.toll(tops[gear as usize]));
-            Some(self.per_second(gear) * toll * path.paces[index].distance())
+            Some(self.per_second(gear) * toll * path.ground(&problem.rig, index))
         };
         spans.filter_map(of_span).sum()
     }
@@ -116,7 +122,12 @@ impl Shortfall {
             let allowed = ends.iter().map(|end| load(end)).fold(1.0 - share, f64::max);
             path.knots.iter().map(|knot| (load(knot) - allowed) / share.max(1e-3)).fold(0.0, f64::max).min(1.0)
         };
-        let steering = taken(reserve.steer, &|config| config.steer.abs() / rig.limits.steer);
+        // A differential drive's reserve of its turn rate is kept by timing alone.
+        let steering = if rig.is_differential {
+            0.0
+        } else {
+            taken(reserve.steer, &|config| config.steer.abs() / rig.limits.steer)
+        };
         let hitches = taken(reserve.hitch_angle, &|config| rig.hitch_load(&config.hitches));
         let at_the_rim = if problem.wished_tolerance().accepts(ends[1], path.end()) { 0.0 } else { 0.5 };
         Self { margin: Margins::new(problem).shortfall(path), reserve: steering.max(hitches).max(at_the_rim) }

@@ -87,13 +87,13 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
     }
 
     /// Takes as much of a step as is acceptable. None if nothing is, and the stages are then as they were.
-    fn search_line(&mut self, steps: &[Vector], most_stages: usize) -> Result<Option<Progress>, Failure> {
+    fn search_line(&mut self, steps: &[Vector<W>], most_stages: usize) -> Result<Option<Progress>, Failure> {
         let (problem, scales) = (self.linearisation.problem, self.linearisation.scales);
         let costates = self.program.costates(self.damping);
         // Further out, the costates show only the price of constraints that one step cannot keep.
         let is_nearly_feasible = self.evaluation.infeasibility() < NEARLY_FEASIBLE;
         if is_nearly_feasible {
-            damping::record(&problem.rig, &mut self.stages, &costates);
+            damping::record(&problem.rig, scales, &mut self.stages, &costates);
         }
         let (before, owed_before) = (self.evaluation, self.owed(&costates));
         let (origin, mut share) = (std::mem::take(&mut self.stages), Stages::trusted_share(scales, steps));
@@ -132,7 +132,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
     }
 
     /// About what closing the defects would add to the cost, by the costates of the last program.
-    fn owed(&self, costates: &[Vector]) -> f64 {
+    fn owed(&self, costates: &[Vector<W>]) -> f64 {
         self.program.defects().enumerate().map(|(k, defect)| defect.dot(&costates[self.warm.parent(k)])).sum()
     }
 }

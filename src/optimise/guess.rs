@@ -20,13 +20,20 @@ pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
     let (path, limits) = (without_early_stops(problem, guess), &problem.rig.limits);
     let (runs, [first, last]) = (path.runs(), problem.end_speeds());
     let braking = |speed: f64, run: &Run| speed * speed / (2.0 * path.slice(run.spans.clone()).length());
+    let needed = braking(first, runs.first()?).max(braking(last, runs.last()?));
+    // A differential drive's speed changes with its steering, as its turn rate does.
+    let haste = if problem.rig.is_differential { HASTE } else { 2.0 };
     let hasty = Limits {
-        accel: 2.0 * limits.accel.max(braking(first, runs.first()?)).max(braking(last, runs.last()?)),
+        steer: haste * limits.steer,
+        wheel_speed: haste * limits.wheel_speed,
+        accel: haste * limits.accel.max(needed),
+        brake: haste * limits.brake.max(needed),
         steer_rate: HASTE * limits.steer_rate,
         lateral_accel: HASTE * limits.lateral_accel,
         ..*limits
     };
-    Profile::with_reserve(&problem.wished_limits(), &hasty, &path, [first, last], &[]).map(|profile| (path, profile))
+    Profile::with_reserve(&problem.rig, [&problem.wished_limits(), &hasty], &path, [first, last], &[])
+        .map(|profile| (path, profile))
 }
 
 /// The guess with exactly the goal's approach in place of its last metres.
@@ -39,8 +46,8 @@ fn with_approach<'p>(problem: &Problem, guess: &'p Path) -> Option<Cow<'p, Path>
     let (straight, before) =
         (approach_to(rig, &end, guess.last_gear()?, problem.approach), guess.length() - problem.approach);
     let last = first.checked_sub(1)?;
-    let mut path = guess.slice(0..last);
-    path.push(guess.paces[last].part(0.0, guess.paces[last].parameter_at(before - distances[last])), *straight.start());
+    let (mut path, u) = (guess.slice(0..last), guess.paces[last].parameter_at(before - distances[last]));
+    path.push(rig.part(guess.knots[last].steer, guess.span(last), 0.0, u).pace, *straight.start());
     path.append(rig, &straight);
     Some(Cow::Owned(path))
 }

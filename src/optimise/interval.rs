@@ -2,67 +2,75 @@
 
 use super::stages::Stages;
 use super::variables::{
-    COMMANDS, DURATION, HEADING, HITCHES, MOST_VARIABLES, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, Vector, X, Y,
-    integrated, sparse,
+    COMMANDS, DURATION, HEADING, HITCHES, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, Vector, X, integrated, sparse,
 };
-use crate::vehicle::{Configuration, Gear, Rig, Span, Tangent};
+use crate::geometry::lerp;
+use crate::vehicle::{Configuration, Gear, Motion, Rig, Span, Tangent};
 
-pub struct Interval<'a> {
+pub struct Interval<'a, const W: usize> {
     pub stages: &'a Stages,
     pub k: usize,
-    pub from: &'a Configuration,
-    pub to: &'a Configuration,
+    /// The stage as a span of a path, and the knots at its ends.
+    pub from: Configuration,
+    pub to: Configuration,
     pub span: Span,
     pub gear: Gear,
     pub duration: f64,
-    /// At both ends, negative in reverse.
+    /// At both ends, in time. A speed is negative in reverse.
     pub speeds: [f64; 2],
+    pub steers: [f64; 2],
     /// How far the trajectory runs before this stage, and after it.
     pub distances: [f64; 2],
     /// The derivatives of each variable of the state that the command leads to.
-    pub dynamics: [Vector; MOST_VARIABLES],
+    pub dynamics: [Vector<W>; W],
     /// By how much that state misses the next.
-    pub defect: Vector,
+    pub defect: Vector<W>,
     /// How the change of steering bends the angles away from a straight blend, over `u (1 − u)`.
-    pub bow: Vector,
+    pub bow: Vector<W>,
     variables: usize,
 }
 
-impl<'a> Interval<'a> {
+impl<'a, const W: usize> Interval<'a, W> {
     pub fn new(rig: &Rig, stages: &'a Stages, k: usize, distances: [f64; 2]) -> Self {
-        let (from, to, span) = (&stages.configs[k], &stages.configs[k + 1], stages.span(k));
-        let (duration, speeds) = (stages.durations[k], [stages.speeds[k], stages.speeds[k + 1]]);
-        let unit = |variable: usize| sparse([(variable, 1.0)]);
-        let before = Tangent {
-            position: [unit(X), unit(Y)],
-            heading: unit(HEADING),
-            steer: unit(STEER),
-            hitches: std::array::from_fn(|i| unit(HITCHES + i)),
+        let (duration, gear, variables) = (stages.durations[k], stages.gears[k], HITCHES + rig.trailers.len());
+        let (speeds, steers) = ([k, k + 1].map(|k| stages.speeds[k]), [k, k + 1].map(|k| stages.configs[k].steer));
+        let ((from, span), mut to) = (rig.span_of(&stages.configs[k], stages.hold(k), gear), stages.configs[k + 1]);
+        if rig.is_differential {
+            to = rig.steered(&to, span.steer);
+        }
+        let motion = |u: f64| -> Motion<W> {
+            let speed = lerp(speeds[0], speeds[1], u);
+            let [turn, by_speed, by_steer] = rig.turning(speed, lerp(steers[0], steers[1], u));
+            let (of_speed, of_steer) = (duration * by_speed, duration * by_steer);
+            let d_pace = sparse([(SPEED, duration), (SPEED_CHANGE, u * duration), (DURATION, speed)]);
+            let d_turn = sparse([
+                (SPEED, of_speed),
+                (SPEED_CHANGE, u * of_speed),
+                (STEER, of_steer),
+                (STEER_CHANGE, u * of_steer),
+                (DURATION, turn),
+            ]);
+            ((speed * duration, turn * duration), [d_pace, d_turn])
         };
-        let of_span = [
-            sparse([(SPEED, duration), (DURATION, speeds[0])]),
-            sparse([(SPEED, duration), (SPEED_CHANGE, duration), (DURATION, speeds[1])]),
-            sparse([(STEER, 1.0), (STEER_CHANGE, 1.0)]),
-        ];
-        let after = rig.step_tangent((from, &before), (span, of_span));
-        let mut dynamics = [Vector::zeros(); MOST_VARIABLES];
-        (dynamics[X], dynamics[Y], dynamics[HEADING]) = (after.position[0], after.position[1], after.heading);
-        (dynamics[STEER], dynamics[SPEED]) = (after.steer, sparse([(SPEED, 1.0), (SPEED_CHANGE, 1.0)]));
-        let variables = HITCHES + rig.trailers.len();
-        dynamics[HITCHES..variables].copy_from_slice(&after.hitches[..rig.trailers.len()]);
+        let (motions, mut dynamics) = ([motion(0.0), motion(0.5), motion(1.0)], [Vector::zeros(); W]);
+        (COMMANDS..variables).for_each(|variable| dynamics[variable][variable] = 1.0);
+        (dynamics[STEER][STEER_CHANGE], dynamics[SPEED][SPEED_CHANGE]) = (1.0, 1.0);
+        let (own, hitches) = dynamics.split_at_mut(HITCHES);
+        rig.step_tangent(&from, &motions, Tangent { pose: &mut own[X..=HEADING], hitches });
 
-        let [straight, bent] = [0.0, 1.0].map(|curvature| rig.hitch_slopes(&from.hitches, curvature));
-        let hitches = std::array::from_fn(|i| bent[i] - straight[i]);
-        let bow = integrated(&Configuration { heading: 1.0, hitches, ..Configuration::default() })
-            * (-span.pace.length() / 2.0 * rig.curvature_per_steer((from.curvature + to.curvature) / 2.0));
-        let (defect, gear) = (integrated(&rig.drive(from, span)) - integrated(to), stages.gears[k]);
-        Self { stages, k, from, to, span, gear, duration, speeds, distances, dynamics, defect, bow, variables }
+        let mut bow: Vector<W> = sparse([(HEADING, 1.0)]);
+        if rig.tows() {
+            bow.as_mut_slice()[HITCHES..].copy_from_slice(&rig.hitch_slopes(&from.hitches, (0.0, 1.0))[..W - HITCHES]);
+        }
+        bow *= -motions[1].1[1][STEER] / 2.0;
+        let defect = integrated(&rig.drive(&from, span)) - integrated(&to);
+        Self { stages, k, from, to, span, gear, duration, speeds, steers, distances, dynamics, defect, bow, variables }
     }
 
     /// The derivatives by the stage's variables of a function of the state at parameter `u`, from its `slope` there.
     ///
     /// Between two knots, a change is the blend of theirs, plus the bow that steering puts in.
-    pub fn slope_at(&self, u: f64, slope: &Vector) -> Vector {
+    pub fn slope_at(&self, u: f64, slope: &Vector<W>) -> Vector<W> {
         let mut sum = slope * (1.0 - u);
         for variable in (COMMANDS..self.variables).filter(|&variable| slope[variable] != 0.0) {
             sum += self.dynamics[variable] * (u * slope[variable]);
@@ -71,14 +79,19 @@ impl<'a> Interval<'a> {
         sum
     }
 
-    /// The derivatives of the distance that the stage covers.
-    pub fn distance_slope(&self) -> Vector {
+    /// The metres of ground that it covers.
+    pub fn distance(&self) -> f64 {
+        (self.speeds[0] + self.speeds[1]).abs() / 2.0 * self.duration
+    }
+
+    /// The derivatives of that.
+    pub fn distance_slope(&self) -> Vector<W> {
         let (duration, speed) = (self.gear.sign() * self.duration, (self.speeds[0] + self.speeds[1]).abs() / 2.0);
         sparse([(SPEED, duration), (SPEED_CHANGE, duration / 2.0), (DURATION, speed)])
     }
 
     pub fn steer_change(&self) -> f64 {
-        self.to.steer - self.from.steer
+        self.steers[1] - self.steers[0]
     }
 
     /// The duration that it stays comparable to.

@@ -11,14 +11,14 @@ use super::variables::{HEADING, Vector, X};
 use crate::deadline::Deadline;
 use crate::problem::Problem;
 
-pub struct Linearisation<'a> {
+pub struct Linearisation<'a, const W: usize> {
     pub problem: &'a Problem,
     pub scales: &'a Scales,
     pub cost: Option<Cost>,
     /// The seconds in a unit of cost.
     pub unit: f64,
-    terms: Vec<Box<dyn Term + 'a>>,
-    pub model: Model,
+    terms: Vec<Box<dyn Term<W> + 'a>>,
+    pub model: Model<W>,
 }
 
 /// What the stages cost, and how far they are from being drivable, in the vehicle's units.
@@ -39,7 +39,7 @@ impl Evaluation {
     }
 }
 
-impl<'a> Linearisation<'a> {
+impl<'a, const W: usize> Linearisation<'a, W> {
     /// A second of the trajectory costs about `dearness`, which must not swamp the damping.
     pub fn new(problem: &'a Problem, scales: &'a Scales, cost: Option<Cost>, dearness: f64) -> Self {
         let unit = scales.time * dearness.sqrt();
@@ -48,23 +48,23 @@ impl<'a> Linearisation<'a> {
     }
 
     /// None if time ran out or the stages have gone astray.
-    pub fn build<const V: usize, const W: usize>(
+    pub fn build<const V: usize>(
         &mut self,
         stages: &Stages,
         program: &mut Program<V, W>,
         deadline: &Deadline,
     ) -> Option<Evaluation> {
         let (rig, scales, model, last) = (&self.problem.rig, self.scales, &mut self.model, stages.len());
-        let length: f64 = (0..last).map(|k| stages.span(k).pace.distance()).sum();
+        let length: f64 = (0..last).map(|k| stages.reach(rig, k)).sum();
         let (mut defect, mut driven) = (0.0_f64, 0.0);
         (model.cost, model.penalties, model.violation) = (0.0, 0.0, 0.0);
         program.clear(last + 1);
         for k in 0..last {
-            let distance = stages.span(k).pace.distance();
+            let distance = stages.reach(rig, k);
             if (k % 64 == 63 && deadline.has_passed()) || !(0.0..20.0 * scales.length).contains(&distance) {
                 return None;
             }
-            let stage = Interval::new(rig, stages, k, [driven, length - driven - distance]);
+            let stage = Interval::<W>::new(rig, stages, k, [driven, length - driven - distance]);
             let (shift, turn) = (stage.defect.fixed_rows::<2>(X).amax(), stage.defect.rows_range(HEADING..).amax());
             (defect, driven) = (defect.max(turn).max(shift / scales.length), driven + distance);
             let per_second = self.cost.map_or(1.0, |cost| cost.per_second(stage.gear)) / self.unit;

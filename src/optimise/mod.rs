@@ -32,7 +32,6 @@ use crate::problem::Problem;
 use crate::trajectory::{Path, Profile};
 use crate::world::CollisionChecker;
 pub use cost::{Cost, Shortfall};
-use linearise::Linearisation;
 pub use options::SolverOptions;
 pub use program::{Block, Penalty, Program, Row, Settings, WarmStart};
 pub use room::planning_checker;
@@ -102,14 +101,22 @@ impl<'a> Optimiser<'a> {
             1 => Sqp::<9, 12>::run,
             2 => Sqp::<10, 12>::run,
             3 => Sqp::<11, 12>::run,
-            _ => Sqp::<12, 12>::run,
+            4 => Sqp::<12, 12>::run,
+            _ => Sqp::<20, 20>::run,
         };
         let mut dearness = problem.penalties.reverse.max(1.0);
         if let Some(cost) = options.cost.filter(|_| !problem.world.is_plain()) {
             dearness *= 1.0 + cost.of_ground(problem, &guess, 0..guess.paces.len()) / profile.duration();
         }
-        let linearisation = Linearisation::new(problem, scales, options.cost, dearness);
         let cutoff = cutoff - options.cost.map_or(0.0, |cost| cost.per_cusp * guess.cusps() as f64);
-        run(stages, linearisation, (options.descents, cutoff), &mut self.checker, &self.deadline, &mut self.work)
+        run(
+            stages,
+            (problem, scales),
+            (options.cost, dearness),
+            (options.descents, cutoff),
+            &mut self.checker,
+            &self.deadline,
+            &mut self.work,
+        )
     }
 }

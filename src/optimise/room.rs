@@ -3,7 +3,6 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::contacts::Contact;
-use super::variables::{X, Y};
 use crate::geometry::direction;
 use crate::problem::Problem;
 use crate::trajectory::Path;
@@ -42,7 +41,7 @@ pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
 /// A wish far beyond what a lane has pushes about as hard from both sides wherever the vehicle is, and so does not
 /// centre it.
 pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
-    let faces = |other: &&Contact| contact.slope[X] * other.slope[X] + contact.slope[Y] * other.slope[Y] < -0.9;
+    let faces = |other: &&Contact| contact.away.dot(&other.away) < -0.9;
     let across = others.iter().filter(faces).map(|other| other.gap).fold(f64::INFINITY, f64::min);
     BEYOND_MIDDLE * (contact.gap + across) / 2.0
 }

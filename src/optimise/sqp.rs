@@ -1,10 +1,13 @@
 //! The state of one solve, and what both of its phases do with it: linearise, and solve for a step.
 
+use super::cost::Cost;
 use super::linearise::{Evaluation, Linearisation};
 use super::program::{Program, Settings, WarmStart};
+use super::scales::Scales;
 use super::stages::Stages;
 use super::variables::Vector;
 use crate::deadline::Deadline;
+use crate::problem::Problem;
 use crate::trajectory::Path;
 use crate::world::CollisionChecker;
 
@@ -51,11 +54,11 @@ pub struct Optimised {
 /// A stage has `V` variables, which are padded to `W`.
 pub struct Sqp<'a, const V: usize, const W: usize> {
     pub stages: Stages,
-    pub linearisation: Linearisation<'a>,
+    pub linearisation: Linearisation<'a, W>,
     /// Both are of the stages as they were last linearised.
     pub program: Program<V, W>,
     pub evaluation: Evaluation,
-    pub warm: WarmStart,
+    pub warm: WarmStart<W>,
     pub damping: f64,
     deadline: &'a Deadline,
     work: &'a mut u64,
@@ -65,13 +68,15 @@ impl<'a, const V: usize, const W: usize> Sqp<'a, V, W> {
     /// Lowers the cost for at most so many `iterations`, unless it stays above `cutoff`, and restores feasibility.
     pub fn run(
         stages: Stages,
-        linearisation: Linearisation<'a>,
+        (problem, scales): (&'a Problem, &'a Scales),
+        (cost, dearness): (Option<Cost>, f64),
         (iterations, cutoff): (usize, f64),
         checker: &mut CollisionChecker,
         deadline: &'a Deadline,
         work: &'a mut u64,
     ) -> Result<Optimised, Failure> {
-        let (program, evaluation, warm) = Default::default();
+        let (linearisation, (program, evaluation, warm)) =
+            (Linearisation::new(problem, scales, cost, dearness), Default::default());
         let mut sqp = Self { stages, linearisation, program, evaluation, warm, damping: USUAL_DAMPING, deadline, work };
         let stop = if sqp.linearisation.cost.is_some() { sqp.descend(iterations, cutoff)? } else { Stop::Converged };
         Ok(Optimised { path: sqp.restore(checker)?, stop })
@@ -85,7 +90,7 @@ impl<'a, const V: usize, const W: usize> Sqp<'a, V, W> {
     }
 
     /// The step from the last linearisation, and whether its program converged.
-    pub fn solve(&mut self, coarseness: f64) -> Result<(Vec<Vector>, bool), Failure> {
+    pub fn solve(&mut self, coarseness: f64) -> Result<(Vec<Vector<W>>, bool), Failure> {
         let price = PRICES[usize::from(self.evaluation.defect < NEARLY_FEASIBLE)] * self.damping.max(USUAL_DAMPING);
         let settings = Settings { damping: self.damping, price, coarseness };
         let report = self.program.solve(settings, &self.warm, self.deadline).ok_or_else(|| self.breakdown())?;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::scales::Scales;
 use super::variables::{DURATION, HEADING, HITCHES, SPEED, STEER, Vector, X, Y};
 use crate::geometry::{Vec2, lerp, unwrap};
-use crate::problem::{Problem, Via};
+use crate::problem::{End, Problem, Via};
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hold, Rig};
 
 /// The most that one stage lasts, turns and covers: in the vehicle's unit of time, in radians, and in lengths of
 /// its shortest trailer. Tuned.
@@ -35,7 +35,7 @@ pub fn is_loose(via: &Via, scales: &Scales) -> bool {
     !is_point(via, scales) && via.heading.is_none()
 }
 
-/// States, and between each two one command. A command need not lead exactly to the next state.
+/// States in time, and between each two one command. A command need not lead exactly to the next state.
 #[derive(Clone, Default)]
 pub struct Stages {
     pub configs: Vec<Configuration>,
@@ -51,6 +51,8 @@ pub struct Stages {
     pub vias: Vec<(usize, Via)>,
     /// The knot at which the approach begins, and the approach. From there on, only the timing is free.
     pub approach: Option<(usize, Path)>,
+    /// That which a differential drive ends with.
+    pub last_turn_rate: Option<f64>,
 }
 
 impl Stages {
@@ -63,11 +65,12 @@ impl Stages {
             let (turn, distance) =
                 ((path.knots[index + 1].heading - path.knots[index].heading).abs(), path.paces[index].distance());
             // Crawling says little about the shape, so time alone counts for less the longer it lasts.
-            let steering = (path.knots[index + 1].steer - path.knots[index].steer).abs() / rig.limits.steer;
+            let steering = (path.knots[index + 1].steer - path.knots[index].steer).abs() / rig.lock();
             let time = time.min(8.0 * distance / scales.length + 2.0 * steering);
             fineness * time.max(turn / STAGE[1]).max(distance / (STAGE[2] * shortest)) + 1e-12
         };
-        let mut stages = Self { configs: vec![*path.start()], speeds: vec![problem.start.speed], ..Self::default() };
+        let (first, speed) = rig.to_time(path.start(), problem.start.speed);
+        let mut stages = Self { configs: vec![first], speeds: vec![speed], ..Self::default() };
         let approach = problem.approach_knot(path);
         let via_knots = problem.via_knots(&path.knots[..=approach.unwrap_or(path.paces.len())])?;
         let mut vias = via_knots.iter().zip(problem.via.iter()).skip_while(|(knot, _)| **knot == 0).peekable();
@@ -94,8 +97,9 @@ impl Stages {
                     let (u, speed) = profile.within(path, index, time - profile.times[index]);
                     (path.interpolator(rig, index)(u), speed, time)
                 };
+                let (config, speed) = rig.to_time(&config, run.gear.sign() * speed);
                 stages.configs.push(config);
-                stages.speeds.push(run.gear.sign() * speed);
+                stages.speeds.push(speed);
                 stages.durations.push((time - clock).max(1e-6));
                 stages.gears.push(run.gear);
                 clock = time;
@@ -106,6 +110,11 @@ impl Stages {
             if approach == Some(run.spans.end) {
                 stages.approach = Some((stages.len(), path.slice(run.spans.end..path.paces.len())));
             }
+        }
+        if rig.is_differential {
+            let (goal, last) = (End { config: problem.nearest_goal(path.end()), ..problem.goal }, stages.len());
+            let (config, speed) = goal.in_time(rig);
+            (stages.configs[last], stages.speeds[last], stages.last_turn_rate) = (config, speed, Some(config.steer));
         }
         stages.meet_ends(problem, scales);
         stages.nominal.clone_from(&stages.durations);
@@ -122,12 +131,23 @@ impl Stages {
         self.durations.len()
     }
 
-    pub fn span(&self, stage: usize) -> Span {
-        let duration = self.durations[stage];
-        Span {
-            pace: Pace { start: self.speeds[stage] * duration, end: self.speeds[stage + 1] * duration },
-            steer: self.configs[stage + 1].steer,
-        }
+    pub fn hold(&self, stage: usize) -> Hold {
+        let speeds = [self.speeds[stage], self.speeds[stage + 1]];
+        Hold { speeds, steer: self.configs[stage + 1].steer, duration: self.durations[stage] }
+    }
+
+    /// A stage's length on a path.
+    pub fn reach(&self, rig: &Rig, stage: usize) -> f64 {
+        let swing = |k: usize| if rig.is_differential { self.configs[k].steer * rig.wheelbase } else { 0.0 };
+        let pace = |k: usize| (self.speeds[k].powi(2) + swing(k).powi(2)).sqrt();
+        (pace(stage) + pace(stage + 1)) / 2.0 * self.durations[stage]
+    }
+
+    /// A state as a path has it, when that is to arrive there as `driven` does.
+    pub fn knot(&self, rig: &Rig, k: usize, driven: &Path) -> Configuration {
+        let (config, speed) =
+            rig.to_path(&self.configs[k], self.speeds[k], driven.last_gear().unwrap_or(Gear::Forward));
+        if rig.is_differential && speed == 0.0 { rig.steered(&config, driven.end().steer) } else { config }
     }
 
     /// Whether stage `k`, or the state before it, is on the approach.
@@ -139,6 +159,9 @@ impl Stages {
     fn meet_ends(&mut self, problem: &Problem, scales: &Scales) {
         let (rig, last) = (&problem.rig, self.len());
         self.configs[last] = problem.nearest_goal(&self.configs[last]);
+        if let Some(turn_rate) = self.last_turn_rate {
+            self.configs[last] = rig.steered(&self.configs[last], turn_rate);
+        }
         for (knot, via) in &self.vias {
             let (old, radius) = (self.configs[*knot], if is_point(via, scales) { 0.0 } else { VIA_SHARE * via.radius });
             let position = via.position + (old.frame.position - via.position).cap_magnitude(radius);
@@ -186,10 +209,13 @@ impl Stages {
             sensitivities: copied(&self.sensitivities, &parents),
             vias: self.vias.iter().map(|(knot, via)| (moved(*knot), *via)).collect(),
             approach: self.approach.take().map(|(knot, path)| (moved(knot), path)),
+            last_turn_rate: self.last_turn_rate,
         };
         for middle in (1..parents.len()).filter(|&knot| parents[knot] == parents[knot - 1]) {
             let k = parents[middle];
-            split.configs[middle] = rig.interpolator(&self.configs[k], self.span(k), &self.configs[k + 1])(0.5);
+            let (from, span) = rig.span_of(&self.configs[k], self.hold(k), self.gears[k]);
+            let steer = lerp(self.configs[k].steer, self.configs[k + 1].steer, 0.5);
+            split.configs[middle] = rig.steered(&rig.interpolator(&from, span, &self.configs[k + 1])(0.5), steer);
             split.speeds[middle] = (self.speeds[k] + self.speeds[k + 1]) / 2.0;
             split.durations[middle - 1..=middle].fill(self.durations[k] / 2.0);
             split.nominal[middle - 1..=middle].fill(self.durations[k] / 2.0);
@@ -199,8 +225,8 @@ impl Stages {
     }
 
     /// The share of a step that its linearisation can be trusted for.
-    pub fn trusted_share(scales: &Scales, steps: &[Vector]) -> f64 {
-        let size = |step: &Vector| {
+    pub fn trusted_share<const W: usize>(scales: &Scales, steps: &[Vector<W>]) -> f64 {
+        let size = |step: &Vector<W>| {
             let bending = step.rows_range(HITCHES..).amax().max(step[HEADING].abs());
             (bending / TRUST_REGION[0]).max(step.fixed_rows::<2>(X).norm() / (TRUST_REGION[1] * scales.length))
         };
@@ -208,7 +234,7 @@ impl Stages {
     }
 
     /// The stages after a `share` of a solved step.
-    pub fn stepped(&self, problem: &Problem, scales: &Scales, steps: &[Vector], share: f64) -> Self {
+    pub fn stepped<const W: usize>(&self, problem: &Problem, scales: &Scales, steps: &[Vector<W>], share: f64) -> Self {
         let (rig, last, mut next) = (&problem.rig, self.len(), self.clone());
         for (knot, step) in steps.iter().map(|step| step * share).enumerate() {
             if knot < last {
@@ -222,7 +248,7 @@ impl Stages {
                 old.frame.position + Vec2::new(step[X], step[Y]),
                 old.heading + step[HEADING],
                 (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer),
-                std::array::from_fn(|i| old.hitches[i] + step[HITCHES + i]),
+                std::array::from_fn(|i| if HITCHES + i < W { old.hitches[i] + step[HITCHES + i] } else { 0.0 }),
             );
             if knot < last && !self.is_cusp(knot) {
                 let sign = self.gears[knot].sign();
@@ -238,7 +264,8 @@ impl Stages {
     pub fn driven(&self, rig: &Rig, from: Configuration, stages: Range<usize>) -> Path {
         let (car, mut driven) = (rig.unhitched(), Path::at(from));
         for stage in stages {
-            let (span, hitches, first) = (self.span(stage), self.configs[stage + 1].hitches, driven.knots.len());
+            let span = driven.prepare(rig, &self.configs[stage], self.hold(stage), self.gears[stage]);
+            let (hitches, first) = (self.configs[stage + 1].hitches, driven.knots.len());
             for part in rig.steps(driven.end(), span) {
                 driven.drive(&car, part);
             }

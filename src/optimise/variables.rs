@@ -5,7 +5,6 @@
 
 use nalgebra::SVector;
 
-use crate::limits::TRAILERS;
 use crate::vehicle::Configuration;
 
 pub const SPEED_CHANGE: usize = 0;
@@ -19,22 +18,22 @@ pub const HEADING: usize = 5;
 pub const STEER: usize = 6;
 pub const SPEED: usize = 7;
 pub const HITCHES: usize = 8;
-pub const MOST_VARIABLES: usize = HITCHES + TRAILERS;
 
-/// A number for each variable; zero for the hitches that a rig lacks.
-pub type Vector = SVector<f64, MOST_VARIABLES>;
+/// A number for each variable; zero for the hitches that a rig lacks. `W` is a whole number of vector registers.
+pub type Vector<const W: usize> = SVector<f64, W>;
 
 /// The sum of these multiples of single variables.
 #[inline(always)]
-pub fn sparse<const N: usize>(entries: [(usize, f64); N]) -> Vector {
+pub fn sparse<const N: usize, const W: usize>(entries: [(usize, f64); N]) -> Vector<W> {
     let mut vector = Vector::zeros();
     entries.into_iter().for_each(|(variable, entry)| vector[variable] += entry);
     vector
 }
 
 /// What of a configuration is integrated: all but its steering.
-pub fn integrated(config: &Configuration) -> Vector {
-    let mut state = sparse([(X, config.frame.position.x), (Y, config.frame.position.y), (HEADING, config.heading)]);
-    state.as_mut_slice()[HITCHES..].copy_from_slice(&config.hitches);
+pub fn integrated<const W: usize>(config: &Configuration) -> Vector<W> {
+    let mut state: Vector<W> =
+        sparse([(X, config.frame.position.x), (Y, config.frame.position.y), (HEADING, config.heading)]);
+    state.as_mut_slice()[HITCHES..].copy_from_slice(&config.hitches[..W - HITCHES]);
     state
 }

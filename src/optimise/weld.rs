@@ -42,7 +42,7 @@ fn seams(problem: &Problem, stages: &Stages, last: usize) -> Vec<usize> {
     let scales = Scales::of(&problem.rig);
     let apart = SEAM_SPACING * (scales.length + problem.rig.towed_length());
     let mut along = vec![0.0];
-    (0..last).for_each(|stage| along.push(along[stage] + stages.span(stage).pace.distance()));
+    (0..last).for_each(|stage| along.push(along[stage] + stages.reach(&problem.rig, stage)));
     // Each with whether it may be left out.
     let mut seams = vec![(0, false)];
     let stations = stages.vias.iter().map(|(knot, via)| (*knot, is_loose(via, &scales)));
@@ -61,19 +61,20 @@ fn seams(problem: &Problem, stages: &Stages, last: usize) -> Vec<usize> {
 
 fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Option<Path> {
     let (rig, last) = (&problem.rig, stages.approach.as_ref().map_or(stages.len(), |(first, _)| *first));
-    let (mut path, mut first) = (Path::at(stages.configs[0]), 0);
+    let (mut path, mut first) =
+        (Path::at(if rig.is_differential { problem.start.config } else { stages.configs[0] }), 0);
     for knot in seams(problem, stages, last) {
         if knot == first {
             continue;
         }
         let mut driven = stages.driven(rig, *path.end(), first..knot);
-        let (end, is_goal) = (&stages.configs[knot], knot == stages.len());
+        let (end, is_goal) = (&stages.knot(rig, knot, &driven), knot == stages.len());
         let end = if is_goal && !stages.vias.iter().any(|via| via.0 == knot) {
             tolerated(problem, &driven, end)
         } else {
             *end
         };
-        if problem.has_moving_end() {
+        if problem.has_moving_end() && !rig.is_differential {
             driven = finely_cut(problem, &driven);
         }
         let close = |closing: &Closing| {
@@ -94,6 +95,10 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
         first = knot;
     }
     stages.approach.iter().for_each(|(_, straight)| path.append(rig, straight));
+    // A differential drive that stands or spins may still be steered otherwise than its goal.
+    if rig.is_differential {
+        path.steer_to(rig, problem.nearest_goal(path.end()).steer);
+    }
     problem.keeps_stations(&path).then_some(path)
 }
 
@@ -108,7 +113,8 @@ fn tolerated(problem: &Problem, driven: &Path, end: &Configuration) -> Configura
         let miss = misses.into_iter().find(|(knot, _)| *knot == last).map(|(_, miss)| miss).unwrap_or_default();
         reached.hitches = std::array::from_fn(|i| reached.hitches[i] + miss[i]);
     }
-    problem.nearest_goal(&reached)
+    let nearest = problem.nearest_goal(&reached);
+    if problem.rig.is_differential { problem.rig.steered(&nearest, end.steer) } else { nearest }
 }
 
 fn sheared(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path> {

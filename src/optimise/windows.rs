@@ -46,18 +46,23 @@ pub fn one_by_one(
     mut solve: impl FnMut(&Problem, &Path) -> Result<Optimised, Failure>,
 ) -> Result<Optimised, Failure> {
     let (rig, via_knots) = (&whole.rig, whole.via_knots(&guess.knots).ok_or(Failure::UnusableGuess)?);
-    let overlap = OVERLAP * scales.length + rig.towed_length() + rig.limits.speed.powi(2) / rig.limits.accel;
+    let overlap = OVERLAP * scales.length + rig.towed_length() + rig.limits.speed.powi(2) / rig.limits.brake;
     let (mut done, mut open) =
         (Optimised { path: Path::at(*guess.start()), stop: Stop::Converged }, Path::at(*guess.start()));
     let (mut start, mut first, mut passed) = (whole.start, 0, 0);
     for &end in ends {
         open.append(rig, &guess.slice(first..end));
         let via = whole.via[passed..via_knots.partition_point(|&knot| knot <= end)].into();
-        let mut window = Problem { start, via, recover: whole.recover && first == 0, ..whole.clone() };
+        let mut window = Problem { via, recover: whole.recover && first == 0, ..whole.starting_at(start) };
         if end < guess.paces.len() {
             let any = std::f64::consts::PI;
-            window.tolerance =
-                Tolerance { position: LOOSE * scales.length, heading: LOOSE, steer: any, hitch_angle: any };
+            window.tolerance = Tolerance {
+                position: LOOSE * scales.length,
+                heading: LOOSE,
+                steer: any,
+                turn_rate: 0.0,
+                hitch_angle: any,
+            };
             (window.goal, window.approach) = (End { config: *open.end(), speed: 0.0 }, 0.0);
             window.alternatives = Default::default();
         }

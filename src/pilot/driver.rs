@@ -3,7 +3,7 @@
 use super::job::Scene;
 use super::route::Route;
 use crate::estimate::Belief;
-use crate::track::{Deviation, Predictor, limit, stable_gain, standstill};
+use crate::track::{Deviation, Predictor, Settled, closing, limit, stable_gain, standstill};
 use crate::vehicle::{Axes, Gear, Rig};
 
 /// How far the vehicle may be predicted to stray beyond where it is, in widths, before it slows down. Tuned.
@@ -19,7 +19,9 @@ pub struct Moment<'a> {
     pub rig: &'a Rig,
     pub belief: Belief,
     pub period: f64,
-    /// The acceleration that can be had in any direction.
+    /// The braking that can be had in any direction.
+    pub brake: f64,
+    /// The acceleration that was last commanded.
     pub accel: f64,
     /// The most of the plan's speed that is wise, in each gear, with what is known of the vehicle.
     pub caution: [f64; 2],
@@ -27,12 +29,23 @@ pub struct Moment<'a> {
 
 impl Moment<'_> {
     fn command(&self, gear: Option<Gear>, rates: Axes) -> Axes {
-        limit(self.rig, &self.belief.reach, gear, rates, self.belief.settled(), self.period)
+        limit(
+            self.rig,
+            &self.belief.reach,
+            gear,
+            rates,
+            Settled { state: self.belief.settled(), accel: self.accel },
+            self.period,
+        )
     }
 
-    /// Stops the vehicle and holds it, with this rate of the wheels.
-    pub fn halt(&self, steer: f64) -> Axes {
-        self.command(None, Axes { drive: -stable_gain(self.period) * self.belief.settled().drive, steer })
+    /// Stops the vehicle and holds it.
+    pub fn halt(&self) -> Axes {
+        self.brake(if self.rig.is_differential { -stable_gain(self.period) * self.belief.settled().steer } else { 0.0 })
+    }
+
+    fn brake(&self, steer: f64) -> Axes {
+        self.command(None, Axes { drive: closing(self.rig, -self.belief.settled().drive, self.period), steer })
     }
 }
 
@@ -52,7 +65,7 @@ impl Driver {
         let (planned, slow) = (follower.reference.setpoint(follower.place.clock), 0.2 * rig.limits.speed);
         let driven = tempo.min((settled.drive.abs() + slow) / (planned.speed.abs() + slow));
         let steer = self.predictor.steer(rig, (follower, &route.costs), belief, driven, *period);
-        let drive = follower.rates(rig, &belief.reach, settled.drive, rig.curvature(settled.steer), *period).drive;
+        let drive = follower.rates(rig, &belief.reach, settled.drive, settled.steer, *period).drive;
 
         // Driving more slowly gives the steering more time for each metre.
         let mut strays =
@@ -61,8 +74,9 @@ impl Driver {
         let bearable = tempo * ((present + BEARABLE * rig.width()) / worst).sqrt();
         let caution = moment.caution[usize::from(follower.leg().gear == Some(Gear::Reverse))];
         follower.ease(bearable.max(0.4).min(caution), *period);
-        let short = planned.steer - settled.steer;
-        follower.note_steering(if short * steer > 0.0 { short.abs().min(STEERING_TIME * steer.abs()) } else { 0.0 });
+        let (short, coming) = (planned.steer - settled.steer, STEERING_TIME * steer.abs());
+        let left = if short * steer > 0.0 { short.abs().min(coming) } else { 0.0 };
+        follower.note_steering(if rig.is_differential { short.abs() + coming } else { left });
         moment.command(follower.leg().gear, Axes { drive, steer })
     }
 
@@ -71,16 +85,18 @@ impl Driver {
         let (follower, speed) = (&route.follower, moment.belief.speed);
         let tempo = (speed / follower.reference.setpoint(follower.place.clock).speed).min(1.0);
         if speed.abs() <= standstill(moment.rig) || tempo <= 0.0 {
-            return moment.halt(0.0);
+            return moment.halt();
         }
-        moment.halt(self.predictor.steer(moment.rig, (follower, &route.costs), &moment.belief, tempo, moment.period))
+        moment.brake(self.predictor.steer(moment.rig, (follower, &route.costs), &moment.belief, tempo, moment.period))
     }
 
     /// Whether the drive that was last predicted touches something so soon that it is time to brake.
     ///
     /// `stated` is the vehicle as it is built, which is where its bodies are however they track.
     pub fn foresees_touch(&self, stated: &Rig, scene: &Scene, moment: &Moment) -> bool {
-        let horizon = moment.belief.speed.abs() / (2.0 * moment.accel) + moment.belief.lags.drive + FORESIGHT;
+        let speed = moment.belief.speed.abs().max(standstill(stated));
+        let horizon =
+            stated.limits.stopping_distance(speed, 0.0, moment.brake) / speed + moment.belief.lags.drive + FORESIGHT;
         self.predictor.forecast(moment.rig).skip(1).take_while(|(t, ..)| *t <= horizon).any(|(_, _, mut config)| {
             config.frame.position -= scene.origin;
             scene.indexed.distance(stated, &config, 1e-3) <= 0.0

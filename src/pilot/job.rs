@@ -11,13 +11,16 @@ use crate::problem::{Effort, End, Goal, Problem, Style, Tolerance, Via};
 use crate::requests::plan_problem;
 use crate::scenario::{Options, Plan, Scenario, Start, Vehicle, Waypoint, World};
 use crate::trajectory::Datum;
-use crate::vehicle::{Limits, Rig};
+use crate::vehicle::{Configuration, Limits, Rig};
 use crate::world;
 
 /// The share of the tolerance that a plan may use.
 const PLANNED_SHARE: f64 = 0.5;
 /// The most seconds between two samples, so that a job's `dt` cannot make them too few or too many.
 const DT: f64 = 0.05;
+
+/// The share of the limit on jerk with which a plan is sure to ease off the acceleration that it starts with.
+const EASED: f64 = 0.5;
 
 /// A world, checked and indexed.
 #[derive(Debug)]
@@ -41,7 +44,9 @@ impl Scene {
 pub struct Query {
     pub job: Arc<Job>,
     /// In the user's coordinates.
-    pub start: End,
+    pub config: Configuration,
+    pub speed: f64,
+    pub accel: f64,
     pub model: Model,
     pub vias_passed: usize,
     pub is_on_approach: bool,
@@ -71,16 +76,23 @@ impl Job {
 
     fn learnt_rig(&self, model: &Model) -> Rig {
         let rig = self.rig.tracking_as(model.trailers);
-        let Model { steer, steer_rate, accel, .. } = *model;
-        Rig { limits: Limits { steer, steer_rate, accel, ..rig.limits }, ..rig }
+        let Model { steer, steer_rate, accel, brake, .. } = *model;
+        Rig { limits: Limits { steer, steer_rate, accel, brake, ..rig.limits }, ..rig }
     }
 }
 
 impl Query {
     pub fn plan(&self, scene: &Scene) -> Result<Route> {
-        let Self { job, start, model, .. } = self;
+        let Self { job, config, speed, model, .. } = self;
+        let rig = job.learnt_rig(model);
         let mut scenario = Scenario { world: scene.stated.clone(), ..job.scenario.clone() };
-        scenario.start = Start::from(&Datum::default().state(&job.rig, 0.0, &start.config, start.speed));
+        scenario.start = Start::from(&Datum::default().state(&job.rig, 0.0, config, *speed));
+        let Limits { speed: top, reverse_speed, .. } = rig.limits;
+        // It has to be eased off before a stop or the top speed.
+        let rooms = if *speed < 0.0 { [reverse_speed + speed, -speed] } else { [*speed, top - speed] };
+        let ([least, most], [down, up]) =
+            (rig.limits.accels(*speed), rooms.map(|room| rig.limits.easable(EASED * room, 0.0)));
+        scenario.start.accel = Some(if *speed == 0.0 { 0.0 } else { self.accel.clamp(least.max(-down), most.min(up)) });
         scenario.via.drain(..self.vias_passed);
         // A failure may be the seed's, or the hint's.
         scenario.options.seed = scenario.options.seed.wrapping_add(self.failures);
@@ -91,16 +103,13 @@ impl Query {
         let deadline = scenario.options.deadline(&Deadline::start())?;
         let stated = scenario.to_problem(&deadline)?;
 
-        let rig = job.learnt_rig(model);
-        let within_lock = |end: End| End {
-            config: rig.steered(&end.config, end.config.steer.clamp(-rig.limits.steer, rig.limits.steer)),
-            ..end
-        };
+        let within_lock =
+            |end: End| End { config: rig.steered(&end.config, end.config.steer.clamp(-rig.lock(), rig.lock())), ..end };
         // The plan leaves part of the tolerance to the driving. Once that has begun, it must not shunt for a centimetre.
         let share = if self.previous.is_some() { PLANNED_SHARE } else { 0.0 };
         let eased = |goal: Goal| {
             let held = goal.tolerance.when_driven(&rig);
-            let is_there = start.speed == 0.0 && held.accepts_pose(&goal.end.config, &stated.start.config);
+            let is_there = stated.start.speed == 0.0 && held.accepts_pose(&goal.end.config, &stated.start.config);
             let tolerance = match (is_there, self.previous.is_some()) {
                 (true, _) => held,
                 (_, true) => held.scaled(PLANNED_SHARE),

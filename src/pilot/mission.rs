@@ -10,7 +10,7 @@ use super::route::Route;
 use super::status::PilotStatus;
 use crate::error::Error;
 use crate::estimate::Model;
-use crate::problem::{End, Goal};
+use crate::problem::Goal;
 use crate::track::{Deviation, Follower, standstill};
 use crate::vehicle::Rig;
 
@@ -187,10 +187,21 @@ impl Mission {
         });
         let speed = if is_still { 0.0 } else { settled.abs().max(planned).copysign(settled) };
         let speed = speed.clamp(-limits.reverse_speed, limits.speed);
+        let (mut config, mut accel) = (belief.ahead(rig), 0.0);
+        if let Some(Follower { place, .. }) = route.filter(|_| !is_stopping).map(|route| &route.follower) {
+            accel = belief.rates.drive / place.tempo.powi(2);
+        }
+        if rig.is_differential {
+            let turn_rate = config.steer * if is_still { 1.0 } else { speed / settled };
+            let is_turning = turn_rate.abs() * rig.wheelbase > standstill(rig) * if is_still { 3.0 } else { 0.0 };
+            config = rig.steered(&config, if is_turning { turn_rate.clamp(-model.steer, model.steer) } else { 0.0 });
+        }
         let unfinished = route.filter(|route| !route.follower.place.has_arrived);
         Query {
             job: Arc::clone(&self.job),
-            start: End { config: belief.ahead(rig), speed },
+            config,
+            speed,
+            accel,
             model: *model,
             vias_passed: self.vias_passed,
             is_on_approach: unfinished.is_some_and(|route| route.follower.place.clock >= route.approach_time),
@@ -213,7 +224,7 @@ impl Mission {
             let own = if first == 0.0 { 0.0 } else { (belief.settled().drive / first).min(1.0) };
             new.follower.place.tempo = old.follower.place.tempo.max(own);
         }
-        if age > 0.0 && new.follower.leg().gear.is_some() {
+        if age > 0.0 && new.follower.reference.moves(new.follower.leg()) {
             new.follower.advance(rig, &belief.ahead(rig), [belief.settled().drive, belief.speed], age, |_| false);
         }
         let deviation = new.follower.deviation(rig, &belief.config);

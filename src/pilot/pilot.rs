@@ -81,6 +81,7 @@ impl Pilot {
             ..Calibration::default()
         });
         vehicle.calibration.as_deref().inspect(|calibration| estimator.load(calibration));
+        let (steer_rate, turn_accel) = rig.in_its_field(0.0);
         Ok(Self {
             vehicle: vehicle.clone(),
             driver: Driver::new(&rig),
@@ -95,7 +96,8 @@ impl Pilot {
             may_clock_jump: false,
             last: PilotControl {
                 accel: 0.0,
-                steer_rate: 0.0,
+                steer_rate,
+                turn_accel,
                 status: PilotStatus::Idle,
                 plan_time: 0.0,
                 deviation: 0.0,
@@ -159,17 +161,17 @@ impl Pilot {
         let [of_car, of_trailers] = self.estimator.doubts();
         let forward = 1.0 - CAUTION[0] * of_car * of_car;
         let caution = [forward, forward.min(1.0 - CAUTION[1] * of_trailers * of_trailers)];
-        let moment = Moment { rig, belief, period, accel: model.accel, caution };
+        let moment = Moment { rig, belief, period, brake: model.brake, accel: self.last.accel, caution };
 
         let still = standstill(rig).max(3.0 * self.estimator.speed_noise());
         let gear = self.job.as_ref().and_then(|(mission, _)| mission.route.as_ref()?.follower.leg().gear);
         self.gearbox.note(belief.speed, still, gear, elapsed);
         self.fault = match (fault, self.fault) {
             (Some(fault), _) => Some((fault, now)),
-            (None, Some((fault, _))) if belief.speed.abs() > still => Some((fault, now)),
+            (None, Some((fault, _))) if rig.pace(belief.speed, belief.config.steer) > still => Some((fault, now)),
             (None, old) => old.filter(|(_, since)| now < since + RECOVERY),
         };
-        let (mut command, mut status) = (moment.halt(0.0), PilotStatus::Idle);
+        let (mut command, mut status) = (moment.halt(), PilotStatus::Idle);
         let mut control = PilotControl { plan_time: 0.0, deviation: 0.0, vias_passed: 0, plans: 0, ..self.last };
         if let Some((mission, scene)) = &mut self.job {
             mission.advance(&moment, &self.gearbox, elapsed, self.fault.is_none());
@@ -195,14 +197,15 @@ impl Pilot {
                 (mission.deviation.position, mission.vias_passed, mission.plans);
         }
         // The belief goes by the commands, and so always expects the vehicle to move off.
-        if status != PilotStatus::Driving || self.fault.is_some() || state.speed.abs() > still {
+        if status != PilotStatus::Driving || self.fault.is_some() || rig.pace(state.speed, state.steering()) > still {
             self.urged = now;
         } else if now > self.urged + STALLING {
             self.fault = Some((PilotStatus::Stalled, now));
             self.estimator.forget_slope();
         }
         let status = self.fault.map_or(status, |(fault, _)| fault);
-        self.last = PilotControl { accel: command.drive, steer_rate: command.steer, status, ..control };
+        let (steer_rate, turn_accel) = self.rig.in_its_field(command.steer);
+        self.last = PilotControl { accel: command.drive, steer_rate, turn_accel, status, ..control };
         self.last
     }
 
@@ -210,7 +213,8 @@ impl Pilot {
     fn observe(&mut self, t: f64, state: &State) -> Option<PilotStatus> {
         let has_jumped = self.clock.tick(t) & !std::mem::take(&mut self.may_clock_jump);
         let (now, age) = (self.clock.now, t - state.t);
-        self.estimator.hold(Axes { drive: self.last.accel, steer: self.last.steer_rate }, now);
+        self.estimator
+            .hold(Axes { drive: self.last.accel, steer: self.last.turn_accel.unwrap_or(self.last.steer_rate) }, now);
         if has_jumped {
             self.estimator.interrupt();
         }

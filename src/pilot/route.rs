@@ -76,8 +76,12 @@ impl Route {
         let rest = &reference.knots[reference.index_at(self.follower.place.clock)..];
         self.is_blocked = world.contact(rig, &shifted(&rest[0].config, -origin), waived + TOUCH).is_some()
             || rest.windows(2).any(|pair| {
-                let [from, to] = [0, 1].map(|end| shifted(&pair[end].config, -origin));
-                checker.touches(&from, pair[0].span_to(&pair[1]), &to)
+                let (from, span) = pair[0].span_to(rig, &pair[1]);
+                checker.touches(
+                    &shifted(&from, -origin),
+                    span,
+                    &shifted(&rig.steered(&pair[1].config, span.steer), -origin),
+                )
             });
         self.follower.keep_zones(rig, world, -origin);
     }

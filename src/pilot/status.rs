@@ -51,8 +51,11 @@ impl fmt::Display for PilotStatus {
 pub struct PilotControl {
     /// Metres a second squared, within the vehicle's limit.
     pub accel: f64,
-    /// Radians a second, within the vehicle's limit.
+    /// A car's radians a second, within its limit.
     pub steer_rate: f64,
+    /// In place of that: a differential drive's radians a second squared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_accel: Option<f64>,
     /// Why the vehicle moves, or does not.
     pub status: PilotStatus,
     /// The time that has been reached in the present plan; 0 with none.

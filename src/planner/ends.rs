@@ -9,7 +9,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
 use crate::problem::{End, Goal, Problem, RECOVERY_LENGTHS, Tolerance};
-use crate::vehicle::{Configuration, Rig};
+use crate::vehicle::Configuration;
 use crate::verify::TOUCH;
 use crate::world::Contact;
 
@@ -25,7 +25,7 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
             outside,
             format!(
                 "at the {name}, {} is not wholly inside the world; move the {name} or enlarge the world",
-                Rig::body_name(body)
+                problem.rig.body_name(body)
             ),
         ),
         Some(Contact::Collision { body, obstacle }) => {
@@ -39,7 +39,7 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
             };
             Error::new(
                 colliding,
-                format!("at the {name}, {} {how} {what}; move the {name}{remedy}", Rig::body_name(body)),
+                format!("at the {name}, {} {how} {what}; move the {name}{remedy}", problem.rig.body_name(body)),
             )
         }
     };
@@ -48,7 +48,8 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
 
 /// Refuses an end that is too fast in a zone, even `leeway` metres on and after braking all that way.
 fn check_speed(problem: &Problem, end: &End, name: &str, leeway: f64) -> Result<()> {
-    let (speed, mut exceeded) = ((end.speed.powi(2) - 2.0 * problem.rig.limits.accel * leeway).max(0.0).sqrt(), None);
+    let (speed, mut exceeded) =
+        ((end.in_time(&problem.rig).1.powi(2) - 2.0 * problem.rig.limits.brake * leeway).max(0.0).sqrt(), None);
     problem.world.zones.exceeded(end.config.frame.position, speed - 1e-9, leeway + 0.5 * TOUCH, |number, zone| {
         exceeded.get_or_insert((number, zone.ground.speed));
     });

@@ -1,5 +1,6 @@
 //! The last steps for any path: time it, sample it, and verify what was sampled.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use super::lanes::both;
@@ -12,36 +13,41 @@ use crate::verify::verify;
 
 /// The sampler's allowance for drift. A path with no room for it gets a second, finer try.
 pub const DRIFTS: [f64; 2] = [2e-4, 1e-5];
+/// Under a limit on jerk, timing sets the samples, and these are their longest steps in seconds.
+pub const STEPS: [f64; 2] = [0.06, 0.015];
 /// With more samples than this, measuring a path on another core gains more than starting a thread costs.
 const LONG: f64 = 500.0;
 
 /// None if the path cannot be timed, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Option<Solution>> {
     let problem = &*problem.ending(path);
-    let Some((mut path, profile)) = problem.time(path) else { return Ok(None) };
+    let (goal, last, mut path) = (problem.nearest_goal(path.end()), path.paces.len(), Cow::Borrowed(path));
     // Where the wheels turn at the goal, the last knot has its hitch angles from the integration before it.
-    let (goal, last) = (problem.nearest_goal(path.end()), path.paces.len());
     if last > 0 && goal.hitches != path.end().hitches && goal.hitch_gap(path.end()) < HAIR {
         path.to_mut().knots[last].hitches = goal.hitches;
     }
-    let profile = profile.with_pauses(&path, problem.rig.limits.gear_change_time);
-    let admissible = || {
-        for drift in DRIFTS {
+    for (drift, step) in DRIFTS.into_iter().zip(STEPS) {
+        let Some((path, profile)) = problem.time_in_full(&path, step.min(problem.dt - 1e-6), deadline) else { break };
+        let admissible = || {
             let trajectory = sample(&problem.rig, &path, &profile, &problem.datum, problem.dt, drift, deadline)?;
-            if verify(problem, &trajectory.states, &trajectory.commands, deadline)?.admissible {
-                return Ok(Some(trajectory));
-            }
+            Ok(verify(problem, &trajectory.states, &trajectory.commands, deadline)?.admissible.then_some(trajectory))
+        };
+        let measure = || problem.world.least_distance(&problem.rig, &path, deadline);
+        let (trajectory, least_distance): (Result<_>, _) = if profile.duration() > LONG * problem.dt {
+            both(deadline, admissible, measure)
+        } else {
+            (admissible(), measure())
+        };
+        if let Some(trajectory) = trajectory? {
+            return Ok(Some(Solution {
+                path: path.into_owned(),
+                profile,
+                trajectory,
+                least_distance: least_distance?,
+            }));
         }
-        Ok(None)
-    };
-    let measure = || problem.world.least_distance(&problem.rig, &path, deadline);
-    let (trajectory, least_distance): (Result<_>, _) = if profile.duration() > LONG * problem.dt {
-        both(deadline, admissible, measure)
-    } else {
-        (admissible(), measure())
-    };
-    let Some(trajectory) = trajectory? else { return Ok(None) };
-    Ok(Some(Solution { path: path.into_owned(), profile, trajectory, least_distance: least_distance? }))
+    }
+    Ok(None)
 }
 
 /// A solution, and how long sampling, verifying and measuring it took.

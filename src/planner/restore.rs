@@ -56,7 +56,7 @@ pub fn restore(
     // The vehicle is taken to stand at each end of the window that is not one of the whole.
     let at = |knot: usize| End { config: path.knots[knot], speed: 0.0 };
     let (goal, tolerance) = if end < last { (at(end), Tolerance::default()) } else { (whole.goal, whole.tolerance) };
-    let window = Problem { start: if first > 0 { at(first) } else { whole.start }, goal, tolerance, ..whole.clone() };
+    let window = Problem { goal, tolerance, ..whole.starting_at(if first > 0 { at(first) } else { whole.start }) };
     let mut local = Optimiser::new(&window, optimiser.deadline.clone());
     let optimised = local.optimise(&path.slice(first..end), SolverOptions::RESTORE);
     optimiser.work += local.work;

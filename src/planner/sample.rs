@@ -19,7 +19,10 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(problem: &Problem, steering: &Steering, random: Random) -> Self {
-        let braking = problem.end_speeds().map(|speed| speed * speed / problem.rig.limits.accel);
+        let braking = [
+            problem.start.speed.powi(2) / problem.rig.limits.brake,
+            problem.goal.speed.powi(2) / problem.rig.limits.accel,
+        ];
         let ends = Aabb::around(
             problem.goals().map(|goal| goal.end).chain([problem.start]).map(|end| end.config.frame.position),
         );

@@ -47,7 +47,8 @@ pub fn optimistic<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> 
     let rig = &mut problem.rig;
     hasten(&mut rig.limits, &mut random);
     let sharper = random.between(SHARPER[0], SHARPER[1]);
-    rig.limits.steer = rig.steer_for(sharper * rig.max_curvature());
+    rig.limits.steer =
+        if rig.is_differential { sharper * rig.limits.steer } else { rig.steer_for(sharper * rig.max_curvature()) };
     rig.trailers.iter_mut().for_each(|trailer| trailer.max_hitch_angle *= sharper.sqrt());
     let turns = [of_real.turns[0], Steering::new(&problem).turns[1]];
     let mut checker = planning_checker(&problem);
@@ -71,6 +72,8 @@ fn hasten(limits: &mut Limits, random: &mut Random) {
     limits.steer_rate *= random.between(QUICKER[0], QUICKER[1]);
     limits.lateral_accel *= HARDER * HARDER;
     limits.accel *= HARDER;
+    limits.brake *= HARDER;
+    limits.jerk = f64::INFINITY;
     limits.steer_per_metre = f64::INFINITY;
 }
 
@@ -80,7 +83,7 @@ pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T)
     let (whole, mut random) = (real.problem, real.random.fork());
     let mut rig = whole.wishes.reserve.rig(&whole.rig);
     rig.limits.reverse_speed = whole.top_speed(Gear::Reverse);
-    for end in whole.goals().map(|goal| goal.end.config).chain([whole.start.config]) {
+    for (end, _) in whole.goals().map(|goal| goal.end).chain([whole.start]).map(|end| end.in_time(&whole.rig)) {
         rig.limits.steer = rig.limits.steer.max(end.steer.abs());
         for (trailer, angle) in rig.trailers.iter_mut().zip(end.hitches) {
             trailer.max_hitch_angle = trailer.max_hitch_angle.max(angle.abs());

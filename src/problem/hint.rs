@@ -1,14 +1,16 @@
 //! An earlier plan, or another planner's path, as a guess at the way.
 
-use crate::geometry::{Frame, Vec2, angle_of, cross, lerp, wrap};
+use crate::geometry::{Frame, Vec2, angle_between, angle_of, cross, lerp, wrap};
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Gear, Hitches, Pace, Rig};
+use crate::vehicle::{Configuration, Gear, Hitches, Hold, Pace, Rig};
 
 /// Poses nearer than this many wheelbases say more about noise than about the way.
 const SAME_PLACE: f64 = 0.015;
 /// How far apart the knots between poses are at most, and how far to each side of one its curvature is
 /// measured, in wheelbases. Tuned.
 const SPACING: f64 = 0.2;
+/// A differential drive's steering that changes by more radians than this from one span to the next makes a corner.
+const CORNER: f64 = 1.0;
 /// Poses further apart than this many knots get no more.
 const MOST_PARTS: f64 = 40.0;
 
@@ -21,24 +23,27 @@ pub struct Hint {
 }
 
 impl Hint {
-    /// From times, speeds and configurations. If those do not agree, only the poses are used.
+    /// From times, speeds and configurations in time. If those do not agree, only the poses are used.
     pub fn of_states(rig: &Rig, states: &[([f64; 2], Configuration)]) -> Option<Self> {
-        let (mut path, mut timing) = (Path::at(states.first()?.1), vec![states[0].0]);
+        let &([began, speed], first) = states.first()?;
+        let (first, speed) = rig.to_path(&first, speed, Gear::Forward);
+        let (mut path, mut timing) = (Path::at(first), vec![[began, speed]]);
+        let mut gear = states.iter().find_map(|state| Gear::of(state.0[1])).unwrap_or(Gear::Forward);
         for pair in states.windows(2) {
             let (([began, entry], from), ([ended, exit], to)) = (pair[0], pair[1]);
-            let pace = Pace { start: entry * (ended - began), end: exit * (ended - began) };
+            let (duration, length) = (ended - began, (entry + exit) / 2.0 * (ended - began));
             let driven =
                 (to.frame.position - from.frame.position).dot(&(from.frame.direction + to.frame.direction)) / 2.0;
-            let agrees = (driven - pace.length()).abs() <= 0.05 * pace.distance() + 1e-4;
-            if ended <= began || entry * exit < 0.0 || !agrees {
+            if duration <= 0.0 || entry * exit < 0.0 || (driven - length).abs() > 0.05 * length.abs() + 1e-4 {
                 return Self::of_poses(rig, &states.iter().map(|state| state.1.frame).collect::<Vec<_>>());
             }
-            if pace != Pace::STILL || to.steer != from.steer {
-                path.push(
-                    pace,
-                    Configuration { heading: path.end().heading + wrap(to.heading - path.end().heading), ..to },
-                );
-                timing.push([ended, exit]);
+            gear = Gear::of(length).unwrap_or(gear);
+            let span = path.prepare(rig, &from, Hold { speeds: [entry, exit], steer: to.steer, duration }, gear);
+            timing.resize(path.knots.len(), [began, span.pace.start / duration]);
+            if span.pace != Pace::STILL || to.steer != from.steer {
+                let heading = path.end().heading + wrap(to.heading - path.end().heading);
+                path.push(span.pace, Configuration { heading, ..rig.steered(&to, span.steer) });
+                timing.push([ended, span.pace.end / duration]);
             }
         }
         Some(Self { path, timing: Some(timing) })
@@ -57,6 +62,15 @@ impl Hint {
             let (from, before) = (path.end().frame, path.paces.last().and_then(|pace| pace.gear()));
             let chord = pose.position - from.position;
             if chord.norm() < SAME_PLACE * rig.wheelbase {
+                let turn = angle_between(from.direction, pose.direction);
+                if rig.is_differential && turn.abs() > SPACING {
+                    // Only the pace's gear counts here.
+                    let creep = before.map_or(1.0, Gear::sign) * 1e-9 * rig.wheelbase;
+                    path.push(
+                        Pace::even(creep),
+                        at(Frame { position: from.position, ..pose }, path.end().heading + turn),
+                    );
+                }
                 continue;
             }
             let gear = Gear::of(chord.dot(&(from.direction + pose.direction))).or(before).unwrap_or(Gear::Forward);
@@ -70,7 +84,11 @@ impl Hint {
                 path.push(Pace::even(gear.sign() * (frame.position - last.frame.position).norm()), at(frame, heading));
             }
         }
-        steer_along(rig, &mut path);
+        if rig.is_differential {
+            path = with_twists(rig, &path);
+        } else {
+            steer_along(rig, &mut path);
+        }
         Some(Self { path, timing: None })
     }
 }
@@ -84,6 +102,26 @@ fn hermite([from, to]: [Frame; 2], gear: Gear, u: f64) -> Frame {
     let position = from.position + u * chord + u * (1.0 - u) * ((1.0 - u) * leaving - u * arriving);
     let velocity = chord + (1.0 - u) * (1.0 - 3.0 * u) * leaving - u * (2.0 - 3.0 * u) * arriving;
     Frame { position, direction: (gear.sign() * velocity).try_normalize(1e-12).unwrap_or(to.direction) }
+}
+
+/// A differential drive's path through knots that have only their poses, and between which are their chords.
+fn with_twists(rig: &Rig, poses: &Path) -> Path {
+    let own = |index: usize| {
+        let (pace, turn) = (poses.paces.get(index)?, poses.knots[index + 1].heading - poses.knots[index].heading);
+        let (config, pace) =
+            rig.to_path(&Configuration { steer: turn, ..poses.knots[index] }, pace.length(), pace.gear()?);
+        Some((pace, config.steer))
+    };
+    let mut path = Path::at(*poses.start());
+    for (index, (pace, steer)) in (0..poses.paces.len()).filter_map(|index| Some((index, own(index)?))) {
+        // Noise in the poses is blended over, but a corner is turned at a stop.
+        let blended = |other: Option<(f64, f64)>| {
+            other.filter(|other| (other.1 - steer).abs() < CORNER).map_or(steer, |other| (other.1 + steer) / 2.0)
+        };
+        path.steer_to(rig, blended(index.checked_sub(1).and_then(own)));
+        path.push(Pace::even(pace), rig.steered(&poses.knots[index + 1], blended(own(index + 1))));
+    }
+    path
 }
 
 /// Sets each knot's steering from how the heading changes around it, within its run and within the lock.

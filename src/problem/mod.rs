@@ -4,9 +4,9 @@ mod hint;
 mod job;
 mod passage;
 mod recovery;
+mod timing;
 mod wishes;
 
-use std::borrow::Cow;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -14,8 +14,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::wrap;
-use crate::trajectory::{Datum, Path, Profile};
-use crate::vehicle::{Configuration, Gear, Limits, Rig, Span};
+use crate::trajectory::{Datum, is_zero};
+use crate::vehicle::{Configuration, Gear, Hold, Limits, Rig};
 use crate::world::World;
 pub use hint::Hint;
 pub use job::{Goal, Via, approach_to};
@@ -26,11 +26,13 @@ pub use wishes::{Style, Wishes};
 /// The share of the two rates that even the fastest plan leaves. From a state at the very limit of braking
 /// and steering there is only one way on, which no later request could find to the last digit. Tuned.
 const REPLANNING_SLACK: f64 = 0.004;
+/// The same of the jerk, since a later request cuts its commands elsewhere.
+const JERK_SLACK: f64 = 0.02;
 /// The same of the lateral acceleration, which timing judges by the tightest point of each span.
 const LATERAL_SLACK: f64 = 0.015;
 
 /// How near to an exact goal a real vehicle is expected to stop. The position is in widths of the car.
-const DRIVEN: Tolerance = Tolerance { position: 0.06, heading: 0.04, steer: 0.1, hitch_angle: 0.04 };
+const DRIVEN: Tolerance = Tolerance { position: 0.06, heading: 0.04, steer: 0.1, turn_rate: 0.0, hitch_angle: 0.04 };
 
 /// A creeping vehicle stops within this many wheelbases.
 const CREEP: f64 = 1e-3;
@@ -59,8 +61,11 @@ pub struct Tolerance {
     pub position: f64,
     /// Radians; π or more means any heading.
     pub heading: f64,
-    /// Radians.
+    /// Radians, for a car.
     pub steer: f64,
+    /// Radians a second, for a differential drive.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub turn_rate: f64,
     /// Radians, for each trailer.
     pub hitch_angle: f64,
 }
@@ -73,6 +78,7 @@ impl Tolerance {
             position: self.position * share,
             heading,
             steer: self.steer * share,
+            turn_rate: self.turn_rate * share,
             hitch_angle: self.hitch_angle * share,
         }
     }
@@ -84,6 +90,7 @@ impl Tolerance {
             position: or_usual(self.position, DRIVEN.position * rig.width()),
             heading: or_usual(self.heading, DRIVEN.heading),
             steer: or_usual(self.steer, DRIVEN.steer),
+            turn_rate: self.turn_rate,
             hitch_angle: or_usual(self.hitch_angle, DRIVEN.hitch_angle),
         }
     }
@@ -111,7 +118,7 @@ pub struct Penalties {
     pub reverse: f64,
 }
 
-/// A start or a goal.
+/// A start or a goal, as a path has it.
 #[derive(Clone, Copy, Debug)]
 pub struct End {
     pub config: Configuration,
@@ -120,10 +127,23 @@ pub struct End {
 }
 
 impl End {
+    /// From a configuration and a speed in time.
+    pub fn of(rig: &Rig, config: &Configuration, speed: f64) -> Self {
+        let (config, speed) = rig.to_path(config, speed, Gear::Forward);
+        Self { config, speed }
+    }
+
+    /// The inverse of that.
+    pub fn in_time(&self, rig: &Rig) -> (Configuration, f64) {
+        rig.to_time(&self.config, self.speed)
+    }
+
     /// Where a vehicle that has `reached` a configuration is judged: at an end in motion, where it passed that.
     pub fn abreast(&self, rig: &Rig, reached: &Configuration) -> Configuration {
         let beyond = self.config.frame.to_local(reached.frame.position).x;
-        if beyond * self.speed > 0.0 { rig.step(reached, Span::even(-beyond, reached.steer)) } else { *reached }
+        let (end, speed) = self.in_time(rig);
+        let steer = if rig.is_differential { end.steer } else { reached.steer };
+        if beyond * speed > 0.0 { rig.hold(reached, Hold::even(speed, steer, -beyond / speed)) } else { *reached }
     }
 }
 
@@ -133,6 +153,8 @@ pub struct Problem {
     pub world: Arc<World>,
     pub datum: Datum,
     pub start: End,
+    /// What a limit on jerk holds the first command to.
+    pub start_accel: f64,
     pub goal: End,
     pub tolerance: Tolerance,
     /// Metres before the goal that are driven with straight wheels, in one gear.
@@ -161,53 +183,22 @@ impl Problem {
         [room(&self.start), self.goals().map(|goal| room(&goal.end)).fold(enough, f64::min)]
     }
 
-    /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
-    ///
-    /// The path comes back with knots on the borders of slow zones. The pauses for changing gear are left out.
-    pub fn time<'p>(&self, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
-        if !self.world.zones.limit_speed {
-            return Some((Cow::Borrowed(path), self.time_within(path, &[])?));
-        }
-        let (cut, zoned) = self.world.speed_limits(&self.rig, path);
-        let (path, profile) = match self.time_within(&cut, &zoned) {
-            Some(profile) => (cut, profile),
-            None if self.recover => self.time_braking(&cut, &zoned)?,
-            None => return None,
-        };
-        Some((Cow::Owned(path), profile))
-    }
-
-    /// Whether [`Self::time`] would succeed, which between two stops it always does.
-    pub fn can_time(&self, path: &Path) -> bool {
-        (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || self.time(path).is_some()
-    }
-
-    /// The timing under a speed limit for each span, or with none, as if there were no zones.
-    pub fn time_within(&self, path: &Path, zoned: &[f64]) -> Option<Profile> {
-        self.time_up_to(&self.rig.limits, path, zoned)
-    }
-
-    /// The same, where a moving end may take no more than the `utmost` limits.
-    fn time_up_to(&self, utmost: &Limits, path: &Path, zoned: &[f64]) -> Option<Profile> {
-        let speeds = [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)];
-        // Driving straight and steering on the spot each press against one limit, and are found again at once.
-        let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
-        let wished = if is_plain { self.wishes.reserve.limits(&self.rig.limits) } else { self.wished_limits() };
-        Profile::with_reserve(&Limits { accel: wished.accel.min(utmost.accel), ..wished }, utmost, path, speeds, zoned)
-    }
-
     /// The part of the limits that is not held in reserve.
     pub fn wished_limits(&self) -> Limits {
         let reserve = self.wishes.reserve;
         let (accel, steer_rate) = (reserve.accel.max(REPLANNING_SLACK), reserve.steer_rate.max(REPLANNING_SLACK));
-        let limits = Reserve { accel, steer_rate, ..reserve }.limits(&self.rig.limits);
+        let limits =
+            Reserve { accel, steer_rate, jerk: reserve.jerk.max(JERK_SLACK), ..reserve }.limits(&self.rig.limits);
         Limits { lateral_accel: limits.lateral_accel * (1.0 - LATERAL_SLACK), ..limits }
     }
 
     /// The most that a plan is to drive in a gear: what is wished for, unless an end is faster.
     pub fn top_speed(&self, gear: Gear) -> f64 {
         let wished = self.wishes.reserve.limits(&self.rig.limits).speed_in(gear);
-        self.end_speeds().into_iter().fold(wished, |top, speed| top.max(gear.sign() * speed))
+        [self.start, self.goal]
+            .into_iter()
+            .map(|end| end.in_time(&self.rig).1)
+            .fold(wished, |top, speed| top.max(gear.sign() * speed))
     }
 
     /// The part of the goal's tolerance that is not held in reserve.
@@ -226,8 +217,8 @@ impl Problem {
 
     /// The speed at which the vehicle is in a gear, and yet can stop almost at once.
     pub fn creep(&self) -> f64 {
-        let Limits { accel, speed, reverse_speed, .. } = self.wished_limits();
-        (2.0 * accel * CREEP * self.rig.wheelbase)
+        let Limits { accel, brake, speed, reverse_speed, .. } = self.wished_limits();
+        (2.0 * accel.min(brake) * CREEP * self.rig.wheelbase)
             .sqrt()
             .min(0.1 * if reverse_speed > 0.0 { speed.min(reverse_speed) } else { speed })
     }
@@ -241,7 +232,23 @@ impl Problem {
 
     /// The distances in which the start's speed is lost and the goal's is gained, within the wished limits.
     pub fn braking_distances(&self) -> [f64; 2] {
-        self.end_speeds().map(|speed| speed * speed / (2.0 * self.wished_limits().accel))
+        let limits = self.wished_limits();
+        [(self.start, self.start_accel, false), (self.goal, 0.0, true)].map(
+            |(End { config, speed }, accel, backwards)| {
+                let most = self.rig.slowing(&limits, config.curvature, backwards);
+                limits.stopping_distance(
+                    speed.abs(),
+                    if speed == 0.0 { accel.abs() } else { accel * speed.signum() },
+                    most,
+                )
+            },
+        )
+    }
+
+    /// The same problem from another start, further along the way.
+    pub fn starting_at(&self, start: End) -> Self {
+        let start_accel = if start.config == self.start.config { self.start_accel } else { 0.0 };
+        Self { start, start_accel, ..self.clone() }
     }
 
     /// The configuration within the goal's tolerance that is nearest to `reached`, with its heading as unwrapped.

@@ -9,7 +9,7 @@ use crate::vehicle::Limits;
 
 /// A broken promise has to be kept within this many lengths of the rig.
 pub const RECOVERY_LENGTHS: f64 = 3.0;
-/// The share of the limit on acceleration from which braking excuses a zone's speed.
+/// The share of the limit on braking from which braking excuses a zone's speed.
 pub const HARD_BRAKING: f64 = 0.75;
 /// No knot is added nearer than this to another, in metres.
 const SHORTEST_SPAN: f64 = 1e-5;
@@ -52,20 +52,20 @@ impl Problem {
 
     /// The gentlest braking that excuses a zone's speed, with a little to spare for rounding.
     pub fn hard_braking(&self) -> f64 {
-        self.wished_limits().accel.max(1.01 * HARD_BRAKING * self.rig.limits.accel)
+        self.wished_limits().brake.max(1.01 * HARD_BRAKING * self.rig.limits.brake)
     }
 
     /// The timing of a path that is too fast for a zone: it brakes hard from the start, for as long as it is.
     ///
     /// `zoned` has the speed limit on each span.
-    pub(super) fn time_braking(&self, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
+    pub(super) fn time_braking(&self, wished: &Limits, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
         let (distances, initial) = (path.distances(), self.start.speed.powi(2));
-        [self.hard_braking(), self.rig.limits.accel].into_iter().find_map(|accel| {
-            let speed_at = |distance: f64| (initial - 2.0 * accel * distance).max(0.0).sqrt();
+        [self.hard_braking(), self.rig.limits.brake].into_iter().find_map(|brake| {
+            let speed_at = |distance: f64| (initial - 2.0 * brake * distance).max(0.0).sqrt();
             let last = (0..zoned.len()).rfind(|&index| speed_at(distances[index]) > zoned[index])?;
             // The braking ends within that span, where it meets the limit, or else with the zone.
             let (pace, mut path, mut zoned) = (path.paces[last], path.clone(), zoned.to_vec());
-            let inside = ((initial - zoned[last].powi(2)) / (2.0 * accel) - distances[last]).max(SHORTEST_SPAN);
+            let inside = ((initial - zoned[last].powi(2)) / (2.0 * brake) - distances[last]).max(SHORTEST_SPAN);
             if inside < pace.distance() - SHORTEST_SPAN {
                 path = path.cut(&self.rig, |index| (index == last).then(|| pace.parameter_at(inside)));
                 zoned.insert(last, zoned[last]);
@@ -78,7 +78,7 @@ impl Problem {
             if let Some(next) = zoned.get_mut(last + 1) {
                 *next = next.min(speed_at(braked));
             }
-            let profile = self.time_up_to(&Limits { accel, ..self.rig.limits }, &path, &zoned)?;
+            let profile = self.time_up_to([wished, &Limits { brake, ..self.rig.limits }], &path, &zoned)?;
             Some((path, profile))
         })
     }

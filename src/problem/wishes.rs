@@ -22,7 +22,7 @@ pub enum Style {
 /// 0.15 s of actuator lag and a centimetre of noise.
 const CAREFUL_MARGIN: f64 = 0.08;
 const CAREFUL_RESERVE: Reserve =
-    Reserve { steer: 0.06, steer_rate: 0.15, hitch_angle: 0.08, tolerance: 0.5, ..Reserve::even(0.1) };
+    Reserve { steer: 0.06, steer_rate: 0.15, jerk: 0.4, hitch_angle: 0.08, tolerance: 0.5, ..Reserve::even(0.1) };
 /// Its most acceleration, along the path and across it, in widths a second squared. A lag does not shrink with the
 /// vehicle, so a small and brisk one would be out of place by much of its width.
 const CAREFUL_ACCEL: f64 = 2.5;
@@ -39,7 +39,9 @@ const MOST_RESERVE: f64 = 0.85;
 pub struct Reserve {
     pub steer: f64,
     pub steer_rate: f64,
+    /// Of speeding up and of braking.
     pub accel: f64,
+    pub jerk: f64,
     pub hitch_angle: f64,
     pub tolerance: f64,
     pub reverse_speed: f64,
@@ -81,7 +83,7 @@ impl Wishes {
 impl Reserve {
     const fn even(share: f64) -> Self {
         let (steer, steer_rate, accel, hitch_angle, tolerance) = (share, share, share, share, share);
-        Self { steer, steer_rate, accel, hitch_angle, tolerance, reverse_speed: 0.0, cornering: None }
+        Self { steer, steer_rate, accel, jerk: share, hitch_angle, tolerance, reverse_speed: 0.0, cornering: None }
     }
 
     fn careful(rig: &Rig) -> Self {
@@ -103,6 +105,9 @@ impl Reserve {
             steer: limits.steer * (1.0 - self.steer),
             steer_rate: limits.steer_rate * (1.0 - self.steer_rate),
             accel: limits.accel * (1.0 - self.accel),
+            brake: limits.brake * (1.0 - self.accel),
+            jerk: limits.jerk * (1.0 - self.jerk),
+            wheel_speed: limits.wheel_speed * (1.0 - self.steer),
             reverse_speed: limits.reverse_speed * (1.0 - self.reverse_speed),
             lateral_accel: limits.lateral_accel.min(self.cornering.unwrap_or(f64::INFINITY)),
             ..*limits

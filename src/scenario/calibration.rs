@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::check::{self, MAGNITUDE};
 use crate::error::{Error, Result};
+use crate::limits;
 
 /// The longest delay or latency, in seconds.
 pub const LONGEST_DELAY: f64 = 1.0;
@@ -72,7 +73,7 @@ estimates! {
         steer_rate_gain: 0.1..=10.0, "";
         /// The wheels' true angle is this times the measured one, plus `steer_offset`.
         steer_gain: 0.5..=2.0, "";
-        /// Radians.
+        /// Radians. A differential drive turns by as many for each radius of its body that it drives.
         steer_offset: -0.25..=0.25, "rad";
         /// Radians of free play between the measured steering and the wheels, to each side.
         backlash: 0.0..=0.25, "rad";
@@ -116,10 +117,13 @@ pub(crate) struct Entry {
 }
 
 impl Calibration {
-    /// The fields that are left out, as in `delay` or `trailers/0/length`.
+    /// The fields that could be learnt and are left out, as in `delay` or `trailers/0/length`.
     pub fn unknown(&self) -> Vec<String> {
         let is_needed = |entry: &Entry| entry.name != "hitch_latency" || !self.trailers.is_empty();
-        self.all_entries()
+        let learnt =
+            Self { trailers: self.trailers.iter().take(limits::REVERSIBLE).cloned().collect(), ..self.clone() };
+        learnt
+            .all_entries()
             .filter(|entry| entry.estimate.is_none() && is_needed(entry))
             .map(|entry| entry.name)
             .collect()

@@ -30,6 +30,25 @@ pub fn angle_within(pointer: impl Display, value: f64, range: RangeInclusive<f64
     })
 }
 
+/// The error for a field that only the other model has.
+pub fn foreign(is_differential: bool, name: &str, instead: Option<&str>) -> Error {
+    let [own, other] = if is_differential { ["differential drive", "car"] } else { ["car", "differential"] };
+    let remedy = instead.map_or("remove it".into(), |instead| format!("give `{instead}`"));
+    Error::invalid(
+        format!("/{name}"),
+        format!("a {own} has no `{name}`; {remedy}, or set the vehicle's `model` to `{other}`"),
+    )
+}
+
+/// Whichever of a `steer` and a `turn_rate` the vehicle has. The other must not be given.
+pub fn steering(is_differential: bool, steer: f64, turn_rate: Option<f64>) -> Result<f64> {
+    match (is_differential, turn_rate) {
+        (true, _) if steer != 0.0 => Err(foreign(true, "steer", Some("turn_rate"))),
+        (false, Some(_)) => Err(foreign(false, "turn_rate", Some("steer"))),
+        _ => Ok(turn_rate.unwrap_or(steer)),
+    }
+}
+
 pub fn heading(pointer: impl Display, value: f64) -> Result<f64> {
     within(pointer, value, -limits::HEADING..=limits::HEADING, "rad")
 }

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::check;
-use super::vehicle::MAX_STEER;
+use super::vehicle::{FORWARD_ONLY, MAX_STEER};
 use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
@@ -29,12 +29,18 @@ pub struct Start {
     /// Metres a second; negative in reverse.
     #[serde(default)]
     pub speed: f64,
-    /// The steering angle in radians; positive to the left.
+    /// A car's steering angle in radians; positive to the left.
     #[serde(default)]
     pub steer: f64,
+    /// A differential drive's radians a second; positive to the left. The default is 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_rate: Option<f64>,
     /// For each trailer, the towing body's heading minus its own. The default is all in line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hitch_angles: Option<Vec<f64>>,
+    /// Metres a second squared. Under `limits.jerk`, the plan goes on from this. The default is 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accel: Option<f64>,
 }
 
 /// The state to end in.
@@ -51,9 +57,12 @@ pub struct Goal {
     /// Metres a second; negative in reverse.
     #[serde(default)]
     pub speed: f64,
-    /// The steering angle in radians; positive to the left.
+    /// A car's steering angle in radians; positive to the left.
     #[serde(default)]
     pub steer: f64,
+    /// A differential drive's radians a second; positive to the left. The default is 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_rate: Option<f64>,
     /// For each trailer, the towing body's heading minus its own. The default is all in line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hitch_angles: Option<Vec<f64>>,
@@ -83,14 +92,20 @@ impl Goal {
     }
 
     pub(crate) fn to_goal(&self, rig: &Rig, origin: Vec2, index: usize) -> Result<problem::Goal> {
-        let Self { x, y, heading, speed, steer, ref hitch_angles, tolerance, approach, .. } = *self;
+        let Self { x, y, heading, speed, steer, turn_rate, ref hitch_angles, tolerance, approach, .. } = *self;
         check_tolerance(&tolerance)?;
-        let last = Start { x, y, heading, speed, steer, hitch_angles: hitch_angles.clone() };
+        let of_turn_rate = (tolerance.turn_rate != 0.0).then_some(tolerance.turn_rate);
+        check::steering(rig.is_differential, tolerance.steer, of_turn_rate)
+            .map_err(|error| error.within("/tolerance"))?;
+        let last = Start { x, y, heading, speed, steer, turn_rate, hitch_angles: hitch_angles.clone(), accel: None };
         let end = last.to_end(rig, &Datum::at(origin, heading), Excess::Refused)?;
         let approach = check::within("/approach", approach.unwrap_or(0.0), 0.0..=1e3 * rig.length(), "m")?;
         if approach > 0.0 && steer.abs() > tolerance.steer && (speed != 0.0 || !rig.limits.steers_dry()) {
             let detail = "the wheels are straight on the approach, and cannot be turned after it; set this to 0";
             return Err(Error::invalid("/steer", detail));
+        }
+        if approach > 0.0 && turn_rate.is_some_and(|turn_rate| turn_rate != 0.0) {
+            return Err(Error::invalid("/turn_rate", "the vehicle does not turn on the approach; set this to 0"));
         }
         Ok(problem::Goal { end, tolerance, approach, index, onward: 0.0 })
     }
@@ -98,17 +113,17 @@ impl Goal {
 
 /// Errors point at `/tolerance`.
 pub(crate) fn check_tolerance(tolerance: &Tolerance) -> Result<()> {
-    let slacks = [tolerance.position, tolerance.heading, tolerance.steer, tolerance.hitch_angle];
-    ["position", "heading", "steer", "hitch_angle"].into_iter().zip(slacks).try_for_each(|(name, slack)| {
-        check::within(format_args!("/tolerance/{name}"), slack, 0.0..=limits::COORDINATE, "").map(drop)
-    })
+    let slacks = [tolerance.position, tolerance.heading, tolerance.steer, tolerance.turn_rate, tolerance.hitch_angle];
+    ["position", "heading", "steer", "turn_rate", "hitch_angle"].into_iter().zip(slacks).try_for_each(
+        |(name, slack)| check::within(format_args!("/tolerance/{name}"), slack, 0.0..=limits::COORDINATE, "").map(drop),
+    )
 }
 
 /// For planning again from a state of an earlier plan.
 impl From<&State> for Start {
     fn from(state: &State) -> Self {
-        let State { x, y, heading, speed, steer, .. } = *state;
-        Self { x, y, heading, speed, steer, hitch_angles: Some(state.hitch_angles.clone()) }
+        let State { x, y, heading, speed, steer, turn_rate, .. } = *state;
+        Self { x, y, heading, speed, steer, turn_rate, hitch_angles: Some(state.hitch_angles.clone()), accel: None }
     }
 }
 
@@ -177,6 +192,19 @@ impl Start {
                 ..error
             })?;
         }
+        if self.speed < -Excess::ROUNDING && trailers > limits::REVERSIBLE && excess != Excess::Excused {
+            return Err(Error::invalid("/speed", format!("this is in reverse. {FORWARD_ONLY}; give 0 or more")));
+        }
+        let steering = check::steering(rig.is_differential, self.steer, self.turn_rate)?;
+        let steering = if rig.is_differential {
+            let check = |rate, range| check::within("/turn_rate", rate, range, "rad/s");
+            excess.admit(steering, [-limits.steer, limits.steer], 3.0 * limits.steer, check)?
+        } else {
+            excess.admit(steering, [-limits.steer, limits.steer], MAX_STEER, |steer, range| {
+                check::angle_within("/steer", steer, range)
+            })?
+        };
+        let (steer, turn_rate) = rig.in_its_field(steering);
         let state = State {
             t: 0.0,
             x: check::coordinate("/x", self.x)?,
@@ -188,13 +216,12 @@ impl Start {
                 3.0 * limits.speed.max(limits.reverse_speed),
                 |speed, range| check::within("/speed", speed, range, "m/s, as the vehicle's limits allow"),
             )?,
-            steer: excess.admit(self.steer, [-limits.steer, limits.steer], MAX_STEER, |steer, range| {
-                check::angle_within("/steer", steer, range)
-            })?,
+            steer,
+            turn_rate,
             hitch_angles,
         };
         let config = datum.configuration(rig, &state);
-        let lateral = state.speed.powi(2) * config.curvature.abs();
+        let lateral = (state.speed * rig.turn_rate(state.speed, steering)).abs();
         if lateral > limits.lateral_accel + Excess::ROUNDING && excess != Excess::Excused {
             let detail = format!(
                 "this speed and steering give a lateral acceleration of {lateral:.3} m/s², over the limit of {}; lower either",
@@ -202,6 +229,40 @@ impl Start {
             );
             return Err(excess.advised(Error::invalid("/speed", detail)));
         }
-        Ok(End { config, speed: state.speed })
+        let of_wheels = state.speed.abs() + steering.abs() * rig.track / 2.0;
+        if of_wheels > limits.wheel_speed + Excess::ROUNDING && excess != Excess::Excused {
+            let detail = format!(
+                "this speed and turn rate give a wheel {of_wheels:.3} m/s, over the limit of {}; lower either",
+                limits.wheel_speed
+            );
+            return Err(excess.advised(Error::invalid("/speed", detail)));
+        }
+        Ok(End::of(rig, &config, state.speed))
+    }
+
+    /// The acceleration, if the limit on jerk lets it be eased off within the other limits.
+    pub(crate) fn to_accel(&self, rig: &Rig) -> Result<f64> {
+        let (limits, accel) = (&rig.limits, check::within("/accel", self.accel.unwrap_or(0.0), -1e6..=1e6, "m/s²")?);
+        if limits.jerk == f64::INFINITY {
+            return Ok(0.0);
+        }
+        // At a stop it may still be that of braking.
+        let hardest = limits.accel.max(limits.brake);
+        let [least, most] = if self.speed == 0.0 { [-hardest, hardest] } else { limits.accels(self.speed) };
+        check::within(
+            "/accel",
+            accel,
+            least - Excess::ROUNDING..=most + Excess::ROUNDING,
+            "m/s², as the vehicle's limits allow",
+        )?;
+        let settled = self.speed + accel * accel.abs() / (2.0 * limits.jerk);
+        let beyond = (settled - limits.speed.max(self.speed)).max(-settled - limits.reverse_speed.max(-self.speed));
+        if beyond > Excess::ROUNDING {
+            let detail = format!(
+                "with the limit on jerk, this carries the speed to {settled:.3} m/s, past its limit; give less"
+            );
+            return Err(Error::invalid("/accel", detail));
+        }
+        Ok(accel)
     }
 }

@@ -1,6 +1,7 @@
 //! Checks on a state that was measured, or that any planner wrote.
 
 use super::check;
+use super::vehicle::MAX_TURN_RATE;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::trajectory::State;
@@ -17,10 +18,12 @@ pub fn is_sane(rig: &Rig, state: &State) -> bool {
         (state.y, limits::COORDINATE),
         (state.heading, limits::HEADING),
         (state.speed, speed),
-        (state.steer, steer),
+        (state.steering(), if rig.is_differential { 5.0 * MAX_TURN_RATE } else { steer }),
     ];
     let mut sizes = sizes.into_iter().chain(state.hitch_angles.iter().map(|&angle| (angle, hitch)));
-    state.hitch_angles.len() == rig.trailers.len() && sizes.all(|(value, most)| value.abs() <= most)
+    state.turn_rate.is_some() == rig.is_differential
+        && state.hitch_angles.len() == rig.trailers.len()
+        && sizes.all(|(value, most)| value.abs() <= most)
 }
 
 /// Whether a state can be worked with at all. It may break the vehicle's limits.
@@ -30,7 +33,12 @@ pub fn check_state(rig: &Rig, state: &State) -> Result<()> {
     check::coordinate("/y", state.y)?;
     check::heading("/heading", state.heading)?;
     check::within("/speed", state.speed, -speed..=speed, "m/s")?;
-    check::angle_within("/steer", state.steer, -steer..=steer)?;
+    match (rig.is_differential, state.turn_rate) {
+        (false, None) => check::angle_within("/steer", state.steer, -steer..=steer)?,
+        (true, Some(rate)) => check::within("/turn_rate", rate, -5.0 * MAX_TURN_RATE..=5.0 * MAX_TURN_RATE, "rad/s")?,
+        (false, Some(_)) => return Err(check::foreign(false, "turn_rate", Some("steer"))),
+        (true, None) => return Err(check::foreign(true, "steer", Some("turn_rate"))),
+    };
     let (given, trailers) = (state.hitch_angles.len(), rig.trailers.len());
     if given != trailers {
         let detail = format!("give one hitch angle for each trailer, {trailers} in all, not {given}");

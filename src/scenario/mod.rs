@@ -35,6 +35,7 @@ pub use options::Options;
 pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};
 pub use previous::Waypoint;
 pub use request::Scenario;
+pub(crate) use vehicle::FORWARD_ONLY;
 pub use vehicle::{Body, Limits, Trailer, Vehicle};
 pub use via::ViaPoint;
 pub use world::{Bounds, World};

@@ -14,7 +14,7 @@ pub struct Preset {
     pub json: &'static str,
 }
 
-pub const PRESETS: [Preset; 5] = [
+pub const PRESETS: [Preset; 8] = [
     Preset {
         name: "car",
         description: "A family car at parking speeds.",
@@ -68,6 +68,48 @@ pub const PRESETS: [Preset; 5] = [
                 {"hitch_offset": 0.4, "length": 1.3, "body": {"front": 0.9, "rear": 0.3, "width": 0.8}, "max_hitch_angle": 1.15},
                 {"hitch_offset": 0.4, "length": 1.3, "body": {"front": 0.9, "rear": 0.3, "width": 0.8}, "max_hitch_angle": 1.15},
                 {"hitch_offset": 0.4, "length": 1.3, "body": {"front": 0.9, "rear": 0.3, "width": 0.8}, "max_hitch_angle": 1.15}
+            ]
+        }"#,
+    },
+    Preset {
+        name: "baggage-train",
+        description: "An airport tug with four turntable wagons, forward only.",
+        json: r#"{
+            "wheelbase": 1.55,
+            "body": {"front": 2.2, "rear": 0.5, "width": 1.35},
+            "limits": {"speed": 3.3, "reverse_speed": 0, "accel": 0.5, "brake": 1, "steer": 0.65, "steer_rate": 0.7},
+            "trailers": [
+                {"hitch_offset": 0.6, "length": 1.4, "body": {"front": 0.25, "rear": 0.25, "width": 1.3}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0, "length": 2.1, "body": {"front": 2.5, "rear": 0.45, "width": 1.5}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0.6, "length": 1.4, "body": {"front": 0.25, "rear": 0.25, "width": 1.3}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0, "length": 2.1, "body": {"front": 2.5, "rear": 0.45, "width": 1.5}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0.6, "length": 1.4, "body": {"front": 0.25, "rear": 0.25, "width": 1.3}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0, "length": 2.1, "body": {"front": 2.5, "rear": 0.45, "width": 1.5}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0.6, "length": 1.4, "body": {"front": 0.25, "rear": 0.25, "width": 1.3}, "max_hitch_angle": 1.25},
+                {"hitch_offset": 0, "length": 2.1, "body": {"front": 2.5, "rear": 0.45, "width": 1.5}, "max_hitch_angle": 1.25}
+            ]
+        }"#,
+    },
+    Preset {
+        name: "robot",
+        description: "A warehouse robot with a differential drive.",
+        json: r#"{
+            "model": "differential",
+            "track": 0.5,
+            "body": {"front": 0.5, "rear": 0.45, "width": 0.62},
+            "limits": {"speed": 1.4, "reverse_speed": 0.5, "accel": 0.7, "turn_rate": 1.2, "turn_accel": 1.5, "wheel_speed": 1.5}
+        }"#,
+    },
+    Preset {
+        name: "robot-cart",
+        description: "The robot, towing a cart from a hook over its axle.",
+        json: r#"{
+            "model": "differential",
+            "track": 0.5,
+            "body": {"front": 0.5, "rear": 0.45, "width": 0.62},
+            "limits": {"speed": 1.1, "reverse_speed": 0.4, "accel": 0.5, "turn_rate": 0.9, "turn_accel": 1.2, "wheel_speed": 1.5},
+            "trailers": [
+                {"hitch_offset": 0, "length": 1.6, "body": {"front": 0.9, "rear": 0.2, "width": 0.72}, "max_hitch_angle": 1.35}
             ]
         }"#,
     },

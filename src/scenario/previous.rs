@@ -31,6 +31,9 @@ pub struct Waypoint {
     /// The steering angle in radians; positive to the left.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steer: Option<f64>,
+    /// In place of `steer`: a differential drive's radians a second.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_rate: Option<f64>,
     /// For each trailer, the towing body's heading minus its own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hitch_angles: Option<Vec<f64>>,
@@ -44,10 +47,11 @@ impl Waypoint {
 
     /// None unless it has all that a state of this rig has, within reason.
     fn to_state(&self, rig: &Rig) -> Option<State> {
-        let (t, speed, steer, &Self { x, y, heading, .. }) = (self.t?, self.speed?, self.steer?, self);
+        let steer = if rig.is_differential { self.turn_rate } else { self.steer }?;
+        let (t, speed, &Self { x, y, heading, .. }) = (self.t?, self.speed?, self);
         let hitch_angles = self.hitch_angles.clone().unwrap_or_default();
         let is_sane = hitch_angles.iter().chain([&t, &speed, &steer]).all(|value| value.abs() < limits::COORDINATE);
-        let steer = steer.clamp(-rig.limits.steer, rig.limits.steer);
+        let (steer, turn_rate) = rig.in_its_field(steer.clamp(-rig.limits.steer, rig.limits.steer));
         (is_sane && hitch_angles.len() == rig.trailers.len()).then_some(State {
             t,
             x,
@@ -55,14 +59,16 @@ impl Waypoint {
             heading,
             speed,
             steer,
+            turn_rate,
             hitch_angles,
         })
     }
 }
 
 impl From<State> for Waypoint {
-    fn from(State { t, x, y, heading, speed, steer, hitch_angles }: State) -> Self {
-        Self { t: Some(t), x, y, heading, speed: Some(speed), steer: Some(steer), hitch_angles: Some(hitch_angles) }
+    fn from(State { t, x, y, heading, speed, steer, turn_rate, hitch_angles }: State) -> Self {
+        let steer = turn_rate.is_none().then_some(steer);
+        Self { t: Some(t), x, y, heading, speed: Some(speed), steer, turn_rate, hitch_angles: Some(hitch_angles) }
     }
 }
 

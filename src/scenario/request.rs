@@ -85,6 +85,7 @@ impl Site {
             start: start
                 .to_end(&self.rig, &datum, if options.recover { Excess::Excused } else { Excess::Recoverable })
                 .map_err(|error| error.within("/start"))?,
+            start_accel: start.to_accel(&self.rig).map_err(|error| error.within("/start"))?,
             goal: goal.end,
             tolerance: goal.tolerance,
             approach: goal.approach,

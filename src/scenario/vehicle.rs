@@ -13,12 +13,18 @@ use super::presets::{PRESETS, Preset};
 use crate::error::{Error, Result};
 use crate::geometry::polygon;
 use crate::limits;
+use crate::trajectory::is_zero;
 use crate::vehicle::{self, Rig};
 
 /// At a right angle the model's curvature is infinite.
 pub(super) const MAX_STEER: f64 = 1.56;
+/// Radians a second. A larger turn rate is more likely in degrees.
+pub(super) const MAX_TURN_RATE: f64 = 20.0;
 
-/// A car, and the trailers that it tows.
+/// Why a long train does not reverse.
+pub(crate) const FORWARD_ONLY: &str = "A rig with more than four trailers is planned forward only";
+
+/// A car or a differential drive, and the trailers that it tows.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(transform = or_preset)]
@@ -26,13 +32,17 @@ pub(super) const MAX_STEER: f64 = 1.56;
 pub struct Vehicle {
     #[serde(default)]
     pub(crate) model: Model,
-    /// From the rear axle to the front axle, in metres.
+    /// From a car's rear axle to its front axle, in metres. A differential drive has none.
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub wheelbase: f64,
-    /// The car's outline, measured from its rear axle.
+    /// Between a differential drive's wheels, in metres. `limits.wheel_speed` needs it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub track: Option<f64>,
+    /// The outline, measured from a car's rear axle or a differential drive's driven one.
     pub body: Body,
     /// What the car can do.
     pub limits: Limits,
-    /// From the car backwards; four at most.
+    /// From the car backwards; twelve at most. With more than four, the rig is planned forward only.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub trailers: Vec<Trailer>,
     /// What a pilot or `kinoweld calibrate` has learnt of the real vehicle.
@@ -52,7 +62,10 @@ fn or_preset(schema: &mut Schema) {
 struct Fields {
     #[serde(default)]
     model: Model,
+    #[serde(default)]
     wheelbase: f64,
+    #[serde(default)]
+    track: Option<f64>,
     body: Body,
     limits: Limits,
     #[serde(default)]
@@ -93,6 +106,8 @@ pub enum Model {
     /// A fixed rear axle and steered front wheels, commanded by acceleration and steering rate.
     #[default]
     Car,
+    /// Two driven wheels on one axle, commanded by acceleration and turn acceleration. It can turn on the spot.
+    Differential,
 }
 
 /// An outline measured from the body's own axle: `front`, `rear` and `width`, or a `polygon`.
@@ -124,12 +139,29 @@ pub struct Limits {
     /// In reverse; 0 means forward only. The default is `speed`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reverse_speed: Option<f64>,
-    /// Speeding up and braking, in metres a second squared.
+    /// Speeding up, in metres a second squared.
     pub accel: f64,
-    /// The steering angle, in radians.
+    /// Slowing down, in either gear. The default is `accel`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub brake: Option<f64>,
+    /// How fast the acceleration changes, in metres a second cubed. The default is no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub jerk: Option<f64>,
+    /// A car's steering angle, in radians.
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub steer: f64,
-    /// Radians a second.
+    /// How fast that changes, in radians a second.
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub steer_rate: f64,
+    /// In place of `steer`: a differential drive's radians a second.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_rate: Option<f64>,
+    /// In place of `steer_rate`: its radians a second squared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_accel: Option<f64>,
+    /// The speed of a differential drive's faster wheel, in metres a second. The default is no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wheel_speed: Option<f64>,
     /// The car's speed times its turn rate, in metres a second squared. The default is no limit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lateral_accel: Option<f64>,
@@ -161,10 +193,20 @@ pub struct Trailer {
 impl Vehicle {
     /// A car with no trailers. Its numbers are checked when it is planned for.
     pub fn new(wheelbase: f64, body: Body, limits: Limits) -> Self {
-        Self { model: Model::Car, wheelbase, body, limits, trailers: Vec::new(), calibration: None }
+        Self { model: Model::Car, wheelbase, track: None, body, limits, trailers: Vec::new(), calibration: None }
     }
 
-    /// The preset `car`, `forklift`, `semi-trailer`, `caravan` or `tugger-train`.
+    /// A differential drive with no trailers, whose limits are made by [`Limits::differential`].
+    pub fn differential(body: Body, limits: Limits) -> Self {
+        Self { model: Model::Differential, ..Self::new(0.0, body, limits) }
+    }
+
+    /// Whether its states and commands have `turn_rate` and `turn_accel`, in place of `steer` and `steer_rate`.
+    pub fn is_differential(&self) -> bool {
+        self.model == Model::Differential
+    }
+
+    /// The preset `car`, `forklift`, `semi-trailer`, `caravan`, `tugger-train`, `baggage-train`, `robot` or `robot-cart`.
     ///
     /// # Errors
     /// `invalid_request`, listing the presets, for any other name.
@@ -192,8 +234,16 @@ impl Vehicle {
     }
 
     pub(crate) fn to_stated_rig(&self) -> Result<Rig> {
-        let wheelbase = check::within("/vehicle/wheelbase", self.wheelbase, MAGNITUDE, "m")?;
-        let limits = self.limits.to_limits().map_err(|error| error.within("/vehicle/limits"))?;
+        self.check_fields()?;
+        let is_differential = self.is_differential();
+        let size =
+            |pointer, value: Option<f64>| value.map(|value| check::within(pointer, value, MAGNITUDE, "m")).transpose();
+        let wheelbase = size("/vehicle/wheelbase", (!is_differential).then_some(self.wheelbase))?;
+        let track = size("/vehicle/track", self.track)?.unwrap_or(0.0);
+        let mut limits = self.limits.to_limits().map_err(|error| error.within("/vehicle/limits"))?;
+        if self.trailers.len() > limits::REVERSIBLE {
+            limits.reverse_speed = 0.0;
+        }
         let mut bodies = vec![self.body.to_body().map_err(|error| error.within("/vehicle/body"))?];
         check::count("/vehicle/trailers", self.trailers.len(), limits::TRAILERS, "trailers")?;
         let mut trailers = Vec::new();
@@ -205,7 +255,36 @@ impl Vehicle {
         if let Some(calibration) = &self.calibration {
             calibration.check(trailers.len()).map_err(|error| error.within("/vehicle/calibration"))?;
         }
-        Ok(Rig { wheelbase, limits, trailers, bodies })
+        Ok(Rig { is_differential, wheelbase: wheelbase.unwrap_or(bodies[0].radius), track, limits, trailers, bodies })
+    }
+
+    /// Refuses a field of the other model, and then the lack of one of its own.
+    fn check_fields(&self) -> Result<()> {
+        let limits = &self.limits;
+        // Each with whether it is given, whether it has to be, and what the other model has in its place.
+        let of_car = [
+            ("limits/steer", limits.steer != 0.0, true, Some("turn_rate")),
+            ("limits/steer_rate", limits.steer_rate != 0.0, true, Some("turn_accel")),
+            ("limits/steer_per_metre", limits.steer_per_metre.is_some(), false, None),
+            ("wheelbase", self.wheelbase != 0.0, true, None),
+        ];
+        let of_differential = [
+            ("limits/turn_rate", limits.turn_rate.is_some(), true, Some("steer")),
+            ("limits/turn_accel", limits.turn_accel.is_some(), true, Some("steer_rate")),
+            ("limits/wheel_speed", limits.wheel_speed.is_some(), false, None),
+            ("track", self.track.is_some(), limits.wheel_speed.is_some(), None),
+        ];
+        let [own, other] = if self.is_differential() { [of_differential, of_car] } else { [of_car, of_differential] };
+        let name = |path: &'static str| path.trim_start_matches("limits/");
+        if let Some((path, _, _, instead)) = other.into_iter().find(|field| field.1) {
+            return Err(check::foreign(self.is_differential(), name(path), instead).at(format!("/vehicle/{path}")));
+        }
+        own.into_iter().find(|field| field.2 && !field.1).map_or(Ok(()), |(path, ..)| {
+            Err(Error::invalid(
+                format!("/vehicle/{path}"),
+                format!("the field `{}` is required; give a value above 0", name(path)),
+            ))
+        })
     }
 }
 
@@ -216,12 +295,22 @@ impl Limits {
             speed,
             reverse_speed: None,
             accel,
+            brake: None,
+            jerk: None,
             steer,
             steer_rate,
+            turn_rate: None,
+            turn_accel: None,
+            wheel_speed: None,
             lateral_accel: None,
             steer_per_metre: None,
             gear_change_time: None,
         }
+    }
+
+    /// The same for a differential drive.
+    pub fn differential(speed: f64, accel: f64, turn_rate: f64, turn_accel: f64) -> Self {
+        Self { turn_rate: Some(turn_rate), turn_accel: Some(turn_accel), ..Self::new(speed, accel, 0.0, 0.0) }
     }
 
     fn to_limits(&self) -> Result<vehicle::Limits> {
@@ -232,18 +321,30 @@ impl Limits {
         };
         // Huge rates are the way to say that speed and steering are commanded directly.
         let rate = |pointer, value, unit| check::within(pointer, value, *MAGNITUDE.start()..=1e6, unit);
+        let optional =
+            |pointer, value: Option<f64>, unit| value.map_or(Ok(f64::INFINITY), |limit| rate(pointer, limit, unit));
+        let accel = rate("/accel", self.accel, "m/s²")?;
+        let (steer, steer_rate) = match self.turn_rate.zip(self.turn_accel) {
+            Some((turn_rate, turn_accel)) => (
+                check::within("/turn_rate", turn_rate, *MAGNITUDE.start()..=MAX_TURN_RATE, "rad/s")?,
+                rate("/turn_accel", turn_accel, "rad/s²")?,
+            ),
+            None => (
+                check::angle_within("/steer", self.steer, *MAGNITUDE.start()..=MAX_STEER)?,
+                rate("/steer_rate", self.steer_rate, "rad/s")?,
+            ),
+        };
         Ok(vehicle::Limits {
             speed,
             reverse_speed,
-            accel: rate("/accel", self.accel, "m/s²")?,
-            steer: check::angle_within("/steer", self.steer, *MAGNITUDE.start()..=MAX_STEER)?,
-            steer_rate: rate("/steer_rate", self.steer_rate, "rad/s")?,
-            lateral_accel: self
-                .lateral_accel
-                .map_or(Ok(f64::INFINITY), |limit| rate("/lateral_accel", limit, "m/s²"))?,
-            steer_per_metre: self
-                .steer_per_metre
-                .map_or(Ok(f64::INFINITY), |limit| rate("/steer_per_metre", limit, "rad/m"))?,
+            accel,
+            brake: rate("/brake", self.brake.unwrap_or(accel), "m/s²")?,
+            jerk: optional("/jerk", self.jerk, "m/s³")?,
+            steer,
+            steer_rate,
+            wheel_speed: optional("/wheel_speed", self.wheel_speed, "m/s")?,
+            lateral_accel: optional("/lateral_accel", self.lateral_accel, "m/s²")?,
+            steer_per_metre: optional("/steer_per_metre", self.steer_per_metre, "rad/m")?,
             gear_change_time: check::within(
                 "/gear_change_time",
                 self.gear_change_time.unwrap_or(0.0),

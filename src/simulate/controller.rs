@@ -38,7 +38,7 @@ impl Controller {
             Self::Tracker(tracker) => {
                 let control = tracker.step(measured.t, measured).ok()?;
                 Step {
-                    command: Axes { drive: control.accel, steer: control.steer_rate },
+                    command: Axes { drive: control.accel, steer: control.turn_accel.unwrap_or(control.steer_rate) },
                     plan_time: control.plan_time,
                     deviation: tracker.true_deviation(&truth()),
                     has_strayed: matches!(control.status, TrackingStatus::Strayed | TrackingStatus::Lost),
@@ -51,7 +51,7 @@ impl Controller {
                 let left = pilot.plan().map_or(*duration, |plan| plan.summary.duration - control.plan_time);
                 let is_stuck = matches!(control.status, PilotStatus::Lost | PilotStatus::NoPlan);
                 Step {
-                    command: Axes { drive: control.accel, steer: control.steer_rate },
+                    command: Axes { drive: control.accel, steer: control.turn_accel.unwrap_or(control.steer_rate) },
                     plan_time: (*duration - left).max(0.0),
                     deviation: control.deviation,
                     has_strayed: is_stuck,

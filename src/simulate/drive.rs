@@ -83,9 +83,8 @@ impl Course<'_> {
     pub fn drive(&self, mut rng: Xoshiro256PlusPlus, deadline: &Deadline) -> Result<(Outcome, DriveTrace)> {
         let Problem { rig, world, datum, .. } = self.problem;
         let (first, last) = (&self.plan.trajectory[0], &self.plan.trajectory[self.plan.commands.len()]);
-        let under_way = self.plan.commands.first().filter(|_| first.speed != 0.0);
-        let rates = under_way
-            .map_or(Axes::default(), |&Command { accel, steer_rate, .. }| Axes { drive: accel, steer: steer_rate });
+        let under_way = self.plan.commands.first().filter(|_| rig.pace(first.speed, first.steering()) > 0.0);
+        let rates = under_way.map_or(Axes::default(), Command::rates);
         let (options, unknown) = (self.options, Calibration::default());
         let flaws =
             Flaws::draw(rig, self.scenario.vehicle.calibration.as_deref().unwrap_or(&unknown), options, &mut rng);
@@ -137,7 +136,7 @@ impl Course<'_> {
 
         outcome.touched = touch.is_some();
         // The tracker is held to the plan's end, and a pilot to the goal.
-        let planned = (End { config: datum.configuration(rig, last), speed: last.speed }, Tolerance::default());
+        let planned = (End::of(rig, &datum.configuration(rig, last), last.speed), Tolerance::default());
         let goal = controller.goal().and_then(|index| self.problem.goals().nth(index));
         let (end, tolerance) = goal.map_or(planned, |goal| (goal.end, goal.tolerance));
         let reached = end.abreast(rig, &plant.config);

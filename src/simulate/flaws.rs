@@ -8,7 +8,6 @@ use rand::rngs::Xoshiro256PlusPlus;
 use super::options::SimulationOptions;
 use crate::geometry::{Vec2, direction};
 use crate::scenario::{Calibration, Estimate};
-use crate::track::wheels;
 use crate::vehicle::{Axes, Hitches, Rig};
 
 const GRAVITY: f64 = 9.81;
@@ -55,7 +54,7 @@ impl Flaws {
         let steer_gain = known_or(known.steer_gain, 1.0) + error(options.steer_gain_error, 0.035);
         let odometry_scale = known_or(known.odometry_scale, 1.0) + error(options.odometry_error, 0.025);
         let heading_offset = known_or(known.heading_offset, 0.0) + error(options.heading_offset, 0.007);
-        let pull = GRAVITY * size(options.slope, 0.02_f64.min(0.2 * rig.limits.accel / GRAVITY));
+        let pull = GRAVITY * size(options.slope, 0.02_f64.min(0.2 * rig.limits.accel.min(rig.limits.brake) / GRAVITY));
         Self {
             rig: real,
             delay: known_or(known.delay, 0.0) + size(options.delay, 0.2),
@@ -66,7 +65,8 @@ impl Flaws {
             },
             drive_gain: known_or(known.drive_gain, 1.0) * (1.0 - size(options.drive_loss, 0.15)),
             slope: if pull > 0.0 { pull * direction(TAU * rng.random::<f64>()) } else { Vec2::zeros() },
-            backlash: known_or(known.backlash, 0.0) + size(options.backlash, 0.01),
+            backlash: known_or(known.backlash, 0.0)
+                + size(options.backlash, if rig.is_differential { 0.0 } else { 0.01 }),
             steer_gain,
             steer_offset,
             odometry_scale,
@@ -76,7 +76,7 @@ impl Flaws {
     }
 
     /// The wheels' true angle, from that of the linkage beyond its free play.
-    pub fn wheels(&self, linkage: f64) -> f64 {
-        wheels(self.steer_gain * linkage, self.steer_offset)
+    pub fn wheels(&self, linkage: f64, speed: f64) -> f64 {
+        self.rig.sane_steering(self.steer_gain * linkage + self.rig.skew(self.steer_offset, speed))
     }
 }

@@ -7,9 +7,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use super::flaws::{Flaws, noise};
 use super::options::SimulationOptions;
 use crate::geometry::Vec2;
-use crate::track::wheels;
 use crate::trajectory::{Datum, State};
-use crate::vehicle::{Axes, Configuration, Pace, Span};
+use crate::vehicle::{Axes, Configuration, Gear, Hold, Span};
 
 /// The most seconds over which speed and steering are taken to change evenly. Delays are rounded to such steps.
 const LONGEST_STEP: f64 = 0.05;
@@ -50,10 +49,11 @@ impl<'a> Plant<'a> {
         let mut plant = Self { flaws, options, rng, config: *start, driven, rates, linkage, commands, poses };
         let scattered =
             plant.disturbed(start, options.position_scatter(plant.flaws.rig.width()), options.angle_scatter);
-        plant.config = plant.flaws.rig.steered(&scattered, plant.flaws.wheels(linkage));
-        let (count, stride) = (steps(plant.flaws.latency), speed * options.period / steps_per_period(options));
-        let earlier =
-            |ago: usize| plant.flaws.rig.step(&plant.config, Span::even(-stride * ago as f64, plant.config.steer));
+        plant.config = plant.flaws.rig.steered(&scattered, plant.flaws.wheels(linkage, speed));
+        let (count, stride) = (steps(plant.flaws.latency), options.period / steps_per_period(options));
+        let earlier = |ago: usize| {
+            plant.flaws.rig.hold(&plant.config, Hold::even(speed, plant.config.steer, -stride * ago as f64))
+        };
         plant.poses = (1..=count).rev().map(earlier).collect();
         plant
     }
@@ -65,14 +65,14 @@ impl<'a> Plant<'a> {
         old.hitches = std::array::from_fn(|i| old.hitches[i] + self.flaws.angle_offsets[i]);
         let seen = self.disturbed(&old, self.options.position_noise(self.flaws.rig.width()), self.options.angle_noise);
         let speed = self.driven.drive * self.flaws.odometry_scale + noise(&mut self.rng, self.options.speed_noise);
-        let steer = wheels(self.driven.steer, noise(&mut self.rng, self.options.steer_noise));
-        State { steer, ..datum.state(&self.flaws.rig, t, &seen, speed) }
+        let (rig, steer) = (&self.flaws.rig, self.driven.steer + noise(&mut self.rng, self.options.steer_noise));
+        datum.state(rig, t, &seen, speed).steered(rig, rig.sane_steering(steer))
     }
 
     /// Holds a command for one period, and shows `watch` each short move: from where, how, and to where.
     pub fn drive(&mut self, given: Axes, mut watch: impl FnMut(&Configuration, Span, &Configuration)) {
         let Flaws { ref rig, lags, drive_gain, slope, backlash, .. } = self.flaws;
-        let (count, lock) = (steps_per_period(self.options), rig.limits.steer);
+        let (count, lock) = (steps_per_period(self.options), rig.end_stop());
         let time = self.options.period / count;
         for _ in 0..count as usize {
             self.commands.push_back(given);
@@ -88,12 +88,18 @@ impl<'a> Plant<'a> {
                 (steer, rates.steer) = (lock.copysign(steer), 0.0);
             }
             self.linkage = self.linkage.clamp(steer - backlash, steer + backlash);
-            let pace = Pace { start: self.driven.drive * time, end: speed * time };
-            for span in rig.steps(&self.config, Span { pace, steer: self.flaws.wheels(self.linkage) }) {
-                let next = rig.step(&self.config, span);
-                watch(&self.config, span, &next);
-                self.config = next;
+            let hold = Hold {
+                speeds: [self.driven.drive, speed],
+                steer: self.flaws.wheels(self.linkage, speed),
+                duration: time,
+            };
+            let (mut at, whole) = rig.span_of(&self.config, hold, Gear::Forward);
+            for span in rig.steps(&at, whole) {
+                let next = rig.step(&at, span);
+                watch(&at, span, &next);
+                at = next;
             }
+            self.config = rig.steered(&at, hold.steer);
             (self.driven, self.rates) = (Axes { drive: speed, steer }, rates);
         }
     }

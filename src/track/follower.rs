@@ -6,10 +6,11 @@
 //! All of it is about the *settled* state, one lag ahead. Under a first-order lag, that state's speed and steering
 //! follow the commands at once.
 
+use super::commands::{closing, stable};
 use super::reference::{Deviation, Knot, Leg, Projection, Reference};
 use super::tempo::{top_tempos, zone_speeds};
 use crate::geometry::{Vec2, lerp};
-use crate::vehicle::{Axes, Configuration, Gear, Reach, Rig, Span};
+use crate::vehicle::{Axes, Configuration, Gear, Hold, Reach, Rig};
 use crate::world::World;
 
 /// How far the place in the plan may be from the vehicle, in widths. Tuned.
@@ -18,12 +19,8 @@ const SLACK: f64 = 0.005;
 const REST: f64 = 2.0;
 /// The place goes back only if the vehicle is this many slacks behind it, so that noise cannot undo a stop.
 const SETBACK: f64 = 8.0;
-/// Acceleration for each metre a second of error. Tuned.
-const SPEED_GAIN: f64 = 5.0;
 /// Speed for each metre of error. Tuned.
 const POSITION_GAIN: f64 = 1.5;
-/// The most of an error that one period's command may undo. It matters only to slow control loops.
-const MOST_PER_PERIOD: f64 = 0.8;
 /// Widths a second below which the vehicle counts as stopped.
 const STANDSTILL: f64 = 0.02;
 /// The vehicle leaves a stop once its wheels are within this many seconds of where they should be. Tuned.
@@ -47,6 +44,8 @@ pub struct Place {
     pub clock: f64,
     /// Metres, one lag ahead of the vehicle.
     progress: f64,
+    /// Metres that the vehicle has to drive in its gear to be where the clock is.
+    behind: f64,
     /// The share of the plan's speed that is driven.
     pub tempo: f64,
     /// Radians that the wheels were short of their target at the last step; none before this plan's first.
@@ -73,7 +72,15 @@ impl Follower {
     pub fn new(rig: &Rig, reference: Reference, lag: f64) -> Self {
         let clock = reference.knots[0].t;
         Self {
-            place: Place { leg: 0, clock, progress: 0.0, tempo: 1.0, steering_left: None, has_arrived: false },
+            place: Place {
+                leg: 0,
+                clock,
+                progress: 0.0,
+                behind: 0.0,
+                tempo: 1.0,
+                steering_left: None,
+                has_arrived: false,
+            },
             top_tempos: top_tempos(rig, &reference, lag),
             zone_speeds: Vec::new(),
             slack: SLACK * rig.width(),
@@ -104,7 +111,8 @@ impl Follower {
     /// Whether the wheels are being turned, or still have to be, before the vehicle moves on.
     pub fn is_steering(&self, rig: &Rig) -> bool {
         let (from, to, _) = self.reference.around(self.place.clock);
-        self.is_resting()
+        !rig.is_differential
+            && self.is_resting()
             && if self.is_leg_over() { !self.are_wheels_set(rig) } else { from.config.steer != to.config.steer }
     }
 
@@ -119,6 +127,8 @@ impl Follower {
         allows: impl Fn(Gear) -> bool,
     ) -> Projection {
         let mut abreast = self.locate(rig, ahead, settled, elapsed);
+        // A differential drive may turn right through its cusp.
+        let speed = if self.reference.last(self.leg()).pace > 0.0 { settled } else { speed };
         if self.may_depart(rig, speed) && self.reference.legs[self.place.leg + 1].gear.is_none_or(allows) {
             self.place.leg += 1;
             self.place.progress = self.reference.first(self.leg()).distance;
@@ -136,9 +146,16 @@ impl Follower {
     /// Finds the vehicle on the leg, and runs the clock on as far as that allows.
     fn locate(&mut self, rig: &Rig, ahead: &Configuration, speed: f64, elapsed: f64) -> Projection {
         let Place { clock, progress, tempo, .. } = self.place;
-        let abreast = self.reference.project(rig, self.leg(), ahead, progress + speed.abs() * elapsed);
+        let mut abreast =
+            self.reference.project(rig, self.leg(), ahead, progress + rig.pace(speed, ahead.steer) * elapsed);
         self.place.progress = abreast.progress;
         self.place.clock = self.run_clock(clock, clock + tempo * elapsed, abreast.progress);
+        self.place.behind = self.reference.setpoint(self.place.clock).distance - abreast.progress;
+        if rig.is_differential {
+            // In a spin it is the steering that has to catch up.
+            abreast.config = self.reference.state_at(rig, self.place.clock).0;
+            self.place.behind = -self.leg().sign() * abreast.config.frame.to_local(ahead.frame.position).x;
+        }
         abreast
     }
 
@@ -167,12 +184,16 @@ impl Follower {
         let onward = next.sign() * speed;
         let is_early = self.reference.last(self.leg()).t <= self.reference.knots[0].t + OLDEST_PLAN;
         let may_be_over = self.place.steering_left.is_none() && is_early && self.leg().gear != next.gear;
-        let has_left = (self.leg().gear.is_none() || may_be_over) && onward > standstill(rig);
-        has_left || (self.is_leg_over() && onward >= -standstill(rig) && self.are_wheels_set(rig))
+        let has_left = (!self.reference.moves(self.leg()) || may_be_over) && onward > standstill(rig);
+        let is_set = rig.is_differential || self.are_wheels_set(rig);
+        has_left || (self.is_leg_over() && onward >= -standstill(rig) && is_set)
     }
 
     fn are_wheels_set(&self, rig: &Rig) -> bool {
-        let near = (STEERING_READY * rig.limits.steer_rate).max(STEERING_PLAY);
+        let near = match rig.is_differential {
+            true => standstill(rig) / rig.wheelbase,
+            false => (STEERING_READY * rig.limits.steer_rate).max(STEERING_PLAY),
+        };
         // Wheels that may not turn at a standstill would never get any nearer.
         self.place.steering_left.is_some_and(|left| left <= near || !rig.limits.steers_dry())
     }
@@ -180,7 +201,7 @@ impl Follower {
     /// Notes whether the vehicle has stopped at the plan's end, or has passed an end that is in motion.
     pub fn note_arrival(&mut self, rig: &Rig, speed: f64) {
         let end = self.reference.end();
-        let is_there = if end.speed == 0.0 {
+        let is_there = if end.pace == 0.0 {
             speed.abs() <= standstill(rig) && self.are_wheels_set(rig)
         } else {
             self.place.progress - self.lag * speed.abs() >= end.distance
@@ -192,28 +213,28 @@ impl Follower {
     pub fn deviation(&self, rig: &Rig, config: &Configuration) -> Deviation {
         let (end, abreast) =
             (self.reference.end(), self.reference.project(rig, self.leg(), config, self.place.progress));
-        if end.speed != 0.0 && (self.place.has_arrived || abreast.progress > end.distance) {
+        if end.pace > 0.0 && (self.place.has_arrived || abreast.progress > end.distance) {
             return Deviation::default();
         }
         // A plan that was made for the settled state begins one lag ahead of the vehicle.
         let (start, short) = (&self.reference.knots[0], abreast.progress.min(0.0));
-        let lead = short.max(-start.speed.abs() * self.lag) * start.speed.signum();
-        Deviation::between(rig, &rig.step(&abreast.config, Span::even(lead, abreast.config.steer)), config)
+        let lead = if start.pace > 0.0 { (short / start.pace).max(-self.lag) } else { 0.0 };
+        Deviation::between(rig, &rig.hold(&abreast.config, Hold::even(start.speed, abreast.config.steer, lead)), config)
     }
 
-    /// The plan's own rates over the next period, with feedback in the acceleration. `curvature` is that to be driven.
-    pub fn rates(&self, rig: &Rig, reach: &Reach, settled_speed: f64, curvature: f64, period: f64) -> Axes {
-        let Place { clock, progress, tempo, .. } = self.place;
+    /// The plan's own rates over the next period, with feedback in the acceleration. `steer` is that to be driven.
+    pub fn rates(&self, rig: &Rig, reach: &Reach, settled_speed: f64, steer: f64, period: f64) -> Axes {
+        let Place { clock, progress, behind, tempo, .. } = self.place;
         let (sign, planned) = (self.leg().sign(), self.reference.setpoint(clock));
-        let next = self.run_clock(clock, clock + tempo * period, progress + sign * settled_speed * period);
+        let pace = if rig.is_differential { rig.pace(settled_speed, steer) } else { sign * settled_speed };
+        let next = self.run_clock(clock, clock + tempo * period, progress + pace * period);
         let feedforward = self.planned_rates(clock, next, period);
 
-        let behind = planned.distance - progress;
         let is_resting = planned.speed == 0.0 && behind <= REST * self.slack;
         let catching_up = if is_resting { 0.0 } else { stable(POSITION_GAIN, period) * behind };
-        let cornering = (rig.limits.lateral_accel / curvature.abs()).sqrt();
+        let cornering = rig.speed_within(rig.limits.lateral_accel, steer);
         let speed = (tempo * planned.speed.abs() + catching_up).clamp(0.0, cornering);
-        let pursuit = |speed: f64, accel: f64| accel + stable_gain(period) * (speed - sign * settled_speed);
+        let pursuit = |speed: f64, accel: f64| accel + closing(rig, speed - sign * settled_speed, period);
         let mut accel = pursuit(speed, sign * tempo * feedforward.drive);
         if let Some((most, braking)) = self.braking_curve(reach, tempo * planned.speed.abs()) {
             accel = accel.min(pursuit(most, -braking * (sign * settled_speed / most).clamp(0.0, 1.0)));
@@ -225,7 +246,8 @@ impl Follower {
             });
             accel = accel.min(pursuit(now, (soon - now) / period));
         }
-        Axes { drive: if sign == 0.0 { -stable_gain(period) * settled_speed } else { sign * accel }, ..feedforward }
+        let drive = if sign == 0.0 { closing(rig, -settled_speed, period) } else { sign * accel };
+        Axes { drive, steer: rig.steering_at(tempo) * feedforward.steer }
     }
 
     /// The speed from which the brakes can just keep to the plan's, and their deceleration here, if that is below `speed`.
@@ -235,7 +257,8 @@ impl Follower {
         let (first, ahead) = self.reference.knots_after(leg, self.place.clock);
         let (mut least, mut shed, mut distance) = (speed * speed, 0.0, self.place.progress);
         for (k, knot) in (first..).zip(ahead) {
-            shed += 2.0 * braking(knot) * (knot.distance - distance).max(0.0);
+            let ground = if knot.pace > 0.0 { knot.speed.abs() / knot.pace } else { 1.0 };
+            shed += 2.0 * braking(knot) * ground * (knot.distance - distance).max(0.0);
             distance = distance.max(knot.distance);
             if shed >= least {
                 break;
@@ -252,34 +275,8 @@ impl Follower {
         self.place.tempo += (bearable - self.place.tempo) * (1.0 - (-period / TEMPO_TIME).exp());
     }
 
-    /// Notes the radians that the wheels are short of where they should be.
+    /// Notes the radians that the wheels are short of where they should be, or the turn rate that is left.
     pub fn note_steering(&mut self, left: f64) {
         self.place.steering_left = Some(left);
     }
-}
-
-/// The commands that give these rates, as far as they keep the limits, and so do the speed and the steering that they
-/// lead to. The vehicle moves only in its `gear`.
-pub fn limit(rig: &Rig, reach: &Reach, gear: Option<Gear>, rates: Axes, settled: Axes, period: f64) -> Axes {
-    let limits = &rig.limits;
-    // Up to a limit in one period, and back from beyond it gently.
-    let most = |room: f64| room * if room > 0.0 { 1.0 / period } else { stable_gain(period) };
-    let within = |rate: f64, value: f64, low: f64, high: f64| rate.min(most(high - value)).max(-most(value - low));
-    let top = |of: Gear| if gear == Some(of) { limits.speed_in(of) } else { 0.0 };
-    let accel = within(rates.drive, settled.drive, -top(Gear::Reverse), top(Gear::Forward));
-    let steer_rate = within(rates.steer, settled.steer, reach.locks[0], reach.locks[1]);
-    let drive = ((accel - reach.pull) / reach.gains.drive).clamp(-limits.accel, limits.accel);
-    let mean_speed = settled.drive + (drive * reach.gains.drive + reach.pull) * period / 2.0;
-    let quickest = limits.steer_rate.min(rig.swerve_within(mean_speed.abs()));
-    Axes { drive, steer: (steer_rate / reach.gains.steer).clamp(-quickest, quickest) }
-}
-
-/// The rate for each unit of error in the speed, or in steering that is only held.
-pub fn stable_gain(period: f64) -> f64 {
-    stable(SPEED_GAIN, period)
-}
-
-/// A gain, in 1/s, lowered so that a command held for `period` does not overshoot.
-pub fn stable(gain: f64, period: f64) -> f64 {
-    gain.min(MOST_PER_PERIOD / period)
 }

@@ -6,7 +6,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use crate::geometry::wrap;
-use crate::limits::TRAILERS;
+use crate::limits::REVERSIBLE;
 use crate::vehicle::{Configuration, Hitches, Rig};
 
 /// The errors, by index: across the path, of the heading, of the steering, and then of each hitch.
@@ -15,8 +15,8 @@ pub const HEADING: usize = 1;
 pub const STEER: usize = 2;
 pub const HITCH: usize = 3;
 
-pub type Errors = SVector<f64, { HITCH + TRAILERS }>;
-pub type Matrix = SMatrix<f64, { HITCH + TRAILERS }, { HITCH + TRAILERS }>;
+pub type Errors = SVector<f64, { HITCH + REVERSIBLE }>;
+pub type Matrix = SMatrix<f64, { HITCH + REVERSIBLE }, { HITCH + REVERSIBLE }>;
 
 // Each of the next five costs as much as the others (Bryson's rule). All are tuned.
 /// Of the bodies' ends across the path, in widths of the car.
@@ -62,17 +62,18 @@ impl Weights {
 
 /// The most steering that the limits on it and on the lateral acceleration allow at a speed.
 pub fn steer_allowed_at(rig: &Rig, speed: f64) -> f64 {
-    rig.steer_for(rig.limits.lateral_accel / (speed * speed)).min(rig.limits.steer)
+    rig.steer_within(rig.limits.lateral_accel, speed).min(rig.limits.steer)
 }
 
 /// All but the steering's. Beyond the end of a leg, they are taken from the path as it would run on.
 pub fn errors(rig: &Rig, planned: &Configuration, vehicle: &Configuration) -> Errors {
     let seen = planned.frame.to_local(vehicle.frame.position);
-    let slopes = rig.hitch_slopes(&planned.hitches, planned.curvature);
+    let [_, curvature, _] = rig.turning(1.0, planned.steer);
+    let slopes = rig.hitch_slopes(&planned.hitches, (1.0, curvature));
     let mut errors = Errors::zeros();
-    errors[ACROSS] = seen.y - planned.curvature * seen.x * seen.x / 2.0;
-    errors[HEADING] = wrap(vehicle.heading - planned.heading - planned.curvature * seen.x);
-    for (i, slope) in slopes.iter().enumerate() {
+    errors[ACROSS] = seen.y - curvature * seen.x * seen.x / 2.0;
+    errors[HEADING] = wrap(vehicle.heading - planned.heading - curvature * seen.x);
+    for (i, slope) in slopes[..REVERSIBLE].iter().enumerate() {
         errors[HITCH + i] = vehicle.hitches[i] - planned.hitches[i] - slope * seen.x;
     }
     errors
@@ -84,42 +85,43 @@ fn pose_cost(rig: &Rig) -> Matrix {
     let mut cost = Matrix::zeros();
     // Each body's offset and heading as linear forms of the errors, for a rig that is in line.
     let (mut offset, mut heading) = (unit(ACROSS), unit(HEADING));
-    for (i, body) in rig.bodies.iter().enumerate() {
+    let bodies = &rig.bodies[..=rig.steered_trailers()];
+    for (i, body) in bodies.iter().enumerate() {
         for reach in [body.bounds.min.x, body.bounds.max.x] {
             let end = (offset + reach * heading) / (USUAL_OFFSET * rig.width());
-            cost += end * end.transpose() / (2 * rig.bodies.len()) as f64;
+            cost += end * end.transpose() / (2 * bodies.len()) as f64;
         }
-        if let Some(trailer) = rig.trailers.get(i) {
+        if let Some(trailer) = rig.trailers[..rig.steered_trailers()].get(i) {
             offset -= trailer.hitch_offset * heading;
             heading -= unit(HITCH + i);
             offset -= trailer.length * heading;
         }
     }
-    for angle in (HITCH..HITCH + rig.trailers.len()).chain([HEADING]) {
+    for angle in (HITCH..HITCH + rig.steered_trailers()).chain([HEADING]) {
         cost[(angle, angle)] += USUAL_ANGLE.powi(-2);
     }
     cost
 }
 
-/// How the errors change with each other, for each metre of the path driven forward.
-pub fn jacobian(rig: &Rig, hitches: &Hitches, curvature: f64) -> Matrix {
+/// How the errors change with each other, in a second at this speed and steering.
+pub fn jacobian(rig: &Rig, hitches: &Hitches, speed: f64, steer: f64) -> Matrix {
     const NUDGE: f64 = 1e-6;
-    let turning = rig.curvature_per_steer(curvature);
+    let [turn, curvature, per_steer] = rig.turning(speed, steer);
     let mut jacobian = Matrix::zeros();
-    jacobian[(ACROSS, HEADING)] = 1.0;
-    jacobian[(HEADING, STEER)] = turning;
-    // On the inside of a bend, the vehicle drives less than the path's metre.
-    jacobian[(HEADING, ACROSS)] = -curvature * curvature;
-    let slopes = rig.hitch_slopes(hitches, curvature);
+    jacobian[(ACROSS, HEADING)] = speed;
+    jacobian[(HEADING, STEER)] = per_steer;
+    // On the inside of a bend, a car drives less than the path's metre.
+    jacobian[(HEADING, ACROSS)] = -curvature * turn;
+    let slopes = rig.hitch_slopes(hitches, (speed, turn));
     let mut fill = |column: usize, nudged: Hitches| {
-        (0..TRAILERS).for_each(|i| jacobian[(HITCH + i, column)] = (nudged[i] - slopes[i]) / NUDGE);
+        (0..REVERSIBLE).for_each(|i| jacobian[(HITCH + i, column)] = (nudged[i] - slopes[i]) / NUDGE);
     };
     fill(ACROSS, slopes.map(|slope| slope * (1.0 - curvature * NUDGE)));
-    fill(STEER, rig.hitch_slopes(hitches, curvature + turning * NUDGE));
-    for i in 0..rig.trailers.len() {
+    fill(STEER, rig.hitch_slopes(hitches, (speed, turn + per_steer * NUDGE)));
+    for i in 0..rig.steered_trailers() {
         let mut nudged = *hitches;
         nudged[i] += NUDGE;
-        fill(HITCH + i, rig.hitch_slopes(&nudged, curvature));
+        fill(HITCH + i, rig.hitch_slopes(&nudged, (speed, turn)));
     }
     jacobian
 }
@@ -136,19 +138,19 @@ mod tests {
     use super::*;
     use crate::geometry::Vec2;
     use crate::scenario::Vehicle;
-    use crate::vehicle::Span;
+    use crate::vehicle::{Span, hitches};
 
     #[test]
     fn the_jacobian_predicts_how_errors_grow_in_a_bend() {
         let rig = Vehicle::preset("tugger-train").unwrap().to_rig().unwrap();
-        let planned = rig.configuration(Vec2::zeros(), 0.0, 0.4, [0.5, 0.3, -0.2, 0.0]);
-        let off = rig.configuration(Vec2::new(0.0, 1e-4), -2e-4, 0.4003, [0.5001, 0.2998, -0.1997, 0.0]);
+        let planned = rig.configuration(Vec2::zeros(), 0.0, 0.4, hitches(&[0.5, 0.3, -0.2]));
+        let off = rig.configuration(Vec2::new(0.0, 1e-4), -2e-4, 0.4003, hitches(&[0.5001, 0.2998, -0.1997]));
         let metres = -0.01;
         let [planned_after, off_after] = [planned, off].map(|from| rig.step(&from, Span::even(metres, from.steer)));
         let steering = Errors::ith(STEER, off.steer - planned.steer);
         let before = errors(&rig, &planned, &off) + steering;
         let measured = (errors(&rig, &planned_after, &off_after) + steering - before) / metres;
-        let predicted = jacobian(&rig, &planned.hitches, planned.curvature) * before;
+        let predicted = jacobian(&rig, &planned.hitches, 1.0, planned.steer) * before;
         assert!((measured - predicted).norm() < 0.02 * predicted.norm(), "{measured} {predicted}");
     }
 }

@@ -1,5 +1,6 @@
 //! Following a plan: keeping one's place in it, the speed, and the steering by a regulator or by predictive control.
 
+mod commands;
 mod follower;
 mod lateral;
 mod observer;
@@ -9,8 +10,8 @@ mod regulator;
 mod tempo;
 mod tracker;
 
-pub(crate) use follower::{Follower, limit, stable_gain, standstill};
-pub(crate) use observer::wheels;
+pub(crate) use commands::{Settled, closing, limit, stable_gain};
+pub(crate) use follower::{Follower, standstill};
 pub(crate) use predictive::Predictor;
 pub(crate) use reference::{Deviation, Reference};
 pub(crate) use regulator::CostsToGo;

@@ -4,7 +4,7 @@ use nalgebra::{Matrix4, Vector4};
 
 use super::reference::Deviation;
 use crate::geometry::{lerp, wrap};
-use crate::vehicle::{Axes, Brakes, Configuration, Pace, Reach, Rig, Span};
+use crate::vehicle::{Axes, Brakes, Configuration, Hold, Reach, Rig};
 
 /// Seconds over which measured poses are averaged, with the model carrying them forward. Tuned.
 const SMOOTHING: f64 = 0.3;
@@ -18,11 +18,6 @@ const LARGEST_OFFSET: f64 = 0.1;
 const JUMP: f64 = 0.25;
 /// After more seconds than this without a measurement, the model's prediction is worthless.
 const LONGEST_GAP: f64 = 1.0;
-
-/// The wheels' true angle, kept short of the right angle at which the model's curvature is infinite.
-pub fn wheels(measured: f64, offset: f64) -> f64 {
-    (measured + offset).clamp(-1.565, 1.565)
-}
 
 #[derive(Clone, Debug)]
 pub struct Observer {
@@ -58,7 +53,7 @@ impl Observer {
         let expected =
             self.measured.drive + (command.drive + self.pull) * time + lag * (self.rates.drive - rates.drive);
         if time <= LONGEST_GAP {
-            let (most, slow) = (rig.limits.accel, SLOPE_TIME.max(3.0 * lag).max(2.0 * time));
+            let (most, slow) = (rig.limits.accel.max(rig.limits.brake), SLOPE_TIME.max(3.0 * lag).max(2.0 * time));
             self.pull = (self.pull + (speed - expected) / slow).clamp(-most, most);
         }
         self.rates = rates;
@@ -66,8 +61,8 @@ impl Observer {
 
     /// Takes in a measurement made `time` seconds after the last.
     pub fn update(&mut self, rig: &Rig, time: f64, seen: &Configuration, speed: f64) {
-        let pace = Pace { start: self.measured.drive * time, end: speed * time };
-        let predicted = rig.step(&self.config, Span { pace, steer: wheels(seen.steer, self.steer_offset) });
+        let steer = self.wheels(rig, seen.steer, speed);
+        let predicted = rig.hold(&self.config, Hold { speeds: [self.measured.drive, speed], steer, duration: time });
         let surprise = Deviation::between(rig, &predicted, seen);
         let is_smooth = time <= LONGEST_GAP && surprise.position <= JUMP * rig.width() && surprise.angle <= JUMP;
         self.measured = Axes { drive: speed, steer: seen.steer };
@@ -84,13 +79,14 @@ impl Observer {
         // a few smoothing times keeps the two estimates from ringing.
         let stretch = (LEARNING * rig.wheelbase).max(3.0 * SMOOTHING * speed.abs());
         let direction = (speed * SMOOTHING / (0.05 * stretch)).clamp(-1.0, 1.0);
-        let learnt = direction * steady * unforeseen / (stretch * rig.curvature_per_steer(predicted.curvature));
+        let bending = rig.turning(1.0, steer)[2] * rig.skew(1.0, 1.0);
+        let learnt = direction * steady * unforeseen / (stretch * bending);
         self.steer_offset = (self.steer_offset + learnt).clamp(-LARGEST_OFFSET, LARGEST_OFFSET);
 
         self.config = rig.configuration(
             predicted.frame.position.lerp(&seen.frame.position, share),
             predicted.heading + share * unforeseen,
-            wheels(seen.steer, self.steer_offset),
+            self.wheels(rig, seen.steer, speed),
             std::array::from_fn(|i| lerp(predicted.hitches[i], seen.hitches[i], share)),
         );
     }
@@ -109,15 +105,18 @@ impl Observer {
         let (pull, lock) = (self.pull, rig.limits.steer);
         let slope = pull * self.config.frame.direction;
         let brakes =
-            Brakes { mean: Vector4::new(rig.limits.accel, slope.x, slope.y, 0.0), covariance: Matrix4::zeros() };
+            Brakes { mean: Vector4::new(rig.limits.brake, slope.x, slope.y, 0.0), covariance: Matrix4::zeros() };
         Reach { gains: Axes::both(1.0), pull, locks: [-lock, lock], brakes }
     }
 
     /// The configuration that goes with [`Self::settled`]: one lag further on.
     pub fn ahead(&self, rig: &Rig, lag: f64) -> Configuration {
-        rig.step(
-            &self.config,
-            Span::even(lag * self.measured.drive, wheels(self.settled(lag).steer, self.steer_offset)),
-        )
+        let speed = self.measured.drive;
+        rig.hold(&self.config, Hold::even(speed, self.wheels(rig, self.settled(lag).steer, speed), lag))
+    }
+
+    /// The true steering, from the measured one.
+    fn wheels(&self, rig: &Rig, measured: f64, speed: f64) -> f64 {
+        rig.sane_steering(measured + rig.skew(self.steer_offset, speed))
     }
 }

@@ -13,12 +13,12 @@ use super::regulator::CostsToGo;
 use crate::deadline::Deadline;
 use crate::estimate::Belief;
 use crate::geometry::left_of;
-use crate::limits::TRAILERS;
+use crate::limits::REVERSIBLE;
 use crate::optimise::{Block, COMMANDS, Penalty, Program, Row, Settings, Vector, WarmStart};
-use crate::vehicle::{Configuration, Pace, Rig, Span};
+use crate::vehicle::{Configuration, Hold, Rig};
 
 /// The state is the errors, and then the wheels' rate.
-const RATE: usize = HITCH + TRAILERS;
+const RATE: usize = HITCH + REVERSIBLE;
 const STATES: usize = RATE + 1;
 type State = SVector<f64, STATES>;
 type Matrix = SMatrix<f64, STATES, STATES>;
@@ -62,7 +62,7 @@ pub struct Predictor {
     stages: Vec<Stage>,
     weights: Weights,
     program: Program<{ COMMANDS + STATES }, 12>,
-    block: Block,
+    block: Block<12>,
     deadline: Deadline,
 }
 
@@ -72,7 +72,7 @@ impl Predictor {
             stages: vec![Stage::default(); STAGES + 1],
             weights: Weights::new(rig),
             program: Program::with_room(STAGES + 1),
-            block: Block { rows: Vec::with_capacity(4 + TRAILERS), ..Block::default() },
+            block: Block { rows: Vec::with_capacity(4 + REVERSIBLE), ..Block::default() },
             deadline: Deadline::never(),
         }
     }
@@ -102,7 +102,8 @@ impl Predictor {
     pub fn forecast(&self, rig: &Rig) -> impl Iterator<Item = (f64, &Configuration, Configuration)> {
         self.stages.iter().scan(0.0, move |t, Stage { planned, state, duration, .. }| {
             let position = planned.frame.position + state[ACROSS] * left_of(planned.frame.direction);
-            let hitches = std::array::from_fn(|i| planned.hitches[i] + state[HITCH + i]);
+            let mut hitches = planned.hitches;
+            (0..REVERSIBLE).for_each(|i| hitches[i] += state[HITCH + i]);
             let config =
                 rig.configuration(position, planned.heading + state[HEADING], planned.steer + state[STEER], hitches);
             Some((std::mem::replace(t, *t + duration), planned, config))
@@ -121,34 +122,38 @@ impl Predictor {
         let (reference, lag) = (&follower.reference, belief.lags.steer);
         let mut t = follower.place.clock - tempo * belief.lags.drive;
         let (mut from, mut speed) = reference.state_at(rig, t);
+        let driven = |planned: &Configuration| rig.steered(planned, rig.steering_at(tempo) * planned.steer);
         for (k, stage) in self.stages[..STAGES].iter_mut().enumerate() {
             let duration = period.max(costs.step * (1.0 + STRETCH[0] * k as f64).min(STRETCH[1]));
             // A plan that ends in motion has nothing to say of what comes after.
-            let left = if reference.end().speed == 0.0 { f64::INFINITY } else { (reference.end().t - t).max(0.0) };
+            let left = if reference.end().pace == 0.0 { f64::INFINITY } else { (reference.end().t - t).max(0.0) };
             let span = (tempo * duration).min(left);
             t += span;
             let (to, next_speed) = reference.state_at(rig, t);
-            let pace = Pace { start: speed * span, end: next_speed * span };
+            let (mean_speed, [entry, exit]) = (tempo * (speed + next_speed) / 2.0, [&from, &to].map(driven));
             let hitches = std::array::from_fn(|i| (from.hitches[i] + to.hitches[i]) / 2.0);
-            let slopes = jacobian(rig, &hitches, (from.curvature + to.curvature) / 2.0);
-            let (a, ramp) = discretise(&(slopes * pace.length()), 1.0);
+            let slopes = jacobian(rig, &hitches, mean_speed, (entry.steer + exit.steer) / 2.0);
+            let (a, ramp) = discretise(&(slopes * (span / tempo)), 1.0);
             // The plan may have been made before the vehicle was known so well.
-            let drift = errors(rig, &to, &rig.step(&from, Span { pace, steer: to.steer }));
+            let drift = errors(
+                rig,
+                &to,
+                &rig.hold(&from, Hold { speeds: [speed, next_speed], steer: to.steer, duration: span }),
+            );
 
-            let (kept, turn) = ((-duration / lag).exp(), to.steer - from.steer);
+            let (kept, turn) = ((-duration / lag).exp(), exit.steer - entry.steer);
             let carried = lag * (1.0 - kept);
             stage.a.fixed_view_mut::<RATE, RATE>(0, 0).copy_from(&a);
             stage.a.set_column(RATE, &(ramp * carried).push(kept));
             (stage.b, stage.c) = ((ramp * (duration - carried)).push(1.0 - kept), (drift - ramp * turn).push(0.0));
 
-            let mean_speed = tempo * (speed + next_speed) / 2.0;
-            (stage.planned, stage.duration, stage.planned_rate) = (from, duration, turn / duration);
+            (stage.planned, stage.duration, stage.planned_rate) = (entry, duration, turn / duration);
             stage.weights = [self.weights.of_rate(mean_speed), Weights::of_steer(rig, mean_speed)];
             stage.fastest = belief.reach.gains.steer * rig.limits.steer_rate.min(rig.swerve_within(mean_speed.abs()));
-            stage.allowed = rig.steer_for(rig.limits.lateral_accel / (tempo * speed).powi(2));
+            stage.allowed = rig.steer_within(rig.limits.lateral_accel, tempo * speed);
             (from, speed) = (to, next_speed);
         }
-        (self.stages[STAGES].planned, self.stages[STAGES].allowed) = (from, f64::INFINITY);
+        (self.stages[STAGES].planned, self.stages[STAGES].allowed) = (driven(&from), f64::INFINITY);
         t
     }
 
@@ -182,7 +187,7 @@ impl Predictor {
     fn constrain(&mut self, rig: &Rig, belief: &Belief) -> bool {
         let (unit, block, mut is_broken) = (rig.limits.steer_rate, &mut self.block, false);
         let variables = |departure: f64, state: State| {
-            let mut vector = Vector::ith(0, departure);
+            let mut vector = Vector::<12>::ith(0, departure);
             vector.fixed_rows_mut::<STATES>(COMMANDS).copy_from(&state);
             vector
         };
@@ -194,7 +199,7 @@ impl Predictor {
             // The program has three commands, of which one is used.
             block.hessian.as_mut_slice()[..COMMANDS].fill(1.0);
             block.rows.clear();
-            let mut at_most = |value: f64, slope: Vector, scale: f64, penalty| {
+            let mut at_most = |value: f64, slope: Vector<12>, scale: f64, penalty| {
                 is_broken |= value > 1e-3 * scale;
                 block.rows.push(Row { value: value / scale, slope: slope / scale, penalty });
             };
@@ -211,7 +216,7 @@ impl Predictor {
                     let most = (sign * lock).min(stage.allowed.max(stage.planned.steer.abs()));
                     at_most(sign * settled - most, variables(0.0, sign * settling), rig.limits.steer, None);
                 }
-                for (i, trailer) in rig.trailers.iter().enumerate() {
+                for (i, trailer) in rig.trailers.iter().enumerate().take(REVERSIBLE) {
                     let (angle, limit) = (stage.planned.hitches[i] + stage.state[HITCH + i], trailer.max_hitch_angle);
                     if angle.abs() > WATCHED * limit {
                         let slope = variables(0.0, State::ith(HITCH + i, angle.signum()));

@@ -1,11 +1,13 @@
 //! A plan as the tracker reads it: by time, and by the distance driven.
+//!
+//! A differential drive's distance is that of its path, so it rises in a spin too.
 
 use crate::error::{Error, Result};
-use crate::geometry::{lerp, wrap};
+use crate::geometry::{Vec2, lerp, wrap};
 use crate::limits;
 use crate::scenario::{check, check_state};
 use crate::trajectory::{Datum, State};
-use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hold, Pace, Rig, Span};
 
 /// A speed below this, in metres a second, is a stop that rounding has blurred.
 const STOPPED: f64 = 1e-6;
@@ -22,12 +24,15 @@ pub struct Knot {
     /// Metres since the start, which rise in either gear.
     pub distance: f64,
     pub speed: f64,
+    /// How fast the distance rises.
+    pub pace: f64,
+    /// In time.
     pub config: Configuration,
 }
 
 /// From one departure to the next: a move in one gear, and then any time spent at rest.
 ///
-/// A plan that starts at rest begins with a leg that has no move, and so no gear.
+/// A plan that starts at rest begins with a leg that has no move, and so no gear. A spin has none either.
 #[derive(Clone, Copy, Debug)]
 pub struct Leg {
     pub gear: Option<Gear>,
@@ -36,7 +41,7 @@ pub struct Leg {
 }
 
 impl Leg {
-    /// 1 forward, −1 in reverse, and 0 with no move.
+    /// 1 forward, −1 in reverse, and 0 with no gear.
     pub fn sign(self) -> f64 {
         self.gear.map_or(0.0, Gear::sign)
     }
@@ -87,6 +92,10 @@ impl Reference {
         &self.knots[leg.last]
     }
 
+    pub fn moves(&self, leg: Leg) -> bool {
+        self.last(leg).distance > self.first(leg).distance || self.first(leg).pace > 0.0
+    }
+
     pub fn end(&self) -> &Knot {
         &self.knots[self.knots.len() - 1]
     }
@@ -112,7 +121,7 @@ impl Reference {
     pub fn setpoint(&self, t: f64) -> Setpoint {
         let (from, to, share) = self.around(t);
         Setpoint {
-            distance: from.distance + from.span_to(to).pace.part(0.0, share).distance(),
+            distance: from.distance + from.pace_to(to).part(0.0, share).distance(),
             speed: lerp(from.speed, to.speed, share),
             steer: lerp(from.config.steer, to.config.steer, share),
         }
@@ -122,12 +131,9 @@ impl Reference {
     pub fn state_at(&self, rig: &Rig, t: f64) -> (Configuration, f64) {
         let (from, to, share) = self.around(t);
         if t < from.t {
-            return (rig.step(&from.config, Span::even(from.speed * (t - from.t), from.config.steer)), from.speed);
+            return (rig.hold(&from.config, Hold::even(from.speed, from.config.steer, t - from.t)), from.speed);
         }
-        (
-            rig.step(&from.config, from.span_to(to).part(from.config.steer, 0.0, share)),
-            lerp(from.speed, to.speed, share),
-        )
+        (rig.hold(&from.config, from.hold(to, share)), lerp(from.speed, to.speed, share))
     }
 
     /// As [`Self::around`], for the first time at which a leg has come so far, or come nearest to it.
@@ -136,7 +142,7 @@ impl Reference {
         let distance = distance.clamp(self.first(leg).distance, self.last(leg).distance);
         let next = knots.partition_point(|knot| knot.distance < distance);
         let (from, to) = (&knots[next.saturating_sub(1)], &knots[next]);
-        (from, to, from.span_to(to).pace.parameter_at(distance - from.distance))
+        (from, to, from.pace_to(to).parameter_at(distance - from.distance))
     }
 
     /// The first time at which a leg has come so far.
@@ -150,8 +156,17 @@ impl Reference {
         let within = |distance: f64| distance.clamp(self.first(leg).distance, self.last(leg).distance);
         let refine = |distance: f64| {
             let (from, to, share) = self.around_distance(leg, distance);
-            let config = rig.step(&from.config, from.span_to(to).part(from.config.steer, 0.0, share));
-            let ahead = leg.sign() * config.frame.to_local(vehicle.frame.position).x;
+            let config = rig.hold(&from.config, from.hold(to, share));
+            let mut ahead = config.frame.to_local(vehicle.frame.position).x;
+            if rig.is_differential {
+                // At a stop, the way is that of the knots beside it.
+                let (from, to) = (from, if from.t == to.t { &self.knots[(leg.first + 1).min(leg.last)] } else { to });
+                let Hold { speeds, steer, .. } = from.hold(to, share.clamp(0.01, 0.99));
+                let way = Vec2::new(speeds[1], steer * rig.wheelbase).try_normalize(0.0).unwrap_or_default();
+                ahead = way.dot(&Vec2::new(ahead, wrap(vehicle.heading - config.heading) * rig.wheelbase));
+            } else {
+                ahead *= leg.sign();
+            }
             Projection { progress: distance + ahead, config }
         };
         let mut distance = within(near);
@@ -192,18 +207,30 @@ impl Deviation {
 }
 
 impl Knot {
-    pub fn span_to(&self, next: &Self) -> Span {
-        let time = next.t - self.t;
-        Span { pace: Pace { start: self.speed * time, end: next.speed * time }, steer: next.config.steer }
+    /// The command that is held for a `share` of the time to the next knot.
+    fn hold(&self, next: &Self, share: f64) -> Hold {
+        let (speed, steer) = (lerp(self.speed, next.speed, share), lerp(self.config.steer, next.config.steer, share));
+        Hold { speeds: [self.speed, speed], steer, duration: share * (next.t - self.t) }
+    }
+
+    fn pace_to(&self, next: &Self) -> Pace {
+        Pace { start: self.pace * (next.t - self.t), end: next.pace * (next.t - self.t) }
+    }
+
+    /// The way to the next knot as a path has it, and where that begins.
+    pub fn span_to(&self, rig: &Rig, next: &Self) -> (Configuration, Span) {
+        rig.span_of(&self.config, self.hold(next, 1.0), Gear::Forward)
     }
 }
 
 /// Adds a state's knot, and before it as many as keep each step short enough for [`Rig::step`].
 fn append(knots: &mut Vec<Knot>, rig: &Rig, datum: &Datum, state: &State) -> Result<()> {
+    let speed = if state.speed.abs() > STOPPED { state.speed } else { 0.0 };
     let knot = Knot {
         t: check::within("/t", state.t, -1e10..=1e10, "s")?,
         distance: 0.0,
-        speed: if state.speed.abs() > STOPPED { state.speed } else { 0.0 },
+        speed,
+        pace: Some(rig.pace(speed, state.steering())).filter(|&pace| pace > STOPPED).unwrap_or(0.0),
         config: datum.configuration(rig, state),
     };
     let Some(&from) = knots.last() else {
@@ -216,18 +243,18 @@ fn append(knots: &mut Vec<Knot>, rig: &Rig, datum: &Datum, state: &State) -> Res
     if knot.speed * from.speed < 0.0 {
         return Err(Error::invalid("/speed", "the gear changes without a stop; put a state with speed 0 before this"));
     }
-    let parts = rig.steps(&from.config, from.span_to(&knot));
-    let count = parts.size_hint().0;
+    let (start, span) = from.span_to(rig, &knot);
+    let count = rig.steps(&start, span).size_hint().0;
     check::count("", knots.len().saturating_add(count), MOST_KNOTS, "short steps up to here")?;
     let mut before = from;
-    for (i, part) in (1..).zip(parts) {
-        let (share, distance) = (i as f64 / count as f64, before.distance + part.pace.distance());
-        before = if i == count {
-            Knot { distance, ..knot }
-        } else {
-            let (t, speed) = (lerp(from.t, knot.t, share), lerp(from.speed, knot.speed, share));
-            Knot { t, distance, speed, config: rig.step(&before.config, part) }
-        };
+    for i in 1..=count {
+        let mut next = knot;
+        if i < count {
+            let hold = before.hold(&knot, 1.0 / (count - i + 1) as f64);
+            let (speed, config) = (hold.speeds[1], rig.hold(&before.config, hold));
+            next = Knot { t: before.t + hold.duration, speed, pace: rig.pace(speed, hold.steer), config, ..knot };
+        }
+        before = Knot { distance: before.distance + before.pace_to(&next).distance(), ..next };
         knots.push(before);
     }
     Ok(())
@@ -238,7 +265,7 @@ fn legs(knots: &[Knot]) -> Vec<Leg> {
     let mut legs = Vec::new();
     let mut leg = Leg { gear: Gear::of(knots[0].speed), first: 0, last };
     for (k, pair) in knots.windows(2).enumerate() {
-        if pair[0].speed == 0.0 && pair[1].speed != 0.0 {
+        if (pair[0].speed == 0.0 && pair[1].speed != 0.0) || (pair[0].pace == 0.0 && pair[1].pace > 0.0) {
             legs.push(Leg { last: k, ..leg });
             leg = Leg { gear: Gear::of(pair[1].speed), first: k, last };
         }

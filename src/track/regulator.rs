@@ -40,7 +40,7 @@ impl<T> Schedule<T> {
         let start = reference.knots[0].t;
         let duration = reference.end().t - start;
         let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(rig.wheelbase, f64::min);
-        let fastest = reference.knots.iter().map(|knot| knot.speed.abs()).fold(0.0, f64::max);
+        let fastest = reference.knots.iter().map(|knot| knot.pace).fold(0.0, f64::max);
         let step = LONGEST_STEP.min(LONGEST_STRIDE * shortest / fastest).max(duration / limits::SAMPLES as f64);
         let weights = Weights::new(rig);
 
@@ -51,8 +51,8 @@ impl<T> Schedule<T> {
             let (from, to, share) = reference.around(start + (k as f64 + 0.5) * step);
             let speed = lerp(from.speed, to.speed, share);
             let hitches = std::array::from_fn(|i| lerp(from.config.hitches[i], to.config.hitches[i], share));
-            let slopes = jacobian(rig, &hitches, lerp(from.config.curvature, to.config.curvature, share));
-            let (a, b) = discretise(&(slopes * (speed * step)), step);
+            let slopes = jacobian(rig, &hitches, speed, lerp(from.config.steer, to.config.steer, share));
+            let (a, b) = discretise(&(slopes * step), step);
             let steered = cost_to_go * b;
             let gain = a.tr_mul(&steered) / (step * weights.of_rate(speed) + b.dot(&steered));
             cost_to_go = step * weights.pose + a.tr_mul(&(cost_to_go * a - steered * gain.transpose()));

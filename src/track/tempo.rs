@@ -4,7 +4,7 @@
 //! acceleration times the square of the lag, and only driving more slowly makes that smaller.
 //! A plan that brakes or corners at the limit leaves feedback nothing to add, and is slowed a little too.
 
-use super::reference::Reference;
+use super::reference::{Knot, Reference};
 use crate::geometry::Vec2;
 use crate::vehicle::Rig;
 use crate::world::World;
@@ -13,10 +13,12 @@ use crate::world::World;
 const CUT: f64 = 0.03;
 /// The least share of the plan's speed that either cause brings the vehicle down to. Tuned.
 const SLOWEST: f64 = 0.4;
-/// The share of the limit on acceleration that braking may use before feedback adds to it. Tuned.
+/// The share of the brakes that a plan may use before feedback adds to it. Tuned.
 const BRAKING: f64 = 0.92;
 /// The same of the limit on lateral acceleration. Tuned.
 const CORNERING: f64 = 0.92;
+/// The same of the limit on jerk. Tuned.
+const JERKING: f64 = 0.6;
 /// How much the tempo may change in a second of the plan. Tuned.
 const EASING: f64 = 0.1;
 /// For so many lags before and after a zone, its speed is kept too: the real speed takes them to settle.
@@ -27,15 +29,20 @@ const FREE: f64 = 1e4;
 /// For each knot, the largest tempo: the share of the plan's speed to drive at.
 pub fn top_tempos(rig: &Rig, reference: &Reference, lag: f64) -> Vec<f64> {
     let knots = &reference.knots;
-    let cuts = knots.iter().map(|knot| (lag * knot.speed).powi(2) * knot.config.curvature.abs() / 2.0);
+    let lateral = |knot: &Knot| (knot.speed * rig.turn_rate(knot.speed, knot.config.steer)).abs();
+    let cuts = knots.iter().map(|knot| lag * lag * lateral(knot) / 2.0);
     let mut tempos: Vec<f64> = cuts.map(|cut| (CUT * rig.width() / cut).sqrt().clamp(SLOWEST, 1.0)).collect();
     for (k, pair) in knots.windows(2).enumerate() {
-        let lateral = pair[0].speed.powi(2) * pair[0].config.curvature.abs();
-        tempos[k] = tempos[k].min((CORNERING * rig.limits.lateral_accel / lateral).sqrt().max(SLOWEST));
+        tempos[k] = tempos[k].min((CORNERING * rig.limits.lateral_accel / lateral(&pair[0])).sqrt().max(SLOWEST));
         let braking = (pair[0].speed.abs() - pair[1].speed.abs()) / (pair[1].t - pair[0].t);
         if braking > 0.0 {
-            tempos[k] = tempos[k].min((BRAKING * rig.limits.accel / braking).sqrt().max(SLOWEST));
+            tempos[k] = tempos[k].min((BRAKING * rig.limits.brake / braking).sqrt().max(SLOWEST));
         }
+    }
+    for (k, three) in knots.windows(3).enumerate().filter(|_| rig.limits.jerk.is_finite()) {
+        let [before, after] = [0, 1].map(|i| (three[i + 1].speed - three[i].speed) / (three[i + 1].t - three[i].t));
+        let jerk = 2.0 * (after - before).abs() / (three[2].t - three[0].t);
+        tempos[k + 1] = tempos[k + 1].min((JERKING * rig.limits.jerk / jerk).cbrt().max(SLOWEST));
     }
     let forward = (1..knots.len()).map(|k| (k - 1, k));
     for (from, to) in forward.clone().chain(forward.rev().map(|(before, k)| (k, before))) {
@@ -62,7 +69,7 @@ pub fn zone_speeds(rig: &Rig, reference: &Reference, lag: f64, world: &World, sh
         let (mut speed, mut border) = (FREE, 0.0);
         for k in order {
             let beyond = (knots[k].distance - border).abs() - ZONE_LEAD * lag * speed;
-            let ramp = (speed * speed + 2.0 * BRAKING * rig.limits.accel * beyond.max(0.0)).sqrt();
+            let ramp = (speed * speed + 2.0 * BRAKING * rig.limits.brake * beyond.max(0.0)).sqrt();
             if zoned[k] <= ramp {
                 (speed, border) = (zoned[k], knots[k].distance);
             }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::follower::{Follower, limit, stable, stable_gain, standstill};
+use super::commands::{Settled, closing, limit, stable, stable_gain};
+use super::follower::{Follower, standstill};
 use super::lateral::steer_allowed_at;
 use super::observer::Observer;
 use super::reference::{Deviation, Projection, Reference};
@@ -50,8 +51,11 @@ pub enum TrackingStatus {
 pub struct Control {
     /// Metres a second squared, within the vehicle's limit.
     pub accel: f64,
-    /// Radians a second, within the vehicle's limit.
+    /// A car's radians a second, within its limit.
     pub steer_rate: f64,
+    /// In place of that: a differential drive's radians a second squared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn_accel: Option<f64>,
     /// Whether to carry on, plan again or finish.
     pub status: TrackingStatus,
     /// The plan's time at the point that has been reached. It falls behind when the vehicle is held up.
@@ -60,7 +64,7 @@ pub struct Control {
     pub deviation: f64,
 }
 
-/// A controller that drives a car, with up to four trailers, along a plan in both gears.
+/// A controller that drives a car or a differential drive, and its trailers, along a plan in both gears.
 ///
 /// It has nothing to tune. It follows progress along the path, so a vehicle that is held up carries on
 /// from where it is. It slows down where the steering cannot keep up, and waits for the stop at a cusp.
@@ -184,7 +188,10 @@ impl Tracker {
         } else {
             self.drive(&observer, &ahead, &abreast, period, status == TrackingStatus::Lost)
         };
-        let command = limit(&self.rig, &observer.reach(&self.rig), self.follower.leg().gear, rates, settled, period);
+        let accel = self.last.as_ref().map_or(observer.rates.drive, |last| last.command.drive);
+        let (reach, gear) = (observer.reach(&self.rig), self.follower.leg().gear);
+        let command = limit(&self.rig, &reach, gear, rates, Settled { state: settled, accel }, period);
+        let (steer_rate, turn_accel) = self.rig.in_its_field(command.steer);
         if status == TrackingStatus::Lost {
             // The measurement may be wild, and must not cost the tracker its place.
             self.follower.place = before;
@@ -192,7 +199,8 @@ impl Tracker {
         self.last = Some(LastStep { t, period, command, observer });
         Ok(Control {
             accel: command.drive,
-            steer_rate: command.steer,
+            steer_rate,
+            turn_accel,
             status,
             plan_time: self.follower.place.clock,
             deviation: deviation.position,
@@ -204,7 +212,8 @@ impl Tracker {
         let seen = self.datum.configuration(&self.rig, state);
         let Some(last) = &self.last else {
             // A vehicle that is under way is taken to be doing what its plan begins with.
-            let (now, is_under_way) = (self.follower.place.clock, state.speed.abs() > standstill(&self.rig));
+            let (now, is_under_way) =
+                (self.follower.place.clock, self.rig.pace(state.speed, seen.steer) > standstill(&self.rig));
             let rates =
                 self.follower.planned_rates(now, now + if is_under_way { USUAL_PERIOD } else { 0.0 }, USUAL_PERIOD);
             return (Observer::new(&seen, state.speed, rates), USUAL_PERIOD);
@@ -240,8 +249,8 @@ impl Tracker {
     /// Keeps the plan's final speed and steering.
     fn hold(&self, observer: &Observer, period: f64) -> Axes {
         let (end, settled, gain) = (self.follower.reference.end(), observer.settled(self.lag), stable_gain(period));
-        let steer = end.config.steer - observer.steer_offset;
-        Axes { drive: gain * (end.speed - settled.drive), steer: gain * (steer - settled.steer) }
+        let steer = end.config.steer - self.rig.skew(observer.steer_offset, end.speed);
+        Axes { drive: closing(&self.rig, end.speed - settled.drive, period), steer: gain * (steer - settled.steer) }
     }
 
     /// The plan's own rates, and feedback. A vehicle that `is_lost` is still steered, but stopped.
@@ -256,17 +265,29 @@ impl Tracker {
         let (rig, follower, settled) = (&self.rig, &mut self.follower, observer.settled(self.lag));
         let (clock, lock) = (follower.place.clock, rig.limits.steer);
         let correction = self.regulator.correction(rig, clock, &abreast.config, ahead);
-        let wanted = (follower.reference.setpoint(clock).steer + correction.steer).clamp(-lock, lock);
+        let planned = follower.reference.setpoint(clock);
+        let mut wanted = (rig.steering_at(follower.place.tempo) * planned.steer + correction.steer).clamp(-lock, lock);
+        if is_lost && rig.is_differential {
+            // It stops turning as it stops.
+            wanted *= (settled.drive.abs() / (planned.speed.abs() + standstill(rig))).min(1.0)
+                * f64::from(planned.speed != 0.0);
+        }
         let allowed = steer_allowed_at(rig, settled.drive);
-        let target = (wanted.clamp(-allowed, allowed) - observer.steer_offset).clamp(-lock, lock);
+        let target =
+            (wanted.clamp(-allowed, allowed) - rig.skew(observer.steer_offset, settled.drive)).clamp(-lock, lock);
         let feedback = stable(correction.gain, period) * (target - settled.steer);
-        let rates = follower.rates(rig, &observer.reach(rig), settled.drive, rig.curvature(wanted), period);
+        let rates = follower.rates(rig, &observer.reach(rig), settled.drive, wanted, period);
 
         // Driving more slowly gives the steering more time for each metre.
         let needed = (follower.planned_rates(clock, clock + period, period).steer + feedback).abs();
         follower.ease(rig.limits.steer_rate / needed, period);
-        follower.note_steering((target - settled.steer).abs());
-        let drive = if is_lost { -stable_gain(period) * settled.drive } else { rates.drive };
-        Axes { drive, steer: rates.steer + feedback }
+        let left =
+            if rig.is_differential { target.abs() + settled.steer.abs() } else { (target - settled.steer).abs() };
+        follower.note_steering(left);
+        match (is_lost, rig.is_differential) {
+            (true, true) => Axes { drive: closing(rig, -settled.drive, period), steer: feedback },
+            (true, false) => Axes { drive: closing(rig, -settled.drive, period), steer: rates.steer + feedback },
+            (false, _) => Axes { drive: rates.drive, steer: rates.steer + feedback },
+        }
     }
 }

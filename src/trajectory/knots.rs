@@ -5,7 +5,7 @@ use super::state::{Datum, Held, Rows, Timed};
 use crate::error::{Error, Result};
 use crate::geometry::{lerp, unwrap};
 use crate::limits;
-use crate::vehicle::{Configuration, Fields, Knot, Model, Rig};
+use crate::vehicle::{Configuration, Fields, Gear, Knot, Model, Rig};
 
 /// Instants closer than this, in seconds, are one.
 pub const INSTANT: f64 = 1e-7;
@@ -43,20 +43,30 @@ pub fn append(knots: &mut Vec<Knot>, onward: &[Knot]) {
     knots.extend(onward[kept..].iter().map(|knot| Knot { t: knot.t + later, ..*knot }));
 }
 
-/// A car's knots without their timing.
-pub fn path_of(knots: &[Knot]) -> Path {
-    let mut path = Path::at(knots[0].configuration());
-    for pair in knots.windows(2) {
-        let heading = unwrap(pair[1].attitude, path.end().heading);
-        path.push(pair[0].span_to(&pair[1]).pace, Configuration { heading, ..pair[1].configuration() });
+/// A rig's knots without their timing.
+pub fn path_of(rig: &Rig, knots: &[Knot]) -> Path {
+    path_and_steps(rig, knots).0
+}
+
+/// The same, and for each span the step that it is of. A differential drive has more spans than steps.
+pub fn path_and_steps(rig: &Rig, knots: &[Knot]) -> (Path, Vec<usize>) {
+    let mut gear = knots.iter().find_map(|knot| Gear::of(knot.speed)).unwrap_or(Gear::Forward);
+    let (mut path, mut steps) = (Path::at(rig.to_path(&knots[0].configuration(), knots[0].speed, gear).0), Vec::new());
+    for (step, pair) in knots.windows(2).enumerate() {
+        gear = Gear::of(pair[0].speed + pair[1].speed).unwrap_or(gear);
+        let (span, to) =
+            (path.prepare(rig, &pair[0].configuration(), pair[0].hold_to(&pair[1]), gear), pair[1].configuration());
+        let to = if rig.is_differential { rig.steered(&to, span.steer) } else { to };
+        path.push(span.pace, Configuration { heading: unwrap(to.heading, path.end().heading), ..to });
+        steps.resize(path.paces.len(), step);
     }
-    path
+    (path, steps)
 }
 
 /// Integrates any hitch angles from the first knot on. Returns by how much they changed.
 pub fn tow(rig: &Rig, knots: &mut [Knot]) -> f64 {
     (1..knots.len()).filter(|_| rig.tows()).fold(0.0, |most, index| {
-        let reached = rig.step(&knots[index - 1].configuration(), knots[index - 1].span_to(&knots[index]));
+        let reached = rig.hold(&knots[index - 1].configuration(), knots[index - 1].hold_to(&knots[index]));
         let change = reached.hitch_gap(&knots[index].configuration());
         knots[index].hitches = reached.hitches;
         change.max(most)
@@ -108,13 +118,17 @@ pub fn subdivided(model: &Model, states: &[Timed], dt: f64) -> Result<Vec<Timed>
 
 /// States in working coordinates as the user's, with the commands between them.
 pub fn rows(model: &Model, datum: &Datum, mut states: Vec<Timed>) -> Rows {
-    let (offset, most) = (datum.offset(), &model.bounds.command);
+    let offset = datum.offset();
     states.iter_mut().for_each(|at| at.state += offset);
     let held = |pair: &[Timed]| {
         let (t, duration) = (pair[0].t, pair[1].t - pair[0].t);
-        let command = model.kinematics.command(&pair[0].state, &pair[1].state, duration);
-        // Over a very short step, rounding can show as a rate beyond its limit.
-        Held { t, duration, command: command.zip_map(most, |rate, most| rate.clamp(-most, most)) }
+        let mut command = model.kinematics.command(&pair[0].state, &pair[1].state, duration);
+        for &input in model.layout.inputs {
+            // Over a very short step, rounding can show as a rate beyond its limit.
+            let most = model.bounds.on_step(input, &pair[0].state, &pair[1].state);
+            command[input] = command[input].clamp(-most, most);
+        }
+        Held { t, duration, command }
     };
     Rows { commands: states.windows(2).map(held).collect(), states }
 }

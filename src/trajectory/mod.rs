@@ -3,6 +3,7 @@
 mod arrival;
 mod bend;
 mod fit;
+mod jerk;
 mod join;
 pub mod knots;
 mod noise;
@@ -10,7 +11,10 @@ mod path;
 mod profile;
 mod retime;
 mod sample;
+mod smooth;
 mod state;
+mod wheeled;
+mod written;
 
 pub use arrival::{Arrival, PoseGoal, align_attitude};
 pub use bend::{BENDS, Flexure, bend, bend_onto, redrive};
@@ -20,4 +24,6 @@ pub use path::{Path, Run};
 pub use profile::Profile;
 pub use retime::{Zoned, rescale, retime};
 pub use sample::{Solution, sample};
+pub use smooth::Smoothing;
 pub use state::{Command, Datum, Held, Rows, State, Timed, Trajectory};
+pub use written::is_zero;

@@ -1,8 +1,9 @@
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::Seam;
 use crate::geometry::{Vec2, whole_turns};
-use crate::vehicle::{Configuration, Gear, Hitches, Pace, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hitches, Hold, Pace, Rig, Span};
 
 /// Lengths and steering changes below this are rounding noise.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -74,6 +75,11 @@ impl Path {
         self.paces.iter().map(|pace| pace.distance()).sum()
     }
 
+    /// The metres of ground that a span covers, which for a differential drive are fewer than its distance.
+    pub fn ground(&self, rig: &Rig, index: usize) -> f64 {
+        rig.travel(&self.knots[index], self.paces[index], &self.knots[index + 1]).0.abs()
+    }
+
     /// The distance driven up to each knot.
     pub fn distances(&self) -> Vec<f64> {
         let mut driven = 0.0;
@@ -126,6 +132,18 @@ impl Path {
         for part in rig.steps(self.end(), span) {
             self.push(part.pace, rig.step(self.end(), part));
         }
+    }
+
+    /// The span of a command that is held from `from`, which is this path's end in time. A spin counts as in `gear`.
+    ///
+    /// A differential drive is first steered to it, where it sets off from rest or changes gear while it turns.
+    pub fn prepare(&mut self, rig: &Rig, from: &Configuration, hold: Hold, gear: Gear) -> Span {
+        let (start, span) = rig.span_of(from, hold, gear);
+        let is_new = span.pace.start == 0.0 || (start.steer - self.end().steer).abs() > FRAC_PI_2;
+        if rig.is_differential && span.pace != Pace::STILL && is_new && start.steer != self.end().steer {
+            self.push(Pace::STILL, rig.steered(self.end(), start.steer));
+        }
+        span
     }
 
     /// Turns the wheels at a standstill, unless they are there already.
@@ -210,13 +228,14 @@ impl Path {
         let mut fine = Self { seams: self.seams.clone(), ..Self::at(*self.start()) };
         fine.knots.reserve(self.paces.len());
         fine.paces.reserve(self.paces.len());
-        for (index, &pace) in self.paces.iter().enumerate() {
+        for index in 0..self.paces.len() {
             let (mut at, mut done) = (None, 0.0);
+            let part = |from: f64, to: f64| rig.part(self.knots[index].steer, self.span(index), from, to).pace;
             for u in cuts(index) {
-                fine.push(pace.part(done, u), at.get_or_insert_with(|| self.interpolator(rig, index))(u));
+                fine.push(part(done, u), at.get_or_insert_with(|| self.interpolator(rig, index))(u));
                 done = u;
             }
-            fine.push(pace.part(done, 1.0), self.knots[index + 1]);
+            fine.push(part(done, 1.0), self.knots[index + 1]);
         }
         fine
     }

@@ -9,13 +9,14 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::Path;
+use super::wheeled::{self, Rates};
 use crate::geometry::lerp;
-use crate::vehicle::{Gear, Limits, Pace};
+use crate::vehicle::{Gear, Limits, Pace, Rig};
 
 /// A stretch of one span at constant acceleration. Speeds are magnitudes.
 #[derive(Clone, Copy, Debug)]
 pub struct Phase {
-    /// Metres into the span, at both ends.
+    /// How far into the span it is at both ends, by the profile's [measure](Profile::measure).
     pub distance: [f64; 2],
     pub speed: [f64; 2],
     pub duration: f64,
@@ -36,6 +37,7 @@ impl Phase {
 #[derive(Clone, Debug)]
 pub struct Profile {
     limits: SpanLimits,
+    spans: Spans,
     /// The least time at rest between two gears.
     pause: f64,
     /// The speed's magnitude at each knot.
@@ -44,9 +46,20 @@ pub struct Profile {
     pub times: Vec<f64>,
 }
 
+/// How the speed runs between two knots.
+#[derive(Clone, Debug)]
+enum Spans {
+    /// As fast as a car's limits allow.
+    Fastest,
+    /// A differential drive's, by the rates of each span's parameter.
+    Wheeled(Vec<Rates>),
+    /// Each span is one command.
+    Held,
+}
+
 /// Limits that are others near a path's ends than in its middle.
 #[derive(Clone, Debug)]
-struct SpanLimits {
+pub(super) struct SpanLimits {
     middle: Range<usize>,
     inner: Limits,
     outer: Limits,
@@ -55,14 +68,21 @@ struct SpanLimits {
 }
 
 impl SpanLimits {
-    fn at(&self, index: usize) -> &Limits {
+    fn even(limits: Limits) -> Self {
+        Self { middle: 0..0, inner: limits, outer: limits, zoned: Vec::new() }
+    }
+
+    pub fn zoned(&self, index: usize) -> f64 {
+        self.zoned.get(index).copied().unwrap_or(f64::INFINITY)
+    }
+
+    pub fn at(&self, index: usize) -> &Limits {
         if self.middle.contains(&index) { &self.inner } else { &self.outer }
     }
 
     fn ceiling(&self, path: &Path, index: usize) -> Ceiling {
         let ceiling = Ceiling::of(self.at(index), path, index);
-        let Some(speed) = self.zoned.get(index) else { return ceiling };
-        Ceiling { level: ceiling.level.min(speed * speed), ..ceiling }
+        Ceiling { level: ceiling.level.min(self.zoned(index).powi(2)), ..ceiling }
     }
 }
 
@@ -87,22 +107,22 @@ impl Ceiling {
 /// The highest speed at each knot of `count` spans, from the first speed to the last; none if those
 /// cannot be kept. This is the forward-backward pass of time-optimal path parametrisation.
 ///
-/// For each span, `ceiling` bounds the squared speed at its two ends, and `gain` its change between them.
+/// For each span, `ceiling` bounds the squared speed at its two ends, and `gain` its rise and its fall between them.
 pub fn fastest_speeds(
     count: usize,
     [first, last]: [f64; 2],
     ceiling: impl Fn(usize) -> [f64; 2],
-    gain: impl Fn(usize) -> f64,
+    gain: impl Fn(usize) -> [f64; 2],
 ) -> Option<Vec<f64>> {
     let mut squared = vec![f64::INFINITY; count + 1];
     (squared[0], squared[count]) = (first * first, last * last);
     for index in 0..count {
         let [entry, exit] = ceiling(index);
         squared[index] = squared[index].min(entry);
-        squared[index + 1] = squared[index + 1].min(exit).min(squared[index] + gain(index));
+        squared[index + 1] = squared[index + 1].min(exit).min(squared[index] + gain(index)[0]);
     }
     for index in (0..count).rev() {
-        squared[index] = squared[index].min(squared[index + 1] + gain(index));
+        squared[index] = squared[index].min(squared[index + 1] + gain(index)[1]);
     }
     let mut speeds: Vec<f64> = squared.into_iter().map(f64::sqrt).collect();
     if speeds[0] < first - 1e-9 || speeds[count] < last - 1e-9 {
@@ -114,16 +134,31 @@ pub fn fastest_speeds(
 
 impl Profile {
     /// The fastest timing between two signed speeds; none if the path cannot be driven so.
-    pub fn fastest(limits: &Limits, path: &Path, speeds: [f64; 2]) -> Option<Self> {
-        Self::with_reserve(limits, limits, path, speeds, &[])
+    pub fn fastest(rig: &Rig, limits: &Limits, path: &Path, speeds: [f64; 2]) -> Option<Self> {
+        Self::with_reserve(rig, [limits; 2], path, speeds, &[])
+    }
+
+    /// That of a path whose spans are each one command between these speeds. `like` has its stops.
+    pub fn held(path: &Path, speeds: Vec<f64>, like: &Self) -> Self {
+        // All that the limits still decide is how long a car takes to steer at a stop.
+        let limits = SpanLimits::even(if like.is_wheeled() { Limits::NONE } else { like.limits.inner });
+        Self { limits, spans: Spans::Held, pause: like.pause, speeds, times: Vec::new() }.clocked(path)
+    }
+
+    pub fn is_held(&self) -> bool {
+        matches!(self.spans, Spans::Held)
+    }
+
+    pub fn is_wheeled(&self) -> bool {
+        matches!(self.spans, Spans::Wheeled(_))
     }
 
     /// The fastest timing within the `wished` limits. A moving end may need more: it then gets as little of
     /// the `utmost` ones as will do, and only within its braking distance. `zoned` is empty, or else has a speed
     /// limit for each span.
     pub fn with_reserve(
-        wished: &Limits,
-        utmost: &Limits,
+        rig: &Rig,
+        [wished, utmost]: [&Limits; 2],
         path: &Path,
         speeds: [f64; 2],
         zoned: &[f64],
@@ -131,27 +166,20 @@ impl Profile {
         /// How finely the share that is needed is found.
         const HALVINGS: usize = 9;
         let limits = |middle: Range<usize>, outer| SpanLimits { middle, inner: *wished, outer, zoned: zoned.to_vec() };
-        let within_wishes = Self::within_limits(limits(0..0, *wished), path, speeds);
+        let within_wishes = Self::within_limits(rig, limits(0..0, *wished), path, speeds);
         if within_wishes.is_some() || speeds == [0.0; 2] {
             return within_wishes;
         }
-        let (distances, braking) = (path.distances(), speeds.map(|speed| speed * speed / (2.0 * wished.accel)));
+        let (distances, ends) = (path.distances(), [path.start(), path.end()]);
+        let braking =
+            [0, 1].map(|end| speeds[end].powi(2) / (2.0 * rig.slowing(wished, ends[end].curvature, end == 1)));
         let last_free = distances[path.paces.len()] - braking[1];
         let middle = distances.partition_point(|&at| at < braking[0])
             ..distances.partition_point(|&at| at <= last_free).max(1) - 1;
         let timed = |share: f64| {
-            let blend = |wished: f64, utmost: f64| {
-                // By reciprocals, since the utmost may be infinite.
-                if wished < utmost { utmost.min(1.0 / ((1.0 - share) / wished + share / utmost)) } else { wished }
-            };
-            let outer = Limits {
-                accel: blend(wished.accel, utmost.accel),
-                steer_rate: blend(wished.steer_rate, utmost.steer_rate),
-                lateral_accel: blend(wished.lateral_accel, utmost.lateral_accel),
-                reverse_speed: wished.reverse_speed.max(-speeds[0]).max(-speeds[1]).min(utmost.reverse_speed),
-                ..*wished
-            };
-            Self::within_limits(limits(middle.clone(), outer), path, speeds)
+            let reverse_speed = wished.reverse_speed.max(-speeds[0]).max(-speeds[1]).min(utmost.reverse_speed);
+            let outer = Limits { reverse_speed, ..wished.towards(utmost, share) };
+            Self::within_limits(rig, limits(middle.clone(), outer), path, speeds)
         };
         let (mut profile, mut bracket) = (timed(1.0)?, [0.0, 1.0]);
         for _ in 0..HALVINGS {
@@ -164,7 +192,17 @@ impl Profile {
         Some(profile)
     }
 
-    fn within_limits(limits: SpanLimits, path: &Path, [first, last]: [f64; 2]) -> Option<Self> {
+    fn within_limits(rig: &Rig, limits: SpanLimits, path: &Path, ends: [f64; 2]) -> Option<Self> {
+        let (spans, speeds) = if rig.is_differential {
+            wheeled::fastest(rig, &limits, path, ends).map(|(rates, speeds)| (Spans::Wheeled(rates), speeds))?
+        } else {
+            (Spans::Fastest, Self::speeds_of_car(&limits, path, ends)?)
+        };
+        Some(Self { limits, spans, pause: 0.0, speeds, times: Vec::new() }.clocked(path))
+            .filter(|profile| profile.duration().is_finite())
+    }
+
+    fn speeds_of_car(limits: &SpanLimits, path: &Path, [first, last]: [f64; 2]) -> Option<Vec<f64>> {
         let count = path.paces.len();
         let agrees = |speed: f64, pace: Option<&Pace>| pace.is_none_or(|pace| speed * pace.length() >= 0.0);
         if !agrees(first, path.paces.first()) || !agrees(last, path.paces.last()) || (count == 0 && first != last) {
@@ -175,10 +213,11 @@ impl Profile {
             let turns_back = index > 0 && path.paces[index - 1].gear() != path.paces[index].gear();
             [if turns_back { 0.0 } else { level.min(ends[0]) }, level.min(ends[1])]
         };
-        let gain = |index: usize| 2.0 * limits.at(index).accel * path.paces[index].distance();
-        let speeds = fastest_speeds(count, [first.abs(), last.abs()], ceiling, gain)?;
-        Some(Self { limits, pause: 0.0, speeds, times: Vec::new() }.clocked(path))
-            .filter(|profile| profile.duration().is_finite())
+        let gain = |index: usize| {
+            let (limits, length) = (limits.at(index), path.paces[index].distance());
+            [2.0 * limits.accel * length, 2.0 * limits.brake * length]
+        };
+        fastest_speeds(count, [first.abs(), last.abs()], ceiling, gain)
     }
 
     /// The same speeds, with at least `pause` seconds at rest wherever the gear changes.
@@ -207,14 +246,17 @@ impl Profile {
     }
 
     /// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
-    pub fn can_enter(limits: &Limits, path: &Path, speed: f64) -> bool {
+    pub fn can_enter(rig: &Rig, limits: &Limits, path: &Path, speed: f64) -> bool {
+        if rig.is_differential {
+            return speed == 0.0 || wheeled::can_enter(rig, &SpanLimits::even(*limits), path, speed);
+        }
         let mut squared = speed * speed;
         for (index, pace) in path.paces.iter().enumerate() {
             if squared <= 0.0 {
                 break;
             }
             let Ceiling { level, ends } = Ceiling::of(limits, path, index);
-            let braked = squared - 2.0 * limits.accel * pace.distance();
+            let braked = squared - 2.0 * limits.brake * pace.distance();
             if pace.gear() != Gear::of(speed) || squared > level.min(ends[0]) * (1.0 + 1e-12) || braked > ends[1] {
                 return false;
             }
@@ -227,19 +269,50 @@ impl Profile {
         self.times[self.times.len() - 1]
     }
 
+    /// What the distances and speeds of a span's phases are along: its pace, or for a differential drive its parameter.
+    pub fn measure(&self, path: &Path, index: usize) -> Pace {
+        if self.is_wheeled() && path.paces[index] != Pace::STILL { Pace::even(1.0) } else { path.paces[index] }
+    }
+
+    /// The speed's magnitude at parameter `u`, where a phase has this `rate`.
+    pub fn speed(&self, path: &Path, index: usize, u: f64, rate: f64) -> f64 {
+        if self.is_wheeled() { rate * path.span(index).swing_at(path.knots[index].steer, u).norm() } else { rate }
+    }
+
     /// The stretches of constant acceleration in one span, in order.
     pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 5> {
-        let (limits, mut phases) = (self.limits.at(index), ArrayVec::new());
-        let length = path.paces[index].distance();
+        let (mut phases, length) = (ArrayVec::new(), path.paces[index].distance());
+        let steady = |distance: [f64; 2], speed: [f64; 2]| Phase {
+            distance,
+            speed,
+            duration: 2.0 * (distance[1] - distance[0]) / (speed[0] + speed[1]),
+        };
         if length == 0.0 {
-            let duration = (path.knots[index + 1].steer - path.knots[index].steer).abs() / limits.steer_rate;
+            let turn = if self.is_wheeled() { 0.0 } else { path.knots[index + 1].steer - path.knots[index].steer };
+            let duration = turn.abs() / self.limits.at(index).steer_rate;
             phases.push(Phase { distance: [0.0; 2], speed: [0.0; 2], duration });
             return phases;
         }
+        phases.extend(self.wait_before(path, index));
+        match &self.spans {
+            Spans::Fastest => self.add_fastest(path, index, &mut phases),
+            Spans::Held => phases.push(steady([0.0, length], [self.speeds[index], self.speeds[index + 1]])),
+            Spans::Wheeled(rates) => {
+                let (rates, parts) = (&rates[index], (rates[index].len() - 1) as f64);
+                let part = |k: usize| steady([k, k + 1].map(|k| k as f64 / parts), [rates[k], rates[k + 1]]);
+                phases.extend((0..rates.len() - 1).map(part));
+            }
+        }
+        phases
+    }
+
+    fn add_fastest(&self, path: &Path, index: usize, phases: &mut ArrayVec<Phase, 5>) {
+        let (limits, length, first) = (self.limits.at(index), path.paces[index].distance(), phases.len());
         let Ceiling { level, ends } = self.limits.ceiling(path, index);
-        let (entry, exit, gain) = (self.speeds[index], self.speeds[index + 1], 2.0 * limits.accel * length);
+        let (entry, exit) = (self.speeds[index], self.speeds[index + 1]);
+        let (gain, loss) = (2.0 * limits.accel * length, 2.0 * limits.brake * length);
         // Each line as its values at the span's two ends. The lowest is ever less steep.
-        let lines = [[entry * entry, entry * entry + gain], ends, [level; 2], [exit * exit + gain, exit * exit]];
+        let lines = [[entry * entry, entry * entry + gain], ends, [level; 2], [exit * exit + loss, exit * exit]];
         let rise = |line: &[f64; 2]| line[1] - line[0];
         let (mut line, mut share, mut speed) = (&lines[0], 0.0, entry);
         while share < 1.0 {
@@ -258,16 +331,12 @@ impl Profile {
         }
         // A flick of the throttle that gains next to nothing is left out.
         let steady = 2.0 * length / (entry + exit);
-        if phases.len() > 1
-            && steady - phases.iter().map(|phase| phase.duration).sum::<f64>() < (2e-3 * steady).min(5e-4)
+        if phases.len() > first + 1
+            && steady - phases[first..].iter().map(|phase| phase.duration).sum::<f64>() < (2e-3 * steady).min(5e-4)
         {
-            phases.clear();
+            phases.truncate(first);
             phases.push(Phase { distance: [0.0, length], speed: [entry, exit], duration: steady });
         }
-        if let Some(wait) = self.wait_before(path, index) {
-            phases.insert(0, wait);
-        }
-        phases
     }
 
     /// The parameter and the speed's magnitude in span `index`, `time` seconds after its start.
@@ -275,7 +344,8 @@ impl Profile {
         for phase in self.phases(path, index) {
             if time < phase.duration {
                 let share = time / phase.duration;
-                return (phase.parameter(path.paces[index], share), lerp(phase.speed[0], phase.speed[1], share));
+                let u = phase.parameter(self.measure(path, index), share);
+                return (u, self.speed(path, index, u, lerp(phase.speed[0], phase.speed[1], share)));
             }
             time -= phase.duration;
         }
@@ -290,11 +360,17 @@ impl Profile {
         if index == path.paces.len() {
             return (self.duration(), self.speeds[index]);
         }
-        let (inside, mut now) = (distance - distances[index], self.times[index]);
+        self.at_parameter(path, index, path.paces[index].parameter_at(distance - distances[index]))
+    }
+
+    /// The same at a parameter of a span.
+    pub fn at_parameter(&self, path: &Path, index: usize, u: f64) -> (f64, f64) {
+        let (inside, mut now) = (self.measure(path, index).part(0.0, u).distance(), self.times[index]);
         for Phase { distance: [from, to], speed: [entry, exit], duration } in self.phases(path, index) {
             if inside < to {
                 let speed = lerp(entry * entry, exit * exit, (inside - from) / (to - from)).sqrt();
-                return (if inside > from { now + 2.0 * (inside - from) / (entry + speed) } else { now }, speed);
+                let time = if inside > from { now + 2.0 * (inside - from) / (entry + speed) } else { now };
+                return (time, self.speed(path, index, u, speed));
             }
             now += duration;
         }

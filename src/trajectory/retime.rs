@@ -104,7 +104,13 @@ struct Timing<'a> {
 
 impl Timing<'_> {
     fn limit(&self, input: usize, step: usize) -> f64 {
-        if self.modest.contains(&step) { self.wished[input] } else { self.model.bounds.command[input] }
+        let (bounds, [from, to]) = (&self.model.bounds, [step, step + 1].map(|knot| &self.states[knot].state));
+        bounds.on_step(input, from, to) * self.share_wished(input, step)
+    }
+
+    fn share_wished(&self, input: usize, step: usize) -> f64 {
+        let most = self.model.bounds.command[input];
+        if self.modest.contains(&step) && self.wished[input] < most { self.wished[input] / most } else { 1.0 }
     }
 
     fn factors(&self) -> Option<Vec<f64>> {
@@ -115,7 +121,9 @@ impl Timing<'_> {
         for rate in RATES.into_iter().filter(|rate| self.model.layout.inputs.contains(rate)) {
             let size = |knot: usize| self.states[knot].state[rate].abs();
             let ceiling = |step: usize| [step, step + 1].map(|knot| (factors[knot] * size(knot)).powi(2));
-            let fastest = fastest_speeds(count, [size(0), size(count)], ceiling, |step| self.gain(rate, step))?;
+            let fastest = fastest_speeds(count, [size(0), size(count)], ceiling, |step| {
+                [false, true].map(|falls| self.gain(rate, step, falls))
+            })?;
             for knot in (1..count).filter(|&knot| size(knot) > 0.0) {
                 if fastest[knot] < factors[knot] * size(knot) - 1e-12 {
                     factors[knot] = fastest[knot] / size(knot);
@@ -125,11 +133,13 @@ impl Timing<'_> {
         Some(factors)
     }
 
-    /// By how much the square of a rate may change over a step.
-    fn gain(&self, rate: usize, step: usize) -> f64 {
+    /// By how much the square of a rate may rise over a step, or fall.
+    fn gain(&self, rate: usize, step: usize, falls: bool) -> f64 {
         let (from, to) = (&self.states[step], &self.states[step + 1]);
         let ([first, last], duration) = ([from.state[rate], to.state[rate]], to.t - from.t);
-        let (given, limit, parameters) = ((last - first).abs(), self.limit(rate, step), &self.model.parameters);
+        let (given, Model { bounds, parameters, .. }) = ((last - first).abs(), self.model);
+        let limit = if rate == SPEED && falls { bounds.brake } else { bounds.command[rate] };
+        let limit = limit * self.share_wished(rate, step);
         let brisk = if rate == TURN_RATE { parameters.steering_rate } else { parameters.accel };
         let allowed = match limit * duration {
             f64::INFINITY => given + brisk * duration,
@@ -148,7 +158,7 @@ impl Timing<'_> {
             let mut squared = speed(if backwards { count } else { 0 }).powi(2);
             for passed in 1..count {
                 let knot = if backwards { count - passed } else { passed };
-                squared -= self.gain(SPEED, if backwards { knot } else { knot - 1 });
+                squared -= self.gain(SPEED, if backwards { knot } else { knot - 1 }, !backwards);
                 if squared <= 0.0 || speed(knot) == 0.0 {
                     break;
                 }
@@ -165,6 +175,8 @@ impl Timing<'_> {
         let room = |most: f64, value: f64| if value > most + SLACK { most / value } else { (most / value).max(1.0) };
         let curvature = model.kinematics.curvature(&self.knots[step + 1]).unwrap_or(0.0);
         let mut at_end = room(model.bounds.lateral_accel, to.state[SPEED].powi(2) * curvature.abs()).sqrt();
+        let of_wheels = to.state[SPEED].abs() + to.state[TURN_RATE].abs() * model.rig.track / 2.0;
+        at_end = at_end.min(room(model.rig.limits.wheel_speed, of_wheels));
         let (duration, mut throughout) = (to.t - from.t, f64::INFINITY);
         let command = model.kinematics.command(&from.state, &to.state, duration);
         for &input in model.layout.inputs {

@@ -61,18 +61,30 @@ pub fn sample(
     for (index, pace) in path.paces.iter().enumerate() {
         let (at, phases) = (path.interpolator(rig, index), profile.phases(path, index));
         let mut began = profile.times[index];
+        if rig.is_differential && *pace == Pace::STILL {
+            recorder.settle(&path.knots[index + 1]);
+            continue;
+        }
         for (number, phase) in phases.iter().enumerate() {
-            let for_time = phase.duration / (dt - SHORTEST_STEP / 2.0);
-            let count =
-                for_time.max(steps_to_follow(rig, path, index, phase, drift, recorder.veer)).ceil().max(1.0) as usize;
+            let for_drift = match (profile.is_held(), rig.is_differential) {
+                (true, _) => 1.0,
+                (_, true) => steps_to_turn(rig, path, index, phase, drift, recorder.veer),
+                (_, false) => steps_to_follow(rig, path, index, phase, drift, recorder.veer),
+            };
+            let count = (phase.duration / (dt - SHORTEST_STEP / 2.0)).max(for_drift).ceil().max(1.0) as usize;
             if recorder.trajectory.states.len().saturating_add(count) > limits::SAMPLES {
                 return Err(too_many());
             }
             for step in 1..=count {
                 let share = step as f64 / count as f64;
                 let at_knot = step == count && number + 1 == phases.len();
-                let config = if at_knot { path.knots[index + 1] } else { at(phase.parameter(*pace, share)) };
-                let speed = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
+                let (config, speed) = if at_knot {
+                    (path.knots[index + 1], profile.speeds[index + 1])
+                } else {
+                    let u = phase.parameter(profile.measure(path, index), share);
+                    let rate = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
+                    (at(u), profile.speed(path, index, u, rate))
+                };
                 let essential = at_knot && (speed == 0.0 || index + 1 == path.paces.len());
                 recorder.record(began + share * phase.duration, &config, sign(Some(pace)) * speed, essential);
                 if recorder.trajectory.states.len().is_multiple_of(4096) {
@@ -99,6 +111,20 @@ fn steps_to_follow(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f
     (2.0 / 3.0 * bulge.abs() * secant_squared * (phase.distance[1] - phase.distance[0]) / rig.wheelbase / drift).sqrt()
 }
 
+/// The same for a differential drive, whose speed and turn rate bulge where the parameter's rate changes with the twist.
+fn steps_to_turn(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64, veer: f64) -> f64 {
+    let [first, middle, last] = [0.0, 0.5, 1.0].map(|share| {
+        let swing = path.span(index).swing_at(path.knots[index].steer, phase.parameter(Pace::even(1.0), share));
+        swing * lerp(phase.speed[0], phase.speed[1], share)
+    });
+    let bulge = middle - (first + last) / 2.0;
+    let drift = if -bulge.y.signum() * veer > VEERED { AGAINST * drift } else { drift };
+    let missed = 2.0 / 3.0 * bulge.norm() * phase.duration / rig.wheelbase;
+    let steered =
+        (phase.distance[1] - phase.distance[0]) * (path.knots[index + 1].steer - path.knots[index].steer).abs();
+    (missed / (drift * steered.max(1e-3))).sqrt()
+}
+
 struct Recorder<'a> {
     rig: &'a Rig,
     datum: &'a Datum,
@@ -109,8 +135,16 @@ struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
+    /// Moves the last state to a knot that is reached in no time, and differs by rounding. The first stays as given.
+    fn settle(&mut self, config: &Configuration) {
+        if let [_, .., last] = &mut self.trajectory.states[..] {
+            *last = self.datum.state(self.rig, last.t, config, last.speed).steered(self.rig, last.steering());
+        }
+    }
+
     /// Adds a state and the command that leads to it. An `essential` one is never merged away.
     fn record(&mut self, t: f64, config: &Configuration, speed: f64, essential: bool) {
+        let (config, speed) = &self.rig.to_time(config, speed);
         // Adding zero turns a negative zero into a plain one.
         let mut state = self.datum.state(self.rig, t, config, speed + 0.0);
         if let Some(last) = self.trajectory.states.last() {
@@ -118,8 +152,11 @@ impl Recorder<'_> {
                 return;
             }
             state.t = t.max(last.t.next_up());
-            self.trajectory.commands.push(Command::between(&self.rig.limits, last, &state));
-            if state.steer != last.steer {
+            self.trajectory.commands.push(Command::between(self.rig, last, &state));
+            if self.rig.is_differential {
+                self.veer +=
+                    (last.steering() + config.steer) / 2.0 * (state.t - last.t) - (state.heading - last.heading);
+            } else if state.steer != last.steer {
                 let middle = (last.speed + speed) * self.rig.curvature((last.steer + state.steer) / 2.0);
                 let turn_rate = (last.speed * self.curvature + 2.0 * middle + speed * config.curvature) / 6.0;
                 self.veer += turn_rate * (state.t - last.t) - (state.heading - last.heading);

@@ -1,15 +1,16 @@
 //! A trajectory as it is handed out: states, and the commands between them.
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
+use super::written::is_zero;
 use crate::geometry::Vec2;
-use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, X, Y};
+use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, TURN_RATE, X, Y};
 use crate::vehicle::fields::fields;
-use crate::vehicle::{Configuration, Fields, Gear, Limits, Rig};
+use crate::vehicle::{Axes, Configuration, Fields, Gear, Rig, hitches};
 
 /// A vehicle's state at one instant.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, JsonSchema)]
+#[schemars(extend("anyOf" = [{"required": ["steer"]}, {"required": ["turn_rate"]}]))]
 #[non_exhaustive]
 pub struct State {
     /// Seconds from the start.
@@ -22,25 +23,42 @@ pub struct State {
     pub heading: f64,
     /// Metres a second; negative in reverse.
     pub speed: f64,
-    /// The steering angle in radians; positive to the left.
+    /// A car's steering angle in radians; positive to the left.
+    #[schemars(default, skip_serializing_if = "is_zero")]
     pub steer: f64,
+    /// In place of `steer`: a differential drive's radians a second; positive to the left.
+    #[schemars(default, skip_serializing_if = "Option::is_none")]
+    pub turn_rate: Option<f64>,
     /// For each trailer, the towing body's heading minus its own, in radians.
-    #[serde(default)]
+    #[schemars(default)]
     pub hitch_angles: Vec<f64>,
 }
 
 impl State {
+    /// Whichever of `steer` and `turn_rate` it has.
+    pub(crate) fn steering(&self) -> f64 {
+        self.turn_rate.unwrap_or(self.steer)
+    }
+
+    /// The same state with this as its `steer` or its `turn_rate`, whichever the rig has.
+    pub(crate) fn steered(self, rig: &Rig, steering: f64) -> Self {
+        let (steer, turn_rate) = rig.in_its_field(steering);
+        Self { steer, turn_rate, ..self }
+    }
+
     /// Hitch angles beyond the most that a rig can have are left out.
     pub(crate) fn fields(&self) -> Fields {
         let mut state =
             fields(&[(X, self.x), (Y, self.y), (HEADING, self.heading), (SPEED, self.speed), (STEER, self.steer)]);
-        state.iter_mut().skip(HITCHES).zip(&self.hitch_angles).for_each(|(slot, angle)| *slot = *angle);
+        state[TURN_RATE] = self.turn_rate.unwrap_or_default();
+        state.as_mut_slice()[HITCHES..].iter_mut().zip(&self.hitch_angles).for_each(|(slot, angle)| *slot = *angle);
         state
     }
 }
 
 /// What to hold from one state to the next.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, JsonSchema)]
+#[schemars(extend("anyOf" = [{"required": ["steer_rate"]}, {"required": ["turn_accel"]}]))]
 #[non_exhaustive]
 pub struct Command {
     /// When it begins, in seconds from the start.
@@ -49,20 +67,30 @@ pub struct Command {
     pub duration: f64,
     /// Metres a second squared.
     pub accel: f64,
-    /// Radians a second.
+    /// A car's radians a second.
+    #[schemars(default, skip_serializing_if = "is_zero")]
     pub steer_rate: f64,
+    /// In place of `steer_rate`: a differential drive's radians a second squared.
+    #[schemars(default, skip_serializing_if = "Option::is_none")]
+    pub turn_accel: Option<f64>,
 }
 
 impl Command {
+    pub(crate) fn new(rig: &Rig, t: f64, duration: f64, Axes { drive, steer }: Axes) -> Self {
+        let (steer_rate, turn_accel) = rig.in_its_field(steer);
+        Self { t, duration, accel: drive, steer_rate, turn_accel }
+    }
+
     /// Over a very short step, rounding can show as a rate beyond its limit; hence the clamps.
-    pub(crate) fn between(limits: &Limits, from: &State, to: &State) -> Self {
-        let duration = to.t - from.t;
-        Self {
-            t: from.t,
-            duration,
-            accel: ((to.speed - from.speed) / duration).clamp(-limits.accel, limits.accel),
-            steer_rate: ((to.steer - from.steer) / duration).clamp(-limits.steer_rate, limits.steer_rate),
-        }
+    pub(crate) fn between(rig: &Rig, from: &State, to: &State) -> Self {
+        let (duration, [least, most]) = (to.t - from.t, rig.limits.accels(from.speed + to.speed));
+        let steer = ((to.steering() - from.steering()) / duration).clamp(-rig.limits.steer_rate, rig.limits.steer_rate);
+        Self::new(rig, from.t, duration, Axes { drive: ((to.speed - from.speed) / duration).clamp(least, most), steer })
+    }
+
+    /// The acceleration, and whichever of `steer_rate` and `turn_accel` it has.
+    pub(crate) fn rates(&self) -> Axes {
+        Axes { drive: self.accel, steer: self.turn_accel.unwrap_or(self.steer_rate) }
     }
 }
 
@@ -124,22 +152,26 @@ impl Datum {
         Self { origin: position, winding: heading - crate::geometry::wrap(heading) }
     }
 
+    /// Like its inverse, it is for a configuration in time.
     pub fn state(&self, rig: &Rig, t: f64, config: &Configuration, speed: f64) -> State {
         let position = config.frame.position + self.origin;
         let hitch_angles = config.hitches[..rig.trailers.len()].to_vec();
+        let (steer, turn_rate) = rig.in_its_field(config.steer);
         State {
             t,
             x: position.x,
             y: position.y,
             heading: config.heading + self.winding,
             speed,
-            steer: config.steer,
+            steer,
+            turn_rate,
             hitch_angles,
         }
     }
 
     pub fn configuration(&self, rig: &Rig, state: &State) -> Configuration {
-        Configuration::of(rig, &(state.fields() - self.offset()))
+        let position = Vec2::new(state.x, state.y) - self.origin;
+        rig.configuration(position, state.heading - self.winding, state.steering(), hitches(&state.hitch_angles))
     }
 
     /// What is added to a state in working coordinates to give the user's.

@@ -19,7 +19,7 @@ impl Kinematics for Car {
     fn drive(&self, from: &Fields, command: &Fields, duration: f64) -> Fields {
         let to = from + command * duration;
         let span = Span { pace: Pace { start: from[SPEED] * duration, end: to[SPEED] * duration }, steer: to[STEER] };
-        self.rig.drive(&Configuration::of(&self.rig, from), span).state(to[SPEED])
+        self.rig.drive(&Configuration::of(&self.rig, from), span).state(&self.rig, to[SPEED])
     }
 
     fn knot(&self, state: &Fields) -> Knot {
@@ -27,7 +27,7 @@ impl Kinematics for Car {
     }
 
     fn state(&self, knot: &Knot) -> Fields {
-        knot.configuration().state(knot.speed)
+        knot.configuration().state(&self.rig, knot.speed)
     }
 
     fn step(&self, from: &Knot, to: &Knot) -> Knot {

@@ -24,7 +24,7 @@ impl Configuration {
     }
 }
 
-/// Where one body is, and how it moves for each metre that the car drives forward.
+/// Where one body is, and how it moves for each unit of the car's pace.
 #[derive(Clone, Copy, Debug)]
 pub struct Placement {
     pub frame: Frame,
@@ -33,8 +33,10 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn of_car(config: &Configuration) -> Self {
-        Self { frame: config.frame, speed: 1.0, turn: config.curvature }
+    #[inline]
+    pub fn of_car(rig: &Rig, config: &Configuration) -> Self {
+        let (speed, turn) = rig.twist(config.curvature);
+        Self { frame: config.frame, speed, turn }
     }
 
     /// That of the trailer behind this body, at a hitch `angle`.
@@ -67,13 +69,13 @@ impl Rig {
     }
 
     pub fn place_body(&self, config: &Configuration, body: usize) -> Placement {
-        let hitches = self.trailers[..body].iter().zip(config.hitches);
-        hitches.fold(Placement::of_car(config), |towing, (trailer, angle)| towing.towing(trailer, angle))
+        let hitches = self.trailers[..body].iter().zip(&config.hitches);
+        hitches.fold(Placement::of_car(self, config), |towing, (trailer, &angle)| towing.towing(trailer, angle))
     }
 
     pub fn place(&self, config: &Configuration) -> Placements {
         let mut placements = Placements::new();
-        placements.push(Placement::of_car(config));
+        placements.push(Placement::of_car(self, config));
         for (trailer, &angle) in self.trailers.iter().zip(&config.hitches) {
             placements.push(placements[placements.len() - 1].towing(trailer, angle));
         }

@@ -63,13 +63,13 @@ impl Configuration {
     /// The state that this is, seen from above, for a vehicle with the outline of `rig`.
     pub fn of(rig: &Rig, state: &Fields) -> Self {
         let hitches: Hitches = std::array::from_fn(|i| state[HITCHES + i]);
-        rig.configuration(position_of(state).xy(), state[HEADING], state[STEER], hitches)
+        rig.configuration(position_of(state).xy(), state[HEADING], state[rig.steering_field()], hitches)
     }
 
-    pub fn state(&self, speed: f64) -> Fields {
+    pub fn state(&self, rig: &Rig, speed: f64) -> Fields {
         let position = self.frame.position;
-        let mut state =
-            fields(&[(X, position.x), (Y, position.y), (HEADING, self.heading), (SPEED, speed), (STEER, self.steer)]);
+        let mut state = fields(&[(X, position.x), (Y, position.y), (HEADING, self.heading), (SPEED, speed)]);
+        state[rig.steering_field()] = self.steer;
         state.as_mut_slice()[HITCHES..].copy_from_slice(&self.hitches);
         state
     }
@@ -81,21 +81,33 @@ pub struct Bounds {
     pub state: Fields,
     pub command: Fields,
     pub reverse_speed: f64,
+    /// On slowing down. The command's bound is on speeding up.
+    pub brake: f64,
     pub lateral_accel: f64,
 }
 
 impl Bounds {
     pub fn none() -> Self {
         let any = Fields::repeat(f64::INFINITY);
-        Self { state: any, command: any, reverse_speed: f64::INFINITY, lateral_accel: f64::INFINITY }
+        Self {
+            state: any,
+            command: any,
+            reverse_speed: f64::INFINITY,
+            brake: f64::INFINITY,
+            lateral_accel: f64::INFINITY,
+        }
     }
 
     pub fn of(rig: &Rig) -> Self {
         let limits = &rig.limits;
-        let mut bounds =
-            Self { reverse_speed: limits.reverse_speed, lateral_accel: limits.lateral_accel, ..Self::none() };
+        let mut bounds = Self {
+            reverse_speed: limits.reverse_speed,
+            brake: limits.brake,
+            lateral_accel: limits.lateral_accel,
+            ..Self::none()
+        };
         (bounds.state[SPEED], bounds.command[SPEED]) = (limits.speed, limits.accel);
-        (bounds.state[STEER], bounds.command[STEER]) = (limits.steer, limits.steer_rate);
+        (bounds.state[rig.steering_field()], bounds.command[rig.steering_field()]) = (limits.steer, limits.steer_rate);
         rig.trailers.iter().enumerate().for_each(|(i, trailer)| bounds.state[HITCHES + i] = trailer.max_hitch_angle);
         bounds
     }
@@ -103,6 +115,11 @@ impl Bounds {
     /// The least and the most that a quantity of the state may be.
     pub fn range(&self, index: usize) -> [f64; 2] {
         [-if index == SPEED { self.reverse_speed } else { self.state[index] }, self.state[index]]
+    }
+
+    /// The largest magnitude of an input's command on a step between two states.
+    pub fn on_step(&self, input: usize, from: &Fields, to: &Fields) -> f64 {
+        if input == SPEED && to[SPEED].abs() < from[SPEED].abs() { self.brake } else { self.command[input] }
     }
 
     pub fn clamp(&self, index: usize, value: f64) -> f64 {

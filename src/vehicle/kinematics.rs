@@ -5,7 +5,7 @@
 
 use super::fields::field::{HEADING, SPEED, X, Y, Z};
 use super::fields::{Fields, fields, largest_angle, position_of, unwrapped};
-use super::{Configuration, Hitches, Pace, Span};
+use super::{Configuration, Hitches, Hold, Pace, Span};
 use crate::geometry::{Line, angle_of, direction, rotate};
 
 /// A vehicle's state in the base space at one instant. Between two knots it holds one command.
@@ -44,7 +44,7 @@ impl Knot {
         state
     }
 
-    /// A car's knot. Its attitude is its heading, and its spin the curvature.
+    /// A rig's knot. Its attitude is its heading, and a car's spin is the curvature.
     pub fn of(
         t: f64,
         speed: f64,
@@ -57,6 +57,10 @@ impl Knot {
     pub fn configuration(&self) -> Configuration {
         let Self { line, steering, attitude, spin, hitches, .. } = *self;
         Configuration { frame: line.frame(), heading: attitude, steer: steering, curvature: spin, hitches }
+    }
+
+    pub fn hold_to(&self, next: &Self) -> Hold {
+        Hold { speeds: [self.speed, next.speed], steer: next.steering, duration: next.t - self.t }
     }
 
     /// The move from here to the next knot, with the clock taken out.

@@ -40,13 +40,13 @@ pub enum RobotModel {
 }
 
 impl RobotModel {
-    pub(crate) fn kinematics(self, wheelbase: f64) -> Box<dyn Kinematics> {
+    pub(crate) fn kinematics(self, rig: &Rig) -> Box<dyn Kinematics> {
         match self {
-            Self::Differential => Box::new(Differential),
+            Self::Differential => Box::new(Differential { rig: rig.clone() }),
             Self::Omnidirectional => Box::new(Omnidirectional),
             Self::Unicycle => Box::new(Unicycle),
             Self::Steered => Box::new(Steered),
-            Self::TwoSteered => Box::new(TwoSteered { wheelbase }),
+            Self::TwoSteered => Box::new(TwoSteered { wheelbase: rig.wheelbase }),
             Self::Underwater => Box::new(Underwater),
         }
     }
@@ -55,7 +55,7 @@ impl RobotModel {
 pub struct Model {
     pub kinematics: Box<dyn Kinematics>,
     pub layout: Layout,
-    /// Which of its own equations the verifier is to use; none for a car's.
+    /// Which of its own equations the verifier is to use; none for a vehicle that can be planned for.
     pub robot: Option<RobotModel>,
     /// The bodies, the trailers and the wheelbase. The limits are in `bounds`.
     pub rig: Rig,
@@ -82,7 +82,12 @@ pub struct Parameters {
 }
 
 impl Model {
-    pub fn car(rig: Rig) -> Self {
+    /// The `length` and the top `speed` of its trajectory give a differential drive its scale.
+    pub fn of(rig: Rig, length: f64, speed: f64) -> Self {
+        if rig.is_differential {
+            let bounds = Bounds::of(&rig);
+            return Self { robot: None, ..Self::robot(RobotModel::Differential, rig, bounds, length, speed) };
+        }
         let (limits, tractor) = (rig.limits, rig.unhitched());
         let radius = (1.0 / rig.max_curvature()).clamp(rig.wheelbase, 20.0 * rig.wheelbase);
         let lengths = rig.trailers.iter().map(|trailer| trailer.length);
@@ -92,7 +97,7 @@ impl Model {
             longest_step: rig.longest_step().min(STEP_LENGTH * lengths.fold(radius, f64::min)),
             top_speeds: [limits.speed, limits.reverse_speed],
             // Huge limits stand for direct commands, and are no guide to a stub's length.
-            accel: limits.accel.min(10.0 * limits.speed),
+            accel: limits.accel.min(limits.brake).min(10.0 * limits.speed),
             steering_rate: limits.steer_rate.min(10.0 * limits.steer),
             max_curvature: rig.curvature(limits.steer + 2e-7),
         };
@@ -114,13 +119,13 @@ impl Model {
         let parameters = Parameters {
             radius,
             width: rig.width().max(radius / 4.0),
-            longest_step: STEP_LENGTH * radius,
+            longest_step: STEP_LENGTH * rig.trailers.iter().map(|trailer| trailer.length).fold(radius, f64::min),
             top_speeds: [bounds.state[SPEED], bounds.reverse_speed].map(|limit| limit.min(brisk)),
-            accel: bounds.command[SPEED].min(brisk),
+            accel: bounds.command[SPEED].min(bounds.brake).min(brisk),
             steering_rate: bounds.command[TURN_RATE].min(2.0),
             max_curvature: f64::INFINITY,
         };
-        let (kinematics, tractor) = (robot.kinematics(rig.wheelbase), rig.clone());
+        let (kinematics, tractor) = (robot.kinematics(&rig), rig.unhitched());
         Self { layout: kinematics.layout(), kinematics, robot: Some(robot), rig, tractor, bounds, parameters }
     }
 

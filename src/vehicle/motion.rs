@@ -1,7 +1,7 @@
 //! Driving a rig along one span, without regard to time.
 
-use super::{Configuration, Gear, Hitches, Rig};
-use crate::geometry::{Frame, direction, lerp, rotate};
+use super::{Configuration, Gear, Hitches, Rig, Twist};
+use crate::geometry::{Frame, Vec2, direction, lerp, rotate};
 
 /// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
 ///
@@ -56,6 +56,8 @@ impl Pace {
 }
 
 /// A move in one gear, during which the steering angle goes linearly in `u` to `steer`.
+///
+/// For a differential drive it is the twist that goes linearly, as it does under a constant command.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Span {
     pub pace: Pace,
@@ -67,15 +69,27 @@ impl Span {
         Self { pace: Pace::even(length), steer }
     }
 
-    /// The stretch between two parameters, of this span begun at `first_steer`.
-    pub fn part(self, first_steer: f64, from: f64, to: f64) -> Self {
-        let steer = if to == 1.0 { self.steer } else { lerp(first_steer, self.steer, to) };
-        Self { pace: self.pace.part(from, to), steer }
+    /// A differential drive's advance, and its turn times the wheelbase, for each unit of `u` at `u`.
+    pub fn swing_at(self, first_steer: f64, u: f64) -> Vec2 {
+        let [first, last] = [first_steer, self.steer].map(direction).map(|way| Vec2::new(way.x.max(0.0), way.y));
+        (self.pace.start * first).lerp(&(self.pace.end * last), u)
     }
 
-    /// This span, begun at `first_steer`, in `count` equal parts.
-    pub fn split(self, first_steer: f64, count: usize) -> impl Iterator<Item = Self> {
-        (0..count).map(move |i| self.part(first_steer, i as f64 / count as f64, (i + 1) as f64 / count as f64))
+    fn part(self, is_differential: bool, first_steer: f64, from: f64, to: f64) -> Self {
+        if !is_differential || self.steer == first_steer || self.pace == Pace::STILL {
+            let steer = if to == 1.0 { self.steer } else { lerp(first_steer, self.steer, to) };
+            return Self { pace: self.pace.part(from, to), steer };
+        }
+        let at = |u: f64| {
+            if u == 0.0 || u == 1.0 {
+                return (self.pace.at(u), if u == 0.0 { first_steer } else { self.steer });
+            }
+            let swing = self.swing_at(first_steer, u);
+            let sign = if self.pace.start * self.pace.end < 0.0 { swing.x } else { self.pace.length() }.signum();
+            (sign * swing.norm(), (sign * swing.y).atan2(swing.x.abs()))
+        };
+        let ((start, _), (end, steer)) = (at(from), at(to));
+        Self { pace: Pace { start: start * (to - from), end: end * (to - from) }, steer }
     }
 }
 
@@ -132,11 +146,27 @@ impl Rig {
         self.trailers.iter().map(|trailer| STEP * trailer.length).fold(4.0 * self.bodies[0].radius, f64::min)
     }
 
+    /// The stretch between two parameters, of a span that is begun at `first_steer`.
+    #[inline]
+    pub fn part(&self, first_steer: f64, span: Span, from: f64, to: f64) -> Span {
+        span.part(self.is_differential, first_steer, from, to)
+    }
+
+    /// Where a span has got to at parameter `u`.
+    pub fn step_to(&self, from: &Configuration, span: Span, u: f64) -> Configuration {
+        self.step(from, self.part(from.steer, span, 0.0, u))
+    }
+
     /// Splits a span into parts short enough for [`Rig::step`].
     pub fn steps(&self, from: &Configuration, span: Span) -> impl Iterator<Item = Span> + use<> {
         let length = span.pace.start.abs().max(span.pace.end.abs());
         let mut demand = 0.0;
-        if length > 0.0 {
+        if length > 0.0 && self.is_differential {
+            let ([(_, first), _, (_, last)], _) = self.twists(from, span);
+            let turn = first.abs().max(last.abs());
+            let miss = length * turn * (last - first).abs() / 200.0;
+            demand = (turn / STEP).max(length / self.longest_step()).max((miss / MISS).powf(0.2));
+        } else if length > 0.0 {
             let last = if span.steer == from.steer { from.curvature } else { self.curvature(span.steer) };
             let tightest = from.curvature.abs().max(last.abs());
             let steering = (span.steer - from.steer).abs() * (0.5 + 0.5 * tightest * self.wheelbase);
@@ -151,31 +181,47 @@ impl Rig {
                 demand = demand.max(8.0 * (last - from.curvature).abs() / tightest);
             }
         }
-        span.split(from.steer, (demand.ceil() as usize).clamp(1, MOST_PARTS))
+        let (count, is_differential, first) =
+            ((demand.ceil() as usize).clamp(1, MOST_PARTS), self.is_differential, from.steer);
+        (0..count)
+            .map(move |i| span.part(is_differential, first, i as f64 / count as f64, (i + 1) as f64 / count as f64))
+    }
+
+    /// The car's twist at u = 0, ½ and 1, and the last curvature.
+    #[inline(always)]
+    fn twists(&self, from: &Configuration, Span { pace, steer }: Span) -> ([Twist; 3], f64) {
+        let last = if steer == from.steer { from.curvature } else { self.curvature(steer) };
+        if self.is_differential {
+            let (entry, exit) = (self.twist(from.curvature), self.twist(last));
+            let (a, b) = ((pace.start * entry.0, pace.start * entry.1), (pace.end * exit.0, pace.end * exit.1));
+            return ([a, ((a.0 + b.0) / 2.0, (a.1 + b.1) / 2.0), b], last);
+        }
+        let middle = if steer == from.steer { last } else { self.curvature((from.steer + steer) / 2.0) };
+        let at = |pace: f64, curvature: f64| (pace, pace * curvature);
+        ([at(pace.start, from.curvature), at(pace.length(), middle), at(pace.end, last)], last)
     }
 
     /// Drives one short span, with fourth-order accuracy.
     pub fn step(&self, from: &Configuration, span: Span) -> Configuration {
-        let curvatures = if span.steer == from.steer {
-            [from.curvature; 3]
-        } else {
-            [from.curvature, self.curvature((from.steer + span.steer) / 2.0), self.curvature(span.steer)]
-        };
-        let paces = [span.pace.start, span.pace.length(), span.pace.end];
-        let [first, middle, last] = [paces[0] * curvatures[0], paces[1] * curvatures[1], paces[2] * curvatures[2]];
+        let (twists, curvature) = self.twists(from, span);
+        let [(entry, first), (pace, middle), (exit, last)] = twists;
         // Each of these waits for the one before, and a division would make that much longer.
         const SIXTH: f64 = 1.0 / 6.0;
         let turn = (first + 4.0 * middle + last) * SIXTH;
         let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) * (SIXTH / 4.0)));
         let facing = rotate(from.frame.direction, direction(turn));
-        let travel = (paces[0] * from.frame.direction + 4.0 * paces[1] * halfway + paces[2] * facing) * SIXTH;
-        Configuration {
+        let travel = (entry * from.frame.direction + 4.0 * pace * halfway + exit * facing) * SIXTH;
+        let mut reached = Configuration {
             frame: Frame { position: from.frame.position + travel, direction: facing },
             heading: from.heading + turn,
             steer: span.steer,
-            curvature: curvatures[2],
-            hitches: if self.trailers.is_empty() { from.hitches } else { self.tow(&from.hitches, paces, curvatures) },
+            curvature,
+            hitches: from.hitches,
+        };
+        if self.tows() {
+            self.tow(&mut reached.hitches, twists);
         }
+        reached
     }
 
     /// Drives a span of any length.
@@ -189,21 +235,21 @@ impl Rig {
     pub fn interpolator(&self, from: &Configuration, span: Span, to: &Configuration) -> impl Fn(f64) -> Configuration {
         let reached = self.step(from, span);
         move |u| {
-            let mut config = self.step(from, span.part(from.steer, 0.0, u));
+            let mut config = self.step_to(from, span, u);
             let turn = u * (to.heading - reached.heading);
             config.frame.position += u * (to.frame.position - reached.frame.position);
             config.frame.direction = rotate(config.frame.direction, direction(turn));
             config.heading += turn;
-            for (i, angle) in config.hitches.iter_mut().enumerate() {
+            for (i, angle) in config.hitches[..self.trailers.len()].iter_mut().enumerate() {
                 *angle += u * (to.hitches[i] - reached.hitches[i]);
             }
             config
         }
     }
 
-    /// How the hitch angles change for each metre that the car drives forward.
-    pub fn hitch_slopes(&self, hitches: &Hitches, curvature: f64) -> Hitches {
-        let (mut slopes, mut towing) = (Hitches::default(), (1.0, curvature));
+    /// How the hitch angles change under a twist of the car.
+    pub fn hitch_slopes(&self, hitches: &Hitches, mut towing: Twist) -> Hitches {
+        let mut slopes = Hitches::default();
         for ((slope, trailer), &angle) in slopes.iter_mut().zip(&self.trailers).zip(hitches) {
             let bend = direction(angle);
             let towed = trailer.follow(towing, bend.y, bend.x);
@@ -213,13 +259,12 @@ impl Rig {
         slopes
     }
 
-    /// One Runge-Kutta step of the hitch angles, given pace and curvature at u = 0, ½ and 1.
+    /// One Runge-Kutta step of the hitch angles, given the twists at u = 0, ½ and 1.
     ///
     /// No trailer affects those ahead of it, so each is done in turn, from how the body before it moves at each stage.
-    fn tow(&self, hitches: &Hitches, paces: [f64; 3], curvatures: [f64; 3]) -> Hitches {
-        let moving = |at: usize| (paces[at], paces[at] * curvatures[at]);
-        let (mut towing, mut reached) = ([moving(0), moving(1), moving(1), moving(2)], *hitches);
-        for (angle, trailer) in reached.iter_mut().zip(&self.trailers) {
+    fn tow(&self, hitches: &mut Hitches, [first, middle, last]: [Twist; 3]) {
+        let mut towing = [first, middle, middle, last];
+        for (angle, trailer) in hitches.iter_mut().zip(&self.trailers) {
             let (bend, mut slope, mut change) = (direction(*angle), 0.0, 0.0);
             for (body, (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
                 let probe = if lean == 0.0 { bend } else { rotate(bend, direction(lean * slope)) };
@@ -229,6 +274,5 @@ impl Rig {
             }
             *angle += change / 6.0;
         }
-        reached
     }
 }

@@ -5,6 +5,11 @@ use crate::limits;
 /// One angle for each trailer, towing heading minus own heading; zeros after the last.
 pub type Hitches = [f64; limits::TRAILERS];
 
+/// These angles, as far as there is room for them, and then zeros.
+pub fn hitches(angles: &[f64]) -> Hitches {
+    std::array::from_fn(|i| angles.get(i).copied().unwrap_or(0.0))
+}
+
 /// The direction of travel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Gear {
@@ -46,9 +51,14 @@ impl Gear {
 pub struct Limits {
     pub speed: f64,
     pub reverse_speed: f64,
+    /// Speeding up, and slowing down.
     pub accel: f64,
+    pub brake: f64,
+    pub jerk: f64,
+    /// A differential drive's are its turn rate, and the rate of that.
     pub steer: f64,
     pub steer_rate: f64,
+    pub wheel_speed: f64,
     pub lateral_accel: f64,
     pub steer_per_metre: f64,
     /// Seconds at rest between two gears.
@@ -60,6 +70,9 @@ impl Limits {
         speed: f64::INFINITY,
         reverse_speed: f64::INFINITY,
         accel: f64::INFINITY,
+        brake: f64::INFINITY,
+        jerk: f64::INFINITY,
+        wheel_speed: f64::INFINITY,
         steer: f64::INFINITY,
         steer_rate: f64::INFINITY,
         lateral_accel: f64::INFINITY,
@@ -70,6 +83,64 @@ impl Limits {
     /// Whether the wheels may be turned at a standstill.
     pub fn steers_dry(&self) -> bool {
         self.steer_per_metre == f64::INFINITY
+    }
+
+    /// The one rate that takes as long to speed up and slow down again as the two do.
+    pub fn mean_accel(&self) -> f64 {
+        if self.accel == self.brake { self.accel } else { 2.0 / (1.0 / self.accel + 1.0 / self.brake) }
+    }
+
+    /// The most acceleration that can be eased off within a change of speed, if each command is held for `period`.
+    pub fn easable(&self, change: f64, period: f64) -> f64 {
+        let half = self.jerk * period / 2.0;
+        if self.jerk == f64::INFINITY {
+            self.jerk
+        } else {
+            (half * half + 2.0 * self.jerk * change.max(0.0)).sqrt() - half
+        }
+    }
+
+    /// The least and the most acceleration at a signed speed.
+    pub fn accels(&self, speed: f64) -> [f64; 2] {
+        [-if speed > 0.0 { self.brake } else { self.accel }, if speed < 0.0 { self.brake } else { self.accel }]
+    }
+
+    /// These limits, with the rates raised by a `share` of the way to the `utmost` ones.
+    pub fn towards(&self, utmost: &Self, share: f64) -> Self {
+        let blend = |limit: fn(&Self) -> f64| {
+            let (own, utmost) = (limit(self), limit(utmost));
+            // By reciprocals, since the utmost may be infinite.
+            if own < utmost { utmost.min(1.0 / ((1.0 - share) / own + share / utmost)) } else { own }
+        };
+        Self {
+            accel: blend(|limits| limits.accel),
+            brake: blend(|limits| limits.brake),
+            jerk: blend(|limits| limits.jerk),
+            steer: blend(|limits| limits.steer),
+            steer_rate: blend(|limits| limits.steer_rate),
+            wheel_speed: blend(|limits| limits.wheel_speed),
+            lateral_accel: blend(|limits| limits.lateral_accel),
+            ..*self
+        }
+    }
+
+    /// The limits as a plan that is driven backwards in time has to keep them.
+    pub fn reversed(&self) -> Self {
+        Self { speed: self.reverse_speed, reverse_speed: self.speed, accel: self.brake, brake: self.accel, ..*self }
+    }
+
+    /// The distance to a stop from a speed and an acceleration along it, braking by `most` within the limit on jerk.
+    pub fn stopping_distance(&self, speed: f64, accel: f64, most: f64) -> f64 {
+        if self.jerk == f64::INFINITY {
+            return speed * speed / (2.0 * most);
+        }
+        let peak = (self.jerk * speed + accel * accel / 2.0).sqrt().min(most);
+        let (building, easing) = ((accel + peak).max(0.0) / self.jerk, peak / self.jerk);
+        let built = speed + building * (accel - peak) / 2.0;
+        let eased = (peak * easing / 2.0).min(built);
+        building * (speed + building * (2.0 * accel - peak) / 6.0)
+            + (built * built - eased * eased) / (2.0 * peak).max(f64::MIN_POSITIVE)
+            + eased * easing / 3.0
     }
 
     pub fn speed_in(&self, gear: Gear) -> f64 {
@@ -97,10 +168,14 @@ impl Trailer {
     }
 }
 
-/// A car and whatever it tows.
+/// A car or a differential drive, and whatever it tows. "The car" is the leading body of either.
 #[derive(Clone, Debug)]
 pub struct Rig {
+    pub is_differential: bool,
+    /// A differential drive's is the radius of its body.
     pub wheelbase: f64,
+    /// Between a differential drive's wheels, if their speed has a limit.
+    pub track: f64,
     pub limits: Limits,
     pub trailers: Vec<Trailer>,
     /// The car's body, then each trailer's.
@@ -123,11 +198,16 @@ impl Rig {
     }
 
     pub fn max_curvature(&self) -> f64 {
-        self.curvature(self.limits.steer)
+        self.curvature(self.lock())
     }
 
     pub fn tows(&self) -> bool {
         !self.trailers.is_empty()
+    }
+
+    /// How many of its trailers a controller steers by.
+    pub fn steered_trailers(&self) -> usize {
+        self.trailers.len().min(limits::REVERSIBLE)
     }
 
     /// The car alone.
@@ -168,8 +248,11 @@ impl Rig {
     }
 
     /// "the car" or "trailer 2", for the body with this index.
-    pub fn body_name(index: usize) -> String {
-        if index == 0 { "the car".into() } else { format!("trailer {index}") }
+    pub fn body_name(&self, index: usize) -> String {
+        match index {
+            0 => if self.is_differential { "the vehicle" } else { "the car" }.into(),
+            _ => format!("trailer {index}"),
+        }
     }
 
     /// The hitch angles at which the rig circles unchanged; none if a trailer would fold up.
@@ -196,7 +279,7 @@ impl Rig {
     /// The tightest curvature that the rig can hold with hitch angles at `load` times their limits.
     pub fn steady_curvature(&self, load: f64) -> f64 {
         let holds = |curvature| self.steady_hitches(curvature).is_some_and(|hitches| self.hitch_load(&hitches) <= load);
-        let (mut low, mut high) = (0.0, self.max_curvature());
+        let (mut low, mut high) = (0.0, self.max_curvature().min(1e3 / self.wheelbase));
         if holds(high) {
             return high;
         }

@@ -2,60 +2,50 @@
 
 use nalgebra::SVector;
 
-use super::{Configuration, Rig, Span};
+use super::motion::RUNGE_KUTTA;
+use super::{Configuration, Rig, Twist};
 use crate::geometry::{direction, rotate};
-use crate::limits::TRAILERS;
 
-/// The derivatives of a configuration by `N` variables of the caller's choice.
-#[derive(Clone, Copy)]
-pub struct Tangent<const N: usize> {
-    pub position: [SVector<f64, N>; 2],
-    pub heading: SVector<f64, N>,
-    pub steer: SVector<f64, N>,
-    pub hitches: [SVector<f64, N>; TRAILERS],
+/// The derivatives of a pose by `N` variables of the caller's choice.
+pub struct Tangent<'a, const N: usize> {
+    /// Of x, y and the heading.
+    pub pose: &'a mut [SVector<f64, N>],
+    pub hitches: &'a mut [SVector<f64, N>],
 }
 
-/// A body's speed and turn rate, and their derivatives.
-type Motion<const N: usize> = ((f64, f64), [SVector<f64, N>; 2]);
+/// A body's twist for each unit of a span's parameter, and its derivatives.
+pub type Motion<const N: usize> = (Twist, [SVector<f64, N>; 2]);
 
 impl Rig {
-    /// The tangent after a step, from that before it and those of the span's two paces and its last steering.
-    pub fn step_tangent<const N: usize>(
-        &self,
-        (from, tangent): (&Configuration, &Tangent<N>),
-        (span, [d_start, d_end, d_steer]): (Span, [SVector<f64, N>; 3]),
-    ) -> Tangent<N> {
-        // Each array holds a quantity at the span's start, middle and end.
-        let curvatures = [from.curvature, self.curvature((from.steer + span.steer) / 2.0), self.curvature(span.steer)];
-        let paces = [span.pace.start, span.pace.length(), span.pace.end];
-        let d_paces = [d_start, (d_start + d_end) * 0.5, d_end];
-        let d_steers = [tangent.steer, (tangent.steer + d_steer) * 0.5, d_steer];
-        let turning = [0, 1, 2].map(|at| paces[at] * curvatures[at]);
-        let d_turning = [0, 1, 2].map(|at| {
-            d_paces[at] * curvatures[at] + d_steers[at] * (paces[at] * self.curvature_per_steer(curvatures[at]))
-        });
-        let mut reached = Tangent { steer: d_steer, ..*tangent };
+    /// Carries a tangent through a step, given the car's motion at the start, the middle and the end of that.
+    pub fn step_tangent<const N: usize>(&self, from: &Configuration, motions: &[Motion<N>; 3], tangent: Tangent<N>) {
+        let (before, [first, middle, last]) = (tangent.pose[2], motions);
         // Simpson's rule, over headings that are themselves integrated by these weights.
         let turns = [[0.0; 3], [5.0 / 24.0, 8.0 / 24.0, -1.0 / 24.0], [1.0 / 6.0, 4.0 / 6.0, 1.0 / 6.0]];
         for (at, [a, b, c]) in turns.into_iter().enumerate() {
-            let turn = a * turning[0] + b * turning[1] + c * turning[2];
+            let ((pace, _), [d_pace, _]) = &motions[at];
+            let turn = a * first.0.1 + b * middle.0.1 + c * last.0.1;
             let facing = rotate(from.frame.direction, direction(turn)) * turns[2][at];
-            reached.heading = tangent.heading + d_turning[0] * a + d_turning[1] * b + d_turning[2] * c;
-            reached.position[0] += d_paces[at] * facing.x - reached.heading * (paces[at] * facing.y);
-            reached.position[1] += d_paces[at] * facing.y + reached.heading * (paces[at] * facing.x);
+            let heading = before + first.1[1] * a + middle.1[1] * b + last.1[1] * c;
+            tangent.pose[0] += d_pace * facing.x - heading * (pace * facing.y);
+            tangent.pose[1] += d_pace * facing.y + heading * (pace * facing.x);
+            tangent.pose[2] = heading;
         }
         if self.tows() {
-            let moving = [0, 1, 1, 2].map(|at| ((paces[at], turning[at]), [d_paces[at], d_turning[at]]));
-            self.tow_tangent(from, moving, &mut reached);
+            self.tow_tangent(from, [*first, *middle, *middle, *last], tangent.hitches);
         }
-        reached
     }
 
     /// `towing` is the car's motion at each stage of the Runge-Kutta step.
-    fn tow_tangent<const N: usize>(&self, from: &Configuration, mut towing: [Motion<N>; 4], tangent: &mut Tangent<N>) {
-        for ((trailer, angle), d_angle) in self.trailers.iter().zip(from.hitches).zip(&mut tangent.hitches) {
+    fn tow_tangent<const N: usize>(
+        &self,
+        from: &Configuration,
+        mut towing: [Motion<N>; 4],
+        hitches: &mut [SVector<f64, N>],
+    ) {
+        for ((trailer, angle), d_angle) in self.trailers.iter().zip(&from.hitches).zip(hitches) {
             let (d_first, mut slope, mut d_slope) = (*d_angle, 0.0, SVector::zeros());
-            for ((body, d_body), (lean, weight)) in towing.iter_mut().zip(super::motion::RUNGE_KUTTA) {
+            for ((body, d_body), (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
                 let (bend, d_bend) = (direction(angle + lean * slope), d_first + d_slope * lean);
                 // Following is linear in the motion, and in the sine and cosine.
                 let [by_speed, by_turn, towed] =

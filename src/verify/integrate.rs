@@ -1,7 +1,7 @@
 //! The verifier's own integration of the model, in time.
 
-use crate::geometry::{Frame, Vec2, direction, rotate};
-use crate::vehicle::{Configuration, Hitches, Rig};
+use crate::geometry::{Frame, direction, rotate};
+use crate::vehicle::{Configuration, Rig};
 
 /// Speed and steering from one instant on, under a constant command.
 #[derive(Clone, Copy)]
@@ -17,61 +17,54 @@ impl Controls {
     }
 }
 
-struct Rates {
-    velocity: Vec2,
-    turn: f64,
-    hitches: Hitches,
-}
-
-/// The model's equations. `turned` is the heading relative to that at the start of the step.
+/// The turn rate at a speed and a steering, whose `curvature` is known if it is a car's.
 #[inline(always)]
-fn rates(rig: &Rig, speed: f64, curvature: f64, turned: f64, hitches: &Hitches) -> Rates {
-    let mut rates = Rates { velocity: speed * direction(turned), turn: speed * curvature, hitches: Hitches::default() };
-    let (mut v, mut omega) = (speed, rates.turn);
-    for (i, trailer) in rig.trailers.iter().enumerate() {
-        let (bend, offset) = (direction(hitches[i]), trailer.hitch_offset);
-        let own = (v * bend.y - offset * omega * bend.x) / trailer.length;
-        rates.hitches[i] = omega - own;
-        (v, omega) = (v * bend.x + offset * omega * bend.y, own);
-    }
-    rates
+fn turn_rate(rig: &Rig, speed: f64, steer: f64, curvature: f64) -> f64 {
+    if rig.is_differential { steer } else { speed * curvature }
 }
 
 /// One classical Runge-Kutta step of `time` seconds, which may be negative.
 pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64) -> Configuration {
-    let curvature = |t: f64| {
-        if controls.steer_rate == 0.0 { from.curvature } else { rig.curvature(from.steer + controls.steer_rate * t) }
-    };
+    let steer = |t: f64| from.steer + controls.steer_rate * t;
+    let curvature = |t: f64| if controls.steer_rate == 0.0 { from.curvature } else { rig.curvature(steer(t)) };
     let (middle, last) = (curvature(time / 2.0), curvature(time));
-    let probe = |t: f64, curvature: f64, along: &Rates| {
-        let hitches = std::array::from_fn(|i| from.hitches[i] + t * along.hitches[i]);
-        rates(rig, controls.after(t).speed, curvature, t * along.turn, &hitches)
+    let motion = |t: f64, curvature: f64| {
+        let speed = controls.after(t).speed;
+        (speed, turn_rate(rig, speed, steer(t), curvature))
     };
-    let k1 = rates(rig, controls.speed, from.curvature, 0.0, &from.hitches);
-    let k2 = probe(time / 2.0, middle, &k1);
-    let k3 = probe(time / 2.0, middle, &k2);
-    let k4 = probe(time, last, &k3);
-    let change = |a: f64, b: f64, c: f64, d: f64| time / 6.0 * (a + 2.0 * (b + c) + d);
-    let travel = time / 6.0 * (k1.velocity + 2.0 * (k2.velocity + k3.velocity) + k4.velocity);
-    let turn = change(k1.turn, k2.turn, k3.turn, k4.turn);
-    Configuration {
-        frame: Frame {
-            position: from.frame.to_world(travel),
-            direction: rotate(from.frame.direction, direction(turn)),
-        },
-        heading: from.heading + turn,
-        steer: from.steer + controls.steer_rate * time,
-        curvature: last,
-        hitches: std::array::from_fn(|i| {
-            from.hitches[i] + change(k1.hitches[i], k2.hitches[i], k3.hitches[i], k4.hitches[i])
-        }),
+    // The speed and the turn rate of a body at each of the four stages, and how far ahead each of those looks.
+    let (half, leads) = (motion(time / 2.0, middle), [0.0, time / 2.0, time / 2.0, time]);
+    let mut stages = [motion(0.0, from.curvature), half, half, motion(time, last)];
+    let change = |[a, b, c, d]: [f64; 4]| time / 6.0 * (a + 2.0 * (b + c) + d);
+    let velocity = |k: usize| stages[k].0 * direction(leads[k] * stages[k.saturating_sub(1)].1);
+    let travel = time / 6.0 * (velocity(0) + 2.0 * (velocity(1) + velocity(2)) + velocity(3));
+    let turn = change(stages.map(|(_, turn)| turn));
+    let frame =
+        Frame { position: from.frame.to_world(travel), direction: rotate(from.frame.direction, direction(turn)) };
+    let mut reached =
+        Configuration { frame, heading: from.heading + turn, steer: steer(time), curvature: last, ..*from };
+    for (angle, trailer) in reached.hitches.iter_mut().zip(&rig.trailers) {
+        let mut rates = [0.0; 4];
+        for (k, (v, omega)) in stages.iter_mut().enumerate() {
+            let (bend, offset) = (direction(*angle + leads[k] * rates[k.saturating_sub(1)]), trailer.hitch_offset);
+            let own = (*v * bend.y - offset * *omega * bend.x) / trailer.length;
+            rates[k] = *omega - own;
+            (*v, *omega) = (*v * bend.x + offset * *omega * bend.y, own);
+        }
+        *angle += change(rates);
     }
+    reached
 }
 
-/// In how many steps [`advance`] follows a command to well within the promises.
-pub fn steps_needed(rig: &Rig, from: &Configuration, to: &Configuration, reach: f64) -> usize {
-    let tightest = from.curvature.abs().max(to.curvature.abs());
-    let bending = rig.trailers.iter().map(|trailer| 1.0 / trailer.length).fold(tightest, f64::max);
-    let steering = (to.steer - from.steer).abs() * (1.0 + tightest * rig.wheelbase);
-    ((10.0 * reach * bending).max(5.0 * steering).ceil() as usize).max(1)
+/// In how many steps [`advance`] follows a command to well within the promises, if it covers at most `reach` metres.
+pub fn steps_needed(rig: &Rig, from: &Configuration, to: &Configuration, reach: f64, duration: f64) -> usize {
+    let towing = rig.trailers.iter().map(|trailer| 1.0 / trailer.length).fold(0.0, f64::max);
+    let turning = if rig.is_differential {
+        let swing = rig.trailers.first().map_or(0.0, |trailer| trailer.hitch_offset.abs() / trailer.length);
+        10.0 * from.steer.abs().max(to.steer.abs()) * duration * swing.max(1.0)
+    } else {
+        let tightest = from.curvature.abs().max(to.curvature.abs());
+        (10.0 * reach * tightest).max(5.0 * (to.steer - from.steer).abs() * (1.0 + tightest * rig.wheelbase))
+    };
+    ((10.0 * reach * towing).max(turning).ceil() as usize).max(1)
 }

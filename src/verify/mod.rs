@@ -15,7 +15,7 @@ mod zones;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{End, Problem};
 use crate::trajectory::{Command, Held, Rows, State, Timed};
 use crate::vehicle::fields::fields;
 use crate::vehicle::{Bounds, field};
@@ -24,21 +24,26 @@ pub use terms::{Ends, STEP, TOUCH, Terms};
 use verdict::Findings;
 pub use verdict::{Promise, Verdict, Violation};
 
-/// Checks a car's plan against the problem's first goal. Fails only if time runs out.
+/// Checks a plan against the problem's first goal. Fails only if time runs out.
 pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadline: &Deadline) -> Result<Verdict> {
     let Problem { rig, world, datum, start, goal, tolerance, approach, via, dt, recover, .. } = problem;
     let terms = Terms { robot: None, rig, bounds: Bounds::of(rig), world, datum: *datum, dt: *dt, recover: *recover };
+    let state = |end: &End| {
+        let (config, speed) = end.in_time(rig);
+        config.state(rig, speed)
+    };
     let ends = Ends {
-        start: start.config.state(start.speed),
-        goal: goal.config.state(goal.speed),
+        start: state(start),
+        goal: state(goal),
+        start_accel: Some(problem.start_accel),
         tolerance: *tolerance,
         approach: *approach,
         via,
     };
-    let held = |&Command { t, duration, accel, steer_rate }: &Command| Held {
-        t,
-        duration,
-        command: fields(&[(field::SPEED, accel), (field::STEER, steer_rate)]),
+    let held = |command: &Command| Held {
+        t: command.t,
+        duration: command.duration,
+        command: fields(&[(field::SPEED, command.accel), (rig.steering_field(), command.rates().steer)]),
     };
     let rows = Rows {
         states: states.iter().map(|state| Timed { t: state.t, state: state.fields() }).collect(),
@@ -48,6 +53,13 @@ pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadlin
     if let Some(k) = states.iter().position(|state| state.hitch_angles.len() != trailers) {
         let detail = format_args!("each state needs {trailers} hitch angles, one for each trailer");
         findings.report(Promise::Form, "hitches", k, detail);
+    }
+    let turns = states.iter().map(|state| state.turn_rate.is_some());
+    let commanded = commands.iter().map(|command| command.turn_accel.is_some());
+    if let Some(k) = turns.chain(commanded).position(|by_rate| by_rate != rig.is_differential) {
+        let [steering, rate] = rig.steering_names();
+        let detail = format_args!("this vehicle turns by `{steering}` in each state, and by `{rate}` in each command");
+        findings.report(Promise::Form, "steering", k % states.len().max(1), detail);
     }
     check(&terms, &ends, &rows, deadline, findings)
 }
@@ -65,6 +77,7 @@ fn check(terms: &Terms, ends: &Ends, rows: &Rows, deadline: &Deadline, mut findi
         let ends_only = findings.violations.len();
         samples::check_limits(terms, rows, &mut findings);
         rules::check_manners(terms, rows, &mut findings);
+        rules::check_jerk(terms, ends, rows, &mut findings);
         if findings.violations.len() == ends_only {
             motion::check(terms, rows, deadline, &mut findings)?;
         }

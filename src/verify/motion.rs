@@ -10,9 +10,9 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{direction, rotate};
 use crate::trajectory::Rows;
-use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, STEER, X, Y, Z};
+use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, X, Y, Z};
 use crate::vehicle::fields::largest_angle;
-use crate::vehicle::{Configuration, Fields, Gear, Rig, Trailer};
+use crate::vehicle::{Configuration, Fields, Gear, Hold, Rig, Trailer};
 use crate::world::{CollisionChecker, Contact};
 
 const REPLAY_POSITION: f64 = 0.01;
@@ -65,7 +65,7 @@ impl<'a> Move<'a> {
         let (duration, from, to) = (to.t - from.t, &from.state, &to.state);
         let Some(robot) = terms.robot.map(|robot| Commanded { robot, wheelbase: rig.wheelbase, command }) else {
             let reach = from[SPEED].abs().max(to[SPEED].abs()) * duration;
-            let steps = steps_needed(rig, &poses[0].config, &poses[1].config, reach);
+            let steps = steps_needed(rig, &poses[0].config, &poses[1].config, reach, duration);
             return Self { rig, from, command, duration, steps, reach, robot: None };
         };
         let [first, last] = [from, to].map(|state| robot.rates(state) * duration);
@@ -79,8 +79,8 @@ impl<'a> Move<'a> {
     /// One step of `time` seconds, from a pose that is held `began` seconds into the move.
     fn advance(&self, pose: &Pose, began: f64, time: f64) -> Pose {
         let Some((robot, curvature)) = self.robot else {
-            let controls =
-                Controls { speed: self.from[SPEED], accel: self.command[SPEED], steer_rate: self.command[STEER] };
+            let steer_rate = self.command[self.rig.steering_field()];
+            let controls = Controls { speed: self.from[SPEED], accel: self.command[SPEED], steer_rate };
             return Pose { config: advance(self.rig, &pose.config, controls.after(began), time), ..*pose };
         };
         let mut state = self.from + self.command * began;
@@ -131,7 +131,7 @@ pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Resul
 }
 
 fn report_collision(terms: &Terms, findings: &mut Findings, sample: usize, body: usize) {
-    let body = if terms.robot.is_some() { "the vehicle".into() } else { Rig::body_name(body) };
+    let body = if terms.robot.is_some() { "the vehicle".into() } else { terms.rig.body_name(body) };
     findings.report(Promise::Collision, "collision", sample, format_args!("{body} collides or leaves the world"));
 }
 
@@ -186,18 +186,30 @@ impl<'a> Replay<'a> {
                 self.checker.room.waived = 0.0;
             }
             let between = |u: f64| held.advance(&pose, step as f64 * time, u * time).config;
-            if pace > 0.0
-                && !findings.has(Promise::Collision)
-                && let Some(body) = self.checker.first_hit(&pose.config, &after.config, pace, &between)
-            {
+            let speed = |u: f64| held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
+            let hit = if findings.has(Promise::Collision) {
+                None
+            } else if rig.is_differential {
+                // The checker bounds a move by its pace and steering as a path has them.
+                let hold = Hold { speeds: [speed(0.0), speed(1.0)], steer: after.config.steer, duration: time };
+                let (from, span) = rig.span_of(&pose.config, hold, Gear::Forward);
+                let at = |u: f64| rig.steered(&between(u), rig.part(from.steer, span, 0.0, u).steer);
+                let (to, pace) =
+                    (rig.steered(&after.config, span.steer), span.pace.start.abs().max(span.pace.end.abs()));
+                self.checker.first_hit(&from, &to, pace, &at).filter(|_| pace > 0.0)
+            } else if pace > 0.0 {
+                self.checker.first_hit(&pose.config, &after.config, pace, &between)
+            } else {
+                None
+            };
+            if let Some(body) = hit {
                 report_collision(self.terms, findings, k, body);
             }
             // A long step may cross a zone with no sample in it.
             if let Some(zones) = self.zones.as_ref().filter(|_| held.robot.is_none()) {
                 let looks = (4.0 * pace / rig.width()).min(1e3);
                 for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
-                    let speed = held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
-                    zones.check(k, between(u).frame.position, speed.abs(), findings);
+                    zones.check(k, between(u).frame.position, speed(u).abs(), findings);
                 }
             }
             if rig.hitch_load(&after.config.hitches) > 0.9 {

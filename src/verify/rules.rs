@@ -1,4 +1,4 @@
-//! The checks of what a job adds: via points, the approach, and the limits on steering per metre and changing gear.
+//! The checks of what a job adds: via points, the approach, and the limits on jerk, steering per metre and changing gear.
 
 use super::terms::{EXACT, Ends, Terms};
 use super::verdict::{Findings, Promise};
@@ -29,13 +29,13 @@ pub fn check_route(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findi
     if terms.recover && is_on_approach(ends.start.xy(), ends.goal.xy(), ends.approach) {
         return;
     }
-    let (mut left, mut gear) = (ends.approach, 0.0);
+    let (mut left, mut gear, steering) = (ends.approach, 0.0, terms.rig.steering_field());
     for (k, pair) in states.windows(2).enumerate().rev() {
         let (driven, speed) = (distance(&pair[0], &pair[1]), pair[0].state[SPEED] + pair[1].state[SPEED]);
         if left <= EXACT {
             break;
-        } else if driven > 0.0 {
-            let steer = pair[0].state[STEER].abs().max(pair[1].state[STEER].abs());
+        } else if driven > 0.0 || (terms.rig.is_differential && left < ends.approach) {
+            let steer = pair[0].state[steering].abs().max(pair[1].state[steering].abs());
             findings.at_most(Promise::Route, "the steering on the approach", k, steer, EXACT);
             if speed * gear < 0.0 && speed.abs() > EXACT {
                 findings.report(Promise::Route, "gear", k, format_args!("the gear changes on the approach"));
@@ -44,6 +44,29 @@ pub fn check_route(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findi
         }
     }
     findings.at_most(Promise::Route, "the length that the approach lacks", 0, left, EXACT);
+}
+
+/// The accelerations before the start and after the end count as commands of no duration.
+pub fn check_jerk(terms: &Terms, ends: &Ends, Rows { commands, .. }: &Rows, findings: &mut Findings) {
+    let jerk = terms.rig.limits.jerk;
+    if jerk == f64::INFINITY {
+        return;
+    }
+    let mut before = ends.start_accel.map(|accel| (accel, 0.0));
+    for (k, (accel, duration)) in
+        commands.iter().map(|held| (held.command[SPEED], held.duration)).chain([(0.0, 0.0)]).enumerate()
+    {
+        if let Some((earlier, lasted)) = before.replace((accel, duration)) {
+            let most = jerk * (lasted + duration) / 2.0 + EXACT;
+            findings.at_most(
+                Promise::Limits,
+                "the change of acceleration, for the limit on jerk,",
+                k,
+                (accel - earlier).abs(),
+                most,
+            );
+        }
+    }
 }
 
 pub fn check_manners(terms: &Terms, rows @ Rows { states, .. }: &Rows, findings: &mut Findings) {

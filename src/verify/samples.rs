@@ -14,13 +14,13 @@ use crate::vehicle::{Fields, RobotModel};
 /// its command drives only indirectly has no jump: the integrator checks it.
 type Quantity = (usize, &'static str, &'static str, Option<&'static str>);
 
-/// A car has only the first two.
+/// A car has only the first two, and a differential drive the second and the third.
 const QUANTITIES: [Quantity; 8] = [
-    (SPEED, "the speed", "the acceleration", Some("the jump in speed")),
     (STEER, "the steering angle", "the steering rate", Some("the jump in steering")),
+    (SPEED, "the speed", "the acceleration", Some("the jump in speed")),
+    (TURN_RATE, "the turn rate", "the turn acceleration", Some("the jump in turn rate")),
     (REAR_STEER, "the rear steering angle", "the rear steering rate", Some("the jump in rear steering")),
     (SIDE_SPEED, "the side speed", "the side acceleration", Some("the jump in side speed")),
-    (TURN_RATE, "the turn rate", "the turn acceleration", Some("the jump in turn rate")),
     (HEADING, "the heading", "the commanded turn rate", None),
     (ROLL, "the roll", "the roll rate", None),
     (PITCH, "the pitch", "the pitch rate", None),
@@ -54,7 +54,7 @@ pub fn check_ends(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findin
             ("pitch", error[PITCH], slack.heading),
             ("roll", wrap(error[ROLL]), 0.0),
             ("speed", error[SPEED].hypot(error[SIDE_SPEED]), 0.0),
-            ("turn rate", error[TURN_RATE], 0.0),
+            ("turn rate", error[TURN_RATE], slack.turn_rate),
             ("steering", error[STEER], slack.steer),
             ("rear steering", error[REAR_STEER], 0.0),
             ("hitch angle", error.rows_range(HITCHES..).amax(), slack.hitch_angle),
@@ -73,7 +73,8 @@ pub fn check_ends(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findin
 }
 
 pub fn check_limits(terms: &Terms, rows: &Rows, findings: &mut Findings) {
-    let (bounds, quantities) = (&terms.bounds, &QUANTITIES[..if terms.robot.is_some() { QUANTITIES.len() } else { 2 }]);
+    let (rig, bounds, first) = (terms.rig, &terms.bounds, usize::from(terms.rig.is_differential));
+    let quantities = if terms.robot.is_some() { &QUANTITIES[..] } else { &QUANTITIES[first..first + 2] };
     let (Rows { states, commands }, until) = (rows, excusable(terms, rows));
     let mut limit = |what, most: f64, growth: f64, value: &dyn Fn(&Fields) -> f64| {
         let mut limit = Excused::new(most, growth, until);
@@ -86,8 +87,12 @@ pub fn check_limits(terms: &Terms, rows: &Rows, findings: &mut Findings) {
     }
     limit("the reverse speed", bounds.reverse_speed, 1.0, &|state| -state[SPEED]);
     if bounds.lateral_accel.is_finite() {
-        let lateral = |state: &Fields| state[SPEED] * state[SPEED] * terms.rig.curvature(state[STEER]).abs();
+        let lateral = |state: &Fields| (state[SPEED] * rig.turn_rate(state[SPEED], state[rig.steering_field()])).abs();
         limit("the lateral acceleration", bounds.lateral_accel, GROWTH, &lateral);
+    }
+    if rig.limits.wheel_speed.is_finite() {
+        let of_wheels = |state: &Fields| state[SPEED].abs() + state[TURN_RATE].abs() * rig.track / 2.0;
+        limit("a wheel's speed", rig.limits.wheel_speed, 1.0, &of_wheels);
     }
     for hitch in HITCHES..HITCHES + terms.rig.trailers.len() {
         limit("a hitch angle", bounds.state[hitch], GROWTH, &|state| state[hitch].abs());
@@ -95,7 +100,9 @@ pub fn check_limits(terms: &Terms, rows: &Rows, findings: &mut Findings) {
     for (k, (pair, Held { command, .. })) in states.windows(2).zip(commands).enumerate() {
         let (from, to, dt) = (&pair[0].state, &pair[1].state, pair[1].t - pair[0].t);
         for &(index, _, what, _) in quantities {
-            findings.at_most(Promise::Limits, what, k, command[index].abs(), bounds.command[index] + EXACT);
+            let most = bounds.on_step(index, from, to);
+            let what = if most == bounds.command[index] { what } else { "the braking" };
+            findings.at_most(Promise::Limits, what, k, command[index].abs(), most + EXACT);
         }
         for (index, jump) in quantities.iter().filter_map(|&(index, .., jump)| Some((index, jump?))) {
             findings.at_most(

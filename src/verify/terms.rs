@@ -14,7 +14,7 @@ pub const TOUCH: f64 = 1e-4;
 
 /// Any vehicle in its world, with nothing of the equations that made its trajectory.
 pub struct Terms<'a> {
-    /// None for a car.
+    /// None for a vehicle that is planned for.
     pub robot: Option<RobotModel>,
     /// The bodies, the trailers and the wheelbase.
     pub rig: &'a Rig,
@@ -38,6 +38,8 @@ impl Terms<'_> {
 pub struct Ends<'a> {
     pub start: Fields,
     pub goal: Fields,
+    /// The acceleration just before the start, if that is known.
+    pub start_accel: Option<f64>,
     pub tolerance: Tolerance,
     pub approach: f64,
     pub via: &'a [Via],

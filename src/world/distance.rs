@@ -43,8 +43,8 @@ impl World {
         let mut hits = |least: f64, Piece { index, ends: [first, last], .. }: &Piece| {
             checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
             let (from, span) = (&path.knots[*index], path.span(*index));
-            let (part, between) = (span.pace.part(first.0, last.0), |u: f64| lerp(first.0, last.0, u));
-            let at = |u: f64| rig.step(from, span.part(from.steer, 0.0, between(u)));
+            let (part, between) = (rig.part(from.steer, span, first.0, last.0).pace, |u: f64| lerp(first.0, last.0, u));
+            let at = |u: f64| rig.step_to(from, span, between(u));
             checker
                 .first_hit(&first.1, &last.1, part.start.abs().max(part.end.abs()), &at)
                 .map(|_| (between(0.5), at(0.5)))
@@ -87,7 +87,8 @@ mod tests {
     fn it_is_found_between_knots_and_only_within_the_time_limit() {
         let (rig, post) = (rig(0), Obstacle::Circle { centre: Vec2::new(7.0, 2.0), radius: 0.5 });
         let world = World::new(None, vec![post], None, 0.0, &Deadline::start()).unwrap();
-        let path = Path::driven(&rig, rig.configuration(Vec2::zeros(), 0.0, 0.0, [0.0; 4]), [Span::even(10.0, 0.0)]);
+        let path =
+            Path::driven(&rig, rig.configuration(Vec2::zeros(), 0.0, 0.0, Default::default()), [Span::even(10.0, 0.0)]);
         let least = world.least_distance(&rig, &path, &Deadline::start()).unwrap().unwrap();
         assert!((least - 0.6).abs() < 2e-3, "{least}");
         let late = world.least_distance(&rig, &path, &Deadline::start().limited_to(0.0));

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::World;
 use super::zone::Ground;
-use crate::geometry::{Aabb, Vec2, cross, lerp, polygon};
+use crate::geometry::{Aabb, Vec2, closest_share, cross, lerp, polygon};
 use crate::trajectory::Path;
 use crate::vehicle::Rig;
 
@@ -78,7 +78,7 @@ impl World {
     pub fn speed_limits(&self, rig: &Rig, path: &Path) -> (Path, Vec<f64>) {
         let cut = path.cut(rig, |index| self.crossings(rig, path, index));
         let limit = |index: usize| {
-            let is_near = !self.is_plain_in(&reach(&cut, index));
+            let is_near = !self.is_plain_in(&reach(rig, &cut, index));
             let at = cut.interpolator(rig, index);
             // One point might lie on a border that the span only touches.
             let inner = [0.3, 0.7].into_iter().filter(|_| is_near);
@@ -90,7 +90,7 @@ impl World {
 
     /// The parameters at which a span crosses the border of a slow zone, in order.
     fn crossings(&self, rig: &Rig, path: &Path, index: usize) -> Vec<f64> {
-        let (pace, region, mut distances) = (path.paces[index], reach(path, index), Vec::new());
+        let (pace, region, mut distances) = (path.paces[index], reach(rig, path, index), Vec::new());
         let mut sides = Vec::new();
         self.zones.near(&region, |_, zone| {
             if zone.ground.speed.is_finite() {
@@ -98,13 +98,22 @@ impl World {
             }
         });
         if !sides.is_empty() && pace.distance() > 0.0 {
-            let (at, chords) = (path.interpolator(rig, index), (sag(path, index) / CROSSING).sqrt().ceil().max(1.0));
+            let (at, chords) =
+                (path.interpolator(rig, index), (sag(rig, path, index) / CROSSING).sqrt().ceil().max(1.0));
             let mut from = (0.0, path.knots[index].frame.position);
             for chord in 1..=chords as usize {
                 let distance = pace.distance() * chord as f64 / chords;
                 let to = (distance, at(pace.parameter_at(distance)).frame.position);
-                let shares = sides.iter().filter_map(|&side| crossing([from.1, to.1], side));
-                distances.extend(shares.map(|share| lerp(from.0, to.0, share)));
+                for share in sides.iter().filter_map(|&side| crossing([from.1, to.1], side)) {
+                    let mut bracket = [from.0, to.0];
+                    // A differential drive's pace is not its advance, so its share of a chord has to be searched for.
+                    while rig.is_differential && bracket[1] - bracket[0] > CROSSING / 2.0 {
+                        let middle = (bracket[0] + bracket[1]) / 2.0;
+                        let reached = closest_share([from.1, to.1], at(pace.parameter_at(middle)).frame.position);
+                        bracket[usize::from(reached > share)] = middle;
+                    }
+                    distances.push(lerp(bracket[0], bracket[1], share));
+                }
                 from = to;
             }
         }
@@ -116,11 +125,11 @@ impl World {
 }
 
 /// The most that a span strays from its chord.
-fn sag(path: &Path, index: usize) -> f64 {
-    path.paces[index].distance().powi(2) * path.knots[index].curvature.abs().max(path.knots[index + 1].curvature.abs())
-        / 8.0
+fn sag(rig: &Rig, path: &Path, index: usize) -> f64 {
+    let [first, last] = [index, index + 1].map(|knot| rig.twist(path.knots[knot].curvature).1.abs());
+    path.paces[index].distance().powi(2) * first.max(last) / 8.0
 }
 
-fn reach(path: &Path, index: usize) -> Aabb {
-    Aabb::around([index, index + 1].map(|knot| path.knots[knot].frame.position)).grown(sag(path, index) + CROSSING)
+fn reach(rig: &Rig, path: &Path, index: usize) -> Aabb {
+    Aabb::around([index, index + 1].map(|knot| path.knots[knot].frame.position)).grown(sag(rig, path, index) + CROSSING)
 }

@@ -133,7 +133,7 @@ impl Surroundings<'_> {
         pace: f64,
         between: &impl Fn(f64) -> Configuration,
     ) -> Option<usize> {
-        let mut ends = [Placement::of_car(from), Placement::of_car(to)];
+        let mut ends = [Placement::of_car(rig, from), Placement::of_car(rig, to)];
         for (index, (body, vicinity)) in rig.bodies.iter().zip(&mut self.vicinities).enumerate() {
             if let Some(i) = index.checked_sub(1) {
                 let trailer = &rig.trailers[i];
@@ -218,7 +218,7 @@ impl<'a> CollisionChecker<'a> {
     /// Whether one step touches anything, whatever its hitch angles and steering.
     pub fn touches(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
         let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
-        let between = |u| rig.step(from, span.part(from.steer, 0.0, u));
+        let between = |u| rig.step_to(from, span, u);
         pace > 0.0 && self.surroundings.first_hit(rig, self.room, [from, to], pace, &between).is_some()
     }
 
@@ -232,7 +232,7 @@ impl<'a> CollisionChecker<'a> {
         self.checks += 1;
         let near = self.tight_spots.iter().filter(|spot| (from.frame.position - spot.centre).norm() < spot.radius);
         let room = Room { margin: near.fold(self.room.margin, |least, spot| least.min(spot.margin)), ..self.room };
-        let between = |u: f64| rig.step(from, span.part(from.steer, 0.0, u));
+        let between = |u: f64| rig.step_to(from, span, u);
         let is_near = |excuse: &Excuse| {
             (from.frame.position - excuse.start.frame.position).norm() + pace < RECOVERY * rig.length()
         };
@@ -278,7 +278,7 @@ fn keeps_hitch_limits(rig: &Rig, from: &Configuration, span: Span, to: &Configur
     if !(0.8..=1.0).contains(&load) {
         return load <= 1.0;
     }
-    let (entry, exit) = (rig.hitch_slopes(&from.hitches, from.curvature), rig.hitch_slopes(&to.hitches, to.curvature));
+    let [entry, exit] = [from, to].map(|end| rig.hitch_slopes(&end.hitches, rig.twist(end.curvature)));
     let peak = |i: usize| {
         let (first, last, change) =
             (entry[i] * span.pace.start, exit[i] * span.pace.end, to.hitches[i] - from.hitches[i]);
@@ -290,7 +290,7 @@ fn keeps_hitch_limits(rig: &Rig, from: &Configuration, span: Span, to: &Configur
         // What the cubic can gain between those points.
         highest + ((first - change).abs() + (last - change).abs()) / 200.0
     };
-    rig.hitch_load(&std::array::from_fn(peak)) <= 1.0
+    rig.trailers.iter().enumerate().all(|(i, trailer)| peak(i) <= trailer.max_hitch_angle)
 }
 
 /// One body against one edge, over a move that has to be looked at more closely.

@@ -24,11 +24,14 @@ pub fn path(states: &[State]) -> Cdr {
     cdr
 }
 
-/// The message defines its two rates as magnitudes.
+/// A car's message defines its two rates as magnitudes. A differential drive's is a twist.
 pub fn drive(state: &State, command: &Command) -> Cdr {
     let mut cdr = Cdr::new();
     cdr.header(state.t, &body_frame(0));
-    cdr.singles(&[state.steer, command.steer_rate.abs(), state.speed, command.accel.abs(), 0.0]);
+    match state.turn_rate {
+        Some(turn_rate) => cdr.doubles(&[state.speed, 0.0, 0.0, 0.0, 0.0, turn_rate]),
+        None => cdr.singles(&[state.steer, command.steer_rate.abs(), state.speed, command.accel.abs(), 0.0]),
+    };
     cdr
 }
 

@@ -63,7 +63,10 @@ impl Bag {
         }
         self.send_once("/world", "visualization_msgs/MarkerArray", &messages::markers(site))?;
         self.send_once("/plan", "nav_msgs/Path", &messages::path(states))?;
-        let drive = self.channel("/drive", "ackermann_msgs/AckermannDriveStamped", Durability::Volatile)?;
+        let drive = match site.rig.is_differential {
+            true => self.channel("/cmd_vel", "geometry_msgs/TwistStamped", Durability::Volatile)?,
+            false => self.channel("/drive", "ackermann_msgs/AckermannDriveStamped", Durability::Volatile)?,
+        };
         let tf = self.channel("/tf", "tf2_msgs/TFMessage", Durability::Volatile)?;
         for (k, state) in states.iter().enumerate() {
             self.send(tf, k as u32, state.t, &messages::transforms(site, state))?;

@@ -18,6 +18,8 @@ const TYPES: &[(&str, &str)] = &[
         "geometry_msgs/TransformStamped",
         "std_msgs/Header header, string child_frame_id, geometry_msgs/Transform transform",
     ),
+    ("geometry_msgs/Twist", "geometry_msgs/Vector3 linear, geometry_msgs/Vector3 angular"),
+    ("geometry_msgs/TwistStamped", "std_msgs/Header header, geometry_msgs/Twist twist"),
     ("geometry_msgs/Vector3", "float64 x, float64 y, float64 z"),
     (
         "nav_msgs/MapMetaData",

@@ -19,6 +19,7 @@ pub const ANGLES: Units = &[("rad radian radians", 1.0), ("° deg degree degrees
 pub const SPEEDS: Units = &[("ms mps", 1.0), ("kmh kph kmph", 1.0 / 3.6), ("mph", 0.447_04)];
 pub const ACCELERATIONS: Units = &[("ms2 ms² mss mps2", 1.0)];
 pub const TURN_RATES: Units = &[("rads radps", 1.0), ("°s degs dps degps", DEGREE)];
+pub const TURN_ACCELS: Units = &[("rads2 rads² radss", 1.0), ("°s2 °s² degs2 degs² degss", DEGREE)];
 
 #[derive(Clone, Copy)]
 pub struct Column {

@@ -1,6 +1,6 @@
 //! A recorded drive, as spreadsheets and loggers write it: a header, and a row for each moment.
 
-use super::columns::{self, ACCELERATIONS, ANGLES, Column, LENGTHS, SPEEDS, TIMES, TURN_RATES, Units};
+use super::columns::{self, ACCELERATIONS, ANGLES, Column, LENGTHS, SPEEDS, TIMES, TURN_ACCELS, TURN_RATES, Units};
 use super::invalid;
 use super::poses;
 use super::table::{self, Cell, is_comment};
@@ -9,8 +9,9 @@ use crate::geometry::lerp;
 use crate::limits;
 use crate::scenario::{Waypoint, check};
 use crate::trajectory::{Command, State};
+use crate::vehicle::{Axes, Rig};
 
-/// What each quantity may be called, without marks, in order of preference. The first is the usual name.
+/// What each quantity may be called, without marks, in order of preference.
 const MEASURED: [(&[&str], Units); 6] = [
     (&["t", "time", "timestamp", "stamp", "datetime"], TIMES),
     (&["x", "posx", "posex", "positionx", "easting"], LENGTHS),
@@ -24,6 +25,14 @@ const COMMANDED: [(&[&str], Units); 2] = [
     (
         &["steerratecmd", "cmdsteerrate", "steerratecommand", "steeringratecommand", "steerrate", "steeringrate"],
         TURN_RATES,
+    ),
+];
+/// What a differential drive has in place of the last of each.
+const TURNING: [(&[&str], Units); 2] = [
+    (&["turnrate", "yawrate", "angularvelocity", "omega", "ω", "w"], TURN_RATES),
+    (
+        &["turnaccelcmd", "cmdturnaccel", "turnaccelcommand", "turnaccel", "angularacceleration", "yawaccel"],
+        TURN_ACCELS,
     ),
 ];
 /// Where the speed is among the columns. It and those after it are interpolated, and the pose before it is not.
@@ -49,9 +58,9 @@ struct Layout {
     last_column: usize,
 }
 
-pub fn read(text: &str, trailers: usize, warn: &dyn Fn(String)) -> Result<Drive> {
+pub fn read(text: &str, rig: &Rig, warn: &dyn Fn(String)) -> Result<Drive> {
     let lines: Vec<&str> = text.lines().collect();
-    let layout = Layout::of(&lines, trailers)?;
+    let layout = Layout::of(&lines, rig)?;
     let (mut numbers, mut series) = (Vec::new(), vec![Vec::new(); layout.columns.len()]);
     let (mut marks, mut clock) = (table::Marks::default(), Clock::default());
     let last = lines.iter().rposition(|line| !line.trim().is_empty()).unwrap_or(0) as u64 + 1;
@@ -83,29 +92,36 @@ pub fn read(text: &str, trailers: usize, warn: &dyn Fn(String)) -> Result<Drive>
         numbers.push(line);
         check::count("", numbers.len(), limits::RECORDS, "rows")?;
     }
-    let drive = Drive::of(series, numbers, trailers)?;
+    let drive = Drive::of(series, numbers, rig)?;
     drive.check_units(&layout)?;
     Ok(drive)
 }
 
 impl Layout {
     /// By the first line that names the time, x and y. It may be a comment, as NumPy writes it.
-    fn of(lines: &[&str], trailers: usize) -> Result<Self> {
+    fn of(lines: &[&str], rig: &Rig) -> Result<Self> {
+        let (trailers, [steering, rate], mut quantities, mut commanded) =
+            (rig.trailers.len(), rig.steering_names(), MEASURED, COMMANDED);
+        if rig.is_differential {
+            [quantities[SPEED + 1], commanded[1]] = TURNING;
+        }
         for (index, text) in lines.iter().enumerate().take_while(|(_, line)| !table::starts_the_data(line)) {
             let (header, delimiter) = table::header(lines, index, MEASURED.len())?;
             let next = lines.get(index + 1).filter(|next| !table::holds_data(next) && next != &text);
             let units = next.map(|_| table::header(lines, index + 1, MEASURED.len())).transpose()?;
             let below = units.map(|units| units.0).filter(|units| units.len() > 2).unwrap_or_default();
             let find = |(names, units): (&[&str], Units)| columns::find(&header, &below, names, units);
-            let measured = MEASURED.into_iter().map(find).collect::<Result<Vec<_>>>()?;
+            let measured = quantities.into_iter().map(find).collect::<Result<Vec<_>>>()?;
             if measured.iter().flatten().count() < 3 {
                 continue;
             }
             let lacking = |name: &str| {
                 invalid(format!("the header in line {} has no column `{name}`; add it, or rename one", index + 1))
             };
-            let named =
-                measured.into_iter().zip(MEASURED).map(|(column, (names, _))| column.ok_or_else(|| lacking(names[0])));
+            let named = measured
+                .into_iter()
+                .zip(["t", "x", "y", "heading", "speed", steering])
+                .map(|(column, name)| column.ok_or_else(|| lacking(name)));
             let mut columns = named.collect::<Result<Vec<_>>>()?;
             for trailer in 1..=trailers + 1 {
                 let names =
@@ -120,23 +136,24 @@ impl Layout {
                     found => columns.extend(found),
                 }
             }
-            match (find(COMMANDED[0])?, find(COMMANDED[1])?) {
-                (Some(_), None) => return Err(lacking("steer_rate")),
+            match (find(commanded[0])?, find(commanded[1])?) {
+                (Some(_), None) => return Err(lacking(rate)),
                 (None, Some(_)) => return Err(lacking("accel")),
                 (accel, steer_rate) => columns.extend(accel.into_iter().chain(steer_rate)),
             }
             let (skipped, last_column) = (index + 1 + usize::from(!below.is_empty()), header[header.len() - 1].column);
             return Ok(Self { skipped, delimiter, columns, last_column });
         }
-        Err(invalid(
-            "a drive needs a header with t, x, y, heading, speed and steer, and for the commands accel and steer_rate",
-        ))
+        Err(invalid(format!(
+            "a drive needs a header with t, x, y, heading, speed and {steering}, and for the commands accel and {rate}"
+        )))
     }
 }
 
 impl Drive {
     /// From a series for each column, with NaN for what is missing. It begins once everything has been measured.
-    fn of(mut series: Vec<Vec<f64>>, mut lines: Vec<u64>, trailers: usize) -> Result<Self> {
+    fn of(mut series: Vec<Vec<f64>>, mut lines: Vec<u64>, rig: &Rig) -> Result<Self> {
+        let trailers = rig.trailers.len();
         let (times, rest) = series.split_first_mut().expect("there is a column for the time");
         for (i, values) in (1..).zip(rest) {
             fill(times, values, (SPEED..MEASURED.len() + trailers).contains(&i));
@@ -147,23 +164,11 @@ impl Drive {
         let (measured, commanded) = series.split_at(MEASURED.len() + trailers);
         let state = |k: usize| {
             let [t, x, y, heading, speed, steer] = std::array::from_fn(|i| measured[i][k]);
-            State {
-                t,
-                x,
-                y,
-                heading,
-                speed,
-                steer,
-                hitch_angles: measured[MEASURED.len()..].iter().map(|values| values[k]).collect(),
-            }
+            let hitch_angles = measured[MEASURED.len()..].iter().map(|values| values[k]).collect();
+            State { t, x, y, heading, speed, hitch_angles, ..State::default() }.steered(rig, steer)
         };
         let command = |k: usize| {
-            Some(Command {
-                t: measured[0][k],
-                duration: 0.0,
-                accel: commanded.first()?[k],
-                steer_rate: commanded[1][k],
-            })
+            Some(Command::new(rig, measured[0][k], 0.0, Axes { drive: commanded.first()?[k], steer: commanded[1][k] }))
         };
         let rows = first..lines.len();
         Ok(Self {

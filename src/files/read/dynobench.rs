@@ -1,4 +1,4 @@
-//! A Dynobench problem for its car with trailers, and that vehicle's model file.
+//! A Dynobench problem for its car with trailers or its second-order unicycle, and that vehicle's model file.
 
 use std::f64::consts::FRAC_PI_4;
 use std::io::ErrorKind;
@@ -14,6 +14,7 @@ use crate::scenario::{Body, Limits, Obstacle, Trailer, Vehicle, World, json};
 /// Dynobench commands speed and steering directly. These rates reach any value within a tenth of a second.
 const ACCEL: f64 = 10.0;
 const STEER_RATE: f64 = 20.0;
+const UNICYCLE: &str = "unicycle2";
 /// How far above a problem's folder to look for `models`. It lies beside `envs`, most often two levels up.
 const MODEL_LEVELS: [usize; 6] = [2, 1, 3, 4, 5, 6];
 
@@ -41,7 +42,7 @@ struct Solid {
     size: Vec<f64>,
 }
 
-/// A state is x, y, and the heading of each body.
+/// A state is x, y, and the heading of each body. A unicycle's goes on with its speed and turn rate.
 #[derive(Deserialize)]
 struct Robot {
     r#type: String,
@@ -83,6 +84,34 @@ impl Default for Model {
     }
 }
 
+/// What a model file leaves out is as in `unicycle2_v0`.
+#[derive(Deserialize)]
+#[serde(default)]
+struct Unicycle {
+    max_vel: f64,
+    min_vel: f64,
+    max_angular_vel: f64,
+    min_angular_vel: f64,
+    max_acc_abs: f64,
+    max_angular_acc: f64,
+    size: [f64; 2],
+}
+
+impl Default for Unicycle {
+    fn default() -> Self {
+        let (max_vel, max_angular_vel, max_acc_abs, max_angular_acc) = (0.5, 0.5, 0.25, 0.25);
+        Self {
+            max_vel,
+            min_vel: -0.5,
+            max_angular_vel,
+            min_angular_vel: -0.5,
+            max_acc_abs,
+            max_angular_acc,
+            size: [0.5, 0.25],
+        }
+    }
+}
+
 /// With a vehicle `given`, the robot's type does not matter.
 pub fn read(mut fields: Value, given: Option<Vehicle>, source: &Source) -> Result<Draft> {
     // Everything else in the file is the wrong shape for a vehicle that is not a car, so this comes first.
@@ -96,6 +125,13 @@ pub fn read(mut fields: Value, given: Option<Vehicle>, source: &Source) -> Resul
         return Err(Error::invalid("/robots", format!("give one robot, not {}", robots.len())));
     };
     let state = |numbers: &[f64], field: &str| match numbers {
+        [x, y, heading, speed, turn_rate] if vehicle.is_differential() && robot.r#type.starts_with(UNICYCLE) => {
+            Ok(json!({"x": x, "y": y, "heading": heading, "speed": speed, "turn_rate": turn_rate}))
+        }
+        _ if robot.r#type.starts_with(UNICYCLE) && vehicle.is_differential() => {
+            let detail = format!("give 5 numbers, not {}: x, y, heading, speed and turn rate", numbers.len());
+            Err(Error::invalid(format!("/robots/0/{field}"), detail))
+        }
         [x, y, headings @ ..] if headings.len() == vehicle.trailers.len() + 1 => {
             let hitch_angles: Vec<f64> = headings.windows(2).map(|pair| wrap(pair[0] - pair[1])).collect();
             Ok(json!({"x": x, "y": y, "heading": headings[0], "hitch_angles": hitch_angles}))
@@ -129,7 +165,7 @@ pub fn read(mut fields: Value, given: Option<Vehicle>, source: &Source) -> Resul
     })
 }
 
-/// The model file in a `models` folder above the problem's, or else the built-in `car1_v0`.
+/// The model file in a `models` folder above the problem's, or else a built-in one.
 fn model(kind: &str, source: &Source) -> Result<Vehicle> {
     let kind = json::excerpt(kind);
     let fault = |detail: String| Error::invalid("/robots/0/type", detail);
@@ -144,24 +180,40 @@ fn model(kind: &str, source: &Source) -> Result<Vehicle> {
             fault(format!("in {path}{place}: {}", error.detail))
         });
     }
-    if kind == "car1_v0" {
-        return vehicle(json!({}));
+    if kind == "car1_v0" || kind == "unicycle2_v0" {
+        return vehicle(if kind == "car1_v0" { json!({}) } else { json!({"dynamics": UNICYCLE}) });
     }
     Err(fault(format!(
-        "only `car1_v0` is built in, and no folder above this file has models/{kind}.yaml; \
+        "only `car1_v0` and `unicycle2_v0` are built in, and no folder above this file has models/{kind}.yaml; \
          put the model there, or give it as the vehicle (--vehicle)"
     )))
 }
 
 pub fn vehicle(fields: Value) -> Result<Vehicle> {
     let usual = Model::default();
-    if fields.get("dynamics").is_some_and(|dynamics| *dynamics != usual.dynamics) {
-        return Err(Error::invalid("/dynamics", format!("only `{}` can be planned for", usual.dynamics)));
+    if fields.get("dynamics").is_some_and(|dynamics| *dynamics != usual.dynamics && dynamics != UNICYCLE) {
+        return Err(Error::invalid(
+            "/dynamics",
+            format!("only `{}` and `{UNICYCLE}` can be planned for", usual.dynamics),
+        ));
     }
     if let Some(field) =
         ["shape", "shape_trailer"].iter().find(|&&field| fields.get(field).is_some_and(|shape| shape != "box"))
     {
         return Err(Error::invalid(format!("/{field}"), "only a `box` can be planned for"));
+    }
+    if fields["dynamics"] == UNICYCLE {
+        let model: Unicycle = json::from_value(fields)?;
+        if model.min_angular_vel != -model.max_angular_vel {
+            return Err(Error::invalid(
+                "/min_angular_vel",
+                "the limit is the same both ways; give minus `max_angular_vel`",
+            ));
+        }
+        let mut limits =
+            Limits::differential(model.max_vel, model.max_acc_abs, model.max_angular_vel, model.max_angular_acc);
+        limits.reverse_speed = reverse_speed(model.min_vel)?;
+        return Ok(Vehicle::differential(body(model.size), limits));
     }
     let model: Model = json::from_value(fields)?;
     let Some(lengths) = model.hitch_lengths.get(..model.num_trailers) else {
@@ -170,14 +222,21 @@ pub fn vehicle(fields: Value) -> Result<Vehicle> {
             format!("give a length for each of {} trailers", model.num_trailers),
         ));
     };
-    if model.min_vel > 0.0 {
-        return Err(Error::invalid("/min_vel", "a vehicle must be able to stop; give 0 or less"));
-    }
-    // Each box is centred on its axle.
-    let body = |[length, width]: [f64; 2]| Body::rectangle(length / 2.0, length / 2.0, width);
     let mut limits = Limits::new(model.max_vel, ACCEL, model.max_steering_abs, STEER_RATE);
-    limits.reverse_speed = Some(model.min_vel.abs());
+    limits.reverse_speed = reverse_speed(model.min_vel)?;
     let trailers =
         lengths.iter().map(|&length| Trailer::new(0.0, length, body(model.size_trailer), model.diff_max_abs));
     Ok(trailers.fold(Vehicle::new(model.l, body(model.size), limits), Vehicle::with_trailer))
+}
+
+/// Each box is centred on its axle.
+fn body([length, width]: [f64; 2]) -> Body {
+    Body::rectangle(length / 2.0, length / 2.0, width)
+}
+
+fn reverse_speed(min_vel: f64) -> Result<Option<f64>> {
+    if min_vel > 0.0 {
+        return Err(Error::invalid("/min_vel", "a vehicle must be able to stop; give 0 or less"));
+    }
+    Ok(Some(min_vel.abs()))
 }

@@ -117,7 +117,7 @@ impl Source<'_> {
 
     /// A vehicle with what this recorded drive shows of it.
     pub fn calibrated(&self, vehicle: &Vehicle) -> Result<Vehicle> {
-        let drive = drive::read(&text::decode(self.bytes)?, vehicle.trailers.len(), self.warn)?;
+        let drive = drive::read(&text::decode(self.bytes)?, &vehicle.to_stated_rig()?, self.warn)?;
         let calibration = calibrate(vehicle, &drive.states, &drive.commands).map_err(|error| drive.located(error))?;
         Ok(Vehicle { calibration: Some(calibration.into()), ..vehicle.clone() })
     }

@@ -25,6 +25,7 @@ struct Layout {
     /// No cell is to the right of this column.
     last_column: usize,
     is_in_degrees: bool,
+    is_differential: bool,
 }
 
 pub fn read(text: &str) -> Result<Vec<Waypoint>> {
@@ -41,7 +42,8 @@ pub fn read(text: &str) -> Result<Vec<Waypoint>> {
     let waypoint = |row: &[f64]| {
         let mut pose = Waypoint::new(row[0], row[1], if layout.is_in_degrees { row[2].to_radians() } else { row[2] });
         if let [_, _, _, t, speed, steer, ref hitch_angles @ ..] = *row {
-            (pose.t, pose.speed, pose.steer) = (Some(t), Some(speed), Some(steer));
+            (pose.t, pose.speed) = (Some(t), Some(speed));
+            *(if layout.is_differential { &mut pose.turn_rate } else { &mut pose.steer }) = Some(steer);
             pose.hitch_angles = Some(hitch_angles.to_vec());
         }
         pose
@@ -83,12 +85,21 @@ impl Layout {
             // Another program's `speed` or `steer` may mean something else, so only our own table gives states.
             let own =
                 |name: &str| header.iter().find(|cell| cell.text.eq_ignore_ascii_case(name)).map(|cell| cell.column);
-            if COLUMNS.split(',').all(|name| own(name).is_some()) {
-                columns.extend(["t", "speed", "steer"].into_iter().filter_map(own));
+            let [is_car, is_differential] = COLUMNS.map(|names| names.split(',').all(|name| own(name).is_some()));
+            let is_differential = is_differential && !is_car;
+            if is_car || is_differential {
+                columns.extend(["t", "speed", if is_car { "steer" } else { "turn_rate" }].into_iter().filter_map(own));
                 columns.extend((1..).map_while(|trailer| own(&format!("hitch_angle_{trailer}"))));
             }
             let last_column = header[header.len() - 1].column;
-            return Ok(Some(Self { skipped: index + 1, delimiter, columns, last_column, is_in_degrees }));
+            return Ok(Some(Self {
+                skipped: index + 1,
+                delimiter,
+                columns,
+                last_column,
+                is_in_degrees,
+                is_differential,
+            }));
         }
         Ok(None)
     }
@@ -114,7 +125,7 @@ impl Layout {
             )));
         };
         let columns = first.iter().map(|cell| cell.column).collect();
-        Ok(Self { skipped, delimiter, columns, last_column: last.column, is_in_degrees: false })
+        Ok(Self { skipped, delimiter, columns, last_column: last.column, is_in_degrees: false, is_differential: false })
     }
 
     /// A row's cells that are read. An empty row has none.

@@ -14,7 +14,7 @@ const PANEL_HEIGHT: f64 = 78.0;
 const PITCH: f64 = PANEL_HEIGHT + 46.0;
 /// Room on the left of a panel for its values.
 const GUTTER: f64 = 40.0;
-/// One for each trailer.
+/// For the trailers, in turn.
 const COLOURS: [&str; 4] = [INK, FORWARD, START, JOIN];
 
 struct Plot {
@@ -37,14 +37,23 @@ fn plots(drawing: &Drawing) -> Vec<Plot> {
     };
     let plot =
         |title, curve, most: f64| Plot { title, curves: vec![curve], limits: vec![-most, most], drives: Vec::new() };
+    let [steering, its_rate] = match rig.is_differential {
+        true => ["turn rate, rad/s", "turn acceleration, rad/s²"],
+        false => ["steering, rad", "steering rate, rad/s"],
+    };
+    let gears =
+        [1.0, -1.0].into_iter().filter(|sign| *sign > 0.0 || plan.trajectory.iter().any(|state| state.speed < 0.0));
+    let mut accels: Vec<f64> = gears.flat_map(|sign| limits.accels(sign)).collect();
+    accels.sort_by(f64::total_cmp);
+    accels.dedup();
     let mut plots = vec![
         Plot {
             limits: vec![0.0 - limits.reverse_speed, limits.speed],
             ..plot("speed, m/s", states(&|state| state.speed), 0.0)
         },
-        plot("steering, rad", states(&|state| state.steer), limits.steer),
-        plot("acceleration, m/s²", commands(|command| command.accel), limits.accel),
-        plot("steering rate, rad/s", commands(|command| command.steer_rate), limits.steer_rate),
+        plot(steering, states(&State::steering), limits.steer),
+        Plot { limits: accels, ..plot("acceleration, m/s²", commands(|command| command.accel), 0.0) },
+        plot(its_rate, commands(|command| command.rates().steer), limits.steer_rate),
     ];
     if !rig.trailers.is_empty() {
         plots.push(Plot {
@@ -59,7 +68,7 @@ fn plots(drawing: &Drawing) -> Vec<Plot> {
         });
     }
     if limits.lateral_accel.is_finite() {
-        let lateral = states(&|state| state.speed.powi(2) * rig.curvature(state.steer));
+        let lateral = states(&|state| state.speed * rig.turn_rate(state.speed, state.steering()));
         plots.push(plot("lateral acceleration, m/s²", lateral, limits.lateral_accel));
     }
     if let drives @ [_, ..] = &drawing.drives()[..] {
@@ -101,7 +110,9 @@ impl Plot {
             self.title
         )?;
         for (i, colour) in COLOURS.iter().enumerate().take(self.curves.len()).filter(|_| self.curves.len() > 1) {
-            writeln!(svg, r#"<tspan dx="10" font-size="11" fill="{colour}">trailer {}</tspan>"#, i + 1)?;
+            let alike: Vec<_> = (i + 1..=self.curves.len()).step_by(COLOURS.len()).map(|i| i.to_string()).collect();
+            let word = if self.curves.len() > COLOURS.len() { "" } else { "trailer " };
+            writeln!(svg, r#"<tspan dx="10" font-size="11" fill="{colour}">{word}{}</tspan>"#, alike.join(", "))?;
         }
         writeln!(svg, "</text>")?;
         for (_, states) in runs(drawing.plan).iter().filter(|run| run.0 == Gear::Reverse) {
@@ -137,7 +148,7 @@ impl Plot {
             svg,
             r#"<path class="limit" d="{limits}" stroke="{LIMIT}" stroke-opacity=".7" stroke-dasharray="4 3"/>"#
         )?;
-        let curves = self.curves.iter().zip(COLOURS).map(|(curve, colour)| (curve, colour, 1.4));
+        let curves = self.curves.iter().zip(COLOURS.into_iter().cycle()).map(|(curve, colour)| (curve, colour, 1.4));
         for (curve, colour, width) in curves.chain(self.drives.iter().map(|(colour, curve)| (curve, *colour, 0.5))) {
             let data = line(curve.iter().map(|point| Vec2::new(x(point.x), y(point.y))));
             writeln!(svg, r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#)?;

@@ -132,13 +132,16 @@ impl Painter<'_> {
         if let Some(towed) = rig.trailers.get(index).filter(|towed| -towed.hitch_offset < bounds.min.x) {
             bar(bounds.min.x, -towed.hitch_offset)?;
         }
-        let (length, width) = ((0.24 * rig.wheelbase).min(0.4 * rig.width()) * scale, 0.12 * rig.width() * scale);
+        let (length, width) = (
+            (if rig.is_differential { 0.4 } else { 0.24 } * rig.wheelbase).min(0.4 * rig.width()) * scale,
+            0.12 * rig.width() * scale,
+        );
         let wheel = format!(r#"<path d="M{:.1} 0h{length:.1}" stroke-width="{width:.1}"/>"#, -length / 2.0);
         let angles: Vec<String> = steering.iter().map(|&steer| degrees(steer)).collect();
         for side in [-0.38, 0.38] {
             let hub = |x: f64| At(self.pixels(Vec2::new(x, bounds.centre().y + side * bounds.size().y)));
             writeln!(svg, r#"<g transform="translate({})">{wheel}</g>"#, hub(0.0))?;
-            if index == 0 {
+            if index == 0 && !rig.is_differential {
                 write!(
                     svg,
                     r#"<g transform="translate({})"><g transform="rotate({})">"#,
@@ -150,7 +153,8 @@ impl Painter<'_> {
             }
         }
         if index == 0 {
-            let (tip, size) = (0.62 * rig.wheelbase * scale, 0.13 * rig.width() * scale);
+            let nose = if rig.is_differential { bounds.max.x } else { rig.wheelbase };
+            let (tip, size) = (0.62 * nose * scale, 0.13 * rig.width() * scale);
             writeln!(
                 svg,
                 r#"<path d="M{tip:.1} 0l-{0:.1} -{size:.1}v{0:.1}z" stroke="none" fill="currentColor"/>"#,

@@ -33,9 +33,9 @@ impl SweptPath {
             let placed = |frame: &Frame| body.outline.iter().map(|&corner| frame.to_world(corner)).collect();
             thinned(frames, &body.bounds.corners(), tolerance).iter().map(placed).collect()
         });
-        let front = ("front".to_owned(), 0, Vec2::new(rig.wheelbase, 0.0));
+        let front = (!rig.is_differential).then(|| ("front".to_owned(), 0, Vec2::new(rig.wheelbase, 0.0)));
         let name = |body: usize| if body == 0 { "rear".into() } else { format!("trailer_{body}") };
-        let axles = [front].into_iter().chain((0..frames.len()).map(|body| (name(body), body, Vec2::zeros())));
+        let axles = front.into_iter().chain((0..frames.len()).map(|body| (name(body), body, Vec2::zeros())));
         let tracks = axles.filter_map(|(name, body, middle)| {
             let kept = thinned(&frames[body], &[middle], tolerance);
             let mut points: Vec<_> = kept.iter().map(|frame| lattice.rounded(frame.to_world(middle))).collect();
@@ -55,10 +55,15 @@ fn frames(site: &Site, plan: &Plan, reach: f64, tolerance: f64) -> Vec<Vec<Frame
         let distance = pair[0].speed.abs().max(pair[1].speed.abs()) * span;
         // A point's path bends with its axle's, with its swing round the axle, and as that swing changes.
         let sag = |(first, last): (f64, f64)| {
-            let turn = distance * first.abs().max(last.abs());
-            (distance * turn + reach * (turn * turn + distance * (last - first).abs())) / 8.0
+            let turn = span * first.abs().max(last.abs());
+            (distance * turn + reach * (turn * turn + span * (last - first).abs())) / 8.0
         };
-        let most = turns(rig, &pair[0]).zip(turns(rig, &pair[1])).map(sag).fold(0.0, f64::max);
+        // A car's turn rate is bounded by its greater speed.
+        let speed = |at: &State| if rig.is_differential { at.speed } else { distance / span };
+        let most = turns(rig, &pair[0], speed(&pair[0]))
+            .zip(turns(rig, &pair[1], speed(&pair[1])))
+            .map(sag)
+            .fold(0.0, f64::max);
         let looks = (most / tolerance).sqrt().ceil().max(1.0);
         (0..looks as usize).map(move |look| from + span * look as f64 / looks)
     });
@@ -71,14 +76,14 @@ fn frames(site: &Site, plan: &Plan, reach: f64, tolerance: f64) -> Vec<Vec<Frame
     frames
 }
 
-/// How far each body turns for each metre that the car drives.
-fn turns(rig: &Rig, state: &State) -> impl Iterator<Item = f64> {
-    let curvature = rig.curvature(state.steer);
-    let towed = rig.trailers.iter().zip(&state.hitch_angles).scan((1.0, curvature), |motion, (trailer, angle)| {
+/// How fast each body turns, at this speed.
+fn turns(rig: &Rig, state: &State, speed: f64) -> impl Iterator<Item = f64> {
+    let turn_rate = rig.turn_rate(speed, state.steering());
+    let towed = rig.trailers.iter().zip(&state.hitch_angles).scan((speed, turn_rate), |motion, (trailer, angle)| {
         *motion = trailer.follow(*motion, angle.sin(), angle.cos());
         Some(motion.1)
     });
-    [curvature].into_iter().chain(towed)
+    [turn_rate].into_iter().chain(towed)
 }
 
 /// The frames between which these points of a body move straight, to within `tolerance` (Douglas and Peucker).

@@ -1,6 +1,6 @@
 //! What one stage of a program is made of.
 
-use crate::optimise::variables::{MOST_VARIABLES, Vector};
+use crate::optimise::variables::Vector;
 
 /// What it costs to break an inequality by `e`: `price · e + stiffness · e² / 2`.
 ///
@@ -19,33 +19,29 @@ impl Penalty {
 
 /// The inequality `value + slope · variables ≤ 0`.
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct Row<const W: usize> {
     pub value: f64,
-    pub slope: Vector,
+    pub slope: Vector<W>,
     /// That of a soft constraint. A hard one has the price that the program is solved with.
     pub penalty: Option<Penalty>,
 }
 
 /// One stage of a program. Its variables are changes of those of the trajectory.
-#[derive(Clone, Default)]
-pub struct Block {
+#[derive(Clone)]
+pub struct Block<const W: usize> {
     /// Variable `i` of the next state changes by `dynamics[i] · variables + defect[i]`.
-    pub dynamics: [Vector; MOST_VARIABLES],
-    pub defect: Vector,
-    pub gradient: Vector,
+    pub dynamics: [Vector<W>; W],
+    pub defect: Vector<W>,
+    pub gradient: Vector<W>,
     /// The diagonal of the cost's Hessian, and what is added to it for each unit of damping.
-    pub hessian: Vector,
-    pub metric: Vector,
-    pub rows: Vec<Row>,
+    pub hessian: Vector<W>,
+    pub metric: Vector<W>,
+    pub rows: Vec<Row<W>>,
 }
 
-/// The first `W` entries.
-pub fn narrowed<const W: usize>(vector: &Vector) -> [f64; W] {
-    std::array::from_fn(|i| vector[i])
-}
-
-pub fn widened<const W: usize>(entries: &[f64; W]) -> Vector {
-    let mut vector = Vector::zeros();
-    vector.as_mut_slice()[..W].copy_from_slice(entries);
-    vector
+impl<const W: usize> Default for Block<W> {
+    fn default() -> Self {
+        let zeros = Vector::zeros();
+        Self { dynamics: [zeros; W], defect: zeros, gradient: zeros, hessian: zeros, metric: zeros, rows: Vec::new() }
+    }
 }

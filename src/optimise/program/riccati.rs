@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{Block, narrowed};
+use super::block::Block;
 use super::rows::Rows;
 use crate::optimise::variables::COMMANDS;
 
@@ -23,13 +23,13 @@ pub struct Stage<const V: usize, const W: usize> {
 }
 
 impl<const V: usize, const W: usize> Stage<V, W> {
-    pub fn new(block: &Block, rows: Range<usize>) -> Self {
+    pub fn new(block: &Block<W>, rows: Range<usize>) -> Self {
         Self {
-            dynamics: std::array::from_fn(|i| narrowed(&block.dynamics[i])),
-            defect: narrowed(&block.defect),
-            gradient: narrowed(&block.gradient),
-            hessian: narrowed(&block.hessian),
-            metric: narrowed(&block.metric),
+            dynamics: std::array::from_fn(|i| block.dynamics[i].into()),
+            defect: block.defect.into(),
+            gradient: block.gradient.into(),
+            hessian: block.hessian.into(),
+            metric: block.metric.into(),
             gains: [[0.0; W]; COMMANDS],
             offsets: [0.0; 4],
             target: [0.0; W],

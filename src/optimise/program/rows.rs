@@ -2,7 +2,7 @@
 //!
 //! A row's value plus its slack equals its excess. Both are positive, and each has a multiplier.
 
-use super::block::{Penalty, Row, narrowed};
+use super::block::{Penalty, Row};
 
 /// Rows are kept in groups of this many, field by field, so that one instruction serves a group.
 const LANES: usize = 4;
@@ -55,8 +55,8 @@ impl<const W: usize> Rows<W> {
         self.groups.reserve(self.slopes.capacity().div_ceil(LANES));
     }
 
-    pub fn push(&mut self, row: &Row) {
-        let entries = narrowed::<W>(&row.slope);
+    pub fn push(&mut self, row: &Row<W>) {
+        let entries: [f64; W] = row.slope.into();
         let pattern = (0..W).fold(0, |pattern, i| pattern | u32::from(entries[i] != 0.0) << i);
         self.slopes.push(Slope { entries, pattern, value: row.value, penalty: row.penalty });
     }

@@ -2,7 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::block::{Block, widened};
+use super::block::Block;
 use super::riccati::{self, Stage};
 use super::rows::Rows;
 use super::warm::WarmStart;
@@ -60,22 +60,22 @@ impl<const V: usize, const W: usize> Program<V, W> {
     }
 
     /// The first stage's state is fixed, and the last stage's dynamics lead nowhere.
-    pub fn push(&mut self, block: &Block) {
+    pub fn push(&mut self, block: &Block<W>) {
         let first = self.rows.len();
         block.rows.iter().for_each(|row| self.rows.push(row));
         self.stages.push(Stage::new(block, first..self.rows.len()));
     }
 
-    pub fn steps(&self) -> Vec<Vector> {
-        self.stages.iter().map(|stage| widened(&stage.step)).collect()
+    pub fn steps(&self) -> Vec<Vector<W>> {
+        self.stages.iter().map(|stage| stage.step.into()).collect()
     }
 
     pub fn step(&self, stage: usize) -> &[f64; W] {
         &self.stages[stage].step
     }
 
-    pub fn defects(&self) -> impl Iterator<Item = Vector> {
-        self.stages.iter().map(|stage| widened(&stage.defect))
+    pub fn defects(&self) -> impl Iterator<Item = Vector<W>> {
+        self.stages.iter().map(|stage| stage.defect.into())
     }
 
     /// What the steps cost in damping, for each unit of it.
@@ -85,22 +85,22 @@ impl<const V: usize, const W: usize> Program<V, W> {
     }
 
     /// For each stage, what a unit of defect in each variable would add to the cost.
-    pub fn costates(&self, damping: f64) -> Vec<Vector> {
+    pub fn costates(&self, damping: f64) -> Vec<Vector<W>> {
         let (mut costates, mut next) = (vec![Vector::zeros(); self.stages.len()], [0.0; W]);
         for (costate, stage) in costates.iter_mut().zip(&self.stages).rev() {
-            *costate = widened(&next);
+            *costate = next.into();
             next = stage.costate(&self.rows, damping, &next);
         }
         costates
     }
 
     /// What the solved program has to tell the next.
-    pub fn warm_start(&self) -> WarmStart {
+    pub fn warm_start(&self) -> WarmStart<W> {
         WarmStart::of(&self.stages, &self.rows)
     }
 
     /// None if the numbers broke down or time ran out.
-    pub fn solve(&mut self, settings: Settings, warm: &WarmStart, deadline: &Deadline) -> Option<Report> {
+    pub fn solve(&mut self, settings: Settings, warm: &WarmStart<W>, deadline: &Deadline) -> Option<Report> {
         self.solve_with(Arch::new(), settings, warm, deadline)
     }
 
@@ -108,7 +108,7 @@ impl<const V: usize, const W: usize> Program<V, W> {
         &mut self,
         arch: Arch,
         settings: Settings,
-        warm: &WarmStart,
+        warm: &WarmStart<W>,
         deadline: &Deadline,
     ) -> Option<Report> {
         let barrier = if warm.is_empty() { COLD } else { WARM.max(warm.barrier()) };

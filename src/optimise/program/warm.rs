@@ -3,7 +3,6 @@
 //! Rows come and go as the trajectory moves, so they have no names. A row that bound last time hands its multiplier
 //! to the row of its stage that is most like it.
 
-use super::block::widened;
 use super::riccati::Stage;
 use super::rows::{FIRST_SLACK, Rows};
 use crate::optimise::variables::Vector;
@@ -11,23 +10,23 @@ use crate::optimise::variables::Vector;
 /// Two rows are alike if their slopes differ by less than this share.
 const ALIKE: f64 = 0.5;
 
-struct Binding {
+struct Binding<const W: usize> {
     stage: usize,
-    slope: Vector,
+    slope: Vector<W>,
     pattern: u32,
     is_soft: bool,
     multiplier: f64,
 }
 
 #[derive(Default)]
-pub struct WarmStart {
-    bindings: Vec<Binding>,
+pub struct WarmStart<const W: usize> {
+    bindings: Vec<Binding<W>>,
     mean_multiplier: f64,
     /// For each stage of the next program, the stage of the last that it stems from. Those not listed kept their place.
     pub parents: Vec<usize>,
 }
 
-impl WarmStart {
+impl<const W: usize> WarmStart<W> {
     pub fn is_empty(&self) -> bool {
         self.bindings.is_empty()
     }
@@ -42,7 +41,7 @@ impl WarmStart {
         FIRST_SLACK * self.mean_multiplier
     }
 
-    pub(super) fn of<const V: usize, const W: usize>(stages: &[Stage<V, W>], rows: &Rows<W>) -> Self {
+    pub(super) fn of<const V: usize>(stages: &[Stage<V, W>], rows: &Rows<W>) -> Self {
         let (mut bindings, mut sum) = (Vec::new(), 0.0);
         for (stage, own) in stages.iter().map(|stage| stage.rows.clone()).enumerate() {
             for row in own {
@@ -50,7 +49,7 @@ impl WarmStart {
                 sum += multiplier;
                 if multiplier > slack {
                     let (pattern, is_soft) = (slope.pattern, slope.penalty.is_some());
-                    bindings.push(Binding { stage, slope: widened(&slope.entries), pattern, is_soft, multiplier });
+                    bindings.push(Binding { stage, slope: slope.entries.into(), pattern, is_soft, multiplier });
                 }
             }
         }
@@ -58,11 +57,7 @@ impl WarmStart {
     }
 
     /// Each row's likely multiplier, or zero.
-    pub(super) fn multipliers<const V: usize, const W: usize>(
-        &self,
-        stages: &[Stage<V, W>],
-        rows: &Rows<W>,
-    ) -> Vec<f64> {
+    pub(super) fn multipliers<const V: usize>(&self, stages: &[Stage<V, W>], rows: &Rows<W>) -> Vec<f64> {
         let (mut multipliers, mut left) = (vec![0.0; rows.len()], &self.bindings[..]);
         for (k, stage) in stages.iter().enumerate() {
             let parent = self.parent(k);

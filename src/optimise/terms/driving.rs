@@ -14,19 +14,19 @@ pub struct Driving {
     pub unit: f64,
 }
 
-impl Term for Driving {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for Driving {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         if model.phase != Phase::Descent {
             return;
         }
         let Self { cost, unit } = self;
         let [per_second, per_metre, per_steer, per_rate] =
             [cost.per_second(stage.gear), cost.per_metre, cost.per_steer, cost.per_steering_rate].map(|w| w / *unit);
-        let (steer, duration, block) = (stage.from.steer, stage.duration, &mut model.block);
+        let (steer, duration, block) = (stage.steers[0], stage.duration, &mut model.block);
         let steering_time = duration.max(BRIEFEST * stage.nominal());
         let rate = stage.steer_change() / steering_time;
         model.cost += (per_second + per_steer * steer * steer) * duration
-            + per_metre * stage.span.pace.distance()
+            + per_metre * stage.distance()
             + per_rate * rate * rate * steering_time;
         block.gradient += stage.distance_slope() * per_metre;
         block.gradient[DURATION] += per_second + per_steer * steer * steer;

@@ -26,15 +26,15 @@ pub struct Ends<'a> {
     pub scales: &'a Scales,
 }
 
-impl Term for Ends<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for Ends<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         if stage.stages.is_cusp(stage.k) {
             model.block.hessian[SPEED] += PINNED / self.scales.speed.powi(2);
         }
         self.hold_stations(stage.stages, stage.k, model);
     }
 
-    fn at_end(&mut self, stages: &Stages, model: &mut Model) {
+    fn at_end(&mut self, stages: &Stages, model: &mut Model<W>) {
         model.block.hessian[SPEED] += PINNED / self.scales.speed.powi(2);
         self.hold_stations(stages, stages.len(), model);
         if stages.approach.is_some() {
@@ -43,7 +43,7 @@ impl Term for Ends<'_> {
         let (end, goal, slack) = (&stages.configs[stages.len()], &self.problem.goal.config, self.problem.tolerance);
         self.hold_position(end.frame.position - goal.frame.position, slack.position, model);
         self.hold_angle(HEADING, wrap(end.heading - goal.heading), slack.heading, model);
-        self.hold_angle(STEER, end.steer - goal.steer, slack.steer, model);
+        self.hold_angle(STEER, end.steer - goal.steer, stages.last_turn_rate.map_or(slack.steer, |_| 0.0), model);
         for i in 0..self.problem.rig.trailers.len() {
             self.hold_angle(HITCHES + i, end.hitches[i] - goal.hitches[i], slack.hitch_angle, model);
         }
@@ -52,7 +52,7 @@ impl Term for Ends<'_> {
 
 impl Ends<'_> {
     /// Keeps knot `k` at its via point, or on the approach.
-    fn hold_stations(&self, stages: &Stages, k: usize, model: &mut Model) {
+    fn hold_stations<const W: usize>(&self, stages: &Stages, k: usize, model: &mut Model<W>) {
         for via in stages.vias_at(k) {
             self.hold_position(stages.configs[k].frame.position - via.position, VIA_SHARE * via.radius, model);
             if via.heading.is_some() {
@@ -71,7 +71,7 @@ impl Ends<'_> {
     }
 
     /// Keeps an angle, which is off by `error`, within `slack`.
-    fn hold_angle(&self, variable: usize, error: f64, slack: f64, model: &mut Model) {
+    fn hold_angle<const W: usize>(&self, variable: usize, error: f64, slack: f64, model: &mut Model<W>) {
         if slack < NO_TOLERANCE {
             model.block.hessian[variable] += PINNED;
         } else if slack < PI {
@@ -82,7 +82,7 @@ impl Ends<'_> {
     }
 
     /// Keeps a position, which is off by `error`, within a disc.
-    fn hold_position(&self, error: Vec2, radius: f64, model: &mut Model) {
+    fn hold_position<const W: usize>(&self, error: Vec2, radius: f64, model: &mut Model<W>) {
         let radius = radius / self.scales.length;
         if radius < NO_TOLERANCE {
             [X, Y].into_iter().for_each(|axis| model.block.hessian[axis] += PINNED / self.scales.length.powi(2));

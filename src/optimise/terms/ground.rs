@@ -39,15 +39,16 @@ impl<'a> Ground<'a> {
     }
 }
 
-impl Term for Ground<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for Ground<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         if model.phase != Phase::Descent {
             return;
         }
         let unit = self.unit / self.cost.per_second(stage.gear);
-        let (toll, stretches) = survey(self.problem, self.scales, (stage.from, stage.span, stage.to), stage.gear, unit);
+        let (toll, stretches) =
+            survey(self.problem, self.scales, (&stage.from, stage.span, &stage.to), stage.gear, unit);
         let (per_metre, before) = (toll / unit, std::mem::replace(&mut self.last_per_metre, toll / unit));
-        model.cost += per_metre * stage.span.pace.distance();
+        model.cost += per_metre * stage.distance();
         model.block.gradient += stage.distance_slope() * per_metre;
         if stage.k > 0 && !stage.stages.is_cusp(stage.k) {
             // Sliding a knot along the path hands ground from one stage to the other, and gains nothing.
@@ -96,6 +97,7 @@ fn survey(
         return (0.0, ArrayVec::new());
     }
     let (at, count) = (problem.rig.interpolator(from, span, to), (distance / 2.0 / (SPACING * scales.length)).ceil());
+    let ground = problem.rig.travel(from, span.pace, to).0.abs();
     let parameter = |share: f64| span.pace.parameter_at(share * distance);
     let (mut toll, mut stretches) = (0.0, ArrayVec::new());
     for half in [0.0, 0.5] {
@@ -110,7 +112,7 @@ fn survey(
         }
         if prices.iter().any(|&price| price != prices[0]) {
             let u = parameter(half + 0.25);
-            let (slope, kinks) = hull(prices.map(|price| price * distance / 2.0 / unit));
+            let (slope, kinks) = hull(prices.map(|price| price * ground / 2.0 / unit));
             stretches.push(Stretch { u, left: left_of(at(u).frame.direction), slope, kinks });
         }
     }

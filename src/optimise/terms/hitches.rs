@@ -16,12 +16,12 @@ pub struct HitchLimits<'a> {
     pub problem: &'a Problem,
 }
 
-impl Term for HitchLimits<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for HitchLimits<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         let (rig, reserve) = (&self.problem.rig, self.problem.wishes.reserve.hitch_angle);
         let load = rig.hitch_load(&stage.from.hitches).max(rig.hitch_load(&stage.to.hitches));
         let inner = (load > 0.7 - reserve).then(|| {
-            let at = rig.interpolator(stage.from, stage.span, stage.to);
+            let at = rig.interpolator(&stage.from, stage.span, &stage.to);
             [0.15, 0.325, 0.5, 0.675, 0.85].map(|u| (u, at(u).hitches))
         });
         let is_end_free = stage.k + 1 < stage.stages.len() || self.problem.tolerance.hitch_angle > 0.0;

@@ -6,7 +6,7 @@ use crate::optimise::scales::Scales;
 use crate::optimise::stages::{NO_TOLERANCE, Stages};
 use crate::optimise::variables::{DURATION, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, sparse};
 use crate::problem::Problem;
-use crate::vehicle::{self, Gear};
+use crate::vehicle::{self, Gear, Rig};
 
 // These are tuned, on parking and docking problems.
 /// The share of the steering limit that is left for the weld.
@@ -18,6 +18,8 @@ const LATERAL_RESERVE: f64 = 0.03;
 const RATE_RESERVE: f64 = 0.01;
 /// The same of the limit on steering per metre.
 const PER_METRE_RESERVE: f64 = 0.03;
+/// A limit on jerk is taken to leave at least this share of the acceleration next to a moving end.
+const LEAST_EASED: f64 = 0.25;
 /// A stage lasts between these multiples of its nominal duration.
 const DURATIONS: [f64; 2] = [0.02, 2.5];
 
@@ -35,7 +37,7 @@ struct Reach {
 const OUT_OF_REACH: Reach = Reach { rate: 0.5, steer: 0.3, speed: 0.7, durations: [0.6, 1.6] };
 
 /// Whether a stage is within the `braking` distance of a moving end. Elsewhere a vehicle can always take its time.
-fn is_hurried(stage: &Interval, braking: [f64; 2]) -> bool {
+fn is_hurried<const W: usize>(stage: &Interval<W>, braking: [f64; 2]) -> bool {
     stage.distances[0] < braking[0] || stage.distances[1] < braking[1] * (1.0 - 1e-9) - 1e-9
 }
 
@@ -46,29 +48,41 @@ pub struct Limits<'a> {
     wished: vehicle::Limits,
     top_speeds: [f64; 2],
     braking: [f64; 2],
+    /// The shares of the limits on braking and on speeding up that the limit on jerk leaves next to each end.
+    eased: [f64; 2],
 }
 
 impl<'a> Limits<'a> {
     pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
         let top_speeds = Gear::BOTH.map(|gear| problem.top_speed(gear));
-        Self { problem, scales, wished: problem.wished_limits(), top_speeds, braking: problem.braking_distances() }
+        let (wished, braking) = (problem.wished_limits(), problem.braking_distances());
+        let eased = [problem.start, problem.goal].map(|end| end.speed * end.speed / 2.0);
+        let eased = [0, 1].map(|end| match (wished.jerk, braking[end]) {
+            (f64::INFINITY, _) | (_, 0.0) => 1.0,
+            _ => (eased[end] / braking[end] / [wished.brake, wished.accel][end]).clamp(LEAST_EASED, 1.0),
+        });
+        Self { problem, scales, wished, top_speeds, braking, eased }
     }
 
-    fn limit_command(&self, stage: &Interval, model: &mut Model) {
+    fn limit_command<const W: usize>(&self, stage: &Interval<W>, model: &mut Model<W>) {
         let (limits, per_second) = (&self.problem.rig.limits, 1.0 / stage.nominal());
         let load = stage.duration * per_second;
-        let changes = [
-            (SPEED_CHANGE, stage.speeds[1] - stage.speeds[0], limits.accel, self.wished.accel),
-            (STEER_CHANGE, stage.steer_change(), limits.steer_rate, self.wished.steer_rate),
-        ];
-        for (variable, change, limit, wished) in changes {
-            let (rate, give, inset) = if is_hurried(stage, self.braking) {
-                let rate = limit * (1.0 - 0.1 * RATE_RESERVE);
-                (rate, 0.09 * RATE_RESERVE, 1.0 - wished.min(limit * (1.0 - RATE_RESERVE)) / rate)
-            } else {
-                (wished, 0.0, 0.0)
-            };
-            for slope in [per_second / rate, -per_second / rate] {
+        let (speed_change, steer_change) = (stage.speeds[1] - stage.speeds[0], stage.steer_change());
+        let eased = |end: usize| if stage.distances[end] < self.braking[end] { self.eased[end] } else { 1.0 };
+        let mut of_speed = [(eased(1), limits.accel, self.wished.accel), (eased(0), limits.brake, self.wished.brake)];
+        of_speed.rotate_left(stage.gear as usize);
+        let of_steer = [(1.0, limits.steer_rate, self.wished.steer_rate); 2];
+        for (variable, change, rates) in
+            [(SPEED_CHANGE, speed_change, of_speed), (STEER_CHANGE, steer_change, of_steer)]
+        {
+            for ((share, limit, wished), sign) in rates.into_iter().zip([1.0, -1.0]) {
+                let (rate, give, inset) = if is_hurried(stage, self.braking) && share == 1.0 {
+                    let rate = limit * (1.0 - 0.1 * RATE_RESERVE);
+                    (rate, 0.09 * RATE_RESERVE, 1.0 - wished.min(limit * (1.0 - RATE_RESERVE)) / rate)
+                } else {
+                    (share * wished, 0.0, 0.0)
+                };
+                let slope = sign * per_second / rate;
                 if slope * change > -OUT_OF_REACH.rate * load {
                     let bound = Bound { give: give * load, ..Bound::of_reserve(slope * change - load, inset * load) };
                     model.bound(bound, sparse([(variable, slope), (DURATION, -per_second)]));
@@ -82,7 +96,7 @@ impl<'a> Limits<'a> {
         }
     }
 
-    fn limit_steering(&self, steer: f64, model: &mut Model) {
+    fn limit_steering<const W: usize>(&self, steer: f64, model: &mut Model<W>) {
         let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.wishes.reserve.steer);
         for slope in [1.0 / lock, -1.0 / lock] {
             if slope * steer + reserve > OUT_OF_REACH.steer {
@@ -92,7 +106,7 @@ impl<'a> Limits<'a> {
         }
     }
 
-    fn limit_speed(&self, stage: &Interval, model: &mut Model) {
+    fn limit_speed<const W: usize>(&self, stage: &Interval<W>, model: &mut Model<W>) {
         let (speed, top) = (stage.speeds[0], self.top_speeds[stage.gear as usize]);
         let slope = stage.gear.sign() / top.min(self.scales.speed);
         for (excess, slope) in [(-slope * speed, -slope), (slope * speed - slope.abs() * top, slope)] {
@@ -103,22 +117,51 @@ impl<'a> Limits<'a> {
     }
 }
 
-impl Term for Limits<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for Limits<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         self.limit_command(stage, model);
         if stage.k > 0 {
-            self.limit_steering(stage.from.steer, model);
+            self.limit_steering(stage.steers[0], model);
             if !stage.stages.is_cusp(stage.k) {
                 self.limit_speed(stage, model);
             }
         }
     }
 
-    fn at_end(&mut self, stages: &Stages, model: &mut Model) {
-        if stages.approach.is_none() && self.problem.tolerance.steer >= NO_TOLERANCE {
+    fn at_end(&mut self, stages: &Stages, model: &mut Model<W>) {
+        if stages.approach.is_none() && stages.last_turn_rate.is_none() && self.problem.tolerance.steer >= NO_TOLERANCE
+        {
             self.limit_steering(stages.configs[stages.len()].steer, model);
         }
     }
+}
+
+/// The limit on the speed of a differential drive's wheels.
+pub struct WheelSpeed {
+    /// The shares of it that a unit of speed and a unit of turn rate take.
+    loads: [f64; 2],
+    reserve: f64,
+}
+
+impl WheelSpeed {
+    pub fn new(Problem { rig, wishes, .. }: &Problem) -> Self {
+        Self { loads: [1.0, rig.track / 2.0].map(|arm| arm / rig.limits.wheel_speed), reserve: wishes.reserve.steer }
+    }
+}
+
+impl<const W: usize> Term<W> for WheelSpeed {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
+        for side in [1.0, -1.0].into_iter().filter(|_| stage.k > 0) {
+            let (of_speed, of_turn) = (stage.gear.sign() * self.loads[0], side * self.loads[1]);
+            let excess = of_speed * stage.speeds[0] + of_turn * stage.steers[0] - (1.0 - STEER_RESERVE);
+            model.bound(Bound::of_reserve(excess, self.reserve), sparse([(SPEED, of_speed), (STEER, of_turn)]));
+        }
+    }
+}
+
+/// Whether the limit on lateral acceleration can be reached at this speed.
+pub fn can_slide(rig: &Rig, speed: f64) -> bool {
+    speed * rig.turn_rate(speed, rig.limits.steer) > rig.limits.lateral_accel
 }
 
 /// The limit on lateral acceleration.
@@ -133,14 +176,14 @@ impl<'a> Cornering<'a> {
     }
 
     /// Keeps it after `share` of a stage, at a speed that is at most `top`.
-    fn limit(&self, stage: &Interval, share: f64, top: f64, model: &mut Model) {
+    fn limit<const W: usize>(&self, stage: &Interval<W>, share: f64, top: f64, model: &mut Model<W>) {
         let (rig, limit) = (&self.problem.rig, self.problem.rig.limits.lateral_accel);
-        if top * top * rig.max_curvature() <= limit {
+        if !can_slide(rig, top) {
             return;
         }
         let speed = stage.speeds[0] + share * (stage.speeds[1] - stage.speeds[0]);
-        let curvature = rig.curvature(stage.from.steer + share * stage.steer_change());
-        let (per_steer, per_speed) = (speed * speed * rig.curvature_per_steer(curvature), 2.0 * speed * curvature);
+        let [turn, by_speed, by_steer] = rig.turning(speed, stage.steers[0] + share * stage.steer_change());
+        let (per_steer, per_speed) = (speed * by_steer, turn + speed * by_speed);
         let slope = sparse([
             (STEER, per_steer),
             (SPEED, per_speed),
@@ -148,13 +191,13 @@ impl<'a> Cornering<'a> {
             (SPEED_CHANGE, share * per_speed),
         ]);
         for scale in [1.0 / limit, -1.0 / limit] {
-            model.require(scale * speed * speed * curvature - (1.0 - LATERAL_RESERVE), slope * scale);
+            model.require(scale * speed * turn - (1.0 - LATERAL_RESERVE), slope * scale);
         }
     }
 }
 
-impl Term for Cornering<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for Cornering<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         if is_hurried(stage, self.braking) {
             // Elsewhere, timing takes care of a peak between two knots.
             self.limit(stage, 0.5, self.problem.rig.limits.speed_in(stage.gear), model);
@@ -170,8 +213,8 @@ pub struct SteeringPerMetre<'a> {
     pub problem: &'a Problem,
 }
 
-impl Term for SteeringPerMetre<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for SteeringPerMetre<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         let (limits, duration, change) = (&self.problem.rig.limits, stage.duration, stage.steer_change());
         let rate = stage.gear.sign() * limits.steer_per_metre * (1.0 - PER_METRE_RESERVE * model.caution);
         for (speed, share) in stage.speeds.into_iter().zip([0.0, 1.0]) {

@@ -14,13 +14,21 @@ use crate::problem::Problem;
 pub use model::{Model, Phase, Term};
 
 /// The terms of a problem. `unit` is the seconds in a unit of cost.
-pub fn of<'a>(problem: &'a Problem, scales: &'a Scales, cost: Option<Cost>, unit: f64) -> Vec<Box<dyn Term + 'a>> {
+pub fn of<'a, const W: usize>(
+    problem: &'a Problem,
+    scales: &'a Scales,
+    cost: Option<Cost>,
+    unit: f64,
+) -> Vec<Box<dyn Term<W> + 'a>> {
     let rig = &problem.rig;
-    let mut terms: Vec<Box<dyn Term>> =
+    let mut terms: Vec<Box<dyn Term<W>>> =
         vec![Box::new(limits::Limits::new(problem, scales)), Box::new(ends::Ends { problem, scales })];
     terms.push(Box::new(obstacles::Obstacles::new(problem, scales, cost.is_some())));
-    if rig.limits.speed.max(rig.limits.reverse_speed).powi(2) * rig.max_curvature() > rig.limits.lateral_accel {
+    if limits::can_slide(rig, rig.limits.speed.max(rig.limits.reverse_speed)) {
         terms.push(Box::new(limits::Cornering::new(problem)));
+    }
+    if rig.limits.wheel_speed.is_finite() {
+        terms.push(Box::new(limits::WheelSpeed::new(problem)));
     }
     if !rig.limits.steers_dry() {
         terms.push(Box::new(limits::SteeringPerMetre { problem }));

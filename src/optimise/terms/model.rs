@@ -16,12 +16,12 @@ const NEAR: f64 = 0.6;
 const HELD: f64 = 0.9;
 
 /// A cost or a constraint, which adds its value and its derivatives to the model of each stage.
-pub trait Term {
+pub trait Term<const W: usize> {
     /// It is called for the stages in order.
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model);
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>);
 
     /// The same for the last state, which has no command.
-    fn at_end(&mut self, _stages: &Stages, _model: &mut Model) {}
+    fn at_end(&mut self, _stages: &Stages, _model: &mut Model<W>) {}
 }
 
 /// What the constraints ask for, which changes as a solve goes on.
@@ -54,8 +54,8 @@ impl Bound {
 }
 
 /// The block of the stage at hand, and the sums over those so far.
-pub struct Model {
-    pub block: Block,
+pub struct Model<const W: usize> {
+    pub block: Block<W>,
     pub phase: Phase,
     /// A factor on the room that is left inside the limits for the weld.
     pub caution: f64,
@@ -66,24 +66,24 @@ pub struct Model {
     pub violation: f64,
 }
 
-impl Model {
+impl<const W: usize> Model<W> {
     pub fn new(phase: Phase) -> Self {
         Self { block: Block::default(), phase, caution: 1.0, cost: 0.0, penalties: 0.0, violation: 0.0 }
     }
 
     /// Adds the hard constraint `value + slope · variables ≤ 0`.
-    pub fn require(&mut self, value: f64, slope: Vector) {
+    pub fn require(&mut self, value: f64, slope: Vector<W>) {
         let value = if self.phase == Phase::Settling { value.min(0.0) } else { value };
         self.block.rows.push(Row { value, slope, penalty: None });
     }
 
     /// The same for a soft one.
-    pub fn wish(&mut self, value: f64, slope: Vector, penalty: Penalty) {
+    pub fn wish(&mut self, value: f64, slope: Vector<W>, penalty: Penalty) {
         self.penalties += penalty.of(value);
         self.block.rows.push(Row { value, slope, penalty: Some(penalty) });
     }
 
-    pub fn bound(&mut self, Bound { excess, give, inset, penalty }: Bound, slope: Vector) {
+    pub fn bound(&mut self, Bound { excess, give, inset, penalty }: Bound, slope: Vector<W>) {
         if self.phase != Phase::Descent {
             let held = if excess + inset < 0.0 { inset.max(0.0) } else { (-HELD * excess).clamp(0.0, inset.max(0.0)) };
             return self.require(excess + held - excess.clamp(0.0, give), slope);
@@ -103,7 +103,7 @@ impl Model {
     }
 
     /// Adds a bound on the state at parameter `u` of a stage, with its `slope` by that state.
-    pub fn bound_along(&mut self, stage: &Interval, u: f64, bound: Bound, slope: &Vector) {
+    pub fn bound_along(&mut self, stage: &Interval<W>, u: f64, bound: Bound, slope: &Vector<W>) {
         self.violation = self.violation.max(bound.excess - bound.give);
         self.bound(Bound { excess: bound.excess + u * slope.dot(&stage.defect), ..bound }, stage.slope_at(u, slope));
     }

@@ -28,12 +28,13 @@ impl<'a> Obstacles<'a> {
     }
 }
 
-impl Term for Obstacles<'_> {
-    fn on_stage(&mut self, stage: &Interval, model: &mut Model) {
+impl<const W: usize> Term<W> for Obstacles<'_> {
+    fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
         if stage.stages.is_approaching(stage.k) {
             return;
         }
-        let (near, distance) = (self.contacts.along(stage.from, stage.span, stage.to), stage.span.pace.distance());
+        self.contacts.along(&stage.from, stage.span, &stage.to);
+        let (near, distance) = (self.contacts.found(), stage.span.pace.distance());
         for contact in near {
             let from_ends =
                 [stage.distances[0] + contact.u * distance, stage.distances[1] + (1.0 - contact.u) * distance];
@@ -42,7 +43,8 @@ impl Term for Obstacles<'_> {
             let (excess, inset) = ((needed - contact.gap) * self.scale, (wished - needed) * self.scale);
             let penalty = Penalty { price: MARGIN_PRICES[0], stiffness: MARGIN_PRICES[1] / inset.max(1e-3) };
             let give = if self.may_give { (needed - least) * self.scale } else { 0.0 };
-            model.bound_along(stage, contact.u, Bound { excess, give, inset, penalty }, &(contact.slope * -self.scale));
+            let slope = self.contacts.slope(contact) * -self.scale;
+            model.bound_along(stage, contact.u, Bound { excess, give, inset, penalty }, &slope);
         }
     }
 }

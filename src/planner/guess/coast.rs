@@ -15,8 +15,10 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
     let (rig, start, goal, slack) = (&problem.rig, &problem.start, &problem.goal.config, &problem.tolerance);
     let ahead = start.config.frame.to_local(goal.frame.position).x;
     let gear = Gear::of(start.speed).or(Gear::of(ahead))?;
-    let (shortest, braking) =
-        (start.speed.powi(2) / (2.0 * rig.limits.accel) * (1.0 + 1e-6), problem.braking_distances()[0]);
+    let (shortest, braking) = (
+        start.speed.powi(2) / (2.0 * rig.slowing(&rig.limits, start.config.curvature, false)) * (1.0 + 1e-6),
+        problem.braking_distances()[0],
+    );
     let is_near = Gap::between(&start.config, goal).position < braking + slack.position + scales.length;
     if slack.position == 0.0 || !is_near || rig.limits.speed_in(gear) == 0.0 {
         return None;
@@ -40,7 +42,7 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
         let scale = gear.sign() * length;
         path.drive(rig, Span { pace: Pace { start: pace.start * scale, end: pace.end * scale }, steer });
         path.steer_to(rig, settled);
-        if slack.accepts(goal, path.end()) && problem.time(&path).is_some() {
+        if slack.accepts(goal, path.end()) && problem.can_time(&path) {
             let is_wished = wished.accepts(goal, path.end());
             let rank = if is_wished { cost.of_path(problem, &path) } else { Gap::between(path.end(), goal).position };
             ways.push((!is_wished, rank, path));

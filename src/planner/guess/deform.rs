@@ -11,7 +11,10 @@ const FADE: f64 = 0.5;
 
 /// The commands of `rest` driven from the start, and welded back onto it at its first stop or station, or onto the goal.
 pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
-    let (rig, start, last) = (&problem.rig, &problem.start.config, rest.paces.len());
+    let (rig, last, stands) = (&problem.rig, rest.paces.len(), problem.start.speed == 0.0);
+    // A differential drive that stands is steered whichever way it sets off in.
+    let steer = if rig.is_differential && stands { rest.start().steer } else { problem.start.config.steer };
+    let start = &rig.steered(&problem.start.config, steer);
     let (gap, steered) = (Gap::between(rest.start(), start), start.steer - rest.start().steer);
     let is_on_it = gap.position.max(gap.heading).max(gap.hitch_angle).max(steered.abs()) < HAIR;
     let ends_there = problem.tolerance.accepts(&problem.goal.config, rest.end());
@@ -30,10 +33,8 @@ pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
     let (car, distances, mut head) = (rig.unhitched(), rest.distances(), Path::at(*start));
     for index in 0..seam {
         let faded = (1.0 - distances[index + 1] / (FADE * rig.wheelbase)).max(0.0) * steered;
-        let span = Span {
-            steer: (rest.knots[index + 1].steer + faded).clamp(-rig.limits.steer, rig.limits.steer),
-            ..rest.span(index)
-        };
+        let span =
+            Span { steer: (rest.knots[index + 1].steer + faded).clamp(-rig.lock(), rig.lock()), ..rest.span(index) };
         // The weld integrates the hitch angles, each run in its stable direction.
         head.push(span.pace, Configuration { hitches: rest.knots[index + 1].hitches, ..car.step(head.end(), span) });
     }

@@ -35,7 +35,11 @@ impl Rest {
         let from_start = |knot: usize| {
             let at = &path.knots[knot];
             let unlike = match &hint.timing {
-                Some(timing) => ((timing[knot][1] - start.speed) / scales.speed).hypot(at.steer - start.config.steer),
+                Some(timing) => {
+                    let [(own, speed), (wanted, at_start)] =
+                        [problem.rig.to_time(at, timing[knot][1]), start.in_time(&problem.rig)];
+                    ((speed - at_start) / scales.speed).hypot(own.steer - wanted.steer)
+                }
                 None => f64::from(path.paces.get(knot).is_some_and(|pace| pace.length() * start.speed < 0.0)),
             };
             apart(at, &start.config) + (LIKENESS * unlike).powi(2)
@@ -81,12 +85,13 @@ fn from_between_knots(problem: &Problem, path: &Path, first: usize, end: usize) 
     let share = |index: usize| {
         let (from, to, pace) = (&path.knots[index], &path.knots[index + 1], path.paces[index]);
         match pace.gear() {
-            Some(gear) => pace.parameter_at((gear.sign() * from.frame.to_local(start.frame.position).x).max(0.0)),
+            Some(gear) => pace.parameter_at((gear.sign() * rig.pace_to(from, start)).max(0.0)),
             None => (start.steer - from.steer) / (to.steer - from.steer),
         }
     };
-    let is_at_knot =
-        Gap::between(&path.knots[first], start).position < 1e-9 && (path.knots[first].steer - start.steer).abs() < 1e-9;
+    let is_at_knot = Gap::between(&path.knots[first], start).position < 1e-9
+        && rig.pace_to(&path.knots[first], start).abs() < 1e-9
+        && (path.knots[first].steer - start.steer).abs() < 1e-9;
     let mut spans = (first.saturating_sub(1)..(first + 1).min(end)).rev().filter(|_| !is_at_knot);
     let Some((index, u)) =
         spans.find_map(|index| Some((index, share(index))).filter(|(_, u)| (1e-3..0.999).contains(u)))
@@ -94,7 +99,8 @@ fn from_between_knots(problem: &Problem, path: &Path, first: usize, end: usize) 
         return (first < end).then(|| path.slice(first..end));
     };
     let mut rest = path.slice(index..end);
-    (rest.knots[0], rest.paces[0]) = (path.interpolator(rig, index)(u), path.paces[index].part(u, 1.0));
+    (rest.knots[0], rest.paces[0]) =
+        (path.interpolator(rig, index)(u), rig.part(path.knots[index].steer, path.span(index), u, 1.0).pace);
     Some(rest)
 }
 

@@ -124,12 +124,14 @@ fn shortcut(
     let margin = 4.0 * steering.scales.length;
     let before = distances.partition_point(|&at| at < distances[first] - margin)..first;
     let after = last..distances.partition_point(|&at| at <= distances[last] + margin) - 1;
-    let estimator = steering.estimator;
+    let Steering { rig, estimator, .. } = steering;
     let with = |middle: &mut dyn Iterator<Item = Leg>| {
-        estimator.legs(legs_of(path, before.clone()).chain(middle).chain(legs_of(path, after.clone())), false)
+        estimator.legs(legs_of(rig, path, before.clone()).chain(middle).chain(legs_of(rig, path, after.clone())), false)
     };
-    let (replaced, least_gain) =
-        (with(&mut legs_of(path, first..last)), if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time);
+    let (replaced, least_gain) = (
+        with(&mut legs_of(rig, path, first..last)),
+        if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time,
+    );
     let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced + toll - least_gain;
     let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
 
@@ -139,7 +141,8 @@ fn shortcut(
     let estimate = estimator.path(&shorter);
     // A path that is too short can fail to reach a moving end's speed.
     let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
-    let is_long_enough = change == 0.0 || change < 2.0 * steering.rig.limits.accel * shorter.length();
+    let faster = ends[usize::from(ends[1].least_speed > ends[0].least_speed)];
+    let is_long_enough = change == 0.0 || change < 2.0 * faster.slowing(rig) * shorter.length();
     (estimate < draft.estimate && is_long_enough).then_some(Draft {
         path: shorter,
         estimate,
@@ -159,6 +162,7 @@ fn boundaries(
         config: path.knots[knot],
         gear: arrival.map_or(end.gear, Pace::gear),
         least_speed: end.least_speed_after(rig, driven),
+        ..*end
     };
     [
         boundary(&ends[0], first, distances[first], first.checked_sub(1).map(|index| path.paces[index])),

@@ -6,7 +6,7 @@ use crate::deadline::Deadline;
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Gear, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Rig};
 use crate::world::CollisionChecker;
 
 /// A hitch gap up to this is worth an attempt to close it within the bridge alone.
@@ -94,7 +94,7 @@ impl<'a> Joiner<'a> {
         let mut drive = |from: Configuration, leg: Leg| {
             let steer = self.car.steer_for(leg.curvature);
             let start = Configuration { steer, curvature: leg.curvature, ..from };
-            self.car.steps(&start, Span::even(leg.length, steer)).try_fold(start, |config, span| {
+            self.car.steps(&start, self.car.arc(leg.length, [leg.curvature; 2])).try_fold(start, |config, span| {
                 let next = self.car.step(&config, span);
                 self.car_checker.allows_step(&config, span, &next).then_some(next)
             })
@@ -138,8 +138,8 @@ impl<'a> Joiner<'a> {
 
     /// Whether a path is clear, and leaves each state room to lose the speed that it cannot shed.
     fn can_pass(&mut self, from: &BoundaryState, to: &BoundaryState, path: &Path) -> bool {
-        from.can_enter(self.steering.rig, path, false)
-            && (to.least_speed == 0.0 || to.can_enter(self.steering.rig, &path.reversed(), true))
+        from.can_enter(self.steering.rig, path)
+            && (to.least_speed == 0.0 || to.can_enter(self.steering.rig, &path.reversed()))
             && self.checker.allows(path)
     }
 }

@@ -11,6 +11,11 @@ use crate::vehicle::{Gear, Rig};
 /// The share of full lock that growth and joins use, which leaves the shears some to work with. Tuned.
 const LOCK_USED: f64 = 0.92;
 
+/// The share of a differential drive's words that stop to spin: alone, and with trailers. Tuned.
+const PIVOTING: [f64; 2] = [0.35, 0.1];
+/// The tightest that it follows a lead, in the vehicle's unit. Tuned.
+const SHARPEST: f64 = 2.0;
+
 /// The most steps in one extension or bridge, which bounds the work between two looks at the clock.
 pub const MOST_STEPS: usize = 1_500;
 
@@ -33,18 +38,18 @@ impl<'a> Steering<'a> {
         let (rig, lock) = (&problem.rig, LOCK_USED * Scales::useful_curvature(&problem.rig));
         let turns = if rig.tows() {
             [rig.steady_curvature(0.55).min(0.7 * lock), (1.1 * rig.steady_curvature(0.95)).min(lock)]
+        } else if rig.is_differential {
+            [lock.min(rig.limits.steer / rig.limits.speed), lock]
         } else {
             [lock; 2]
         };
         let scales = Scales::of(rig);
-        Self {
-            rig,
-            scales,
-            estimator: Estimator::new(problem, &scales),
-            turns,
-            sharpest: 0.99 * lock / LOCK_USED,
-            forward_only: false,
-        }
+        let sharpest = if rig.is_differential {
+            SHARPEST / scales.length.min(SHARPEST * rig.wheelbase)
+        } else {
+            0.99 * lock / LOCK_USED
+        };
+        Self { rig, scales, estimator: Estimator::new(problem, &scales), turns, sharpest, forward_only: false }
     }
 
     /// About the distance in which the whole rig comes round a corner.
@@ -66,7 +71,7 @@ impl<'a> Steering<'a> {
         let sharpness = Sharpness { curvature: self.turns[1], window: 0.1 * self.scales.length, settle: 0.0 };
         let Self { rig, estimator, scales, .. } = *self;
         let function = SteeringFunction { rig, estimator, sharpness, backwards: false, only: self.only_gear(false) };
-        let (legs, before) = (function.best(from, to).into_iter().next()?.legs, from.approach(scales.length));
+        let (legs, before) = (function.best(from, to).into_iter().next()?.legs, from.approach(rig, scales.length));
         let cost =
             estimator.legs([before].into_iter().chain(legs.iter().copied()), false) - estimator.legs([before], false);
         Some((cost, legs.first().and_then(|leg| Gear::of(leg.length))))
@@ -76,12 +81,18 @@ impl<'a> Steering<'a> {
     pub fn draw(&self, random: &mut Random, backwards: bool, speed: f64) -> SteeringFunction<'a> {
         let (limits, unit) = (&self.rig.limits, self.scales.length);
         let mut curvature = random.between(self.turns[0], self.turns[1]);
-        if !self.rig.tows() && random.chance(0.3) {
+        if self.rig.is_differential {
+            curvature = 1.0 / random.between(1.0 / self.turns[1], 1.0 / self.turns[0]);
+        } else if !self.rig.tows() && random.chance(0.3) {
             curvature *= random.between(0.4, 1.0);
         }
-        let unhurried = self.rig.steer_for(curvature) * limits.speed / limits.steer_rate;
+        let unhurried = self.rig.steer_for(curvature) * limits.speed / self.rig.steering_rate_at(limits.speed);
         let window = unhurried.clamp(0.1 * unit, 0.35 * unit) * random.between(0.4, 1.0);
-        let sharpness = Sharpness { curvature, window, settle: 0.0 }.at_speed(self.rig, speed);
+        let sharpness = if self.rig.is_differential && random.chance(PIVOTING[usize::from(self.rig.tows())]) {
+            Sharpness { curvature, window: 0.0, settle: 0.0 }
+        } else {
+            Sharpness { curvature, window, settle: 0.0 }.at_speed(self.rig, speed)
+        };
         SteeringFunction {
             rig: self.rig,
             estimator: self.estimator,

@@ -3,13 +3,14 @@
 //! A raw path stops to steer where a polished one would not, so its own duration is a poor guide to
 //! which of two paths to prefer.
 
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::words::Leg;
 use crate::optimise::{Cost, Scales};
 use crate::problem::Problem;
 use crate::trajectory::Path;
-use crate::vehicle::{Gear, Limits};
+use crate::vehicle::{Gear, Limits, Rig};
 
 /// The share of the time spent steering that holds the vehicle up; most is done under way. Tuned.
 const STEERING_DELAY: f64 = 0.3;
@@ -22,7 +23,7 @@ pub struct Estimator<'a> {
     problem: &'a Problem,
     limits: Limits,
     cost: Cost,
-    /// Seconds lost for each unit of change in curvature.
+    /// Seconds lost for each unit of change in a leg's bend.
     steering: f64,
     /// The cost of a metre at full speed, forward and in reverse.
     pace: [f64; 2],
@@ -35,10 +36,14 @@ impl<'a> Estimator<'a> {
         let (rig, cost) = (&problem.rig, Cost::natural(problem, scales));
         let limits = Limits { reverse_speed: problem.top_speed(Gear::Reverse), ..rig.limits };
         let tightest = Scales::useful_curvature(rig);
-        let steering = STEERING_DELAY * rig.steer_for(tightest) / limits.steer_rate / tightest;
+        let steering = if rig.is_differential {
+            STEERING_DELAY * (limits.steer / limits.steer_rate + limits.speed / limits.mean_accel()) / FRAC_PI_2
+        } else {
+            STEERING_DELAY * rig.steer_for(tightest) / limits.steer_rate / tightest
+        };
         let pace = Gear::BOTH.map(|gear| cost.of_driving(gear, 1.0 / limits.speed_in(gear).max(1e-9), 1.0));
         let through_a_turn = 2.0 * rig.wheelbase.max(1.0 / rig.max_curvature()) / limits.speed;
-        let stop = STOPPING_DELAY * (limits.speed / limits.accel).min(through_a_turn) + cost.per_cusp;
+        let stop = STOPPING_DELAY * (limits.speed / limits.mean_accel()).min(through_a_turn) + cost.per_cusp;
         Self { problem, limits, cost, steering, pace, stop }
     }
 
@@ -52,7 +57,24 @@ impl<'a> Estimator<'a> {
 
     /// The same, for legs that come one by one.
     pub fn along(&self, first: Leg, backwards: bool) -> RunningCost<'_> {
-        RunningCost { estimator: self, backwards, settled: 0.0, run: first.length, curvature: first.curvature }
+        let (run, bend) = (self.length(first, backwards), self.bend(first));
+        RunningCost { estimator: self, backwards, settled: 0.0, run, bend }
+    }
+
+    /// The signed length of a straight that takes as long as a leg. Only a differential drive slows down to turn.
+    pub fn length(&self, leg: Leg, backwards: bool) -> f64 {
+        if !self.problem.rig.is_differential || leg.length == 0.0 {
+            return leg.length;
+        }
+        let gear = if (leg.length < 0.0) == backwards { Gear::Forward } else { Gear::Reverse };
+        let load = |curvature: f64| self.problem.rig.speed_load(&self.limits, (gear.sign(), curvature));
+        leg.length * (load(leg.curvature) / load(0.0)).max(1.0)
+    }
+
+    /// What takes time to change between two legs: a car's curvature, or how a differential drive shares out its speed.
+    fn bend(&self, Leg { curvature, .. }: Leg) -> f64 {
+        let Limits { speed, steer, .. } = self.limits;
+        if self.problem.rig.is_differential { (curvature * speed / steer).atan() } else { curvature }
     }
 
     /// A quicker guess, from signed lengths and the number of stops between them.
@@ -70,7 +92,7 @@ impl<'a> Estimator<'a> {
     /// With its ground, and with what is to follow the goal that it ends at.
     pub fn path(&self, path: &Path) -> f64 {
         let (spans, onward) = (0..path.paces.len(), self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward));
-        self.legs(legs_of(path, spans.clone()), false) + self.ground(path, spans) + onward
+        self.legs(legs_of(&self.problem.rig, path, spans.clone()), false) + self.ground(path, spans) + onward
     }
 
     /// What a path in one gear adds to the run that leads to it.
@@ -85,7 +107,7 @@ impl<'a> Estimator<'a> {
 
     fn run(&self, length: f64, backwards: bool) -> f64 {
         let Some(gear) = Gear::of(if backwards { -length } else { length }) else { return 0.0 };
-        let (distance, top, accel) = (length.abs(), self.limits.speed_in(gear), self.limits.accel);
+        let (distance, top, accel) = (length.abs(), self.limits.speed_in(gear), self.limits.mean_accel());
         let time =
             if distance * accel > top * top { distance / top + top / accel } else { 2.0 * (distance / accel).sqrt() };
         self.cost.of_driving(gear, time, distance)
@@ -98,16 +120,21 @@ pub struct RunningCost<'a> {
     /// All but the time of the last run.
     settled: f64,
     run: f64,
-    curvature: f64,
+    bend: f64,
 }
 
 impl RunningCost<'_> {
     pub fn add(&mut self, leg: Leg) {
+        // A differential drive that stands is steered at no cost, so only the legs that it drives count.
+        if leg.length == 0.0 && self.estimator.problem.rig.is_differential {
+            return;
+        }
         if leg.length * self.run < 0.0 {
             (self.settled, self.run) = (self.total() + self.estimator.cost.per_cusp, 0.0);
         }
-        self.settled += (leg.curvature - self.curvature).abs() * self.estimator.steering;
-        (self.run, self.curvature) = (self.run + leg.length, leg.curvature);
+        let bend = self.estimator.bend(leg);
+        self.settled += (bend - self.bend).abs() * self.estimator.steering;
+        (self.run, self.bend) = (self.run + self.estimator.length(leg, self.backwards), bend);
     }
 
     pub fn total(&self) -> f64 {
@@ -116,9 +143,7 @@ impl RunningCost<'_> {
 }
 
 /// Some spans of a path as legs, after one of no length that has their first curvature.
-pub fn legs_of(path: &Path, spans: Range<usize>) -> impl Iterator<Item = Leg> {
+pub fn legs_of(rig: &Rig, path: &Path, spans: Range<usize>) -> impl Iterator<Item = Leg> {
     let first = Leg { length: 0.0, curvature: path.knots[spans.start].curvature };
-    [first].into_iter().chain(
-        spans.map(|index| Leg { length: path.paces[index].length(), curvature: path.knots[index + 1].curvature }),
-    )
+    [first].into_iter().chain(spans.map(|index| Leg::of_span(rig, path, index)))
 }

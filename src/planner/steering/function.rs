@@ -5,18 +5,20 @@ use arrayvec::ArrayVec;
 use super::boundary::BoundaryState;
 use super::estimate::Estimator;
 use super::ramps::{Legs, as_smoothed};
-use super::words::{Leg, follow, words};
+use super::words::{Leg, follow, pivots, words};
 use crate::geometry::Frame;
 use crate::vehicle::{Configuration, Gear, Rig};
 
 /// How many words are costed in full.
 const SHORTLIST: usize = 3;
+/// A differential drive's ramp begins at a radius of no less than its size over this.
+const TIGHTEST_LEAD: f64 = 3.0;
 
 /// How sharply to drive.
 #[derive(Clone, Copy, Debug)]
 pub struct Sharpness {
     pub curvature: f64,
-    /// The length of a steering ramp.
+    /// The length of a steering ramp. With none, a differential drive stops to spin.
     pub window: f64,
     /// How far trailers are towed steadily before a state, for their angles to settle on its own.
     pub settle: f64,
@@ -26,12 +28,12 @@ impl Sharpness {
     /// This sharpness, made gentle enough to be driven at `speed`, and within the limit on steering per metre.
     pub fn at_speed(self, rig: &Rig, speed: f64) -> Self {
         let limits = &rig.limits;
-        let per_metre = (limits.steer_rate / speed).min(limits.steer_per_metre);
+        let per_metre = (rig.steering_rate_at(speed) / speed).min(limits.steer_per_metre);
         if per_metre == f64::INFINITY {
             return self;
         }
         // Beyond this, a swerve from lock to lock would turn the car too far for the guess to hold.
-        let steer = (0.2 * per_metre * rig.wheelbase).sqrt().min(limits.steer);
+        let steer = (0.2 * per_metre * rig.wheelbase).sqrt().min(rig.lock());
         let curvature = self.curvature.min(rig.curvature(steer)).min(0.85 * limits.lateral_accel / (speed * speed));
         Self { curvature, window: self.window.max(2.3 * curvature * rig.wheelbase / per_metre), ..self }
     }
@@ -75,14 +77,19 @@ impl SteeringFunction<'_> {
             let only = self.only.or((!self.rig.limits.steers_dry()).then_some(through));
             let gears = [only, Some(through)];
             let gears = &gears[..if only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
-            words(exit.frame, entry.frame, self.sharpness.curvature, gears, |word| {
+            let consider = |word: [Leg; 3]| {
                 let Some(cost) = self.rough_cost((from, exit), &word, (to, entry)) else { return };
                 let place = shortlist.iter().position(|known| known.0 > cost - 1e-9).unwrap_or(shortlist.len());
                 if place < SHORTLIST && shortlist.get(place).is_none_or(|known| known.0 > cost + 1e-9) {
                     shortlist.truncate(SHORTLIST - 1);
                     shortlist.insert(place, (cost, exit, word, entry));
                 }
-            });
+            };
+            if self.sharpness.window == 0.0 {
+                pivots(self.rig, exit.frame, entry.frame, self.only, consider);
+            } else {
+                words(exit.frame, entry.frame, self.sharpness.curvature, gears, consider);
+            }
         }
         let complete = |&(_, exit, word, entry): &(f64, &Exit, [Leg; 3], &Exit)| {
             let middle = word.into_iter().filter(|leg| leg.length != 0.0);
@@ -103,9 +110,16 @@ impl SteeringFunction<'_> {
     /// A state is left either without stopping, holding its steering for half a ramp, or by steering at a stop.
     fn exits(&self, state: &BoundaryState, only: Option<Gear>) -> ArrayVec<Exit, 3> {
         let (mut exits, config, steers_dry) = (ArrayVec::new(), &state.config, self.rig.limits.steers_dry());
+        if self.sharpness.window == 0.0 {
+            let braking = 1.02 * state.least_speed.powi(2) / (2.0 * state.slowing(self.rig));
+            let legs = ArrayVec::from_iter((braking > 0.0).then(|| state.approach(self.rig, braking)));
+            exits.push(Exit { frame: legs.iter().copied().fold(config.frame, follow), legs, gear: None });
+            return exits;
+        }
+        let can_lead = !self.rig.is_differential || config.curvature.abs() < TIGHTEST_LEAD / self.rig.wheelbase;
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
             let mut legs = ArrayVec::<Leg, 2>::new();
-            if state.gear == Some(gear) || (!steers_dry && state.least_speed == 0.0) {
+            if (state.gear == Some(gear) && can_lead) || (!steers_dry && state.least_speed == 0.0) {
                 legs.push(Leg { length: gear.sign() * self.sharpness.window / 2.0, curvature: config.curvature });
             } else if state.least_speed > 0.0 {
                 continue;
@@ -141,7 +155,8 @@ impl SteeringFunction<'_> {
         word: &[Leg; 3],
         (to, entry): (&BoundaryState, &Exit),
     ) -> Option<f64> {
-        let lengths = [word[0].length, word[1].length, word[2].length];
+        let length = |leg: usize| self.estimator.length(word[leg], self.backwards);
+        let lengths = [length(0), length(1), length(2)];
         let first = lengths.into_iter().find(|&length| length != 0.0).unwrap_or(0.0);
         let last = lengths.into_iter().rfind(|&length| length != 0.0).unwrap_or(0.0);
         let sign = |gear: Option<Gear>| gear.map_or(0.0, Gear::sign);
@@ -164,7 +179,7 @@ impl SteeringFunction<'_> {
 
     /// What lies beyond each state stands in as one leg, so that a cusp there is counted.
     fn cost(&self, from: &BoundaryState, legs: &[Leg], to: &BoundaryState) -> f64 {
-        let beyond = |state: &BoundaryState| state.approach(1.0 / self.sharpness.curvature);
+        let beyond = |state: &BoundaryState| state.approach(self.rig, 1.0 / self.sharpness.curvature);
         let all =
             [beyond(from)].into_iter().chain(as_smoothed(legs, self.sharpness.window)).chain([beyond(to).reversed()]);
         self.estimator.legs(all, self.backwards)

@@ -13,9 +13,15 @@ pub const MOST_LEGS: usize = 7;
 pub type Legs = ArrayVec<Leg, MOST_LEGS>;
 pub type Ramps = ArrayVec<Ramp, { 4 * MOST_LEGS }>;
 
-/// Each run begins with a ramp of no length, which sets the wheels at a standstill if need be.
+/// Each run begins with a ramp of no length, which sets the wheels at a standstill if need be. With no window, each leg does.
 pub fn smooth(legs: &[Leg], window: f64) -> Ramps {
     let mut ramps = Ramps::new();
+    if window == 0.0 {
+        ramps.extend(
+            legs.iter().flat_map(|&Leg { length, curvature }| [0.0, length].map(|length| Ramp { length, curvature })),
+        );
+        return ramps;
+    }
     legs.chunk_by(|a, b| a.length * b.length > 0.0).for_each(|run| smooth_run(run, window, &mut ramps));
     ramps
 }

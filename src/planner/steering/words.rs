@@ -4,13 +4,14 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use crate::geometry::{Frame, Vec2, angle_of, direction, left_of, rotate, unrotate, wrap};
-use crate::vehicle::Gear;
+use crate::geometry::{Frame, Vec2, angle_between, angle_of, direction, left_of, rotate, unrotate, wrap};
+use crate::trajectory::Path;
+use crate::vehicle::{Gear, Rig};
 
 /// Turns smaller than this are rounding noise, and must not become a full circle or a cusp.
 const NO_TURN: f64 = 1e-11;
 
-/// An arc or a straight, of signed length.
+/// An arc or a straight, of signed length. A differential drive spins on an arc of next to no radius.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Leg {
     pub length: f64,
@@ -18,6 +19,18 @@ pub struct Leg {
 }
 
 impl Leg {
+    /// The leg that takes so much of a path's pace.
+    pub fn paced(rig: &Rig, pace: f64, curvature: f64) -> Self {
+        Self { length: pace * rig.twist(curvature).0, curvature }
+    }
+
+    /// One that stands in for a span.
+    pub fn of_span(rig: &Rig, path: &Path, index: usize) -> Self {
+        let (length, turn) = rig.travel(&path.knots[index], path.paces[index], &path.knots[index + 1]);
+        let is_mean = rig.is_differential && length != 0.0;
+        Self { length, curvature: if is_mean { turn / length } else { path.knots[index + 1].curvature } }
+    }
+
     pub fn reversed(self) -> Self {
         Self { length: -self.length, ..self }
     }
@@ -71,6 +84,21 @@ pub fn words(from: Frame, to: Frame, curvature: f64, gears: &[Option<Gear>], mut
                 offer([arc(first, enter), arc(-first, leave - enter), arc(last, heading - leave)]);
             }
         }
+    }
+}
+
+/// Visits a differential drive's words of a spin, a straight and a spin, in each gear or `only` in one.
+pub fn pivots(rig: &Rig, from: Frame, to: Frame, only: Option<Gear>, mut visit: impl FnMut([Leg; 3])) {
+    let way = to.position - from.position;
+    for sign in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)).map(Gear::sign) {
+        let along = (sign * way).try_normalize(NO_TURN);
+        let spin = |from: Vec2, to: Vec2| {
+            let turn = angle_between(from, to);
+            let pace = if turn.abs() < NO_TURN { 0.0 } else { sign * turn.abs() * rig.wheelbase };
+            Leg::paced(rig, pace, rig.max_curvature().copysign(sign * turn))
+        };
+        let (straight, along) = (along.map_or(0.0, |_| sign * way.norm()), along.unwrap_or(to.direction));
+        visit([spin(from.direction, along), Leg { length: straight, curvature: 0.0 }, spin(along, to.direction)]);
     }
 }
 

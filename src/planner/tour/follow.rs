@@ -67,17 +67,17 @@ impl Follower {
             position: (via.radius - (end.config.frame.position - via.position).norm()).max(0.0),
             heading: if via.heading.is_some() { 0.0 } else { HEADING },
             steer: PI,
+            turn_rate: 0.0,
             hitch_angle: PI,
         };
         let problem = Problem {
-            start: from,
             goal: end,
             tolerance,
             approach: 0.0,
             alternatives: Arc::default(),
             via: whole.via[legs.start..legs.end - 1].into(),
             recover: whole.recover && legs.start == 0,
-            ..whole.clone()
+            ..whole.starting_at(from)
         };
         let options = SolverOptions::from_guess(&problem, &stations.steering.scales);
         let path = Optimiser::new(&problem, self.deadline.clone()).optimise(&guess, options)?;

@@ -91,7 +91,7 @@ impl Leg {
         }
         let fast = problem.alternatives.iter().find(|goal| goal.end.speed.abs() > problem.creep())?;
         let heading = if via.heading.is_some() { 0.0 } else { PI };
-        let tolerance = Tolerance { position: 0.9 * via.radius, heading, steer: PI, hitch_angle: PI };
+        let tolerance = Tolerance { position: 0.9 * via.radius, heading, steer: PI, turn_rate: 0.0, hitch_angle: PI };
         let mut end = fast.end;
         end.config.frame.position = via.position;
         let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*fast }), Scales::of(&problem.rig));

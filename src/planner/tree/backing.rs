@@ -4,17 +4,17 @@ use nalgebra::{SMatrix, SVector};
 
 use super::extension::Extension;
 use crate::geometry::{Frame, Vec2, angle_between};
-use crate::limits::TRAILERS;
+use crate::limits::REVERSIBLE;
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Steering};
 use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
 use crate::world::CollisionChecker;
 
 /// The hitch angles, then the steering angle.
-type Angles = SVector<f64, { TRAILERS + 1 }>;
+type Angles = SVector<f64, { REVERSIBLE + 1 }>;
 
 fn angles(hitches: &Hitches, steer: f64) -> Angles {
-    Angles::from_fn(|i, _| hitches.get(i).copied().unwrap_or(steer))
+    Angles::from_fn(|i, _| if i < REVERSIBLE { hitches[i] } else { steer })
 }
 
 /// A linear-quadratic regulator of those angles, which sets the change of steering in each step.
@@ -38,25 +38,26 @@ impl<'a> Backing<'a> {
             let from = rig.configuration(
                 Vec2::zeros(),
                 0.0,
-                state[TRAILERS],
-                std::array::from_fn(|i| if i < rig.trailers.len() { state[i] } else { 0.0 }),
+                state[REVERSIBLE],
+                std::array::from_fn(|i| if i < rig.steered_trailers() { state[i] } else { 0.0 }),
             );
             let to = rig.step(&from, Span::even(-step, from.steer + change));
             angles(&to.hitches, to.steer) / NUDGE
         };
-        let dynamics = SMatrix::<f64, { TRAILERS + 1 }, { TRAILERS + 1 }>::from_columns(&std::array::from_fn::<
+        let dynamics = SMatrix::<f64, { REVERSIBLE + 1 }, { REVERSIBLE + 1 }>::from_columns(&std::array::from_fn::<
             _,
-            { TRAILERS + 1 },
+            { REVERSIBLE + 1 },
             _,
         >(|i| {
             response(Angles::ith(i, NUDGE), 0.0)
         }));
         let input = response(Angles::zeros(), NUDGE);
-        let mut weights = Angles::ith(TRAILERS, 0.3 / rig.limits.steer.powi(2));
-        for (i, trailer) in rig.trailers.iter().enumerate() {
-            weights[i] = if i + 1 == rig.trailers.len() { 4.0 } else { 1.0 } / trailer.max_hitch_angle.min(1.0).powi(2);
+        let mut weights = Angles::ith(REVERSIBLE, 0.3 / rig.lock().powi(2));
+        for (i, trailer) in rig.trailers[..rig.steered_trailers()].iter().enumerate() {
+            weights[i] =
+                if i + 1 == rig.steered_trailers() { 4.0 } else { 1.0 } / trailer.max_hitch_angle.min(1.0).powi(2);
         }
-        let effort = (0.15 * shortest / step / rig.limits.steer).powi(2);
+        let effort = (0.15 * shortest / step / rig.lock()).powi(2);
         let (mut to_go, mut gain) = (SMatrix::from_diagonal(&weights), Angles::zeros());
         for _ in 0..400 {
             let next: Angles = dynamics.tr_mul(&(to_go * input)) / (effort + input.dot(&(to_go * input)));
@@ -67,18 +68,28 @@ impl<'a> Backing<'a> {
                 break;
             }
         }
-        Self { rig, lookahead, step, gain, max_curvature: rig.steady_curvature(0.75).min(0.75 * rig.max_curvature()) }
+        Self {
+            rig,
+            lookahead,
+            step,
+            gain,
+            max_curvature: rig.steady_curvature(0.75).min(0.75 * rig.max_curvature()).min(if rig.is_differential {
+                steering.sharpest
+            } else {
+                f64::INFINITY
+            }),
+        }
     }
 
     /// The steering that, one step on, leads towards circling at `curvature`.
     fn steer(&self, config: &Configuration, curvature: f64, speed: f64) -> f64 {
         let rig = self.rig;
         let wanted = angles(&rig.steady_hitches(curvature).unwrap_or_default(), rig.steer_for(curvature));
-        let most = (0.95 * rig.limits.steer_rate * self.step / speed)
+        let most = (0.95 * rig.steering_rate_at(speed) * self.step / speed)
             .min(rig.swerve_within(self.step))
-            .min(0.6 * rig.limits.steer);
+            .min(0.6 * rig.lock());
         let change = -self.gain.dot(&(angles(&config.hitches, config.steer) - wanted));
-        (config.steer + change.clamp(-most, most)).clamp(-0.95 * rig.limits.steer, 0.95 * rig.limits.steer)
+        (config.steer + change.clamp(-most, most)).clamp(-0.95 * rig.lock(), 0.95 * rig.lock())
     }
 
     /// Backs the last trailer onto a line, which `line_near` gives anew for each place that it gets to.
@@ -99,7 +110,7 @@ impl<'a> Backing<'a> {
         let stride = self.step.max(reach / 400.0);
         while extension.length < reach && !extension.is_blocked {
             let config = *extension.path.end();
-            let tail = rig.place_body(&config, rig.trailers.len()).frame;
+            let tail = rig.place_body(&config, rig.steered_trailers()).frame;
             let target = line_near(tail.position);
             let approach = (target.to_local(tail.position).y / (2.5 * lookahead)).atan();
             let error = angle_between(target.direction, tail.direction) - approach;

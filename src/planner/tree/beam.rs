@@ -69,7 +69,7 @@ impl<Lead: Fn(&Configuration, usize) -> Option<Bearing>, Width: Fn(usize) -> usi
                 break;
             }
             let (width, speed) = ((self.width)(foremost), from.least_speed_after(rig, driven));
-            let swerve = SWERVE.min(rig.limits.steer_rate * stride / speed).min(rig.swerve_within(stride));
+            let swerve = SWERVE.min(rig.steering_rate_at(speed) * stride / speed).min(rig.swerve_within(stride));
             let lock = rig.steer_for(sharpest.min(0.9 * rig.limits.lateral_accel / (speed * speed)));
             successors.clear();
             for parent in layer.clone().filter(|&parent| states[parent].bearing.progress + self.lag >= foremost) {

@@ -16,12 +16,13 @@ const COMMANDS: usize = 6;
 /// Brakes to a stop from one of the tree's `roots`. Returns the node where it stands.
 pub fn brake(grower: &mut Grower, tree: &mut Tree, roots: usize) -> Option<usize> {
     let (rig, root) = (grower.steering.rig, grower.random.index(roots));
-    let (from, lock) = (tree.nodes[root].state, USED * rig.limits.steer);
+    let (from, lock) = (tree.nodes[root].state, USED * rig.lock());
     let speed = from.gear?.sign() * from.least_speed;
-    let duration = from.least_speed / (USED * rig.limits.accel) / COMMANDS as f64;
+    let duration = from.least_speed / (USED * from.slowing(rig)) / COMMANDS as f64;
     let (mut extension, mut rate) = (Extension::from(&from), 0.0);
     for command in 0..COMMANDS {
-        if command == 0 || grower.random.chance(0.3) {
+        // A differential drive's steering would take from its braking, and costs nothing once it stands.
+        if !rig.is_differential && (command == 0 || grower.random.chance(0.3)) {
             // Most draws are at one limit or the other.
             rate = grower.random.between(-2.0, 2.0).clamp(-USED, USED) * rig.limits.steer_rate;
         }

@@ -39,7 +39,7 @@ impl Extension {
                 let mut share = 0.0;
                 for halving in 1..=halvings {
                     let further = share + 0.5_f64.powi(halving as i32);
-                    if let Some(partial) = attempt(step.part(from.steer, 0.0, further)) {
+                    if let Some(partial) = attempt(rig.part(from.steer, step, 0.0, further)) {
                         (share, taken) = (further, Some(partial));
                     }
                 }

@@ -88,7 +88,7 @@ impl<'a> Grower<'a> {
         for ramp in smooth(&guess.legs, function.sharpness.window) {
             for span in ramp.spans(rig, extension.path.end().curvature) {
                 let share = ((reach - extension.length) / span.pace.distance()).min(1.0);
-                extension.drive(rig, &mut self.checker, span.part(extension.path.end().steer, 0.0, share), 2);
+                extension.drive(rig, &mut self.checker, rig.part(extension.path.end().steer, span, 0.0, share), 2);
                 if extension.is_blocked || extension.length >= 0.999 * reach {
                     return extension;
                 }
@@ -101,22 +101,23 @@ impl<'a> Grower<'a> {
     pub fn add_nodes(&self, tree: &mut Tree, mut parent: usize, extension: &Extension, shortest: f64) -> Option<usize> {
         let Steering { rig, scales, estimator, .. } = self.steering;
         let (path, origin) = (&extension.path, tree.nodes[parent].state);
-        if extension.length < shortest || !origin.can_enter(rig, path, tree.backwards) {
+        if extension.length < shortest || !origin.can_enter(rig, path) {
             return None;
         }
         let (mut base, spacing) = (tree.nodes[parent].cost, 0.6 * scales.length);
-        let mut costs = estimator.along(origin.approach(scales.length), tree.backwards);
+        let mut costs = estimator.along(origin.approach(rig, scales.length), tree.backwards);
         let before = costs.total();
         let (mut first, mut driven, mut last_node_at) = (0, 0.0, 0.0);
         for (index, pace) in path.paces.iter().enumerate() {
             driven += pace.distance();
-            costs.add(Leg { length: pace.length(), curvature: path.knots[index + 1].curvature });
+            costs.add(Leg::of_span(rig, path, index));
             let is_due = driven - last_node_at >= spacing && extension.length - driven >= 0.3 * spacing;
             if pace.gear().is_some() && (is_due || driven >= extension.length * (1.0 - 1e-12)) {
                 let state = BoundaryState {
                     config: path.knots[index + 1],
                     gear: pace.gear(),
                     least_speed: origin.least_speed_after(rig, driven),
+                    ..origin
                 };
                 base += estimator.ground(path, first..index + 1);
                 let cost = base + costs.total() - before;

@@ -56,8 +56,9 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         seeds: &[(usize, usize)],
     ) -> Option<((usize, usize), Extension)> {
         let (steering, rig) = (grower.steering, grower.steering.rig);
-        let (unit, lock) = (steering.scales.length, rig.steer_for(steering.sharpest));
-        let stride = (self.turn / steering.sharpest).min(rig.longest_step());
+        let sharpest = if rig.is_differential { rig.max_curvature() } else { steering.sharpest };
+        let (unit, lock) = (steering.scales.length, rig.steer_for(sharpest));
+        let stride = (self.turn / rig.twist(sharpest).1).min(rig.longest_step());
         let greed = GREED[usize::from(self.is_thorough)];
         let cusp = CUSP + if self.is_thorough { steering.estimator.metres_per_cusp() / unit } else { 0.0 };
         let shares: &[f64] =

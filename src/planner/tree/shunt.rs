@@ -66,7 +66,7 @@ impl Shunter {
         self.queued = tree.nodes.len();
         let Reverse((_, parent)) = self.waiting.pop()?;
         let (state, only) = (tree.nodes[parent].state, grower.steering.only_gear(tree.backwards));
-        let (lock, mut freest) = (0.99 * rig.limits.steer, None);
+        let (lock, mut freest) = (if rig.is_differential { rig.lock() } else { 0.99 * rig.lock() }, None);
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
             let mut attempt = |legs: &[(f64, f64)]| {
                 let mut extension = Extension::from(&state);

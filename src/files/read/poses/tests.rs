@@ -45,11 +45,21 @@ fn a_path_is_the_same_however_it_was_saved() {
 
 #[test]
 fn our_own_table_gives_whole_states() {
-    let state =
-        |t: f64| State { t, x: 1.1, y: 2.2, heading: 7.3, speed: -0.4, steer: 5e-9, hitch_angles: vec![0.6, t] };
-    let states = vec![state(0.0), state(0.1)];
-    let table = crate::files::csv::write(&Trajectory { states: states.clone(), commands: Vec::new() }).unwrap();
-    assert_eq!(read(table).unwrap(), states.into_iter().map(Waypoint::from).collect::<Vec<_>>());
+    for (steer, turn_rate) in [(5e-9, None), (0.0, Some(0.3))] {
+        let state = |t: f64| State {
+            t,
+            x: 1.1,
+            y: 2.2,
+            heading: 7.3,
+            speed: -0.4,
+            steer,
+            turn_rate,
+            hitch_angles: vec![0.6, t],
+        };
+        let states = vec![state(0.0), state(0.1)];
+        let table = crate::files::csv::write(&Trajectory { states: states.clone(), commands: Vec::new() }).unwrap();
+        assert_eq!(read(table).unwrap(), states.into_iter().map(Waypoint::from).collect::<Vec<_>>());
+    }
 }
 
 #[test]

@@ -1,0 +1,107 @@
+//! Timing a path of a problem: within its limits and wishes, its zones, and the speeds at its ends.
+
+use std::borrow::Cow;
+
+use super::Problem;
+use crate::deadline::Deadline;
+use crate::trajectory::{Path, Profile, Smoothing};
+use crate::vehicle::Limits;
+
+/// The shares of the way from the wished limits to the vehicle's own that a moving end may need under a limit on jerk.
+const GIVEN_UP: [f64; 3] = [0.0, 0.4, 1.0];
+/// The seconds of a step in asking whether that limit can be kept at all.
+const TRIAL_STEP: f64 = 0.05;
+
+impl Problem {
+    /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
+    ///
+    /// The path comes back with knots on the borders of slow zones. The pauses for changing gear and the limit on jerk
+    /// are left out.
+    pub fn time<'p>(&self, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
+        self.time_as(&self.wished_on(path), path)
+    }
+
+    /// The timing that is driven, with nothing left out. Under a limit on jerk, no span lasts longer than `step`.
+    pub fn time_in_full<'p>(&self, path: &'p Path, step: f64, deadline: &Deadline) -> Option<(Cow<'p, Path>, Profile)> {
+        if self.rig.limits.jerk == f64::INFINITY {
+            let (path, profile) = self.time(path)?;
+            let profile = profile.with_pauses(&path, self.rig.limits.gear_change_time);
+            return Some((path, profile));
+        }
+        self.smoothed(path, |smoothing, bound| {
+            let (path, speeds) = smoothing.cut(&smoothing.ticks(step, deadline)?);
+            let profile = Profile::held(&path, speeds, bound);
+            Some((Cow::Owned(path), profile))
+        })
+    }
+
+    /// Whether a path can be timed in full, which between two stops it always can.
+    pub fn can_time(&self, path: &Path) -> bool {
+        let mut speeds = self.goals().map(|goal| goal.end.speed).chain([self.start.speed]);
+        if self.rig.limits.jerk.is_finite()
+            && (self.start_accel != 0.0 || speeds.any(|speed| speed.abs() > self.creep()))
+        {
+            return self.smoothed(path, |smoothing, _| smoothing.roughly(TRIAL_STEP, &Deadline::never())).is_some();
+        }
+        (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || self.time(path).is_some()
+    }
+
+    /// The timing under a speed limit for each span, or with none, as if there were no zones.
+    pub fn time_within(&self, path: &Path, zoned: &[f64]) -> Option<Profile> {
+        self.time_up_to([&self.wished_on(path), &self.rig.limits], path, zoned)
+    }
+
+    fn wished_on(&self, path: &Path) -> Limits {
+        // Driving straight and steering on the spot each press against one limit, and are found again at once.
+        let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
+        if is_plain && self.rig.limits.jerk == f64::INFINITY {
+            self.wishes.reserve.limits(&self.rig.limits)
+        } else {
+            self.wished_limits()
+        }
+    }
+
+    fn time_as<'p>(&self, wished: &Limits, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
+        let limits = [wished, &self.rig.limits];
+        if !self.world.zones.limit_speed {
+            return Some((Cow::Borrowed(path), self.time_up_to(limits, path, &[])?));
+        }
+        let (cut, zoned) = self.world.speed_limits(&self.rig, path);
+        let (path, profile) = match self.time_up_to(limits, &cut, &zoned) {
+            Some(profile) => (cut, profile),
+            None if self.recover => self.time_braking(wished, &cut, &zoned)?,
+            None => return None,
+        };
+        Some((Cow::Owned(path), profile))
+    }
+
+    /// Within the `wished` limits, where a moving end may take no more than the `utmost` ones.
+    pub(super) fn time_up_to(&self, [wished, utmost]: [&Limits; 2], path: &Path, zoned: &[f64]) -> Option<Profile> {
+        let speeds = [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)];
+        let wished = Limits { brake: wished.brake.min(utmost.brake), ..*wished };
+        Profile::with_reserve(&self.rig, [&wished, utmost], path, speeds, zoned)
+    }
+
+    /// What `smooth` makes of the first timing that it can, given that timing without the limit on jerk.
+    fn smoothed<T>(&self, path: &Path, smooth: impl Fn(&Smoothing, &Profile) -> Option<T>) -> Option<T> {
+        GIVEN_UP.into_iter().find_map(|share| {
+            let (rig, limits) = (&self.rig, &self.wished_limits().towards(&self.rig.limits, share));
+            let (path, bound) = self.time_as(limits, path)?;
+            let (path, bound) = (&*path, bound.with_pauses(&path, rig.limits.gear_change_time));
+            let rests = |span: usize| {
+                let stands = (0..span).rev().take_while(|&before| path.paces[before].gear().is_none());
+                stands.into_iter().any(|before| bound.times[before + 1] > bound.times[before])
+                    || (span < path.paces.len() && bound.phases(path, span)[0].speed == [0.0; 2])
+            };
+            let speed = |span: usize, u: f64| match u {
+                0.0 => bound.speeds[span],
+                1.0 => bound.speeds[span + 1],
+                _ => bound.at_parameter(path, span, u).1,
+            };
+            smooth(
+                &Smoothing { rig, limits, path, bound: &speed, rests: &rests, accels: [self.start_accel, 0.0] },
+                &bound,
+            )
+        })
+    }
+}

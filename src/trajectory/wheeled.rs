@@ -1,0 +1,169 @@
+//! The fastest timing of a differential drive's path.
+//!
+//! Along a span, the twist `W` is linear in the parameter `u`. With `x` the squared rate of `u`, the accelerations are
+//! `W' x + W x' / 2`. Where `x` is linear too, so are they, and limits that hold at both ends hold throughout. That makes
+//! the passes of time-optimal path parametrisation exact.
+
+use arrayvec::ArrayVec;
+
+use super::Path;
+use super::profile::SpanLimits;
+use crate::geometry::Vec2;
+use crate::vehicle::{Limits, Pace, Rig};
+
+/// The rate of a span's parameter at evenly spaced points; none where the vehicle stands.
+pub type Rates = ArrayVec<f64, 5>;
+
+/// Twists whose directions differ by less than this follow each other without a stop.
+const ALIKE: f64 = 2e-7;
+/// A pace below this share of its span's is a stop.
+const STOPPED: f64 = 1e-9;
+/// A span of more than this share of the distance to top speed is timed in four parts, and otherwise in two.
+const LONG: f64 = 0.3;
+
+/// A part of a span, over which `x` is linear.
+struct Part {
+    span: usize,
+    /// The advance in its own gear, and the turn, at both ends, and their change for each unit of `u`.
+    twists: [Vec2; 2],
+    slope: Vec2,
+    width: f64,
+    /// The most that each of the two may fall and rise in a second.
+    rates: [Vec2; 2],
+    ceilings: [f64; 2],
+    /// The factor from the last `x` of the part before to the first of this; none if the vehicle stops between them.
+    link: Option<f64>,
+}
+
+impl Part {
+    fn new(rig: &Rig, limits: &Limits, zoned: f64, (span, sign): (usize, f64), twists: [Vec2; 2], width: f64) -> Self {
+        let slope = (twists[1] - twists[0]) / width;
+        let rates = [limits.brake, limits.accel].map(|rate| Vec2::new(rate, limits.steer_rate));
+        let loads = twists.map(|twist| rig.speed_load(limits, (sign * twist.x, twist.y)).max(twist.x / zoned));
+        let (heaviest, change) = (loads[0].max(loads[1]), twists[1] - twists[0]);
+        let lateral = twists.map(|twist| (twist.x * twist.y).abs());
+        // Below this level, an even rate keeps every limit. So the passes never trade one end of a part for the other.
+        let level = (limits.lateral_accel / (lateral[0].max(lateral[1]) + (change.x * change.y).abs() / 4.0))
+            .min(rates[usize::from(slope.x > 0.0)].x / slope.x.abs())
+            .min(limits.steer_rate / slope.y.abs());
+        // The tangent to `1 / load²` at the heavier end lies below it everywhere.
+        let ceilings = loads.map(|load| level.min((3.0 - 2.0 * load / heaviest) / heaviest.powi(2)));
+        Self { span, twists, slope, width, rates, ceilings, link: Some(1.0) }
+    }
+
+    /// The most `x` at the other end, given that at one.
+    fn reach(&self, from: usize, x: f64) -> f64 {
+        let (way, mut rise) = (if from == 0 { 1.0 } else { -1.0 }, f64::INFINITY);
+        let factors = [self.twists[from], self.twists[1 - from]].map(|twist| twist * (way / (2.0 * self.width)));
+        for factor in [factors[0], factors[1] + self.slope] {
+            for axis in (0..2).filter(|&axis| factor[axis] != 0.0) {
+                let limit = if factor[axis] > 0.0 { self.rates[1][axis] } else { -self.rates[0][axis] };
+                rise = rise.min((limit - self.slope[axis] * x) / factor[axis]);
+            }
+        }
+        x + rise.max(0.0)
+    }
+}
+
+/// A span's twist at one end, for each unit of its pace and with the sign of that.
+fn way(rig: &Rig, path: &Path, knot: usize, sign: f64) -> Vec2 {
+    let (advance, turn) = rig.twist(path.knots[knot].curvature);
+    sign * Vec2::new(advance, turn * rig.wheelbase)
+}
+
+/// The magnitude of a span's pace at both ends.
+fn end_paces(pace: Pace) -> [f64; 2] {
+    [pace.start, pace.end].map(|end| if end.abs() > STOPPED * pace.distance() { end.abs() } else { 0.0 })
+}
+
+fn parts(rig: &Rig, limits: &SpanLimits, path: &Path) -> Vec<Part> {
+    let (mut parts, mut before) = (Vec::<Part>::with_capacity(4 * path.paces.len()), None::<usize>);
+    for (span, pace) in path.paces.iter().enumerate().filter(|(_, pace)| pace.distance() > 0.0) {
+        let (own, sign, paces) = (limits.at(span), pace.length().signum(), end_paces(*pace));
+        let [first, last] = [0, 1].map(|end| {
+            let (advance, turn) = rig.twist(path.knots[span + end].curvature);
+            paces[end] * Vec2::new(advance, sign * turn)
+        });
+        let is_long = pace.distance() > LONG * own.speed.powi(2) / (2.0 * own.accel.max(own.brake));
+        let (count, begun) = (if is_long { 4 } else { 2 }, parts.len());
+        for k in 0..count {
+            let twists = [k, k + 1].map(|k| first.lerp(&last, f64::from(k) / f64::from(count)));
+            parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), twists, 1.0 / f64::from(count)));
+        }
+        let Some(before) = before.replace(span) else { continue };
+        let (left, left_sign) = (end_paces(path.paces[before])[1], path.paces[before].length().signum());
+        let rolls_on = left * paces[0] > 0.0
+            && (left_sign == sign || own.gear_change_time == 0.0)
+            && (way(rig, path, before + 1, left_sign) - way(rig, path, span, sign)).amax() < ALIKE;
+        parts[begun].link = rolls_on.then(|| (left / paces[0]).powi(2));
+        for (part, end, pace) in [(begun - 1, 1, left), (begun, 0, paces[0])] {
+            if !rolls_on && pace > 0.0 {
+                parts[part].ceilings[end] = 0.0;
+            }
+        }
+    }
+    parts
+}
+
+/// The `x` at which the first or the last part has the signed `speed` of that end of the path; none if it cannot.
+fn at_end(rig: &Rig, path: &Path, part: &Part, end: usize, speed: f64) -> Option<f64> {
+    let (pace, outer) = (path.paces[part.span], end * path.paces.len());
+    let own = end_paces(pace)[end];
+    if speed == 0.0 {
+        return Some(if own == 0.0 { part.ceilings[end] } else { 0.0 });
+    }
+    let apart = way(rig, path, outer, speed.signum()) - way(rig, path, part.span + end, pace.length().signum());
+    (own > 0.0 && apart.amax() < ALIKE).then(|| (speed / own).powi(2))
+}
+
+/// The most `x` at both ends of each part from which the rest can be driven, to end with at most `last`.
+fn pass_back(parts: &[Part], squares: &mut [[f64; 2]], last: f64) {
+    let mut onward = last;
+    for (part, own) in parts.iter().zip(squares).rev() {
+        own[1] = own[1].min(onward);
+        own[0] = own[0].min(part.reach(1, own[1]));
+        onward = part.link.map_or(f64::INFINITY, |link| own[0] / link);
+    }
+}
+
+fn is_kept(reached: f64, wanted: f64) -> bool {
+    reached >= wanted * (1.0 - 1e-9)
+}
+
+/// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
+pub fn can_enter(rig: &Rig, limits: &SpanLimits, path: &Path, speed: f64) -> bool {
+    let parts = parts(rig, limits, path);
+    let mut squares: Vec<[f64; 2]> = parts.iter().map(|part| part.ceilings).collect();
+    pass_back(&parts, &mut squares, f64::INFINITY);
+    parts.first().is_none_or(|first| at_end(rig, path, first, 0, speed).is_some_and(|x| is_kept(squares[0][0], x)))
+}
+
+/// The rates in each span, and the speed's magnitude at each knot; none if the speeds at the `ends` cannot be kept.
+pub fn fastest(rig: &Rig, limits: &SpanLimits, path: &Path, ends: [f64; 2]) -> Option<(Vec<Rates>, Vec<f64>)> {
+    let (parts, count) = (parts(rig, limits, path), path.paces.len());
+    let (mut rates, mut speeds) = (vec![Rates::new(); count], vec![ends[0].abs(); count + 1]);
+    let Some((first, last)) = parts.first().zip(parts.last()) else {
+        return (ends[0] == ends[1] && (count == 0 || ends[0] == 0.0)).then_some((rates, speeds));
+    };
+    let wanted = [at_end(rig, path, first, 0, ends[0])?, at_end(rig, path, last, 1, ends[1])?];
+    let (mut squares, mut before) = (Vec::with_capacity(parts.len()), wanted[0]);
+    for part in &parts {
+        let entry = part.link.map_or(part.ceilings[0], |link| part.ceilings[0].min(link * before));
+        before = part.reach(0, entry).min(part.ceilings[1]);
+        squares.push([entry, before]);
+    }
+    pass_back(&parts, &mut squares, wanted[1]);
+    let reached = [squares[0][0], squares[parts.len() - 1][1]];
+    if (0..2).any(|end| ends[end] != 0.0 && !is_kept(reached[end], wanted[end])) {
+        return None;
+    }
+    for (part, [entry, exit]) in parts.iter().zip(squares) {
+        let own = &mut rates[part.span];
+        own.extend(own.is_empty().then(|| entry.sqrt()).into_iter().chain([exit.sqrt()]));
+    }
+    for (span, own) in rates.iter().enumerate() {
+        speeds[span + 1] = own.last().map_or(speeds[span], |rate| rate * end_paces(path.paces[span])[1]);
+    }
+    speeds[last.span + 1..].fill(ends[1].abs());
+    Some((rates, speeds))
+}
