@@ -1,4 +1,4 @@
-//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs|hard|jobs COUNT FOLDER`.
+//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs|hard|jobs|machines COUNT FOLDER`.
 
 #[path = "../tests/planning/generate/mod.rs"]
 mod generate;
@@ -12,7 +12,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         [kind, count, folder] if kind == "rigs" => (generate::rig_problem, count, folder),
         [kind, count, folder] if kind == "hard" => (generate::hard_problem, count, folder),
         [kind, count, folder] if kind == "jobs" => (generate::job_problem, count, folder),
-        _ => return Err("usage: random_problems cars|rigs|hard|jobs COUNT FOLDER".into()),
+        [kind, count, folder] if kind == "machines" => (generate::machine_problem, count, folder),
+        _ => return Err("usage: random_problems cars|rigs|hard|jobs|machines COUNT FOLDER".into()),
     };
     std::fs::create_dir_all(folder)?;
     for seed in 0..count.parse()? {

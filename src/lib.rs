@@ -1,4 +1,4 @@
-//! Exact kinodynamic motion planning for cars and cars with trailers.
+//! Exact kinodynamic motion planning for cars, differential drives and their trailers.
 //!
 //! ```
 //! use kinoweld::{Goal, Obstacle, Scenario, Start, Vehicle, World};

@@ -1,4 +1,4 @@
-"""Exact kinodynamic motion planning for cars and cars with trailers.
+"""Exact kinodynamic motion planning for cars, differential drives and their trailers.
 
     import kinoweld
 

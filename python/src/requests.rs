@@ -90,7 +90,7 @@ pub fn change<'py>(
         "feedback" => carry_out!(FeedbackRequest, adjust::feedback),
         _ => return Err(PyValueError::new_err(format!("there is no correction `{name}`"))),
     };
-    let drawing = match (vehicle.to_vehicle(), answer.to_plan()) {
+    let drawing = match (vehicle.to_vehicle(), answer.to_any_plan()) {
         (Some(vehicle), Some(plan)) => {
             Some(Drawing { scene: Scene { title, vehicle, world, job: None }, plan: plan.into(), simulation: None })
         }

@@ -8,7 +8,7 @@ use crate::affine::{Method, Warp};
 use crate::geometry::Vec3;
 use crate::scenario::{Join, Plan, Stats, Summary};
 
-/// A changed trajectory, the commands that drive it, and what was done. A car's or a differential drive's is also a plan.
+/// A changed trajectory, the commands that drive it, and what was done. A car's is also a plan.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
@@ -84,8 +84,13 @@ impl AppliedMap {
 }
 
 impl Adjusted {
-    /// A car's or a differential drive's answer as a plan, to verify, draw or export. None for the other vehicles.
+    /// A car's answer as a plan, to verify, draw or export. None for the other vehicles.
     pub fn to_plan(&self) -> Option<Plan> {
+        self.to_any_plan().filter(|plan| plan.trajectory.iter().all(|state| state.turn_rate.is_none()))
+    }
+
+    /// The same for any vehicle that a scenario may have: a car or a differential drive.
+    pub fn to_any_plan(&self) -> Option<Plan> {
         Some(Plan {
             trajectory: self.trajectory.iter().map(Sample::to_state).collect::<Option<_>>()?,
             commands: self.commands.iter().map(|control| control.to_command()).collect::<Option<_>>()?,

@@ -201,6 +201,6 @@ impl Robot {
         let reverse =
             limits.reverse_speed.map(|limit| check::within("/vehicle/limits/reverse_speed", limit, 0.0..=1e6, "m/s"));
         let reverse_speed = reverse.transpose()?.unwrap_or(state[SPEED]);
-        Ok(Bounds { reverse_speed, brake: command[SPEED], state, command, ..Bounds::none() })
+        Ok(Bounds { reverse_speed, state, command, ..Bounds::none() })
     }
 }

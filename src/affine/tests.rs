@@ -53,7 +53,9 @@ pub fn central_difference(function: impl Fn(f64) -> DVector<f64>) -> DVector<f64
 
 pub fn rig(trailers: usize) -> Rig {
     Rig {
+        is_differential: false,
         wheelbase: 2.7,
+        track: 0.0,
         limits: Limits { speed: 3.0, reverse_speed: 2.0, accel: 1.0, steer: 0.6, steer_rate: 0.6, ..Limits::NONE },
         trailers: vec![Trailer { hitch_offset: 0.5, length: 3.0, max_hitch_angle: 1.2 }; trailers],
         bodies: vec![Body::rectangle(3.6, 0.9, 1.8); trailers + 1],

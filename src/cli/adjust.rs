@@ -38,7 +38,7 @@ impl Args {
         self.options.apply(request.options_mut());
         let outputs = self.output.check(&inputs)?;
         let answer = request.answer(&clock)?;
-        let plan = answer.to_plan();
+        let plan = answer.to_any_plan();
         let for_cars = || {
             Failure::bad_input(
                 "drawings, swept paths, CSV and MCAP are for cars and differential drives; this vehicle's answer is JSON only",

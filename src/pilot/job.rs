@@ -11,14 +11,15 @@ use crate::problem::{Effort, End, Goal, Problem, Style, Tolerance, Via};
 use crate::requests::plan_problem;
 use crate::scenario::{Options, Plan, Scenario, Start, Vehicle, Waypoint, World};
 use crate::trajectory::Datum;
-use crate::vehicle::{Configuration, Limits, Rig};
+use crate::vehicle::{Configuration, Limits, Rig, hitches};
 use crate::world;
 
 /// The share of the tolerance that a plan may use.
 const PLANNED_SHARE: f64 = 0.5;
 /// The most seconds between two samples, so that a job's `dt` cannot make them too few or too many.
 const DT: f64 = 0.05;
-
+/// The share of each hitch limit that a bend usually takes.
+const USUAL_BEND: f64 = 0.3;
 /// The share of the limit on jerk with which a plan is sure to ease off the acceleration that it starts with.
 const EASED: f64 = 0.5;
 
@@ -79,6 +80,21 @@ impl Job {
         let Model { steer, steer_rate, accel, brake, .. } = *model;
         Rig { limits: Limits { steer, steer_rate, accel, brake, ..rig.limits }, ..rig }
     }
+
+    /// How far a `learnt` rig has its trailers from where they are built, in a usual bend. In line they agree.
+    fn misplacement(&self, learnt: &Rig) -> f64 {
+        let bent: Vec<f64> = self.rig.trailers.iter().map(|trailer| USUAL_BEND * trailer.max_hitch_angle).collect();
+        let config = self.rig.configuration(Vec2::zeros(), 0.0, 0.0, hitches(&bent));
+        let corners = |rig: &Rig| {
+            let placed = rig.place(&config).into_iter().zip(&rig.bodies);
+            Vec::from_iter(placed.map(|(placement, body)| placement.frame.to_world(body.bounds.min)))
+        };
+        corners(&self.rig)
+            .iter()
+            .zip(corners(learnt))
+            .map(|(built, tracked)| (built - tracked).norm())
+            .fold(0.0, f64::max)
+    }
 }
 
 impl Query {
@@ -128,6 +144,7 @@ impl Query {
         if stated.alternatives.is_empty() {
             problem.alternatives = Arc::default();
         }
+        problem.wishes.margin += job.misplacement(&rig);
         problem.rig = rig;
         let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
         let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");

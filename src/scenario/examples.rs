@@ -13,7 +13,7 @@ macro_rules! examples {
     };
 }
 
-/// Cars first, then rigs with trailers.
+/// Vehicles without trailers first.
 pub const EXAMPLES: &[Example] = examples![
     "parallel-parking",
     "bay-parking",
@@ -31,6 +31,7 @@ pub const EXAMPLES: &[Example] = examples![
     "yard-walkway",
     "muddy-field",
     "heavy-hauler",
+    "robot-aisles",
     "truck-dock",
     "square-dock",
     "boat-ramp",

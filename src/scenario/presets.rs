@@ -72,8 +72,8 @@ pub const PRESETS: [Preset; 8] = [
         }"#,
     },
     Preset {
-        name: "baggage-train",
-        description: "An airport tug with four turntable wagons, forward only.",
+        name: "baggage-tug",
+        description: "A baggage train: a tug with four turntable wagons, forward only.",
         json: r#"{
             "wheelbase": 1.55,
             "body": {"front": 2.2, "rear": 0.5, "width": 1.35},

@@ -206,7 +206,7 @@ impl Vehicle {
         self.model == Model::Differential
     }
 
-    /// The preset `car`, `forklift`, `semi-trailer`, `caravan`, `tugger-train`, `baggage-train`, `robot` or `robot-cart`.
+    /// The preset `car`, `forklift`, `semi-trailer`, `caravan`, `tugger-train`, `baggage-tug`, `robot` or `robot-cart`.
     ///
     /// # Errors
     /// `invalid_request`, listing the presets, for any other name.
@@ -282,7 +282,7 @@ impl Vehicle {
         own.into_iter().find(|field| field.2 && !field.1).map_or(Ok(()), |(path, ..)| {
             Err(Error::invalid(
                 format!("/vehicle/{path}"),
-                format!("the field `{}` is required; give a value above 0", name(path)),
+                format!("the field `{}` is required, and 0 is out of range; give more", name(path)),
             ))
         })
     }

@@ -46,6 +46,8 @@ pub struct Place {
     progress: f64,
     /// Metres that the vehicle has to drive in its gear to be where the clock is.
     behind: f64,
+    /// Metres by which the clock may be further ahead of the progress than usual.
+    leeway: f64,
     /// The share of the plan's speed that is driven.
     pub tempo: f64,
     /// Radians that the wheels were short of their target at the last step; none before this plan's first.
@@ -77,6 +79,7 @@ impl Follower {
                 clock,
                 progress: 0.0,
                 behind: 0.0,
+                leeway: 0.0,
                 tempo: 1.0,
                 steering_left: None,
                 has_arrived: false,
@@ -154,7 +157,9 @@ impl Follower {
         if rig.is_differential {
             // In a spin it is the steering that has to catch up.
             abreast.config = self.reference.state_at(rig, self.place.clock).0;
-            self.place.behind = -self.leg().sign() * abreast.config.frame.to_local(ahead.frame.position).x;
+            let error = abreast.config.frame.to_local(ahead.frame.position);
+            // No spin mends an error across the path, so the steering rightly ends short of its heading to lessen it.
+            (self.place.behind, self.place.leeway) = (-self.leg().sign() * error.x, 2.0 * error.y.abs());
         }
         abreast
     }
@@ -162,8 +167,8 @@ impl Follower {
     /// The latest time of the leg that is within so many slacks of `progress`.
     fn latest(&self, progress: f64, slacks: f64) -> f64 {
         let leg = self.leg();
-        let (reach, last) =
-            (progress.max(self.reference.first(leg).distance) + slacks * self.slack, self.reference.last(leg));
+        let reach = progress.max(self.reference.first(leg).distance) + slacks * self.slack + self.place.leeway;
+        let last = self.reference.last(leg);
         if reach >= last.distance { last.t } else { self.reference.time_at(leg, reach) }
     }
 

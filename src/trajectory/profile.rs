@@ -9,6 +9,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::Path;
+use super::span_limits::SpanLimits;
 use super::wheeled::{self, Rates};
 use crate::geometry::lerp;
 use crate::vehicle::{Gear, Limits, Pace, Rig};
@@ -57,29 +58,7 @@ enum Spans {
     Held,
 }
 
-/// Limits that are others near a path's ends than in its middle.
-#[derive(Clone, Debug)]
-pub(super) struct SpanLimits {
-    middle: Range<usize>,
-    inner: Limits,
-    outer: Limits,
-    /// The ground's speed limit on each span; empty if it has none.
-    zoned: Vec<f64>,
-}
-
 impl SpanLimits {
-    fn even(limits: Limits) -> Self {
-        Self { middle: 0..0, inner: limits, outer: limits, zoned: Vec::new() }
-    }
-
-    pub fn zoned(&self, index: usize) -> f64 {
-        self.zoned.get(index).copied().unwrap_or(f64::INFINITY)
-    }
-
-    pub fn at(&self, index: usize) -> &Limits {
-        if self.middle.contains(&index) { &self.inner } else { &self.outer }
-    }
-
     fn ceiling(&self, path: &Path, index: usize) -> Ceiling {
         let ceiling = Ceiling::of(self.at(index), path, index);
         Ceiling { level: ceiling.level.min(self.zoned(index).powi(2)), ..ceiling }

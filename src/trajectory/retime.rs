@@ -138,7 +138,7 @@ impl Timing<'_> {
         let (from, to) = (&self.states[step], &self.states[step + 1]);
         let ([first, last], duration) = ([from.state[rate], to.state[rate]], to.t - from.t);
         let (given, Model { bounds, parameters, .. }) = ((last - first).abs(), self.model);
-        let limit = if rate == SPEED && falls { bounds.brake } else { bounds.command[rate] };
+        let limit = if rate == SPEED && falls { bounds.braking() } else { bounds.command[rate] };
         let limit = limit * self.share_wished(rate, step);
         let brisk = if rate == TURN_RATE { parameters.steering_rate } else { parameters.accel };
         let allowed = match limit * duration {

@@ -2,11 +2,14 @@
 
 use schemars::JsonSchema;
 
-use super::written::is_zero;
 use crate::geometry::Vec2;
 use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, TURN_RATE, X, Y};
 use crate::vehicle::fields::fields;
 use crate::vehicle::{Axes, Configuration, Fields, Gear, Rig, hitches};
+
+pub fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
 
 /// A vehicle's state at one instant.
 #[derive(Clone, Debug, Default, PartialEq, JsonSchema)]

@@ -7,7 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::Path;
-use super::profile::SpanLimits;
+use super::span_limits::SpanLimits;
 use crate::geometry::Vec2;
 use crate::vehicle::{Limits, Pace, Rig};
 

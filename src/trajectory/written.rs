@@ -6,10 +6,6 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Command, State};
 
-pub fn is_zero(value: &f64) -> bool {
-    *value == 0.0
-}
-
 /// A car's log may have its turn rate too, which is then ignored like any other field.
 fn either<E: Error>(name: &'static str, of_car: Option<f64>, other: Option<f64>) -> Result<(f64, Option<f64>), E> {
     match (of_car, other) {

@@ -81,28 +81,22 @@ pub struct Bounds {
     pub state: Fields,
     pub command: Fields,
     pub reverse_speed: f64,
-    /// On slowing down. The command's bound is on speeding up.
-    pub brake: f64,
+    /// On slowing down, if the command's bound is only on speeding up.
+    pub brake: Option<f64>,
     pub lateral_accel: f64,
 }
 
 impl Bounds {
     pub fn none() -> Self {
         let any = Fields::repeat(f64::INFINITY);
-        Self {
-            state: any,
-            command: any,
-            reverse_speed: f64::INFINITY,
-            brake: f64::INFINITY,
-            lateral_accel: f64::INFINITY,
-        }
+        Self { state: any, command: any, reverse_speed: f64::INFINITY, brake: None, lateral_accel: f64::INFINITY }
     }
 
     pub fn of(rig: &Rig) -> Self {
         let limits = &rig.limits;
         let mut bounds = Self {
             reverse_speed: limits.reverse_speed,
-            brake: limits.brake,
+            brake: Some(limits.brake),
             lateral_accel: limits.lateral_accel,
             ..Self::none()
         };
@@ -119,7 +113,11 @@ impl Bounds {
 
     /// The largest magnitude of an input's command on a step between two states.
     pub fn on_step(&self, input: usize, from: &Fields, to: &Fields) -> f64 {
-        if input == SPEED && to[SPEED].abs() < from[SPEED].abs() { self.brake } else { self.command[input] }
+        if input == SPEED && to[SPEED].abs() < from[SPEED].abs() { self.braking() } else { self.command[input] }
+    }
+
+    pub fn braking(&self) -> f64 {
+        self.brake.unwrap_or(self.command[SPEED])
     }
 
     pub fn clamp(&self, index: usize, value: f64) -> f64 {

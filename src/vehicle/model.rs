@@ -121,7 +121,7 @@ impl Model {
             width: rig.width().max(radius / 4.0),
             longest_step: STEP_LENGTH * rig.trailers.iter().map(|trailer| trailer.length).fold(radius, f64::min),
             top_speeds: [bounds.state[SPEED], bounds.reverse_speed].map(|limit| limit.min(brisk)),
-            accel: bounds.command[SPEED].min(bounds.brake).min(brisk),
+            accel: bounds.command[SPEED].min(bounds.braking()).min(brisk),
             steering_rate: bounds.command[TURN_RATE].min(2.0),
             max_curvature: f64::INFINITY,
         };

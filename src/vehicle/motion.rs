@@ -1,7 +1,10 @@
 //! Driving a rig along one span, without regard to time.
 
-use super::{Configuration, Gear, Hitches, Rig, Twist};
+use super::{Configuration, Gear, Hitches, Rig};
 use crate::geometry::{Frame, Vec2, direction, lerp, rotate};
+
+/// A body's advance and its turn: in a second, or for each unit of pace.
+pub type Twist = (f64, f64);
 
 /// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
 ///

@@ -5,10 +5,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{Configuration, Gear, Limits, Pace, Rig, Span, field};
-
-/// A body's advance and its turn: in a second, or for each unit of pace.
-pub type Twist = (f64, f64);
+use super::{Configuration, Gear, Limits, Pace, Rig, Span, Twist, field};
 
 /// The advance for each unit of pace that is only the rounding of a right angle.
 const SPINNING: f64 = 1e-12;

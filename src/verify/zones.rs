@@ -35,7 +35,7 @@ impl<'a> ZoneSpeeds<'a> {
         let (near, depth) = (&rows.states[..excusable(terms, rows)], TOUCH + terms.rounding());
         let brakes_hard = |k: &usize| {
             let (speed, accel) = (near[*k].state[SPEED], rows.commands[*k].command[SPEED]);
-            speed != 0.0 && -speed.signum() * accel >= HARD_BRAKING * terms.bounds.brake
+            speed != 0.0 && -speed.signum() * accel >= HARD_BRAKING * terms.bounds.braking()
         };
         let braking = (0..near.len().saturating_sub(1)).take_while(brakes_hard).count();
         let ((start, at_start), mut kept_from) = (position_and_speed(terms, &rows.states[0]), FxHashMap::default());

@@ -7,6 +7,7 @@ mod corrections;
 mod drive;
 mod durations;
 mod foreign;
+mod machines;
 mod real_input;
 mod refusals;
 mod rules;

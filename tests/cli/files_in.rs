@@ -140,6 +140,19 @@ fn a_dynobench_problem_takes_its_model_from_beside_it() {
 }
 
 #[test]
+fn a_dynobench_unicycle_is_a_differential_drive() {
+    let desk = Desk::new();
+    let scenario = desk.run("convert unicycle.yaml").json();
+    let limits = json!({"speed": 0.5, "reverse_speed": 0.5, "accel": 0.25, "turn_rate": 0.5, "turn_accel": 0.25});
+    assert_eq!((&scenario["vehicle"]["limits"], &scenario["start"]["turn_rate"]), (&limits, &json!(0.125)));
+    desk.write("envs/crate.yaml", desk.read("unicycle.yaml"));
+    desk.write("models/unicycle2_v0.yaml", "dynamics: unicycle2\nmax_acc_abs: 2\n");
+    assert_eq!(desk.run("convert envs/crate.yaml").json()["vehicle"]["limits"]["accel"], 2.0);
+    desk.edit("short.yaml", "unicycle.yaml", "0, 0.125]", "0]");
+    desk.run("convert short.yaml").fails(2, &["/robots/0/start", "5 numbers"]);
+}
+
+#[test]
 fn a_dynobench_model_is_found_from_any_depth_or_given() {
     let desk = Desk::new();
     let wheelbase = |arguments: &str| desk.run(&format!("convert {arguments}")).json()["vehicle"]["wheelbase"].take();

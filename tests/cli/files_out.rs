@@ -30,6 +30,23 @@ fn the_csv_holds_every_state_and_command_exactly() {
 }
 
 #[test]
+fn a_differential_drives_files_have_its_own_fields() {
+    let desk = Desk::new();
+    let outputs =
+        "--csv - --rate 200 -o plan.json --svg plan.svg --animated-svg moving.svg --mcap plan.mcap --dxf swept.dxf";
+    let run = desk.run(&format!("plan unicycle.yaml {QUICK} {outputs}"));
+    assert!(run.text().starts_with("t,x,y,heading,speed,turn_rate,accel,turn_accel\n"));
+    for pair in table(run.text()).windows(2) {
+        let (change, mean) = (|i: usize| pair[1][i] - pair[0][i], (pair[0][5] + pair[1][5]) / 2.0);
+        assert!((change(3) - mean * change(0)).abs() < 1e-4 && (change(5) - pair[0][7] * change(0)).abs() < 1e-9);
+    }
+    for file in ["plan.json", "plan.svg", "moving.svg"] {
+        assert!(!desk.read(file).to_lowercase().contains("steer"), "{file}");
+    }
+    assert_eq!(desk.run("verify unicycle.yaml plan.json").status, 0);
+}
+
+#[test]
 fn resampled_states_are_evenly_spaced_and_obey_the_model() {
     let desk = Desk::new();
     // Long steps between the plan's own samples would show up any mere interpolation.

@@ -32,7 +32,7 @@ pub fn practice(name: &str) -> Value {
     let mut scenario = example(name);
     let trailers = scenario["vehicle"]["trailers"].as_array().into_iter().flatten();
     let size = trailers.map(|trailer| trailer["length"].as_f64().unwrap()).sum::<f64>()
-        + 2.0 * scenario["vehicle"]["wheelbase"].as_f64().unwrap();
+        + 2.0 * scenario["vehicle"]["wheelbase"].as_f64().unwrap_or(1.0);
     scenario["world"] = crate::tracking::open_ground();
     scenario["start"] = json!({"x": 0, "y": 0, "heading": 0});
     scenario["via"] = json!([{"x": 3.0 * size, "y": 2.0 * size, "heading": 1.6, "radius": size / 4.0}]);
@@ -65,6 +65,7 @@ impl Drive {
         let start = &scenario.start;
         (state.x, state.y, state.heading, state.speed, state.steer) =
             (start.x, start.y, start.heading, start.speed, start.steer);
+        state.turn_rate = scenario.vehicle.is_differential().then_some(start.turn_rate.unwrap_or(0.0));
         state.hitch_angles = start.hitch_angles.clone().unwrap_or_default();
         state.hitch_angles.resize(scenario.vehicle.trailers.len(), 0.0);
         let mut vehicle = Vehicle::new(&scenario, &state, LAG);
@@ -87,7 +88,7 @@ impl Drive {
     pub fn step_with(&mut self, t: f64, measured: State) -> PilotControl {
         let control = self.pilot.step(t, &measured);
         self.log.push((self.vehicle.state.clone(), measured, control));
-        self.vehicle.drive(control.accel, control.steer_rate);
+        self.vehicle.drive(control.accel, control.turn_accel.unwrap_or(control.steer_rate));
         control
     }
 

@@ -103,10 +103,18 @@ fn it_stands_still_on_a_steep_slope_at_the_goal_and_with_no_job() {
 }
 
 #[test]
+fn carts_that_track_longer_or_shorter_than_they_are_built_get_room_for_that_in_a_bend() {
+    for size in [0.5, -0.5, 1.0] {
+        Drive::new(&example("baggage-train"), flaws(size)).arrive();
+    }
+}
+
+#[test]
 fn on_a_thread_of_its_own_a_step_neither_waits_nor_allocates() {
     let job = example("baggage-train");
     let pilot = Pilot::new(&read(&job).vehicle, PilotOptions::default()).unwrap();
-    let (mut drive, mut allocations) = (Drive::under(pilot, &job, flaws(0.5)), 0);
+    // At this pace a new plan is out of date when it comes, so the first one has to fit the carts.
+    let (mut drive, mut allocations) = (Drive::under(pilot, &job, Flaws { length_error: 0.0, ..flaws(0.5) }), 0);
     let mut statuses = Vec::new();
     while statuses.last() != Some(&PilotStatus::Arrived) {
         let (measured, mut answer) = (drive.vehicle.measured(), None);

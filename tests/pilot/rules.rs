@@ -49,6 +49,7 @@ fn first_touch<'a>(scenario: &Scenario, states: &'a [State]) -> Option<&'a State
         let mut plan = Plan::default();
         plan.trajectory = vec![state.clone()];
         (plan.trajectory[0].t, plan.trajectory[0].speed, plan.trajectory[0].steer) = (0.0, 0.0, 0.0);
+        plan.trajectory[0].turn_rate = state.turn_rate.map(|_| 0.0);
         (still.start, still.goal) = (Start::from(&plan.trajectory[0]), Goal::new(state.x, state.y, state.heading));
         kinoweld::verify(&still, &plan).unwrap().violations.iter().any(|broken| broken.promise == Promise::Collision)
     })

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::generate::{car_problem, job_problem, rig_problem};
+use super::generate::{car_problem, job_problem, machine_problem, rig_problem};
 use super::{merged, solve};
 
 #[test]
@@ -31,5 +31,15 @@ fn random_jobs_are_solved() {
         let effort = if seed % 3 == 0 { "balanced" } else { "first" };
         let problem = merged(job_problem(seed), json!({"options": {"effort": effort}}));
         assert_eq!(solve(&problem).summary.goal.is_some(), problem.get("goals").is_some(), "seed {seed}");
+    }
+}
+
+#[test]
+fn random_differential_drives_and_trains_are_solved() {
+    for seed in 0..56 {
+        let effort = if seed % 3 == 0 { "balanced" } else { "first" };
+        let problem = merged(machine_problem(seed), json!({"options": {"effort": effort}}));
+        let is_differential = problem["vehicle"]["model"] == "differential";
+        assert_eq!(solve(&problem).trajectory[0].turn_rate.is_some(), is_differential, "seed {seed}");
     }
 }

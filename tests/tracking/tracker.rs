@@ -25,7 +25,7 @@ impl Drive {
     fn step(&mut self) -> Control {
         let control = self.tracker.step(self.vehicle.state.t, &self.vehicle.state).unwrap();
         self.log.push((self.vehicle.state.clone(), control));
-        self.vehicle.drive(control.accel, control.steer_rate);
+        self.vehicle.drive(control.accel, control.turn_accel.unwrap_or(control.steer_rate));
         control
     }
 
@@ -72,6 +72,45 @@ fn cars_and_rigs_arrive_on_time_within_their_limits() {
             assert!(within(state.speed, "speed") && within(-state.speed, "reverse_speed"), "{name}: {state:?}");
             assert!(within(state.steer.abs(), "steer"), "{name}: {state:?}");
             assert!(within(state.speed.powi(2) * state.steer.tan().abs() / wheelbase, "lateral_accel"), "{state:?}");
+        }
+    }
+}
+
+#[test]
+fn a_differential_drive_follows_spins_and_bends_with_or_without_a_cart() {
+    let mut towing = example("robot-aisles");
+    (towing["vehicle"], towing["world"]) = (json!("robot-cart"), open_ground());
+    for scenario in [example("robot-aisles"), towing] {
+        let (scenario, plan) = planned(&scenario);
+        let (mut drive, limits) = (Drive::new(&scenario, &plan), &scenario.vehicle.limits);
+        assert!(drive.finish() < 1.15 * plan.summary.duration + 1.0);
+        drive.assert_rests_at_end_of(&plan);
+        assert!(drive.furthest_from(&plan) < 0.04, "{}", drive.furthest_from(&plan));
+        for (state, control) in &drive.log {
+            assert!(control.turn_accel.unwrap().abs() <= limits.turn_accel.unwrap() && control.steer_rate == 0.0);
+            assert!(state.turn_rate.unwrap().abs() <= limits.turn_rate.unwrap() + 1e-3, "{state:?}");
+            assert!(state.speed.abs() + 0.25 * state.turn_rate.unwrap().abs() <= 1.5 + 1e-3, "{state:?}");
+        }
+    }
+}
+
+#[test]
+fn the_commands_keep_the_limits_on_braking_and_jerk() {
+    for name in ["parallel-parking", "truck-dock", "robot-aisles"] {
+        let mut scenario = example(name);
+        let limits = &mut scenario["vehicle"]["limits"];
+        (limits["brake"], limits["jerk"]) = (json!(0.45), json!(0.8));
+        let (scenario, plan) = planned(&scenario);
+        let mut drive = Drive::new(&scenario, &plan);
+        assert!(drive.finish() < 1.25 * plan.summary.duration + 1.0, "{name}");
+        drive.assert_rests_at_end_of(&plan);
+        for pair in drive.log.windows(2) {
+            let (state, control) = &pair[1];
+            assert!((control.accel - pair[0].1.accel).abs() <= 0.8 * PERIOD + 1e-9, "{name}: {state:?}");
+            assert!(
+                state.speed.abs() < 0.2 || -control.accel * state.speed.signum() <= 0.45 + 1e-9,
+                "{name}: {state:?}"
+            );
         }
     }
 }

@@ -37,7 +37,8 @@ pub struct Vehicle {
     /// The latest first.
     commands: VecDeque<[f64; 2]>,
     past: VecDeque<State>,
-    wheelbase: f64,
+    /// A differential drive has none.
+    wheelbase: Option<f64>,
     /// Each trailer's hitch offset and length.
     trailers: Vec<[f64; 2]>,
 }
@@ -53,7 +54,7 @@ impl Vehicle {
             rates: [0.0; 2],
             commands: VecDeque::new(),
             past: VecDeque::new(),
-            wheelbase: vehicle["wheelbase"].as_f64().unwrap(),
+            wheelbase: vehicle["wheelbase"].as_f64(),
             trailers: vehicle["trailers"].as_array().into_iter().flatten().map(trailer).collect(),
         }
     }
@@ -63,12 +64,13 @@ impl Vehicle {
         let (now, flaws) = (&self.state, &self.flaws);
         let mut seen = self.past.back().unwrap_or(now).clone();
         (seen.t, seen.speed, seen.steer) = (now.t, now.speed * (1.0 + flaws.odometry_error), now.steer);
+        seen.turn_rate = now.turn_rate;
         seen.heading += flaws.heading_offset;
         seen.hitch_angles.iter_mut().for_each(|angle| *angle += flaws.hitch_offset);
         seen
     }
 
-    /// Holds a command for one period.
+    /// Holds a command for one period. A differential drive takes its turn acceleration as the `steer_rate`.
     pub fn drive(&mut self, accel: f64, steer_rate: f64) {
         let (time, state, flaws) = (PERIOD / SUBSTEPS as f64, &mut self.state, &self.flaws);
         self.past.push_front(state.clone());
@@ -82,8 +84,10 @@ impl Vehicle {
                 *rate += (command - *rate) * time / lag.max(time);
             }
             let (mut speed, (sin, cos)) = (state.speed, state.heading.sin_cos());
-            let mut turn =
-                speed * (state.steer * (1.0 + flaws.steer_error) + flaws.steer_offset).tan() / self.wheelbase;
+            let steering = state.turn_rate.unwrap_or(state.steer) * (1.0 + flaws.steer_error);
+            let mut turn = self.wheelbase.map_or(steering + flaws.steer_offset * speed, |wheelbase| {
+                speed * (steering + flaws.steer_offset).tan() / wheelbase
+            });
             state.x += time * speed * cos;
             state.y += time * speed * sin;
             state.heading += time * turn;
@@ -96,7 +100,7 @@ impl Vehicle {
             }
             state.speed +=
                 time * (self.rates[0] * (1.0 + flaws.drive_error) + flaws.slope[0] * cos + flaws.slope[1] * sin);
-            state.steer += time * self.rates[1];
+            *state.turn_rate.as_mut().unwrap_or(&mut state.steer) += time * self.rates[1];
         }
         state.t += PERIOD;
     }

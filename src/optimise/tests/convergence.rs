@@ -16,7 +16,8 @@ fn rough_guess(problem: &Problem, dice: &mut Dice, noise: f64) -> Path {
     let count = goal.frame.position.x as usize;
     for index in 1..count {
         let position = [index as f64, dice.within(noise)].into();
-        let knot = problem.rig.configuration(position, dice.within(0.3 * noise), dice.within(0.3 * noise), [0.0; 4]);
+        let knot =
+            problem.rig.configuration(position, dice.within(0.3 * noise), dice.within(0.3 * noise), Default::default());
         path.push(Pace::even(1.0), knot);
     }
     path.push(Pace::even(1.0), goal);

@@ -10,14 +10,23 @@ use crate::optimise::interval::Interval;
 use crate::optimise::stages::Stages;
 use crate::optimise::terms::{self, Model, Phase};
 use crate::optimise::variables::{
-    COMMANDS, DURATION, HEADING, HITCHES, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, Vector, X, Y, integrated,
+    COMMANDS, DURATION, HEADING, HITCHES, SPEED, SPEED_CHANGE, STEER, STEER_CHANGE, X, Y, integrated,
 };
 use crate::optimise::{Cost, Scales};
-use crate::vehicle::{Configuration, Gear, Pace, Rig, Span};
+use crate::vehicle::{Configuration, Gear, Hold, Rig, Span, hitches};
 use crate::world::{Obstacle, World};
 
 /// With two trailers.
 const V: usize = HITCHES + 2;
+const W: usize = 12;
+type Vector = crate::optimise::Vector<W>;
+
+/// A car, and a differential drive whose wheels have a limit.
+fn rigs() -> [Rig; 2] {
+    let mut differential = Rig { is_differential: true, track: 1.5, ..rig(2) };
+    differential.limits.wheel_speed = 1.0;
+    [rig(2), differential]
+}
 
 fn variables(dice: &mut Dice) -> Vector {
     let most = [0.4, 0.1, 0.1, 20.0, 20.0, 3.1, 0.5, 0.0, 0.8, 0.8, 0.0, 0.0];
@@ -33,19 +42,19 @@ fn nudged(mut variables: Vector, index: usize, nudge: f64) -> Vector {
 }
 
 fn configuration(rig: &Rig, at: &Vector) -> Configuration {
-    rig.configuration(Vec2::new(at[X], at[Y]), at[HEADING], at[STEER], [at[HITCHES], at[HITCHES + 1], 0.0, 0.0])
+    rig.configuration(Vec2::new(at[X], at[Y]), at[HEADING], at[STEER], hitches(&at.as_slice()[HITCHES..V]))
 }
 
-fn span(at: &Vector) -> Span {
-    let pace = Pace { start: at[SPEED] * at[DURATION], end: (at[SPEED] + at[SPEED_CHANGE]) * at[DURATION] };
-    Span { pace, steer: at[STEER] + at[STEER_CHANGE] }
+fn hold(at: &Vector) -> Hold {
+    let speeds = [at[SPEED], at[SPEED] + at[SPEED_CHANGE]];
+    Hold { speeds, steer: at[STEER] + at[STEER_CHANGE], duration: at[DURATION] }
 }
 
 /// The stage with these variables, as the second of two.
 fn stages(rig: &Rig, at: &Vector) -> Stages {
     let from = configuration(rig, at);
     Stages {
-        configs: vec![from, from, rig.step(&from, span(at))],
+        configs: vec![from, from, rig.hold(&from, hold(at))],
         speeds: vec![0.0, at[SPEED], at[SPEED] + at[SPEED_CHANGE]],
         durations: vec![0.2, at[DURATION]],
         gears: vec![Gear::of(at[SPEED]).unwrap(); 2],
@@ -56,15 +65,14 @@ fn stages(rig: &Rig, at: &Vector) -> Stages {
 
 #[test]
 fn the_dynamics_are_the_derivative_of_a_stage() {
-    let rig = rig(2);
-    let next_state = |at: Vector| {
-        let mut state = integrated(&rig.step(&configuration(&rig, &at), span(&at)));
-        (state[STEER], state[SPEED]) = (at[STEER] + at[STEER_CHANGE], at[SPEED] + at[SPEED_CHANGE]);
-        DVector::from_column_slice(state.as_slice())
-    };
-    for mut dice in Dice::each(200) {
+    for (rig, mut dice) in rigs().iter().cycle().zip(Dice::each(400)) {
+        let next_state = |at: Vector| {
+            let mut state: Vector = integrated(&rig.hold(&configuration(rig, &at), hold(&at)));
+            (state[STEER], state[SPEED]) = (at[STEER] + at[STEER_CHANGE], at[SPEED] + at[SPEED_CHANGE]);
+            DVector::from_column_slice(state.as_slice())
+        };
         let at = variables(&mut dice);
-        let dynamics = Interval::new(&rig, &stages(&rig, &at), 1, [0.0; 2]).dynamics;
+        let dynamics = Interval::<W>::new(rig, &stages(rig, &at), 1, [0.0; 2]).dynamics;
         for index in 0..V {
             let column = DVector::from_iterator(dynamics.len(), dynamics.iter().map(|row| row[index]));
             let error = (central_difference(|nudge| next_state(nudged(at, index, nudge))) - column).amax();
@@ -81,12 +89,12 @@ fn the_bow_is_how_steering_bends_the_angles_of_a_short_stage() {
         (at[SPEED_CHANGE], at[STEER_CHANGE], at[DURATION]) = (0.0, 0.0, 0.01);
         let (from, u) = (configuration(&rig, &at), 0.5 + dice.within(0.4));
         let off_the_blend = |nudge| {
-            let span = span(&nudged(at, STEER_CHANGE, nudge));
+            let (_, span) = rig.span_of(&from, hold(&nudged(at, STEER_CHANGE, nudge)), Gear::Forward);
             let [first, between, last] =
-                [0.0, u, 1.0].map(|u| integrated(&rig.step(&from, span.part(from.steer, 0.0, u))));
+                [0.0, u, 1.0].map(|u| integrated::<W>(&rig.step(&from, rig.part(from.steer, span, 0.0, u))));
             DVector::from_column_slice(&(between - first.lerp(&last, u)).as_slice()[HEADING..]) / (u * (1.0 - u))
         };
-        let bow = Interval::new(&rig, &stages(&rig, &at), 1, [0.0; 2]).bow;
+        let bow = Interval::<W>::new(&rig, &stages(&rig, &at), 1, [0.0; 2]).bow;
         // It is of first order in the stage's length, which here is under 1 % of a trailer's.
         let error = (central_difference(off_the_blend) - bow.rows_range(HEADING..)).amax();
         assert!(error < 0.02 * bow.amax(), "off by {error} in {bow}");
@@ -95,13 +103,19 @@ fn the_bow_is_how_steering_bends_the_angles_of_a_short_stage() {
 
 #[test]
 fn the_terms_give_the_derivatives_of_their_costs_and_constraints() {
+    rigs().into_iter().for_each(assert_terms_have_their_derivatives);
+}
+
+fn assert_terms_have_their_derivatives(rig: Rig) {
     let mut problem = super::problem(20.0, serde_json::json!([]));
-    problem.rig = rig(2);
+    let per_metre = if rig.is_differential { f64::INFINITY } else { 0.4 };
+    problem.rig = rig;
     // Every term on a stage's commands is there, and none has a row that comes and goes with a nudge.
-    (problem.rig.limits.lateral_accel, problem.rig.limits.steer_per_metre, problem.wishes.is_calm) = (0.1, 0.4, true);
+    (problem.rig.limits.lateral_accel, problem.rig.limits.steer_per_metre, problem.wishes.is_calm) =
+        (0.1, per_metre, true);
     problem.rig.trailers.iter_mut().for_each(|trailer| trailer.max_hitch_angle = 3.0);
     let (rig, scales) = (&problem.rig, Scales::of(&problem.rig));
-    let mut terms = terms::of(&problem, &scales, Some(Cost::natural(&problem, &scales)), 1.0);
+    let mut terms = terms::of::<W>(&problem, &scales, Some(Cost::natural(&problem, &scales)), 1.0);
     let mut model_at = |at: Vector| {
         let (stages, mut model) = (stages(rig, &at), Model::new(Phase::Descent));
         terms.iter_mut().for_each(|term| term.on_stage(&Interval::new(rig, &stages, 1, [1.0; 2]), &mut model));
@@ -139,8 +153,8 @@ fn a_contacts_slope_is_the_derivative_of_its_gap() {
         let contacts = |at: Vector| -> Vec<_> {
             let (config, mut contacts) =
                 (configuration(&rig, &at), Contacts::new(&rig, &world, &Scales::of(&rig), 0.0));
-            let found = contacts.along(&config, Span::even(0.0, config.steer), &config);
-            found.iter().map(|contact| (contact.gap, contact.slope)).collect()
+            contacts.along(&config, Span::even(0.0, config.steer), &config);
+            contacts.found().iter().map(|contact| (contact.gap, contacts.slope::<W>(contact))).collect()
         };
         let found = contacts(at);
         for index in COMMANDS..V {

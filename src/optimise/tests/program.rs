@@ -17,7 +17,7 @@ const COMPLEMENTARITY: f64 = 9e-5;
 
 /// A stage has `V` variables, which are padded to `W`.
 struct Case<const V: usize, const W: usize> {
-    blocks: Vec<Block>,
+    blocks: Vec<Block<W>>,
 }
 
 impl<const V: usize, const W: usize> Case<V, W> {
@@ -25,9 +25,9 @@ impl<const V: usize, const W: usize> Case<V, W> {
     fn new(dice: &mut Dice, count: usize, growth: f64, has_wishes: bool) -> Self {
         let block = |_| {
             let mut random = |from: usize, mean: f64, most: f64| {
-                Vector::from_fn(|i, _| if (from..V).contains(&i) { mean + dice.within(most) } else { 0.0 })
+                Vector::<W>::from_fn(|i, _| if (from..V).contains(&i) { mean + dice.within(most) } else { 0.0 })
             };
-            let mut block = Block {
+            let mut block = Block::<W> {
                 defect: random(COMMANDS, 0.0, 0.05),
                 gradient: random(0, 0.0, 1.0),
                 hessian: random(0, 0.5, 0.4),
@@ -59,19 +59,19 @@ impl<const V: usize, const W: usize> Case<V, W> {
         program
     }
 
-    fn solved(&self, settings: Settings, warm: &WarmStart) -> (Program<V, W>, Report) {
+    fn solved(&self, settings: Settings, warm: &WarmStart<W>) -> (Program<V, W>, Report) {
         let mut program = self.program();
         let report = program.solve(settings, warm, &Deadline::start()).unwrap();
         (program, report)
     }
 
     /// Each row, after its stage.
-    fn rows(&self) -> impl Iterator<Item = (usize, &Row)> {
+    fn rows(&self) -> impl Iterator<Item = (usize, &Row<W>)> {
         self.blocks.iter().enumerate().flat_map(|(k, block)| block.rows.iter().map(move |row| (k, row)))
     }
 
     /// The unknowns are each stage's variables, and then each row's excess.
-    fn solve_with_clarabel(&self) -> Vec<Vector> {
+    fn solve_with_clarabel(&self) -> Vec<Vector<W>> {
         let first_excess = V * self.blocks.len();
         let unknowns = first_excess + self.rows().count();
         let (mut diagonal, mut linear) = (Vec::new(), Vec::new());
@@ -110,16 +110,16 @@ impl<const V: usize, const W: usize> Case<V, W> {
     }
 
     /// The largest share of a stage's defect that is left.
-    fn missed(&self, steps: &[Vector]) -> f64 {
-        let left = |(block, pair): (&Block, &[Vector])| {
+    fn missed(&self, steps: &[Vector<W>]) -> f64 {
+        let left = |(block, pair): (&Block<W>, &[Vector<W>])| {
             let misses = (COMMANDS..V).map(|i| (block.dynamics[i].dot(&pair[0]) + block.defect[i] - pair[1][i]).abs());
             misses.fold(0.0, f64::max) / block.defect.amax()
         };
         self.blocks.iter().zip(steps.windows(2)).map(left).fold(0.0, f64::max)
     }
 
-    fn cost(&self, steps: &[Vector]) -> f64 {
-        let smooth = |(block, step): (&Block, &Vector)| {
+    fn cost(&self, steps: &[Vector<W>]) -> f64 {
+        let smooth = |(block, step): (&Block<W>, &Vector<W>)| {
             step.dot(&(block.gradient + (block.hessian + block.metric).component_mul(step) / 2.0))
         };
         let penalties = self.rows().map(|(k, row)| row.penalty.unwrap_or(REQUIRED).of(level(row, &steps[k])));
@@ -128,7 +128,7 @@ impl<const V: usize, const W: usize> Case<V, W> {
 }
 
 /// By how much a row is broken; negative where it has room.
-fn level(row: &Row, step: &Vector) -> f64 {
+fn level<const W: usize>(row: &Row<W>, step: &Vector<W>) -> f64 {
     row.value + row.slope.dot(step)
 }
 

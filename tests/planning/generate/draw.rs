@@ -20,6 +20,8 @@ pub struct Vehicle {
     pub wheelbase: f64,
     pub steer: f64,
     pub bodies: Vec<Body>,
+    /// It drives what a car would, and without trailers also turns on the spot.
+    pub is_differential: bool,
 }
 
 /// x, y, heading, then the hitch angles.
@@ -51,7 +53,7 @@ impl Draw {
             let (front, rear) = (length * self.between(0.5, 1.0), length * self.between(0.15, 0.45));
             bodies.push(Body { front, rear, width, hitch_offset, length, max_hitch_angle: self.between(0.9, 1.3) });
         }
-        Vehicle { wheelbase, steer: self.between(0.5, 0.8), bodies }
+        Vehicle { wheelbase, steer: self.between(0.5, 0.8), bodies, is_differential: false }
     }
 
     /// Poses a twentieth of a wheelbase apart. It turns back now and then if `shunts`.
@@ -78,6 +80,13 @@ impl Draw {
             } else if tick % 500 == 0 {
                 wanted = if self.chance(0.25) { 0.0 } else { self.between(-0.75, 0.75) * vehicle.steer };
                 step *= if shunts && self.chance(0.25) { -1.0 } else { 1.0 };
+                if vehicle.is_differential && vehicle.bodies.len() == 1 && self.chance(0.4) {
+                    let turn = self.between(-PI, PI) / 100.0;
+                    for _ in 0..100 {
+                        route.push(pose.clone());
+                        pose[2] += turn;
+                    }
+                }
             }
             if tick % 10 == 0 {
                 route.push(pose.clone());
@@ -119,12 +128,24 @@ impl Vehicle {
         let outline = |body: &Body| json!({"front": body.front, "rear": body.rear, "width": body.width});
         let trailer = |body: &Body| json!({"hitch_offset": body.hitch_offset, "length": body.length, "body": outline(body), "max_hitch_angle": body.max_hitch_angle});
         let speed = self.wheelbase.sqrt() * draw.between(0.8, 3.0);
-        json!({
+        let mut vehicle = json!({
             "wheelbase": self.wheelbase,
             "body": outline(&self.bodies[0]),
             "limits": {"speed": speed, "reverse_speed": speed * draw.between(0.3, 1.0), "accel": draw.between(0.5, 2.5), "steer": self.steer, "steer_rate": draw.between(0.3, 1.5)},
             "trailers": self.bodies[1..].iter().map(trailer).collect::<Vec<_>>(),
-        })
+        });
+        if self.is_differential {
+            vehicle.as_object_mut().unwrap().remove("wheelbase");
+            (vehicle["model"], vehicle["track"]) = (json!("differential"), json!(0.8 * self.bodies[0].width));
+            let limits = vehicle["limits"].as_object_mut().unwrap();
+            limits.retain(|name, _| !name.starts_with("steer"));
+            limits.insert("turn_rate".into(), json!(draw.between(0.4, 1.5)));
+            limits.insert("turn_accel".into(), json!(draw.between(0.4, 2.0)));
+            if draw.chance(0.5) {
+                limits.insert("wheel_speed".into(), json!(speed * draw.between(0.9, 1.2)));
+            }
+        }
+        vehicle
     }
 }
 

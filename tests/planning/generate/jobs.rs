@@ -5,18 +5,44 @@ use std::f64::consts::{PI, TAU};
 use rand::RngExt;
 use serde_json::{Value, json};
 
-use super::draw::{Draw, Pose, state};
+use super::draw::{Draw, Pose, Vehicle, state};
 
 /// The route that it is built round keeps every rule, so there is a solution.
 pub fn job_problem(seed: u64) -> Value {
     let mut draw = Draw::new(seed);
     let (unit, trailers) = (draw.between(0.8, 4.0), [0, 0, 1, 0, 2, 0, 1, 3][seed as usize % 8]);
-    let (vehicle, reverses) = (draw.vehicle(unit, trailers), draw.chance(0.75));
+    let vehicle = draw.vehicle(unit, trailers);
+    job_of(&mut draw, &vehicle, seed)
+}
+
+/// The same for differential drives and long trains, and with limits of their own on braking and jerk.
+pub fn machine_problem(seed: u64) -> Value {
+    let mut draw = Draw::new(!seed);
+    let train = draw.0.random_range(5..=12);
+    let (unit, trailers) = (draw.between(0.5, 2.5), [0, 0, 1, 0, 2, 0, train][seed as usize % 7]);
+    let vehicle = Vehicle { is_differential: draw.chance(0.65), ..draw.vehicle(unit, trailers) };
+    let mut problem = job_of(&mut draw, &vehicle, seed);
+    let limits = &mut problem["vehicle"]["limits"];
+    let accel = limits["accel"].as_f64().unwrap();
+    if draw.chance(0.5) {
+        limits["brake"] = json!(accel * draw.between(-0.9, 0.9).exp());
+    }
+    if draw.chance(0.5) {
+        limits["jerk"] = json!(accel * draw.between(0.6, 4.0));
+    }
+    problem
+}
+
+fn job_of(draw: &mut Draw, vehicle: &Vehicle, seed: u64) -> Value {
+    let (unit, trailers) = (vehicle.wheelbase, vehicle.bodies.len() - 1);
+    let (is_train, reverses) = (trailers > 4, draw.chance(0.75));
     let (wheelbases, straight) = (draw.between(8.0, 25.0), draw.between(0.6, 2.5));
-    let route = draw.route_ending_straight(&vehicle, wheelbases, reverses && trailers == 0, straight);
+    // A train stops when it is about in line, since nothing can place its last carts at will.
+    let straight = straight + if is_train { 2.5 * trailers as f64 } else { 0.0 };
+    let route = draw.route_ending_straight(vehicle, wheelbases, reverses && trailers == 0, straight);
     let mut problem = json!({
-        "vehicle": vehicle.to_json(&mut draw),
-        "world": draw.world(&vehicle, &route, 0.15 * unit, 80),
+        "vehicle": vehicle.to_json(draw),
+        "world": draw.world(vehicle, &route, 0.15 * unit, 80),
         "start": state(&route[0]),
         "options": {"seed": seed, "style": if draw.chance(0.3) { "careful" } else { "fastest" }},
     });
@@ -25,7 +51,7 @@ pub fn job_problem(seed: u64) -> Value {
     if !reverses {
         limits["reverse_speed"] = json!(0);
     }
-    if draw.chance(0.35) {
+    if draw.chance(0.35) && !vehicle.is_differential {
         limits["steer_per_metre"] = json!(draw.between(2.0, 5.0) * vehicle.steer / unit);
     }
     if draw.chance(0.35) {
@@ -35,7 +61,7 @@ pub fn job_problem(seed: u64) -> Value {
     if draw.chance(0.35) {
         goal["approach"] = json!(draw.between(0.3, 0.9) * straight * unit);
     }
-    if draw.chance(0.2) {
+    if draw.chance(0.2) || is_train {
         goal["tolerance"] = json!({"position": 0.1 * unit, "heading": 0.05, "hitch_angle": 0.05});
     }
     let [low, high] =

@@ -7,4 +7,4 @@ mod jobs;
 
 pub use clutter::{car_problem, rig_problem};
 pub use hard::hard_problem;
-pub use jobs::job_problem;
+pub use jobs::{job_problem, machine_problem};
