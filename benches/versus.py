@@ -4,6 +4,8 @@ usage: versus.py corrections OLD NEW FILE...  the four requests, on the old buil
        versus.py styles KINOWELD FILE...      fastest against careful
        versus.py hints KINOWELD FILE...       planning again at each tenth of a plan, without and with `previous`
        versus.py jobs KINOWELD                fifty bays against the chosen one, and ten via points against their legs
+       versus.py trains KINOWELD              three carts against twelve
+       versus.py drives KINOWELD BATCH        a batch's car against a differential drive of its size
 """
 
 from __future__ import annotations
@@ -147,6 +149,35 @@ def round_trip(plan: Planner, effort: str, vehicle: str) -> None:
     print(f"ten legs and one round, {vehicle}, {effort}: {apart:.2f} ms, {together:.2f} ms (x {together / apart:.3f})")
 
 
+def trains(plan: Planner, effort: str) -> None:
+    """Routes between the stands of an apron, which has room for the longer train."""
+    tug = {"wheelbase": 1.5, "body": {"front": 2.1, "rear": 0.5, "width": 1.3}}
+    limits = {"speed": 3, "reverse_speed": 0, "accel": 0.6, "steer": 0.6, "steer_rate": 0.6}
+    cart = {"hitch_offset": 0.6, "length": 2, "body": {"front": 1.5, "rear": 0.4, "width": 1.3}, "max_hitch_angle": 1.2}
+    stands = [{"type": "box", "center": [x, y], "size": [22, 16]} for x in (40, 90) for y in (22, 62)]
+    world = {"bounds": {"min": [-45, -20], "max": [170, 110]}, "obstacles": stands}
+    goals = [(65, 95, math.pi / 2), (130, 42, 0), (-20, 42, math.pi), (140, 85, 0), (10, 88, math.pi)]
+    for name, tolerance in (("exactly", {}), ("within 0.05 rad", {"hitch_angle": 0.05})):
+        pairs = []
+        for x, y, heading in goals:
+            ends = {"start": {"x": 0, "y": 0, "heading": 0}, "goal": {"x": x, "y": y, "heading": heading}}
+            ends["goal"] |= {"tolerance": tolerance}
+            rigs = [{**tug, "limits": limits, "trailers": [cart] * count} for count in (3, 12)]
+            pairs.append([with_options({"vehicle": rig, "world": world, **ends}, effort=effort) for rig in rigs])
+        report(f"three carts and twelve, in line {name}, {effort}", [plan, plan], pairs, 3)
+
+
+def drives(plan: Planner, effort: str, batch: Json) -> None:
+    car, shared = batch["vehicle"], {key: batch[key] for key in ("world", "options") if key in batch}
+    limits = {name: limit for name, limit in car["limits"].items() if not name.startswith("steer")}
+    robot = {"model": "differential", "body": car["body"], "limits": limits | {"turn_rate": 1, "turn_accel": 1.5}}
+    pairs = [
+        [with_options({**shared, **query, "vehicle": vehicle}, effort=effort) for vehicle in (car, robot)]
+        for query in batch["pairs"]
+    ]
+    report(f"a car and a differential drive, {effort}", [plan, plan], pairs)
+
+
 def main() -> None:
     match sys.argv[1:]:
         case ["corrections", old, new, *files]:
@@ -169,6 +200,14 @@ def main() -> None:
                     bays(plan, effort)
                     for vehicle in ("forklift", "tugger-train"):
                         round_trip(plan, effort, vehicle)
+        case ["trains", binary]:
+            with service(binary) as plan:
+                for effort in EFFORTS:
+                    trains(plan, effort)
+        case ["drives", binary, batch]:
+            with service(binary) as plan:
+                for effort in EFFORTS:
+                    drives(plan, effort, read([batch])[0])
         case _:
             sys.exit(__doc__)
 

@@ -2,7 +2,6 @@
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::limits;
 use crate::order::sort_by;
 use crate::planner::{self, Outcome, Sketch};
 use crate::problem::{Goal, Problem};
@@ -51,7 +50,7 @@ pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Opt
 
 /// A long train's search may have failed because it never reverses.
 fn advised(mut error: Error, problem: &Problem) -> Error {
-    if error.code == ErrorCode::TimeLimitReached && problem.rig.trailers.len() > limits::REVERSIBLE {
+    if error.code == ErrorCode::TimeLimitReached && problem.rig.is_train() {
         error.detail += &format!(". {FORWARD_ONLY}: if it would have to reverse here, give it room to loop round");
     }
     error

@@ -44,13 +44,21 @@ impl Plan {
             return Err(raise(bindings::invalid(&format!("/plan/trajectory/{k}/hitch_angles"), detail)));
         }
         let numbers = states.iter().flat_map(|at| {
-            [at.t, at.x, at.y, at.heading, at.speed, at.turn_rate.unwrap_or(at.steer)].into_iter().chain(at.hitch_angles.iter().copied())
+            [at.t, at.x, at.y, at.heading, at.speed, at.turn_rate.unwrap_or(at.steer)]
+                .into_iter()
+                .chain(at.hitch_angles.iter().copied())
         });
         Ok((packed(py, numbers), trailers))
     }
 
     fn commands<'py>(&self, py: Python<'py>) -> Bound<'py, PyByteArray> {
-        packed(py, self.0.commands.iter().flat_map(|held| [held.t, held.duration, held.accel, held.turn_accel.unwrap_or(held.steer_rate)]))
+        packed(
+            py,
+            self.0
+                .commands
+                .iter()
+                .flat_map(|held| [held.t, held.duration, held.accel, held.turn_accel.unwrap_or(held.steer_rate)]),
+        )
     }
 }
 

@@ -5,9 +5,7 @@
 //! order, leaves the pose alone. Each trial's pose is closed exactly before its hitch angles are
 //! integrated, so that both close together.
 
-use std::f64::consts::FRAC_PI_2;
-
-use nalgebra::{DMatrix, DVector, DVectorView};
+use nalgebra::{DMatrix, DVector, DVectorView, SVector};
 
 use crate::geometry::left_of;
 use crate::trajectory::{Path, Run};
@@ -18,8 +16,6 @@ pub const MET: f64 = 1e-8;
 /// Tuned, as is the most that one iteration changes any angle.
 const ITERATIONS: usize = 12;
 const LARGEST_STEP: f64 = 0.2;
-/// The step of the difference quotients.
-const NUDGE: f64 = 1e-7;
 
 /// A knot where two integrations of the hitch angles meet, and by how much they differ.
 type Residual = (usize, Hitches);
@@ -151,6 +147,13 @@ fn add_hitch_rows(
     let mut onward = DMatrix::identity(n, n) * sign;
     // A step's derivatives by the hitch angles and then by the steering at both ends, and their effects.
     let (mut slopes, mut effects) = (DMatrix::zeros(n, n + 2), DMatrix::zeros(n, n + 2));
+    let differentiate = if n <= 2 {
+        hitch_slopes::<4>
+    } else if n <= 6 {
+        hitch_slopes::<8>
+    } else {
+        hitch_slopes::<16>
+    };
     for count in 0..run.spans.len() {
         let (from, to, span) = match run.gear {
             Gear::Forward => (run.spans.end - count - 1, run.spans.end - count, path.span(run.spans.end - count - 1)),
@@ -158,27 +161,21 @@ fn add_hitch_rows(
                 (run.spans.start + count + 1, run.spans.start + count, path.span_back(run.spans.start + count))
             }
         };
-        let start = &path.knots[from];
-        let base = rig.step(start, span).hitches;
-        let mut fill = |column: usize, start: &Configuration, span: Span| {
-            let nudged = rig.step(start, span).hitches;
-            (0..n).for_each(|i| slopes[(i, column)] = (nudged[i] - base[i]) / NUDGE);
-        };
-        // A differential drive has nothing beyond its right angle, and no freedom there.
-        let nudge = |steer: f64| if steer + NUDGE > FRAC_PI_2 { steer } else { steer + NUDGE };
-        fill(n, &rig.steered(start, nudge(start.steer)), span);
-        fill(n + 1, start, Span { steer: nudge(span.steer), ..span });
-        for i in 0..n {
-            let mut nudged = *start;
-            nudged.hitches[i] += NUDGE;
-            fill(i, &nudged, span);
-        }
+        differentiate(rig, &path.knots[from], span, &mut slopes);
         onward.mul_to(&slopes, &mut effects);
         add(from, effects.column(n));
         add(to, effects.column(n + 1));
         onward.copy_from(&effects.columns(0, n));
     }
     onward
+}
+
+/// The derivatives of the hitch angles after a step: by those before it, and then by the steering at both ends.
+fn hitch_slopes<const N: usize>(rig: &Rig, from: &Configuration, span: Span, slopes: &mut DMatrix<f64>) {
+    let (n, mut rows) = (rig.trailers.len(), [SVector::<f64, N>::zeros(); N]);
+    (0..n).for_each(|i| rows[i][i] = 1.0);
+    rig.tow_tangent(from, &rig.steered_motions(from, span, n), &mut rows);
+    (0..n).for_each(|i| (0..n + 2).for_each(|column| slopes[(i, column)] = rows[i][column]));
 }
 
 /// How freely the steering at each knot may change. It fades out towards the lock too.

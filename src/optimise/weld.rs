@@ -119,7 +119,9 @@ fn tolerated(problem: &Problem, driven: &Path, end: &Configuration) -> Configura
 
 fn sheared(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path> {
     let fill = GapFill::new(&problem.rig, [driven, Path::at(*end)], false);
-    fill.close(&fill.corrections().next()?)
+    let (correction, Problem { goal, tolerance, .. }) = (fill.corrections().next()?, problem);
+    let is_free = problem.rig.tows() && tolerance.hitch_angle > 0.0 && tolerance.accepts(&goal.config, end);
+    is_free.then(|| problem.towed_in(fill.weld(&correction))).flatten().or_else(|| fill.close(&correction))
 }
 
 /// Shears have no hold on the last stretch before a goal, which is short and nearly straight. A state there is

@@ -81,19 +81,17 @@ impl Job {
         Rig { limits: Limits { steer, steer_rate, accel, brake, ..rig.limits }, ..rig }
     }
 
-    /// How far a `learnt` rig has its trailers from where they are built, in a usual bend. In line they agree.
-    fn misplacement(&self, learnt: &Rig) -> f64 {
-        let bent: Vec<f64> = self.rig.trailers.iter().map(|trailer| USUAL_BEND * trailer.max_hitch_angle).collect();
+    /// How far a plan may have the trailers from where they are built, in a usual bend: by the sizes that they have been
+    /// learnt to track with, or by the doubt about those.
+    fn misplacement(&self, model: &Model) -> f64 {
+        let stated = &self.rig.trailers;
+        let bent: Vec<f64> = stated.iter().map(|trailer| USUAL_BEND * trailer.max_hitch_angle).collect();
         let config = self.rig.configuration(Vec2::zeros(), 0.0, 0.0, hitches(&bent));
-        let corners = |rig: &Rig| {
-            let placed = rig.place(&config).into_iter().zip(&rig.bodies);
-            Vec::from_iter(placed.map(|(placement, body)| placement.frame.to_world(body.bounds.min)))
-        };
-        corners(&self.rig)
-            .iter()
-            .zip(corners(learnt))
-            .map(|(built, tracked)| (built - tracked).norm())
-            .fold(0.0, f64::max)
+        let tail =
+            |rig: &Rig| rig.place_body(&config, stated.len()).frame.to_world(rig.bodies[stated.len()].bounds.min);
+        let doubted = stated.iter().zip(model.doubts).map(|(each, doubt)| [each.hitch_offset, each.length + doubt]);
+        let rigs = [self.rig.tracking_as(model.trailers), self.rig.tracking_as(doubted)];
+        rigs.iter().map(|rig| (tail(rig) - tail(&self.rig)).norm()).fold(0.0, f64::max)
     }
 }
 
@@ -144,7 +142,7 @@ impl Query {
         if stated.alternatives.is_empty() {
             problem.alternatives = Arc::default();
         }
-        problem.wishes.margin += job.misplacement(&rig);
+        problem.wishes.margin += job.misplacement(model);
         problem.rig = rig;
         let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
         let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");

@@ -319,12 +319,19 @@ impl<'a> Searcher<'a> {
         let allowed = search.bound - from.cost - to.cost;
         let is_worthwhile =
             |legs: &[Leg]| allowed == f64::INFINITY || estimator.legs(legs.iter().copied(), false) < allowed;
-        let jump = search.restorable();
-        let bridge =
-            self.joiner.bridge(&from.state, &to.state, &Terms { jump, gear, is_worthwhile: &is_worthwhile })?;
+        // Going forward, a jump dies away by itself, and a goal with a tolerance may take what is left.
+        let slacks = self.problem.goals().map(|goal| goal.tolerance.hitch_angle);
+        let leeway = if rig.is_train() { slacks.fold(0.0, f64::max) } else { 0.0 };
+        let terms = Terms { jump: search.restorable() + leeway, gear, is_worthwhile: &is_worthwhile };
+        let bridge = self.joiner.bridge(&from.state, &to.state, &terms)?;
         let path = Some(through(&bridge.path)).filter(|path| self.can_afford(search, path))?;
         if bridge.jump == 0.0 {
             return self.problem.can_time(&path).then_some(path);
+        }
+        let towed = (leeway > 0.0).then(|| self.problem.ending(&path).towed_in(path.clone())).flatten();
+        let towed = towed.filter(|towed| self.joiner.checker.allows(towed) && self.problem.can_time(towed));
+        if towed.is_some() || bridge.jump > search.restorable() {
+            return towed;
         }
         search.last_restoration = search.round;
         let before = search.trees[0].branch(rig, nodes[0]).length();

@@ -131,6 +131,14 @@ impl Problem {
         self.goal_reached_by(path).or_else(nearest).map_or(Cow::Borrowed(self), |goal| self.towards(goal))
     }
 
+    /// A path with the hitch angles that it really has, if those end within the goal's tolerance.
+    pub fn towed_in(&self, mut path: Path) -> Option<Path> {
+        let last = path.paces.len();
+        let [(knot, miss)] = path.tow(&self.rig)[..] else { return None };
+        path.knots[last].hitches.iter_mut().zip(miss).for_each(|(angle, miss)| *angle += miss);
+        (knot == last && self.tolerance.accepts(&self.goal.config, path.end())).then_some(path)
+    }
+
     /// Whether a path has a knot at each via point, in order, and ends with the approach.
     pub fn keeps_stations(&self, path: &Path) -> bool {
         passes_all(&self.via, &path.knots) && (self.approach == 0.0 || final_straight(path) > self.approach - ROUNDING)

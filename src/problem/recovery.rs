@@ -55,6 +55,25 @@ impl Problem {
         self.wished_limits().brake.max(1.01 * HARD_BRAKING * self.rig.limits.brake)
     }
 
+    /// The timing of a path that starts too fast in a zone, under a limit on jerk. That forbids braking hard at once, so
+    /// it is left the room to ease down in.
+    pub(super) fn time_easing(&self, wished: &Limits, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
+        let (speed, own) = (self.start.in_time(&self.rig).1.abs(), *zoned.first()?);
+        if wished.jerk == f64::INFINITY || speed <= own {
+            return None;
+        }
+        let easing = 2.0 * ((speed - own) / wished.jerk).sqrt() + self.start_accel.abs() / wished.jerk;
+        let room = self.start.speed.abs() * (easing + (speed - own) / wished.brake + 2.0 * self.dt);
+        let (distances, mut zoned) = (path.distances(), zoned.to_vec());
+        let last = (0..zoned.len()).take_while(|&index| zoned[index] == own && distances[index] < room).last()?;
+        let (pace, inside) = (path.paces[last], room - distances[last]);
+        let is_cut = (SHORTEST_SPAN..pace.distance() - SHORTEST_SPAN).contains(&inside);
+        let path = path.cut(&self.rig, |index| (is_cut && index == last).then(|| pace.parameter_at(inside)));
+        zoned.splice(..=last, std::iter::repeat_n(speed * (1.0 + 1e-9), last + 1).chain(is_cut.then_some(own)));
+        let profile = self.time_up_to([wished, &self.rig.limits], &path, &zoned)?;
+        Some((path, profile))
+    }
+
     /// The timing of a path that is too fast for a zone: it brakes hard from the start, for as long as it is.
     ///
     /// `zoned` has the speed limit on each span.

@@ -11,6 +11,8 @@ use crate::vehicle::Limits;
 const GIVEN_UP: [f64; 3] = [0.0, 0.4, 1.0];
 /// The seconds of a step in asking whether that limit can be kept at all.
 const TRIAL_STEP: f64 = 0.05;
+/// The braking distances within which that asks for a stop. Bends and changes of steering may take more than one.
+const STOPPING_ROOM: f64 = 4.0;
 
 impl Problem {
     /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
@@ -37,11 +39,22 @@ impl Problem {
 
     /// Whether a path can be timed in full, which between two stops it always can.
     pub fn can_time(&self, path: &Path) -> bool {
-        let mut speeds = self.goals().map(|goal| goal.end.speed).chain([self.start.speed]);
+        let ends_fast = self.goals().any(|goal| goal.end.speed.abs() > self.creep());
         if self.rig.limits.jerk.is_finite()
-            && (self.start_accel != 0.0 || speeds.any(|speed| speed.abs() > self.creep()))
+            && (ends_fast || self.start_accel != 0.0 || self.start.speed.abs() > self.creep())
         {
-            return self.smoothed(path, |smoothing, _| smoothing.roughly(TRIAL_STEP, &Deadline::never())).is_some();
+            // A vehicle that can stop early on can drive the rest, which on a long path saves most of the work.
+            let enough = if ends_fast {
+                f64::INFINITY
+            } else {
+                STOPPING_ROOM * self.braking_distances()[0] + self.rig.wheelbase
+            };
+            let early = path.slice(0..path.distances().partition_point(|&at| at < enough).min(path.paces.len()));
+            let (is_whole, mut stopping) = (early.paces.len() == path.paces.len(), self.clone());
+            stopping.goal.speed = 0.0;
+            let roughly = |smoothing: &Smoothing, _: &Profile| smoothing.roughly(TRIAL_STEP, &Deadline::never());
+            return self.time(path).is_some()
+                && if is_whole { self } else { &stopping }.smoothed(&early, roughly).is_some();
         }
         (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || self.time(path).is_some()
     }
@@ -69,7 +82,9 @@ impl Problem {
         let (cut, zoned) = self.world.speed_limits(&self.rig, path);
         let (path, profile) = match self.time_up_to(limits, &cut, &zoned) {
             Some(profile) => (cut, profile),
-            None if self.recover => self.time_braking(wished, &cut, &zoned)?,
+            None if self.recover => {
+                self.time_easing(wished, &cut, &zoned).or_else(|| self.time_braking(wished, &cut, &zoned))?
+            }
             None => return None,
         };
         Some((Cow::Owned(path), profile))

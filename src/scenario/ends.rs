@@ -192,7 +192,7 @@ impl Start {
                 ..error
             })?;
         }
-        if self.speed < -Excess::ROUNDING && trailers > limits::REVERSIBLE && excess != Excess::Excused {
+        if self.speed < -Excess::ROUNDING && rig.is_train() && excess != Excess::Excused {
             return Err(Error::invalid("/speed", format!("this is in reverse. {FORWARD_ONLY}; give 0 or more")));
         }
         let steering = check::steering(rig.is_differential, self.steer, self.turn_rate)?;

@@ -192,7 +192,7 @@ impl Rig {
 
     /// The car's twist at u = 0, ½ and 1, and the last curvature.
     #[inline(always)]
-    fn twists(&self, from: &Configuration, Span { pace, steer }: Span) -> ([Twist; 3], f64) {
+    pub(super) fn twists(&self, from: &Configuration, Span { pace, steer }: Span) -> ([Twist; 3], f64) {
         let last = if steer == from.steer { from.curvature } else { self.curvature(steer) };
         if self.is_differential {
             let (entry, exit) = (self.twist(from.curvature), self.twist(last));

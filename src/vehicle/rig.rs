@@ -210,6 +210,11 @@ impl Rig {
         self.trailers.len().min(limits::REVERSIBLE)
     }
 
+    /// Whether it has too many trailers to reverse.
+    pub fn is_train(&self) -> bool {
+        self.trailers.len() > limits::REVERSIBLE
+    }
+
     /// The car alone.
     pub fn unhitched(&self) -> Self {
         Self { trailers: Vec::new(), bodies: self.bodies[..1].to_vec(), ..*self }

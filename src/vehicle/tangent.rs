@@ -3,7 +3,7 @@
 use nalgebra::SVector;
 
 use super::motion::RUNGE_KUTTA;
-use super::{Configuration, Rig, Twist};
+use super::{Configuration, Rig, Span, Twist};
 use crate::geometry::{direction, rotate};
 
 /// The derivatives of a pose by `N` variables of the caller's choice.
@@ -32,17 +32,34 @@ impl Rig {
             tangent.pose[2] = heading;
         }
         if self.tows() {
-            self.tow_tangent(from, [*first, *middle, *middle, *last], tangent.hitches);
+            self.tow_tangent(from, motions, tangent.hitches);
         }
     }
 
-    /// `towing` is the car's motion at each stage of the Runge-Kutta step.
-    fn tow_tangent<const N: usize>(
+    /// The car's motions along a span, whose steering at both ends is variable `first` and the next.
+    pub fn steered_motions<const N: usize>(&self, from: &Configuration, span: Span, first: usize) -> [Motion<N>; 3] {
+        let (twists, last) = self.twists(from, span);
+        let slopes = |u: f64, curvature: f64| {
+            let ((advance, turn), mut shares) = (self.twist_per_steer(curvature), SVector::zeros());
+            (shares[first], shares[first + 1]) = (span.pace.at(u) * (1.0 - u), span.pace.at(u) * u);
+            [shares * advance, shares * turn]
+        };
+        let (entry, exit) = (slopes(0.0, from.curvature), slopes(1.0, last));
+        let middle = match self.is_differential {
+            true => [0, 1].map(|i| (entry[i] + exit[i]) / 2.0),
+            false => slopes(0.5, self.curvature((from.steer + span.steer) / 2.0)),
+        };
+        [(twists[0], entry), (twists[1], middle), (twists[2], exit)]
+    }
+
+    /// The same as [`Self::step_tangent`], for the hitch angles alone.
+    pub fn tow_tangent<const N: usize>(
         &self,
         from: &Configuration,
-        mut towing: [Motion<N>; 4],
+        &[first, middle, last]: &[Motion<N>; 3],
         hitches: &mut [SVector<f64, N>],
     ) {
+        let mut towing = [first, middle, middle, last];
         for ((trailer, angle), d_angle) in self.trailers.iter().zip(&from.hitches).zip(hitches) {
             let (d_first, mut slope, mut d_slope) = (*d_angle, 0.0, SVector::zeros());
             for ((body, d_body), (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {

@@ -30,10 +30,13 @@ fn turn_rate(state: &State) -> f64 {
 
 #[test]
 fn a_turn_on_the_spot_takes_the_least_time_that_the_limits_allow() {
-    let plan = solve(&robot(json!({"goal": {"heading": 3}})));
     let least = 3.0 / 1.0 + 1.0 / 0.8;
-    assert!((least..1.02 * least).contains(&plan.summary.duration), "{:?}", plan.summary);
-    assert!(plan.summary.length < 1e-9 && plan.summary.cusps == 0);
+    for (seed, effort) in ["first", "balanced"].repeat(4).into_iter().enumerate() {
+        let summary =
+            solve(&robot(json!({"goal": {"heading": 3}, "options": {"seed": seed, "effort": effort}}))).summary;
+        assert!((least..1.02 * least).contains(&summary.duration), "{summary:?}");
+        assert!(summary.length < 1e-9 && summary.cusps == 0);
+    }
 }
 
 #[test]

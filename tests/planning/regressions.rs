@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{example, merged, solve};
 
 /// The most seconds and cusps at `balanced`: a little above what the seeds give.
-const BOUNDS: [(&str, f64, usize); 22] = [
+const BOUNDS: [(&str, f64, usize); 23] = [
     ("angled-parking", 7.5, 0),
     ("baggage-train", 26.4, 0),
     ("bay-parking", 11.9, 1),
@@ -20,6 +20,7 @@ const BOUNDS: [(&str, f64, usize); 22] = [
     ("narrow-gate", 11.8, 0),
     ("pallet-pickup", 8.6, 1),
     ("parallel-parking", 12.7, 2),
+    ("robot-aisles", 25.5, 0),
     ("roundabout", 15.0, 0),
     ("slalom", 15.6, 0),
     ("square-dock", 32.4, 1),

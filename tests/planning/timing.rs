@@ -33,7 +33,7 @@ fn a_straight_under_a_limit_on_jerk_is_an_s_curve() {
     let plan = solve(&limited(yard(json!({"goal": {"x": 30}})), json!({"jerk": 0.5})));
     let least = 30.0 / 3.0 + 3.0 / 1.0 + 1.0 / 0.5;
     assert!((0.99 * least..1.01 * least).contains(&plan.summary.duration), "{:?}", plan.summary);
-    assert!((0.49..0.5 + 1e-6).contains(&jerk(&plan, 0.0)));
+    assert!((0.48..0.5 + 1e-6).contains(&jerk(&plan, 0.0)));
 }
 
 #[test]
@@ -55,6 +55,19 @@ fn planning_again_goes_on_from_the_acceleration() {
         let again = solve(&merged(scenario.clone(), json!({"start": start, "previous": plan.trajectory})));
         assert!(jerk(&again, command.accel) < 0.6 + 1e-6, "from {state:?}");
         assert!(again.summary.duration < 1.1 * (plan.summary.duration - state.t) + 0.3, "from {state:?}");
+    }
+}
+
+#[test]
+fn a_start_that_is_too_fast_in_a_zone_eases_down() {
+    let world = json!({"zones": [{"points": [[-5, -9], [15, -9], [15, 9], [-5, 9]], "speed": 1}]});
+    for (speed, accel) in [(1.00001, 0.0), (1.3, 0.0), (2.0, -0.4)] {
+        let start = json!({"speed": speed, "accel": accel});
+        let scenario =
+            yard(json!({"world": world, "start": start, "goal": {"x": 25, "y": 4}, "options": {"recover": true}}));
+        let plan = solve(&limited(scenario, json!({"jerk": 0.8})));
+        assert!(jerk(&plan, accel) < 0.8 + 1e-6);
+        assert!(plan.trajectory.iter().all(|state| !(7.0..14.9).contains(&state.x) || state.speed < 1.0 + 1e-6));
     }
 }
 

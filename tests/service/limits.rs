@@ -86,7 +86,7 @@ fn grid_cells_after_decompression() {
 #[test]
 fn trailers_samples_time_and_pairs() {
     let trailer = r#"{"length": 2, "body": {"front": 1, "rear": 1, "width": 1}, "max_hitch_angle": 1}"#;
-    assert_field_refused("4", "/vehicle/trailers", &array(trailer, 5));
+    assert_field_refused("12", "/vehicle/trailers", &array(trailer, 13));
     assert_field_refused("600 s", "/options/time_limit", "601");
     let crawl = with(with(quick("plan"), "/vehicle/limits/speed", json!(0.2)), "/options/dt", json!(0.0001));
     let crawl = with(crawl, "/vehicle/limits/reverse_speed", json!(0.2));

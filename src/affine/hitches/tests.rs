@@ -28,7 +28,7 @@ fn outcome(rig: &Rig, path: &Path, free: &[usize], column: usize, nudge: f64) ->
 fn the_jacobian_holds_for_every_order_of_gears() {
     let orders: [&[f64]; 5] = [&[1.0], &[-1.0], &[1.0, -1.0], &[-1.0, 1.0], &[1.0, -1.0, 1.0, -1.0]];
     for (seed, mut dice) in Dice::each(40).enumerate() {
-        let rig = rig(1 + seed % 4);
+        let rig = Rig { is_differential: seed % 3 == 2, ..rig([1, 2, 3, 4, 12][seed / 8]) };
         let start = rig.configuration(dice.shift(20.0), dice.within(3.1), dice.within(0.3), Hitches::default());
         let gears = orders[seed % 5].iter().flat_map(|&gear| [gear; 2]);
         let mut path =

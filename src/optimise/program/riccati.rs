@@ -81,7 +81,10 @@ pub fn sweep_back<const V: usize, const W: usize>(
         for (r, of_variable) in hessian.iter_mut().enumerate() {
             let mut sum = scaled(stage.hessian[r] + damping * stage.metric[r], &const { identity::<V, W>() }[r]);
             for (row, pulled) in stage.dynamics[COMMANDS..].iter().zip(&pulled[COMMANDS..]) {
-                add(&mut sum, row[r], pulled);
+                // No trailer acts on those ahead of it, which in a train spares half the work.
+                if V <= 12 || row[r] != 0.0 {
+                    add(&mut sum, row[r], pulled);
+                }
             }
             *of_variable = sum;
         }

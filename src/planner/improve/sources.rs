@@ -42,8 +42,16 @@ impl Queue<'_, '_, '_> {
             return Vec::new();
         }
         let first = Job::of(Source::Explore, Task::Shorten(self.improver.incumbent.path().clone()));
-        let tows = self.second.problem.rig.tows();
-        vec![first, if tows { Job::of(Source::Unhitched, Task::Unhitched) } else { self.exploration() }]
+        // A train is too far from its car for the optimiser to make room for it.
+        let rig = &self.second.problem.rig;
+        vec![
+            first,
+            if rig.tows() && !rig.is_train() {
+                Job::of(Source::Unhitched, Task::Unhitched)
+            } else {
+                self.exploration()
+            },
+        ]
     }
 
     pub fn searches(&mut self) -> Vec<Job> {

@@ -70,6 +70,9 @@ impl<'a> Joiner<'a> {
         }
         function.only = function.only.or(terms.gear);
         self.guesses += 1;
+        if from.gear.is_none() && to.gear.is_none() {
+            function = function.or_pivoting(from, to);
+        }
         let guesses = function.best(from, to);
         let cheapest = guesses.first()?.cost;
         let promising = guesses.iter().filter(|guess| {

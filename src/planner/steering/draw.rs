@@ -71,7 +71,8 @@ impl<'a> Steering<'a> {
         let sharpness = Sharpness { curvature: self.turns[1], window: 0.1 * self.scales.length, settle: 0.0 };
         let Self { rig, estimator, scales, .. } = *self;
         let function = SteeringFunction { rig, estimator, sharpness, backwards: false, only: self.only_gear(false) };
-        let (legs, before) = (function.best(from, to).into_iter().next()?.legs, from.approach(rig, scales.length));
+        let legs = function.or_pivoting(from, to).best(from, to).into_iter().next()?.legs;
+        let before = from.approach(rig, scales.length);
         let cost =
             estimator.legs([before].into_iter().chain(legs.iter().copied()), false) - estimator.legs([before], false);
         Some((cost, legs.first().and_then(|leg| Gear::of(leg.length))))

@@ -107,6 +107,16 @@ impl SteeringFunction<'_> {
         best
     }
 
+    /// This function, or the one that stops to spin if that is cheaper between two states.
+    pub fn or_pivoting(self, from: &BoundaryState, to: &BoundaryState) -> Self {
+        if !self.rig.is_differential || self.rig.tows() {
+            return self;
+        }
+        let pivoting = Self { sharpness: Sharpness { window: 0.0, ..self.sharpness }, ..self };
+        let cost = |function: &Self| function.best(from, to).first().map_or(f64::INFINITY, |guess| guess.cost);
+        if cost(&pivoting) < cost(&self) { pivoting } else { self }
+    }
+
     /// A state is left either without stopping, holding its steering for half a ramp, or by steering at a stop.
     fn exits(&self, state: &BoundaryState, only: Option<Gear>) -> ArrayVec<Exit, 3> {
         let (mut exits, config, steers_dry) = (ArrayVec::new(), &state.config, self.rig.limits.steers_dry());

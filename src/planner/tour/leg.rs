@@ -75,10 +75,14 @@ impl Leg {
             path = improve(&mut searcher, chosen).into_iter().next().or(path);
             *tally += searcher.joiner.tally;
         }
-        Ok(path.map(|path| (path, *goal)))
+        Ok(path.map(|path| {
+            let mut goal = *goal;
+            goal.end.config.hitches = path.end().hitches;
+            (path, goal)
+        }))
     }
 
-    /// The leg for a vehicle that is there already, or is about to pass its via point at speed.
+    /// The leg for a vehicle that is there already, or is about to pass its via point at speed or with a train.
     fn without_search(&self) -> Option<(Path, Goal)> {
         let (problem, here) = (&self.problem, Path::at(self.problem.start.config));
         let Some(via) = self.via else {
@@ -89,7 +93,8 @@ impl Leg {
         if via.is_passed_at(&problem.start.config) {
             return Some((here, ending_in(problem.start)));
         }
-        let fast = problem.alternatives.iter().find(|goal| goal.end.speed.abs() > problem.creep())?;
+        let is_committed = |goal: &&Goal| goal.end.speed.abs() > problem.creep() || problem.rig.is_train();
+        let fast = problem.alternatives.iter().find(is_committed)?;
         let heading = if via.heading.is_some() { 0.0 } else { PI };
         let tolerance = Tolerance { position: 0.9 * via.radius, heading, steer: PI, turn_rate: 0.0, hitch_angle: PI };
         let mut end = fast.end;

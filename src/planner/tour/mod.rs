@@ -163,8 +163,11 @@ impl<'a> Tour<'a> {
                 Some((path, goal)) => done.push(Stretch { legs: index..index + 1, path, goal, is_exact: true }),
                 None if pass.work.is_some() || !can_go_back => return Ok(None),
                 None => {
-                    self.stations.dead_ends[index - 1].push(from);
-                    done.pop();
+                    // If ending one leg otherwise does not help either, the trouble may lie in the one before it.
+                    let again = self.stations.dead_ends[index - 1].len() % 2;
+                    for stretch in done.drain(done.len().saturating_sub(1 + again)..) {
+                        self.stations.dead_ends[stretch.legs.end - 1].push(stretch.goal.end);
+                    }
                     patience = patience.saturating_mul(2);
                 }
             }

@@ -1,5 +1,6 @@
 //! The places that a tour has to pass and may end at, and the legs between them.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -78,7 +79,7 @@ impl<'a> Stations<'a> {
 
     /// Whether a via point can be passed in more than one way.
     pub fn has_choice(&self, index: usize) -> bool {
-        self.states[index].len() * gears(self.problem).count() > 1
+        self.problem.rig.is_train() || self.states[index].len() * gears(self.problem).count() > 1
     }
 
     /// A leg of at most `longest` metres along the smooth line, if nothing speaks against that.
@@ -194,11 +195,14 @@ impl<'a> Stations<'a> {
         };
         let failures = |end: &End| self.dead_ends[index].iter().filter(|dead| like(end, dead)).count();
         let fewest = all.clone().map(|end| failures(&end)).min();
+        // A train would need many times its length to come into line.
+        let tolerance =
+            Tolerance { hitch_angle: if problem.rig.is_train() { PI } else { 0.0 }, ..Tolerance::default() };
         let next = self.after(index);
         let goal = |(index, end): (usize, End)| {
             let costs = next.iter().filter_map(|next| self.steering.least_cost(&end, next));
             let onward = costs.map(|(cost, _)| cost).reduce(f64::min).unwrap_or_default();
-            Goal { end, tolerance: Tolerance::default(), approach: 0.0, index, onward }
+            Goal { end, tolerance, approach: 0.0, index, onward }
         };
         let mut goals: Vec<Goal> = all.filter(|end| Some(failures(end)) == fewest).enumerate().map(goal).collect();
         // Only the differences matter, and a large share of a path's estimate would blunt every comparison.
