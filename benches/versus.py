@@ -160,19 +160,19 @@ def trains(plan: Planner, effort: str) -> None:
     for name, tolerance in (("exactly", {}), ("within 0.05 rad", {"hitch_angle": 0.05})):
         pairs = []
         for x, y, heading in goals:
-            ends = {"start": {"x": 0, "y": 0, "heading": 0}, "goal": {"x": x, "y": y, "heading": heading}}
-            ends["goal"] |= {"tolerance": tolerance}
+            goal = {"x": x, "y": y, "heading": heading, "tolerance": tolerance}
+            ends = {"start": {"x": 0, "y": 0, "heading": 0}, "goal": goal}
             rigs = [{**tug, "limits": limits, "trailers": [cart] * count} for count in (3, 12)]
             pairs.append([with_options({"vehicle": rig, "world": world, **ends}, effort=effort) for rig in rigs])
         report(f"three carts and twelve, in line {name}, {effort}", [plan, plan], pairs, 3)
 
 
 def drives(plan: Planner, effort: str, batch: Json) -> None:
-    car, shared = batch["vehicle"], {key: batch[key] for key in ("world", "options") if key in batch}
+    car = batch["vehicle"]
     limits = {name: limit for name, limit in car["limits"].items() if not name.startswith("steer")}
     robot = {"model": "differential", "body": car["body"], "limits": limits | {"turn_rate": 1, "turn_accel": 1.5}}
     pairs = [
-        [with_options({**shared, **query, "vehicle": vehicle}, effort=effort) for vehicle in (car, robot)]
+        [with_options({"world": batch["world"], **query, "vehicle": vehicle}, effort=effort) for vehicle in (car, robot)]
         for query in batch["pairs"]
     ]
     report(f"a car and a differential drive, {effort}", [plan, plan], pairs)

@@ -27,7 +27,10 @@ function correction({ scenario: before, plan }, { vehicle, world, start, goal, o
   const body = { vehicle, world, options, trajectory: plan.trajectory };
   if (before.goal === goal) return before.world === world ? null : { route: "v1/repair", body };
   // What a goal leaves out is zero, whereas what a target leaves out is kept or free.
-  const straight = vehicle.model === "differential" ? { turn_rate: goal?.turn_rate ?? 0, steer: undefined }: { steer: goal?.steer ?? 0 };
+  const straight =
+    vehicle.model === "differential"
+      ? { turn_rate: goal?.turn_rate ?? 0, steer: undefined }
+      : { steer: goal?.steer ?? 0 };
   const hitches = vehicle.trailers?.map(() => 0);
   const target = { speed: 0, hitch_angles: hitches, ...goal, ...straight, approach: undefined };
   return { route: "v1/correct", body: { ...body, target } };

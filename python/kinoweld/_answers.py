@@ -18,7 +18,8 @@ _COMMANDS = [np.dtype([(name, float) for name in ("t", "duration", "accel", it)]
 
 @cache
 def _state(trailers: int, is_differential: bool) -> "np.dtype[np.void]":
-    scalars = [(name, float) for name in ("t", "x", "y", "heading", "speed", "turn_rate" if is_differential else "steer")]
+    steering = "turn_rate" if is_differential else "steer"
+    scalars = [(name, float) for name in ("t", "x", "y", "heading", "speed", steering)]
     return np.dtype([*scalars, ("hitch_angles", float, (trailers,))])
 
 

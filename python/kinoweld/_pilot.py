@@ -68,7 +68,7 @@ class Pilot:
         control, self._unread = self._pilot.step(t, state)
         self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
         self.vias_passed, self.plans = control["vias_passed"], control["plans"]
-        return control["accel"], control.get("turn_accel", control["steer_rate"])
+        return control["accel"], control["turn_accel" if "turn_accel" in control else "steer_rate"]
 
     @property
     def failure(self) -> KinoweldError | None:

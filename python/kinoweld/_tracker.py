@@ -41,7 +41,7 @@ class Tracker:
         """
         control = self._tracker.step(t, state)
         self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
-        return control["accel"], control.get("turn_accel", control["steer_rate"])
+        return control["accel"], control["turn_accel" if "turn_accel" in control else "steer_rate"]
 
     def follow(self, plan: AnyPlan) -> None:
         """Changes to a new plan, and keeps what has been learnt of the vehicle."""

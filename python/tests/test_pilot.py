@@ -58,3 +58,18 @@ def test_a_simulation_drives_the_pilot_on_a_flawed_vehicle(yard):
     plan = kinoweld.plan(yard)
     assert kinoweld.simulate(yard, plan, drives=4, flaws=1.5).passed < 1
     assert kinoweld.simulate(yard, plan, drives=4, flaws=1.5, pilot=True).passed == 1
+
+
+def test_a_differential_drive_has_its_own_fields_and_is_driven_by_them(yard):
+    job = {**yard, "vehicle": "robot", "goal": {"x": -3, "y": 2, "heading": 2}}
+    plan = kinoweld.plan(job)
+    assert "turn_rate" in plan.trajectory.dtype.names and plan.commands.dtype.names[-1] == "turn_accel"
+    pilot, state = kinoweld.Pilot("robot", lag=0.01, blocking=True), {**yard["start"], "speed": 0, "turn_rate": 0}
+    pilot.go(job)
+    for k in range(int(2 * plan.summary["duration"] / PERIOD)):
+        command = pilot.step(k * PERIOD, state)
+        for _ in range(10):
+            speed, heading = state["speed"], state["heading"]
+            slopes = speed * math.cos(heading), speed * math.sin(heading), state["turn_rate"], *command
+            state = {name: state[name] + PERIOD / 10 * slope for name, slope in zip(state, slopes, strict=True)}
+    assert pilot.status == "arrived" and math.hypot(state["x"] + 3, state["y"] - 2) < 0.05

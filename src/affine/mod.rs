@@ -25,7 +25,7 @@ pub use crossing::{Crossing, gap_ahead, time_to_turn_back};
 pub use deform::Flaw;
 pub use deformed::Deformed;
 pub use gap_fill::GapFill;
-pub use hitches::worst_residual;
+pub use hitches::{MET, worst_residual};
 pub use stub::{Grower, Ramp};
 pub use towing::close_hitches;
 pub use warp::Warp;

@@ -11,6 +11,8 @@ use crate::vehicle::Limits;
 pub const RECOVERY_LENGTHS: f64 = 3.0;
 /// The share of the limit on braking from which braking excuses a zone's speed.
 pub const HARD_BRAKING: f64 = 0.75;
+/// A factor on the least distance in which to ease down, since commands come in steps.
+const EASING_ROOM: f64 = 1.25;
 /// No knot is added nearer than this to another, in metres.
 const SHORTEST_SPAN: f64 = 1e-5;
 
@@ -62,8 +64,9 @@ impl Problem {
         if wished.jerk == f64::INFINITY || speed <= own {
             return None;
         }
-        let easing = 2.0 * ((speed - own) / wished.jerk).sqrt() + self.start_accel.abs() / wished.jerk;
-        let room = self.start.speed.abs() * (easing + (speed - own) / wished.brake + 2.0 * self.dt);
+        let (excess, eased) = (speed - own, wished.brake.powi(2) / wished.jerk);
+        let braking = if excess < eased { 2.0 * (excess * eased).sqrt() } else { excess + eased } / wished.brake;
+        let room = self.start.speed.abs() * (EASING_ROOM * braking * (1.0 - excess / speed / 2.0) + 4.0 * self.dt);
         let (distances, mut zoned) = (path.distances(), zoned.to_vec());
         let last = (0..zoned.len()).take_while(|&index| zoned[index] == own && distances[index] < room).last()?;
         let (pace, inside) = (path.paces[last], room - distances[last]);

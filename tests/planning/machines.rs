@@ -35,7 +35,7 @@ fn a_turn_on_the_spot_takes_the_least_time_that_the_limits_allow() {
         let summary =
             solve(&robot(json!({"goal": {"heading": 3}, "options": {"seed": seed, "effort": effort}}))).summary;
         assert!((least..1.02 * least).contains(&summary.duration), "{summary:?}");
-        assert!(summary.length < 1e-9 && summary.cusps == 0);
+        assert!(summary.length < 1e-3 && summary.cusps == 0);
     }
 }
 

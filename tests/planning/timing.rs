@@ -67,7 +67,7 @@ fn a_start_that_is_too_fast_in_a_zone_eases_down() {
             yard(json!({"world": world, "start": start, "goal": {"x": 25, "y": 4}, "options": {"recover": true}}));
         let plan = solve(&limited(scenario, json!({"jerk": 0.8})));
         assert!(jerk(&plan, accel) < 0.8 + 1e-6);
-        assert!(plan.trajectory.iter().all(|state| !(7.0..14.9).contains(&state.x) || state.speed < 1.0 + 1e-6));
+        assert!(plan.trajectory.iter().all(|state| !(5.5..14.9).contains(&state.x) || state.speed < 1.0 + 1e-6));
     }
 }
 

@@ -1,7 +1,7 @@
 use std::ops::AddAssign;
 
 use super::sides::grow_sides;
-use crate::affine::{GapFill, worst_residual};
+use crate::affine::{GapFill, MET, worst_residual};
 use crate::deadline::Deadline;
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
@@ -114,6 +114,10 @@ impl<'a> Joiner<'a> {
         window: f64,
         tolerated: f64,
     ) -> Option<Bridge> {
+        // Two states may share a pose and differ in their hitch angles, which no bridge without length can close.
+        if guess.legs.iter().all(|leg| leg.length == 0.0) && from.config.hitch_gap(&to.config) > MET {
+            return None;
+        }
         let ramps = smooth(&guess.legs, window);
         // Averaging over a run of next to no length gives noise, which would be cut into countless steps.
         if ramps.iter().any(|ramp| ramp.curvature.abs() > 2.0 * self.steering.rig.max_curvature()) {

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::optimise::{Optimiser, Scales, SolverOptions};
+use crate::optimise::{Optimiser, Scales, SolverOptions, planning_checker};
 use crate::planner::first::{Sketch, first_path};
 use crate::planner::guess::direct;
 use crate::planner::improve::{choose, choose_quickly, improve};
@@ -12,6 +12,9 @@ use crate::planner::join::Tally;
 use crate::planner::search::Searcher;
 use crate::problem::{Effort, End, Goal, Problem, Tolerance, Via};
 use crate::trajectory::Path;
+
+/// The share of its length that a train has to be able to drive on from a via point. Tuned.
+const ONWARD: f64 = 0.15;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Thoroughness {
@@ -55,7 +58,7 @@ impl Leg {
         let first = match known.filter(fits) {
             Some(known) => Some(known.clone()),
             None => first_path(&mut searcher, patience, sketch, &|path| {
-                Ok(problem.goal_reached_by(&path).is_some().then_some(path))
+                Ok((problem.goal_reached_by(&path).is_some() && self.can_go_on(&path)).then_some(path))
             })?,
         };
         let mut path = first.map(|first| match thoroughness {
@@ -103,6 +106,19 @@ impl Leg {
         let options = SolverOptions::from_guess(&loose, &scales);
         let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?;
         let end = End { config: *path.end(), ..end };
-        Some((path, ending_in(end)))
+        self.can_go_on(&path).then(|| (path, ending_in(end)))
+    }
+
+    /// Whether a path leaves a way on from its via point. The last carts of a train follow where they were led.
+    fn can_go_on(&self, path: &Path) -> bool {
+        let rig = &self.problem.rig;
+        self.via.is_none() || !rig.is_train() || {
+            let (mut checker, bend) = (planning_checker(&self.problem), rig.steady_curvature(0.3));
+            [0.0, bend, -bend].into_iter().any(|curvature| {
+                let mut onward = Path::at(rig.steered(path.end(), rig.steer_for(curvature)));
+                onward.drive(rig, rig.arc(ONWARD * rig.towed_length(), [curvature; 2]));
+                checker.allows(&onward)
+            })
+        }
     }
 }

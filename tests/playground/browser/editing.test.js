@@ -94,6 +94,16 @@ test("a preset replaces the vehicle, and brings its hitch angle", async (visitor
   await visitor.verified();
 });
 
+test("a differential drive is planned for, and shows its turn rate", async (visitor, page) => {
+  await visitor.open({ ...YARD, start: { x: 10, y: 6, heading: 0 } });
+  await page.selectOption("#vehicle", "robot-cart");
+  const { plan } = await visitor.verified();
+  assert.ok(plan.trajectory.some((state) => Math.abs(state.turn_rate) > 0.01));
+  assert.match(await visitor.text("#plots"), /Turn rate/);
+  await page.selectOption("#vehicle", "car");
+  assert.equal((await visitor.verified()).plan.trajectory[0].steer, 0);
+});
+
 test("a collision is shown at the goal and at the obstacle that it hits", async (visitor, page) => {
   await visitor.open(YARD);
   await visitor.drag([41, 20], [12, 24]);
