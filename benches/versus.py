@@ -168,11 +168,11 @@ def trains(plan: Planner, effort: str) -> None:
 
 
 def drives(plan: Planner, effort: str, batch: Json) -> None:
-    car = batch["vehicle"]
+    car, world = batch["vehicle"], batch["world"]
     limits = {name: limit for name, limit in car["limits"].items() if not name.startswith("steer")}
     robot = {"model": "differential", "body": car["body"], "limits": limits | {"turn_rate": 1, "turn_accel": 1.5}}
     pairs = [
-        [with_options({"world": batch["world"], **query, "vehicle": vehicle}, effort=effort) for vehicle in (car, robot)]
+        [with_options({"world": world, **query, "vehicle": vehicle}, effort=effort) for vehicle in (car, robot)]
         for query in batch["pairs"]
     ]
     report(f"a car and a differential drive, {effort}", [plan, plan], pairs)

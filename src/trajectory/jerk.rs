@@ -155,9 +155,9 @@ impl Solver<'_> {
             before = [accel, duration];
 
             let bend = 2.0 * time / (sum * sum);
-            for end in 0..2 {
+            for (end, per_square) in per_square.into_iter().enumerate() {
                 self.steps[k + end] -= duration.slope[end];
-                self.matrix[k + end][0] += per_square[end].powi(2) * (bend + 2.0 * time / sum * per_square[end]);
+                self.matrix[k + end][0] += per_square.powi(2) * (bend + 2.0 * time / sum * per_square);
             }
             self.matrix[k][1] += bend * per_square[0] * per_square[1];
         }

@@ -91,7 +91,9 @@ impl Queue<'_, '_, '_> {
     fn is_worth_exploring(&self) -> bool {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
         let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
-        let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[cusps.min(2)] };
+        // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
+        let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
+        let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
         if round.explored >= ((self.improver.allowance as f64 * allowances) as u64).min(MOST_ALLOWANCE) {
             return false;
         }
