@@ -22,7 +22,7 @@ pub enum Style {
 /// 0.15 s of actuator lag and a centimetre of noise.
 const CAREFUL_MARGIN: f64 = 0.08;
 const CAREFUL_RESERVE: Reserve =
-    Reserve { steer: 0.06, steer_rate: 0.15, jerk: 0.4, hitch_angle: 0.08, tolerance: 0.5, ..Reserve::even(0.1) };
+    Reserve { steer: 0.06, steer_rate: 0.15, jerk: 0.25, hitch_angle: 0.08, tolerance: 0.5, ..Reserve::even(0.1) };
 /// Its most acceleration, along the path and across it, in widths a second squared. A lag does not shrink with the
 /// vehicle, so a small and brisk one would be out of place by much of its width.
 const CAREFUL_ACCEL: f64 = 2.5;
