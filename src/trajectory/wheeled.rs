@@ -18,6 +18,8 @@ pub type Rates = ArrayVec<f64, 5>;
 const ALIKE: f64 = 2e-7;
 /// A pace below this share of its span's is a stop.
 const STOPPED: f64 = 1e-9;
+/// Rates that differ by less than this share are one.
+const EVEN: f64 = 1e-10;
 /// A span of more than this share of the distance to top speed is timed in four parts, and otherwise in two.
 const LONG: f64 = 0.3;
 
@@ -161,7 +163,11 @@ pub fn fastest(rig: &Rig, limits: &SpanLimits, path: &Path, ends: [f64; 2]) -> O
         let own = &mut rates[part.span];
         own.extend(own.is_empty().then(|| entry.sqrt()).into_iter().chain([exit.sqrt()]));
     }
-    for (span, own) in rates.iter().enumerate() {
+    for (span, own) in rates.iter_mut().enumerate() {
+        // Each part gets samples of its own, which a span at one rate does not need.
+        if own.iter().all(|rate| (rate - own[0]).abs() < EVEN * own[0]) && own.len() > 2 {
+            own.drain(1..own.len() - 1);
+        }
         speeds[span + 1] = own.last().map_or(speeds[span], |rate| rate * end_paces(path.paces[span])[1]);
     }
     speeds[last.span + 1..].fill(ends[1].abs());

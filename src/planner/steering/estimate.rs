@@ -62,6 +62,7 @@ impl<'a> Estimator<'a> {
     }
 
     /// The signed length of a straight that takes as long as a leg. Only a differential drive slows down to turn.
+    #[inline]
     pub fn length(&self, leg: Leg, backwards: bool) -> f64 {
         if !self.problem.rig.is_differential || leg.length == 0.0 {
             return leg.length;
@@ -124,6 +125,7 @@ pub struct RunningCost<'a> {
 }
 
 impl RunningCost<'_> {
+    #[inline(always)]
     pub fn add(&mut self, leg: Leg) {
         // A differential drive that stands is steered at no cost, so only the legs that it drives count.
         if leg.length == 0.0 && self.estimator.problem.rig.is_differential {

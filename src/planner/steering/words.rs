@@ -25,10 +25,15 @@ impl Leg {
     }
 
     /// One that stands in for a span.
+    #[inline(always)]
     pub fn of_span(rig: &Rig, path: &Path, index: usize) -> Self {
+        let (length, curvature) = (path.paces[index].length(), path.knots[index + 1].curvature);
+        if rig.is_differential { Self::of_travel(rig, path, index) } else { Self { length, curvature } }
+    }
+
+    fn of_travel(rig: &Rig, path: &Path, index: usize) -> Self {
         let (length, turn) = rig.travel(&path.knots[index], path.paces[index], &path.knots[index + 1]);
-        let is_mean = rig.is_differential && length != 0.0;
-        Self { length, curvature: if is_mean { turn / length } else { path.knots[index + 1].curvature } }
+        Self { length, curvature: if length != 0.0 { turn / length } else { path.knots[index + 1].curvature } }
     }
 
     pub fn reversed(self) -> Self {
