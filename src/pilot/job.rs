@@ -18,6 +18,8 @@ use crate::world;
 const PLANNED_SHARE: f64 = 0.5;
 /// The most seconds between two samples, so that a job's `dt` cannot make them too few or too many.
 const DT: f64 = 0.05;
+/// The work of searching for a plan that can be done without. A hopeless one must not hold up the next. Tuned.
+const OPTIONAL_WORK: u64 = 1_000_000;
 /// The share of each hitch limit that a bend usually takes.
 const USUAL_BEND: f64 = 0.3;
 /// The share of the limit on jerk with which a plan is sure to ease off the acceleration that it starts with.
@@ -51,6 +53,8 @@ pub struct Query {
     pub model: Model,
     pub vias_passed: usize,
     pub is_on_approach: bool,
+    /// Whether there is no plan that can be driven meanwhile.
+    pub is_urgent: bool,
     /// The plan that is being driven, and the time that has been reached in it.
     pub previous: Option<(Arc<Plan>, f64)>,
     /// How often planning has failed in a row.
@@ -137,6 +141,7 @@ impl Query {
             start: within_lock(stated.start),
             via: stated.via.iter().map(widened).collect(),
             excuses_approach: self.is_on_approach,
+            patience: if self.is_urgent { u64::MAX } else { OPTIONAL_WORK },
             ..stated.among(stated.goals().map(eased).collect())
         };
         if stated.alternatives.is_empty() {

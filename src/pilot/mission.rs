@@ -205,6 +205,7 @@ impl Mission {
             model: *model,
             vias_passed: self.vias_passed,
             is_on_approach: unfinished.is_some_and(|route| route.follower.place.clock >= route.approach_time),
+            is_urgent: self.hindrance.is_some(),
             previous: route.map(|route| (Arc::clone(&route.plan), route.follower.place.clock)),
             failures: self.failures,
         }

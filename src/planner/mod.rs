@@ -24,7 +24,7 @@ mod variants;
 use std::borrow::Cow;
 
 use crate::deadline::Deadline;
-use crate::error::Result;
+use crate::error::{Error, ErrorCode, Result};
 use crate::problem::{Effort, Goal, Problem};
 use crate::trajectory::{Gap, Path, Solution};
 use finish::Found;
@@ -73,7 +73,14 @@ pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Ske
         found = match (found, &mut tour) {
             (Some(found), _) => break found,
             (None, Some(tour)) => along(tour.first_path(&mut searcher, sketch.as_deref_mut())?)?,
-            (None, None) => first_path(&mut searcher, u64::MAX, sketch.as_deref_mut(), &|path| along(Some(path)))?,
+            (None, None) => {
+                let found =
+                    first_path(&mut searcher, problem.patience, sketch.as_deref_mut(), &|path| along(Some(path)))?;
+                Some(
+                    found
+                        .ok_or_else(|| Error::new(ErrorCode::TimeLimitReached, "a brief search found no other way"))?,
+                )
+            }
         };
     };
     if let Some(sketch) = sketch {

@@ -173,6 +173,8 @@ pub struct Problem {
     pub dt: f64,
     pub seed: u64,
     pub effort: Effort,
+    /// The work after which a search for one goal is given up, before its time limit.
+    pub patience: u64,
 }
 
 impl Problem {

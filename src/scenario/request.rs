@@ -98,6 +98,7 @@ impl Site {
             wishes: Wishes::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
             recover: options.recover,
             excuses_approach: true,
+            patience: u64::MAX,
             previous: None,
             dt: options.dt,
             seed: options.seed,
