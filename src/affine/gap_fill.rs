@@ -10,7 +10,7 @@ use super::choice::{CANDIDATES, ranked_shears, spread};
 use super::deform::Warps;
 use super::hitches::{self, Step, Trial};
 use super::pose::three_shears;
-use super::side::{bears, refined, sheared};
+use super::side::{bears, refined, sheared, subdivided};
 use crate::geometry::{Shear, whole_turns};
 use crate::trajectory::{Gap, Path, Seam, Sheared};
 use crate::vehicle::{Configuration, Pace, Rig, Span};
@@ -55,7 +55,7 @@ impl<'a> GapFill<'a> {
         let total: f64 =
             bendable.iter().flat_map(|side| (0..side.paces.len()).map(move |index| turn(side, index))).sum();
         let with_knots = |side: &Path| {
-            side.subdivided(rig, |index| (turn(side, index) / total * CANDIDATES as f64).round() as usize)
+            subdivided(rig, side, |index| (turn(side, index) / total * CANDIDATES as f64).round() as usize)
         };
         let [first, second] = sides;
         Self { rig, sides: [with_knots(&first), if bends_second { with_knots(&second) } else { second }], bends_second }
@@ -116,7 +116,7 @@ impl<'a> GapFill<'a> {
             .find(|correction| self.sides.iter().zip(&correction.0).all(|(side, shears)| bears(side, shears, limit)))
     }
 
-    /// One path through both deformed sides, with its seam on record. Hitch angles are not closed.
+    /// One path through both deformed sides, with its seam on record. Hitch angles are neither integrated nor closed.
     pub fn weld(&self, correction: &Correction) -> Path {
         let Welded { fill, correction } = Welded::refined(self, correction);
         fill.sealed(fill.joined(&correction), &correction)

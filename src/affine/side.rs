@@ -29,7 +29,12 @@ pub fn refined(rig: &Rig, path: &Path, shears: &mut Warps) -> Path {
         if index < first { 1 } else { ((turning * per_radian).ceil() as usize).clamp(1, 64) }
     };
     shears.0.iter_mut().for_each(|(knot, _)| *knot = (0..*knot).map(parts).sum());
-    path.subdivided(rig, parts)
+    subdivided(rig, path, parts)
+}
+
+/// The path with more knots, whose hitch angles are only blended. They are integrated anew after shearing.
+pub fn subdivided(rig: &Rig, path: &Path, parts: impl Fn(usize) -> usize) -> Path {
+    if rig.tows() { path.subdivided(&rig.unhitched(), parts) } else { path.subdivided(rig, parts) }
 }
 
 /// The path after `shears`. Hitch angles are left as they were.

@@ -36,7 +36,7 @@ Examples:
 
 Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
 
-/// Exact kinodynamic motion planning for cars and cars with trailers.
+/// Exact kinodynamic motion planning for cars, differential drives and their trailers.
 #[derive(Parser)]
 #[command(name = "kinoweld", version, after_help = EXAMPLES)]
 enum Command {

@@ -220,7 +220,7 @@ impl Estimator {
     fn coast(&mut self, t: f64) {
         let (Reckoning { config, measured, .. }, rig) = (self.pose.reckoning(), self.pose.rig());
         let (on_path, pace) = rig.to_path(&config, measured.drive, Gear::Forward);
-        let turning = rig.place(&on_path).iter().map(|body| body.turn.abs()).fold(0.0, f64::max) * pace.abs();
+        let turning = rig.place(&on_path).map(|body| body.turn.abs()).fold(0.0, f64::max) * pace.abs();
         let facing = config.frame.direction;
         for [from, to] in steps(self.actuators.time, t, 2.0 * LONGEST_STEP) {
             if from > self.odometry.latest() {

@@ -267,13 +267,14 @@ impl PoseFilter {
         (self.measured, self.side, self.hitches) = (measured, after.side, after.config.hitches);
 
         let (on_path, _) = self.rig.to_path(&before.config, before.measured.drive, Gear::Forward);
-        let (width, bodies) = (self.rig.width(), self.rig.place(&on_path));
+        let (width, mut turns) = (self.rig.width(), [0.0; POSE]);
+        turns.iter_mut().zip(self.rig.place(&on_path)).for_each(|(turn, body)| *turn = body.turn);
         // A vehicle at rest may still be pushed a little, and its sensors drift.
         let widths = self.rig.pace(after.config.frame.position.norm(), after.config.steer * time) / width;
         let agitation = 1.0 + 30.0 * self.sensors.iter().map(Sensor::misfit).fold(0.0, f64::max);
         for i in 0..count {
             // A hitch angle slips with the body on either side of it.
-            let turn = width * bodies[i.saturating_sub(HITCHES)].turn.hypot(bodies[i.saturating_sub(HEADING)].turn);
+            let turn = width * turns[i.saturating_sub(HITCHES)].hypot(turns[i.saturating_sub(HEADING)]);
             let slip = if i < HEADING { SLIP[0] * width } else { SLIP[1].hypot(SLIP[2] * turn) };
             self.kalman.blur(i, slip * slip * (widths + 0.02 * time * agitation), f64::INFINITY);
         }

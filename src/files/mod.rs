@@ -16,11 +16,11 @@ pub mod tight_spot;
 
 use crate::scenario::request::Site;
 use crate::trajectory::{Datum, State};
-use crate::vehicle::Placements;
+use crate::vehicle::Placement;
 
 /// Where each body is in a state, in the site's working coordinates.
-fn place(site: &Site, state: &State) -> Placements {
-    site.rig.place(&Datum::at(site.origin, 0.0).configuration(&site.rig, state))
+fn place(site: &Site, state: &State) -> Vec<Placement> {
+    site.rig.place(&Datum::at(site.origin, 0.0).configuration(&site.rig, state)).collect()
 }
 
 impl crate::scenario::Summary {

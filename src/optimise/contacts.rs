@@ -9,7 +9,7 @@ use crate::geometry::{
     Aabb, Convex, Frame, Vec2, closest_on_segment, closest_share, cross, left_of, lerp, rotate, segments_cross,
     unrotate,
 };
-use crate::vehicle::{Configuration, Placements, Rig, Span};
+use crate::vehicle::{Configuration, Placement, Rig, Span};
 use crate::world::{Edge, Stride, World};
 
 /// How far a traced corner may stray from its chord, as a share of the car's width.
@@ -36,7 +36,7 @@ type Obstacle = ([Vec2; 2], f64);
 
 impl Contact {
     /// The gap between the same body and the same obstacle, with the rig somewhere else.
-    pub fn gap_at(&self, rig: &Rig, placements: &Placements, enough: f64) -> f64 {
+    pub fn gap_at(&self, rig: &Rig, placements: &[Placement], enough: f64) -> f64 {
         let (ends, reach) = (self.obstacle.0.map(|end| placements[self.body].frame.to_local(end)), self.obstacle.1);
         let gaps = rig.bodies[self.body].parts.iter().map(|part| part.signed_distance(ends, enough + reach) - reach);
         gaps.fold(enough, f64::min)
@@ -62,7 +62,10 @@ pub struct Contacts<'a> {
     world: &'a World,
     /// Anything farther than this cannot be reached in one iteration.
     horizon: f64,
-    probes: Vec<Placements>,
+    /// The placements of all bodies at the first probe, then at the next, and so on.
+    probes: Vec<Placement>,
+    /// One fewer than there are probes.
+    chords: usize,
     edges: Vec<Edge>,
     corners: Vec<(Vec2, f64)>,
     approaches: Vec<Approach>,
@@ -77,6 +80,7 @@ impl<'a> Contacts<'a> {
             world,
             horizon,
             probes: Vec::new(),
+            chords: 0,
             edges: Vec::new(),
             corners: Vec::new(),
             approaches: Vec::new(),
@@ -86,32 +90,36 @@ impl<'a> Contacts<'a> {
 
     pub fn along(&mut self, from: &Configuration, span: Span, to: &Configuration) {
         let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
-        let ends = [rig.place(from), rig.place(to)];
-        let stride = |body: usize| Stride::new(&ends[0][body], &ends[1][body], pace);
+        let strides = || {
+            let strides = rig.place(from).zip(rig.place(to)).map(|(first, last)| Stride::new(&first, &last, pace));
+            rig.bodies.iter().zip(strides)
+        };
         self.found.clear();
         self.probes.clear();
-        for (index, body) in rig.bodies.iter().enumerate() {
-            self.gather(&stride(index).bounds(body).grown(self.horizon));
+        for (index, (body, stride)) in strides().enumerate() {
+            self.gather(&stride.bounds(body).grown(self.horizon));
             if self.edges.is_empty() {
                 continue;
             }
             if self.probes.is_empty() {
-                let stray =
-                    rig.bodies.iter().enumerate().map(|(i, body)| stride(i).stray(body.radius)).fold(0.0, f64::max);
-                let chords = ((stray / (STRAY * rig.width())).sqrt().ceil() as usize).clamp(1, MOST_CHORDS);
+                let stray = strides().map(|(body, stride)| stride.stray(body.radius)).fold(0.0, f64::max);
+                self.chords = ((stray / (STRAY * rig.width())).sqrt().ceil() as usize).clamp(1, MOST_CHORDS);
                 let at = rig.interpolator(from, span, to);
-                self.probes.extend((0..=chords).map(|i| rig.place(&at(i as f64 / chords as f64))));
+                self.probes.extend(rig.place(from));
+                (1..=self.chords)
+                    .for_each(|probe| self.probes.extend(rig.place(&at(probe as f64 / self.chords as f64))));
             }
             for part in &body.parts {
                 self.approaches.clear();
-                for probe in 1..self.probes.len() {
+                for probe in 1..=self.chords {
                     let distance = span.pace.part(self.parameter(probe - 1), self.parameter(probe)).distance();
-                    let chord = Stride::new(&self.probes[probe - 1][index], &self.probes[probe][index], distance);
+                    let chord = Stride::new(&self.placed(probe - 1)[index], &self.placed(probe)[index], distance);
                     self.hold_off_edges(part, probe, &chord);
                     self.hold_off_corners(part, probe, &chord);
                 }
-                let contacts = self.approaches.iter().map(|approach| approach.contact(&self.probes, index));
-                self.found.extend(contacts);
+                for approach in &self.approaches {
+                    self.found.push(approach.contact(self.placed(approach.probe), index));
+                }
             }
         }
     }
@@ -125,7 +133,7 @@ impl<'a> Contacts<'a> {
     ///
     /// The heading swings the whole rig about the car's axle; a hitch angle swings what is behind it.
     pub fn slope<const W: usize>(&self, &Contact { away, point, probe, body, .. }: &Contact) -> Vector<W> {
-        let (placements, mut slope) = (&self.probes[probe], sparse([(X, away.x), (Y, away.y)]));
+        let (placements, mut slope) = (self.placed(probe), sparse([(X, away.x), (Y, away.y)]));
         slope[HEADING] = cross(point - placements[0].frame.position, away);
         for (i, trailer) in self.rig.trailers[..body].iter().enumerate() {
             let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
@@ -135,7 +143,11 @@ impl<'a> Contacts<'a> {
     }
 
     fn parameter(&self, probe: usize) -> f64 {
-        probe as f64 / (self.probes.len() - 1) as f64
+        probe as f64 / self.chords as f64
+    }
+
+    fn placed(&self, probe: usize) -> &[Placement] {
+        &self.probes[probe * self.rig.bodies.len()..]
     }
 
     fn gather(&mut self, region: &Aabb) {
@@ -161,8 +173,7 @@ impl<'a> Contacts<'a> {
                 }
                 let side = height.signum() * if segments_cross([part.centre, point], ends) { -1.0 } else { 1.0 };
                 let (away, gap) = (side * normal, side * height - edge.reach - chord.stray(point.norm()));
-                let spot =
-                    (index, usize::from(away.x.abs() > away.y.abs()) + 2 * usize::from(probe + 1 == self.probes.len()));
+                let spot = (index, usize::from(away.x.abs() > away.y.abs()) + 2 * usize::from(probe == self.chords));
                 keep_nearest(
                     &mut self.approaches,
                     Approach { spot, probe, u, gap, point, away, obstacle: (edge.ends, edge.reach) },
@@ -244,8 +255,8 @@ fn keep_nearest(approaches: &mut Vec<Approach>, new: Approach) {
 }
 
 impl Approach {
-    fn contact(&self, probes: &[Placements], body: usize) -> Contact {
-        let (&Self { probe, u, gap, obstacle, .. }, frame) = (self, probes[self.probe][body].frame);
+    fn contact(&self, placements: &[Placement], body: usize) -> Contact {
+        let (&Self { probe, u, gap, obstacle, .. }, frame) = (self, placements[body].frame);
         let (point, away) = (frame.to_world(self.point), rotate(self.away, frame.direction));
         Contact { u, gap, away, point, probe, body, obstacle }
     }

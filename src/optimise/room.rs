@@ -6,7 +6,7 @@ use super::contacts::Contact;
 use crate::geometry::direction;
 use crate::problem::Problem;
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Placements};
+use crate::vehicle::{Configuration, Placement};
 use crate::verify::TOUCH;
 use crate::world::CollisionChecker;
 
@@ -71,14 +71,14 @@ pub struct Margins<'a> {
     /// The same, if the goal's tolerance is used for it.
     attainable_rooms: [f64; 2],
     intrusion: f64,
-    ends: [Placements; 2],
+    ends: [Vec<Placement>; 2],
 }
 
 impl<'a> Margins<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let (end_rooms, intrusion) = (problem.end_rooms(), problem.intrusion());
         let (goal, room) = roomiest_goal(problem, end_rooms[1]);
-        let ends = [&problem.start.config, &goal].map(|end| problem.rig.place(end));
+        let ends = [&problem.start.config, &goal].map(|end| problem.rig.place(end).collect());
         Self { problem, end_rooms, attainable_rooms: [end_rooms[0], room], intrusion, ends }
     }
 

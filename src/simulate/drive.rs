@@ -152,7 +152,7 @@ impl Course<'_> {
 
     fn record(&self, trace: &mut DriveTrace, config: &Configuration, deviation: [f64; 2]) {
         trace.path.push(self.point(config.frame.position));
-        if let [_, .., last] = &self.problem.rig.place(config)[..] {
+        if let Some(last) = self.problem.rig.place(config).skip(1).last() {
             trace.last_axle.push(self.point(last.frame.position));
         }
         trace.deviations.push(deviation.map(rounded));

@@ -193,7 +193,7 @@ pub struct Deviation {
 
 impl Deviation {
     pub fn between(rig: &Rig, planned: &Configuration, actual: &Configuration) -> Self {
-        let axles = rig.place(planned).into_iter().zip(rig.place(actual));
+        let axles = rig.place(planned).zip(rig.place(actual));
         Self {
             position: axles.map(|(a, b)| (a.frame.position - b.frame.position).norm()).fold(0.0, f64::max),
             angle: wrap(actual.heading - planned.heading).abs().max(planned.hitch_gap(actual)),

@@ -5,6 +5,7 @@ use super::state::{Datum, Held, Rows, Timed};
 use crate::error::{Error, Result};
 use crate::geometry::{lerp, unwrap};
 use crate::limits;
+use crate::vehicle::fields::inputs_of;
 use crate::vehicle::{Configuration, Fields, Gear, Knot, Model, Rig};
 
 /// Instants closer than this, in seconds, are one.
@@ -128,7 +129,7 @@ pub fn rows(model: &Model, datum: &Datum, mut states: Vec<Timed>) -> Rows {
             let most = model.bounds.on_step(input, &pair[0].state, &pair[1].state);
             command[input] = command[input].clamp(-most, most);
         }
-        Held { t, duration, command }
+        Held { t, duration, command: inputs_of(&command) }
     };
     Rows { commands: states.windows(2).map(held).collect(), states }
 }

@@ -119,6 +119,12 @@ impl Path {
         [self.knots[index].frame.position, self.knots[index + 1].frame.position]
     }
 
+    /// Makes room for so many more spans.
+    pub fn reserve(&mut self, spans: usize) {
+        self.paces.reserve(spans);
+        self.knots.reserve(spans);
+    }
+
     pub fn push(&mut self, pace: Pace, knot: Configuration) {
         self.paces.push(pace);
         self.knots.push(knot);
@@ -178,6 +184,7 @@ impl Path {
 
     fn append_spans(&mut self, rig: &Rig, next: &Self) {
         let turns = whole_turns(self.end().heading - next.start().heading);
+        self.reserve(next.knots.len());
         self.steer_to(rig, next.start().steer);
         for (&pace, knot) in next.paces.iter().zip(&next.knots[1..]) {
             if pace == Pace::STILL {
@@ -226,12 +233,12 @@ impl Path {
     /// The same path with span `i` cut at the rising parameters `cuts(i)`.
     pub fn cut<Cuts: IntoIterator<Item = f64>>(&self, rig: &Rig, cuts: impl Fn(usize) -> Cuts) -> Self {
         let mut fine = Self { seams: self.seams.clone(), ..Self::at(*self.start()) };
-        fine.knots.reserve(self.paces.len());
-        fine.paces.reserve(self.paces.len());
-        for index in 0..self.paces.len() {
+        let cuts: Vec<_> = (0..self.paces.len()).map(|index| cuts(index).into_iter()).collect();
+        fine.reserve(cuts.iter().map(|cuts| cuts.size_hint().0 + 1).sum());
+        for (index, cuts) in cuts.into_iter().enumerate() {
             let (mut at, mut done) = (None, 0.0);
             let part = |from: f64, to: f64| rig.part(self.knots[index].steer, self.span(index), from, to).pace;
-            for u in cuts(index) {
+            for u in cuts {
                 fine.push(part(done, u), at.get_or_insert_with(|| self.interpolator(rig, index))(u));
                 done = u;
             }
@@ -253,7 +260,7 @@ impl Path {
                 Gear::Forward => {
                     let kept = self.knots[spans.end].hitches;
                     for index in spans.clone() {
-                        self.knots[index + 1].hitches = rig.step(&self.knots[index], self.span(index)).hitches;
+                        self.knots[index + 1].hitches = rig.tow(&self.knots[index], self.span(index));
                     }
                     if spans.end < last {
                         continue;
@@ -263,7 +270,7 @@ impl Path {
                 Gear::Reverse => {
                     let kept = self.knots[spans.start].hitches;
                     for index in spans.clone().rev() {
-                        self.knots[index].hitches = rig.step(&self.knots[index + 1], self.span_back(index)).hitches;
+                        self.knots[index].hitches = rig.tow(&self.knots[index + 1], self.span_back(index));
                     }
                     (spans.start, std::mem::replace(&mut self.knots[spans.start].hitches, kept))
                 }

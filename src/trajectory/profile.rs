@@ -255,7 +255,12 @@ impl Profile {
 
     /// The speed's magnitude at parameter `u`, where a phase has this `rate`.
     pub fn speed(&self, path: &Path, index: usize, u: f64, rate: f64) -> f64 {
-        if self.is_wheeled() { rate * path.span(index).swing_at(path.knots[index].steer, u).norm() } else { rate }
+        let (span, first_steer) = (path.span(index), path.knots[index].steer);
+        match self.is_wheeled() {
+            true if span.steer == first_steer => rate * span.pace.at(u).abs(),
+            true => rate * span.swing_at(first_steer, u).norm(),
+            false => rate,
+        }
     }
 
     /// The stretches of constant acceleration in one span, in order.

@@ -79,14 +79,14 @@ pub fn sample(
                 let share = step as f64 / count as f64;
                 let at_knot = step == count && number + 1 == phases.len();
                 let (config, speed) = if at_knot {
-                    (path.knots[index + 1], profile.speeds[index + 1])
+                    (&path.knots[index + 1], profile.speeds[index + 1])
                 } else {
                     let u = phase.parameter(profile.measure(path, index), share);
                     let rate = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
-                    (at(u), profile.speed(path, index, u, rate))
+                    (&at(u), profile.speed(path, index, u, rate))
                 };
                 let essential = at_knot && (speed == 0.0 || index + 1 == path.paces.len());
-                recorder.record(began + share * phase.duration, &config, sign(Some(pace)) * speed, essential);
+                recorder.record(began + share * phase.duration, config, sign(Some(pace)) * speed, essential);
                 if recorder.trajectory.states.len().is_multiple_of(4096) {
                     deadline.check("sampling the trajectory")?;
                 }
@@ -113,9 +113,12 @@ fn steps_to_follow(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f
 
 /// The same for a differential drive, whose speed and turn rate bulge where the parameter's rate changes with the twist.
 fn steps_to_turn(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64, veer: f64) -> f64 {
+    let [entry, exit] = path.span(index).swings(path.knots[index].steer);
+    if entry == exit {
+        return 1.0;
+    }
     let [first, middle, last] = [0.0, 0.5, 1.0].map(|share| {
-        let swing = path.span(index).swing_at(path.knots[index].steer, phase.parameter(Pace::even(1.0), share));
-        swing * lerp(phase.speed[0], phase.speed[1], share)
+        entry.lerp(&exit, phase.parameter(Pace::even(1.0), share)) * lerp(phase.speed[0], phase.speed[1], share)
     });
     let bulge = middle - (first + last) / 2.0;
     let drift = if -bulge.y.signum() * veer > VEERED { AGAINST * drift } else { drift };
@@ -144,9 +147,9 @@ impl Recorder<'_> {
 
     /// Adds a state and the command that leads to it. An `essential` one is never merged away.
     fn record(&mut self, t: f64, config: &Configuration, speed: f64, essential: bool) {
-        let (config, speed) = &self.rig.to_time(config, speed);
+        let (speed, steering) = self.rig.in_time(config, speed);
         // Adding zero turns a negative zero into a plain one.
-        let mut state = self.datum.state(self.rig, t, config, speed + 0.0);
+        let mut state = self.datum.state(self.rig, t, config, speed + 0.0).steered(self.rig, steering);
         if let Some(last) = self.trajectory.states.last() {
             if t - last.t < SHORTEST_STEP / 2.0 && !essential {
                 return;
@@ -154,8 +157,7 @@ impl Recorder<'_> {
             state.t = t.max(last.t.next_up());
             self.trajectory.commands.push(Command::between(self.rig, last, &state));
             if self.rig.is_differential {
-                self.veer +=
-                    (last.steering() + config.steer) / 2.0 * (state.t - last.t) - (state.heading - last.heading);
+                self.veer += (last.steering() + steering) / 2.0 * (state.t - last.t) - (state.heading - last.heading);
             } else if state.steer != last.steer {
                 let middle = (last.speed + speed) * self.rig.curvature((last.steer + state.steer) / 2.0);
                 let turn_rate = (last.speed * self.curvature + 2.0 * middle + speed * config.curvature) / 6.0;

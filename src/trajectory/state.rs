@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use crate::geometry::Vec2;
 use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, TURN_RATE, X, Y};
 use crate::vehicle::fields::fields;
-use crate::vehicle::{Axes, Configuration, Fields, Gear, Rig, hitches};
+use crate::vehicle::{Axes, Configuration, Fields, Gear, Inputs, Rig, hitches};
 
 pub fn is_zero(value: &f64) -> bool {
     *value == 0.0
@@ -130,7 +130,7 @@ pub struct Timed {
 pub struct Held {
     pub t: f64,
     pub duration: f64,
-    pub command: Fields,
+    pub command: Inputs,
 }
 
 /// The numbers of a [`Trajectory`] for any vehicle, in the user's coordinates.

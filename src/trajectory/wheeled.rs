@@ -18,9 +18,9 @@ pub type Rates = ArrayVec<f64, 5>;
 const ALIKE: f64 = 2e-7;
 /// A pace below this share of its span's is a stop.
 const STOPPED: f64 = 1e-9;
-/// Rates that differ by less than this share are one.
-const EVEN: f64 = 1e-10;
-/// A span of more than this share of the distance to top speed is timed in four parts, and otherwise in two.
+/// A span that is driven at this share of its top speed or more, when timed in one part, needs no more parts.
+const CRUISING: f64 = 0.995;
+/// Any other span of more than this share of the distance to top speed is timed in four parts, and otherwise in two.
 const LONG: f64 = 0.3;
 
 /// A part of a span, over which `x` is linear.
@@ -33,6 +33,8 @@ struct Part {
     /// The most that each of the two may fall and rise in a second.
     rates: [Vec2; 2],
     ceilings: [f64; 2],
+    /// The largest share of a limit on speed that it takes at a rate of one: at its start, its middle and its end.
+    loads: [f64; 3],
     /// The factor from the last `x` of the part before to the first of this; none if the vehicle stops between them.
     link: Option<f64>,
 }
@@ -41,20 +43,29 @@ impl Part {
     fn new(rig: &Rig, limits: &Limits, zoned: f64, (span, sign): (usize, f64), twists: [Vec2; 2], width: f64) -> Self {
         let slope = (twists[1] - twists[0]) / width;
         let rates = [limits.brake, limits.accel].map(|rate| Vec2::new(rate, limits.steer_rate));
-        let loads = twists.map(|twist| rig.speed_load(limits, (sign * twist.x, twist.y)).max(twist.x / zoned));
-        let (heaviest, change) = (loads[0].max(loads[1]), twists[1] - twists[0]);
+        let load = |twist: Vec2| rig.speed_load(limits, (sign * twist.x, twist.y)).max(twist.x / zoned);
+        let loads = [load(twists[0]), load(twists[0].lerp(&twists[1], 0.5)), load(twists[1])];
+        let (heaviest, change) = (loads[0].max(loads[2]), twists[1] - twists[0]);
         let lateral = twists.map(|twist| (twist.x * twist.y).abs());
         // Below this level, an even rate keeps every limit. So the passes never trade one end of a part for the other.
         let level = (limits.lateral_accel / (lateral[0].max(lateral[1]) + (change.x * change.y).abs() / 4.0))
             .min(rates[usize::from(slope.x > 0.0)].x / slope.x.abs())
             .min(limits.steer_rate / slope.y.abs());
         // The tangent to `1 / load²` at the heavier end lies below it everywhere.
-        let ceilings = loads.map(|load| level.min((3.0 - 2.0 * load / heaviest) / heaviest.powi(2)));
-        Self { span, twists, slope, width, rates, ceilings, link: Some(1.0) }
+        let ceilings = [loads[0], loads[2]].map(|load| level.min((3.0 - 2.0 * load / heaviest) / heaviest.powi(2)));
+        Self { span, twists, slope, width, rates, ceilings, loads, link: Some(1.0) }
     }
 
-    /// The most `x` at the other end, given that at one.
-    fn reach(&self, from: usize, x: f64) -> f64 {
+    fn is_cruising(&self, [entry, exit]: [f64; 2]) -> bool {
+        let squares = [entry, (entry + exit) / 2.0, exit];
+        squares.iter().zip(self.loads).all(|(x, load)| x * load * load >= CRUISING * CRUISING)
+    }
+
+    /// The most `x` at the other end, up to `most`, given that at one.
+    fn reach(&self, from: usize, x: f64, most: f64) -> f64 {
+        if x >= most {
+            return most;
+        }
         let (way, mut rise) = (if from == 0 { 1.0 } else { -1.0 }, f64::INFINITY);
         let factors = [self.twists[from], self.twists[1 - from]].map(|twist| twist * (way / (2.0 * self.width)));
         for factor in [factors[0], factors[1] + self.slope] {
@@ -63,7 +74,7 @@ impl Part {
                 rise = rise.min((limit - self.slope[axis] * x) / factor[axis]);
             }
         }
-        x + rise.max(0.0)
+        most.min(x + rise.max(0.0))
     }
 }
 
@@ -78,8 +89,8 @@ fn end_paces(pace: Pace) -> [f64; 2] {
     [pace.start, pace.end].map(|end| if end.abs() > STOPPED * pace.distance() { end.abs() } else { 0.0 })
 }
 
-fn parts(rig: &Rig, limits: &SpanLimits, path: &Path) -> Vec<Part> {
-    let (mut parts, mut before) = (Vec::<Part>::with_capacity(4 * path.paces.len()), None::<usize>);
+fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -> bool) -> Vec<Part> {
+    let (mut parts, mut before) = (Vec::<Part>::with_capacity(path.paces.len()), None::<usize>);
     for (span, pace) in path.paces.iter().enumerate().filter(|(_, pace)| pace.distance() > 0.0) {
         let (own, sign, paces) = (limits.at(span), pace.length().signum(), end_paces(*pace));
         let [first, last] = [0, 1].map(|end| {
@@ -87,7 +98,7 @@ fn parts(rig: &Rig, limits: &SpanLimits, path: &Path) -> Vec<Part> {
             paces[end] * Vec2::new(advance, sign * turn)
         });
         let is_long = pace.distance() > LONG * own.speed.powi(2) / (2.0 * own.accel.max(own.brake));
-        let (count, begun) = (if is_long { 4 } else { 2 }, parts.len());
+        let (count, begun) = (if is_whole(span) { 1 } else { 2 << u8::from(is_long) }, parts.len());
         for k in 0..count {
             let twists = [k, k + 1].map(|k| first.lerp(&last, f64::from(k) / f64::from(count)));
             parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), twists, 1.0 / f64::from(count)));
@@ -123,7 +134,7 @@ fn pass_back(parts: &[Part], squares: &mut [[f64; 2]], last: f64) {
     let mut onward = last;
     for (part, own) in parts.iter().zip(squares).rev() {
         own[1] = own[1].min(onward);
-        own[0] = own[0].min(part.reach(1, own[1]));
+        own[0] = part.reach(1, own[1], own[0]);
         onward = part.link.map_or(f64::INFINITY, |link| own[0] / link);
     }
 }
@@ -134,42 +145,73 @@ fn is_kept(reached: f64, wanted: f64) -> bool {
 
 /// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
 pub fn can_enter(rig: &Rig, limits: &SpanLimits, path: &Path, speed: f64) -> bool {
-    let parts = parts(rig, limits, path);
+    let parts = parts(rig, limits, path, |_| false);
     let mut squares: Vec<[f64; 2]> = parts.iter().map(|part| part.ceilings).collect();
     pass_back(&parts, &mut squares, f64::INFINITY);
     parts.first().is_none_or(|first| at_end(rig, path, first, 0, speed).is_some_and(|x| is_kept(squares[0][0], x)))
 }
 
-/// The rates in each span, and the speed's magnitude at each knot; none if the speeds at the `ends` cannot be kept.
-pub fn fastest(rig: &Rig, limits: &SpanLimits, path: &Path, ends: [f64; 2]) -> Option<(Vec<Rates>, Vec<f64>)> {
-    let (parts, count) = (parts(rig, limits, path), path.paces.len());
-    let (mut rates, mut speeds) = (vec![Rates::new(); count], vec![ends[0].abs(); count + 1]);
-    let Some((first, last)) = parts.first().zip(parts.last()) else {
-        return (ends[0] == ends[1] && (count == 0 || ends[0] == 0.0)).then_some((rates, speeds));
-    };
-    let wanted = [at_end(rig, path, first, 0, ends[0])?, at_end(rig, path, last, 1, ends[1])?];
+/// The highest `x` at both ends of each part; none if there is no part, or the speeds at the `ends` cannot be kept.
+fn highest(rig: &Rig, path: &Path, parts: &[Part], ends: [f64; 2]) -> Option<Vec<[f64; 2]>> {
+    let wanted = [at_end(rig, path, parts.first()?, 0, ends[0])?, at_end(rig, path, parts.last()?, 1, ends[1])?];
     let (mut squares, mut before) = (Vec::with_capacity(parts.len()), wanted[0]);
-    for part in &parts {
+    for part in parts {
         let entry = part.link.map_or(part.ceilings[0], |link| part.ceilings[0].min(link * before));
-        before = part.reach(0, entry).min(part.ceilings[1]);
+        before = part.reach(0, entry, part.ceilings[1]);
         squares.push([entry, before]);
     }
-    pass_back(&parts, &mut squares, wanted[1]);
+    pass_back(parts, &mut squares, wanted[1]);
     let reached = [squares[0][0], squares[parts.len() - 1][1]];
-    if (0..2).any(|end| ends[end] != 0.0 && !is_kept(reached[end], wanted[end])) {
-        return None;
+    (0..2).all(|end| ends[end] == 0.0 || is_kept(reached[end], wanted[end])).then_some(squares)
+}
+
+/// The rates in each span, and the speed's magnitude at each knot; none if the speeds at the `ends` cannot be kept.
+pub fn fastest(rig: &Rig, limits: &SpanLimits, path: &Path, ends: [f64; 2]) -> Option<(Vec<Rates>, Vec<f64>)> {
+    let (whole, count) = (parts(rig, limits, path, |_| true), path.paces.len());
+    let (mut rates, mut speeds) = (vec![Rates::new(); count], vec![ends[0].abs(); count + 1]);
+    let Some(last) = whole.last().map(|part| part.span) else {
+        return (ends[0] == ends[1] && (count == 0 || ends[0] == 0.0)).then_some((rates, speeds));
+    };
+    // Each part gets samples of its own, so a span is cut only where that may gain time.
+    let mut cruises = vec![false; count];
+    for (part, squares) in whole.iter().zip(highest(rig, path, &whole, ends).unwrap_or_default()) {
+        cruises[part.span] = part.is_cruising(squares);
     }
-    for (part, [entry, exit]) in parts.iter().zip(squares) {
+    let parts = parts(rig, limits, path, |span| cruises[span]);
+    for (part, [entry, exit]) in parts.iter().zip(highest(rig, path, &parts, ends)?) {
         let own = &mut rates[part.span];
         own.extend(own.is_empty().then(|| entry.sqrt()).into_iter().chain([exit.sqrt()]));
     }
-    for (span, own) in rates.iter_mut().enumerate() {
-        // Each part gets samples of its own, which a span at one rate does not need.
-        if own.iter().all(|rate| (rate - own[0]).abs() < EVEN * own[0]) && own.len() > 2 {
-            own.drain(1..own.len() - 1);
-        }
+    for (span, own) in rates.iter().enumerate() {
         speeds[span + 1] = own.last().map_or(speeds[span], |rate| rate * end_paces(path.paces[span])[1]);
     }
-    speeds[last.span + 1..].fill(ends[1].abs());
+    speeds[last + 1..].fill(ends[1].abs());
     Some((rates, speeds))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::affine::tests::rig;
+    use crate::vehicle::Span;
+
+    #[test]
+    fn spans_at_top_speed_are_left_whole_and_that_costs_next_to_no_time() {
+        let limits = Limits { speed: 1.0, accel: 0.5, brake: 0.5, steer: 1.0, steer_rate: 1.5, ..Limits::NONE };
+        let rig = Rig { is_differential: true, limits, ..rig(0) };
+        let spans = (1..=60).map(|span| Span::even(0.5, 0.4 * (f64::from(span) / 5.0).sin()));
+        let path = Path::driven(&rig, rig.configuration(Vec2::zeros(), 0.0, 0.0, Default::default()), spans);
+        let limits = SpanLimits::even(limits);
+        let (rates, _) = fastest(&rig, &limits, &path, [0.0; 2]).unwrap();
+        assert!(rates[4..56].iter().all(|own| own.len() == 2), "{rates:?}");
+        assert!(rates[0].len() > 2 && rates[59].len() > 2, "{rates:?}");
+
+        let of_span =
+            |own: &Rates| own.windows(2).map(|ends| 2.0 / (ends[0] + ends[1])).sum::<f64>() / (own.len() - 1) as f64;
+        let fine = parts(&rig, &limits, &path, |_| false);
+        let squares = highest(&rig, &path, &fine, [0.0; 2]).unwrap();
+        let least: f64 = fine.iter().zip(squares).map(|(part, [a, b])| 2.0 * part.width / (a.sqrt() + b.sqrt())).sum();
+        let duration: f64 = rates.iter().map(of_span).sum();
+        assert!((least - 1e-9..1.001 * least).contains(&duration), "{duration} against {least}");
+    }
 }

@@ -18,10 +18,11 @@ fn either<E: Error>(name: &'static str, of_car: Option<f64>, other: Option<f64>)
 impl Serialize for State {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_struct("State", 7)?;
-        let Self { t, x, y, heading, speed, .. } = *self;
-        for (name, value) in [("t", t), ("x", x), ("y", y), ("heading", heading), ("speed", speed)] {
-            fields.serialize_field(name, &value)?;
-        }
+        fields.serialize_field("t", &self.t)?;
+        fields.serialize_field("x", &self.x)?;
+        fields.serialize_field("y", &self.y)?;
+        fields.serialize_field("heading", &self.heading)?;
+        fields.serialize_field("speed", &self.speed)?;
         fields.serialize_field(if self.turn_rate.is_some() { "turn_rate" } else { "steer" }, &self.steering())?;
         fields.serialize_field("hitch_angles", &self.hitch_angles)?;
         fields.end()
@@ -52,9 +53,9 @@ impl<'de> Deserialize<'de> for State {
 impl Serialize for Command {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_struct("Command", 4)?;
-        for (name, value) in [("t", self.t), ("duration", self.duration), ("accel", self.accel)] {
-            fields.serialize_field(name, &value)?;
-        }
+        fields.serialize_field("t", &self.t)?;
+        fields.serialize_field("duration", &self.duration)?;
+        fields.serialize_field("accel", &self.accel)?;
         fields.serialize_field(
             if self.turn_accel.is_some() { "turn_accel" } else { "steer_rate" },
             &self.rates().steer,

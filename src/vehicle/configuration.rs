@@ -1,10 +1,9 @@
-use arrayvec::ArrayVec;
-
 use super::{Hitches, Rig, Trailer};
 use crate::geometry::{Frame, Vec2, direction, unrotate};
-use crate::limits;
 
 /// A rig's state without its speed: all that geometry decides.
+///
+/// It is too large to be copied inline, so hot code builds one where it is wanted, and passes references.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Configuration {
     /// The middle of the car's rear axle, and the direction of `heading`.
@@ -20,7 +19,8 @@ pub struct Configuration {
 impl Configuration {
     /// The largest difference in any hitch angle.
     pub fn hitch_gap(&self, other: &Self) -> f64 {
-        self.hitches.iter().zip(&other.hitches).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+        let gaps = self.hitches.iter().zip(&other.hitches).map(|(a, b)| (a - b).abs());
+        gaps.fold(0.0, |most, gap| if gap > most { gap } else { most })
     }
 }
 
@@ -50,9 +50,6 @@ impl Placement {
     }
 }
 
-/// The car's placement, then each trailer's.
-pub type Placements = ArrayVec<Placement, { limits::TRAILERS + 1 }>;
-
 impl Rig {
     pub fn configuration(&self, position: Vec2, heading: f64, steer: f64, hitches: Hitches) -> Configuration {
         Configuration {
@@ -73,12 +70,14 @@ impl Rig {
         hitches.fold(Placement::of_car(self, config), |towing, (trailer, &angle)| towing.towing(trailer, angle))
     }
 
-    pub fn place(&self, config: &Configuration) -> Placements {
-        let mut placements = Placements::new();
-        placements.push(Placement::of_car(self, config));
-        for (trailer, &angle) in self.trailers.iter().zip(&config.hitches) {
-            placements.push(placements[placements.len() - 1].towing(trailer, angle));
-        }
-        placements
+    /// The car's placement, then each trailer's.
+    pub fn place(&self, config: &Configuration) -> impl Iterator<Item = Placement> {
+        let mut placement = Placement::of_car(self, config);
+        (0..=self.trailers.len()).map(move |body| {
+            if let Some(i) = body.checked_sub(1) {
+                placement = placement.towing(&self.trailers[i], config.hitches[i]);
+            }
+            placement
+        })
     }
 }

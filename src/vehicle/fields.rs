@@ -10,6 +10,9 @@ use crate::limits;
 /// has the same form, with each input at the index of the quantity that it drives.
 pub type Fields = SVector<f64, { HITCHES + limits::TRAILERS }>;
 
+/// A command without the hitch angles, which no input drives.
+pub type Inputs = SVector<f64, HITCHES>;
+
 pub mod field {
     pub const X: usize = 0;
     pub const Y: usize = 1;
@@ -32,6 +35,10 @@ pub fn fields(values: &[(usize, f64)]) -> Fields {
     let mut fields = Fields::zeros();
     values.iter().for_each(|&(index, value)| fields[index] = value);
     fields
+}
+
+pub fn inputs_of(command: &Fields) -> Inputs {
+    command.fixed_rows::<HITCHES>(0).into()
 }
 
 pub fn position_of(state: &Fields) -> Vec3 {

@@ -20,8 +20,8 @@ mod unicycle;
 
 pub use axes::{Axes, Brakes, Reach};
 pub use body::Body;
-pub use configuration::{Configuration, Placement, Placements};
-pub use fields::{Bounds, Fields, field};
+pub use configuration::{Configuration, Placement};
+pub use fields::{Bounds, Fields, Inputs, field};
 pub use kinematics::{Attitude, Class, Knot, Layout};
 pub use model::{Model, Parameters, RobotModel};
 pub use motion::{Pace, Span, Twist};

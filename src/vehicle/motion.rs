@@ -1,7 +1,12 @@
 //! Driving a rig along one span, without regard to time.
 
+use std::array::from_fn;
+
+use arrayvec::ArrayVec;
+
 use super::{Configuration, Gear, Hitches, Rig};
 use crate::geometry::{Frame, Vec2, direction, lerp, rotate};
+use crate::limits::TRAILERS;
 
 /// A body's advance and its turn: in a second, or for each unit of pace.
 pub type Twist = (f64, f64);
@@ -72,17 +77,28 @@ impl Span {
         Self { pace: Pace::even(length), steer }
     }
 
-    /// A differential drive's advance, and its turn times the wheelbase, for each unit of `u` at `u`.
-    pub fn swing_at(self, first_steer: f64, u: f64) -> Vec2 {
-        let [first, last] = [first_steer, self.steer].map(direction).map(|way| Vec2::new(way.x.max(0.0), way.y));
-        (self.pace.start * first).lerp(&(self.pace.end * last), u)
+    /// A differential drive's advance, and its turn times the wheelbase, for each unit of `u` at both ends.
+    pub fn swings(self, first_steer: f64) -> [Vec2; 2] {
+        let (first, last) = (direction(first_steer), direction(self.steer));
+        [self.pace.start * Vec2::new(first.x.max(0.0), first.y), self.pace.end * Vec2::new(last.x.max(0.0), last.y)]
     }
 
+    /// The same at `u`.
+    pub fn swing_at(self, first_steer: f64, u: f64) -> Vec2 {
+        let [first, last] = self.swings(first_steer);
+        first.lerp(&last, u)
+    }
+
+    #[inline]
     fn part(self, is_differential: bool, first_steer: f64, from: f64, to: f64) -> Self {
         if !is_differential || self.steer == first_steer || self.pace == Pace::STILL {
             let steer = if to == 1.0 { self.steer } else { lerp(first_steer, self.steer, to) };
             return Self { pace: self.pace.part(from, to), steer };
         }
+        self.swinging_part(first_steer, from, to)
+    }
+
+    fn swinging_part(self, first_steer: f64, from: f64, to: f64) -> Self {
         let at = |u: f64| {
             if u == 0.0 || u == 1.0 {
                 return (self.pace.at(u), if u == 0.0 { first_steer } else { self.steer });
@@ -195,7 +211,8 @@ impl Rig {
     pub(super) fn twists(&self, from: &Configuration, Span { pace, steer }: Span) -> ([Twist; 3], f64) {
         let last = if steer == from.steer { from.curvature } else { self.curvature(steer) };
         if self.is_differential {
-            let (entry, exit) = (self.twist(from.curvature), self.twist(last));
+            let entry = self.twist(from.curvature);
+            let exit = if steer == from.steer { entry } else { self.twist(last) };
             let (a, b) = ((pace.start * entry.0, pace.start * entry.1), (pace.end * exit.0, pace.end * exit.1));
             return ([a, ((a.0 + b.0) / 2.0, (a.1 + b.1) / 2.0), b], last);
         }
@@ -214,17 +231,18 @@ impl Rig {
         let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) * (SIXTH / 4.0)));
         let facing = rotate(from.frame.direction, direction(turn));
         let travel = (entry * from.frame.direction + 4.0 * pace * halfway + exit * facing) * SIXTH;
-        let mut reached = Configuration {
+        Configuration {
             frame: Frame { position: from.frame.position + travel, direction: facing },
             heading: from.heading + turn,
             steer: span.steer,
             curvature,
-            hitches: from.hitches,
-        };
-        if self.tows() {
-            self.tow(&mut reached.hitches, twists);
+            hitches: if self.tows() { self.towed(&from.hitches, twists) } else { from.hitches },
         }
-        reached
+    }
+
+    /// The hitch angles alone, after such a step.
+    pub fn tow(&self, from: &Configuration, span: Span) -> Hitches {
+        self.towed(&from.hitches, self.twists(from, span).0)
     }
 
     /// Drives a span of any length.
@@ -237,16 +255,17 @@ impl Rig {
     /// A deformed span misses its far end by a hair. The miss is spread along it.
     pub fn interpolator(&self, from: &Configuration, span: Span, to: &Configuration) -> impl Fn(f64) -> Configuration {
         let reached = self.step(from, span);
+        let (offset, turn) = (to.frame.position - reached.frame.position, to.heading - reached.heading);
+        let folds: Hitches = from_fn(|i| to.hitches[i] - reached.hitches[i]);
         move |u| {
-            let mut config = self.step_to(from, span, u);
-            let turn = u * (to.heading - reached.heading);
-            config.frame.position += u * (to.frame.position - reached.frame.position);
-            config.frame.direction = rotate(config.frame.direction, direction(turn));
-            config.heading += turn;
-            for (i, angle) in config.hitches[..self.trailers.len()].iter_mut().enumerate() {
-                *angle += u * (to.hitches[i] - reached.hitches[i]);
+            let at = self.step_to(from, span, u);
+            let facing = rotate(at.frame.direction, direction(u * turn));
+            Configuration {
+                frame: Frame { position: at.frame.position + u * offset, direction: facing },
+                heading: at.heading + u * turn,
+                hitches: from_fn(|i| at.hitches[i] + u * folds[i]),
+                ..at
             }
-            config
         }
     }
 
@@ -263,19 +282,22 @@ impl Rig {
     }
 
     /// One Runge-Kutta step of the hitch angles, given the twists at u = 0, ½ and 1.
-    ///
-    /// No trailer affects those ahead of it, so each is done in turn, from how the body before it moves at each stage.
-    fn tow(&self, hitches: &mut Hitches, [first, middle, last]: [Twist; 3]) {
-        let mut towing = [first, middle, middle, last];
-        for (angle, trailer) in hitches.iter_mut().zip(&self.trailers) {
-            let (bend, mut slope, mut change) = (direction(*angle), 0.0, 0.0);
-            for (body, (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
-                let probe = if lean == 0.0 { bend } else { rotate(bend, direction(lean * slope)) };
-                let towed = trailer.follow(*body, probe.y, probe.x);
-                (slope, *body) = (body.1 - towed.1, towed);
-                change += weight * slope;
+    #[inline(never)]
+    fn towed(&self, hitches: &Hitches, [first, middle, last]: [Twist; 3]) -> Hitches {
+        // For each hitch: its direction, its slope at the last stage, and the weighted sum of those slopes.
+        let mut states = ArrayVec::<(Vec2, f64, f64), TRAILERS>::new();
+        states.extend(hitches[..self.trailers.len()].iter().map(|&angle| (direction(angle), 0.0, 0.0)));
+        // Within a stage the trailers' sines do not wait for each other, which makes a long train much quicker.
+        for (mut towing, (lean, weight)) in [first, middle, middle, last].into_iter().zip(RUNGE_KUTTA) {
+            for ((bend, slope, change), trailer) in states.iter_mut().zip(&self.trailers) {
+                let probe = if lean == 0.0 { *bend } else { rotate(*bend, direction(lean * *slope)) };
+                let towed = trailer.follow(towing, probe.y, probe.x);
+                (*slope, towing) = (towing.1 - towed.1, towed);
+                *change += weight * *slope;
             }
-            *angle += change / 6.0;
         }
+        let mut reached = *hitches;
+        reached.iter_mut().zip(&states).for_each(|(angle, (.., change))| *angle += change / 6.0);
+        reached
     }
 }

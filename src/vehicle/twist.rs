@@ -158,8 +158,18 @@ impl Rig {
         if !self.is_differential {
             return (*config, speed);
         }
+        let (speed, steer) = self.in_time(config, speed);
+        (self.steered(config, steer), speed)
+    }
+
+    /// The same, for the speed and the steering alone.
+    #[inline]
+    pub fn in_time(&self, config: &Configuration, speed: f64) -> (f64, f64) {
+        if !self.is_differential {
+            return (speed, config.steer);
+        }
         let (advance, turn) = self.twist(config.curvature);
-        (self.steered(config, speed * turn + 0.0), if advance < SPINNING { 0.0 } else { speed * advance })
+        (if advance < SPINNING { 0.0 } else { speed * advance }, speed * turn + 0.0)
     }
 
     /// A command from a configuration in time, as a span of a path and its first knot. A spin counts as in `gear`.

@@ -41,19 +41,19 @@ pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64) -
     let turn = change(stages.map(|(_, turn)| turn));
     let frame =
         Frame { position: from.frame.to_world(travel), direction: rotate(from.frame.direction, direction(turn)) };
-    let mut reached =
-        Configuration { frame, heading: from.heading + turn, steer: steer(time), curvature: last, ..*from };
-    for (angle, trailer) in reached.hitches.iter_mut().zip(&rig.trailers) {
-        let mut rates = [0.0; 4];
+    let mut hitches = from.hitches;
+    for (angle, trailer) in hitches.iter_mut().zip(&rig.trailers) {
+        let (first, mut rates) = (direction(*angle), [0.0; 4]);
         for (k, (v, omega)) in stages.iter_mut().enumerate() {
-            let (bend, offset) = (direction(*angle + leads[k] * rates[k.saturating_sub(1)]), trailer.hitch_offset);
+            let bend = if k == 0 { first } else { rotate(first, direction(leads[k] * rates[k - 1])) };
+            let offset = trailer.hitch_offset;
             let own = (*v * bend.y - offset * *omega * bend.x) / trailer.length;
             rates[k] = *omega - own;
             (*v, *omega) = (*v * bend.x + offset * *omega * bend.y, own);
         }
         *angle += change(rates);
     }
-    reached
+    Configuration { frame, heading: from.heading + turn, steer: steer(time), curvature: last, hitches }
 }
 
 /// In how many steps [`advance`] follows a command to well within the promises, if it covers at most `reach` metres.

@@ -17,7 +17,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::problem::{End, Problem};
 use crate::trajectory::{Command, Held, Rows, State, Timed};
-use crate::vehicle::fields::fields;
+use crate::vehicle::fields::{fields, inputs_of};
 use crate::vehicle::{Bounds, field};
 pub use motion::first_collision;
 pub use terms::{Ends, STEP, TOUCH, Terms};
@@ -43,7 +43,7 @@ pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadlin
     let held = |command: &Command| Held {
         t: command.t,
         duration: command.duration,
-        command: fields(&[(field::SPEED, command.accel), (rig.steering_field(), command.rates().steer)]),
+        command: inputs_of(&fields(&[(field::SPEED, command.accel), (rig.steering_field(), command.rates().steer)])),
     };
     let rows = Rows {
         states: states.iter().map(|state| Timed { t: state.t, state: state.fields() }).collect(),

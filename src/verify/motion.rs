@@ -8,11 +8,11 @@ use super::verdict::{Findings, Promise};
 use super::zones::ZoneSpeeds;
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::{direction, rotate};
+use crate::geometry::{Vec2, direction, rotate};
 use crate::trajectory::Rows;
 use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, X, Y, Z};
 use crate::vehicle::fields::largest_angle;
-use crate::vehicle::{Configuration, Fields, Gear, Hold, Rig, Trailer};
+use crate::vehicle::{Configuration, Fields, Gear, Inputs, Rig, Trailer};
 use crate::world::{CollisionChecker, Contact};
 
 const REPLAY_POSITION: f64 = 0.01;
@@ -50,7 +50,7 @@ impl Pose {
 struct Move<'a> {
     rig: &'a Rig,
     from: &'a Fields,
-    command: &'a Fields,
+    command: &'a Inputs,
     duration: f64,
     steps: usize,
     /// The most metres that it can cover.
@@ -60,7 +60,7 @@ struct Move<'a> {
 }
 
 impl<'a> Move<'a> {
-    fn new(terms: &Terms<'a>, rows: &'a Rows, k: usize, poses: &[Pose; 2]) -> Self {
+    fn new(terms: &Terms<'a>, rows: &'a Rows, k: usize, poses: [&Pose; 2]) -> Self {
         let (rig, command, [from, to]) = (terms.rig, &rows.commands[k].command, [k, k + 1].map(|k| &rows.states[k]));
         let (duration, from, to) = (to.t - from.t, &from.state, &to.state);
         let Some(robot) = terms.robot.map(|robot| Commanded { robot, wheelbase: rig.wheelbase, command }) else {
@@ -83,7 +83,7 @@ impl<'a> Move<'a> {
             let controls = Controls { speed: self.from[SPEED], accel: self.command[SPEED], steer_rate };
             return Pose { config: advance(self.rig, &pose.config, controls.after(began), time), ..*pose };
         };
-        let mut state = self.from + self.command * began;
+        let mut state: Fields = self.from + self.command.fixed_resize(0.0) * began;
         [state[X], state[Y], state[Z]] = pose.config.frame.position.push(pose.z).into();
         [state[HEADING], state[ROLL], state[PITCH]] = [pose.config.heading, pose.roll, pose.pitch];
         let reached = Pose::of(self.rig, &robot.advance(&state, time));
@@ -122,7 +122,7 @@ pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Resul
     let (mut replay, mut findings) =
         (Replay { zones: None, ..Replay::new(terms, rows, deadline) }, Findings::default());
     for k in 0..rows.commands.len() {
-        replay.sweep(k, &replay.ends(k), &mut findings)?;
+        replay.sweep(k, [&Pose::at(terms, rows, k), &Pose::at(terms, rows, k + 1)], &mut findings)?;
         if !findings.violations.is_empty() {
             return Ok(Some(k));
         }
@@ -152,18 +152,13 @@ impl<'a> Replay<'a> {
         Self { terms, rows, checker, hitch_limits, excusable, zones, deadline, steps_taken: 0 }
     }
 
-    /// The poses before and after command `k`.
-    fn ends(&self, k: usize) -> [Pose; 2] {
-        [Pose::at(self.terms, self.rows, k), Pose::at(self.terms, self.rows, k + 1)]
-    }
-
     fn count_step(&mut self) -> Result<()> {
         self.steps_taken += 1;
         if self.steps_taken.is_multiple_of(1024) { self.deadline.check("verifying the trajectory") } else { Ok(()) }
     }
 
     /// Drives command `k` from `pose`, or back from its end.
-    fn drive(&mut self, k: usize, ends: &[Pose; 2], mut pose: Pose, backwards: bool) -> Result<Pose> {
+    fn drive(&mut self, k: usize, ends: [&Pose; 2], mut pose: Pose, backwards: bool) -> Result<Pose> {
         let held = Move::new(self.terms, self.rows, k, ends);
         let (began, time) = if backwards { (held.duration, -held.duration) } else { (0.0, held.duration) };
         for step in 0..held.steps {
@@ -174,78 +169,106 @@ impl<'a> Replay<'a> {
     }
 
     /// Drives command `k` from its own state, and checks all that the vehicle passes through.
-    fn sweep(&mut self, k: usize, ends: &[Pose; 2], findings: &mut Findings) -> Result<Pose> {
-        let (rig, held, mut pose) = (self.terms.rig, Move::new(self.terms, self.rows, k, ends), ends[0]);
-        let (time, pace) = (held.duration / held.steps as f64, held.reach / held.steps as f64);
-        pose.config.curvature = held.robot.map_or(pose.config.curvature, |(_, curvature)| curvature);
-        for step in 0..held.steps {
-            let after = held.advance(&pose, step as f64 * time, time);
-            if self.checker.room.waived > 0.0
-                && (k >= self.excusable || self.terms.world.room(rig, &pose.config, 0.0) >= -TOUCH)
-            {
-                self.checker.room.waived = 0.0;
-            }
-            let between = |u: f64| held.advance(&pose, step as f64 * time, u * time).config;
-            let speed = |u: f64| held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
-            let hit = if findings.has(Promise::Collision) {
-                None
-            } else if rig.is_differential {
-                // The checker bounds a move by its pace and steering as a path has them.
-                let hold = Hold { speeds: [speed(0.0), speed(1.0)], steer: after.config.steer, duration: time };
-                let (from, span) = rig.span_of(&pose.config, hold, Gear::Forward);
-                let at = |u: f64| rig.steered(&between(u), rig.part(from.steer, span, 0.0, u).steer);
-                let (to, pace) =
-                    (rig.steered(&after.config, span.steer), span.pace.start.abs().max(span.pace.end.abs()));
-                self.checker.first_hit(&from, &to, pace, &at).filter(|_| pace > 0.0)
-            } else if pace > 0.0 {
-                self.checker.first_hit(&pose.config, &after.config, pace, &between)
-            } else {
-                None
-            };
-            if let Some(body) = hit {
-                report_collision(self.terms, findings, k, body);
-            }
-            // A long step may cross a zone with no sample in it.
-            if let Some(zones) = self.zones.as_ref().filter(|_| held.robot.is_none()) {
-                let looks = (4.0 * pace / rig.width()).min(1e3);
-                for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
-                    zones.check(k, between(u).frame.position, speed(u).abs(), findings);
-                }
-            }
-            if rig.hitch_load(&after.config.hitches) > 0.9 {
-                for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {
-                    let excess = self
-                        .hitch_limits
-                        .iter_mut()
-                        .zip(hitches)
-                        .map(|(limit, at)| at.abs() - limit.bound(k, at.abs()));
-                    let excess = excess.fold(0.0, f64::max);
-                    findings.at_most(Promise::Limits, "a hitch angle's excess between samples", k, excess, STEP);
-                }
-            }
-            pose = after;
+    fn sweep(&mut self, k: usize, ends: [&Pose; 2], findings: &mut Findings) -> Result<Pose> {
+        let held = Move::new(self.terms, self.rows, k, ends);
+        let first = match held.robot {
+            Some((_, curvature)) => &Pose { config: Configuration { curvature, ..ends[0].config }, ..*ends[0] },
+            None => ends[0],
+        };
+        let mut pose = self.sweep_step(&held, (k, 0), first, findings);
+        for step in 1..held.steps {
             self.count_step()?;
+            pose = self.sweep_step(&held, (k, step), &pose, findings);
         }
-        Ok(pose)
+        self.count_step().map(|()| pose)
+    }
+
+    /// The same for one `step` of it.
+    fn sweep_step(&mut self, held: &Move, (k, step): (usize, usize), pose: &Pose, findings: &mut Findings) -> Pose {
+        let (rig, time, pace) = (self.terms.rig, held.duration / held.steps as f64, held.reach / held.steps as f64);
+        let after = held.advance(pose, step as f64 * time, time);
+        if self.checker.room.waived > 0.0
+            && (k >= self.excusable || self.terms.world.room(rig, &pose.config, 0.0) >= -TOUCH)
+        {
+            self.checker.room.waived = 0.0;
+        }
+        let between = |u: f64| held.advance(pose, step as f64 * time, u * time).config;
+        let speed = |u: f64| held.from[SPEED] + held.command[SPEED] * (step as f64 + u) * time;
+        let hit = if findings.has(Promise::Collision) {
+            None
+        } else if rig.is_differential {
+            self.first_hit_wheeled([&pose.config, &after.config], &speed, time, &between)
+        } else if pace > 0.0 {
+            self.checker.first_hit(&pose.config, &after.config, pace, &between)
+        } else {
+            None
+        };
+        if let Some(body) = hit {
+            report_collision(self.terms, findings, k, body);
+        }
+        // A long step may cross a zone with no sample in it.
+        if let Some(zones) = self.zones.as_ref().filter(|_| held.robot.is_none()) {
+            let looks = (4.0 * pace / rig.width()).min(1e3);
+            for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
+                zones.check(k, between(u).frame.position, speed(u).abs(), findings);
+            }
+        }
+        if rig.hitch_load(&after.config.hitches) > 0.9 {
+            for hitches in [0.25, 0.5, 0.75, 1.0].map(|u| between(u).hitches) {
+                let excess =
+                    self.hitch_limits.iter_mut().zip(hitches).map(|(limit, at)| at.abs() - limit.bound(k, at.abs()));
+                let excess = excess.fold(0.0, f64::max);
+                findings.at_most(Promise::Limits, "a hitch angle's excess between samples", k, excess, STEP);
+            }
+        }
+        after
+    }
+
+    /// The first body of a differential drive that touches something, in a step of `time` seconds.
+    ///
+    /// The checker bounds a move by its pace and its curvature, as a path has them.
+    fn first_hit_wheeled(
+        &mut self,
+        [from, to]: [&Configuration; 2],
+        speed: &impl Fn(f64) -> f64,
+        time: f64,
+        between: &impl Fn(f64) -> Configuration,
+    ) -> Option<usize> {
+        let twists = [Vec2::new(speed(0.0), from.steer), Vec2::new(speed(1.0), to.steer)];
+        let (mean, radius) = (twists[0].lerp(&twists[1], 0.5), self.terms.rig.wheelbase);
+        let bent = |config: &Configuration, u: f64| {
+            // At rest there is no direction, so that of the whole step will do.
+            let twist = Some(twists[0].lerp(&twists[1], u)).filter(|twist| *twist != Vec2::zeros()).unwrap_or(mean);
+            let advance = twist.x.abs().max(f64::EPSILON * radius * twist.y.abs()).max(f64::MIN_POSITIVE);
+            Configuration { curvature: twist.y / if mean.x < 0.0 { -advance } else { advance }, ..*config }
+        };
+        let [first, last] = twists.map(|twist| twist.x.powi(2) + (radius * twist.y).powi(2));
+        let pace = time * first.max(last).sqrt();
+        (pace > 0.0)
+            .then(|| self.checker.first_hit(&bent(from, 0.0), &bent(to, 1.0), pace, &|u| bent(&between(u), u)))?
     }
 
     fn check_steps(&mut self, findings: &mut Findings) -> Result<()> {
         let start = Pose::at(self.terms, self.rows, 0);
-        let (mut replayed, mut ends, mut driven) = (start, [start; 2], 0.0);
+        let (mut replayed, mut poses, mut driven) = (start, [start; 2], 0.0);
         for k in 0..self.rows.commands.len() {
-            ends = [ends[1], Pose::at(self.terms, self.rows, k + 1)];
-            let ([from, to], reached) = (&ends, self.sweep(k, &ends, findings)?);
+            // The two take turns, which spares copying one to the other.
+            poses[(k + 1) % 2] = Pose::at(self.terms, self.rows, k + 1);
+            let ends @ [from, to] = [&poses[k % 2], &poses[(k + 1) % 2]];
+            let reached = self.sweep(k, ends, findings)?;
             let [position, heading, tilt] = reached.errors(to);
             let mut step = |what, error, most| findings.at_most(Promise::Step, what, k, error, most);
             step("one step's error in position", position, STEP + self.terms.rounding());
             step("one step's error in heading", heading, STEP);
             step("one step's error in roll or pitch", tilt, STEP);
-            step("one step's error in a hitch angle", reached.config.hitch_gap(&to.config), STEP);
+            if self.terms.rig.tows() {
+                step("one step's error in a hitch angle", reached.config.hitch_gap(&to.config), STEP);
+            }
 
             let travel = reached.config.frame.position - from.config.frame.position;
             driven += travel.push(reached.z - from.z).norm();
             if self.terms.robot.is_some() {
-                replayed = self.drive(k, &ends, replayed, false)?;
+                replayed = self.drive(k, ends, replayed, false)?;
             } else {
                 // A car's displacement does not depend on where it starts, so the replay chains them.
                 let Configuration { frame, heading, .. } = &mut replayed.config;
@@ -268,15 +291,16 @@ impl<'a> Replay<'a> {
         while first + 1 < states.len() {
             let count = (first..states.len() - 1).take_while(|&next| gear(next) == gear(first)).count();
             let backwards = gear(first) == Some(Gear::Reverse);
-            let mut hitches = Pose::at(self.terms, self.rows, first + if backwards { count } else { 0 }).config.hitches;
+            let state = |i: usize| first + if backwards { count - i } else { i };
+            let mut poses = [Pose::at(self.terms, self.rows, state(0)); 2];
             for i in 0..count {
-                let k = if backwards { first + count - 1 - i } else { first + i };
-                let (ends, from, to) = (self.ends(k), usize::from(backwards), usize::from(!backwards));
-                let config = Configuration { hitches, ..ends[from].config };
-                let reached = self.drive(k, &ends, Pose { config, ..ends[from] }, backwards)?.config;
-                let error = reached.hitch_gap(&ends[to].config);
-                findings.at_most(Promise::Replay, "the replay's error in a hitch angle", k + to, error, REPLAY_ANGLE);
-                hitches = reached.hitches;
+                poses[(i + 1) % 2] = Pose::at(self.terms, self.rows, state(i + 1));
+                let [from, to] = [&poses[i % 2], &poses[(i + 1) % 2]];
+                let (k, ends) = if backwards { (state(i + 1), [to, from]) } else { (state(i), [from, to]) };
+                let reached = self.drive(k, ends, *from, backwards)?.config;
+                let (what, error) = ("the replay's error in a hitch angle", reached.hitch_gap(&to.config));
+                findings.at_most(Promise::Replay, what, state(i + 1), error, REPLAY_ANGLE);
+                poses[(i + 1) % 2].config.hitches = reached.hitches;
             }
             first += count;
         }

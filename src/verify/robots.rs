@@ -4,14 +4,14 @@ use nalgebra::Rotation3;
 
 use crate::geometry::Vec3;
 use crate::vehicle::field::{HEADING, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE, X, Y, Z};
-use crate::vehicle::{Fields, RobotModel};
+use crate::vehicle::{Fields, Inputs, RobotModel};
 
 /// A robot under one constant command.
 #[derive(Clone, Copy)]
 pub struct Commanded<'a> {
     pub robot: RobotModel,
     pub wheelbase: f64,
-    pub command: &'a Fields,
+    pub command: &'a Inputs,
 }
 
 impl Commanded<'_> {
@@ -35,7 +35,7 @@ impl Commanded<'_> {
         let velocity = Rotation3::from_euler_angles(roll, pitch, state[HEADING]) * Vec3::new(ahead, left, 0.0);
         let unrolled =
             Rotation3::from_axis_angle(&Vec3::x_axis(), roll) * Vec3::new(command[ROLL], command[PITCH], yaw);
-        let mut rates = *command;
+        let mut rates: Fields = command.fixed_resize(0.0);
         [rates[X], rates[Y], rates[Z]] = velocity.into();
         [rates[ROLL], rates[PITCH]] = [unrolled.x + unrolled.z * pitch.tan(), unrolled.y];
         rates[HEADING] = unrolled.z / pitch.cos();

@@ -5,7 +5,7 @@ use super::terms::{EXACT, Ends, Terms};
 use super::verdict::{Findings, Promise};
 use crate::geometry::wrap;
 use crate::problem::Tolerance;
-use crate::trajectory::{Held, Rows};
+use crate::trajectory::{Held, Rows, Timed};
 use crate::vehicle::field::{HEADING, HITCHES, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE};
 use crate::vehicle::fields::position_of;
 use crate::vehicle::{Fields, RobotModel};
@@ -72,30 +72,46 @@ pub fn check_ends(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findin
     }
 }
 
+/// Checks limits on the states, of which those before `until` may be excused.
+struct Limit<'a> {
+    states: &'a [Timed],
+    until: usize,
+    findings: &'a mut Findings,
+}
+
+impl Limit<'_> {
+    fn check(&mut self, what: &'static str, most: f64, growth: f64, value: impl Fn(&Fields) -> f64) {
+        let mut limit = Excused::new(most, growth, self.until);
+        for (k, value) in self.states.iter().map(|at| value(&at.state)).enumerate() {
+            self.findings.at_most(Promise::Limits, what, k, value, limit.bound(k, value) + EXACT);
+        }
+    }
+}
+
 pub fn check_limits(terms: &Terms, rows: &Rows, findings: &mut Findings) {
     let (rig, bounds, first) = (terms.rig, &terms.bounds, usize::from(terms.rig.is_differential));
     let quantities = if terms.robot.is_some() { &QUANTITIES[..] } else { &QUANTITIES[first..first + 2] };
     let (Rows { states, commands }, until) = (rows, excusable(terms, rows));
-    let mut limit = |what, most: f64, growth: f64, value: &dyn Fn(&Fields) -> f64| {
-        let mut limit = Excused::new(most, growth, until);
-        for (k, value) in states.iter().map(|at| value(&at.state)).enumerate() {
-            findings.at_most(Promise::Limits, what, k, value, limit.bound(k, value) + EXACT);
-        }
-    };
+    let mut limit = Limit { states, until, findings };
     for &(index, what, ..) in quantities {
-        limit(what, bounds.state[index], 1.0, &|state| if index == SPEED { state[SPEED] } else { state[index].abs() });
+        limit.check(
+            what,
+            bounds.state[index],
+            1.0,
+            |state| if index == SPEED { state[SPEED] } else { state[index].abs() },
+        );
     }
-    limit("the reverse speed", bounds.reverse_speed, 1.0, &|state| -state[SPEED]);
+    limit.check("the reverse speed", bounds.reverse_speed, 1.0, |state| -state[SPEED]);
     if bounds.lateral_accel.is_finite() {
         let lateral = |state: &Fields| (state[SPEED] * rig.turn_rate(state[SPEED], state[rig.steering_field()])).abs();
-        limit("the lateral acceleration", bounds.lateral_accel, GROWTH, &lateral);
+        limit.check("the lateral acceleration", bounds.lateral_accel, GROWTH, lateral);
     }
     if rig.limits.wheel_speed.is_finite() {
         let of_wheels = |state: &Fields| state[SPEED].abs() + state[TURN_RATE].abs() * rig.track / 2.0;
-        limit("a wheel's speed", rig.limits.wheel_speed, 1.0, &of_wheels);
+        limit.check("a wheel's speed", rig.limits.wheel_speed, 1.0, of_wheels);
     }
     for hitch in HITCHES..HITCHES + terms.rig.trailers.len() {
-        limit("a hitch angle", bounds.state[hitch], GROWTH, &|state| state[hitch].abs());
+        limit.check("a hitch angle", bounds.state[hitch], GROWTH, |state| state[hitch].abs());
     }
     for (k, (pair, Held { command, .. })) in states.windows(2).zip(commands).enumerate() {
         let (from, to, dt) = (&pair[0].state, &pair[1].state, pair[1].t - pair[0].t);

@@ -158,8 +158,7 @@ impl World {
 
     /// The first body that cuts more than `overlap` into something or out of the world.
     pub fn contact(&self, rig: &Rig, config: &Configuration, overlap: f64) -> Option<Contact> {
-        let placements = rig.place(config);
-        let bodies = || rig.bodies.iter().zip(placements.iter().map(|placement| placement.frame)).enumerate();
+        let bodies = || rig.bodies.iter().zip(rig.place(config).map(|placement| placement.frame)).enumerate();
         let outside = |point| {
             self.fences
                 .iter()

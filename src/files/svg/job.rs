@@ -39,7 +39,7 @@ impl Job {
     pub fn draw_ends(&self, svg: &mut String, painter: &Painter) -> fmt::Result {
         let (Drawing { site, plan, .. }, view) = (painter.drawing, painter.view);
         for goal in &self.other_goals {
-            let placements = site.rig.place(&goal.end.config);
+            let placements: Vec<_> = site.rig.place(&goal.end.config).collect();
             writeln!(svg, r#"<g class="other-goal"><g fill="none" stroke="{FAINT}" stroke-dasharray="3 3">"#)?;
             painter.outlines(svg, &placements)?;
             writeln!(svg, "</g>")?;

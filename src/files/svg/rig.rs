@@ -9,7 +9,7 @@ use crate::files::place;
 use crate::files::resample::state_at;
 use crate::geometry::{Frame, Vec2, angle_between, angle_of};
 use crate::trajectory::State;
-use crate::vehicle::Placements;
+use crate::vehicle::Placement;
 
 const SWEPT: &str = "#dbe8fb";
 /// Positions in an animation, between which the viewer interpolates.
@@ -65,7 +65,7 @@ impl Painter<'_> {
         Ok(())
     }
 
-    pub fn outlines(&self, svg: &mut String, placements: &Placements) -> fmt::Result {
+    pub fn outlines(&self, svg: &mut String, placements: &[Placement]) -> fmt::Result {
         placements.iter().enumerate().try_for_each(|(i, placement)| {
             writeln!(svg, r##"<use href="#body{i}" transform="{}"/>"##, self.transform(placement.frame))
         })

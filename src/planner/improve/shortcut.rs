@@ -2,7 +2,7 @@
 
 use crate::planner::join::{Joiner, Terms};
 use crate::planner::random::Random;
-use crate::planner::steering::{BoundaryState, Estimator, Leg, Steering, legs_of};
+use crate::planner::steering::{BoundaryState, Estimator, Leg, Steering};
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Pace, Rig};
@@ -125,14 +125,14 @@ fn shortcut(
     let before = distances.partition_point(|&at| at < distances[first] - margin)..first;
     let after = last..distances.partition_point(|&at| at <= distances[last] + margin) - 1;
     let Steering { rig, estimator, .. } = steering;
-    let with = |middle: &mut dyn Iterator<Item = Leg>| {
-        estimator.legs(legs_of(rig, path, before.clone()).chain(middle).chain(legs_of(rig, path, after.clone())), false)
+    let lead_in = estimator.over(path, before);
+    let replaced = lead_in.over(path, first..last).over(path, after.clone()).total();
+    let least_gain = if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time;
+    let is_worthwhile = |legs: &[Leg]| {
+        let mut cost = lead_in;
+        legs.iter().for_each(|&leg| cost.add(leg));
+        cost.over(path, after.clone()).total() < replaced + toll - least_gain
     };
-    let (replaced, least_gain) = (
-        with(&mut legs_of(rig, path, first..last)),
-        if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time,
-    );
-    let is_worthwhile = |legs: &[Leg]| with(&mut legs.iter().copied()) < replaced + toll - least_gain;
     let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
 
     let mut shorter = path.slice(0..first);

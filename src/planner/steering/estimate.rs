@@ -10,7 +10,7 @@ use super::words::Leg;
 use crate::optimise::{Cost, Scales};
 use crate::problem::Problem;
 use crate::trajectory::Path;
-use crate::vehicle::{Gear, Limits, Rig};
+use crate::vehicle::{Gear, Limits};
 
 /// The share of the time spent steering that holds the vehicle up; most is done under way. Tuned.
 const STEERING_DELAY: f64 = 0.3;
@@ -79,6 +79,7 @@ impl<'a> Estimator<'a> {
     }
 
     /// A quicker guess, from signed lengths and the number of stops between them.
+    #[inline]
     pub fn roughly(&self, lengths: [f64; 5], stops: f64, backwards: bool) -> f64 {
         let [ahead, back] = if backwards { [self.pace[1], self.pace[0]] } else { self.pace };
         lengths.iter().map(|&length| if length > 0.0 { length * ahead } else { -length * back }).sum::<f64>()
@@ -93,7 +94,12 @@ impl<'a> Estimator<'a> {
     /// With its ground, and with what is to follow the goal that it ends at.
     pub fn path(&self, path: &Path) -> f64 {
         let (spans, onward) = (0..path.paces.len(), self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward));
-        self.legs(legs_of(&self.problem.rig, path, spans.clone()), false) + self.ground(path, spans) + onward
+        self.over(path, spans.clone()).total() + self.ground(path, spans) + onward
+    }
+
+    /// The running cost after some spans of a path.
+    pub fn over(&self, path: &Path, spans: Range<usize>) -> RunningCost<'_> {
+        self.along(Leg { length: 0.0, curvature: path.knots[spans.start].curvature }, false).over(path, spans)
     }
 
     /// What a path in one gear adds to the run that leads to it.
@@ -115,6 +121,7 @@ impl<'a> Estimator<'a> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct RunningCost<'a> {
     estimator: &'a Estimator<'a>,
     backwards: bool,
@@ -132,20 +139,25 @@ impl RunningCost<'_> {
             return;
         }
         if leg.length * self.run < 0.0 {
-            (self.settled, self.run) = (self.total() + self.estimator.cost.per_cusp, 0.0);
+            let run = self.estimator.run(self.run, self.backwards);
+            (self.settled, self.run) = (self.settled + run + self.estimator.cost.per_cusp, 0.0);
         }
         let bend = self.estimator.bend(leg);
         self.settled += (bend - self.bend).abs() * self.estimator.steering;
         (self.run, self.bend) = (self.run + self.estimator.length(leg, self.backwards), bend);
     }
 
+    /// The same after some spans of a path, and the change to their first curvature.
+    pub fn over(&self, path: &Path, spans: Range<usize>) -> Self {
+        let (mut cost, rig) = (*self, &self.estimator.problem.rig);
+        cost.add(Leg { length: 0.0, curvature: path.knots[spans.start].curvature });
+        for index in spans {
+            cost.add(Leg::of_span(rig, path, index));
+        }
+        cost
+    }
+
     pub fn total(&self) -> f64 {
         self.settled + self.estimator.run(self.run, self.backwards)
     }
-}
-
-/// Some spans of a path as legs, after one of no length that has their first curvature.
-pub fn legs_of(rig: &Rig, path: &Path, spans: Range<usize>) -> impl Iterator<Item = Leg> {
-    let first = Leg { length: 0.0, curvature: path.knots[spans.start].curvature };
-    [first].into_iter().chain(spans.map(|index| Leg::of_span(rig, path, index)))
 }

@@ -52,6 +52,18 @@ struct Exit {
     frame: Frame,
     /// The gear that the word must go on in, if any.
     gear: Option<Gear>,
+    /// The signed length of the legs, and how often the vehicle stops before the word.
+    length: f64,
+    stops: f64,
+}
+
+impl Exit {
+    fn new(state: &BoundaryState, legs: ArrayVec<Leg, 2>, gear: Option<Gear>) -> Self {
+        let stops = state.gear.is_some() && (legs.is_empty() || gear != state.gear);
+        let (frame, length) =
+            (legs.iter().copied().fold(state.config.frame, follow), legs.iter().map(|leg| leg.length).sum());
+        Self { legs, frame, gear, length, stops: f64::from(u8::from(stops)) }
+    }
 }
 
 pub struct SteeringFunction<'a> {
@@ -78,9 +90,12 @@ impl SteeringFunction<'_> {
             let gears = [only, Some(through)];
             let gears = &gears[..if only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
             let consider = |word: [Leg; 3]| {
-                let Some(cost) = self.rough_cost((from, exit), &word, (to, entry)) else { return };
+                let Some(cost) = self.rough_cost(exit, &word, entry) else { return };
+                if shortlist.get(SHORTLIST - 1).is_some_and(|dearest| dearest.0 <= cost + 1e-9) {
+                    return;
+                }
                 let place = shortlist.iter().position(|known| known.0 > cost - 1e-9).unwrap_or(shortlist.len());
-                if place < SHORTLIST && shortlist.get(place).is_none_or(|known| known.0 > cost + 1e-9) {
+                if shortlist.get(place).is_none_or(|known| known.0 > cost + 1e-9) {
                     shortlist.truncate(SHORTLIST - 1);
                     shortlist.insert(place, (cost, exit, word, entry));
                 }
@@ -123,7 +138,7 @@ impl SteeringFunction<'_> {
         if self.sharpness.window == 0.0 {
             let braking = 1.02 * state.least_speed.powi(2) / (2.0 * state.slowing(self.rig));
             let legs = ArrayVec::from_iter((braking > 0.0).then(|| state.approach(self.rig, braking)));
-            exits.push(Exit { frame: legs.iter().copied().fold(config.frame, follow), legs, gear: None });
+            exits.push(Exit::new(state, legs, None));
             return exits;
         }
         let can_lead = !self.rig.is_differential || config.curvature.abs() < TIGHTEST_LEAD / self.rig.wheelbase;
@@ -138,15 +153,11 @@ impl SteeringFunction<'_> {
                 legs.push(Leg { length: -self.sharpness.settle, curvature: self.settling_curvature(config) });
             }
             if !legs.is_empty() {
-                exits.push(Exit { frame: legs.iter().copied().fold(config.frame, follow), legs, gear: Some(gear) });
+                exits.push(Exit::new(state, legs, Some(gear)));
             }
         }
         if steers_dry && state.least_speed == 0.0 {
-            exits.push(Exit {
-                legs: ArrayVec::new(),
-                frame: config.frame,
-                gear: (self.sharpness.settle > 0.0).then_some(Gear::Forward),
-            });
+            exits.push(Exit::new(state, ArrayVec::new(), (self.sharpness.settle > 0.0).then_some(Gear::Forward)));
         }
         exits
     }
@@ -154,17 +165,13 @@ impl SteeringFunction<'_> {
     /// About the curvature that would hold a configuration's hitch angles.
     fn settling_curvature(&self, config: &Configuration) -> f64 {
         let reach: f64 = self.rig.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset).sum();
-        (config.hitches.iter().map(|angle| angle.sin()).sum::<f64>() / reach.max(1e-9))
+        (config.hitches[..self.rig.trailers.len()].iter().map(|angle| angle.sin()).sum::<f64>() / reach.max(1e-9))
             .clamp(-self.sharpness.curvature, self.sharpness.curvature)
     }
 
     /// By length and cusps alone; none if the word does not go on in the gears of its leads.
-    fn rough_cost(
-        &self,
-        (from, exit): (&BoundaryState, &Exit),
-        word: &[Leg; 3],
-        (to, entry): (&BoundaryState, &Exit),
-    ) -> Option<f64> {
+    #[inline(always)]
+    fn rough_cost(&self, exit: &Exit, word: &[Leg; 3], entry: &Exit) -> Option<f64> {
         let length = |leg: usize| self.estimator.length(word[leg], self.backwards);
         let lengths = [length(0), length(1), length(2)];
         let first = lengths.into_iter().find(|&length| length != 0.0).unwrap_or(0.0);
@@ -179,12 +186,8 @@ impl SteeringFunction<'_> {
         } else {
             turns_back(first, lengths[1]) + turns_back(lengths[1], last)
         };
-        let stops = |state: &BoundaryState, exit: &Exit| {
-            f64::from(u8::from(state.gear.is_some() && (exit.legs.is_empty() || exit.gear != state.gear)))
-        };
-        let leads = |exit: &Exit| exit.legs.iter().map(|leg| leg.length).sum::<f64>();
-        let all = [leads(exit), lengths[0], lengths[1], lengths[2], -leads(entry)];
-        Some(self.estimator.roughly(all, inner + stops(from, exit) + stops(to, entry), self.backwards))
+        let all = [exit.length, lengths[0], lengths[1], lengths[2], -entry.length];
+        Some(self.estimator.roughly(all, inner + exit.stops + entry.stops, self.backwards))
     }
 
     /// What lies beyond each state stands in as one leg, so that a cusp there is counted.

@@ -9,7 +9,7 @@ mod words;
 
 pub use boundary::BoundaryState;
 pub use draw::{MOST_STEPS, Steering};
-pub use estimate::{Estimator, legs_of};
+pub use estimate::Estimator;
 pub use function::Guess;
 pub use ramps::{as_smoothed, smooth};
 pub use words::{Leg, follow};

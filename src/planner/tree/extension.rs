@@ -14,8 +14,7 @@ pub struct Extension {
 impl Extension {
     pub fn from(state: &BoundaryState) -> Self {
         let mut path = Path::at(state.config);
-        path.knots.reserve(24);
-        path.paces.reserve(24);
+        path.reserve(24);
         Self { path, length: 0.0, is_blocked: false }
     }
 
@@ -28,30 +27,33 @@ impl Extension {
             if self.path.paces.len() >= MOST_STEPS {
                 return self.is_blocked = true;
             }
-            let from = *self.path.end();
+            let from = self.path.end();
             let step = rig.restrained(from.steer, step);
-            let mut attempt = |step: Span| {
-                Some(rig.step(&from, step)).filter(|to| checker.allows_step(&from, step, to)).map(|to| (step, to))
-            };
-            let mut taken = attempt(step);
-            if taken.is_none() {
-                self.is_blocked = true;
-                let mut share = 0.0;
-                for halving in 1..=halvings {
-                    let further = share + 0.5_f64.powi(halving as i32);
-                    if let Some(partial) = attempt(rig.part(from.steer, step, 0.0, further)) {
-                        (share, taken) = (further, Some(partial));
-                    }
-                }
+            let to = rig.step(from, step);
+            if !checker.allows_step(from, step, &to) {
+                return self.drive_to_contact(rig, checker, step, halvings);
             }
-            if let Some((step, to)) = taken {
-                self.length += step.pace.distance();
-                self.path.push(step.pace, to);
-            }
-            if self.is_blocked {
-                return;
+            self.length += step.pace.distance();
+            self.path.push(step.pace, to);
+        }
+    }
+
+    /// Drives as much of a step that is blocked as `halvings` resolve.
+    fn drive_to_contact(&mut self, rig: &Rig, checker: &mut CollisionChecker, step: Span, halvings: u32) {
+        let (from, mut share, mut taken) = (self.path.end(), 0.0, None);
+        for halving in 1..=halvings {
+            let further = share + 0.5_f64.powi(halving as i32);
+            let part = rig.part(from.steer, step, 0.0, further);
+            let to = rig.step(from, part);
+            if checker.allows_step(from, part, &to) {
+                (share, taken) = (further, Some((part.pace, to)));
             }
         }
+        if let Some((pace, to)) = taken {
+            self.length += pace.distance();
+            self.path.push(pace, to);
+        }
+        self.is_blocked = true;
     }
 
     /// Drives `length` metres, with the wheels at `steer` as soon as they may be.
