@@ -202,6 +202,8 @@ impl Pilot {
         } else if now > self.urged + STALLING {
             self.fault = Some((PilotStatus::Stalled, now));
             self.estimator.forget_slope();
+            // It may as well be the plan that cannot be set off on from here.
+            self.job.iter_mut().for_each(|(mission, _)| mission.hinder(PilotStatus::Stalled));
         }
         let status = self.fault.map_or(status, |(fault, _)| fault);
         let (steer_rate, turn_accel) = self.rig.in_its_field(command.steer);

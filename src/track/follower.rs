@@ -149,8 +149,9 @@ impl Follower {
     /// Finds the vehicle on the leg, and runs the clock on as far as that allows.
     fn locate(&mut self, rig: &Rig, ahead: &Configuration, speed: f64, elapsed: f64) -> Projection {
         let Place { clock, progress, tempo, .. } = self.place;
-        let mut abreast =
-            self.reference.project(rig, self.leg(), ahead, progress + rig.pace(speed, ahead.steer) * elapsed);
+        // Where a turn changes sides, a differential drive that is past its place may also be short of an earlier one.
+        let near = if rig.is_differential { progress.max(self.reference.setpoint(clock).distance) } else { progress };
+        let mut abreast = self.reference.project(rig, self.leg(), ahead, near + rig.pace(speed, ahead.steer) * elapsed);
         self.place.progress = abreast.progress;
         self.place.clock = self.run_clock(clock, clock + tempo * elapsed, abreast.progress);
         self.place.behind = self.reference.setpoint(self.place.clock).distance - abreast.progress;

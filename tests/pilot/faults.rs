@@ -85,5 +85,6 @@ fn a_vehicle_that_does_not_move_is_said_to_have_stalled() {
         drive.vehicle.halt();
     }
     assert!(drive.has_been(PilotStatus::Stalled));
+    assert!(drive.step().plans > 1);
     drive.arrive();
 }

@@ -1,5 +1,6 @@
 //! Random jobs that mix all the request's fields, each driven to its end.
 
+use kinoweld::PilotStatus;
 use serde_json::{Value, json};
 
 use super::drive::{Drive, flaws};
@@ -17,7 +18,11 @@ fn drive_each(problem: fn(u64) -> Value, size: impl Fn(u64) -> f64, seeds: impl 
             // Along so many hitches, like errors add up to more than the room at the start.
             flaws.hitch_offset = 0.0;
         }
-        Drive::new(&job, flaws).finish().err().map(|fault| format!("seed {seed}: {fault}"))
+        let mut drive = Drive::new(&job, flaws);
+        let fault = drive.finish().err();
+        fault
+            .or_else(|| drive.has_been(PilotStatus::Stalled).then(|| "it stalled".into()))
+            .map(|fault| format!("seed {seed}: {fault}"))
     };
     let faults: Vec<String> = (0..count).filter(|&seed| seeds(seed)).filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
