@@ -13,6 +13,9 @@ use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
 
 /// Hitch angles this close have met.
 pub const MET: f64 = 1e-8;
+/// The same for a train, which is within the error of integrating one span. Steering has so little hold on its last
+/// angles that closing the rest would move the whole path by centimetres.
+const TRAIN_MET: f64 = 5e-5;
 /// Tuned, as is the most that one iteration changes any angle.
 const ITERATIONS: usize = 12;
 const LARGEST_STEP: f64 = 0.2;
@@ -37,14 +40,14 @@ pub trait Trial {
 
 /// The trial's path with its hitch angles closed, and how far apart they were at first.
 pub fn close(rig: &Rig, trial: &mut impl Trial) -> Option<(Path, f64)> {
-    let (mut first, mut last) = (None, f64::INFINITY);
+    let (met, mut first, mut last) = (if rig.is_train() { TRAIN_MET } else { MET }, None, f64::INFINITY);
     for _ in 0..ITERATIONS {
         let mut path = trial.path();
         let residuals = path.tow(rig);
         let worst = worst_residual(&residuals);
         let gap = *first.get_or_insert(worst);
-        if worst < MET || worst > last {
-            return (worst < MET).then_some((path, gap));
+        if worst < met || worst > last {
+            return (worst < met).then_some((path, gap));
         }
         last = worst;
         trial.take(&path, &newton_step(rig, &path, &trial.fades(&path), &residuals)?)?;

@@ -38,32 +38,47 @@ impl<'a, const W: usize> Interval<'a, W> {
         if rig.is_differential {
             to = rig.steered(&to, span.steer);
         }
-        let motion = |u: f64| -> Motion<W> {
-            let speed = lerp(speeds[0], speeds[1], u);
+        // At `u`, for each unit of the parameter of a part that is this `share` of the stage.
+        let motion = |u: f64, share: f64| -> Motion<W> {
+            let (speed, duration) = (lerp(speeds[0], speeds[1], u), share * duration);
             let [turn, by_speed, by_steer] = rig.turning(speed, lerp(steers[0], steers[1], u));
             let (of_speed, of_steer) = (duration * by_speed, duration * by_steer);
-            let d_pace = sparse([(SPEED, duration), (SPEED_CHANGE, u * duration), (DURATION, speed)]);
+            let d_pace = sparse([(SPEED, duration), (SPEED_CHANGE, u * duration), (DURATION, share * speed)]);
             let d_turn = sparse([
                 (SPEED, of_speed),
                 (SPEED_CHANGE, u * of_speed),
                 (STEER, of_steer),
                 (STEER_CHANGE, u * of_steer),
-                (DURATION, turn),
+                (DURATION, share * turn),
             ]);
             ((speed * duration, turn * duration), [d_pace, d_turn])
         };
-        let (motions, mut dynamics) = ([motion(0.0), motion(0.5), motion(1.0)], [Vector::zeros(); W]);
+        let mut dynamics = [Vector::zeros(); W];
         (COMMANDS..variables).for_each(|variable| dynamics[variable][variable] = 1.0);
         (dynamics[STEER][STEER_CHANGE], dynamics[SPEED][SPEED_CHANGE]) = (1.0, 1.0);
         let (own, hitches) = dynamics.split_at_mut(HITCHES);
-        rig.step_tangent(&from, &motions, Tangent { pose: &mut own[X..=HEADING], hitches });
+        let mut carry = |at: &Configuration, [first, last]: [f64; 2]| {
+            let share = last - first;
+            let motions = [motion(first, share), motion(first + share / 2.0, share), motion(last, share)];
+            rig.step_tangent(at, &motions, Tangent { pose: &mut own[X..=HEADING], hitches });
+        };
+        let reached = if rig.is_train() {
+            // One Runge-Kutta step passes a change down only a few hitches, and with such derivatives the defects grow.
+            [[0.0, 0.5], [0.5, 1.0]].into_iter().fold(from, |at, half| {
+                carry(&at, half);
+                rig.drive(&at, rig.part(from.steer, span, half[0], half[1]))
+            })
+        } else {
+            carry(&from, [0.0, 1.0]);
+            rig.drive(&from, span)
+        };
 
         let mut bow: Vector<W> = sparse([(HEADING, 1.0)]);
         if rig.tows() {
             bow.as_mut_slice()[HITCHES..].copy_from_slice(&rig.hitch_slopes(&from.hitches, (0.0, 1.0))[..W - HITCHES]);
         }
-        bow *= -motions[1].1[1][STEER] / 2.0;
-        let defect = integrated(&rig.drive(&from, span)) - integrated(&to);
+        bow *= -motion(0.5, 1.0).1[1][STEER] / 2.0;
+        let defect = integrated(&reached) - integrated(&to);
         Self { stages, k, from, to, span, gear, duration, speeds, steers, distances, dynamics, defect, bow, variables }
     }
 

@@ -82,6 +82,35 @@ fn the_dynamics_are_the_derivative_of_a_stage() {
 }
 
 #[test]
+fn the_dynamics_of_a_train_hold_over_a_stage_as_long_as_a_cart() {
+    let (rig, variables) = (rig(12), HITCHES + 12);
+    for mut dice in Dice::each(20) {
+        let angles: Vec<f64> = (0..12).map(|_| dice.within(0.2)).collect();
+        let from = rig.configuration(Vec2::zeros(), 0.0, dice.within(0.2), hitches(&angles));
+        let span = Span::even(rig.trailers[0].length, from.steer);
+        let stages = Stages {
+            configs: vec![from, rig.drive(&from, span)],
+            speeds: vec![span.pace.start; 2],
+            durations: vec![1.0],
+            gears: vec![Gear::Forward],
+            ..Stages::default()
+        };
+        let dynamics = Interval::<20>::new(&rig, &stages, 0, [0.0; 2]).dynamics;
+        for index in HITCHES..variables {
+            let towed = |nudge: f64| {
+                let mut from = from;
+                from.hitches[index - HITCHES] += nudge;
+                DVector::from_column_slice(&rig.drive(&from, span).hitches)
+            };
+            let column = DVector::from_iterator(12, dynamics[HITCHES..].iter().map(|row| row[index]));
+            let error = (central_difference(towed) - column).amax();
+            // Taken in one step, they are off by over 0.05.
+            assert!(error < 0.01, "column {index} is off by {error}");
+        }
+    }
+}
+
+#[test]
 fn the_bow_is_how_steering_bends_the_angles_of_a_short_stage() {
     let rig = rig(2);
     for mut dice in Dice::each(200) {
