@@ -98,7 +98,8 @@ fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -
             paces[end] * Vec2::new(advance, sign * turn)
         });
         let is_long = pace.distance() > LONG * own.speed.powi(2) / (2.0 * own.accel.max(own.brake));
-        let (count, begun) = (if is_whole(span) { 1 } else { 2 << u8::from(is_long) }, parts.len());
+        let finely = if is_long { 4 } else { 2 };
+        let (count, begun) = (if is_whole(span) { 1 } else { finely }, parts.len());
         for k in 0..count {
             let twists = [k, k + 1].map(|k| first.lerp(&last, f64::from(k) / f64::from(count)));
             parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), twists, 1.0 / f64::from(count)));

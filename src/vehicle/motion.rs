@@ -287,7 +287,7 @@ impl Rig {
         // For each hitch: its direction, its slope at the last stage, and the weighted sum of those slopes.
         let mut states = ArrayVec::<(Vec2, f64, f64), TRAILERS>::new();
         states.extend(hitches[..self.trailers.len()].iter().map(|&angle| (direction(angle), 0.0, 0.0)));
-        // Within a stage the trailers' sines do not wait for each other, which makes a long train much quicker.
+        // Stage by stage, because within one the trailers' sines do not wait for each other.
         for (mut towing, (lean, weight)) in [first, middle, middle, last].into_iter().zip(RUNGE_KUTTA) {
             for ((bend, slope, change), trailer) in states.iter_mut().zip(&self.trailers) {
                 let probe = if lean == 0.0 { *bend } else { rotate(*bend, direction(lean * *slope)) };

@@ -139,8 +139,7 @@ impl RunningCost<'_> {
             return;
         }
         if leg.length * self.run < 0.0 {
-            let run = self.estimator.run(self.run, self.backwards);
-            (self.settled, self.run) = (self.settled + run + self.estimator.cost.per_cusp, 0.0);
+            (self.settled, self.run) = (self.total() + self.estimator.cost.per_cusp, 0.0);
         }
         let bend = self.estimator.bend(leg);
         self.settled += (bend - self.bend).abs() * self.estimator.steering;
