@@ -53,9 +53,9 @@ pub use pilot::{Pilot, PilotControl, PilotOptions, PilotStatus};
 pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
 pub use scenario::{
-    Blend, Body, Bounds, Calibration, Deformation, Estimate, GapSize, Goal, Grid, Join, Limits, Obstacle, Options,
-    Plan, Scenario, Start, Stats, Summary, Trailer, TrailerCalibration, Unknown, Vehicle, ViaPoint, Waypoint, World,
-    Zone,
+    Blend, Body, Bounds, Calibration, Deformation, Estimate, GapSize, Goal, Grid, Join, Limits, MovingBody,
+    MovingObstacle, Obstacle, Options, Plan, Scenario, Start, Stats, Summary, TrackPoint, Trailer, TrailerCalibration,
+    Unknown, Vehicle, ViaPoint, Waypoint, World, Zone,
 };
 pub use simulate::{DriveTrace, Simulation, SimulationOptions, Spread, simulate};
 pub use track::{Control, Tracker, TrackingStatus};

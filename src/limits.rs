@@ -19,6 +19,15 @@ pub const VIAS: usize = 10_000;
 /// Zones of a world, and their vertices together.
 pub const ZONES: usize = 2_000;
 pub const ZONE_VERTICES: usize = 20_000;
+/// Moving obstacles, and the samples of their tracks together.
+pub const MOVERS: usize = 20_000;
+pub const TRACK_SAMPLES: usize = 4_000_000;
+/// The latest time of a track or a stay, in seconds, which an `f64` still resolves to nanoseconds.
+pub const TRACK_TIME: f64 = 1e7;
+/// The least time between two samples of a track, in seconds.
+pub const TRACK_STEP: f64 = 1e-100;
+/// Seconds of headway.
+pub const HEADWAY: f64 = 3_600.0;
 /// The most that a second may count for, in a zone or on a cell.
 pub const COST: f64 = 1e3;
 /// States in a trajectory.

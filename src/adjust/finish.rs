@@ -196,6 +196,7 @@ impl Candidate {
         let heading = if self.arrival.turns_freely { 2.0 * PI } else { 0.0 };
         let tolerance = Tolerance { heading, hitch_angle: self.arrival.hitch_slack, ..Tolerance::default() };
         let ends = Ends {
+            stay: 0.0,
             start,
             start_accel: None,
             goal: model.kinematics.state_near(goal, &states[states.len() - 1].state),

@@ -92,7 +92,16 @@ impl<'a> Setting<'a> {
 
     pub fn terms(&self) -> Terms<'_> {
         let Model { robot, ref rig, bounds, .. } = self.model;
-        Terms { robot, rig, bounds, world: &self.world, datum: self.datum, dt: self.options.dt, recover: self.recover }
+        Terms {
+            robot,
+            rig,
+            bounds,
+            world: &self.world,
+            datum: self.datum,
+            dt: self.options.dt,
+            recover: self.recover,
+            epoch: Some(0.0),
+        }
     }
 
     /// A user's state, checked, in working coordinates. If it may `recover`, it may be past its limits.

@@ -48,6 +48,7 @@ fn broken(robot: (&str, &[&str]), world: Value, spoil: impl FnOnce(&mut Rows, &m
     };
     let states: Vec<Timed> = (0..=500).map(driven).collect();
     let ends = Ends {
+        stay: 0.0,
         start_accel: None,
         start: states[0].state,
         goal: states[states.len() - 1].state,

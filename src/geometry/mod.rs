@@ -5,6 +5,7 @@ mod convex;
 mod frame;
 mod line;
 pub mod polygon;
+mod separation;
 mod shear;
 
 use std::f64::consts::{PI, TAU};
@@ -13,6 +14,7 @@ pub use aabb::Aabb;
 pub use convex::{Convex, Face};
 pub use frame::Frame;
 pub use line::{Line, Vec3};
+pub use separation::Separation;
 pub use shear::Shear;
 
 /// A point or a vector.

@@ -130,16 +130,8 @@ impl<'a> Contacts<'a> {
     }
 
     /// The gap's derivative by each variable of a state.
-    ///
-    /// The heading swings the whole rig about the car's axle; a hitch angle swings what is behind it.
     pub fn slope<const W: usize>(&self, &Contact { away, point, probe, body, .. }: &Contact) -> Vector<W> {
-        let (placements, mut slope) = (self.placed(probe), sparse([(X, away.x), (Y, away.y)]));
-        slope[HEADING] = cross(point - placements[0].frame.position, away);
-        for (i, trailer) in self.rig.trailers[..body].iter().enumerate() {
-            let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
-            slope[HITCHES + i] = -cross(point - hitch, away);
-        }
-        slope
+        gap_slope(self.rig, self.placed(probe), body, point, away)
     }
 
     fn parameter(&self, probe: usize) -> f64 {
@@ -208,6 +200,25 @@ impl<'a> Contacts<'a> {
             );
         }
     }
+}
+
+/// How far a `point` of a body moves along `away`, for each variable of a state.
+///
+/// The heading swings the whole rig about the car's axle; a hitch angle swings what is behind it.
+pub fn gap_slope<const W: usize>(
+    rig: &Rig,
+    placements: &[Placement],
+    body: usize,
+    point: Vec2,
+    away: Vec2,
+) -> Vector<W> {
+    let mut slope = sparse([(X, away.x), (Y, away.y)]);
+    slope[HEADING] = cross(point - placements[0].frame.position, away);
+    for (i, trailer) in rig.trailers[..body].iter().enumerate() {
+        let hitch = placements[i].frame.to_world(Vec2::new(-trailer.hitch_offset, 0.0));
+        slope[HITCHES + i] = -cross(point - hitch, away);
+    }
+    slope
 }
 
 /// Where a traced point comes nearest to a part, or deepest into it: the face that it lies most

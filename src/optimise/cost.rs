@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::room::Margins;
+use super::room::{Margins, traffic_shortfall};
 use super::scales::Scales;
 use crate::problem::Problem;
 use crate::trajectory::Path;
@@ -25,6 +25,8 @@ const CALM_LOCK: f64 = 0.1;
 const GROUND_SPACING: f64 = 0.2;
 /// The share that giving up all of the margin, or all of the reserve, adds to the cost. Less adds by its square.
 const SHORTFALL: [f64; 2] = [0.8, 0.3];
+/// What giving up all of the wider margin from what moves counts for, against that from what does not.
+const PASSING: f64 = 0.6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {
@@ -85,8 +87,9 @@ impl Cost {
                 + self.per_steering_rate * (to - from).powi(2) / duration.max(1e-12)
                 + self.per_steer * (from * from + from * to + to * to) / 3.0 * duration
         };
+        let timed_pause = if problem.has_traffic() { problem.rig.limits.gear_change_time } else { 0.0 };
         (0..path.paces.len()).map(of_span).sum::<f64>()
-            + self.per_cusp * path.cusps() as f64
+            + (self.per_cusp - timed_pause) * path.cusps() as f64
             + problem.goal_reached_by(&path).map_or(0.0, |goal| goal.onward)
     }
 
@@ -130,7 +133,8 @@ impl Shortfall {
         };
         let hitches = taken(reserve.hitch_angle, &|config| rig.hitch_load(&config.hitches));
         let at_the_rim = if problem.wished_tolerance().accepts(ends[1], path.end()) { 0.0 } else { 0.5 };
-        Self { margin: Margins::new(problem).shortfall(path), reserve: steering.max(hitches).max(at_the_rim) }
+        let margin = Margins::new(problem).shortfall(path).max(PASSING * traffic_shortfall(problem, path));
+        Self { margin, reserve: steering.max(hitches).max(at_the_rim) }
     }
 
     /// Whether the wishes are as good as met.

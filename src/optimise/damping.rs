@@ -39,6 +39,8 @@ pub fn of_state<const W: usize>(rig: &Rig, scales: &Scales, config: &Configurati
 /// The weights on a stage, a second of which costs `per_second`.
 pub fn of_stage<const W: usize>(rig: &Rig, scales: &Scales, stage: &Interval<W>, per_second: f64) -> Vector<W> {
     let mut weights = of_state(rig, scales, &stage.from, stage.nominal() / scales.time);
+    // Every duration before a stage adds to its time, and each is damped itself.
+    stage.stages.clock.into_iter().for_each(|clock| weights[clock] = 0.0);
     weights[SPEED_CHANGE] = 0.1 * weights[SPEED];
     weights[STEER_CHANGE] = 0.1 * weights[STEER];
     weights[DURATION] = per_second.max(1.0 / scales.time) / stage.nominal();

@@ -6,7 +6,6 @@
 use super::damping;
 use super::linearise::Evaluation;
 use super::sqp::{Failure, MOST_DAMPING, NEARLY_FEASIBLE, ROUGH, Sqp, Stop, USUAL_DAMPING};
-use super::stages::Stages;
 use super::variables::Vector;
 use crate::problem::Effort;
 
@@ -96,7 +95,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             damping::record(&problem.rig, scales, &mut self.stages, &costates);
         }
         let (before, owed_before) = (self.evaluation, self.owed(&costates));
-        let (origin, mut share) = (std::mem::take(&mut self.stages), Stages::trusted_share(scales, steps));
+        let (mut share, origin) = (self.stages.trusted_share(scales, steps), std::mem::take(&mut self.stages));
         for rejections in 0..=BACKTRACKS {
             self.stages = origin.stepped(problem, scales, steps, share);
             if origin.len() < most_stages {

@@ -9,11 +9,20 @@ use crate::vehicle::{Limits, Pace};
 /// How many times too fast a guess may steer, and take a curve, near a moving end.
 const HASTE: f64 = 100.0;
 
+/// The factors on its rates by which a guess may be too hasty in keeping clear of the traffic.
+const NIMBLER: [f64; 2] = [1.5, 4.0];
+
 /// The guess, and its timing within the limits, or as nearly as that can be done.
 ///
-/// Slow zones are left out: the optimiser sees them as dear ground, and its result is timed anew.
+/// Unless there is traffic, slow zones are left out: the optimiser sees them as dear ground, and its result is timed anew.
 pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
     let guess = &*with_approach(problem, guess)?;
+    if problem.has_traffic()
+        && let Some((path, profile)) =
+            problem.time(guess).or_else(|| NIMBLER.into_iter().find_map(|haste| problem.time_hastily(guess, haste)))
+    {
+        return Some((path.into_owned(), profile));
+    }
     if let Some(profile) = problem.time_within(guess, &[]) {
         return Some((guess.clone(), profile));
     }

@@ -32,7 +32,8 @@ pub struct Interval<'a, const W: usize> {
 
 impl<'a, const W: usize> Interval<'a, W> {
     pub fn new(rig: &Rig, stages: &'a Stages, k: usize, distances: [f64; 2]) -> Self {
-        let (duration, gear, variables) = (stages.durations[k], stages.gears[k], HITCHES + rig.trailers.len());
+        let (duration, gear) = (stages.durations[k], stages.gears[k]);
+        let variables = HITCHES + rig.trailers.len() + usize::from(stages.clock.is_some());
         let (speeds, steers) = ([k, k + 1].map(|k| stages.speeds[k]), [k, k + 1].map(|k| stages.configs[k].steer));
         let ((from, span), mut to) = (rig.span_of(&stages.configs[k], stages.hold(k), gear), stages.configs[k + 1]);
         if rig.is_differential {
@@ -56,7 +57,8 @@ impl<'a, const W: usize> Interval<'a, W> {
         let mut dynamics = [Vector::zeros(); W];
         (COMMANDS..variables).for_each(|variable| dynamics[variable][variable] = 1.0);
         (dynamics[STEER][STEER_CHANGE], dynamics[SPEED][SPEED_CHANGE]) = (1.0, 1.0);
-        let (own, hitches) = dynamics.split_at_mut(HITCHES);
+        stages.clock.into_iter().for_each(|clock| dynamics[clock][DURATION] = 1.0);
+        let (own, hitches) = dynamics[..HITCHES + rig.trailers.len()].split_at_mut(HITCHES);
         let mut carry = |at: &Configuration, [first, last]: [f64; 2]| {
             let share = last - first;
             let motions = [motion(first, share), motion(first + share / 2.0, share), motion(last, share)];

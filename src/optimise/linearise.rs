@@ -77,6 +77,7 @@ impl<'a, const W: usize> Linearisation<'a, W> {
             program.push(&model.block);
         }
         model.block = Block { metric: damping::of_state(rig, scales, &stages.configs[last], 0.5), ..Block::default() };
+        stages.clock.into_iter().for_each(|clock| model.block.metric[clock] = 0.0);
         self.terms.iter_mut().for_each(|term| term.at_end(stages, model));
         program.push(&model.block);
         Some(Evaluation { cost: model.cost, penalties: model.penalties, defect, violation: model.violation })

@@ -14,6 +14,7 @@ mod guess;
 mod interval;
 mod linearise;
 mod options;
+mod passes;
 mod program;
 mod restoration;
 mod room;
@@ -96,7 +97,7 @@ impl<'a> Optimiser<'a> {
         if options.cost.is_some() && stages.len() < enough {
             stages = cut(options.fineness * enough as f64 / stages.len() as f64)?;
         }
-        let run = match problem.rig.trailers.len() {
+        let run = match problem.rig.trailers.len() + usize::from(stages.clock.is_some()) {
             0 => Sqp::<8, 8>::run,
             1 => Sqp::<9, 12>::run,
             2 => Sqp::<10, 12>::run,

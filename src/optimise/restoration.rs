@@ -4,7 +4,6 @@
 use super::linearise::Evaluation;
 use super::program::WarmStart;
 use super::sqp::{Failure, MOST_DAMPING, ROUGH, Sqp};
-use super::stages::Stages;
 use super::terms::Phase;
 use super::weld::weld;
 use crate::trajectory::Path;
@@ -27,9 +26,13 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             self.linearise()?;
             let Evaluation { defect, violation, .. } = self.evaluation;
             if defect < WELDABLE && (violation < WELDABLE || round > 2) {
-                let caution = &mut self.linearisation.model.caution;
+                let (caution, is_timed) = (&mut self.linearisation.model.caution, self.stages.clock.is_some());
+                // A new schedule may lose all that was gained, so more room is tried first.
+                let keeps_time = |path: &Path| {
+                    if is_timed && *caution < 3.0 { problem.is_punctual(path) } else { problem.keeps_clear(path) }
+                };
                 match weld(problem, &self.stages) {
-                    Some(path) if checker.allows(&path) => return Ok(path),
+                    Some(path) if checker.allows(&path) && keeps_time(&path) => return Ok(path),
                     Some(_) if defect < 1e-5 && *caution < 3.0 => {
                         (*caution, last) = (2.0 * *caution, f64::INFINITY);
                         continue;
@@ -63,7 +66,8 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             if self.evaluation.defect < 0.1 * WELDABLE
                 && let Some(path) = weld(self.linearisation.problem, &self.stages)
             {
-                return checker.allows(&path).then_some(path).ok_or(Failure::Infeasible);
+                let is_clear = checker.allows(&path) && self.linearisation.problem.keeps_clear(&path);
+                return is_clear.then_some(path).ok_or(Failure::Infeasible);
             }
             self.take_step()?;
         }
@@ -72,7 +76,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
 
     fn take_step(&mut self) -> Result<(), Failure> {
         let (problem, scales, (steps, _)) = (self.linearisation.problem, self.linearisation.scales, self.solve(1.0)?);
-        self.stages = self.stages.stepped(problem, scales, &steps, Stages::trusted_share(scales, &steps));
+        self.stages = self.stages.stepped(problem, scales, &steps, self.stages.trusted_share(scales, &steps));
         Ok(())
     }
 }

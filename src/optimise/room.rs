@@ -46,6 +46,15 @@ pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
     BEYOND_MIDDLE * (contact.gap + across) / 2.0
 }
 
+/// The largest share of the margin from what moves that a path gives up, beyond what its start does.
+pub fn traffic_shortfall(problem: &Problem, path: &Path) -> f64 {
+    let (margin, clearance) = (problem.wishes.traffic_margin(), problem.world.clearance);
+    let timed = (margin > 0.0 && problem.has_traffic()).then(|| problem.time(path)).flatten();
+    let Some((path, profile)) = timed else { return 0.0 };
+    let wished = problem.distance_at_start(clearance + margin);
+    ((wished - problem.distance_to_traffic(&path, &profile, wished, None)) / margin - 0.1).clamp(0.0, 1.0)
+}
+
 /// The state with the most of the margin, of some across the goal's tolerance, and its room. The goal itself has `room`.
 fn roomiest_goal(problem: &Problem, room: f64) -> (Configuration, f64) {
     let (rig, goal, margin) = (&problem.rig, problem.goal.config, problem.wishes.margin);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::scales::Scales;
-use super::variables::{DURATION, HEADING, HITCHES, SPEED, STEER, Vector, X, Y};
+use super::variables::{DURATION, HEADING, HITCHES, SPEED, STEER, Vector, X, Y, clock};
 use crate::geometry::{Vec2, lerp, unwrap};
 use crate::problem::{End, Problem, Via};
 use crate::trajectory::{Path, Profile};
@@ -14,6 +14,10 @@ use crate::vehicle::{Configuration, Gear, Hold, Rig};
 const STAGE: [f64; 3] = [0.45, 0.3, 0.5];
 /// How far one step may turn a body, in radians, and move it, in turning radii. Tuned.
 const TRUST_REGION: [f64; 2] = [0.3, 0.4];
+/// How far one step may move a knot in time where there is traffic, in the vehicle's unit. Tuned.
+const TRUSTED_TIME: f64 = 1.0;
+/// A wait of more than so many of those units is kept as one. A shorter one may turn into slowing down. Tuned.
+const LONG_WAIT: f64 = 1.5;
 /// The fewest stages between two cusps or stations.
 const FEWEST_STAGES: usize = 4;
 /// Bounds the memory of an absurd guess. A long one is optimised in windows.
@@ -53,6 +57,10 @@ pub struct Stages {
     pub approach: Option<(usize, Path)>,
     /// That which a differential drive ends with.
     pub last_turn_rate: Option<f64>,
+    /// The variable that holds the time, if any does.
+    pub clock: Option<usize>,
+    /// The rising numbers of the stages in which the vehicle stands, and waits for the traffic or for its gearbox.
+    pub waits: Vec<usize>,
 }
 
 impl Stages {
@@ -60,8 +68,9 @@ impl Stages {
     pub fn cut(problem: &Problem, scales: &Scales, path: &Path, profile: &Profile, fineness: f64) -> Option<Self> {
         let rig = &problem.rig;
         let shortest = rig.trailers.iter().map(|trailer| trailer.length).fold(1.5 * scales.length, f64::min);
+        let departure = |index: usize| profile.times[index] + profile.wait_before(path, index);
         let demand = |index: usize| {
-            let time = (profile.times[index + 1] - profile.times[index]) / (STAGE[0] * scales.time);
+            let time = (profile.times[index + 1] - departure(index)) / (STAGE[0] * scales.time);
             let (turn, distance) =
                 ((path.knots[index + 1].heading - path.knots[index].heading).abs(), path.paces[index].distance());
             // Crawling says little about the shape, so time alone counts for less the longer it lasts.
@@ -70,13 +79,17 @@ impl Stages {
             fineness * time.max(turn / STAGE[1]).max(distance / (STAGE[2] * shortest)) + 1e-12
         };
         let (first, speed) = rig.to_time(path.start(), problem.start.speed);
-        let mut stages = Self { configs: vec![first], speeds: vec![speed], ..Self::default() };
+        let mut stages = Self { configs: vec![first], speeds: vec![speed], clock: clock(problem), ..Self::default() };
         let approach = problem.approach_knot(path);
         let via_knots = problem.via_knots(&path.knots[..=approach.unwrap_or(path.paces.len())])?;
         let mut vias = via_knots.iter().zip(problem.via.iter()).skip_while(|(knot, _)| **knot == 0).peekable();
         let mut clock = 0.0;
-        let stations: Vec<usize> = via_knots.iter().copied().chain(approach).collect();
+        let halts = (0..path.paces.len()).filter(|&index| departure(index) > profile.times[index]);
+        let mut stations: Vec<usize> = via_knots.iter().copied().chain(approach).chain(halts).collect();
+        stations.sort_unstable();
         for run in path.runs().into_iter().flat_map(|run| run.split_at(&stations)) {
+            stages.stand(problem, scales, run.gear, departure(run.spans.start) - profile.times[run.spans.start]);
+            clock += departure(run.spans.start) - profile.times[run.spans.start];
             let total: f64 = run.spans.clone().map(demand).sum();
             let ends_loosely = vias.peek().is_some_and(|(knot, via)| **knot == run.spans.end && is_loose(via, scales));
             let count = (total.ceil() as usize).max(if ends_loosely { 1 } else { FEWEST_STAGES });
@@ -93,7 +106,7 @@ impl Stages {
                         before += demand(index);
                         index += 1;
                     }
-                    let time = lerp(profile.times[index], profile.times[index + 1], (due - before) / demand(index));
+                    let time = lerp(departure(index), profile.times[index + 1], (due - before) / demand(index));
                     let (u, speed) = profile.within(path, index, time - profile.times[index]);
                     (path.interpolator(rig, index)(u), speed, time)
                 };
@@ -120,6 +133,20 @@ impl Stages {
         stages.nominal.clone_from(&stages.durations);
         stages.sensitivities = vec![[0.0; 3]; stages.len()];
         (stages.len() > 0).then_some(stages)
+    }
+
+    /// Adds the stages of a wait, before the vehicle sets off in `gear`.
+    fn stand(&mut self, problem: &Problem, scales: &Scales, gear: Gear, duration: f64) {
+        let changes_gear = self.gears.last() == Some(&gear.opposite()) && problem.rig.limits.gear_change_time > 0.0;
+        let is_kept = duration > LONG_WAIT * scales.time || (changes_gear && duration > 0.0);
+        self.waits.extend(is_kept.then_some(self.len()));
+        let count = if is_kept { 1.0 } else { (duration / (STAGE[0] * scales.time)).ceil() };
+        for _ in 0..count as usize {
+            self.configs.push(self.configs[self.len()]);
+            self.speeds.push(0.0);
+            self.durations.push(duration / count);
+            self.gears.push(gear);
+        }
     }
 
     /// About how many there are in a trajectory of this duration, through so many via points.
@@ -178,6 +205,20 @@ impl Stages {
         knot > 0 && knot < self.len() && self.gears[knot - 1] != self.gears[knot]
     }
 
+    pub fn is_wait(&self, stage: usize) -> bool {
+        self.waits.binary_search(&stage).is_ok()
+    }
+
+    /// Whether a knot is at either end of a wait.
+    pub fn is_waiting(&self, knot: usize) -> bool {
+        self.is_wait(knot) || self.is_wait(knot.wrapping_sub(1))
+    }
+
+    /// Whether the speed at a knot is held at zero.
+    pub fn is_stop(&self, knot: usize) -> bool {
+        self.is_cusp(knot) || self.is_waiting(knot)
+    }
+
     /// The via points that a knot passes.
     pub fn vias_at(&self, knot: usize) -> impl Iterator<Item = &Via> {
         let onward = &self.vias[self.vias.partition_point(|(at, _)| *at < knot)..];
@@ -189,7 +230,7 @@ impl Stages {
     pub fn split_overgrown(&mut self, rig: &Rig) -> Vec<usize> {
         let is_overgrown = |k: usize| {
             let turn = (self.configs[k + 1].heading - self.configs[k].heading).abs();
-            self.durations[k] > 2.0 * self.nominal[k] || turn > 1.2 * STAGE[1]
+            (self.durations[k] > 2.0 * self.nominal[k] || turn > 1.2 * STAGE[1]) && !self.is_wait(k)
         };
         let copies = |k: usize| std::iter::repeat_n(k, 1 + usize::from(k < self.len() && is_overgrown(k)));
         let parents: Vec<usize> = (0..=self.len()).flat_map(copies).collect();
@@ -210,6 +251,8 @@ impl Stages {
             vias: self.vias.iter().map(|(knot, via)| (moved(*knot), *via)).collect(),
             approach: self.approach.take().map(|(knot, path)| (moved(knot), path)),
             last_turn_rate: self.last_turn_rate,
+            clock: self.clock,
+            waits: self.waits.iter().map(|&stage| moved(stage)).collect(),
         };
         for middle in (1..parents.len()).filter(|&knot| parents[knot] == parents[knot - 1]) {
             let k = parents[middle];
@@ -225,10 +268,13 @@ impl Stages {
     }
 
     /// The share of a step that its linearisation can be trusted for.
-    pub fn trusted_share<const W: usize>(scales: &Scales, steps: &[Vector<W>]) -> f64 {
+    pub fn trusted_share<const W: usize>(&self, scales: &Scales, steps: &[Vector<W>]) -> f64 {
         let size = |step: &Vector<W>| {
-            let bending = step.rows_range(HITCHES..).amax().max(step[HEADING].abs());
-            (bending / TRUST_REGION[0]).max(step.fixed_rows::<2>(X).norm() / (TRUST_REGION[1] * scales.length))
+            let bending = step.rows_range(HITCHES..self.clock.unwrap_or(W)).amax().max(step[HEADING].abs());
+            let delay = self.clock.map_or(0.0, |clock| step[clock].abs() / (TRUSTED_TIME * scales.time));
+            (bending / TRUST_REGION[0])
+                .max(step.fixed_rows::<2>(X).norm() / (TRUST_REGION[1] * scales.length))
+                .max(delay)
         };
         1.0 / steps.iter().map(size).fold(1.0, f64::max)
     }
@@ -243,14 +289,15 @@ impl Stages {
             if knot == 0 {
                 continue;
             }
-            let old = &self.configs[knot];
+            let (old, angles) = (&self.configs[knot], self.clock.unwrap_or(W));
+            let is_held = rig.is_differential && self.is_waiting(knot);
             next.configs[knot] = rig.configuration(
                 old.frame.position + Vec2::new(step[X], step[Y]),
                 old.heading + step[HEADING],
-                (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer),
-                std::array::from_fn(|i| if HITCHES + i < W { old.hitches[i] + step[HITCHES + i] } else { 0.0 }),
+                if is_held { 0.0 } else { (old.steer + step[STEER]).clamp(-rig.limits.steer, rig.limits.steer) },
+                std::array::from_fn(|i| if HITCHES + i < angles { old.hitches[i] + step[HITCHES + i] } else { 0.0 }),
             );
-            if knot < last && !self.is_cusp(knot) {
+            if knot < last && !self.is_stop(knot) {
                 let sign = self.gears[knot].sign();
                 next.speeds[knot] = sign * (sign * (self.speeds[knot] + step[SPEED])).max(0.0);
             }
@@ -263,11 +310,16 @@ impl Stages {
     /// reversing would blow up their errors.
     pub fn driven(&self, rig: &Rig, from: Configuration, stages: Range<usize>) -> Path {
         let (car, mut driven) = (rig.unhitched(), Path::at(from));
+        let mut now: f64 = self.durations[..stages.start].iter().sum();
         for stage in stages {
             let span = driven.prepare(rig, &self.configs[stage], self.hold(stage), self.gears[stage]);
             let (hitches, first) = (self.configs[stage + 1].hitches, driven.knots.len());
             for part in rig.steps(driven.end(), span) {
                 driven.drive(&car, part);
+            }
+            if self.clock.is_some() {
+                driven.time_from(first - 1, [now, now + self.durations[stage]]);
+                now += self.durations[stage];
             }
             driven.knots.iter_mut().skip(first).for_each(|knot| knot.hitches = hitches);
         }

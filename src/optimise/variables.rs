@@ -5,6 +5,8 @@
 
 use nalgebra::SVector;
 
+use crate::limits;
+use crate::problem::Problem;
 use crate::vehicle::Configuration;
 
 pub const SPEED_CHANGE: usize = 0;
@@ -18,6 +20,13 @@ pub const HEADING: usize = 5;
 pub const STEER: usize = 6;
 pub const SPEED: usize = 7;
 pub const HITCHES: usize = 8;
+
+/// The variable that holds the time, where there is traffic: the one after the hitches. The longest train has none to
+/// spare, and keeps clear by its timing alone.
+pub fn clock(problem: &Problem) -> Option<usize> {
+    let trailers = problem.rig.trailers.len();
+    (problem.has_traffic() && trailers < limits::TRAILERS).then_some(HITCHES + trailers)
+}
 
 /// A number for each variable; zero for the hitches that a rig lacks. `W` is a whole number of vector registers.
 pub type Vector<const W: usize> = SVector<f64, W>;

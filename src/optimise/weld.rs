@@ -29,10 +29,10 @@ type Closing = fn(&Problem, Path, &Configuration) -> Option<Path>;
 pub fn weld(problem: &Problem, stages: &Stages) -> Option<Path> {
     let attempt = |closings: [Closing; 2]| in_pieces(problem, stages, closings);
     let first = attempt([sheared, spread])?;
-    if problem.can_time(&first) {
+    if problem.can_drive(&first) {
         Some(first)
     } else {
-        attempt([spread, sheared]).filter(|path| problem.can_time(path))
+        attempt([spread, sheared]).filter(|path| problem.can_drive(path))
     }
 }
 

@@ -8,10 +8,11 @@ use super::tree::Root;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
+use crate::order::sort_by;
 use crate::problem::{End, Goal, Problem, RECOVERY_LENGTHS, Tolerance};
 use crate::vehicle::Configuration;
 use crate::verify::TOUCH;
-use crate::world::Contact;
+use crate::world::{Contact, Encounter, Move, standing};
 
 /// Overlap at an end that is put down to rounding. The rest of `TOUCH` is for moving away.
 const FLUSH: f64 = 0.2 * TOUCH;
@@ -60,6 +61,49 @@ fn check_speed(problem: &Problem, end: &End, name: &str, leeway: f64) -> Result<
     Err(Error::invalid(format!("/{name}/speed"), detail))
 }
 
+/// Refuses a start that a mover is too near to already.
+fn check_traffic_at_start(problem: &Problem) -> Result<()> {
+    let Some(lookout) = problem.lookout() else { return Ok(()) };
+    let start = Move { times: [0.0; 2], at: &standing(&problem.start.config) };
+    let Some(Encounter { mover, body, gap, .. }) = lookout.encounter(&start) else { return Ok(()) };
+    let (how, remedy) = match (problem.recover, gap > 0.0, lookout.berth.headway > 0.0) {
+        (false, _, true) => {
+            ("is within the clearance or the headway of", ", or set `options.recover` if they do not touch")
+        }
+        (false, true, false) => ("is within the clearance of", ", or set `options.recover` to drive out of it"),
+        _ => ("overlaps", ""),
+    };
+    let detail = format!(
+        "at the start, at {:.2} s, {} {how} the obstacle at /world/moving/{mover}; move the start{remedy}",
+        lookout.epoch,
+        problem.rig.body_name(body)
+    );
+    Err(Error::new(ErrorCode::StartInCollision, detail).at("/start"))
+}
+
+/// Refuses a state at a goal that is never clear for the `stay`, once the vehicle could be there.
+fn check_traffic_at_goal(problem: &Problem, config: &Configuration, stay: f64) -> Result<()> {
+    let Some(mut lookout) = problem.lookout() else { return Ok(()) };
+    lookout.berth.room = problem.world.clearance - FLUSH;
+    let (mut passers, limits) = (lookout.passers(config), &problem.rig.limits);
+    sort_by(&mut passers, |(_, [from, _])| *from);
+    let mut arrival =
+        (config.frame.position - problem.start.config.frame.position).norm() / limits.speed.max(limits.reverse_speed);
+    for (mover, [from, until]) in passers {
+        if from > arrival + stay {
+            break;
+        } else if until == f64::INFINITY {
+            let detail = format!(
+                "the obstacle at /world/moving/{mover} stays on the goal from {:.2} s on; move the goal, or set `leaves`",
+                lookout.epoch + from.max(0.0)
+            );
+            return Err(Error::new(ErrorCode::GoalInCollision, detail).at("/goal"));
+        }
+        arrival = arrival.max(until);
+    }
+    Ok(())
+}
+
 pub fn check_start(problem: &Problem) -> Result<()> {
     let (world, start) = (&problem.world, &problem.start.config);
     let leeway = if problem.recover { RECOVERY_LENGTHS * problem.rig.length() } else { 0.0 };
@@ -71,6 +115,7 @@ pub fn check_start(problem: &Problem) -> Result<()> {
         };
         error
     })?;
+    check_traffic_at_start(problem)?;
     check(problem, start, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision]).or_else(|mut error| {
         let touches = world.contact(&problem.rig, start, world.clearance + FLUSH).is_some();
         if error.code == ErrorCode::StartOutOfBounds || touches {
@@ -129,8 +174,9 @@ pub fn free_states(
 ) -> Result<Vec<Configuration>> {
     let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.alternatives.len() > 1)]);
     check_speed(problem, &goal.end, "goal", 0.0)?;
-    let (goal, slack) = (goal.end.config, goal.tolerance);
-    let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]);
+    let (goal, slack, stay) = (goal.end.config, goal.tolerance, goal.stay);
+    let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision])
+        .and_then(|()| check_traffic_at_goal(problem, &goal, stay));
     let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
     if slack != Tolerance::default() {
         // The likeliest to be convenient come first: straight on from the start, in either gear.
@@ -155,7 +201,9 @@ pub fn free_states(
             });
             let candidate = rig.configuration(goal.frame.position + shift, goal.heading + turn, goal.steer, hitches);
             let is_free = || {
-                rig.hitch_load(&hitches) <= 1.0 && problem.world.contact(rig, &candidate, -1e-3 * rig.width()).is_none()
+                rig.hitch_load(&hitches) <= 1.0
+                    && problem.world.contact(rig, &candidate, -1e-3 * rig.width()).is_none()
+                    && check_traffic_at_goal(problem, &candidate, stay).is_ok()
             };
             if !goals.contains(&candidate) && is_free() {
                 goals.push(candidate);

@@ -32,7 +32,7 @@ pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Opt
             let trajectory = sample(&problem.rig, &path, &profile, &problem.datum, problem.dt, drift, deadline)?;
             Ok(verify(problem, &trajectory.states, &trajectory.commands, deadline)?.admissible.then_some(trajectory))
         };
-        let measure = || problem.world.least_distance(&problem.rig, &path, deadline);
+        let measure = || problem.least_distance(&path, &profile, deadline);
         let (trajectory, least_distance): (Result<_>, _) = if profile.duration() > LONG * problem.dt {
             both(deadline, admissible, measure)
         } else {

@@ -20,6 +20,7 @@ mod steering;
 mod tour;
 mod tree;
 mod variants;
+mod waiting;
 
 use std::borrow::Cow;
 

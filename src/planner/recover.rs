@@ -59,8 +59,10 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
             && checker.allows(&path)
         {
             let trajectory = sample(rig, &path, &profile, &problem.datum, problem.dt, DRIFTS[1], deadline)?;
-            let least_distance = problem.world.least_distance(rig, &path, deadline)?;
-            return Ok(Some((Solution { path, profile, trajectory, least_distance }, problem.starting_at(end))));
+            let least_distance = problem.least_distance(&path, &profile, deadline)?;
+            let rest =
+                Problem { epoch: problem.epoch.map(|epoch| epoch + profile.duration()), ..problem.starting_at(end) };
+            return Ok(Some((Solution { path, profile, trajectory, least_distance }, rest)));
         }
     }
     let detail = "from this start, the vehicle cannot get back within its limits in three of its lengths and clear of \
@@ -94,7 +96,14 @@ fn timed(
         return Some((path.clone(), Profile::fastest(&problem.rig, &limits, path, [start.speed, end.speed])?));
     }
     let rig = Rig { limits, ..problem.rig.clone() };
-    let moment = Problem { rig, goal: end, alternatives: Arc::default(), wishes: Wishes::default(), ..problem.clone() };
+    let moment = Problem {
+        rig,
+        goal: end,
+        epoch: None,
+        alternatives: Arc::default(),
+        wishes: Wishes::default(),
+        ..problem.clone()
+    };
     moment
         .time_in_full(path, STEPS[1].min(problem.dt - 1e-6), deadline)
         .map(|(path, profile)| (path.into_owned(), profile))

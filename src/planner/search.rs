@@ -16,7 +16,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::{Optimiser, planning_checker};
 use crate::order::Extremes;
-use crate::problem::Problem;
+use crate::problem::{Forecast, Problem};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::Gear;
 use crate::world::CollisionChecker;
@@ -62,6 +62,8 @@ pub struct Searcher<'a> {
     pub grower: Grower<'a>,
     /// The work that other searchers have done for this one.
     pub delegated: u64,
+    /// The last path that only the traffic was in the way of.
+    pub refused: Option<Path>,
 }
 
 impl<'a> Searcher<'a> {
@@ -80,9 +82,10 @@ impl<'a> Searcher<'a> {
             joiner: Joiner::new(steering, checker.clone(), random.fork(), deadline.clone()),
             optimiser: Optimiser::new(problem, deadline.clone()),
             sampler: Sampler::new(problem, &steering, random.fork()),
-            grower: Grower::new(steering, checker, random.fork()),
+            grower: Grower::new(steering, checker, Forecast::of(problem), random.fork()),
             random,
             delegated: 0,
+            refused: None,
         }
     }
 
@@ -130,13 +133,15 @@ impl<'a> Searcher<'a> {
             + (3 + 2 * bodies) * self.optimiser.work
             + 8 * self.guide.work as u64
             + 200 * bodies * joiner.tally.tried
+            + 12 * bodies * grower.forecast.as_ref().map_or(0, |forecast| forecast.cells)
             + self.delegated
     }
 
-    pub fn begin(&self, bound: f64) -> Search {
+    pub fn begin(&mut self, bound: f64) -> Search {
         let (problem, turn_scale) = (self.problem, self.steering().scales.length);
         let start = Root { state: BoundaryState::of_start(&problem.start), cost: 0.0 };
-        let trees = [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, self.roots.clone())];
+        let mut trees = [Tree::new(false, turn_scale, [start]), Tree::new(true, turn_scale, self.roots.clone())];
+        trees[0].reaches.extend(self.grower.forecast.as_mut().map(Forecast::at_start));
         Search::new(trees, bound, self.work())
     }
 
@@ -145,11 +150,11 @@ impl<'a> Searcher<'a> {
     pub fn next(&mut self, search: &mut Search, budget: u64) -> Option<Path> {
         while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !search.is_full() {
             search.round += 1;
-            if let Some(path) = self.round(search) {
+            if let Some(path) = self.round(search).or_else(|| self.release(search, false)) {
                 return Some(path);
             }
         }
-        None
+        self.release(search, true)
     }
 
     fn round(&mut self, search: &mut Search) -> Option<Path> {
@@ -325,8 +330,9 @@ impl<'a> Searcher<'a> {
         let terms = Terms { jump: search.restorable() + leeway, gear, is_worthwhile: &is_worthwhile };
         let bridge = self.joiner.bridge(&from.state, &to.state, &terms)?;
         let path = Some(through(&bridge.path)).filter(|path| self.can_afford(search, path))?;
+        let path = self.in_traffic(search, nodes[0], path, bridge.jump == 0.0)?;
         if bridge.jump == 0.0 {
-            return self.problem.can_time(&path).then_some(path);
+            return self.timed(search, path);
         }
         let towed = (leeway > 0.0).then(|| self.problem.ending(&path).towed_in(path.clone())).flatten();
         let towed = towed.filter(|towed| self.joiner.checker.allows(towed) && self.problem.can_time(towed));
@@ -352,5 +358,6 @@ impl<'a> Searcher<'a> {
     fn restore(&mut self, path: &Path, jumps: [f64; 2]) -> Option<Path> {
         let unit = self.steering().manoeuvring_length();
         restore(&self.problem.ending(path), &mut self.optimiser, path, jumps, unit)
+            .filter(|path| self.problem.keeps_clear(path))
     }
 }

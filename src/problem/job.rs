@@ -45,6 +45,7 @@ pub struct Goal {
     pub end: End,
     pub tolerance: Tolerance,
     pub approach: f64,
+    pub stay: f64,
     /// Its place in the list that it came from.
     pub index: usize,
     /// An estimate of the cost of what has to be driven after it.
@@ -102,7 +103,14 @@ impl Problem {
 
     /// The alternatives, or else the one goal.
     pub fn goals(&self) -> impl Iterator<Item = Goal> + Clone {
-        let only = Goal { end: self.goal, tolerance: self.tolerance, approach: self.approach, index: 0, onward: 0.0 };
+        let only = Goal {
+            end: self.goal,
+            tolerance: self.tolerance,
+            approach: self.approach,
+            stay: self.stay,
+            index: 0,
+            onward: 0.0,
+        };
         self.alternatives.iter().copied().chain(self.alternatives.is_empty().then_some(only))
     }
 
@@ -116,8 +124,8 @@ impl Problem {
 
     /// The same problem with a choice of other goals, of which there must be some.
     pub fn among(&self, goals: Vec<Goal>) -> Self {
-        let Goal { end, tolerance, approach, .. } = goals[0];
-        Self { goal: end, tolerance, approach, alternatives: goals.into(), ..self.clone() }
+        let Goal { end, tolerance, approach, stay, .. } = goals[0];
+        Self { goal: end, tolerance, approach, stay, alternatives: goals.into(), ..self.clone() }
     }
 
     /// The alternative that a path ends at, if any.

@@ -3,8 +3,11 @@
 mod hint;
 mod job;
 mod passage;
+mod reach;
 mod recovery;
+mod schedule;
 mod timing;
+mod traffic;
 mod wishes;
 
 use std::f64::consts::PI;
@@ -19,6 +22,7 @@ use crate::vehicle::{Configuration, Gear, Hold, Limits, Rig};
 use crate::world::World;
 pub use hint::Hint;
 pub use job::{Goal, Via, approach_to};
+pub use reach::{Forecast, Reach};
 pub use recovery::{HARD_BRAKING, RECOVERY_LENGTHS, is_on_approach};
 use wishes::Reserve;
 pub use wishes::{Style, Wishes};
@@ -159,7 +163,11 @@ pub struct Problem {
     pub tolerance: Tolerance,
     /// Metres before the goal that are driven with straight wheels, in one gear.
     pub approach: f64,
-    /// The goals to choose from, of which the three fields above describe the first; empty if there is no choice.
+    /// Seconds for which the vehicle stays clear of the traffic at the goal.
+    pub stay: f64,
+    /// The time of the start on the traffic's clock. With none, the traffic is left to the timing of a larger whole.
+    pub epoch: Option<f64>,
+    /// The goals to choose from, of which `goal`, `tolerance`, `approach` and `stay` describe the first; empty if there is no choice.
     pub alternatives: Arc<[Goal]>,
     pub via: Arc<[Via]>,
     pub penalties: Penalties,
@@ -247,10 +255,10 @@ impl Problem {
         )
     }
 
-    /// The same problem from another start, further along the way.
+    /// The same problem from another start, further along the way and at a time that is not known.
     pub fn starting_at(&self, start: End) -> Self {
         let start_accel = if start.config == self.start.config { self.start_accel } else { 0.0 };
-        Self { start, start_accel, ..self.clone() }
+        Self { start, start_accel, epoch: None, ..self.clone() }
     }
 
     /// The configuration within the goal's tolerance that is nearest to `reached`, with its heading as unwrapped.

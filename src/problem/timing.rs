@@ -6,6 +6,7 @@ use super::Problem;
 use crate::deadline::Deadline;
 use crate::trajectory::{Path, Profile, Smoothing};
 use crate::vehicle::Limits;
+use crate::world::Lookout;
 
 /// The shares of the way from the wished limits to the vehicle's own that a moving end may need under a limit on jerk.
 const GIVEN_UP: [f64; 3] = [0.0, 0.4, 1.0];
@@ -14,13 +15,16 @@ const TRIAL_STEP: f64 = 0.05;
 /// The braking distances within which that asks for a stop. Bends and changes of steering may take more than one.
 const STOPPING_ROOM: f64 = 4.0;
 
+/// The multiples of the usual lateness that a schedule allows for in turn, under a limit on jerk.
+const LATENESS: [f64; 3] = [1.0, 2.5, 6.0];
+
 impl Problem {
     /// The timing of a path from the start to the goal; none if it cannot be driven between their speeds.
     ///
-    /// The path comes back with knots on the borders of slow zones. The pauses for changing gear and the limit on jerk
-    /// are left out.
+    /// The path may come back with more knots. The limit on jerk is left out, and so are the pauses for changing gear
+    /// unless there is traffic.
     pub fn time<'p>(&self, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
-        self.time_as(&self.wished_on(path), path)
+        self.time_in(self.lookout().as_ref(), &self.wished_on(path), path)
     }
 
     /// The timing that is driven, with nothing left out. Under a limit on jerk, no span lasts longer than `step`.
@@ -30,15 +34,38 @@ impl Problem {
             let profile = profile.with_pauses(&path, self.rig.limits.gear_change_time);
             return Some((path, profile));
         }
-        self.smoothed(path, |smoothing, bound| {
-            let (path, speeds) = smoothing.cut(&smoothing.ticks(step, deadline)?);
-            let profile = Profile::held(&path, speeds, bound);
+        let held = |smoothing: &Smoothing, bound: &Profile| {
+            let (path, speeds, parents) = smoothing.cut(&smoothing.ticks(step, deadline)?);
+            let profile = Profile::held(&path, speeds, bound, &parents);
             Some((Cow::Owned(path), profile))
+        };
+        let Some(lookout) = self.lookout() else { return self.smoothed(|limits| self.time_as(limits, path), held) };
+        // Smoothing makes the vehicle late, by an amount that shows only afterwards.
+        let keeps_clear =
+            |(path, profile): &(Cow<Path>, Profile)| self.first_encounter(&lookout, path, profile).is_none();
+        let as_planned = self.smoothed(|limits| self.time_in(Some(&lookout), limits, path), held);
+        as_planned.filter(keeps_clear).or_else(|| {
+            LATENESS.into_iter().find_map(|factor| {
+                let mut wary = lookout.clone();
+                wary.lateness *= factor;
+                self.smoothed(|limits| self.schedule(&wary, limits, path), held).filter(keeps_clear)
+            })
         })
     }
 
-    /// Whether a path can be timed in full, which between two stops it always can.
+    /// Whether a path can be timed in full, and clear of the traffic.
     pub fn can_time(&self, path: &Path) -> bool {
+        self.can_drive(path) && self.keeps_clear(path)
+    }
+
+    /// Whether there is a timing for a path that can be driven, that is clear of the traffic.
+    pub fn keeps_clear(&self, path: &Path) -> bool {
+        !self.has_traffic() || self.time(path).is_some()
+    }
+
+    /// Whether a path could be timed in full if nothing moved. Between two stops it always can.
+    pub fn can_drive(&self, path: &Path) -> bool {
+        let has_timing = || self.time_as(&self.wished_on(path), path).is_some();
         let ends_fast = self.goals().any(|goal| goal.end.speed.abs() > self.creep());
         if self.rig.limits.jerk.is_finite()
             && (ends_fast || self.start_accel != 0.0 || self.start.speed.abs() > self.creep())
@@ -53,10 +80,10 @@ impl Problem {
             let (is_whole, mut stopping) = (early.paces.len() == path.paces.len(), self.clone());
             stopping.goal.speed = 0.0;
             let roughly = |smoothing: &Smoothing, _: &Profile| smoothing.roughly(TRIAL_STEP, &Deadline::never());
-            return self.time(path).is_some()
-                && if is_whole { self } else { &stopping }.smoothed(&early, roughly).is_some();
+            let problem = if is_whole { self } else { &stopping };
+            return has_timing() && problem.smoothed(|limits| problem.time_as(limits, &early), roughly).is_some();
         }
-        (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || self.time(path).is_some()
+        (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || has_timing()
     }
 
     /// The timing under a speed limit for each span, or with none, as if there were no zones.
@@ -64,7 +91,7 @@ impl Problem {
         self.time_up_to([&self.wished_on(path), &self.rig.limits], path, zoned)
     }
 
-    fn wished_on(&self, path: &Path) -> Limits {
+    pub(super) fn wished_on(&self, path: &Path) -> Limits {
         // Driving straight and steering on the spot each press against one limit, and are found again at once.
         let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
         if is_plain && self.rig.limits.jerk == f64::INFINITY {
@@ -74,7 +101,22 @@ impl Problem {
         }
     }
 
-    fn time_as<'p>(&self, wished: &Limits, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
+    fn time_in<'p>(
+        &self,
+        lookout: Option<&Lookout>,
+        wished: &Limits,
+        path: &'p Path,
+    ) -> Option<(Cow<'p, Path>, Profile)> {
+        match lookout {
+            None => self.time_as(wished, path),
+            Some(lookout) => {
+                self.time_as_planned(lookout, wished, path).or_else(|| self.schedule(lookout, wished, path))
+            }
+        }
+    }
+
+    /// The timing as if nothing moved.
+    pub(super) fn time_as<'p>(&self, wished: &Limits, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
         let limits = [wished, &self.rig.limits];
         if !self.world.zones.limit_speed {
             return Some((Cow::Borrowed(path), self.time_up_to(limits, path, &[])?));
@@ -92,16 +134,23 @@ impl Problem {
 
     /// Within the `wished` limits, where a moving end may take no more than the `utmost` ones.
     pub(super) fn time_up_to(&self, [wished, utmost]: [&Limits; 2], path: &Path, zoned: &[f64]) -> Option<Profile> {
-        let speeds = [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)];
         let wished = Limits { brake: wished.brake.min(utmost.brake), ..*wished };
-        Profile::with_reserve(&self.rig, [&wished, utmost], path, speeds, zoned)
+        Profile::with_reserve(&self.rig, [&wished, utmost], path, self.speeds_at_ends_of(path), zoned)
     }
 
-    /// What `smooth` makes of the first timing that it can, given that timing without the limit on jerk.
-    fn smoothed<T>(&self, path: &Path, smooth: impl Fn(&Smoothing, &Profile) -> Option<T>) -> Option<T> {
+    pub(super) fn speeds_at_ends_of(&self, path: &Path) -> [f64; 2] {
+        [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)]
+    }
+
+    /// What `smooth` makes of the first timing that it can, given that timing without the limit on jerk, from `time`.
+    fn smoothed<'p, T>(
+        &self,
+        time: impl Fn(&Limits) -> Option<(Cow<'p, Path>, Profile)>,
+        smooth: impl Fn(&Smoothing, &Profile) -> Option<T>,
+    ) -> Option<T> {
         GIVEN_UP.into_iter().find_map(|share| {
             let (rig, limits) = (&self.rig, &self.wished_limits().towards(&self.rig.limits, share));
-            let (path, bound) = self.time_as(limits, path)?;
+            let (path, bound) = time(limits)?;
             let (path, bound) = (&*path, bound.with_pauses(&path, rig.limits.gear_change_time));
             let rests = |span: usize| {
                 let stands = (0..span).rev().take_while(|&before| path.paces[before].gear().is_none());

@@ -34,6 +34,11 @@ const TRAIN_TOLERANCE: f64 = 0.8;
 /// The most that those caps take of a limit.
 const MOST_RESERVE: f64 = 0.85;
 
+/// What moves is given this multiple of the margin, since no prediction is as exact as a map.
+const TRAFFIC_MARGINS: f64 = 3.0;
+/// The seconds by which the careful style would have what moves be free to be early or late, beyond the headway.
+const CAREFUL_LEEWAY: f64 = 0.5;
+
 /// The share of each limit, and of the goal's tolerance, that is left unused.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Reserve {
@@ -54,6 +59,8 @@ pub struct Reserve {
 pub struct Wishes {
     /// Metres beyond the clearance.
     pub margin: f64,
+    /// Seconds beyond the headway.
+    pub leeway: f64,
     pub reserve: Reserve,
     /// Whether needless steering is charged for.
     pub is_calm: bool,
@@ -64,15 +71,23 @@ impl Wishes {
     pub fn new(rig: &Rig, style: Style, margin: Option<f64>, reserve: Option<f64>) -> Self {
         let of_style = match style {
             Style::Fastest => Self::default(),
-            Style::Careful => {
-                Self { margin: CAREFUL_MARGIN * rig.width(), reserve: Reserve::careful(rig), is_calm: true }
-            }
+            Style::Careful => Self {
+                margin: CAREFUL_MARGIN * rig.width(),
+                leeway: CAREFUL_LEEWAY,
+                reserve: Reserve::careful(rig),
+                is_calm: true,
+            },
         };
         Self {
             margin: margin.unwrap_or(of_style.margin),
             reserve: reserve.map_or(of_style.reserve, Reserve::even),
             ..of_style
         }
+    }
+
+    /// The margin from things that move.
+    pub fn traffic_margin(&self) -> f64 {
+        TRAFFIC_MARGINS * self.margin
     }
 
     pub fn are_none(&self) -> bool {

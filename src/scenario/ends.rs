@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
 use crate::problem::{self, End, Tolerance};
-use crate::trajectory::{Datum, State};
+use crate::trajectory::{Datum, State, is_zero};
 use crate::vehicle::Rig;
 
 /// The state to start from.
@@ -72,6 +72,9 @@ pub struct Goal {
     /// The last so many metres are driven with straight wheels, in one gear.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub approach: Option<f64>,
+    /// The vehicle stays clear of moving obstacles for so many seconds at this goal too.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub stay: f64,
     /// Marks the stand-in for a scenario's `goal`, where that was left out.
     #[serde(skip)]
     is_stand_in: bool,
@@ -107,7 +110,8 @@ impl Goal {
         if approach > 0.0 && turn_rate.is_some_and(|turn_rate| turn_rate != 0.0) {
             return Err(Error::invalid("/turn_rate", "the vehicle does not turn on the approach; set this to 0"));
         }
-        Ok(problem::Goal { end, tolerance, approach, index, onward: 0.0 })
+        let stay = check::within("/stay", self.stay, 0.0..=limits::TRACK_TIME, "s")?;
+        Ok(problem::Goal { end, tolerance, approach, stay, index, onward: 0.0 })
     }
 }
 

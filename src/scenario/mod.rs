@@ -12,6 +12,7 @@ pub mod json;
 #[cfg(feature = "cli")]
 pub mod layout;
 mod measured;
+pub mod moving;
 mod obstacle;
 mod options;
 pub mod picture;
@@ -30,6 +31,7 @@ pub(crate) use ends::check_tolerance;
 pub use ends::{Goal, Start};
 pub use grid::{Grid, Unknown};
 pub use measured::{check_state, is_sane};
+pub use moving::{MovingBody, MovingObstacle, TrackPoint};
 pub use obstacle::Obstacle;
 pub use options::Options;
 pub use plan::{Blend, Deformation, GapSize, Join, Plan, Stats, Summary};

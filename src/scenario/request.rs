@@ -89,6 +89,8 @@ impl Site {
             goal: goal.end,
             tolerance: goal.tolerance,
             approach: goal.approach,
+            stay: goal.stay,
+            epoch: Some(0.0),
             alternatives: Arc::default(),
             via: Arc::default(),
             penalties: Penalties {

@@ -15,6 +15,12 @@ impl<T: Clone> Shared<T> {
     }
 }
 
+impl<T> Shared<Vec<T>> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
 impl<T> From<T> for Shared<T> {
     fn from(value: T) -> Self {
         Self(Arc::new(value))

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::check;
 use super::grid::Grid;
+use super::moving::{MovingObstacle, to_traffic};
 use super::obstacle::Obstacle;
 use super::shared::Shared;
 use super::zone::{Zone, to_zones};
@@ -15,6 +16,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Aabb, Vec2};
 use crate::limits;
+use crate::trajectory::is_zero;
 use crate::world;
 
 /// Where the vehicle may be.
@@ -34,7 +36,14 @@ pub struct World {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = limits::ZONES))]
     pub zones: Vec<Zone>,
-    /// The least distance from every body to every obstacle and blocked cell, in metres.
+    /// People, vehicles and doors, each with a predicted track.
+    #[serde(skip_serializing_if = "Shared::is_empty")]
+    #[schemars(with = "Vec<MovingObstacle>", length(max = limits::MOVERS))]
+    pub(crate) moving: Shared<Vec<MovingObstacle>>,
+    /// The vehicle stays clear even if any moving obstacle is up to so many seconds early or late.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub headway: f64,
+    /// The least distance from every body to every obstacle, moving or not, and to every blocked cell, in metres.
     pub clearance: f64,
     #[serde(skip)]
     pub(crate) prepared: Memo,
@@ -103,10 +112,26 @@ impl World {
         self.obstacles.make_mut()
     }
 
+    /// This world with these moving obstacles, in place of any that it had. If it is prepared, it stays so.
+    #[must_use]
+    pub fn with_moving(&self, moving: impl IntoIterator<Item = MovingObstacle>) -> Self {
+        Self { moving: Vec::from_iter(moving).into(), ..self.clone() }
+    }
+
+    /// The moving obstacles, in the order by which errors count them.
+    pub fn moving(&self) -> &[MovingObstacle] {
+        &self.moving
+    }
+
+    /// The moving obstacles, to change. Clones of this world keep theirs.
+    pub fn moving_mut(&mut self) -> &mut Vec<MovingObstacle> {
+        self.moving.make_mut()
+    }
+
     /// Checks and indexes this world now, so that no request in it or in a clone of it has to.
     ///
     /// A clone shares the grid, the obstacles and the index, and may go to any thread. A prepared world can still
-    /// be changed: other obstacles and zones are read by themselves, and any other change has it indexed anew, by each
+    /// be changed: other obstacles, moving or not, and zones are read by themselves, and any other change has it indexed anew, by each
     /// request until it is prepared again. Answers are the same to the last bit, prepared or not.
     ///
     /// # Errors
@@ -140,9 +165,18 @@ impl World {
 
     pub(crate) fn to_world(&self, origin: Vec2, deadline: &Deadline) -> Result<world::World> {
         let zones = Arc::new(world::Zones::new(to_zones(&self.zones, origin)?, deadline)?);
-        let mut world = self.to_solids(origin, deadline)?;
-        world.zones = zones;
+        let (traffic, mut world) = (self.to_traffic(origin, deadline)?, self.to_solids(origin, deadline)?);
+        (world.zones, world.traffic) = (zones, traffic);
         Ok(world)
+    }
+
+    fn to_traffic(&self, origin: Vec2, deadline: &Deadline) -> Result<Arc<world::Traffic>> {
+        if let Some(Prepared { source, origin: prepared_origin, indexed }) = self.prepared.0.as_deref()
+            && (*prepared_origin, &source.moving, source.headway) == (origin, &self.moving, self.headway)
+        {
+            return Ok(Arc::clone(&indexed.traffic));
+        }
+        to_traffic(&self.moving, self.headway, origin, deadline).map(Arc::new).map_err(|error| error.within("/world"))
     }
 
     fn to_solids(&self, origin: Vec2, deadline: &Deadline) -> Result<world::World> {

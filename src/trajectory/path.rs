@@ -2,13 +2,13 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::Seam;
-use crate::geometry::{Vec2, whole_turns};
+use crate::geometry::{Vec2, lerp, whole_turns};
 use crate::vehicle::{Configuration, Gear, Hitches, Hold, Pace, Rig, Span};
 
 /// Lengths and steering changes below this are rounding noise.
 const NEGLIGIBLE: f64 = 1e-10;
 
-/// A way to drive, without timing: knots, and between each two a span short enough for one step.
+/// A way to drive: knots, and between each two a span short enough for one step.
 ///
 /// The steering angle is continuous. Where it has to jump, a span of no length turns the wheels at
 /// a standstill.
@@ -17,6 +17,9 @@ pub struct Path {
     pub knots: Vec<Configuration>,
     pub paces: Vec<Pace>,
     pub seams: Vec<Seam>,
+    /// When each span that has some length is meant to begin and to end, with its parameter rising evenly in between.
+    /// It is a suggestion for timing among things that move, and may cover only the first spans, or none.
+    pub timetable: Vec<[f64; 2]>,
 }
 
 /// A longest stretch of spans in one gear. Standstills belong to the run before them.
@@ -39,7 +42,7 @@ impl Run {
 
 impl Path {
     pub fn at(start: Configuration) -> Self {
-        Self { knots: vec![start], paces: Vec::new(), seams: Vec::new() }
+        Self { knots: vec![start], paces: Vec::new(), seams: Vec::new(), timetable: Vec::new() }
     }
 
     #[cfg(test)]
@@ -177,6 +180,9 @@ impl Path {
                 self.seams
                     .extend(next.seams.iter().map(|seam| Seam { distance: seam.distance + before, ..seam.clone() }));
             }
+            if !next.timetable.is_empty() && self.timetable.len() == self.moves().count() {
+                self.timetable.extend(&next.timetable);
+            }
             self.append_spans(rig, next);
             measured = measured.map(|before| before + next.length());
         }
@@ -201,19 +207,22 @@ impl Path {
         let [before, inside] =
             if self.seams.is_empty() { [0.0; 2] } else { [0..spans.start, spans.clone()].map(distance) };
         let moved = self.seams.iter().filter(|seam| (-1e-9..=inside + 1e-9).contains(&(seam.distance - before)));
+        let is_inside = |(_, (index, _)): &(_, (usize, Pace))| spans.contains(index);
         Self {
             knots: self.knots[spans.start..=spans.end].to_vec(),
             seams: moved.map(|seam| Seam { distance: seam.distance - before, ..seam.clone() }).collect(),
+            timetable: self.timetable.iter().zip(self.moves()).filter(is_inside).map(|(times, _)| *times).collect(),
             paces: self.paces[spans].to_vec(),
         }
     }
 
-    /// The same ground driven from end to start. Seams are dropped.
+    /// The same ground driven from end to start. Seams and the timetable are dropped.
     pub fn reversed(&self) -> Self {
         Self {
             knots: self.knots.iter().rev().copied().collect(),
             paces: self.paces.iter().rev().map(|pace| pace.reversed()).collect(),
             seams: Vec::new(),
+            timetable: Vec::new(),
         }
     }
 
@@ -235,14 +244,19 @@ impl Path {
         let mut fine = Self { seams: self.seams.clone(), ..Self::at(*self.start()) };
         let cuts: Vec<_> = (0..self.paces.len()).map(|index| cuts(index).into_iter()).collect();
         fine.reserve(cuts.iter().map(|cuts| cuts.size_hint().0 + 1).sum());
+        let mut timetable = self.timetable.iter();
         for (index, cuts) in cuts.into_iter().enumerate() {
             let (mut at, mut done) = (None, 0.0);
+            let times = if self.paces[index].distance() > 0.0 { timetable.next() } else { None };
+            let times = |from: f64, to: f64| times.map(|&[began, ended]| [from, to].map(|u| lerp(began, ended, u)));
             let part = |from: f64, to: f64| rig.part(self.knots[index].steer, self.span(index), from, to).pace;
             for u in cuts {
                 fine.push(part(done, u), at.get_or_insert_with(|| self.interpolator(rig, index))(u));
+                fine.timetable.extend(times(done, u));
                 done = u;
             }
             fine.push(part(done, 1.0), self.knots[index + 1]);
+            fine.timetable.extend(times(done, 1.0));
         }
         fine
     }

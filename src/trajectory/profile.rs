@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Path;
+use super::pacing::as_line;
 use super::span_limits::SpanLimits;
 use super::wheeled::{self, Rates};
+use super::{Pacing, Path};
 use crate::geometry::lerp;
 use crate::vehicle::{Gear, Limits, Pace, Rig};
 
@@ -117,10 +118,13 @@ impl Profile {
         Self::with_reserve(rig, [limits; 2], path, speeds, &[])
     }
 
-    /// That of a path whose spans are each one command between these speeds. `like` has its stops.
-    pub fn held(path: &Path, speeds: Vec<f64>, like: &Self) -> Self {
+    /// That of a path whose spans are each one command between these speeds. `like` has its stops, and the
+    /// same path with fewer knots: `parents` has the span of that which each of these is a part of.
+    pub fn held(path: &Path, speeds: Vec<f64>, like: &Self, parents: &[usize]) -> Self {
         // All that the limits still decide is how long a car takes to steer at a stop.
-        let limits = SpanLimits::even(if like.is_wheeled() { Limits::NONE } else { like.limits.inner });
+        let mut limits = SpanLimits::even(if like.is_wheeled() { Limits::NONE } else { like.limits.inner });
+        limits.pacing.departures =
+            parents.iter().map_while(|&span| like.limits.pacing.departures.get(span)).copied().collect();
         Self { limits, spans: Spans::Held, pause: like.pause, speeds, times: Vec::new() }.clocked(path)
     }
 
@@ -144,7 +148,12 @@ impl Profile {
     ) -> Option<Self> {
         /// How finely the share that is needed is found.
         const HALVINGS: usize = 9;
-        let limits = |middle: Range<usize>, outer| SpanLimits { middle, inner: *wished, outer, zoned: zoned.to_vec() };
+        let limits = |middle: Range<usize>, outer| SpanLimits {
+            middle,
+            outer,
+            zoned: zoned.to_vec(),
+            ..SpanLimits::even(*wished)
+        };
         let within_wishes = Self::within_limits(rig, limits(0..0, *wished), path, speeds);
         if within_wishes.is_some() || speeds == [0.0; 2] {
             return within_wishes;
@@ -190,7 +199,8 @@ impl Profile {
         let ceiling = |index: usize| {
             let Ceiling { level, ends } = limits.ceiling(path, index);
             let turns_back = index > 0 && path.paces[index - 1].gear() != path.paces[index].gear();
-            [if turns_back { 0.0 } else { level.min(ends[0]) }, level.min(ends[1])]
+            let [entry, exit] = limits.pacing.caps(index).map(|cap| level.min(cap * cap));
+            [if turns_back { 0.0 } else { entry.min(ends[0]) }, exit.min(ends[1])]
         };
         let gain = |index: usize| {
             let (limits, length) = (limits.at(index), path.paces[index].distance());
@@ -204,24 +214,48 @@ impl Profile {
         if pause > 0.0 { Self { pause, ..self }.clocked(path) } else { self }
     }
 
-    fn clocked(self, path: &Path) -> Self {
-        let mut now = 0.0;
-        let onward = (0..path.paces.len()).map(|index| {
-            now += self.phases(path, index).iter().map(|phase| phase.duration).sum::<f64>();
-            now
+    /// This timing, held back. A start in motion may brake as hard as the rig can for that.
+    pub fn paced(&self, rig: &Rig, path: &Path, ends: [f64; 2], pacing: Pacing) -> Option<Self> {
+        let mut limits = SpanLimits { pacing, ..self.limits.clone() };
+        let paced = Self::within_limits(rig, limits.clone(), path, ends).or_else(|| {
+            let braking = ends[0].powi(2) / (2.0 * rig.slowing(&limits.inner, path.start().curvature, false));
+            let last = if limits.middle.is_empty() { path.paces.len() } else { limits.middle.end };
+            limits.middle = path.distances().partition_point(|&at| at < braking)..last;
+            limits.outer = limits.outer.towards(&rig.limits, 1.0);
+            Self::within_limits(rig, limits, path, ends)
         });
-        Self { times: [0.0].into_iter().chain(onward).collect(), ..self }
+        Some(paced?.with_pauses(path, self.pause))
     }
 
-    /// What is left of the pause before a span, after any steering at the stop.
-    fn wait_before(&self, path: &Path, index: usize) -> Option<Phase> {
-        if self.pause == 0.0 {
-            return None;
+    /// The limits that it keeps to, but near a moving end.
+    pub fn limits(&self) -> &Limits {
+        &self.limits.inner
+    }
+
+    fn clocked(mut self, path: &Path) -> Self {
+        self.times.clear();
+        self.times.reserve(path.knots.len());
+        self.times.push(0.0);
+        for index in 0..path.paces.len() {
+            let duration: f64 = self.phases(path, index).iter().map(|phase| phase.duration).sum();
+            self.times.push(self.times[index] + duration);
         }
-        let arrival = path.paces[..index].iter().rposition(|pace| pace.gear().is_some())?;
+        self
+    }
+
+    /// The seconds for which the vehicle stands before it drives a span, after any steering at the stop.
+    pub fn wait_before(&self, path: &Path, index: usize) -> f64 {
+        let departure = self.limits.pacing.departures.get(index).filter(|_| self.speeds[index] == 0.0);
+        let wait = departure.map_or(0.0, |departure| departure - self.times[index]).max(self.pause_before(path, index));
+        if wait > 1e-9 && path.paces[index] != Pace::STILL { wait.max(1e-4) } else { 0.0 }
+    }
+
+    /// What is left of the pause for a change of gear.
+    fn pause_before(&self, path: &Path, index: usize) -> f64 {
+        let before = || path.paces[..index].iter().rposition(|pace| pace.gear().is_some());
+        let Some(arrival) = (self.pause > 0.0).then(before).flatten() else { return 0.0 };
         let steering: f64 = (arrival + 1..index).map(|still| self.phases(path, still)[0].duration).sum();
-        let is_due = path.paces[arrival].gear() != path.paces[index].gear() && steering < self.pause;
-        is_due.then(|| Phase { distance: [0.0; 2], speed: [0.0; 2], duration: (self.pause - steering).max(1e-4) })
+        if path.paces[arrival].gear() == path.paces[index].gear() { 0.0 } else { self.pause - steering }
     }
 
     /// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
@@ -264,7 +298,7 @@ impl Profile {
     }
 
     /// The stretches of constant acceleration in one span, in order.
-    pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 5> {
+    pub fn phases(&self, path: &Path, index: usize) -> ArrayVec<Phase, 6> {
         let (mut phases, length) = (ArrayVec::new(), path.paces[index].distance());
         let steady = |distance: [f64; 2], speed: [f64; 2]| Phase {
             distance,
@@ -277,7 +311,8 @@ impl Profile {
             phases.push(Phase { distance: [0.0; 2], speed: [0.0; 2], duration });
             return phases;
         }
-        phases.extend(self.wait_before(path, index));
+        let wait = self.wait_before(path, index);
+        phases.extend((wait > 0.0).then_some(Phase { distance: [0.0; 2], speed: [0.0; 2], duration: wait }));
         match &self.spans {
             Spans::Fastest => self.add_fastest(path, index, &mut phases),
             Spans::Held => phases.push(steady([0.0, length], [self.speeds[index], self.speeds[index + 1]])),
@@ -290,13 +325,15 @@ impl Profile {
         phases
     }
 
-    fn add_fastest(&self, path: &Path, index: usize, phases: &mut ArrayVec<Phase, 5>) {
+    fn add_fastest(&self, path: &Path, index: usize, phases: &mut ArrayVec<Phase, 6>) {
         let (limits, length, first) = (self.limits.at(index), path.paces[index].distance(), phases.len());
         let Ceiling { level, ends } = self.limits.ceiling(path, index);
         let (entry, exit) = (self.speeds[index], self.speeds[index + 1]);
         let (gain, loss) = (2.0 * limits.accel * length, 2.0 * limits.brake * length);
         // Each line as its values at the span's two ends. The lowest is ever less steep.
-        let lines = [[entry * entry, entry * entry + gain], ends, [level; 2], [exit * exit + loss, exit * exit]];
+        let paced = as_line(self.limits.pacing.caps(index).map(|cap| cap * cap));
+        let (rising, falling) = ([entry * entry, entry * entry + gain], [exit * exit + loss, exit * exit]);
+        let lines = &[rising, ends, [level; 2], falling, paced.unwrap_or_default()][..4 + usize::from(paced.is_some())];
         let rise = |line: &[f64; 2]| line[1] - line[0];
         let (mut line, mut share, mut speed) = (&lines[0], 0.0, entry);
         while share < 1.0 {

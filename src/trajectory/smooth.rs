@@ -133,8 +133,8 @@ impl Smoothing<'_> {
         Some(ticks)
     }
 
-    /// The path with a knot at each tick, and the speed's magnitude at every knot.
-    pub fn cut(&self, ticks: &[Tick]) -> (Path, Vec<f64>) {
+    /// The path with a knot at each tick, the speed's magnitude at every knot, and the span that each of its own is from.
+    pub fn cut(&self, ticks: &[Tick]) -> (Path, Vec<f64>, Vec<usize>) {
         let of_span = |span: usize| {
             &ticks[ticks.partition_point(|tick| tick.span < span)..ticks.partition_point(|tick| tick.span <= span)]
         };
@@ -144,6 +144,7 @@ impl Smoothing<'_> {
             speeds.extend(own.is_empty().then(|| speeds[speeds.len() - 1]));
             speeds.extend(own.iter().map(|tick| tick.speed));
         }
-        (path, speeds)
+        let parts = |span: usize| std::iter::repeat_n(span, of_span(span).len().max(1));
+        (path, speeds, (0..self.path.paces.len()).flat_map(parts).collect())
     }
 }

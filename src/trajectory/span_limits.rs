@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Pacing;
 use crate::vehicle::Limits;
 
 /// They may be others near a path's ends than in its middle.
@@ -12,11 +13,12 @@ pub struct SpanLimits {
     pub outer: Limits,
     /// The ground's speed limit on each span; empty if it has none.
     pub zoned: Vec<f64>,
+    pub pacing: Pacing,
 }
 
 impl SpanLimits {
     pub fn even(limits: Limits) -> Self {
-        Self { middle: 0..0, inner: limits, outer: limits, zoned: Vec::new() }
+        Self { middle: 0..0, inner: limits, outer: limits, zoned: Vec::new(), pacing: Pacing::default() }
     }
 
     pub fn zoned(&self, index: usize) -> f64 {

@@ -7,8 +7,9 @@
 use arrayvec::ArrayVec;
 
 use super::Path;
+use super::pacing::as_line;
 use super::span_limits::SpanLimits;
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, lerp};
 use crate::vehicle::{Limits, Pace, Rig};
 
 /// The rate of a span's parameter at evenly spaced points; none where the vehicle stands.
@@ -104,6 +105,7 @@ fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -
             let twists = [k, k + 1].map(|k| first.lerp(&last, f64::from(k) / f64::from(count)));
             parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), twists, 1.0 / f64::from(count)));
         }
+        hold_back(&mut parts[begun..], limits.pacing.caps(span), paces);
         let Some(before) = before.replace(span) else { continue };
         let (left, left_sign) = (end_paces(path.paces[before])[1], path.paces[before].length().signum());
         let rolls_on = left * paces[0] > 0.0
@@ -117,6 +119,23 @@ fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -
         }
     }
     parts
+}
+
+/// Lowers the ceilings of a span's parts to the `caps` on the speed at its ends, where it has these `paces`.
+fn hold_back(parts: &mut [Part], caps: [f64; 2], paces: [f64; 2]) {
+    if caps == [f64::INFINITY; 2] {
+        return;
+    }
+    // An end with no pace has no speed at any rate, and takes that of the other.
+    let square = |end: usize| (paces[end] > 0.0).then(|| (caps[end] / paces[end]).powi(2));
+    let ends = [0, 1].map(|end| square(end).or(square(1 - end).filter(|&other| other > 0.0)).unwrap_or(f64::INFINITY));
+    let count = parts.len();
+    for (k, part) in parts.iter_mut().enumerate() {
+        for (ceiling, point) in part.ceilings.iter_mut().zip([k, k + 1]) {
+            let inner = as_line(ends).map_or(f64::INFINITY, |[from, to]| lerp(from, to, point as f64 / count as f64));
+            *ceiling = ceiling.min(if point % count == 0 { ends[point / count] } else { inner });
+        }
+    }
 }
 
 /// The `x` at which the first or the last part has the signed `speed` of that end of the path; none if it cannot.

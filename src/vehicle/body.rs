@@ -21,6 +21,12 @@ impl Body {
         }
     }
 
+    /// The origin alone, which is a disc without its radius.
+    pub fn point() -> Self {
+        let (origin, parts) = (Vec2::zeros(), vec![Convex::point()]);
+        Self { outline: vec![origin], parts, bounds: Aabb::around([origin]), radius: 0.0 }
+    }
+
     pub fn rectangle(front: f64, rear: f64, width: f64) -> Self {
         let bounds = Aabb { min: Vec2::new(-rear, -width / 2.0), max: Vec2::new(front, width / 2.0) };
         Self::new(bounds.corners().to_vec())

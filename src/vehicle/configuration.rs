@@ -1,4 +1,4 @@
-use super::{Hitches, Rig, Trailer};
+use super::{Hitches, Rig, Trailer, Twist};
 use crate::geometry::{Frame, Vec2, direction, unrotate};
 
 /// A rig's state without its speed: all that geometry decides.
@@ -72,7 +72,12 @@ impl Rig {
 
     /// The car's placement, then each trailer's.
     pub fn place(&self, config: &Configuration) -> impl Iterator<Item = Placement> {
-        let mut placement = Placement::of_car(self, config);
+        self.place_moving(config, self.twist(config.curvature))
+    }
+
+    /// The same with the speeds and turn rates that this twist of the car gives.
+    pub fn place_moving(&self, config: &Configuration, (speed, turn): Twist) -> impl Iterator<Item = Placement> {
+        let mut placement = Placement { frame: config.frame, speed, turn };
         (0..=self.trailers.len()).map(move |body| {
             if let Some(i) = body.checked_sub(1) {
                 placement = placement.towing(&self.trailers[i], config.hitches[i]);

@@ -10,6 +10,7 @@ mod robots;
 mod rules;
 mod samples;
 mod terms;
+mod traffic;
 mod verdict;
 mod zones;
 
@@ -26,8 +27,17 @@ pub use verdict::{Promise, Verdict, Violation};
 
 /// Checks a plan against the problem's first goal. Fails only if time runs out.
 pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadline: &Deadline) -> Result<Verdict> {
-    let Problem { rig, world, datum, start, goal, tolerance, approach, via, dt, recover, .. } = problem;
-    let terms = Terms { robot: None, rig, bounds: Bounds::of(rig), world, datum: *datum, dt: *dt, recover: *recover };
+    let Problem { rig, world, datum, start, goal, tolerance, approach, stay, via, dt, recover, epoch, .. } = problem;
+    let terms = Terms {
+        robot: None,
+        rig,
+        bounds: Bounds::of(rig),
+        world,
+        datum: *datum,
+        dt: *dt,
+        recover: *recover,
+        epoch: *epoch,
+    };
     let state = |end: &End| {
         let (config, speed) = end.in_time(rig);
         config.state(rig, speed)
@@ -38,6 +48,7 @@ pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadlin
         start_accel: Some(problem.start_accel),
         tolerance: *tolerance,
         approach: *approach,
+        stay: *stay,
         via,
     };
     let held = |command: &Command| Held {
@@ -79,7 +90,7 @@ fn check(terms: &Terms, ends: &Ends, rows: &Rows, deadline: &Deadline, mut findi
         rules::check_manners(terms, rows, &mut findings);
         rules::check_jerk(terms, ends, rows, &mut findings);
         if findings.violations.len() == ends_only {
-            motion::check(terms, rows, deadline, &mut findings)?;
+            motion::check(terms, rows, ends.stay, deadline, &mut findings)?;
         }
     }
     Ok(Verdict { admissible: findings.violations.is_empty(), violations: findings.violations })

@@ -4,6 +4,7 @@ use super::integrate::{Controls, advance, steps_needed};
 use super::recovery::{Excused, GROWTH, excusable};
 use super::robots::Commanded;
 use super::terms::{STEP, TOUCH, Terms};
+use super::traffic::Watch;
 use super::verdict::{Findings, Promise};
 use super::zones::ZoneSpeeds;
 use crate::deadline::Deadline;
@@ -12,8 +13,8 @@ use crate::geometry::{Vec2, direction, rotate};
 use crate::trajectory::Rows;
 use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, X, Y, Z};
 use crate::vehicle::fields::largest_angle;
-use crate::vehicle::{Configuration, Fields, Gear, Inputs, Rig, Trailer};
-use crate::world::{CollisionChecker, Contact};
+use crate::vehicle::{Configuration, Fields, Gear, Inputs, Rig, Trailer, Twist};
+use crate::world::{CollisionChecker, Contact, standing};
 
 const REPLAY_POSITION: f64 = 0.01;
 const REPLAY_PER_METRE: f64 = 2e-4;
@@ -76,6 +77,16 @@ impl<'a> Move<'a> {
         Self { rig, from, command, duration, steps, reach, robot: Some((robot, curvature)) }
     }
 
+    /// The speed and the turn rate at a configuration that is held `time` seconds into the move. A robot's bound its own.
+    fn twist(&self, config: &Configuration, time: f64) -> Twist {
+        let Some((robot, curvature)) = self.robot else {
+            let speed = self.from[SPEED] + self.command[SPEED] * time;
+            return (speed, self.rig.turn_rate(speed, config.steer));
+        };
+        let rates = robot.rates(&(self.from + self.command.fixed_resize(0.0) * time));
+        (rates.xy().norm(), curvature * self.reach / self.duration)
+    }
+
     /// One step of `time` seconds, from a pose that is held `began` seconds into the move.
     fn advance(&self, pose: &Pose, began: f64, time: f64) -> Pose {
         let Some((robot, curvature)) = self.robot else {
@@ -100,11 +111,12 @@ struct Replay<'a> {
     /// The first state that may no longer be within the clearance.
     excusable: usize,
     zones: Option<ZoneSpeeds<'a>>,
+    watch: Option<Watch<'a>>,
     deadline: &'a Deadline,
     steps_taken: usize,
 }
 
-pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Findings) -> Result<()> {
+pub fn check(terms: &Terms, rows: &Rows, stay: f64, deadline: &Deadline, findings: &mut Findings) -> Result<()> {
     let mut replay = Replay::new(terms, rows, deadline);
     let contact = |overlap: f64| terms.world.contact(terms.rig, &Pose::at(terms, rows, 0).config, overlap);
     if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) = contact(TOUCH).filter(|found| {
@@ -113,14 +125,18 @@ pub fn check(terms: &Terms, rows: &Rows, deadline: &Deadline, findings: &mut Fin
         report_collision(terms, findings, 0, body);
     }
     replay.check_steps(findings)?;
+    if let Some(watch) = &mut replay.watch {
+        let (last, t) = (rows.commands.len(), rows.states[rows.commands.len()].t);
+        watch.check(last, [t, t + stay], &standing(&Pose::at(terms, rows, last).config), findings);
+    }
     if terms.rig.trailers.is_empty() { Ok(()) } else { replay.check_hitches(findings) }
 }
 
 /// The first command under which a body touches something, or a hitch folds too far.
 pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Result<Option<usize>> {
-    // Timing is still to come, so a speed in a zone is no fault yet.
+    // Timing is still to come, so neither a speed in a zone nor the traffic is a fault yet.
     let (mut replay, mut findings) =
-        (Replay { zones: None, ..Replay::new(terms, rows, deadline) }, Findings::default());
+        (Replay { zones: None, watch: None, ..Replay::new(terms, rows, deadline) }, Findings::default());
     for k in 0..rows.commands.len() {
         replay.sweep(k, [&Pose::at(terms, rows, k), &Pose::at(terms, rows, k + 1)], &mut findings)?;
         if !findings.violations.is_empty() {
@@ -148,13 +164,17 @@ impl<'a> Replay<'a> {
             limit
         };
         let hitch_limits = terms.rig.trailers.iter().zip(start.hitches).map(hitch_limit).collect();
-        let zones = ZoneSpeeds::of(terms, rows);
-        Self { terms, rows, checker, hitch_limits, excusable, zones, deadline, steps_taken: 0 }
+        let (zones, watch) = (ZoneSpeeds::of(terms, rows), Watch::of(terms, &start, excusable));
+        Self { terms, rows, checker, hitch_limits, excusable, zones, watch, deadline, steps_taken: 0 }
     }
 
     fn count_step(&mut self) -> Result<()> {
         self.steps_taken += 1;
-        if self.steps_taken.is_multiple_of(1024) { self.deadline.check("verifying the trajectory") } else { Ok(()) }
+        if self.steps_taken.is_multiple_of(if self.watch.is_some() { 8 } else { 1024 }) {
+            self.deadline.check("verifying the trajectory")
+        } else {
+            Ok(())
+        }
     }
 
     /// Drives command `k` from `pose`, or back from its end.
@@ -205,6 +225,13 @@ impl<'a> Replay<'a> {
         };
         if let Some(body) = hit {
             report_collision(self.terms, findings, k, body);
+        }
+        if let Some(watch) = &mut self.watch {
+            let at = |u: f64| {
+                let config = if u == 1.0 { after.config } else { between(u) };
+                (config, held.twist(&config, (step as f64 + u) * time))
+            };
+            watch.check(k, [step, step + 1].map(|step| self.rows.states[k].t + step as f64 * time), &at, findings);
         }
         // A long step may cross a zone with no sample in it.
         if let Some(zones) = self.zones.as_ref().filter(|_| held.robot.is_none()) {

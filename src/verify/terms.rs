@@ -25,6 +25,8 @@ pub struct Terms<'a> {
     pub dt: f64,
     /// Whether the start may break a limit, or be within the clearance.
     pub recover: bool,
+    /// The time of the first state on the traffic's clock; none if the traffic is not to be checked.
+    pub epoch: Option<f64>,
 }
 
 impl Terms<'_> {
@@ -42,5 +44,6 @@ pub struct Ends<'a> {
     pub start_accel: Option<f64>,
     pub tolerance: Tolerance,
     pub approach: f64,
+    pub stay: f64,
     pub via: &'a [Via],
 }

@@ -42,7 +42,7 @@ pub enum Promise {
     Step,
     /// All commands, replayed open-loop, stay on the trajectory.
     Replay,
-    /// No body touches anything or leaves the world, at the samples or between them.
+    /// No body touches anything, moving or not, or leaves the world, at the samples or between them.
     Collision,
     /// It passes the via points in order, and ends with the goal's approach.
     Route,

@@ -11,7 +11,7 @@ use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Rig};
 
 /// The least distance is right to this share of itself, and this many metres.
-const ACCURACY: [f64; 2] = [2e-3, 2e-4];
+pub const ACCURACY: [f64; 2] = [2e-3, 2e-4];
 /// How often a span is halved in the search for its nearest point.
 const HALVINGS: u32 = 12;
 

@@ -10,6 +10,7 @@ mod ground;
 mod index;
 mod nearest;
 mod sweep;
+mod traffic;
 mod zone;
 
 use std::sync::Arc;
@@ -18,10 +19,12 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Aabb, Frame, Vec2, polygon};
 use crate::vehicle::{Body, Configuration, Rig};
+pub use distance::ACCURACY;
 pub use edge::Edge;
 pub use grid::{Costs, Grid};
 use index::Index;
 pub use sweep::{CollisionChecker, Stride};
+pub use traffic::{Berth, Encounter, Lookout, Move, Mover, Piece, Traffic, overlap, standing};
 pub use zone::{Ground, Zone, Zones};
 
 #[derive(Clone, Debug)]
@@ -60,6 +63,7 @@ pub struct World {
     pub obstacles: Arc<Vec<Obstacle>>,
     pub grid: Option<Arc<Grid>>,
     pub zones: Arc<Zones>,
+    pub traffic: Arc<Traffic>,
     pub clearance: f64,
     /// Outlines that every body stays inside: the bounds, and the grid's own.
     pub fences: Vec<[Vec2; 4]>,
@@ -91,6 +95,7 @@ impl World {
         Self {
             obstacles: Arc::default(),
             zones: Arc::default(),
+            traffic: Arc::default(),
             grid,
             clearance,
             fences,

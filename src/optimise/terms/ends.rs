@@ -1,4 +1,4 @@
-//! The conditions on single states: at a cusp, at a via point, on the approach and at the goal.
+//! The conditions on single states: at a stop, at a via point, on the approach and at the goal.
 //!
 //! What has a tolerance is fenced in. What has none already has its value, and is pinned there.
 
@@ -28,8 +28,11 @@ pub struct Ends<'a> {
 
 impl<const W: usize> Term<W> for Ends<'_> {
     fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
-        if stage.stages.is_cusp(stage.k) {
+        if stage.stages.is_stop(stage.k) {
             model.block.hessian[SPEED] += PINNED / self.scales.speed.powi(2);
+        }
+        if self.problem.rig.is_differential && stage.stages.is_waiting(stage.k) {
+            model.block.hessian[STEER] += PINNED;
         }
         self.hold_stations(stage.stages, stage.k, model);
     }

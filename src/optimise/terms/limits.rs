@@ -89,7 +89,13 @@ impl<'a> Limits<'a> {
                 }
             }
         }
-        if load < OUT_OF_REACH.durations[0] {
+        if stage.stages.is_wait(stage.k) {
+            let pause = if stage.stages.is_cusp(stage.k) { limits.gear_change_time * per_second } else { 0.0 };
+            model.require(
+                pause.max(DURATIONS[0].min(0.01 * self.scales.time * per_second)) - load,
+                sparse([(DURATION, -per_second)]),
+            );
+        } else if load < OUT_OF_REACH.durations[0] {
             model.require(DURATIONS[0] - load, sparse([(DURATION, -per_second)]));
         } else if load >= OUT_OF_REACH.durations[1] {
             model.require(load - DURATIONS[1], sparse([(DURATION, per_second)]));
@@ -107,7 +113,13 @@ impl<'a> Limits<'a> {
     }
 
     fn limit_speed<const W: usize>(&self, stage: &Interval<W>, model: &mut Model<W>) {
-        let (speed, top) = (stage.speeds[0], self.top_speeds[stage.gear as usize]);
+        let (speed, mut top) = (stage.speeds[0], self.top_speeds[stage.gear as usize]);
+        // Without traffic, it does not matter how late a slow zone makes the vehicle.
+        if stage.stages.clock.is_some() && stage.distances[0] >= self.braking[0] {
+            let zoned =
+                |k: usize| self.problem.world.speed_along([k, k + 1].map(|k| stage.stages.configs[k].frame.position));
+            top = top.min(zoned(stage.k - 1)).min(zoned(stage.k));
+        }
         let slope = stage.gear.sign() / top.min(self.scales.speed);
         for (excess, slope) in [(-slope * speed, -slope), (slope * speed - slope.abs() * top, slope)] {
             if excess > -OUT_OF_REACH.speed {
@@ -122,7 +134,7 @@ impl<const W: usize> Term<W> for Limits<'_> {
         self.limit_command(stage, model);
         if stage.k > 0 {
             self.limit_steering(stage.steers[0], model);
-            if !stage.stages.is_cusp(stage.k) {
+            if !stage.stages.is_stop(stage.k) {
                 self.limit_speed(stage, model);
             }
         }

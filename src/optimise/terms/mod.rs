@@ -7,9 +7,11 @@ mod hitches;
 mod limits;
 mod model;
 mod obstacles;
+mod traffic;
 
 use super::cost::Cost;
 use super::scales::Scales;
+use super::variables::clock;
 use crate::problem::Problem;
 pub use model::{Model, Phase, Term};
 
@@ -35,6 +37,9 @@ pub fn of<'a, const W: usize>(
     }
     if rig.tows() {
         terms.push(Box::new(hitches::HitchLimits { problem }));
+    }
+    if let Some((clock, lookout)) = clock(problem).zip(problem.lookout()) {
+        terms.push(Box::new(traffic::Traffic::new(problem, scales, lookout, clock, cost.is_some())));
     }
     if let Some(cost) = cost {
         terms.push(Box::new(driving::Driving { cost, unit }));

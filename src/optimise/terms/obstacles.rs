@@ -10,7 +10,7 @@ use crate::problem::Problem;
 
 /// The price of a turning radius of margin: when the first of it goes, and what comes on top by the last. The rise
 /// is what keeps a vehicle to the middle of a lane. Tuned.
-const MARGIN_PRICES: [f64; 2] = [3.0, 30.0];
+pub const MARGIN_PRICES: [f64; 2] = [3.0, 30.0];
 
 pub struct Obstacles<'a> {
     contacts: Contacts<'a>,

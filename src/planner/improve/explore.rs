@@ -142,6 +142,7 @@ pub fn may_have_missed_a_passage(searcher: &mut Searcher, paths: &[&Path]) -> bo
 
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
 pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
-    let found = searcher.next(&mut searcher.begin(USUAL_SHORTENING * worthwhile), searcher.work() + allowance)?;
+    let mut search = searcher.begin(USUAL_SHORTENING * worthwhile);
+    let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS[1])).filter(|draft| draft.estimate < worthwhile)
 }

@@ -78,7 +78,10 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
         shortened.append(steering.rig, &piece.path);
         (jump, first) = (jump + piece.jump, last);
     }
-    if problem.can_time(&shortened) { Draft { jump, ..Draft::new(&steering.estimator, shortened) } } else { draft }
+    let shortened = Draft { jump, ..Draft::new(&steering.estimator, shortened) };
+    // Only the first piece knows when it is driven.
+    let is_better = !problem.has_traffic() || shortened.estimate < draft.estimate;
+    if is_better && problem.can_time(&shortened.path) { shortened } else { draft }
 }
 
 /// The path with knots close enough together to choose from.
@@ -138,7 +141,8 @@ fn shortcut(
     let mut shorter = path.slice(0..first);
     shorter.append(steering.rig, &bridge.path);
     shorter.append(steering.rig, &path.slice(last..count));
-    let estimate = estimator.path(&shorter);
+    let estimate =
+        Some(estimator.unhindered(&shorter)).filter(|&least| least < draft.estimate)? + estimator.delay(&shorter);
     // A path that is too short can fail to reach a moving end's speed.
     let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
     let faster = ends[usize::from(ends[1].least_speed > ends[0].least_speed)];

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::words::Leg;
 use crate::optimise::{Cost, Scales};
-use crate::problem::Problem;
+use crate::problem::{Forecast, Problem};
 use crate::trajectory::Path;
 use crate::vehicle::{Gear, Limits};
 
@@ -91,8 +91,23 @@ impl<'a> Estimator<'a> {
         self.stop / self.pace[0]
     }
 
-    /// With its ground, and with what is to follow the goal that it ends at.
+    /// With its ground, its waits, and what is to follow the goal that it ends at.
     pub fn path(&self, path: &Path) -> f64 {
+        self.unhindered(path) + self.delay(path)
+    }
+
+    /// What the traffic adds to a path from the start; infinite if it leaves no way along it.
+    pub fn delay(&self, path: &Path) -> f64 {
+        let forecast = Forecast::of(self.problem).filter(|_| path.start().frame == self.problem.start.config.frame);
+        let Some(mut forecast) = forecast else { return 0.0 };
+        let rough = forecast.arrival(path).map_or(f64::INFINITY, |[_, delay]| delay);
+        // A path that has been optimised passes more closely than a forecast can tell.
+        let fastest = || self.problem.time_within(path, &[]).map(|profile| profile.duration());
+        path.due().and_then(|due| Some((due - fastest()?).max(0.0))).map_or(rough, |planned| planned.min(rough))
+    }
+
+    /// The estimate if nothing moved.
+    pub fn unhindered(&self, path: &Path) -> f64 {
         let (spans, onward) = (0..path.paces.len(), self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward));
         self.over(path, spans.clone()).total() + self.ground(path, spans) + onward
     }

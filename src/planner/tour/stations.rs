@@ -88,7 +88,8 @@ impl<'a> Stations<'a> {
         if longest == 0.0 || self.line.is_empty() {
             return None;
         }
-        let ending_in = |end| Goal { end, tolerance: Tolerance::default(), approach: 0.0, index: 0, onward: 0.0 };
+        let ending_in =
+            |end| Goal { end, tolerance: Tolerance::default(), approach: 0.0, stay: 0.0, index: 0, onward: 0.0 };
         if let Some((via, smooth)) = problem.via.get(index).zip(self.line.get(index)) {
             let ahead =
                 Gear::of(from.speed).map_or(0.0, |gear| gear.sign()) * from.config.frame.to_local(smooth.position).x;
@@ -177,7 +178,8 @@ impl<'a> Stations<'a> {
             if ending.approach.is_some() && can_brake && speed * end.speed > end.speed * end.speed {
                 end.speed = speed;
             }
-            Goal { end, tolerance: ending.tolerance, approach: 0.0, index, onward }
+            let stay = if ending.approach.is_some() { 0.0 } else { ending.goal.stay };
+            Goal { end, tolerance: ending.tolerance, approach: 0.0, stay, index, onward }
         };
         self.endings.iter().enumerate().map(goal).collect()
     }
@@ -202,7 +204,7 @@ impl<'a> Stations<'a> {
         let goal = |(index, end): (usize, End)| {
             let costs = next.iter().filter_map(|next| self.steering.least_cost(&end, next));
             let onward = costs.map(|(cost, _)| cost).reduce(f64::min).unwrap_or_default();
-            Goal { end, tolerance, approach: 0.0, index, onward }
+            Goal { end, tolerance, approach: 0.0, stay: 0.0, index, onward }
         };
         let mut goals: Vec<Goal> = all.filter(|end| Some(failures(end)) == fewest).enumerate().map(goal).collect();
         // Only the differences matter, and a large share of a path's estimate would blunt every comparison.

@@ -6,6 +6,7 @@ use super::nodes::Tree;
 use crate::geometry::{Frame, angle_of};
 use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Leg, Steering, smooth};
+use crate::problem::Forecast;
 use crate::vehicle::{Gear, Hitches};
 use crate::world::CollisionChecker;
 
@@ -16,14 +17,21 @@ pub struct Grower<'a> {
     pub random: Random,
     /// For a rig with trailers.
     pub backing: Option<Backing<'a>>,
+    /// Where there is traffic.
+    pub forecast: Option<Forecast<'a>>,
     /// Calls of the steering function, as a measure of work.
     pub guesses: u64,
 }
 
 impl<'a> Grower<'a> {
-    pub fn new(steering: Steering<'a>, checker: CollisionChecker<'a>, random: Random) -> Self {
+    pub fn new(
+        steering: Steering<'a>,
+        checker: CollisionChecker<'a>,
+        forecast: Option<Forecast<'a>>,
+        random: Random,
+    ) -> Self {
         let backing = steering.rig.tows().then(|| Backing::new(&steering));
-        Self { steering, checker, random, backing, guesses: 0 }
+        Self { steering, checker, random, backing, forecast, guesses: 0 }
     }
 
     /// Extends a tree towards `target`. Returns the last node added, if it got anywhere.
@@ -97,8 +105,15 @@ impl<'a> Grower<'a> {
         extension
     }
 
-    /// Adds nodes along an extension that is at least `shortest` long, and returns the last.
-    pub fn add_nodes(&self, tree: &mut Tree, mut parent: usize, extension: &Extension, shortest: f64) -> Option<usize> {
+    /// Adds nodes along an extension that is at least `shortest` long, as far as the traffic lets it be driven, and
+    /// returns the last.
+    pub fn add_nodes(
+        &mut self,
+        tree: &mut Tree,
+        mut parent: usize,
+        extension: &Extension,
+        shortest: f64,
+    ) -> Option<usize> {
         let Steering { rig, scales, estimator, .. } = self.steering;
         let (path, origin) = (&extension.path, tree.nodes[parent].state);
         if extension.length < shortest || !origin.can_enter(rig, path) {
@@ -119,6 +134,13 @@ impl<'a> Grower<'a> {
                     least_speed: origin.least_speed_after(rig, driven),
                     ..origin
                 };
+                if let Some((forecast, before)) = self.forecast.as_mut().zip(tree.reaches.get(parent)) {
+                    let Some(reach) = forecast.along(before.clone(), path, first..index + 1) else {
+                        return (first > 0).then_some(parent);
+                    };
+                    base += reach.delay() - before.delay();
+                    tree.reaches.push(reach);
+                }
                 base += estimator.ground(path, first..index + 1);
                 let cost = base + costs.total() - before;
                 parent = tree.add(parent, (first..=index).map(|index| path.span(index)), state, cost);

@@ -8,6 +8,7 @@ use kiddo::{MutableKdTree, SquaredEuclidean};
 use crate::geometry::{Frame, Vec2};
 use crate::order::Extremes;
 use crate::planner::steering::BoundaryState;
+use crate::problem::Reach;
 use crate::trajectory::Path;
 use crate::vehicle::{Rig, Span};
 
@@ -35,6 +36,8 @@ pub struct Root {
 pub struct Tree {
     pub backwards: bool,
     pub nodes: Vec<Node>,
+    /// When each node can be reached, in the start's tree among things that move. Otherwise there are none.
+    pub reaches: Vec<Reach>,
     steps: Vec<Span>,
     index: MutableKdTree<f64, 4>,
     /// The distance that a radian of heading counts for.
@@ -43,8 +46,14 @@ pub struct Tree {
 
 impl Tree {
     pub fn new(backwards: bool, turn_scale: f64, roots: impl IntoIterator<Item = Root>) -> Self {
-        let mut tree =
-            Self { backwards, nodes: Vec::new(), steps: Vec::new(), index: MutableKdTree::default(), turn_scale };
+        let mut tree = Self {
+            backwards,
+            nodes: Vec::new(),
+            reaches: Vec::new(),
+            steps: Vec::new(),
+            index: MutableKdTree::default(),
+            turn_scale,
+        };
         for Root { state, cost } in roots {
             tree.insert(Node { state, cost, uses: 0, edge: None });
         }
@@ -114,6 +123,13 @@ impl Tree {
             });
             [first].into_iter().chain(onward).collect()
         })
+    }
+
+    /// How many spans of some length lead from a root to `node`.
+    pub fn moves_to(&self, node: usize) -> usize {
+        let edges =
+            std::iter::successors(self.nodes[node].edge.as_ref(), |(parent, _)| self.nodes[*parent].edge.as_ref());
+        edges.flat_map(|(_, steps)| &self.steps[steps.clone()]).filter(|step| step.pace.distance() > 0.0).count()
     }
 
     /// The path from a root to `node`. Driving the same steps again gives the same bits.

@@ -1,0 +1,66 @@
+//! Things that move along predicted tracks.
+//!
+//! Each track is simplified into pieces, over which a body only slides. Searching and optimising go by those, and so
+//! cost the same however densely a track is sampled. The check of a timed move goes on to the samples themselves.
+
+mod encounter;
+mod lookout;
+mod mover;
+mod occupancy;
+mod overlap;
+mod piece;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use super::index::Index;
+use crate::deadline::Deadline;
+use crate::error::Result;
+use crate::geometry::Aabb;
+pub use encounter::{Encounter, Move, standing};
+pub use lookout::{Berth, Lookout};
+pub use mover::Mover;
+pub use overlap::overlap;
+pub use piece::Piece;
+
+/// The most pieces that turning is cut into, over all tracks. Beyond it, they get coarser.
+const TURNING_PIECES: usize = 400_000;
+
+#[derive(Debug, Default)]
+pub struct Traffic {
+    pub movers: Vec<Arc<Mover>>,
+    /// The seconds by which any of them may be early or late.
+    pub headway: f64,
+    /// A speed that few of them exceed.
+    pub top_speed: f64,
+    pieces: Index<Piece>,
+}
+
+impl Traffic {
+    pub fn new(movers: Vec<Arc<Mover>>, headway: f64, deadline: &Deadline) -> Result<Self> {
+        let segments: usize = movers.iter().map(|mover| mover.times.len() * mover.bodies.len()).sum();
+        let (most_parts, mut pieces) = ((TURNING_PIECES / segments.max(1)).max(1), Vec::new());
+        for (number, mover) in movers.iter().enumerate() {
+            piece::cut(mover, number, most_parts, deadline, &mut pieces)?;
+        }
+        pieces.retain(|piece| piece.times[1] >= -headway);
+        let mut speeds: Vec<f64> = pieces.iter().map(|piece| piece.velocity.norm()).chain([0.0]).collect();
+        let place = speeds.len() * 98 / 100;
+        let top_speed = *speeds.select_nth_unstable_by(place, f64::total_cmp).1;
+        Ok(Self { movers, headway, top_speed, pieces: Index::new(pieces, deadline)? })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.movers.is_empty()
+    }
+
+    /// Visits each piece that may be in `region` at any of these times.
+    pub fn near(&self, region: &Aabb, [from, until]: [f64; 2], mut visit: impl FnMut(&Piece)) {
+        self.pieces.visit(region, &mut |piece| {
+            if piece.times[0] <= until && piece.times[1] >= from {
+                visit(piece);
+            }
+        });
+    }
+}
