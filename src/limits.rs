@@ -22,8 +22,8 @@ pub const ZONE_VERTICES: usize = 20_000;
 /// Moving obstacles, and the samples of their tracks together.
 pub const MOVERS: usize = 20_000;
 pub const TRACK_SAMPLES: usize = 4_000_000;
-/// The latest time of a track or a stay, in seconds, which an `f64` still resolves to nanoseconds.
-pub const TRACK_TIME: f64 = 1e7;
+/// The latest time of a track or a stay, in seconds, which an `f64` still resolves to microseconds.
+pub const TRACK_TIME: f64 = 1e10;
 /// The least time between two samples of a track, in seconds.
 pub const TRACK_STEP: f64 = 1e-100;
 /// Seconds of headway.

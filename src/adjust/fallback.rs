@@ -58,7 +58,7 @@ impl<'a> Fallback<'a> {
             return Shortfall::default();
         }
         let [start, goal] = [0, knots.len() - 1].map(|end| self.end_at(&knots[end]));
-        Shortfall::of(&Problem { start, goal, ..self.problem.clone() }, &path_of(&self.problem.rig, knots))
+        Shortfall::of(&Problem { start, goal, epoch: None, ..self.problem.clone() }, &path_of(&self.problem.rig, knots))
     }
 
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,
@@ -78,7 +78,8 @@ impl<'a> Fallback<'a> {
         guess.tow(rig);
         let goal = End { config: *guess.end(), ..wanted };
         let start_accel = accel_before(&rig.limits, &trajectory.knots[..=free.start], old);
-        let problem = Problem { start: self.end_at(&old[0]), start_accel, goal, ..self.problem.clone() };
+        let problem =
+            Problem { start: self.end_at(&old[0]), start_accel, goal, epoch: Some(old[0].t), ..self.problem.clone() };
         let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, SolverOptions::RESTORE)?;
         let new = self.knots(&finish(&problem, &path, deadline).ok()??.trajectory.states);
 
@@ -118,6 +119,7 @@ impl<'a> Fallback<'a> {
             goal: self.end_at(&goal.centre),
             tolerance: goal.tolerance,
             via: via.into(),
+            epoch: Some(from.t),
             previous: Hint::of_states(&self.problem.rig, &hinted).map(Arc::new),
             ..self.problem.clone()
         };

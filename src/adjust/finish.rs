@@ -13,7 +13,7 @@ use crate::scenario::{GapSize, Join};
 use crate::trajectory::knots::{INSTANT, path_of, rows, shares, states, subdivided, tow};
 use crate::trajectory::{Arrival, Rows, Zoned, retime};
 use crate::vehicle::{Configuration, Fields, Knot, field};
-use crate::verify::{Ends, Promise, verify_rows};
+use crate::verify::{Ends, Promise, distance_to_traffic, verify_rows};
 
 /// By what share fitting may slow down the part that may not change. Tuned.
 const FITTING_DELAY: f64 = 0.02;
@@ -167,8 +167,12 @@ impl Candidate {
         }
     }
 
-    /// A robot's is the least at its samples, and at points between the nearest one and its neighbours.
     fn least_distance(&self, setting: &Setting, rows: &Rows) -> Result<Option<f64>, Error> {
+        distance_to_traffic(&setting.terms(), rows, self.distance_to_obstacles(setting, rows)?, &setting.deadline)
+    }
+
+    /// A robot's is the least at its samples, and at points between the nearest one and its neighbours.
+    fn distance_to_obstacles(&self, setting: &Setting, rows: &Rows) -> Result<Option<f64>, Error> {
         let Setting { model, world, datum, deadline, .. } = setting;
         if model.can_be_planned_for() {
             return world.least_distance(&model.rig, &path_of(&model.rig, &self.trajectory.knots), deadline);
@@ -207,7 +211,8 @@ impl Candidate {
         let rows = rows(model, &setting.datum, states);
         let verdict = verify_rows(&setting.terms(), &ends, &rows, &setting.deadline)?;
         let Some(violation) = verdict.violations.first() else { return Ok(rows) };
-        let reason = format!("{} at {:.2} s", violation.detail, rows.states[violation.sample].t);
+        let (detail, t) = (&violation.detail, rows.states[violation.sample].t);
+        let reason = if detail.starts_with("at ") { detail.clone() } else { format!("{detail} at {t:.2} s") };
         Err(match violation.promise {
             Promise::Step | Promise::Replay => Refusal::Inexact(reason),
             Promise::Continuity => Refusal::Because(format!("a rate would pass its limit: {reason}")),

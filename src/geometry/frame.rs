@@ -12,6 +12,7 @@ impl Frame {
         Self { position, direction: direction(heading) }
     }
 
+    #[inline]
     pub fn to_world(self, local: Vec2) -> Vec2 {
         self.position + rotate(local, self.direction)
     }

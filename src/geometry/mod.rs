@@ -75,11 +75,13 @@ pub fn tangent(angle: f64) -> f64 {
 }
 
 /// `v` turned by the angle of the unit vector `by`.
+#[inline]
 pub fn rotate(v: Vec2, by: Vec2) -> Vec2 {
     Vec2::new(v.x * by.x - v.y * by.y, v.x * by.y + v.y * by.x)
 }
 
 /// `v` turned back by the angle of the unit vector `by`.
+#[inline]
 pub fn unrotate(v: Vec2, by: Vec2) -> Vec2 {
     Vec2::new(by.dot(&v), cross(by, v))
 }

@@ -39,7 +39,7 @@ impl Convex {
     }
 
     /// One vertex of each.
-    pub fn nearest_vertices(&self, frame: Frame, other: &Self, theirs: Frame) -> [Vec2; 2] {
+    fn nearest_vertices(&self, frame: Frame, other: &Self, theirs: Frame) -> [Vec2; 2] {
         let mut nearest = (f64::INFINITY, [Vec2::zeros(); 2]);
         for vertex in other.vertices.iter().map(|&vertex| frame.to_local(theirs.to_world(vertex))) {
             for &own in &self.vertices {

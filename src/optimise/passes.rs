@@ -137,7 +137,7 @@ impl Pair<'_> {
 impl<'a> Passes<'a> {
     pub fn new(lookout: Lookout<'a>, scales: &Scales, wishes: &Wishes) -> Self {
         let horizon = [
-            HORIZON[0] * scales.length + wishes.traffic_margin(),
+            HORIZON[0] * scales.length + wishes.traffic_margin,
             HORIZON[1] * scales.time + wishes.leeway + lookout.lateness,
         ];
         Self { lookout, horizon, probes: Vec::new(), near: Vec::new(), found: Vec::new() }

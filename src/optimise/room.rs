@@ -48,7 +48,7 @@ pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
 
 /// The largest share of the margin from what moves that a path gives up, beyond what its start does.
 pub fn traffic_shortfall(problem: &Problem, path: &Path) -> f64 {
-    let (margin, clearance) = (problem.wishes.traffic_margin(), problem.world.clearance);
+    let (margin, clearance) = (problem.wishes.traffic_margin, problem.world.clearance);
     let timed = (margin > 0.0 && problem.has_traffic()).then(|| problem.time(path)).flatten();
     let Some((path, profile)) = timed else { return 0.0 };
     let wished = problem.distance_at_start(clearance + margin);

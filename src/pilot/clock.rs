@@ -17,6 +17,11 @@ impl Clock {
         Self { now: 0.0, elapsed: 0.0, period: USUAL_PERIOD, last: None }
     }
 
+    /// The caller's own time.
+    pub fn stated(&self) -> f64 {
+        self.last.filter(|last| last.is_finite()).unwrap_or(0.0)
+    }
+
     /// Returns whether the caller's clock has jumped.
     pub fn tick(&mut self, t: f64) -> bool {
         let elapsed = self.last.replace(t).map_or(0.0 * t, |last| t - last);

@@ -18,6 +18,8 @@ pub struct Moment<'a> {
     /// The equations of motion as they are estimated.
     pub rig: &'a Rig,
     pub belief: Belief,
+    /// On the caller's clock, which is the tracks'.
+    pub t: f64,
     pub period: f64,
     /// The braking that can be had in any direction.
     pub brake: f64,
@@ -58,14 +60,19 @@ impl Driver {
         Self { predictor: Predictor::new(rig) }
     }
 
-    pub fn drive(&mut self, route: &mut Route, moment: &Moment) -> Axes {
+    /// At a pace of `top` at most.
+    pub fn drive(&mut self, route: &mut Route, moment: &Moment, top: f64) -> Axes {
         let (Moment { rig, belief, period, .. }, follower) = (moment, &mut route.follower);
         let (tempo, settled) = (follower.place.tempo, belief.settled());
         // Zones, slopes and a weak drive hold the vehicle below its tempo.
         let (planned, slow) = (follower.reference.setpoint(follower.place.clock), 0.2 * rig.limits.speed);
         let driven = tempo.min((settled.drive.abs() + slow) / (planned.speed.abs() + slow));
         let steer = self.predictor.steer(rig, (follower, &route.costs), belief, driven, *period);
-        let drive = follower.rates(rig, &belief.reach, settled.drive, settled.steer, *period).drive;
+        let mut drive = follower.rates(rig, &belief.reach, settled.drive, settled.steer, *period).drive;
+        let (sign, spare) = (follower.leg().sign(), top - rig.pace(settled.drive, settled.steer));
+        if sign * drive > spare / period {
+            drive = sign * spare / period;
+        }
 
         // Driving more slowly gives the steering more time for each metre.
         let mut strays =
@@ -77,6 +84,9 @@ impl Driver {
         let (short, coming) = (planned.steer - settled.steer, STEERING_TIME * steer.abs());
         let left = if short * steer > 0.0 { short.abs().min(coming) } else { 0.0 };
         follower.note_steering(if rig.is_differential { short.abs() + coming } else { left });
+        if spare <= 0.0 && (top == 0.0 || sign == 0.0) && follower.reference.moves(follower.leg()) {
+            return self.stop(route, moment);
+        }
         moment.command(follower.leg().gear, Axes { drive, steer })
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::governor::comfortable_margin;
 use super::route::Route;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
@@ -20,6 +21,8 @@ const PLANNED_SHARE: f64 = 0.5;
 const DT: f64 = 0.05;
 /// The work of searching for a plan that can be done without. A hopeless one must not hold up the next. Tuned.
 const OPTIONAL_WORK: u64 = 1_000_000;
+/// The same among things that move.
+const HURRIED_WORK: u64 = 150_000;
 /// The share of each hitch limit that a bend usually takes.
 const USUAL_BEND: f64 = 0.3;
 /// The share of the limit on jerk with which a plan is sure to ease off the acceleration that it starts with.
@@ -34,8 +37,10 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub fn new(world: &World) -> Result<Arc<Self>> {
-        let (stated, origin) = (world.clone().prepare()?, world.origin([0.0; 2]));
+    /// What is the same as in the scene `before` is not indexed again.
+    pub fn new(world: &World, before: Option<&Self>) -> Result<Arc<Self>> {
+        let world = before.map_or_else(|| world.clone(), |before| world.prepared_like(&before.stated));
+        let (origin, stated) = (world.origin([0.0; 2]), world.prepare()?);
         let indexed = Arc::new(stated.to_world(origin, &Deadline::start())?);
         indexed.check_limited()?;
         Ok(Arc::new(Self { stated, indexed, origin }))
@@ -59,6 +64,11 @@ pub struct Query {
     pub previous: Option<(Arc<Plan>, f64)>,
     /// How often planning has failed in a row.
     pub failures: u64,
+    /// The time of the start on the tracks' clock, and the seconds of the plan that are likely to be driven in each of those.
+    pub epoch: f64,
+    pub tempo: f64,
+    /// Whether the vehicle has waited for so long that another way is worth a look.
+    pub is_impatient: bool,
 }
 
 #[derive(Debug)]
@@ -103,7 +113,7 @@ impl Query {
     pub fn plan(&self, scene: &Scene) -> Result<Route> {
         let Self { job, config, speed, model, .. } = self;
         let rig = job.learnt_rig(model);
-        let mut scenario = Scenario { world: scene.stated.clone(), ..job.scenario.clone() };
+        let mut scenario = Scenario { world: self.on_its_clock(&scene.stated), ..job.scenario.clone() };
         scenario.start = Start::from(&Datum::default().state(&job.rig, 0.0, config, *speed));
         let Limits { speed: top, reverse_speed, .. } = rig.limits;
         // It has to be eased off before a stop or the top speed.
@@ -114,7 +124,9 @@ impl Query {
         scenario.via.drain(..self.vias_passed);
         // A failure may be the seed's, or the hint's.
         scenario.options.seed = scenario.options.seed.wrapping_add(self.failures);
-        if let Some((plan, reached)) = self.previous.as_ref().filter(|_| self.failures.is_multiple_of(2)) {
+        if let Some((plan, reached)) =
+            self.previous.as_ref().filter(|_| self.failures.is_multiple_of(2) && !self.is_impatient)
+        {
             let first = plan.trajectory.partition_point(|state| state.t <= *reached).saturating_sub(2);
             scenario.previous = Some(plan.trajectory[first..].iter().cloned().map(Waypoint::from).collect());
         }
@@ -141,17 +153,35 @@ impl Query {
             start: within_lock(stated.start),
             via: stated.via.iter().map(widened).collect(),
             excuses_approach: self.is_on_approach,
-            patience: if self.is_urgent { u64::MAX } else { OPTIONAL_WORK },
+            patience: match (stated.has_traffic(), self.is_urgent) {
+                // Most searches are brief, since the next prediction may open the way, and a few ever longer.
+                (true, _) => HURRIED_WORK << (self.failures + 1).trailing_zeros().min(16),
+                (_, true) => u64::MAX,
+                (_, false) => OPTIONAL_WORK,
+            },
             ..stated.among(stated.goals().map(eased).collect())
         };
         if stated.alternatives.is_empty() {
             problem.alternatives = Arc::default();
         }
         problem.wishes.margin += job.misplacement(model);
+        let comfortable = comfortable_margin(&rig, scene.indexed.traffic.top_speed);
+        problem.wishes.traffic_margin = problem.wishes.traffic_margin.max(comfortable);
         problem.rig = rig;
         let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
         let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");
         Route::new(&problem, plan, Goal { tolerance: goal.tolerance.when_driven(&job.rig), ..goal }, *model)
+    }
+
+    /// The world with its tracks on the plan's clock.
+    fn on_its_clock(&self, world: &World) -> World {
+        let mut world = world.clone();
+        if !world.moving().is_empty() {
+            let points = world.moving_mut().iter_mut().flat_map(|obstacle| &mut obstacle.track);
+            points.for_each(|point| point.t = (point.t - self.epoch) * self.tempo);
+            world.headway *= self.tempo;
+        }
+        world
     }
 
     /// An error that points at a via point counts those that have been passed too.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::desk::{Answer, Desk};
 use super::driver::Moment;
 use super::gearbox::Gearbox;
+use super::governor::Governor;
 use super::job::{Job, Query, Scene};
 use super::route::Route;
 use super::status::PilotStatus;
@@ -25,6 +26,8 @@ const URGENT: f64 = 0.25;
 const LONGER: [f64; 2] = [1.3, 2.0];
 /// None is asked for within so many seconds of a via point or the end, which leave no room to change anything.
 const COMMITTED: f64 = 1.5;
+/// After standing for so many seconds among things that move, the vehicle no longer keeps to its way.
+const IMPATIENCE: f64 = 3.0;
 /// How often a goal that was missed is driven to again.
 const RETRIES: usize = 3;
 
@@ -37,13 +40,22 @@ pub struct Mission {
     pub deviation: Deviation,
     pub vias_passed: usize,
     pub plans: usize,
+    /// Whether the vehicle may hardly move, for fear of the traffic.
+    pub is_held_back: bool,
     has_new_world: bool,
+    /// Whether the world has things that move, and whether the route is predicted to meet one.
+    has_traffic: bool,
+    is_threatened: bool,
+    /// When that is next looked into, and when the vehicle last moved.
+    next_look: f64,
+    last_moved: f64,
     /// How many via points had been passed when the route was asked for.
     vias_before: usize,
     failures: u64,
     misses: usize,
     /// The query that has no answer yet: when it was made, and with how many via points passed.
     asked: Option<(f64, usize)>,
+    last_try: f64,
     next_try: f64,
     spent: Option<Answer>,
 }
@@ -58,11 +70,17 @@ impl Mission {
             deviation: Deviation::default(),
             vias_passed: 0,
             plans: 0,
+            is_held_back: false,
             has_new_world: false,
+            has_traffic: false,
+            is_threatened: false,
+            next_look: f64::NEG_INFINITY,
+            last_moved: f64::INFINITY,
             vias_before: 0,
             failures: 0,
             misses: 0,
             asked: None,
+            last_try: f64::NEG_INFINITY,
             next_try: f64::NEG_INFINITY,
             spent: None,
         }
@@ -82,9 +100,27 @@ impl Mission {
     }
 
     pub fn see(&mut self, scene: &Scene) {
-        self.has_new_world = true;
+        (self.has_new_world, self.next_look) = (true, f64::NEG_INFINITY);
         if let Some(route) = &mut self.route {
             route.reconsider(&scene.indexed, scene.origin);
+        }
+    }
+
+    /// Holds the route against the predictions, at the tempo at which it is being driven.
+    pub fn look_ahead(&mut self, stated: &Rig, scene: &Scene, moment: &Moment, now: f64) {
+        let had_traffic = std::mem::replace(&mut self.has_traffic, !scene.indexed.traffic.is_empty());
+        if moment.belief.speed.abs() > 3.0 * standstill(stated) || now < self.last_moved {
+            self.last_moved = now;
+        }
+        if now < self.next_look || !(self.has_traffic || had_traffic) {
+            return;
+        }
+        let governor = |route: &Route| {
+            Governor { rig: stated, scene, follower: &route.follower, now: moment.t }.foresees_encounter()
+        };
+        (self.is_threatened, self.next_look) = (self.route.as_deref().is_some_and(governor), now + URGENT);
+        if self.is_threatened || self.hindrance.is_some() {
+            self.next_try = self.next_try.min(self.last_try + URGENT);
         }
     }
 
@@ -99,6 +135,8 @@ impl Mission {
             PilotStatus::ChangingGear
         } else if gearbox.rested > 0.0 && follower.is_steering(rig) {
             PilotStatus::Steering
+        } else if gearbox.rested > 0.0 && self.has_traffic && (self.is_held_back || follower.is_waiting()) {
+            PilotStatus::Waiting
         } else {
             PilotStatus::Driving
         }
@@ -145,8 +183,8 @@ impl Mission {
             && (self.hindrance.is_some() || self.is_due(moment, model))
         {
             let mut spent = self.spent.take();
-            if desk.ask(|| self.query(moment, model), &mut spent) {
-                (self.asked, self.has_new_world) = (Some((now, self.vias_passed)), false);
+            if desk.ask(|| self.query(moment, model, now), &mut spent) {
+                (self.asked, self.has_new_world, self.last_try) = (Some((now, self.vias_passed)), false, now);
             }
             self.spent = spent;
         }
@@ -158,6 +196,9 @@ impl Mission {
                 Ok(route) => self.consider(route, moment, [now, now - asked], vias_before).map(Ok),
                 Err(error) => {
                     (self.failures, self.next_try) = (self.failures + 1, now + PATIENCE);
+                    if self.is_threatened && self.hindrance.is_none() {
+                        self.hindrance = Some(PilotStatus::Blocked);
+                    }
                     self.failure.replace(error).map(Err)
                 }
             };
@@ -170,10 +211,12 @@ impl Mission {
         let (clock, rig) = (route.follower.place.clock, moment.rig);
         let next_via = route.via_times.get(self.vias_passed - self.vias_before).copied().unwrap_or(f64::INFINITY);
         let is_free = next_via.min(route.approach_time).min(route.follower.reference.end().t) > clock + COMMITTED;
-        is_free && (self.has_new_world || self.deviation.is_past(rig, STRAYED) || route.model.differs_from(model, rig))
+        self.is_threatened
+            || is_free
+                && (self.has_new_world || self.deviation.is_past(rig, STRAYED) || route.model.differs_from(model, rig))
     }
 
-    fn query(&self, moment: &Moment, model: &Model) -> Query {
+    fn query(&self, moment: &Moment, model: &Model, now: f64) -> Query {
         let (Moment { rig, belief, .. }, route) = (moment, self.route.as_deref());
         let (settled, limits) = (belief.settled().drive, &rig.limits);
         let is_stopping =
@@ -208,6 +251,9 @@ impl Mission {
             is_urgent: self.hindrance.is_some(),
             previous: route.map(|route| (Arc::clone(&route.plan), route.follower.place.clock)),
             failures: self.failures,
+            epoch: moment.t + belief.delay + belief.lags.drive,
+            tempo: moment.caution[0],
+            is_impatient: self.has_traffic && now > self.last_moved + IMPATIENCE,
         }
     }
 
@@ -234,14 +280,16 @@ impl Mission {
         let is_stale = new.is_blocked || deviation.is_past(rig, STRAYED) && age > 0.0 || is_rolling_off;
         let is_worse = self.route.as_ref().is_some_and(|old| {
             let slower = (old.model.accel / new.model.accel).sqrt().max(1.0);
-            self.hindrance.is_none() && new.remaining() > LONGER[0] * slower * old.remaining() + LONGER[1]
+            self.hindrance.is_none()
+                && !self.is_threatened
+                && new.remaining() > LONGER[0] * slower * old.remaining() + LONGER[1]
         });
         self.next_try = now + if self.hindrance.is_some() && is_stale { 0.0 } else { PATIENCE };
         if is_stale || is_worse || self.is_over() {
             return Some(new);
         }
         (self.hindrance, self.failures, self.vias_before, self.deviation) = (None, 0, vias_before, deviation);
-        self.plans += 1;
+        (self.plans, self.is_threatened) = (self.plans + 1, false);
         self.route.replace(new)
     }
 

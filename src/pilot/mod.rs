@@ -4,6 +4,7 @@ mod clock;
 mod desk;
 mod driver;
 mod gearbox;
+mod governor;
 mod job;
 mod mission;
 mod options;

@@ -7,6 +7,7 @@ use super::clock::Clock;
 use super::desk::Desk;
 use super::driver::{Driver, Moment};
 use super::gearbox::Gearbox;
+use super::governor::Governor;
 use super::job::{Job, Scene};
 use super::mission::Mission;
 use super::options::PilotOptions;
@@ -24,6 +25,8 @@ const STALE: f64 = 0.6;
 const RECOVERY: f64 = 1.0;
 /// A vehicle that has not moved off after so many seconds beyond its delay has stalled.
 const STALLING: f64 = 3.0;
+/// A vehicle that may go no faster than so many times what counts as standing is waiting.
+const HELD_BACK: f64 = 4.0;
 /// The share of the plan's speed that is given up when nothing is known: of the car, and of trailers to reverse. Tuned.
 const CAUTION: [f64; 2] = [0.3, 0.4];
 
@@ -114,7 +117,7 @@ impl Pilot {
     /// # Errors
     /// If the scenario is invalid. The old job then goes on. One that has no solution shows in [`Self::failure`].
     pub fn go(&mut self, scenario: &Scenario) -> Result<()> {
-        let scene = Scene::new(&scenario.world)?;
+        let scene = Scene::new(&scenario.world, None)?;
         let mission = Mission::new(Job::new(scenario, &self.vehicle, &scene)?);
         self.cancel();
         self.desk.show(Arc::clone(&scene));
@@ -132,12 +135,15 @@ impl Pilot {
 
     /// The world as it now is. The vehicle keeps to its plan while that is clear, and stops while it has none that is.
     ///
-    /// This indexes the world, unless it is [prepared](World::prepare), and checks the plan against it.
+    /// The tracks of moving obstacles are on the clock of [`Self::step`]. Give new ones several times a second: the
+    /// vehicle goes no faster than lets it stop if they stray from them.
+    ///
+    /// This indexes what has changed, unless the world is [prepared](World::prepare), and checks the plan against it.
     ///
     /// # Errors
     /// If the world is invalid. The old one then still counts.
     pub fn see(&mut self, world: &World) -> Result<()> {
-        let new = Scene::new(world)?;
+        let new = Scene::new(world, self.job.as_ref().map(|(_, scene)| &**scene))?;
         if let Some((mission, scene)) = self.job.as_mut().filter(|(_, scene)| scene.stated != new.stated) {
             mission.see(&new);
             self.desk.show(Arc::clone(&new));
@@ -161,7 +167,8 @@ impl Pilot {
         let [of_car, of_trailers] = self.estimator.doubts();
         let forward = 1.0 - CAUTION[0] * of_car * of_car;
         let caution = [forward, forward.min(1.0 - CAUTION[1] * of_trailers * of_trailers)];
-        let moment = Moment { rig, belief, period, brake: model.brake, accel: self.last.accel, caution };
+        let moment =
+            Moment { rig, belief, t: self.clock.stated(), period, brake: model.brake, accel: self.last.accel, caution };
 
         let still = standstill(rig).max(3.0 * self.estimator.speed_noise());
         let gear = self.job.as_ref().and_then(|(mission, _)| mission.route.as_ref()?.follower.leg().gear);
@@ -175,13 +182,17 @@ impl Pilot {
         let mut control = PilotControl { plan_time: 0.0, deviation: 0.0, vias_passed: 0, plans: 0, ..self.last };
         if let Some((mission, scene)) = &mut self.job {
             mission.advance(&moment, &self.gearbox, elapsed, self.fault.is_none());
+            mission.look_ahead(&self.rig, scene, &moment, now);
             if self.fault.is_none() {
                 mission.replan(&self.desk, &moment, &model, now);
             }
             if let Some(route) =
                 mission.route.as_deref_mut().filter(|_| mission.hindrance.is_none() && self.fault.is_none())
             {
-                command = self.driver.drive(route, &moment);
+                let top =
+                    Governor { rig: &self.rig, scene, follower: &route.follower, now: moment.t }.top_pace(&moment);
+                command = self.driver.drive(route, &moment, top);
+                mission.is_held_back = top < HELD_BACK * still;
                 if self.driver.foresees_touch(&self.rig, scene, &moment) {
                     mission.hinder(PilotStatus::Lost);
                 }

@@ -19,6 +19,8 @@ pub enum PilotStatus {
     Steering,
     /// It stands for the vehicle's `gear_change_time`.
     ChangingGear,
+    /// It stands for something that moves.
+    Waiting,
     /// Something is in the way of the plan, and there is no new one yet.
     Blocked,
     /// The vehicle is too far from the plan to drive it, and there is no new one yet.

@@ -13,6 +13,8 @@ use crate::trajectory::Path;
 const DESCENTS: [usize; 2] = [4, 14];
 /// A deformed trajectory stands if it takes at most this factor longer than was planned, and this many seconds.
 const LATE: [f64; 2] = [1.01, 0.05];
+/// A timetable is dropped if the path takes less than this share of its time without it.
+const NEEDLESS: f64 = 0.9;
 /// How far a rig pulls forward if it cannot go on reversing, in manoeuvring lengths.
 const PULL_UP: f64 = 0.3;
 /// A trajectory that costs this many times its estimate has never been optimised.
@@ -28,7 +30,9 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     let as_planned = rest.duration.and_then(|planned| {
         let path = deformed(problem, &rest.path)
             .filter(|path| problem.keeps_stations(path) && searcher.joiner.checker.allows(path))?;
-        let pauses = path.cusps() as f64 * problem.rig.limits.gear_change_time;
+        let path = without_needless_waits(problem, path);
+        let pauses =
+            if problem.has_traffic() { 0.0 } else { path.cusps() as f64 * problem.rig.limits.gear_change_time };
         let is_on_time = problem.time(&path)?.1.duration() + pauses <= LATE[0] * planned + LATE[1];
         Some((path, is_on_time))
     });
@@ -50,6 +54,13 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
         .or_else(|| optimise(&guess, DESCENTS[1], 1.6))
         .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1], 1.0));
     optimised.into_iter().chain(as_planned.map(|(path, _)| path)).least_by(rank)
+}
+
+/// The path without its timetable, if what that waited for has gone.
+fn without_needless_waits(problem: &Problem, path: Path) -> Path {
+    let Some(due) = path.due() else { return path };
+    let hurried = Path { timetable: Vec::new(), ..path.clone() };
+    if problem.time(&hurried).is_some_and(|(_, profile)| profile.duration() < NEEDLESS * due) { hurried } else { path }
 }
 
 /// One that is to be dragged far to a via point was made for another job.

@@ -175,8 +175,8 @@ pub fn free_states(
     let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.alternatives.len() > 1)]);
     check_speed(problem, &goal.end, "goal", 0.0)?;
     let (goal, slack, stay) = (goal.end.config, goal.tolerance, goal.stay);
-    let exact = check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision])
-        .and_then(|()| check_traffic_at_goal(problem, &goal, stay));
+    let exact = check_traffic_at_goal(problem, &goal, stay)
+        .and_then(|()| check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]));
     let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
     if slack != Tolerance::default() {
         // The likeliest to be convenient come first: straight on from the start, in either gear.

@@ -61,7 +61,9 @@ pub fn first_path<T>(
             return Err(Error::new(ErrorCode::GoalUnreachable, detail).at("/goal"));
         }
         let unit = searcher.steering().manoeuvring_length();
-        deadline.check("searching for a trajectory").map_err(|error| explained(error, problem, &bottlenecks, unit))?;
+        deadline
+            .check("searching for a trajectory")
+            .map_err(|error| searcher.blaming_traffic(explained(error, problem, &bottlenecks, unit)))?;
         if let Some(Bottleneck { position, share: Some(_) }) = bottlenecks.last().filter(|_| allowance >= RESTART_WORK)
         {
             searcher.guide.avoid(*position, 0.5 * unit);

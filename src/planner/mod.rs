@@ -46,8 +46,17 @@ pub struct Outcome {
 }
 
 /// The start must keep the limits on speed and steering; [`lead_in`] sees to that.
-pub fn solve(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
+pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Outcome> {
     ends::check_start(problem)?;
+    let Cow::Owned(with_parked) = problem.with_parked(deadline)? else { return search(problem, deadline, sketch) };
+    let mut outcome = search(&with_parked, deadline, sketch)?;
+    // That was measured with some movers where they are only later.
+    let Solution { path, profile, least_distance, .. } = &mut outcome.solution;
+    *least_distance = problem.least_distance(path, profile, deadline).unwrap_or(*least_distance);
+    Ok(outcome)
+}
+
+fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
     let problem = &*problem.without_needless_vias();
     let _busy = lanes::Busy::begin();
     let mut tour = Tour::of(problem, deadline)?;

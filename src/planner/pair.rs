@@ -25,10 +25,10 @@ pub struct Search {
     pub round: usize,
     /// Only paths with a lower estimate are of interest.
     pub bound: f64,
+    /// The same for a path that has to wait for the traffic.
+    pub bound_if_delayed: f64,
     /// The round in which a join last went to the optimiser.
     pub last_restoration: usize,
-    /// The best path so far that waits for long, with its estimate and its delay.
-    pub delayed: Option<(Path, [f64; 2])>,
     /// For comparison only: takes nodes this many metres apart as joined, and leaves the gap open.
     pub proximity: Option<f64>,
 }
@@ -57,7 +57,7 @@ impl Search {
             round: 0,
             bound,
             last_restoration: 0,
-            delayed: None,
+            bound_if_delayed: f64::INFINITY,
             proximity: None,
         }
     }

@@ -150,11 +150,11 @@ impl<'a> Searcher<'a> {
     pub fn next(&mut self, search: &mut Search, budget: u64) -> Option<Path> {
         while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !search.is_full() {
             search.round += 1;
-            if let Some(path) = self.round(search).or_else(|| self.release(search, false)) {
+            if let Some(path) = self.round(search) {
                 return Some(path);
             }
         }
-        self.release(search, true)
+        None
     }
 
     fn round(&mut self, search: &mut Search) -> Option<Path> {
@@ -330,7 +330,7 @@ impl<'a> Searcher<'a> {
         let terms = Terms { jump: search.restorable() + leeway, gear, is_worthwhile: &is_worthwhile };
         let bridge = self.joiner.bridge(&from.state, &to.state, &terms)?;
         let path = Some(through(&bridge.path)).filter(|path| self.can_afford(search, path))?;
-        let path = self.in_traffic(search, nodes[0], path, bridge.jump == 0.0)?;
+        let path = self.in_traffic(search, nodes[0], path)?;
         if bridge.jump == 0.0 {
             return self.timed(search, path);
         }

@@ -2,45 +2,29 @@
 
 use super::pair::Search;
 use super::search::Searcher;
+use crate::error::{Error, ErrorCode};
 use crate::optimise::SolverOptions;
 use crate::trajectory::Path;
 
 // Tuned, on crowds and on passing in lanes.
-/// The share of its estimate that a path may wait for without a second thought.
-const NEEDLESS_DELAY: f64 = 0.1;
-/// The rounds that double this, and those after which any wait is put up with: for a first path, and for a better one.
-const PATIENCE: [[usize; 2]; 2] = [[8, 30], [25, 120]];
+/// The share of its estimate that a path may wait for, and still be worth shortening if it is not the best as it is.
+pub const SLIGHT_DELAY: f64 = 0.1;
 /// The rounds between two paths that are handed to the optimiser for their timing.
 const RETIMING: usize = 25;
 
 impl Searcher<'_> {
-    /// A path that runs through a `node` of the start's tree, unless the traffic blocks it or makes it too dear. One that
-    /// waits for long is put by if it `is_exact`, in the hope of a better one.
-    pub(super) fn in_traffic(&mut self, search: &mut Search, node: usize, path: Path, is_exact: bool) -> Option<Path> {
+    /// A path that runs through a `node` of the start's tree, unless the traffic blocks it or makes it too dear.
+    pub(super) fn in_traffic(&mut self, search: &Search, node: usize, path: Path) -> Option<Path> {
         let Some(forecast) = &mut self.grower.forecast else { return Some(path) };
-        let branch = search.trees[0].moves_to(node);
-        let first = path.moves().nth(branch).map_or(path.paces.len(), |(index, _)| index);
-        let Some(delay) =
-            forecast.to_goal(search.trees[0].reaches[node].clone(), &path, first).map(|reach| reach.delay())
-        else {
+        let first = path.moves().nth(search.trees[0].moves_to(node)).map_or(path.paces.len(), |(index, _)| index);
+        let Some(reach) = forecast.to_goal(search.trees[0].reaches[node].clone(), &path, first) else {
             self.refused = Some(path);
             return None;
         };
-        let estimate = self.steering().estimator.unhindered(&path) + delay;
-        if estimate >= search.bound || search.delayed.as_ref().is_some_and(|(_, [least, _])| estimate >= *least) {
-            return None;
-        } else if self.puts_up_with(search, [estimate, delay]) {
-            return Some(path);
-        } else if is_exact && self.problem.can_time(&path) {
-            search.delayed = Some((path, [estimate, delay]));
-        }
-        None
-    }
-
-    /// The path that was put by, if its time has come or the search `is_over`.
-    pub(super) fn release(&self, search: &mut Search, is_over: bool) -> Option<Path> {
-        let is_due = is_over || self.puts_up_with(search, search.delayed.as_ref()?.1);
-        search.delayed.take_if(|_| is_due).map(|(path, _)| path)
+        // Shortcuts gain little on a path that has to wait anyway.
+        let (unhindered, delay) = (self.steering().estimator.unhindered(&path), reach.delay());
+        let bound = if delay > SLIGHT_DELAY * unhindered { search.bound_if_delayed } else { search.bound };
+        (unhindered + delay < bound.min(search.bound)).then_some(path)
     }
 
     /// A path if it can be timed. A raw one is clumsier than a forecast assumes, which the optimiser may make good.
@@ -56,9 +40,17 @@ impl Searcher<'_> {
         self.optimiser.optimise(path, SolverOptions::from_guess(self.problem, &self.grower.steering.scales))
     }
 
-    fn puts_up_with(&self, search: &Search, [estimate, delay]: [f64; 2]) -> bool {
-        let [doubling, most] = PATIENCE[usize::from(search.bound.is_finite())];
-        let share = NEEDLESS_DELAY * (1.0 + (search.round as f64 / doubling as f64).powi(2));
-        search.round >= most || delay < share * (estimate - delay + self.steering().scales.time)
+    /// The error for running out of time, with what was in the way of the last path that the traffic ruled out.
+    pub(super) fn blaming_traffic(&self, mut error: Error) -> Error {
+        let met = self.refused.as_ref().filter(|_| error.code == ErrorCode::TimeLimitReached).and_then(|path| {
+            let (lookout, profile) = (self.problem.lookout()?, self.problem.time_within(path, &[])?);
+            self.problem.first_encounter(&lookout, path, &profile).map(|met| (met.mover, lookout.epoch + met.t))
+        });
+        if let Some((mover, t)) = met {
+            error.detail += &format!(
+                ". There is a way, but it meets the obstacle at /world/moving/{mover} at {t:.2} s, and no wait on it keeps clear"
+            );
+        }
+        error
     }
 }

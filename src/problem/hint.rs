@@ -43,6 +43,7 @@ impl Hint {
             if span.pace != Pace::STILL || to.steer != from.steer {
                 let heading = path.end().heading + wrap(to.heading - path.end().heading);
                 path.push(span.pace, Configuration { heading, ..rig.steered(&to, span.steer) });
+                path.timetable.extend((span.pace.distance() > 0.0).then_some([began, ended]));
                 timing.push([ended, span.pace.end / duration]);
             }
         }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::Problem;
+use crate::order::Extremes;
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Limits};
 use crate::world::Lookout;
@@ -105,9 +106,9 @@ impl<'a> Forecast<'a> {
             };
             let top = zoned.min(1.0 / rig.speed_load(&limits, (gear.sign() * advance, turn)));
             let (mut count, mut at) = ((pace.distance() / (CELL * rig.width())).round().max(1.0), *from);
-            self.lookout.blocked([from, to], most, &mut self.blocked);
+            self.lookout.blocked([from, to], most, reach.earliest(), &mut self.blocked);
             // Most spans have nothing near them at any time that the vehicle could be there.
-            if self.blocked.last().is_none_or(|last| last[1] < reach.earliest()) {
+            if self.blocked.is_empty() {
                 count = 1.0;
             }
             for cell in 1..=count as usize {
@@ -117,7 +118,7 @@ impl<'a> Forecast<'a> {
                     } else {
                         rig.step_to(from, path.span(index), pace.parameter_at(pace.distance() * cell as f64 / count))
                     };
-                    self.lookout.blocked([&at, &next], most / count, &mut self.blocked);
+                    self.lookout.blocked([&at, &next], most / count, reach.earliest(), &mut self.blocked);
                     at = next;
                 }
                 let (length, accel, entry) =
@@ -138,15 +139,25 @@ impl<'a> Forecast<'a> {
         self.standing(reach, path.end(), self.problem.stay_after(path))
     }
 
-    /// When a path from the start ends, and how much later that is than if nothing moved.
-    pub fn arrival(&mut self, path: &Path) -> Option<[f64; 2]> {
+    /// What the traffic costs a path from the start.
+    pub fn delay(&mut self, path: &Path) -> Option<f64> {
         let start = self.at_start();
-        let reach = self.to_goal(start, path, 0)?;
-        Some([reach.earliest() - self.problem.stay_after(path), reach.delay()])
+        self.to_goal(start, path, 0).map(|reach| reach.delay())
+    }
+
+    /// The span of a path from the start that is waited for longest.
+    pub fn longest_wait(&mut self, path: &Path) -> Option<usize> {
+        let mut reach = self.at_start();
+        let waits = (0..path.paces.len()).map_while(|index| {
+            let before = reach.delay();
+            reach = self.along(reach.clone(), path, index..index + 1)?;
+            Some((index, reach.delay() - before))
+        });
+        waits.greatest_by(|(_, wait)| *wait).map(|(index, _)| index)
     }
 
     fn standing(&mut self, mut reach: Reach, config: &Configuration, duration: f64) -> Option<Reach> {
-        self.lookout.blocked([config; 2], 0.0, &mut self.blocked);
+        self.lookout.blocked([config; 2], 0.0, reach.earliest(), &mut self.blocked);
         reach.pass(duration, &self.blocked).map(|()| reach)
     }
 }

@@ -37,8 +37,7 @@ impl Problem {
         // A timetable may be slower than it has to be, for the sake of the wishes.
         let (mut wary, has_timetable) = (lookout.clone(), !path.timetable.is_empty());
         let leeway = self.wishes.leeway + lookout.lateness;
-        wary.berth =
-            Berth { room: wary.berth.room + self.wishes.traffic_margin(), headway: wary.berth.headway + leeway };
+        wary.berth = Berth { room: wary.berth.room + self.wishes.traffic_margin, headway: wary.berth.headway + leeway };
         let is_picky = has_timetable && (self.wishes.margin > 0.0 || leeway > 0.0);
         if is_clear(if is_picky { &wary } else { lookout }, &fastest) {
             return Some((path, fastest));
@@ -166,7 +165,7 @@ impl Schedule {
         let (rig, limits, last): (&Rig, _, _) = (lookout.rig, fastest.limits(), path.paces.len());
         let blocked = |from: usize, to: usize, pace: f64| {
             let mut blocked = Vec::new();
-            lookout.blocked([&path.knots[from], &path.knots[to]], pace, &mut blocked);
+            lookout.blocked([&path.knots[from], &path.knots[to]], pace, fastest.times[from], &mut blocked);
             blocked
         };
         let eased = if limits.jerk.is_finite() { EASED } else { 1.0 };

@@ -1,11 +1,14 @@
 //! What things that move mean for a problem: the berth to give them, and whether a timing keeps it.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::Problem;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Configuration, Rig};
-use crate::world::{ACCURACY, Berth, Encounter, Lookout, Move, standing};
+use crate::vehicle::{Configuration, Limits, Rig};
+use crate::world::{ACCURACY, Berth, Encounter, Lookout, Move, Obstacle, standing};
 
 /// Sampling moves a trajectory by a hair. This share of the car's width is kept for that.
 const SAMPLING_ROOM: f64 = 4e-4;
@@ -27,6 +30,33 @@ impl Problem {
 
     pub fn has_traffic(&self) -> bool {
         self.epoch.is_some() && !self.world.traffic.is_empty()
+    }
+
+    /// The same problem, in which each mover that has stopped for good before the vehicle can get to it is an obstacle
+    /// too. Only then do the guide and the goal's tree know of it.
+    pub fn with_parked(&self, deadline: &Deadline) -> Result<Cow<'_, Self>> {
+        let (world, Limits { speed, reverse_speed, .. }) = (&self.world, self.rig.limits);
+        let (start, reach) = (self.start.config.frame.position, self.rig.towed_length() + world.clearance);
+        let reach = reach + self.rig.bodies.iter().map(|body| body.radius).fold(0.0, f64::max);
+        let mut parked = Vec::new();
+        for mover in world.traffic.movers.iter().filter(|mover| !mover.leaves && self.epoch.is_some()) {
+            let last = mover.times[mover.times.len() - 1];
+            let driven = (last - world.traffic.headway - self.epoch.unwrap_or(0.0)) * speed.max(reverse_speed);
+            for (index, body) in mover.bodies.iter().enumerate() {
+                let frame = mover.frame(index, last);
+                if (frame.position - start).norm() > driven.max(0.0) + reach + body.radius + mover.radius {
+                    parked.push(match body.outline.len() {
+                        1 => Obstacle::Circle { centre: frame.position, radius: mover.radius },
+                        _ => Obstacle::Polygon(body.outline.iter().map(|&corner| frame.to_world(corner)).collect()),
+                    });
+                }
+            }
+        }
+        if parked.is_empty() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let world = world.replacing_obstacles([&world.obstacles[..], &parked].concat(), deadline)?;
+        Ok(Cow::Owned(Self { world: Arc::new(world), ..self.clone() }))
     }
 
     /// How long the vehicle has to stay clear where a path ends.

@@ -59,7 +59,8 @@ pub struct Reserve {
 pub struct Wishes {
     /// Metres beyond the clearance.
     pub margin: f64,
-    /// Seconds beyond the headway.
+    /// The same from things that move, and seconds beyond their headway.
+    pub traffic_margin: f64,
     pub leeway: f64,
     pub reserve: Reserve,
     /// Whether needless steering is charged for.
@@ -76,18 +77,16 @@ impl Wishes {
                 leeway: CAREFUL_LEEWAY,
                 reserve: Reserve::careful(rig),
                 is_calm: true,
+                ..Self::default()
             },
         };
+        let margin = margin.unwrap_or(of_style.margin);
         Self {
-            margin: margin.unwrap_or(of_style.margin),
+            margin,
+            traffic_margin: TRAFFIC_MARGINS * margin,
             reserve: reserve.map_or(of_style.reserve, Reserve::even),
             ..of_style
         }
-    }
-
-    /// The margin from things that move.
-    pub fn traffic_margin(&self) -> f64 {
-        TRAFFIC_MARGINS * self.margin
     }
 
     pub fn are_none(&self) -> bool {

@@ -147,6 +147,11 @@ impl World {
         Ok(Self { prepared: Memo(Some(Arc::new(Prepared { source: self.clone(), origin, indexed }))), ..self })
     }
 
+    /// A clone that makes use of what `other` has prepared, unless it is prepared itself.
+    pub(crate) fn prepared_like(&self, other: &Self) -> Self {
+        Self { prepared: Memo(self.prepared.0.clone().or_else(|| other.prepared.0.clone())), ..self.clone() }
+    }
+
     /// About the memory that the grid takes, as it was given and as it is prepared.
     #[cfg(feature = "cli")]
     pub(crate) fn grid_bytes(&self) -> usize {

@@ -101,6 +101,11 @@ impl Follower {
         self.reference.legs[self.place.leg]
     }
 
+    /// How far along the plan a vehicle at this speed was, a `delay` before its commands take effect.
+    pub fn distance_reached(&self, speed: f64, delay: f64) -> f64 {
+        self.place.progress - speed.abs() * (self.lag + delay)
+    }
+
     pub fn next_gear(&self) -> Option<Gear> {
         self.reference.legs.get(self.place.leg + 1)?.gear
     }
@@ -109,6 +114,11 @@ impl Follower {
     pub fn is_resting(&self) -> bool {
         let planned = self.reference.setpoint(self.place.clock);
         planned.speed == 0.0 && planned.distance >= self.reference.last(self.leg()).distance
+    }
+
+    /// Whether it stands still before it drives on.
+    pub fn is_waiting(&self) -> bool {
+        self.is_resting() && !self.is_leg_over() && self.place.leg + 1 < self.reference.legs.len()
     }
 
     /// Whether the wheels are being turned, or still have to be, before the vehicle moves on.

@@ -61,6 +61,11 @@ impl Path {
         self.timetable.last().filter(|_| self.timetable.len() == self.moves().count()).map(|times| times[1])
     }
 
+    /// Moves its timetable on by so many seconds.
+    pub fn delay(&mut self, by: f64) {
+        self.timetable.as_flattened_mut().iter_mut().for_each(|t| *t += by);
+    }
+
     /// Has the spans from number `first` on share the time between two instants evenly.
     pub fn time_from(&mut self, first: usize, [began, ended]: [f64; 2]) {
         let count = self.paces.len().saturating_sub(first) as f64;

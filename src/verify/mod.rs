@@ -20,7 +20,7 @@ use crate::problem::{End, Problem};
 use crate::trajectory::{Command, Held, Rows, State, Timed};
 use crate::vehicle::fields::{fields, inputs_of};
 use crate::vehicle::{Bounds, field};
-pub use motion::first_collision;
+pub use motion::{distance_to_traffic, first_collision};
 pub use terms::{Ends, STEP, TOUCH, Terms};
 use verdict::Findings;
 pub use verdict::{Promise, Verdict, Violation};

@@ -4,7 +4,7 @@ use super::integrate::{Controls, advance, steps_needed};
 use super::recovery::{Excused, GROWTH, excusable};
 use super::robots::Commanded;
 use super::terms::{STEP, TOUCH, Terms};
-use super::traffic::Watch;
+use super::traffic::{self, Watch};
 use super::verdict::{Findings, Promise};
 use super::zones::ZoneSpeeds;
 use crate::deadline::Deadline;
@@ -14,7 +14,7 @@ use crate::trajectory::Rows;
 use crate::vehicle::field::{HEADING, PITCH, ROLL, SPEED, X, Y, Z};
 use crate::vehicle::fields::largest_angle;
 use crate::vehicle::{Configuration, Fields, Gear, Inputs, Rig, Trailer, Twist};
-use crate::world::{CollisionChecker, Contact, standing};
+use crate::world::{self, ACCURACY, CollisionChecker, Contact, standing};
 
 const REPLAY_POSITION: f64 = 0.01;
 const REPLAY_PER_METRE: f64 = 2e-4;
@@ -144,6 +144,30 @@ pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Resul
         }
     }
     Ok(None)
+}
+
+/// How near a trajectory comes to any mover that is on time, if that is nearer than `least`.
+pub fn distance_to_traffic(terms: &Terms, rows: &Rows, least: Option<f64>, deadline: &Deadline) -> Result<Option<f64>> {
+    let Some(lookout) = traffic::lookout(terms) else { return Ok(least) };
+    let (first, mut least) = (Pose::at(terms, rows, 0).config, least.unwrap_or(f64::MAX));
+    least = lookout.least_distance(&world::Move { times: [0.0; 2], at: &standing(&first) }, least, Some(ACCURACY));
+    for (accuracy, k) in
+        [None, Some(ACCURACY)].into_iter().flat_map(|pass| (0..rows.commands.len()).map(move |k| (pass, k)))
+    {
+        deadline.check("measuring the least distance")?;
+        let [from, to] = [k, k + 1].map(|k| Pose::at(terms, rows, k));
+        let held = Move::new(terms, rows, k, [&from, &to]);
+        let at = |u: f64| {
+            let config = held.advance(&from, 0.0, u * held.duration).config;
+            (config, held.twist(&config, u * held.duration))
+        };
+        least = lookout.least_distance(
+            &world::Move { times: [k, k + 1].map(|k| rows.states[k].t), at: &at },
+            least,
+            accuracy,
+        );
+    }
+    Ok(Some(least).filter(|&least| least < f64::MAX))
 }
 
 fn report_collision(terms: &Terms, findings: &mut Findings, sample: usize, body: usize) {

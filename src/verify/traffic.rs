@@ -5,6 +5,13 @@ use super::verdict::{Findings, Promise};
 use crate::vehicle::{Configuration, Twist};
 use crate::world::{Berth, Encounter, Lookout, Move};
 
+/// None if nothing moves.
+pub fn lookout<'a>(terms: &Terms<'a>) -> Option<Lookout<'a>> {
+    let traffic = &*terms.world.traffic;
+    let berth = Berth { room: terms.world.clearance - TOUCH, headway: traffic.headway };
+    terms.epoch.filter(|_| !traffic.is_empty()).map(|epoch| Lookout::new(traffic, terms.rig, epoch, berth))
+}
+
 pub struct Watch<'a> {
     terms: &'a Terms<'a>,
     lookout: Lookout<'a>,
@@ -15,14 +22,8 @@ pub struct Watch<'a> {
 impl<'a> Watch<'a> {
     /// None if nothing moves.
     pub fn of(terms: &'a Terms<'a>, start: &Configuration, excusable: usize) -> Option<Self> {
-        let (traffic, epoch) = (&*terms.world.traffic, terms.epoch.filter(|_| !terms.world.traffic.is_empty())?);
-        let berth = Berth { room: terms.world.clearance - TOUCH, headway: traffic.headway };
         let lesser = terms.recover.then_some(Berth { room: -TOUCH, headway: 0.0 });
-        Some(Self {
-            terms,
-            lookout: Lookout::new(traffic, terms.rig, epoch, berth).excusing(start, lesser.as_slice()),
-            excusable,
-        })
+        Some(Self { terms, lookout: lookout(terms)?.excusing(start, lesser.as_slice()), excusable })
     }
 
     /// Checks the next stretch of time, which is at or after state `k`.

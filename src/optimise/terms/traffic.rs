@@ -46,7 +46,7 @@ impl<'a> Traffic<'a> {
         let spare = (TIME * caution * self.scales.time).min(0.1 * pass.t) * pass.rate.abs();
         let mut needed = ROOM[0] * caution * rig.width() + spare + late;
         let mut wished =
-            wishes.traffic_margin() + (wishes.leeway * pass.rate.abs()).min(MOST_LEEWAY * wishes.traffic_margin());
+            wishes.traffic_margin + (wishes.leeway * pass.rate.abs()).min(MOST_LEEWAY * wishes.traffic_margin);
         // Nothing can be done about the start, or about what stays beside the goal.
         let ends = [(start, Some(pass.t)), (goal, pass.stays.then_some(0.0))];
         for ((end, time), distance) in ends.into_iter().zip(from_ends) {

@@ -38,7 +38,11 @@ pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
         // The weld integrates the hitch angles, each run in its stable direction.
         head.push(span.pace, Configuration { hitches: rest.knots[index + 1].hitches, ..car.step(head.end(), span) });
     }
+    let (of_head, of_tail) = rest.timetable.split_at(head.moves().count().min(rest.timetable.len()));
+    head.timetable = of_head.to_vec();
     let tail = if ends_there { rest.slice(seam..last).reversed() } else { Path::at(problem.nearest_goal(head.end())) };
     let fill = GapFill::new(rig, [head, tail], false);
-    fill.close(&fill.corrections().next()?)
+    let mut path = fill.close(&fill.corrections().next()?)?;
+    path.timetable.extend(of_tail);
+    Some(path)
 }

@@ -1,6 +1,6 @@
 //! The part of a hint that is still to be driven, and its rough fit to the start and the goal.
 
-use crate::geometry::{Frame, whole_turns, wrap};
+use crate::geometry::{Frame, lerp, whole_turns, wrap};
 use crate::optimise::{HAIR, Scales};
 use crate::order::Extremes;
 use crate::problem::{Hint, Problem};
@@ -54,6 +54,13 @@ impl Rest {
         let mut rest = from_between_knots(problem, path, first, end)?;
         let turns = whole_turns(start.config.heading - rest.start().heading);
         rest.knots.iter_mut().for_each(|knot| knot.heading += turns);
+        match hint.timing.as_ref().filter(|_| problem.has_traffic()) {
+            Some(timing) => {
+                let departure = rest.timetable.first().map_or(0.0, |times| times[0]);
+                rest.delay(-if start.speed == 0.0 { departure.min(timing[first][0]) } else { departure });
+            }
+            None => rest.timetable = Vec::new(),
+        }
         Some(Self { path: rest, duration: hint.timing.as_ref().map(|timing| timing[end][0] - timing[first][0]) })
     }
 
@@ -68,7 +75,7 @@ impl Rest {
         shift(rig, scales, &mut path, guess.end());
         path = path.reversed();
         shift(rig, scales, &mut path, &goal);
-        path = path.reversed();
+        path = Path { timetable: self.path.timetable.clone(), ..path.reversed() };
         let last = path.paces.len();
         for (knot, end) in [(0, guess.end()), (last, &goal)] {
             path.knots[knot] = rig.steered(end, path.knots[knot].steer);
@@ -99,6 +106,9 @@ fn from_between_knots(problem: &Problem, path: &Path, first: usize, end: usize) 
         return (first < end).then(|| path.slice(first..end));
     };
     let mut rest = path.slice(index..end);
+    if let Some([began, ended]) = rest.timetable.first_mut().filter(|_| path.paces[index].distance() > 0.0) {
+        *began = lerp(*began, *ended, u);
+    }
     (rest.knots[0], rest.paces[0]) =
         (path.interpolator(rig, index)(u), rig.part(path.knots[index].steer, path.span(index), u, 1.0).pace);
     Some(rest)

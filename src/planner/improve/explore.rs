@@ -57,6 +57,7 @@ impl Explorer {
             });
             let forward_only = self.goes_forward && self.begun % 2 == 1;
             search.bound = to_beat * if undercuts { UNDERCUTTING } else { SHORTENING };
+            search.bound_if_delayed = to_beat * UNDERCUTTING;
             searcher.set_forward_only(forward_only);
             let found = searcher.next(&mut search, budget);
             searcher.set_forward_only(false);
@@ -117,7 +118,7 @@ pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Draft 
 /// the shortest.
 pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Draft> {
     searcher.guide.refine(PASSAGE_CELLS);
-    let mut search = Search { is_eager: true, ..searcher.begin(USUAL_SHORTENING * to_beat) };
+    let mut search = Search { is_eager: true, bound_if_delayed: to_beat, ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS[0]))
 }
@@ -143,6 +144,7 @@ pub fn may_have_missed_a_passage(searcher: &mut Searcher, paths: &[&Path]) -> bo
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
 pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
     let mut search = searcher.begin(USUAL_SHORTENING * worthwhile);
+    search.bound_if_delayed = worthwhile;
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS[1])).filter(|draft| draft.estimate < worthwhile)
 }

@@ -1,8 +1,10 @@
 //! The best path found so far, and those that it has replaced.
 
 use std::cmp::Ordering;
+use std::sync::OnceLock;
 
 use crate::optimise::{Cost, Shortfall};
+use crate::planner::steering::Estimator;
 use crate::problem::Problem;
 use crate::trajectory::Path;
 
@@ -27,6 +29,7 @@ struct Record {
     path: Path,
     cost: f64,
     shortfall: Shortfall,
+    estimate: OnceLock<f64>,
 }
 
 impl Record {
@@ -68,9 +71,14 @@ impl<'a> Incumbent<'a> {
         self.records[self.records.len() - 1].shortfall
     }
 
+    /// That of the best path. Among things that move it is dear, and so is worked out once.
+    pub fn estimate(&self, estimator: &Estimator) -> f64 {
+        *self.records[self.records.len() - 1].estimate.get_or_init(|| estimator.path(self.path()))
+    }
+
     pub fn offer(&mut self, path: &Path) -> Attempt {
         let (cost, shortfall) = (self.cost.of_path(self.problem, path), Shortfall::of(self.problem, path));
-        let record = Record { path: path.clone(), cost, shortfall };
+        let record = Record { path: path.clone(), cost, shortfall, estimate: OnceLock::new() };
         if self.records.last().is_some_and(|best| !record.beats(best)) {
             return Attempt::Worse;
         }

@@ -118,7 +118,7 @@ impl Queue<'_, '_, '_> {
     }
 
     pub fn incumbent_estimate(&self) -> f64 {
-        self.second.steering().estimator.path(self.improver.incumbent.path())
+        self.improver.incumbent.estimate(&self.second.steering().estimator)
     }
 
     pub fn is_thorough(&self) -> bool {

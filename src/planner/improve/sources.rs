@@ -8,6 +8,9 @@ use super::round::{Candidate, Job, Source};
 use super::shortcut::Draft;
 use super::task::Task;
 use crate::order::{Extremes, sort_by};
+use crate::planner::waiting::SLIGHT_DELAY;
+use crate::problem::Forecast;
+use crate::trajectory::Path;
 
 // Tuned, on parking and docking problems.
 /// The allowances that exploring gets where the best path has no cusp, one, and more: shunts come in many kinds.
@@ -19,6 +22,10 @@ const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
 const WRONG_GEAR: [f64; 2] = [3.0, 50.0];
+/// The allowances that exploring gets on top if the best path spends as long waiting as driving, and at most.
+const WAITING: [f64; 2] = [12.0, 60.0];
+/// From this share of that, it also looks for a route round the place where it waits.
+const DETOURING: f64 = 0.3;
 /// The most searches for the car alone.
 const UNHITCHED: usize = 3;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
@@ -66,10 +73,12 @@ impl Queue<'_, '_, '_> {
         if is_lost && asked < UNHITCHED {
             return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
         }
+        let is_held_up = round.times_asked(Source::AlongRoute) < ALONG_ROUTE && self.avoid_waiting();
+        let round = &self.round;
         let known =
             Vec::from_iter(round.drafts.iter().map(|draft| &draft.path).chain([self.improver.incumbent.path()]));
         if round.times_asked(Source::AlongRoute) >= ALONG_ROUTE
-            || !(is_lost || may_have_missed_a_passage(self.improver.searcher, &known))
+            || !(is_lost || is_held_up || may_have_missed_a_passage(self.improver.searcher, &known))
         {
             return Vec::new();
         }
@@ -93,12 +102,19 @@ impl Queue<'_, '_, '_> {
         let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
         // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
         let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
+        let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
+        let allowances = allowances + (WAITING[0] * waiting).min(WAITING[1]);
         if round.explored >= ((self.improver.allowance as f64 * allowances) as u64).min(MOST_ALLOWANCE) {
             return false;
         }
         // A committed vehicle has one way that is easy to find, and that is seldom its best.
-        if problem.is_committed() || problem.alternatives.len() > 1 || self.undercuts() || self.is_thorough() {
+        if problem.is_committed()
+            || waiting > SLIGHT_DELAY
+            || problem.alternatives.len() > 1
+            || self.undercuts()
+            || self.is_thorough()
+        {
             return true;
         }
         let bound = if problem.rig.tows() {
@@ -107,6 +123,30 @@ impl Queue<'_, '_, '_> {
             steering.least_cost(&problem.start, &problem.goal).map(|(open, _)| NEAR_BOUND[0] * open)
         };
         bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.drafts)
+    }
+
+    /// How long the best path that is known waits, for each second that it would take if nothing moved.
+    fn waiting(&self) -> f64 {
+        if !self.second.problem.has_traffic() {
+            return 0.0;
+        }
+        let (path, estimate) = self.most_promising();
+        estimate / self.second.steering().estimator.unhindered(path) - 1.0
+    }
+
+    fn most_promising(&self) -> (&Path, f64) {
+        let incumbent = (self.improver.incumbent.path(), self.incumbent_estimate());
+        let drafts = self.round.drafts.iter().map(|draft| (&draft.path, draft.estimate));
+        drafts.chain([incumbent]).least_by(|(_, estimate)| *estimate).unwrap_or(incumbent)
+    }
+
+    /// Has the guide look for a route that keeps away from where the best path waits, if that is for long.
+    fn avoid_waiting(&mut self) -> bool {
+        let (path, problem) = (self.most_promising().0, self.second.problem);
+        let wait = (self.waiting() > DETOURING).then(|| Forecast::of(problem)?.longest_wait(path)).flatten();
+        let Some(knot) = wait.map(|span| path.knots[span + 1]) else { return false };
+        self.improver.searcher.guide.avoid(knot.frame.position, problem.rig.bodies[0].radius + problem.rig.width());
+        true
     }
 
     fn exploration(&self) -> Job {

@@ -100,7 +100,7 @@ impl<'a> Estimator<'a> {
     pub fn delay(&self, path: &Path) -> f64 {
         let forecast = Forecast::of(self.problem).filter(|_| path.start().frame == self.problem.start.config.frame);
         let Some(mut forecast) = forecast else { return 0.0 };
-        let rough = forecast.arrival(path).map_or(f64::INFINITY, |[_, delay]| delay);
+        let rough = forecast.delay(path).unwrap_or(f64::INFINITY);
         // A path that has been optimised passes more closely than a forecast can tell.
         let fastest = || self.problem.time_within(path, &[]).map(|profile| profile.duration());
         path.due().and_then(|due| Some((due - fastest()?).max(0.0))).map_or(rough, |planned| planned.min(rough))

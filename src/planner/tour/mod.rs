@@ -21,7 +21,7 @@ use super::search::Searcher;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::optimise::SolverOptions;
-use crate::problem::{Effort, Problem};
+use crate::problem::{Effort, End, Problem};
 use crate::trajectory::Path;
 use follow::Follower;
 use leg::Thoroughness;
@@ -137,7 +137,7 @@ impl<'a> Tour<'a> {
     fn drive(&mut self, pass: Pass, mut sketch: Option<&mut Sketch>) -> Result<Option<Round>> {
         let (problem, vias) = (self.problem, self.problem.via.len());
         let (mut done, mut patience): (Vec<Stretch>, _) = (Vec::new(), LEG_WORK);
-        let mut follower = Follower::new(&self.deadline);
+        let (mut follower, mut arrivals) = (Follower::new(&self.deadline), Vec::new());
         loop {
             let (index, from) = done.last().map_or((0, problem.start), |last| (last.legs.end, last.goal.end));
             if index > vias {
@@ -156,7 +156,8 @@ impl<'a> Tour<'a> {
             }
             let can_go_back = index > 0 && self.stations.has_choice(index - 1);
             let work = pass.work.unwrap_or(if can_go_back { patience } else { u64::MAX });
-            let leg = self.stations.leg(index, from, self.random.seed(), &self.deadline);
+            let departure = self.departure(&done, &mut arrivals);
+            let leg = self.stations.leg(index, (from, departure), self.random.seed(), &self.deadline);
             let found =
                 leg.plan(pass.thoroughness, self.known.get(&index), work, sketch.as_deref_mut(), &mut self.tally);
             match found.map_err(|error| self.blamed(error, index))? {
@@ -168,6 +169,7 @@ impl<'a> Tour<'a> {
                     for stretch in done.drain(done.len().saturating_sub(1 + again)..) {
                         self.stations.dead_ends[stretch.legs.end - 1].push(stretch.goal.end);
                     }
+                    arrivals.truncate(done.len());
                     patience = patience.saturating_mul(2);
                 }
             }
@@ -175,12 +177,32 @@ impl<'a> Tour<'a> {
         let (mut path, is_exact) = (Path::at(problem.start.config), done.iter().all(|stretch| stretch.is_exact));
         let approach = &self.stations.endings[done[done.len() - 1].goal.index].approach;
         path.extend(&problem.rig, done.iter().map(|stretch| &stretch.path).chain(approach));
+        if done.len() > 1 {
+            // Each leg's has a clock of its own, and creeps through its ends.
+            path.timetable.clear();
+        }
         let searched = done.into_iter().filter(|stretch| stretch.is_exact && stretch.legs.len() == 1);
         self.known = searched.map(|stretch| (stretch.legs.start, stretch.path)).collect();
         Ok(Some(Round {
             path: if is_exact || !problem.rig.tows() { path } else { towed(&problem.rig, &path) },
             is_exact,
         }))
+    }
+
+    /// When the legs that are `done` end, on the traffic's clock. `arrivals` keeps that of each.
+    fn departure(&self, done: &[Stretch], arrivals: &mut Vec<f64>) -> Option<f64> {
+        let epoch = self.problem.epoch.filter(|_| self.problem.has_traffic())?;
+        for (number, Stretch { path, goal, .. }) in done.iter().enumerate().skip(arrivals.len()) {
+            let start = number.checked_sub(1).map_or(self.problem.start, |before| done[before].goal.end);
+            let turns_back =
+                path.paces.iter().find_map(|pace| pace.gear()).is_some_and(|gear| gear.sign() * start.speed < 0.0);
+            let start = End { speed: if turns_back { 0.0 } else { start.speed }, ..start };
+            let began = arrivals.last().copied().unwrap_or(epoch);
+            let leg = Problem { start, epoch: Some(began), ..self.problem.among(vec![*goal]) };
+            let duration = leg.time(path).map(|(_, profile)| profile.duration());
+            arrivals.push(began + duration.unwrap_or_else(|| self.stations.steering.estimator.unhindered(path)));
+        }
+        Some(arrivals.last().copied().unwrap_or(epoch))
     }
 
     /// A leg's error, in terms of the whole job.

@@ -133,7 +133,8 @@ impl<'a> Stations<'a> {
         ranked
     }
 
-    pub fn leg(&self, index: usize, from: End, seed: u64, deadline: &Deadline) -> Leg {
+    /// It sets off from a state, at a time on the traffic's clock.
+    pub fn leg(&self, index: usize, (from, epoch): (End, Option<f64>), seed: u64, deadline: &Deadline) -> Leg {
         let whole = self.problem;
         let goals = if index < self.states.len() { self.via_goals(index, &from) } else { self.final_goals(&from) };
         let mut ranked = self.ranked(&from, goals);
@@ -150,8 +151,13 @@ impl<'a> Stations<'a> {
             previous: None,
             recover: whole.recover && (index == 0 || is_late && from.speed.abs() > whole.creep()),
             seed,
+            epoch,
             ..whole.among(ranked.iter().map(|(.., goal)| *goal).collect())
         };
+        // A guess may end where something is just then, which is left to the timing of the whole.
+        if index > 0 && problem.lookout().is_some_and(|lookout| lookout.has_excuses()) {
+            problem.epoch = None;
+        }
         let is_braking_at =
             |goal: Goal| Gap::between(&whole.start.config, &goal.end.config).position < whole.braking_distances()[0];
         if is_late && problem.goals().any(is_braking_at) {
@@ -200,11 +206,13 @@ impl<'a> Stations<'a> {
         // A train would need many times its length to come into line.
         let tolerance =
             Tolerance { hitch_angle: if problem.rig.is_train() { PI } else { 0.0 }, ..Tolerance::default() };
+        // The next leg needs the time to get out of the way.
+        let stay = (2.0 * problem.rig.length() / problem.rig.limits.accel).sqrt();
         let next = self.after(index);
         let goal = |(index, end): (usize, End)| {
             let costs = next.iter().filter_map(|next| self.steering.least_cost(&end, next));
             let onward = costs.map(|(cost, _)| cost).reduce(f64::min).unwrap_or_default();
-            Goal { end, tolerance, approach: 0.0, stay: 0.0, index, onward }
+            Goal { end, tolerance, approach: 0.0, stay, index, onward }
         };
         let mut goals: Vec<Goal> = all.filter(|end| Some(failures(end)) == fewest).enumerate().map(goal).collect();
         // Only the differences matter, and a large share of a path's estimate would blunt every comparison.

@@ -4,6 +4,7 @@
 //! at the corners of their [`overlap`] in time, by more than that, separates them throughout. Where it does not, the
 //! longer move is halved. Nothing is sampled, and no mover is too fast or too thin.
 
+use super::swept::Swept;
 use super::{Berth, Lookout, Mover, overlap};
 use crate::geometry::{Convex, Frame, Vec2, lerp};
 use crate::vehicle::{Body, Configuration, Placement, Twist};
@@ -77,12 +78,13 @@ impl Lookout<'_> {
                 rig.place_moving(&config, twist).nth(index).unwrap_or(places.0)
             };
             let stride = Stride::new(&places.0, &places.1, times[1] - times[0]);
-            let region = stride.bounds(body).grown(widest.room.max(0.0));
+            let (region, mut swept) = (stride.bounds(body).grown(widest.room.max(0.0)), None);
             self.traffic.near(&region, [times[0] - widest.headway, times[1] + widest.headway], |piece| {
                 let Some(berth) = berth(piece.mover) else { return };
-                let Some(near) = self.passing(body, &stride, piece, berth.room + piece.slop) else { return };
+                let (swept, mover) =
+                    (swept.get_or_insert_with(|| Swept::new(body, &stride)), &*self.traffic.movers[piece.mover]);
+                let Some(near) = swept.passing(mover, piece, berth.room + piece.slop) else { return };
                 let [from, until] = [near[0].max(times[0] - berth.headway), near[1].min(times[1] + berth.headway)];
-                let mover = &*self.traffic.movers[piece.mover];
                 for segment in (mover.segment_at(from)..=mover.segment_at(until)).take_while(|_| from <= until) {
                     let ends = mover.times.get(segment + 1).map_or(until, |&next| next.min(until));
                     let pair = Pair { body, place: &place, mover, their_body: piece.body, segment, berth };

@@ -9,6 +9,7 @@ mod mover;
 mod occupancy;
 mod overlap;
 mod piece;
+mod swept;
 #[cfg(test)]
 mod tests;
 
@@ -44,7 +45,6 @@ impl Traffic {
         for (number, mover) in movers.iter().enumerate() {
             piece::cut(mover, number, most_parts, deadline, &mut pieces)?;
         }
-        pieces.retain(|piece| piece.times[1] >= -headway);
         let mut speeds: Vec<f64> = pieces.iter().map(|piece| piece.velocity.norm()).chain([0.0]).collect();
         let place = speeds.len() * 98 / 100;
         let top_speed = *speeds.select_nth_unstable_by(place, f64::total_cmp).1;

@@ -3,7 +3,7 @@
 use super::Mover;
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::{Aabb, Frame, Vec2, lerp};
+use crate::geometry::{Aabb, Frame, Vec2, left_of, lerp};
 use crate::world::index::Bounded;
 
 /// How far a body may be from its piece, as a share of its width. Tuned: less costs time, and more costs room.
@@ -20,6 +20,8 @@ pub struct Piece {
     /// The second is infinite for one that stays for good.
     pub times: [f64; 2],
     pub velocity: Vec2,
+    /// A unit normal of that, or zero.
+    pub(super) across: Vec2,
     /// No point of the real body is further than this from its place here.
     pub slop: f64,
     /// At the first time.
@@ -136,6 +138,7 @@ impl Cutter<'_> {
                 body: self.body,
                 times: shares.map(time),
                 velocity,
+                across: left_of(way).try_normalize(0.0).unwrap_or_default(),
                 slop,
                 frame: frames[0],
                 bounds: bounds.grown(self.mover.radius + slop),
