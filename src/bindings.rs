@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::files::read::{Source, bare_name, example, read_all};
+use crate::files::read::{PERSON_RADIUS, Source, bare_name, example, read_all};
 use crate::files::svg::Drawing;
 use crate::scenario::request::Site;
-use crate::scenario::{Grid, Plan, Scenario, Vehicle, Waypoint, World, json};
+use crate::scenario::{Grid, MovingObstacle, Plan, Scenario, Vehicle, Waypoint, World, check, json};
 use crate::simulate::Simulation;
 
 /// Reads the field at `pointer` of a request, with the errors that the service gives.
@@ -61,6 +61,12 @@ pub fn read_calibrated(path: &Path, vehicle: &Vehicle, warn: &dyn Fn(String)) ->
 /// A path to plan again from.
 pub fn read_poses(path: &Path) -> Result<Vec<Waypoint>> {
     read(path, &contents(path)?, &drop, |source| source.previous())
+}
+
+/// Moving obstacles. Those in a table are discs of this radius, or else of a person's.
+pub fn read_tracks(path: &Path, radius: Option<f64>, warn: &dyn Fn(String)) -> Result<Vec<MovingObstacle>> {
+    let radius = check::within("/radius", radius.unwrap_or(PERSON_RADIUS), 0.0..=*check::MAGNITUDE.end(), "m")?;
+    read(path, &contents(path)?, warn, |source| source.tracks(radius))
 }
 
 /// A plan, or a request to change one. An image that its `world` names is embedded.

@@ -65,7 +65,7 @@ pub mod files {
 pub mod service {
     /// Arrays and objects inside one another.
     pub const NESTING: usize = 32;
-    /// JSON values in a request, a grid's `data` aside. Reading one can take 30 times its bytes.
+    /// JSON values in a request, a grid's `data` and the samples of tracks aside. Reading one can take 30 times its bytes.
     pub const VALUES: usize = 4_000_000;
     /// JSON objects in a request, which are dearer still.
     pub const OBJECTS: usize = 500_000;

@@ -10,7 +10,7 @@ Scenarios are dictionaries of their JSON. Units are metres, seconds and radians.
 
 from ._answers import Adjusted, Plan, Simulation, Verdict
 from ._errors import KinoweldError
-from ._files import calibrate, load, load_plan, load_poses, load_vehicle
+from ._files import calibrate, load, load_plan, load_poses, load_tracks, load_vehicle
 from ._native import VERSION, CancellationToken
 from ._pilot import Pilot
 from ._requests import correct, feedback, gap_fill, plan, repair, simulate, verify
@@ -35,6 +35,7 @@ __all__ = [
     "load",
     "load_plan",
     "load_poses",
+    "load_tracks",
     "load_vehicle",
     "plan",
     "repair",

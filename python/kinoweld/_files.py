@@ -39,6 +39,14 @@ def load_poses(path: Path) -> list[Json]:
     return _native.read_poses(path)
 
 
+def load_tracks(path: Path, *, radius: float | None = None) -> list[Json]:
+    """A world's `moving`, from a JSON list or a CSV of id, time, x and y. The discs of a CSV are a person's by default."""
+    moving, doubts = _native.read_tracks(path, radius)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return moving
+
+
 def load_plan(path: Path) -> Plan:
     """A plan that was saved as JSON or YAML."""
     return Plan(_native.read_document(path))

@@ -29,6 +29,12 @@ class World:
         more._world = self._world.with_obstacles(list(obstacles)).prepared()
         return more
 
+    def with_moving(self, moving: Iterable[Mapping[str, Any]]) -> "World":
+        """This world with these moving obstacles, in place of any that it had. Nothing else is indexed again."""
+        later = World.__new__(World)
+        later._world = self._world.with_moving(list(moving)).prepared()
+        return later
+
     def to_dict(self) -> Json:
         """The world's JSON."""
         return self._world.to_dict()

@@ -27,6 +27,13 @@ pub fn read_calibrated<'py>(path: PathBuf, vehicle: &Bound<'py, PyAny>) -> PyRes
     Ok((pythonize(py, &json!(vehicle))?, warnings))
 }
 
+/// The moving obstacles, and the warnings about their file.
+#[pyfunction]
+pub fn read_tracks(py: Python<'_>, path: PathBuf, radius: Option<f64>) -> PyResult<(Bound<'_, PyAny>, Vec<String>)> {
+    let (moving, warnings) = run(py, None, || warned(|warn| bindings::read_tracks(&path, radius, warn)))?;
+    Ok((pythonize(py, &moving)?, warnings))
+}
+
 fn warned<T>(read: impl FnOnce(&dyn Fn(String)) -> Result<T, Error>) -> Result<(T, Vec<String>), Error> {
     let warnings = RefCell::new(Vec::new());
     Ok((read(&|warning| warnings.borrow_mut().push(warning))?, warnings.take()))

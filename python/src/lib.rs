@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use crate::cancel::CancellationToken;
     #[pymodule_export]
-    use crate::files::{read_calibrated, read_document, read_poses, read_scenario, read_vehicle};
+    use crate::files::{read_calibrated, read_document, read_poses, read_scenario, read_tracks, read_vehicle};
     #[pymodule_export]
     use crate::pilot::Pilot;
     #[pymodule_export]

@@ -1,6 +1,6 @@
 //! Worlds that are kept on the Rust side: prepared ones, and those whose cells came as an array.
 
-use kinoweld::{Obstacle, bindings};
+use kinoweld::{MovingObstacle, Obstacle, bindings};
 use pyo3::prelude::*;
 use pythonize::pythonize;
 use serde_json::json;
@@ -29,6 +29,10 @@ impl World {
 
     fn with_obstacles(&self, obstacles: &Bound<PyAny>) -> PyResult<Self> {
         Ok(Self(self.0.with_obstacles(parse::<Vec<Obstacle>>(obstacles, "/obstacles")?)))
+    }
+
+    fn with_moving(&self, moving: &Bound<PyAny>) -> PyResult<Self> {
+        Ok(Self(self.0.with_moving(parse::<Vec<MovingObstacle>>(moving, "/moving")?)))
     }
 
     fn to_dict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {

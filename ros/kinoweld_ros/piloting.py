@@ -19,7 +19,7 @@ from .settings import Json, Settings
 from .trajectories import Trajectories
 from .workers import Workers
 
-_ON_COURSE = ("driving", "steering", "changing_gear")
+_ON_COURSE = ("driving", "steering", "changing_gear", "waiting")
 _WORDS = {word: word for word in ("idle", "arrived", "lost")} | {"planning": "idle"}
 """What `tracking_status` says of a pilot that is not on course, if not `stopped`."""
 

@@ -56,6 +56,6 @@ impl MaskArgs {
     }
 }
 
-fn within(flag: &str, value: f64, range: std::ops::RangeInclusive<f64>) -> Outcome<f64> {
+pub fn within(flag: &str, value: f64, range: std::ops::RangeInclusive<f64>) -> Outcome<f64> {
     check::within("", value, range, "").map_err(|error| Failure::bad_input(error.detail).about(flag))
 }

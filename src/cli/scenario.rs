@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome, say};
 use super::input::{Input, Inputs};
-use super::masks::MaskArgs;
+use super::masks::{MaskArgs, within};
 use super::pose;
 use crate::deadline::Deadline;
-use crate::files::read::{Draft, bare_name};
+use crate::files::read::{Draft, PERSON_RADIUS, bare_name};
 use crate::problem::{Effort, Style};
+use crate::scenario::check::MAGNITUDE;
 use crate::scenario::grid::Unknown;
 use crate::scenario::{Goal, Grid, Options, Scenario, Vehicle, World};
 
@@ -74,6 +75,15 @@ pub struct ScenarioArgs {
     /// An earlier plan, or a CSV of x, y and heading, whose manoeuvre to keep to.
     #[arg(long, value_name = "FILE")]
     previous: Option<PathBuf>,
+    /// Moving obstacles: a CSV of id, time, x and y, or a list of them in JSON.
+    #[arg(long, value_name = "FILE")]
+    tracks: Option<PathBuf>,
+    /// The radius of the discs that follow the tracks in a CSV.
+    #[arg(long, value_name = "METRES", default_value_t = PERSON_RADIUS, requires = "tracks", allow_negative_numbers = true)]
+    track_radius: f64,
+    /// By how much any moving obstacle may be early or late.
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    headway: Option<f64>,
     /// The least distance to keep from obstacles.
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     clearance: Option<f64>,
@@ -156,6 +166,11 @@ impl ScenarioArgs {
         let goal =
             goal.or(goals.as_ref().map(|_| Goal::absent())).ok_or_else(|| missing("goal", "--goal X,Y,HEADING"))?;
         world.clearance = self.clearance.unwrap_or(world.clearance);
+        world.headway = self.headway.unwrap_or(world.headway);
+        if let Some(tracks) = &self.tracks {
+            let radius = within("--track-radius", self.track_radius, 0.0..=*MAGNITUDE.end())?;
+            world = world.with_moving(inputs.open(tracks)?.read(|source| source.tracks(radius))?);
+        }
         if let Some(unknown) = self.unknown {
             grid_for("--unknown", &mut world)?.unknown = unknown;
         }

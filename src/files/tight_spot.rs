@@ -21,7 +21,10 @@ pub fn tight_spot(rig: &Rig, world: &World, origin: Vec2, plan: &Plan, deadline:
     for look in (0..=LOOKS).take_while(|_| !deadline.has_passed()) {
         let state = state_at(rig, plan, duration * f64::from(look) / f64::from(LOOKS));
         let within = tightest.map_or(2.0 * ROOMY * rig.width(), |(_, least)| least);
-        tightest = world.nearest(rig, &datum.configuration(rig, &state), within).or(tightest);
+        let config = datum.configuration(rig, &state);
+        let still = world.nearest(rig, &config, within);
+        tightest =
+            world.nearest_mover(rig, &config, state.t, still.map_or(within, |(_, least)| least)).or(still).or(tightest);
     }
     tightest.map(|(point, _)| point)
 }

@@ -185,11 +185,10 @@ impl<'a> Passes<'a> {
 
     /// The gap between the same body and the same mover at the start's time, with the rig somewhere else.
     pub fn gap_at(&self, pass: &Pass, config: &Configuration) -> f64 {
-        let (Lookout { rig, traffic, epoch, .. }, piece) = (self.lookout.clone(), &pass.piece);
+        let (Lookout { rig, traffic, epoch, .. }, piece) = (&self.lookout, &pass.piece);
         let (own, theirs) =
             (rig.place_body(config, pass.body).frame, piece.frame_at(epoch.clamp(piece.times[0], piece.times[1])));
-        let shapes = &traffic.movers[piece.mover].bodies[piece.body].parts;
-        let pairs = rig.bodies[pass.body].parts.iter().flat_map(|part| shapes.iter().map(move |shape| (part, shape)));
+        let pairs = traffic.pairs(&rig.bodies[pass.body], piece);
         pairs.map(|(part, shape)| part.separation(own, shape, theirs).gap).fold(f64::INFINITY, f64::min) - pass.reach
     }
 
@@ -211,11 +210,7 @@ impl<'a> Passes<'a> {
             let is_seam =
                 |t: f64| piece.times.contains(&t) && !lifetime.contains(&t) && piece.velocity != Vec2::zeros();
             for side in sides.filter(|[from, to]| from[1] != to[1] || berth.headway == 0.0 || !is_seam(from[1])) {
-                for (part, shape) in body
-                    .parts
-                    .iter()
-                    .flat_map(|part| mover.bodies[piece.body].parts.iter().map(move |shape| (part, shape)))
-                {
+                for (part, shape) in traffic.pairs(body, piece) {
                     let pair = Pair { part, times, frames, shape, piece };
                     let Some((at, nearest)) = pair.nearest(side, enough) else { continue };
                     let placed = pair.frames_at(at);

@@ -107,21 +107,11 @@ impl Governor<'_> {
         within: f64,
         is_too_near: impl Fn(&Piece, Separation) -> bool,
     ) -> bool {
-        let (traffic, t, mut config, mut meets) = (&self.scene.indexed.traffic, self.now + ahead, *config, false);
+        let (traffic, mut config, mut meets) = (&self.scene.indexed.traffic, *config, false);
         config.frame.position -= self.scene.origin;
-        for (body, placed) in self.rig.bodies.iter().zip(self.rig.place(&config)) {
-            traffic.near(&placed.frame.bounds_of(&body.bounds).grown(within), [t, t], |piece| {
-                let mover = &traffic.movers[piece.mover];
-                for (part, shape) in body
-                    .parts
-                    .iter()
-                    .flat_map(|part| mover.bodies[piece.body].parts.iter().map(move |shape| (part, shape)))
-                {
-                    let found = part.separation(placed.frame, shape, piece.frame_at(t));
-                    meets |= is_too_near(piece, Separation { gap: found.gap - mover.radius, ..found });
-                }
-            });
-        }
+        traffic.separations(self.rig, &config, self.now + ahead, within, |piece, found| {
+            meets |= is_too_near(piece, found)
+        });
         meets
     }
 }

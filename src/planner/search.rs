@@ -12,6 +12,7 @@ use super::restore::{overlay, restore};
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
 use super::tree::{Grower, Pursuit, Root, Tree, brake};
+use super::waiting::bearable_delay;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::{Optimiser, planning_checker};
@@ -150,6 +151,7 @@ impl<'a> Searcher<'a> {
     pub fn next(&mut self, search: &mut Search, budget: u64) -> Option<Path> {
         while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !search.is_full() {
             search.round += 1;
+            search.trees[0].most_delay = bearable_delay(search);
             if let Some(path) = self.round(search) {
                 return Some(path);
             }

@@ -12,6 +12,14 @@ pub const SLIGHT_DELAY: f64 = 0.1;
 /// The rounds between two paths that are handed to the optimiser for their timing.
 const RETIMING: usize = 25;
 
+/// The share of the estimate to beat that a branch may wait for at first, and the rounds after which it may wait for all.
+const BEARABLE: [f64; 2] = [0.1, 600.0];
+
+/// How long a branch may wait. The easy ways are mostly those that wait, and would crowd the others out of a tree.
+pub fn bearable_delay(search: &Search) -> f64 {
+    search.bound_if_delayed * (BEARABLE[0] + search.round as f64 / BEARABLE[1]).min(1.0)
+}
+
 impl Searcher<'_> {
     /// A path that runs through a `node` of the start's tree, unless the traffic blocks it or makes it too dear.
     pub(super) fn in_traffic(&mut self, search: &Search, node: usize, path: Path) -> Option<Path> {

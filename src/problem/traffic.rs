@@ -45,9 +45,9 @@ impl Problem {
             for (index, body) in mover.bodies.iter().enumerate() {
                 let frame = mover.frame(index, last);
                 if (frame.position - start).norm() > driven.max(0.0) + reach + body.radius + mover.radius {
-                    parked.push(match body.outline.len() {
-                        1 => Obstacle::Circle { centre: frame.position, radius: mover.radius },
-                        _ => Obstacle::Polygon(body.outline.iter().map(|&corner| frame.to_world(corner)).collect()),
+                    parked.push(match mover.is_disc() {
+                        true => Obstacle::Circle { centre: frame.position, radius: mover.radius },
+                        false => Obstacle::Polygon(body.outline.iter().map(|&corner| frame.to_world(corner)).collect()),
                     });
                 }
             }

@@ -30,6 +30,8 @@ pub const EXAMPLES: &[Example] = examples![
     "car-park",
     "yard-walkway",
     "muddy-field",
+    "crosswalk",
+    "passing-place",
     "heavy-hauler",
     "robot-aisles",
     "truck-dock",

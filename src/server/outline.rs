@@ -27,6 +27,10 @@ pub struct Outline {
     options: Range<usize>,
     values: usize,
     objects: usize,
+    /// Samples of tracks, which are read into little more memory than their text, and count as neither of those.
+    samples: usize,
+    /// How many objects were open where the latest track began, until its obstacle ends.
+    track_depth: Option<usize>,
 }
 
 impl Outline {
@@ -45,15 +49,22 @@ impl Outline {
             }
         }
         within(self.values, service::VALUES, "JSON values (vertices count three each)")?;
+        within(self.samples, limits::TRACK_SAMPLES, "samples of tracks")?;
         within(self.objects, service::OBJECTS, "JSON objects")
     }
 
     /// Counts a stretch of numbers and arrays. Most of a large body is these, so the loop has no branches.
     fn tally(&mut self, json: &[u8], stretch: &[u8]) -> Result<()> {
-        let is_cells = &json[self.last_string.clone()] == b"data" && self.is_at(json, &["world", "grid"]);
+        let is_cells = &json[self.last_string.clone()] == b"data" && is_at(&self.open, json, &["world", "grid"]);
         let count = |wanted| memchr_iter(wanted, stretch).count();
         let (opened, closed) = (count(b'['), count(b']'));
-        self.values += opened + if is_cells { 0 } else { count(b',') };
+        if opened > 0 && self.track_depth.is_none_or(|depth| self.open.len() <= depth) {
+            let is_in_world = self.open.split_last().is_some_and(|(_, outer)| is_at(outer, json, &["world"]));
+            self.track_depth = (is_in_world && &json[self.last_string.clone()] == b"track").then_some(self.open.len());
+        }
+        // A sample has few fields, but its hitch angles are a list.
+        let is_plain_sample = self.track_depth.is_some() && count(b',') <= 1;
+        self.values += opened + if is_cells || is_plain_sample { 0 } else { count(b',') };
         let (mut depth, mut deepest) = (self.open_arrays, self.open_arrays);
         for &byte in if opened > 0 { stretch } else { &[] } {
             depth += isize::from(byte == b'[') - isize::from(byte == b']');
@@ -71,29 +82,21 @@ impl Outline {
             (Some(start), _) => (self.last_string, self.open_string) = (start..at, None),
             (None, b'"') => self.open_string = Some(at + 1),
             (None, b'{') => {
+                let is_sample = self.track_depth == Some(self.open.len());
                 self.open.push((std::mem::take(&mut self.last_string), at));
-                self.values += 1;
-                self.objects += 1;
+                self.samples += usize::from(is_sample);
+                self.values += usize::from(!is_sample);
+                self.objects += usize::from(!is_sample);
             }
             (None, _) => {
-                let is_options = self.is_at(json, &["options"]);
+                let is_options = is_at(&self.open, json, &["options"]);
                 if let Some((_, start)) = self.open.pop().filter(|_| is_options) {
                     self.options = start..at + 1;
                 }
                 self.last_string = 0..0;
+                self.track_depth = self.track_depth.filter(|&depth| self.open.len() >= depth);
             }
         }
-    }
-
-    /// Whether the innermost open object is at `path`, in the request or in its `scenario`.
-    fn is_at(&self, json: &[u8], path: &[&str]) -> bool {
-        let name = |(key, _): &(Range<usize>, usize)| &json[key.clone()];
-        let below = match &self.open[..] {
-            [_, first, rest @ ..] if name(first) == b"scenario" => rest,
-            [_, rest @ ..] => rest,
-            [] => return false,
-        };
-        below.len() == path.len() && below.iter().map(name).eq(path.iter().map(|key| key.as_bytes()))
     }
 
     /// In seconds. The default stands in for a limit that the worker will refuse.
@@ -107,6 +110,17 @@ impl Outline {
         let valid = given.map(|limit| limit.time_limit).filter(|&limit| limit > 0.0 && limit <= limits::TIME_LIMIT);
         valid.unwrap_or(Options::default().time_limit)
     }
+}
+
+/// Whether the innermost of these open objects is at `path`, in the request or in its `scenario`.
+fn is_at(open: &[(Range<usize>, usize)], json: &[u8], path: &[&str]) -> bool {
+    let name = |(key, _): &(Range<usize>, usize)| &json[key.clone()];
+    let below = match open {
+        [_, first, rest @ ..] if name(first) == b"scenario" => rest,
+        [_, rest @ ..] => rest,
+        [] => return false,
+    };
+    below.len() == path.len() && below.iter().map(name).eq(path.iter().map(|key| key.as_bytes()))
 }
 
 fn within(count: usize, limit: usize, what: &str) -> Result<()> {

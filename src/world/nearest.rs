@@ -1,7 +1,7 @@
 //! Where a rig comes nearest to something, for marking on a map.
 
 use super::World;
-use crate::geometry::{Vec2, closest_on_segment, polygon};
+use crate::geometry::{Separation, Vec2, closest_on_segment, polygon};
 use crate::vehicle::{Configuration, Rig};
 
 impl World {
@@ -24,6 +24,15 @@ impl World {
                 }
             });
         }
+        nearest
+    }
+
+    /// The same for the things that move, at a time.
+    pub fn nearest_mover(&self, rig: &Rig, config: &Configuration, t: f64, within: f64) -> Option<(Vec2, f64)> {
+        let mut nearest: Option<(Vec2, f64)> = None;
+        self.traffic.separations(rig, config, t, within, |_, Separation { gap, point, .. }| {
+            nearest = if gap < nearest.map_or(within, |(_, least)| least) { Some((point, gap)) } else { nearest };
+        });
         nearest
     }
 }

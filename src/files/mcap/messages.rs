@@ -10,6 +10,8 @@ use crate::world::{Grid, Obstacle};
 const MAP: &str = "map";
 const CYLINDER: usize = 3;
 const LINE_STRIP: usize = 4;
+const ADD: usize = 0;
+const DELETE_ALL: usize = 3;
 
 fn body_frame(index: usize) -> String {
     if index == 0 { "base_link".into() } else { format!("trailer_{index}") }
@@ -101,14 +103,51 @@ pub fn markers(site: &Site) -> Cdr {
     let markers: Vec<Marker> = obstacles.chain(zones).chain(fences).chain(bodies).collect();
     let mut cdr = Cdr::new();
     cdr.count(markers.len());
-    markers.iter().enumerate().for_each(|(id, marker)| marker.write(id, &mut cdr));
+    markers.iter().enumerate().for_each(|(id, marker)| marker.write(id, 0.0, ADD, &mut cdr));
+    cdr
+}
+
+/// The bodies of all moving obstacles that are there at a time, in place of those in the message before.
+pub fn moving_markers(site: &Site, t: f64) -> Cdr {
+    let (pen, movers) = (site.rig.width() / 25.0, site.world.traffic.movers.iter());
+    let blank = || Marker {
+        namespace: "moving",
+        frame: MAP.into(),
+        kind: LINE_STRIP,
+        position: site.origin,
+        scale: [pen, 0.0, 0.0],
+        colour: [0.05, 0.45, 0.55, 1.0],
+        points: Vec::new(),
+    };
+    let present = movers.filter(|mover| mover.lifetime()[0] <= t && t <= mover.lifetime()[1]);
+    let bodies = present.flat_map(|mover| (0..mover.bodies.len()).map(move |body| (mover, body)));
+    let markers = bodies.map(|(mover, body)| {
+        let (frame, outline, diameter) =
+            (mover.frame(body, t), &mover.bodies[body].outline, pen.max(2.0 * mover.radius));
+        if mover.is_disc() {
+            Marker {
+                kind: CYLINDER,
+                position: frame.position + site.origin,
+                scale: [diameter, diameter, pen],
+                ..blank()
+            }
+        } else {
+            Marker {
+                points: outline.iter().chain(&outline[..1]).map(|&corner| frame.to_world(corner)).collect(),
+                ..blank()
+            }
+        }
+    });
+    let (markers, mut cdr) = (Vec::from_iter(markers), Cdr::new());
+    blank().write(0, t, DELETE_ALL, cdr.count(1 + markers.len()));
+    markers.iter().zip(1..).for_each(|(marker, id)| marker.write(id, t, ADD, &mut cdr));
     cdr
 }
 
 impl Marker {
-    fn write(&self, id: usize, cdr: &mut Cdr) {
-        let (add, forever) = (0, 0.0);
-        cdr.header(0.0, &self.frame).string(self.namespace).count(id).count(self.kind).count(add);
+    fn write(&self, id: usize, t: f64, action: usize, cdr: &mut Cdr) {
+        let forever = 0.0;
+        cdr.header(t, &self.frame).string(self.namespace).count(id).count(self.kind).count(action);
         cdr.pose(self.position, 0.0).doubles(&self.scale).singles(&self.colour).time(forever);
         cdr.byte(u8::from(self.frame != MAP)).count(self.points.len());
         self.points.iter().fold(&mut *cdr, |cdr, &point| cdr.point(point));

@@ -17,6 +17,9 @@ use cdr::Cdr;
 /// The writer that the file's header names, by which an earlier file is recognised.
 pub const LIBRARY: &str = "kinoweld";
 
+/// Moving obstacles are shown at every state, or less often if there would be more markers of them than this.
+const MOST_MARKERS: usize = 200_000;
+
 /// The values of `rmw_qos_durability_policy_t`.
 #[derive(Clone, Copy)]
 enum Durability {
@@ -68,7 +71,14 @@ impl Bag {
             false => self.channel("/drive", "ackermann_msgs/AckermannDriveStamped", Durability::Volatile)?,
         };
         let tf = self.channel("/tf", "tf2_msgs/TFMessage", Durability::Volatile)?;
+        let moving = (!site.world.traffic.is_empty())
+            .then(|| self.channel("/moving", "visualization_msgs/MarkerArray", Durability::Volatile))
+            .transpose()?;
+        let shown = states.len() * site.world.traffic.movers.len() / MOST_MARKERS + 1;
         for (k, state) in states.iter().enumerate() {
+            if let Some(moving) = moving.filter(|_| k.is_multiple_of(shown)) {
+                self.send(moving, k as u32, state.t, &messages::moving_markers(site, state.t))?;
+            }
             self.send(tf, k as u32, state.t, &messages::transforms(site, state))?;
             self.send(
                 drive,

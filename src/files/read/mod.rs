@@ -15,6 +15,7 @@ mod source;
 mod table;
 mod text;
 mod tpcap;
+mod tracks;
 mod yaml;
 
 use serde::de::DeserializeOwned;
@@ -23,13 +24,14 @@ use serde_json::Value;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::estimate::calibrate;
-use crate::scenario::{Grid, Vehicle, Waypoint, World, json, picture};
+use crate::scenario::{Grid, MovingObstacle, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
 #[cfg(feature = "cli")]
 pub use mask::SpeedScale;
 pub use named::{bare_name, example};
 pub use source::{Source, read_all};
 use source::{invalid, unreadable_image};
+pub use tracks::RADIUS as PERSON_RADIUS;
 
 enum Syntax {
     Json,
@@ -113,6 +115,21 @@ impl Source<'_> {
             Value::Array(_) => self.parse(),
             _ => Ok(self.parse::<Planned>()?.trajectory),
         }
+    }
+
+    /// Moving obstacles: a list of them, or a table of the tracks of discs with this radius.
+    pub fn tracks(&self, radius: f64) -> Result<Vec<MovingObstacle>> {
+        let text = text::decode(self.bytes)?;
+        match self.syntax(&text) {
+            Syntax::Table => tracks::read(&text, radius, self.warn),
+            _ => self.parse(),
+        }
+    }
+
+    /// Whether this is a table of tracks, and not a scenario.
+    #[cfg(feature = "cli")]
+    pub fn holds_tracks(&self) -> bool {
+        text::decode(self.bytes).is_ok_and(|text| matches!(self.syntax(&text), Syntax::Table) && tracks::are_in(&text))
     }
 
     /// A vehicle with what this recorded drive shows of it.

@@ -33,7 +33,7 @@ pub fn read(text: &str) -> Result<Vec<Waypoint>> {
     let layout = Layout::of_header(&lines)?.map_or_else(|| Layout::of_bare(&lines), Ok)?;
     let (mut cells, width) = (Vec::new(), layout.columns.len());
     for (line, text) in (1..).zip(&lines).skip(layout.skipped).filter(|(_, text)| !is_comment(text)) {
-        cells.extend(layout.pick(table::row(line, text, layout.delimiter)?)?);
+        cells.extend(table::pick(table::row(line, text, layout.delimiter)?, &layout.columns, layout.last_column)?);
         check::count("", cells.len() / width, limits::SAMPLES, "poses")?;
     }
     if cells.is_empty() {
@@ -126,19 +126,6 @@ impl Layout {
         };
         let columns = first.iter().map(|cell| cell.column).collect();
         Ok(Self { skipped, delimiter, columns, last_column: last.column, is_in_degrees: false, is_differential: false })
-    }
-
-    /// A row's cells that are read. An empty row has none.
-    fn pick(&self, row: Vec<Cell>) -> Result<Vec<Cell>> {
-        let Some(last) = row.last() else { return Ok(Vec::new()) };
-        table::check_width(last, self.last_column)?;
-        let cell = |&column: &usize| {
-            let cell = row.iter().find(|cell| cell.column == column).cloned();
-            cell.ok_or_else(|| {
-                invalid(format!("line {}, cell {column} is empty; fill it, or remove the line", last.line))
-            })
-        };
-        self.columns.iter().map(cell).collect()
     }
 }
 

@@ -55,10 +55,15 @@ pub fn delimiter(lines: &[&str], fewest: usize) -> char {
 
 /// The cells of a line that are not empty. A run of spaces is one delimiter.
 pub fn row(line: u64, text: &str, delimiter: char) -> Result<Vec<Cell>> {
-    let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).flexible(true).delimiter(delimiter as u8).buffer_capacity(256);
-    let record = reader.from_reader(text.as_bytes()).into_records().next().transpose();
-    let record = record.map_err(|error| invalid(format!("line {line}: {error}")))?.unwrap_or_default();
+    // Making a reader takes many times as long as splitting a line.
+    let record = if text.contains('"') {
+        let mut reader = csv::ReaderBuilder::new();
+        reader.has_headers(false).flexible(true).delimiter(delimiter as u8).buffer_capacity(256);
+        let record = reader.from_reader(text.as_bytes()).into_records().next().transpose();
+        record.map_err(|error| invalid(format!("line {line}: {error}")))?.unwrap_or_default()
+    } else {
+        text.split(delimiter).collect()
+    };
     let texts = record.iter().map(|text| text.trim().trim_matches('"'));
     let placed = (1..).zip(texts.filter(|text| delimiter != ' ' || !text.is_empty()));
     Ok(placed
@@ -124,6 +129,17 @@ pub fn header(lines: &[&str], index: usize, fewest: usize) -> Result<(Vec<Cell>,
     let first_row = lines[index + 1..].iter().find(|row| !is_comment(row) && !row.trim().is_empty());
     let of_rows = first_row.filter(|_| is_comment(text)).map_or(own, |row| delimiter(&[row], fewest));
     Ok((row(index as u64 + 1, names, own)?, of_rows))
+}
+
+/// A row's cells in these columns. An empty row has none.
+pub fn pick(row: Vec<Cell>, columns: &[usize], last_column: usize) -> Result<Vec<Cell>> {
+    let Some(last) = row.last() else { return Ok(Vec::new()) };
+    check_width(last, last_column)?;
+    let cell = |&column: &usize| {
+        let cell = row.iter().find(|cell| cell.column == column).cloned();
+        cell.ok_or_else(|| invalid(format!("line {}, cell {column} is empty; fill it, or remove the line", last.line)))
+    };
+    columns.iter().map(cell).collect()
 }
 
 /// Refuses a row whose `last` cell is to the right of the table.

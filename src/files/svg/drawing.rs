@@ -42,10 +42,26 @@ impl Drawing<'_> {
         writeln!(
             svg,
             r#"<animateTransform attributeName="transform" type="{kind}" dur="{:.3}s" repeatCount="indefinite" keyTimes="{}1" values="{};{last}"/>"#,
-            (self.duration() / speed_up / MOVING).max(0.001),
+            self.loop_time(speed_up),
             times.collect::<String>().replacen("0.0000", "0", 1),
             values.join(";"),
         )
+    }
+
+    /// Hides the enclosing group of an animation before and after these times of the plan.
+    pub(super) fn show_between(&self, svg: &mut String, times: [f64; 2]) -> fmt::Result {
+        let Some(speed_up) = self.speed_up().filter(|_| times != [0.0, self.duration()]) else { return Ok(()) };
+        let [from, until] = times.map(|t| MOVING * t / self.duration());
+        writeln!(
+            svg,
+            r#"<animate attributeName="visibility" calcMode="discrete" dur="{:.3}s" repeatCount="indefinite" keyTimes="0;{from:.4};{until:.4}" values="hidden;visible;{}"/>"#,
+            self.loop_time(speed_up),
+            if times[1] < self.duration() { "hidden" } else { "visible" },
+        )
+    }
+
+    fn loop_time(&self, speed_up: f64) -> f64 {
+        (self.duration() / speed_up / MOVING).max(0.001)
     }
 
     /// How the plan was made is left out of a picture of how it drives.

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::drawing::{Drawing, runs};
 use super::job::Job;
 use super::page::{
-    APPROACH, COSTLY, FAINT, FORWARD, INK, LIMIT, MARGIN, PASSED, REVERSE, SLOW, START, WIDTH, round_step,
+    APPROACH, COSTLY, FAINT, FORWARD, INK, LIMIT, MARGIN, PASSED, REVERSE, SLOW, START, TRAFFIC, WIDTH, round_step,
 };
 use super::view::View;
 use super::zones::short;
@@ -43,6 +43,7 @@ pub fn draw(
         (site.world.zones.limit_speed, "slow", tint(SLOW, 0.25)),
         (site.world.zones.iter().any(|zone| zone.ground.speed.is_infinite()), "costly", tint(COSTLY, 0.25)),
         (dearest > 1.0, &cost_map, tint(COSTLY, 0.5)),
+        (!site.world.traffic.is_empty(), "moving", tint(TRAFFIC, 0.55)),
         (gears.contains(&Gear::Forward), "forward", stroke(FORWARD, r#"stroke-width="2.4""#)),
         (gears.contains(&Gear::Reverse), "reverse", stroke(REVERSE, r#"stroke-width="2.4""#)),
         (!site.rig.trailers.is_empty(), "last axle", stroke(FAINT, r#"stroke-dasharray="4 2""#)),

@@ -7,7 +7,7 @@ use super::job::Job;
 use super::page::{At, FAINT, FORWARD, INK, JOIN, LIMIT, PASSED, REVERSE, TIGHT, VIA, line};
 use super::rig::Painter;
 use super::view::View;
-use super::{legend, world, zones};
+use super::{legend, traffic, world, zones};
 use crate::deadline::Deadline;
 use crate::files::place;
 use crate::files::resample::state_at;
@@ -36,6 +36,7 @@ pub fn draw(svg: &mut String, drawing: &Drawing, job: &Job, top: f64) -> Result<
     painter.swept(svg)?;
     zones::shade(svg, &drawing.site.world, view)?;
     world::solids(svg, &drawing.site.world, view)?;
+    traffic::tracks(svg, &painter)?;
     painter.ends(svg)?;
     job.draw_ends(svg, &painter)?;
     path(svg, drawing, view)?;
@@ -47,6 +48,7 @@ pub fn draw(svg: &mut String, drawing: &Drawing, job: &Job, top: f64) -> Result<
     if let Some(point) = tight_spot {
         writeln!(svg, r##"<use class="tight" href="#tight" transform="translate({})"/>"##, At(view.page(point)))?;
     }
+    traffic::bodies(svg, &painter)?;
     if drawing.speed_up().is_some() {
         painter.moving(svg)?;
     }

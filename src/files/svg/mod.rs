@@ -7,6 +7,7 @@ mod map;
 mod page;
 mod plots;
 mod rig;
+mod traffic;
 mod view;
 mod world;
 mod zones;

@@ -20,6 +20,7 @@ pub const PASSED: &str = "#0d9488";
 pub const VIA: &str = "#6d28d9";
 pub const APPROACH: &str = "#c4b5fd";
 pub const SLOW: &str = "#be185d";
+pub const TRAFFIC: &str = "#0e7490";
 pub const COSTLY: &str = "#b45309";
 
 /// A user's words, which stay words in XML.

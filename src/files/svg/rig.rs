@@ -102,22 +102,29 @@ impl Painter<'_> {
         )?;
         for i in 0..site.rig.bodies.len() {
             let frames: Vec<Frame> = states.iter().map(|state| place(site, state)[i].frame).collect();
-            let positions: Vec<String> =
-                frames.iter().map(|frame| At(self.view.page(frame.position)).to_string()).collect();
-            // Angles must run on without wrapping, or the viewer would spin the body between two frames.
-            let unwrapped = frames.iter().scan((0.0, Vec2::x()), |(angle, before), frame| {
-                (*angle, *before) = (*angle + angle_between(*before, frame.direction), frame.direction);
-                Some(degrees(*angle))
-            });
-            let angles: Vec<String> = unwrapped.collect();
-            writeln!(svg, r#"<g transform="translate({})">"#, positions[0])?;
-            drawing.animate(svg, "translate", &positions)?;
-            writeln!(svg, r#"<g transform="rotate({})">"#, angles[0])?;
-            drawing.animate(svg, "rotate", &angles)?;
+            self.begin_moving(svg, &frames)?;
             self.body(svg, i, &steering)?;
             writeln!(svg, "</g></g>")?;
         }
         writeln!(svg, "</g>")
+    }
+
+    /// Opens two groups, which move what is in them through frames that are evenly spread over the plan.
+    pub fn begin_moving(&self, svg: &mut String, frames: &[Frame]) -> fmt::Result {
+        let positions: Vec<String> =
+            frames.iter().map(|frame| At(self.view.page(frame.position)).to_string()).collect();
+        // Angles must run on without wrapping, or the viewer would spin the body between two frames.
+        let unwrapped = frames.iter().scan((0.0, Vec2::x()), |(angle, before), frame| {
+            (*angle, *before) = (*angle + angle_between(*before, frame.direction), frame.direction);
+            Some(degrees(*angle))
+        });
+        for (kind, values) in [("translate", positions), ("rotate", unwrapped.collect())] {
+            writeln!(svg, r#"<g transform="{kind}({})">"#, values[0])?;
+            if values.iter().any(|value| *value != values[0]) {
+                self.drawing.animate(svg, kind, &values)?;
+            }
+        }
+        Ok(())
     }
 
     /// A body with its wheels and drawbars. The front wheels turn through `steering`.
@@ -164,7 +171,7 @@ impl Painter<'_> {
         Ok(())
     }
 
-    fn pixels(&self, local: Vec2) -> Vec2 {
+    pub fn pixels(&self, local: Vec2) -> Vec2 {
         Vec2::new(local.x, -local.y) * self.view.scale
     }
 

@@ -22,8 +22,8 @@ const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
 const WRONG_GEAR: [f64; 2] = [3.0, 50.0];
-/// The allowances that exploring gets on top if the best path spends as long waiting as driving, and at most.
-const WAITING: [f64; 2] = [12.0, 60.0];
+/// The work that exploring gets on top if the best path spends as long waiting as driving.
+const WAITING: f64 = 220_000.0;
 /// From this share of that, it also looks for a route round the place where it waits.
 const DETOURING: f64 = 0.3;
 /// The most searches for the car alone.
@@ -104,8 +104,8 @@ impl Queue<'_, '_, '_> {
         let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
-        let allowances = allowances + (WAITING[0] * waiting).min(WAITING[1]);
-        if round.explored >= ((self.improver.allowance as f64 * allowances) as u64).min(MOST_ALLOWANCE) {
+        let work = self.improver.allowance as f64 * allowances + WAITING * waiting;
+        if round.explored >= (work as u64).min(MOST_ALLOWANCE) {
             return false;
         }
         // A committed vehicle has one way that is easy to find, and that is seldom its best.

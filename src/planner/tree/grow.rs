@@ -135,7 +135,8 @@ impl<'a> Grower<'a> {
                     ..origin
                 };
                 if let Some((forecast, before)) = self.forecast.as_mut().zip(tree.reaches.get(parent)) {
-                    let Some(reach) = forecast.along(before.clone(), path, first..index + 1) else {
+                    let reach = forecast.along(before.clone(), path, first..index + 1);
+                    let Some(reach) = reach.filter(|reach| reach.delay() <= tree.most_delay) else {
                         return (first > 0).then_some(parent);
                     };
                     base += reach.delay() - before.delay();

@@ -38,6 +38,8 @@ pub struct Tree {
     pub nodes: Vec<Node>,
     /// When each node can be reached, in the start's tree among things that move. Otherwise there are none.
     pub reaches: Vec<Reach>,
+    /// No node is added that has to wait for more seconds than this.
+    pub most_delay: f64,
     steps: Vec<Span>,
     index: MutableKdTree<f64, 4>,
     /// The distance that a radian of heading counts for.
@@ -50,6 +52,7 @@ impl Tree {
             backwards,
             nodes: Vec::new(),
             reaches: Vec::new(),
+            most_delay: f64::INFINITY,
             steps: Vec::new(),
             index: MutableKdTree::default(),
             turn_scale,

@@ -9,9 +9,9 @@ use serde_json::Value;
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::files::read::{Draft, Source};
+use crate::files::read::{Draft, PERSON_RADIUS, Source};
 use crate::limits::service;
-use crate::scenario::{Goal, Options, Start, Vehicle, ViaPoint, World, check, json};
+use crate::scenario::{Goal, MovingObstacle, Options, Start, Vehicle, ViaPoint, World, check, json};
 use crate::server::grids::Grids;
 
 const FILES: usize = 4;
@@ -32,7 +32,7 @@ struct File {
 }
 
 /// As much of a scenario as a file gave.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Opened {
     file: String,
     name: Option<String>,
@@ -44,6 +44,8 @@ pub struct Opened {
     goals: Option<Vec<Goal>>,
     via: Vec<ViaPoint>,
     options: Options,
+    /// In place of all that: the tracks in a table.
+    moving: Option<Vec<MovingObstacle>>,
     warnings: Vec<String>,
 }
 
@@ -65,28 +67,22 @@ pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Opened> {
         deadline.check("reading the files")?;
         let warnings = RefCell::new(Vec::new());
         let warn = |warning| warnings.borrow_mut().push(warning);
-        match (Source { bytes, file_name: &file.name, neighbour: &neighbour, warn: &warn }).draft(None, &deadline) {
-            Ok(Draft { name, description, vehicle, world, start, goal, goals, via, options, .. }) => {
-                let (file, warnings) = (file.name.clone(), warnings.take());
-                return Ok(Opened {
-                    file,
-                    name,
-                    description,
-                    vehicle,
-                    world,
-                    start,
-                    goal,
-                    goals,
-                    via,
-                    options,
-                    warnings,
-                });
-            }
+        match open(&Source { bytes, file_name: &file.name, neighbour: &neighbour, warn: &warn }, &deadline) {
+            Ok(opened) => return Ok(Opened { file: file.name.clone(), warnings: warnings.take(), ..opened }),
             Err(error) => first_error.get_or_insert_with(|| file.blame(error)),
         };
     }
     let detail = "an image has no scale; open or drop it together with its map's YAML file";
     Err(first_error.unwrap_or_else(|| Error::invalid("/files", if files.is_empty() { "give a file" } else { detail })))
+}
+
+fn open(source: &Source, deadline: &Deadline) -> Result<Opened> {
+    if source.holds_tracks() {
+        return Ok(Opened { moving: Some(source.tracks(PERSON_RADIUS)?), ..Opened::default() });
+    }
+    let Draft { name, description, vehicle, world, start, goal, goals, via, options, .. } =
+        source.draft(None, deadline)?;
+    Ok(Opened { name, description, vehicle, world, start, goal, goals, via, options, ..Opened::default() })
 }
 
 impl File {

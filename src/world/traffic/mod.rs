@@ -18,7 +18,8 @@ use std::sync::Arc;
 use super::index::Index;
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::Aabb;
+use crate::geometry::{Aabb, Convex, Separation};
+use crate::vehicle::{Body, Configuration, Rig};
 pub use encounter::{Encounter, Move, standing};
 pub use lookout::{Berth, Lookout};
 pub use mover::Mover;
@@ -53,6 +54,36 @@ impl Traffic {
 
     pub fn is_empty(&self) -> bool {
         self.movers.is_empty()
+    }
+
+    /// Visits how each part of a rig lies to each piece that may be `within` so many metres of it at a time.
+    pub fn separations(
+        &self,
+        rig: &Rig,
+        config: &Configuration,
+        t: f64,
+        within: f64,
+        mut visit: impl FnMut(&Piece, Separation),
+    ) {
+        for (body, placed) in rig.bodies.iter().zip(rig.place(config)) {
+            self.near(&placed.frame.bounds_of(&body.bounds).grown(within), [t, t], |piece| {
+                for (part, shape) in self.pairs(body, piece) {
+                    let (found, radius) =
+                        (part.separation(placed.frame, shape, piece.frame_at(t)), self.movers[piece.mover].radius);
+                    visit(piece, Separation { gap: found.gap - radius, ..found });
+                }
+            });
+        }
+    }
+
+    /// Each convex part of a body, with each of a piece's.
+    pub fn pairs<'a>(
+        &'a self,
+        body: &'a Body,
+        piece: &Piece,
+    ) -> impl Iterator<Item = (&'a Convex, &'a Convex)> + use<'a> {
+        let shapes = &self.movers[piece.mover].bodies[piece.body].parts;
+        body.parts.iter().flat_map(move |part| shapes.iter().map(move |shape| (part, shape)))
     }
 
     /// Visits each piece that may be in `region` at any of these times.

@@ -28,6 +28,10 @@ impl Mover {
         Self { radius, ..Self::new(vec![Body::point()], Vec::new(), leaves) }
     }
 
+    pub fn is_disc(&self) -> bool {
+        self.bodies[0].outline.len() == 1
+    }
+
     /// Adds a sample, later than all others. Hitch angles that are left out are zero.
     pub fn push(&mut self, t: f64, position: Vec2, heading: f64, hitches: &[f64]) {
         let before = self.times.len().checked_sub(1).map_or(heading, |last| self.sample(last)[2]);
