@@ -92,6 +92,7 @@ function drawAnswer() {
     [method, "goal", "from the goal"],
     [method?.first.length, "first", "first path, before improving"],
     [showsJoins && method?.joins.length, "shear", "shear lines"],
+    [state.scenario.world.moving?.length, "moving", "moving obstacle"],
     [tightSpot, "tight", "least distance"],
     [stuckAt, "stuck failed", "the search was stuck here"],
     [driven.some(({ passed }) => passed), "passed", "drive that passes"],
@@ -105,13 +106,15 @@ function drawAnswer() {
 
 function drawMovingRig() {
   const { result, time } = state;
-  const parts = result && time > 0 ? drawRig(result.scenario.vehicle, sampleAt(result.plan, time), toScreen) : [];
+  const parts =
+    result && time > 0 ? drawRig(result.scenario.vehicle, sampleAt(result.plan.trajectory, time), toScreen) : [];
   find("rig", SVGGElement).replaceChildren(...parts);
 }
 
 export function startAnswer() {
   watch(
     () => [
+      state.scenario.world.moving?.length,
       state.result,
       state.trace,
       state.simulation,

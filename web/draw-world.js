@@ -3,13 +3,37 @@
 import { dot, find, line, path, ring, set, svg } from "./dom.js";
 import { valueAt } from "./edits.js";
 import { culprits } from "./faults.js";
-import { around, between, corners, frame, middle, minus, position, roundUp, widestChord } from "./geometry.js";
-import { GOALS, OBSTACLES, VIA, ZONES, goalPointers, kindOf, nameOf, placeOf, pointersInto } from "./pointers.js";
+import {
+  apart,
+  around,
+  bearing,
+  between,
+  corners,
+  frame,
+  middle,
+  minus,
+  position,
+  roundUp,
+  widestChord,
+} from "./geometry.js";
+import {
+  GOALS,
+  MOVING,
+  OBSTACLES,
+  VIA,
+  ZONES,
+  goalPointers,
+  kindOf,
+  nameOf,
+  placeOf,
+  pointersInto,
+} from "./pointers.js";
 import { drawRig } from "./rig.js";
 import { state, watch } from "./store.js";
 import { cornersOf, handlesOf, isVia } from "./things.js";
+import { beginOf, endOf } from "./tracks.js";
 import { gridCorners, toScreen, toWorld } from "./view.js";
-import { distance } from "./words.js";
+import { distance, fixed } from "./words.js";
 
 /** Pixels. */
 const NARROWEST_LABELLED = 12;
@@ -109,8 +133,33 @@ function drawRules({ points, speed, cost }) {
   return [svg("text", { x, y }, rules.filter(Boolean).join(", "))];
 }
 
+/** A track, with the way that it leads and the times of its ends. @type {(mover: Mover) => SVGElement[]} */
+function drawTrack(mover) {
+  const points = cornersOf(mover).map(toScreen);
+  if (!points.length) return [];
+  const last = points[points.length - 1];
+  const before = points.findLast((point) => apart(point, last) > NARROWEST_LABELLED);
+  /** In pixels. @type {Point[]} */
+  const tip = [
+    [-11, 4],
+    [-5, 0],
+    [-11, -4],
+  ];
+  // `h0` makes a dot of a track that stays in one place.
+  const track = `${line(points, (pixel) => pixel)}h0`;
+  const arrow = before ? line(tip, frame(last, bearing(before, last))) : "";
+  /** @type {(at: Point, ...times: number[]) => SVGElement} */
+  const label = ([x, y], ...times) => svg("text", { x, y: y - 16 }, `${times.map((t) => fixed(t, 1)).join(" to ")} s`);
+  const labels =
+    apart(points[0], last) > 2 * NARROWEST_LABELLED
+      ? [label(points[0], beginOf(mover)), label(last, endOf(mover))]
+      : [label(last, ...new Set([beginOf(mover), endOf(mover)]))];
+  return [path("reach", track), path("track", track + arrow), ...labels];
+}
+
 /** @type {(pointer: string, thing: Thing) => SVGElement[]} */
 function drawThing(pointer, thing) {
+  if ("track" in thing) return drawTrack(thing);
   if (isVia(thing)) return drawVia(pointer, thing);
   if ("x" in thing) return drawEnd(pointer, thing);
   // The wide, invisible `reach` makes a thin or tiny thing easy to pick up.
@@ -123,7 +172,7 @@ function drawThing(pointer, thing) {
 }
 
 /** @param {string} pointer */
-function classesOf(pointer) {
+export function classesOf(pointer) {
   const [[list, index], thing] = [placeOf(pointer), valueAt(pointer)];
   const classes = [
     kindOf(pointer),
@@ -143,6 +192,7 @@ function drawThings() {
   const pointers = new Set([
     ...(world.bounds ? ["/world/bounds"] : []),
     ...pointersInto(ZONES, world.zones),
+    ...pointersInto(MOVING, world.moving),
     ...pointersInto(OBSTACLES, world.obstacles),
     "/start",
     ...goalPointers(scenario),
@@ -191,7 +241,8 @@ function drawHandles() {
         ),
       ),
     );
-  find("handles", SVGGElement).replaceChildren(...handles);
+  const anchor = state.anchor ? [dot("anchor moving", toScreen(state.anchor), 5)] : [];
+  find("handles", SVGGElement).replaceChildren(...handles, ...anchor);
 }
 
 export function startWorld() {
@@ -200,6 +251,7 @@ export function startWorld() {
     () => state.cells && set(picture, { href: `data:image/png;base64,${state.cells.png}` }),
   );
   watch(() => [state.scenario.world.bounds, state.cells, state.view], drawGround);
-  for (const draw of [drawThings, drawHandles])
-    watch(() => [state.scenario, state.view, state.selected, state.problem, state.result?.plan.summary.goal], draw);
+  const shown = () => [state.scenario, state.view, state.selected, state.problem, state.result?.plan.summary.goal];
+  watch(shown, drawThings);
+  watch(() => [...shown(), state.anchor], drawHandles);
 }

@@ -3,13 +3,16 @@
 import { find, html } from "./dom.js";
 import { valueAt } from "./edits.js";
 import { around, clamp, middle } from "./geometry.js";
+import { scrub } from "./playback.js";
 import { nameOf } from "./pointers.js";
 import { state, watch } from "./store.js";
 import { cornersOf, thingAt } from "./things.js";
+import { beginOf, endOf } from "./tracks.js";
 import { toScreen } from "./view.js";
 import { capitalised } from "./words.js";
 
-const MENTIONED_OBSTACLE = /the obstacle at (\/world\/obstacles\/\d+)/;
+const MENTIONED_OBSTACLE = /the obstacle at (\/world\/(?:obstacles|moving)\/\d+)/;
+const MENTIONED_TIME = /\b(?:at|from) (-?[\d.]+) s\b/;
 /** Pixels between a callout and its thing, which leave room for the thing's label. */
 const OFFSET = 24;
 
@@ -51,8 +54,9 @@ function placeCallout() {
   const [thing] = culprits();
   const { offsetWidth: width, offsetHeight: height } = callout;
   let [x, top] = [view.width / 2, 44];
-  if (thing) {
-    const box = around(cornersOf(valueAt(thing)).map(toScreen));
+  const corners = thing ? cornersOf(valueAt(thing)) : [];
+  if (corners.length) {
+    const box = around(corners.map(toScreen));
     x = middle(box)[0];
     top = box.min[1] - OFFSET - height > 0 ? box.min[1] - OFFSET - height : box.max[1] + OFFSET;
   }
@@ -60,7 +64,17 @@ function placeCallout() {
   callout.style.top = `${clamp(top, 6, view.height - height - 6)}px`;
 }
 
+/** Goes to the time at which a moving obstacle is in the way, unless the user is in the middle of an edit. */
+function showMeeting() {
+  const [, obstacle] = culprits();
+  const [mover, time] = [obstacle && valueAt(obstacle), MENTIONED_TIME.exec(state.problem?.detail ?? "")?.[1]];
+  if (!mover?.track || !time || state.editing || state.anchor) return;
+  // The time is rounded, and a headway may put it where the obstacle is absent.
+  scrub(clamp(Number(time), beginOf(mover), mover.leaves ? endOf(mover) : Infinity));
+}
+
 export function startFaults() {
+  watch(() => [state.problem], showMeeting);
   const message = html("p", { id: "field-fault", class: "fault" });
   watch(
     () => [state.problem, state.selected],

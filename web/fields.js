@@ -3,9 +3,10 @@
 import { find, html, onClick } from "./dom.js";
 import { editAt, passSooner, removeSelected, valueAt } from "./edits.js";
 import { DEGREE } from "./geometry.js";
-import { VIA, kindOf, nameOf, placeOf } from "./pointers.js";
+import { MOVING, VIA, kindOf, nameOf, placeOf } from "./pointers.js";
 import { state, watch } from "./store.js";
 import { isVia } from "./things.js";
+import { atSpeed, beginOf, beginningAt, speedOf } from "./tracks.js";
 
 /**
  * A label, a pointer, and the value where the scenario has none. A word in its place says what leaving it out means.
@@ -18,6 +19,7 @@ const OPTIONS = [
   ["Seed", "/options/seed"],
   ["Time limit, s", "/options/time_limit", 5],
   ["Clearance, m", "/world/clearance"],
+  ["Headway, s", "/world/headway"],
 ];
 
 /** @type {Field} */
@@ -31,15 +33,36 @@ const LIMITS = [
 ];
 /** What some kinds of thing have beside their place. @type {Record<string, Field[]>} */
 const RULES = {
-  goal: [["Approach, m", "/approach", "none"]],
+  goal: [
+    ["Approach, m", "/approach", "none"],
+    ["Stay, s", "/stay"],
+  ],
   zone: [
     ["Limit, m/s", "/speed", "none"],
     ["Cost, ×", "/cost", "none"],
   ],
 };
 
+/** A track has no such numbers: they are read from its times, and written to them. */
+const TIMING = /^(\/world\/moving\/\d+)\/(begin|speed)$/;
+
+/** @type {(mover: Mover) => Field[]} */
+function moverFields(mover) {
+  /** @type {[unknown, Field][]} */
+  const fields = [
+    [true, ["Starts at, s", "/begin"]],
+    [speedOf(mover), ["Speed, m/s", "/speed"]],
+    [mover.body?.radius !== undefined, ["Radius, m", "/body/radius"]],
+    [mover.body?.front !== undefined, ["Front, m", "/body/front"]],
+    [mover.body?.rear !== undefined, ["Rear, m", "/body/rear"]],
+    [mover.body?.width !== undefined, ["Width, m", "/body/width"]],
+  ];
+  return fields.filter(([applies]) => applies).map(([, field]) => field);
+}
+
 /** With pointers from the thing itself. @type {(thing: Thing) => Field[]} */
 function fieldsOf(thing) {
+  if ("track" in thing) return moverFields(thing);
   if (isVia(thing))
     return [
       ["x, m", "/x"],
@@ -86,8 +109,16 @@ function fieldsOf(thing) {
   return [...centre, ["Heading, °", "/heading"], ["Length, m", "/size/0"], ["Width, m", "/size/1"]];
 }
 
+/** @param {string} pointer */
+function read(pointer) {
+  const [, mover, key] = TIMING.exec(pointer) ?? [];
+  return mover ? (key === "speed" ? speedOf : beginOf)(valueAt(mover)) : valueAt(pointer);
+}
+
 /** @type {(pointer: string, value: number) => void} */
 function enter(pointer, value) {
+  const [, mover, key] = TIMING.exec(pointer) ?? [];
+  if (mover) return editAt(mover, (key === "speed" ? atSpeed : beginningAt)(valueAt(mover), value));
   const [, list, index] = /^(.*\/hitch_angles)\/(\d+)$/.exec(pointer) ?? [];
   if (!list) return editAt(pointer, value);
   const angles = state.scenario.vehicle.trailers?.map((_, i) =>
@@ -106,11 +137,13 @@ function numberField([label, pointer, otherwise = 0]) {
   const isOptional = typeof otherwise === "string";
   if (isOptional) input.placeholder = otherwise;
   const refresh = () => {
-    const value = valueAt(pointer) ?? otherwise;
+    const value = read(pointer) ?? otherwise;
     input.value = typeof value === "number" ? String(Number((value / unit).toFixed(4))) : "";
   };
   input.addEventListener("change", () => {
-    if (Number.isFinite(input.valueAsNumber)) enter(pointer, input.valueAsNumber * unit);
+    // No times give such a speed, so the service could not be the one to refuse it.
+    if (TIMING.exec(pointer)?.[2] === "speed" && input.valueAsNumber <= 0) refresh();
+    else if (Number.isFinite(input.valueAsNumber)) enter(pointer, input.valueAsNumber * unit);
     else if (isOptional && !input.validity.badInput) editAt(pointer, undefined);
     else refresh();
   });
@@ -126,6 +159,8 @@ export function startFields() {
   effort.addEventListener("change", () => editAt("/options/effort", effort.value));
   const style = find("style", HTMLSelectElement);
   style.addEventListener("change", () => editAt("/options/style", style.value));
+  const leaves = find("leaves", HTMLInputElement);
+  leaves.addEventListener("change", () => editAt(`${state.selected}/leaves`, leaves.checked));
   onClick("remove", removeSelected);
   onClick("sooner", passSooner);
 
@@ -147,6 +182,7 @@ export function startFields() {
       find("selection-title", HTMLElement).textContent = nameOf(selected);
       const [list, index] = placeOf(selected);
       find("remove", HTMLElement).hidden = !list;
+      find("leaving", HTMLElement).hidden = list !== MOVING;
       find("sooner", HTMLElement).hidden = list !== VIA || index === 0;
     },
   );
@@ -156,6 +192,7 @@ export function startFields() {
       [...options, ...limits, ...selection].forEach(([, refresh]) => refresh());
       limits[0][0].hidden = state.scenario.vehicle.model === "differential";
       costWeight[0].hidden = !state.scenario.world.grid;
+      leaves.checked = Boolean(valueAt(`${state.selected}/leaves`));
       effort.value = state.scenario.options.effort ?? "balanced";
       style.value = state.scenario.options.style ?? "fastest";
     },

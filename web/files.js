@@ -17,13 +17,14 @@ function encoded(file) {
   });
 }
 
-/** @type {(files: File[]) => Promise<Draft>} */
+/** @type {(files: File[]) => Promise<Draft | Tracks>} */
 async function read(files) {
   if (files.reduce((bytes, file) => bytes + file.size, 0) > MOST_BYTES) {
     throw new Refusal({ code: "too_large", detail: `more than ${MOST_BYTES >> 20} MiB; use the command line` });
   }
-  /** @type {Draft & { file: string }} */
-  const draft = await ask("playground/read", { files: await Promise.all(files.map(encoded)) });
+  /** @type {Draft & { file: string, moving: Mover[] | null }} */
+  const { moving, ...draft } = await ask("playground/read", { files: await Promise.all(files.map(encoded)) });
+  if (moving) return { file: draft.file, moving };
   if (!draft.world)
     throw new Refusal({ code: "invalid_request", detail: `${draft.file}: the field \`world\` is required; add it` });
   if (draft.goal && draft.goals)
@@ -37,7 +38,7 @@ async function read(files) {
   return { ...draft, name: draft.name ?? draft.file.replace(/\.[^.]*$/, "") };
 }
 
-/** @param {(read: () => Promise<Draft>) => void} open */
+/** @param {(read: () => Promise<Draft | Tracks>) => void} open */
 export function onFiles(open) {
   const chooser = find("files", HTMLInputElement);
   const take = (/** @type {FileList | null | undefined} */ list) => {

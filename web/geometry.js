@@ -17,11 +17,17 @@ export const apart = (a, b) => Math.hypot(...minus(a, b));
 /** @type {(from: Point, to: Point) => number} */
 export const bearing = (from, to) => Math.atan2(to[1] - from[1], to[0] - from[0]);
 
-/** @type {(pose: Pose | Via) => Point} */
+/** @type {(place: { x: number, y: number }) => Point} */
 export const position = ({ x, y }) => [x, y];
 
 /** @type {(value: number, least: number, most: number) => number} */
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+
+/** Drops the noise of adding decimals. @param {number} value */
+export const tidy = (value) => Number(value.toFixed(6));
+
+/** The same direction, within half a turn of zero. @param {number} angle */
+export const wrapped = (angle) => angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
 
 /**
  * Takes points from a frame at `origin`, turned by `heading`, to the world.

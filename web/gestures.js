@@ -3,13 +3,17 @@
 import { find } from "./dom.js";
 import { editAt, itemsOf, put, settle, valueAt } from "./edits.js";
 import { apart, between, minus } from "./geometry.js";
-import { GOALS, OBSTACLES, VIA, ZONES } from "./pointers.js";
+import { holdTime } from "./playback.js";
+import { GOALS, MOVING, OBSTACLES, VIA, ZONES } from "./pointers.js";
 import { state, update, watch } from "./store.js";
-import { drawn, handlesOf, moved, stamped } from "./things.js";
+import { drawn, handlesOf, moved, snapped, stamped } from "./things.js";
+import { extended } from "./tracks.js";
 import { map, pan, toWorld, zoom } from "./view.js";
 
 /** Pixels that a press may wander and still be a click. */
 const SLOP = 3;
+/** Pixels within which a click is on the last point of a track, and ends it. */
+const ANCHOR_REACH = 12;
 
 /** @typedef {{ drag: (to: Point) => void, click?: () => void }} Gesture */
 
@@ -17,6 +21,8 @@ const SLOP = 3;
 const pointers = new Map();
 /** @type {(Gesture & { began: Point, isDrag: boolean }) | null} */
 let gesture = null;
+/** The walker whose track is being clicked out, and the scenario as its last leg left it. @type {{ pointer: string, scenario: Scenario } | null} */
+let walking = null;
 
 /** @type {(event: MouseEvent) => Point} */
 function pixelOf({ clientX, clientY }) {
@@ -35,7 +41,7 @@ export function pickUp(pointer) {
 
 /** The pointer that a tool's next thing gets. @param {string} tool */
 function nextPointer(tool) {
-  const list = { zone: ZONES, via: VIA, goal: GOALS }[tool] ?? OBSTACLES;
+  const list = { walker: MOVING, zone: ZONES, via: VIA, goal: GOALS }[tool] ?? OBSTACLES;
   return `${list}/${itemsOf(list).length}`;
 }
 
@@ -46,14 +52,31 @@ function place(pointer, thing, editing) {
   pickUp(pointer);
 }
 
+/** The first click sets a walker's start, and each further one adds a leg. @param {Point} to */
+function clickOut(to) {
+  const { anchor, view } = state;
+  if (anchor && apart(anchor, to) * view.scale < ANCHOR_REACH) {
+    if (!walking) return place(nextPointer("walker"), stamped("walker", to), false);
+    update({ tool: "move" });
+    return pickUp(walking.pointer);
+  }
+  update({ anchor: snapped(to) });
+  if (!anchor) return;
+  const pointer = walking?.pointer ?? nextPointer("walker");
+  put(pointer, walking ? extended(valueAt(pointer), snapped(to)) : drawn("walker", anchor, to), false);
+  walking = { pointer, scenario: state.scenario };
+  pickUp(pointer);
+}
+
 /** @type {(event: PointerEvent) => Gesture} */
 function gestureFor(event) {
   const [from, { tool }] = [toWorld(pixelOf(event)), state];
+  if (state.anchor) return { drag: (to) => pan(minus(from, to)), click: () => clickOut(from) };
   if (tool !== "move") {
     const pointer = nextPointer(tool);
     return {
       drag: (to) => place(pointer, drawn(tool, from, to), true),
-      click: () => place(pointer, stamped(tool, from), false),
+      click: () => (tool === "walker" ? clickOut(from) : place(pointer, stamped(tool, from), false)),
     };
   }
   const target = event.target instanceof Element ? event.target.closest("[data-thing]") : null;
@@ -103,27 +126,44 @@ function release(event) {
   settle();
 }
 
+/** What to do with the tool in hand. */
+function instruction() {
+  if (state.tool !== "walker") return "Drag on the map to draw it, or click to drop one.";
+  if (state.anchor) return "Click the next point, or the last one again to finish.";
+  return `Drag the walker’s way, or click it out. It sets out at the slider’s ${state.time.toFixed(1)} s.`;
+}
+
 function startTools() {
   const buttons = [...find("tools", HTMLElement).querySelectorAll("button")];
   for (const button of buttons) {
     button.addEventListener("click", ({ detail }) => {
+      if (button.value === "walker") holdTime();
       // A press by keyboard has no pointer to draw with.
       if (detail === 0 && button.value !== "move")
         place(nextPointer(button.value), stamped(button.value, state.view.centre), false);
       else update({ tool: button.value });
     });
   }
+  // Another tool, or any other edit, ends the track that is being clicked out.
+  watch(
+    () => [state.tool, state.scenario],
+    () => {
+      if (!state.anchor || (state.tool === "walker" && state.scenario === walking?.scenario)) return;
+      walking = null;
+      update({ anchor: null, tool: state.tool === "walker" ? "move" : state.tool });
+    },
+  );
   const tip = find("tip", HTMLElement);
   const advice = tip.textContent;
   let hasEdited = false;
   watch(
-    () => [state.tool, state.editing],
+    () => [state.tool, state.editing, instruction()],
     () => {
       const isDrawing = state.tool !== "move";
       hasEdited ||= state.editing;
       buttons.forEach((button) => (button.ariaPressed = String(button.value === state.tool)));
       map.classList.toggle("drawing", isDrawing);
-      tip.textContent = isDrawing ? "Drag on the map to draw it, or click to drop one." : advice;
+      tip.textContent = isDrawing ? instruction() : advice;
       tip.hidden = hasEdited && !isDrawing;
     },
   );

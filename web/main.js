@@ -2,6 +2,7 @@
 
 import { find } from "./dom.js";
 import { startAnswer } from "./draw-plan.js";
+import { startTraffic } from "./draw-traffic.js";
 import { startWorld } from "./draw-world.js";
 import { startDrives } from "./drives.js";
 import { startHistory } from "./edits.js";
@@ -29,6 +30,7 @@ try {
 }
 startView();
 startWorld();
+startTraffic();
 startAnswer();
 startMethod();
 startDrives();

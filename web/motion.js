@@ -1,6 +1,6 @@
-// Reading a plan: its state at an instant, and its runs in one gear.
+// Reading a motion: the state of a plan or a track at an instant, and a plan's runs in one gear.
 
-import { clamp } from "./geometry.js";
+import { clamp, wrapped } from "./geometry.js";
 
 /** The index of the last entry that begins by `time`. @type {(entries: { t: number }[], time: number) => number} */
 export function indexAt(entries, time) {
@@ -13,22 +13,27 @@ export function indexAt(entries, time) {
   return low;
 }
 
-/** Linear between two samples, which is close enough to draw. @type {(plan: Plan, time: number) => Sample} */
-export function sampleAt({ trajectory }, time) {
-  const index = indexAt(trajectory, time);
-  const [from, to = from] = trajectory.slice(index, index + 2);
+/**
+ * Linear between two samples, which is exact for a track and close enough to draw a plan.
+ * @type {(samples: TrackPoint[], time: number) => Sample}
+ */
+export function sampleAt(samples, time) {
+  const index = indexAt(samples, time);
+  const [from, to = from] = samples.slice(index, index + 2);
   const share = to.t > from.t ? clamp((time - from.t) / (to.t - from.t), 0, 1) : 0;
   /** @type {(a?: number, b?: number) => number} */
   const mix = (a = 0, b = 0) => a + (b - a) * share;
+  const heading = from.heading ?? 0;
+  const hitches = from.hitch_angles ?? to.hitch_angles ?? [];
   return {
     t: time,
     x: mix(from.x, to.x),
     y: mix(from.y, to.y),
-    heading: mix(from.heading, to.heading),
+    heading: heading + wrapped((to.heading ?? 0) - heading) * share,
     speed: mix(from.speed, to.speed),
     steer: mix(from.steer, to.steer),
     turn_rate: mix(from.turn_rate, to.turn_rate),
-    hitch_angles: (from.hitch_angles ?? []).map((angle, i) => mix(angle, to.hitch_angles[i])),
+    hitch_angles: hitches.map((_, i) => mix(from.hitch_angles?.[i], to.hitch_angles?.[i])),
   };
 }
 

@@ -16,7 +16,7 @@ let settled = null;
 const wantsTrace = () => state.showsTrees || state.showsJoins;
 
 /** @type {(scenario: Scenario) => boolean} */
-const hasStations = ({ goal, goals, via }) => Boolean(goals || via?.length || goal?.approach);
+const hasStations = ({ goal, goals, via }) => Boolean(goals || via?.length || goal?.approach || goal?.stay);
 
 /**
  * The request that bends an earlier result to fit the scenario, if only the goal or the world differs.
@@ -46,7 +46,7 @@ async function solve(scenario, isPreview, signal) {
   const isJob = Boolean(earlier && [earlier.scenario, scenario].some(hasStations));
   const bend = earlier && !isJob ? correction(earlier, body) : null;
   const old = bend ? earlier?.plan : undefined;
-  let refusal = isJob ? "several goals, via points and an approach take the planner" : undefined;
+  let refusal = isJob ? "several goals, via points, an approach and a stay take the planner" : undefined;
   if (bend) {
     try {
       return {

@@ -1,15 +1,26 @@
-// Playing and scrubbing the plan.
+// Playing and scrubbing the plan, and what moves around it.
 
 import { find, onClick, prefersStillness } from "./dom.js";
 import { clamp } from "./geometry.js";
+import { goalsOf } from "./pointers.js";
 import { state, update, watch } from "./store.js";
+import { spanOf } from "./tracks.js";
+
+/** Seconds. A track or a stay may last for days, which would leave the slider too coarse to use. */
+const HORIZON = 600;
 
 const button = find("play", HTMLButtonElement);
 const slider = find("time", HTMLInputElement);
 /** The animation frame that is asked for; 0 while paused. */
 let playing = 0;
 
-const duration = () => state.result?.plan.summary.duration ?? 0;
+/** That of the plan and the stay at its goal, or else of the tracks. */
+function duration() {
+  const { result, scenario } = state;
+  if (!result) return clamp(spanOf(scenario.world.moving ?? [])[1], 0, HORIZON);
+  const { summary } = result.plan;
+  return summary.duration + Math.min(goalsOf(result.scenario)[summary.goal ?? 0].stay ?? 0, HORIZON);
+}
 
 function pause() {
   cancelAnimationFrame(playing);
@@ -34,23 +45,31 @@ function play() {
 
 export const togglePlay = () => (playing ? pause() : play());
 
-/** @param {number} share Of the plan's duration. */
-export function scrub(share) {
+/** @param {number} time */
+export function scrub(time) {
   pause();
-  update({ time: clamp(share, 0, 1) * duration() });
+  update({ time: clamp(time, 0, duration()) });
 }
+
+/** Stops the clock at a time from which something can still happen. */
+export const holdTime = () => scrub(state.time < duration() ? state.time : 0);
 
 export function startPlayback() {
   onClick("play", togglePlay);
-  slider.addEventListener("input", () => scrub(slider.valueAsNumber / Number(slider.max)));
+  slider.addEventListener("input", () => scrub(slider.valueAsNumber));
+  watch(
+    () => [state.opened],
+    () => scrub(0),
+  );
+  // Among things that move, an edit is judged by how it looks at that instant.
   watch(
     () => [state.scenario],
-    () => scrub(0),
+    () => scrub(state.scenario.world.moving?.length ? state.time : 0),
   );
   /** @type {Scenario | null} */
   let introduced = null;
   watch(
-    () => [state.result],
+    () => [state.result, duration()],
     () => {
       button.disabled = slider.disabled = duration() === 0;
       update({ time: Math.min(state.time, duration()) });
@@ -61,7 +80,7 @@ export function startPlayback() {
     },
   );
   watch(
-    () => [state.time, state.result],
+    () => [state.time, duration()],
     () => {
       slider.max = String(duration());
       slider.valueAsNumber = state.time;

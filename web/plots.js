@@ -1,7 +1,7 @@
 // Speed, steering, hitch angles and commands over time, against their limits.
 
 import { find, html, line, path, ring, set, svg } from "./dom.js";
-import { DEGREE, corners } from "./geometry.js";
+import { DEGREE, clamp, corners } from "./geometry.js";
 import { indexAt, runsOf, sampleAt } from "./motion.js";
 import { scrub } from "./playback.js";
 import { state, watch } from "./store.js";
@@ -116,9 +116,9 @@ function plot(quantity, plan) {
   const show = (/** @type {number} */ time) => {
     if (!plan) return;
     const command = plan.commands[indexAt(plan.commands, time)];
-    const values = ofState?.(sampleAt(plan, time)) ?? (command && ofCommand?.(command)) ?? [0];
+    const values = ofState?.(sampleAt(plan.trajectory, time)) ?? (command && ofCommand?.(command)) ?? [0];
     reading.textContent = values.map(text).join(", ") + unit;
-    set(cursor, { d: `M${(time / duration) * WIDTH} 0v${HEIGHT}` });
+    set(cursor, { d: `M${Math.min(time / duration, 1) * WIDTH} 0v${HEIGHT}` });
   };
   return [html("figure", {}, html("figcaption", {}, html("b", {}, title), reading), chart, ...labels), show];
 }
@@ -144,7 +144,7 @@ export function startPlots() {
     if (type === "pointerdown" && buttons === 1) chart?.setPointerCapture(pointerId);
     if (!chart?.hasPointerCapture(pointerId)) return;
     const { left, width } = chart.getBoundingClientRect();
-    scrub((clientX - left) / width);
+    if (state.result) scrub(clamp((clientX - left) / width, 0, 1) * state.result.plan.summary.duration);
   };
   panel.addEventListener("pointerdown", follow);
   panel.addEventListener("pointermove", follow);

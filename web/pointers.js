@@ -3,12 +3,13 @@
 import { capitalised } from "./words.js";
 
 export const OBSTACLES = "/world/obstacles";
+export const MOVING = "/world/moving";
 export const ZONES = "/world/zones";
 export const VIA = "/via";
 export const GOALS = "/goals";
 
 /** What an item of each list is. @type {Record<string, string>} */
-const KINDS = { [OBSTACLES]: "obstacle", [ZONES]: "zone", [VIA]: "via", [GOALS]: "goal" };
+const KINDS = { [OBSTACLES]: "obstacle", [MOVING]: "moving", [ZONES]: "zone", [VIA]: "via", [GOALS]: "goal" };
 
 /** The list that a thing is in and its index there, or "" and 0. @type {(pointer: string) => [string, number]} */
 export function placeOf(pointer) {
@@ -22,7 +23,7 @@ export const kindOf = (pointer) => KINDS[placeOf(pointer)[0]] ?? pointer.slice(p
 /** @param {string} pointer */
 export function nameOf(pointer) {
   const [list, index] = placeOf(pointer);
-  return capitalised(kindOf(pointer)) + (list ? ` ${index + 1}` : "");
+  return capitalised(list === MOVING ? "moving obstacle" : kindOf(pointer)) + (list ? ` ${index + 1}` : "");
 }
 
 /** @type {(list: string, items: unknown[] | undefined) => string[]} */

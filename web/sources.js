@@ -1,20 +1,22 @@
 // Where a scenario comes from: the examples, the vehicle presets and the user's files.
 
 import { find, html } from "./dom.js";
-import { edit } from "./edits.js";
+import { edit, editAt } from "./edits.js";
 import { onFiles } from "./files.js";
 import { around, between, corners } from "./geometry.js";
-import { goalFields, goalPointers, goalsOf } from "./pointers.js";
+import { MOVING, goalFields, goalPointers, goalsOf } from "./pointers.js";
 import { ask, problemOf } from "./service.js";
 import { state, update, watch } from "./store.js";
+import { spanOf } from "./tracks.js";
 import { gridCorners } from "./view.js";
-import { capitalised, titled } from "./words.js";
+import { capitalised, counted, fixed, titled } from "./words.js";
 
 const FIRST_EXAMPLE = "truck-dock";
 
 const examples = find("example", HTMLSelectElement);
 const vehicles = find("vehicle", HTMLSelectElement);
 const fault = find("file-fault", HTMLElement);
+const note = find("file-note", HTMLElement);
 /** Stands in the list for the last file that was opened. */
 const fileOption = html("option", { value: "" });
 /** @type {Catalogue} */
@@ -27,6 +29,8 @@ let openings = 0;
 let refused = null;
 /** The grid whose picture is shown, or has been asked for. @type {Scenario["world"]["grid"]} */
 let pictured;
+/** The moving obstacles that the note speaks of. @type {Mover[] | undefined} */
+let noted;
 
 /** @type {(grid: object) => Promise<Cells>} */
 const pictureOf = (grid) => ask("playground/cells", { world: { grid } });
@@ -43,11 +47,14 @@ async function redrawGrid() {
 /** @type {(name: string) => Vehicle | undefined} */
 const preset = (name) => catalogue.presets.find((each) => each.name === name)?.vehicle;
 
+/** A rig that is given by a preset's name could not be drawn. @type {(mover: Mover) => Mover} */
+const rigged = (mover) => (typeof mover.vehicle === "string" ? { ...mover, vehicle: preset(mover.vehicle) } : mover);
+
 /** A map has no vehicle, start or goal, so it is given some, and the careful style. @type {(draft: Draft, cells: Cells | null) => Scenario} */
 function completed(draft, cells) {
   const { name, description, vehicle, world: given, start, via, options } = draft;
   const goals = goalsOf(draft);
-  const world = { obstacles: [], ...given };
+  const world = { obstacles: [], ...given, moving: given?.moving?.map(rigged) };
   const fence = world.bounds ? corners(world.bounds) : gridCorners(world, cells);
   const { min, max } = around(fence.length ? fence : [[0, 0]]);
   const pose = (/** @type {number} */ share) => {
@@ -67,11 +74,22 @@ function completed(draft, cells) {
   };
 }
 
-/** Leaves the present scenario as it is if the new one cannot be read. @param {() => Draft | Promise<Draft>} read */
+/** Puts a file's tracks in place of the scenario's. Their times tell whether they are on the plan's clock. @param {Tracks} tracks */
+function takeTracks({ file, moving }) {
+  editAt(MOVING, moving);
+  const times = spanOf(moving).map((time) => fixed(time, 1));
+  const span = moving.length ? `, from ${times.join(" to ")} s` : "";
+  note.textContent = `${file}: ${counted(moving.length, "moving obstacle")}${span}.`;
+  fault.textContent = "";
+  [noted, refused] = [moving, null];
+}
+
+/** Leaves the present scenario as it is if the new one cannot be read. @param {() => Draft | Promise<Draft | Tracks>} read */
 async function open(read) {
   const opening = ++openings;
   try {
     const draft = await read();
+    if ("moving" in draft) return opening === openings ? takeTracks(draft) : undefined;
     const grid = draft.world?.grid;
     const cells = grid ? await pictureOf(grid) : null;
     if (opening !== openings) return;
@@ -129,13 +147,14 @@ const example = (name) => catalogue.examples.find((each) => each.name === name);
 function changeVehicle(vehicle) {
   const { scenario, opened } = state;
   /** @type {(pose: Pose, original: Pose | undefined) => Pose} */
-  const refitted = ({ x, y, heading, tolerance, approach }, original) => ({
+  const refitted = ({ x, y, heading, tolerance, approach, stay }, original) => ({
     ...(vehicle === opened.vehicle && original),
     x,
     y,
     heading,
     tolerance,
     approach,
+    stay,
   });
   const goals = goalsOf(scenario).map((goal, i) => refitted(goal, goalsOf(opened)[i]));
   edit({ ...scenario, vehicle, start: refitted(scenario.start, opened.start), ...goalFields(goals) });
@@ -162,6 +181,10 @@ export async function startSources() {
   addEventListener("hashchange", () => open(() => named() ?? first));
   onFiles(open);
   watch(() => [state.scenario.world.grid], redrawGrid);
+  watch(
+    () => [state.scenario.world.moving, noted],
+    () => (note.hidden = state.scenario.world.moving !== noted),
+  );
   watch(
     () => [state.credentials],
     () => refused && state.credentials.token && open(refused),

@@ -6,6 +6,7 @@ export const state = /** @type {State} */ ({
   editing: false,
   selected: "/goal",
   tool: "move",
+  anchor: null,
   view: { centre: [0, 0], scale: 1, width: 1, height: 1 },
   busy: false,
   result: null,

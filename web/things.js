@@ -13,18 +13,17 @@ import {
   plus,
   position,
   rectangle,
+  tidy,
 } from "./geometry.js";
 import { goalsOf } from "./pointers.js";
 import { footprint, outline, sizeOf } from "./rig.js";
 import { state } from "./store.js";
+import { rerouted, walker } from "./tracks.js";
 
 /** How far a turning knob stands off, in pixels. */
 const STALK = 20;
 /** An outline with more vertices gets no handles. */
 const MOST_HANDLES = 200;
-
-/** Drops the noise of adding decimals. @param {number} value */
-const tidy = (value) => Number(value.toFixed(6));
 
 /** To a round number of metres that is finer than a pixel. @param {number} metres */
 function snap(metres) {
@@ -33,7 +32,7 @@ function snap(metres) {
 }
 
 /** @type {Project} */
-const snapped = ([x, y]) => [snap(x), snap(y)];
+export const snapped = ([x, y]) => [snap(x), snap(y)];
 
 /** @type {(from: Point, to: Point) => number} */
 const wholeDegrees = (from, to) => Math.round(bearing(from, to) / DEGREE) * DEGREE;
@@ -43,20 +42,33 @@ export const isVia = (thing) => "x" in thing && "radius" in thing;
 
 /** The thing that a pointer leads to or into. @param {string} pointer */
 export function thingAt(pointer) {
-  const found = /^\/(start|goal|world\/bounds|(goals|via|world\/obstacles|world\/zones)\/\d+)(?=\/|$)/.exec(
+  const found = /^\/(start|goal|world\/bounds|(goals|via|world\/(obstacles|moving|zones))\/\d+)(?=\/|$)/.exec(
     pointer,
   )?.[0];
   return found && valueAt(found) ? found : null;
 }
 
-/** The corners of a thing, or of the square round a circle. @type {(thing: Thing) => Point[]} */
+/** The corners of a thing or its track, or of the square round a circle. @type {(thing: Thing) => Point[]} */
 export function cornersOf(thing) {
+  if ("track" in thing) return thing.track.map(position);
   if (isVia(thing)) return rectangle([2 * thing.radius, 2 * thing.radius]).map(frame(position(thing), 0));
   if ("x" in thing) return footprint(state.scenario.vehicle, thing).flat();
   if ("min" in thing) return corners(thing);
   if ("points" in thing) return thing.points;
   if (thing.type === "box") return rectangle(thing.size).map(frame(thing.center, thing.heading ?? 0));
   return rectangle([2 * thing.radius, 2 * thing.radius]).map(frame(thing.center, 0));
+}
+
+/** A disc has no heading to turn. @type {(mover: Mover) => boolean} */
+const isDisc = ({ body }) => body?.radius !== undefined;
+
+/** Takes the whole track elsewhere, at the same times. @type {(mover: Mover, place: Project, angle: number) => Mover} */
+function carried(mover, place, angle) {
+  const track = mover.track.map((sample) => {
+    const [x, y] = place(position(sample));
+    return { ...sample, x, y, ...(angle && !isDisc(mover) ? { heading: (sample.heading ?? 0) + angle } : {}) };
+  });
+  return { ...mover, track };
 }
 
 /** @type {(thing: Thing, by: Point) => Thing} */
@@ -66,6 +78,7 @@ export function moved(thing, by) {
     const [x, y] = plus(point, snapped(by));
     return [tidy(x), tidy(y)];
   };
+  if ("track" in thing) return carried(thing, shift, 0);
   if ("min" in thing) return { min: shift(thing.min), max: shift(thing.max) };
   if ("points" in thing) return { ...thing, points: thing.points.map(shift) };
   if ("center" in thing) return { ...thing, center: shift(thing.center) };
@@ -76,9 +89,11 @@ export function moved(thing, by) {
 /** @type {(thing: Thing, angle: number) => Thing} */
 export function turned(thing, angle) {
   if ("x" in thing || "size" in thing) return { ...thing, heading: (thing.heading ?? 0) + angle };
-  if (!("points" in thing)) return thing;
-  const centre = middle(around(thing.points));
-  return { ...thing, points: thing.points.map((point) => frame(centre, angle)(minus(point, centre))) };
+  const centre = middle(around(cornersOf(thing)));
+  /** @type {Project} */
+  const turn = (point) => frame(centre, angle)(minus(point, centre));
+  if ("track" in thing) return carried(thing, turn, angle);
+  return "points" in thing ? { ...thing, points: thing.points.map(turn) } : thing;
 }
 
 /** The thing that a drag draws. @type {(tool: string, from: Point, to: Point) => Thing} */
@@ -86,6 +101,8 @@ export function drawn(tool, from, to) {
   const [x, y] = snapped(from);
   if (tool === "goal") return { ...goalsOf(state.scenario).at(-1), x, y, heading: wholeDegrees(from, to) };
   if (tool === "via") return { x, y, radius: snap(apart(from, to)) };
+  // Rounded down, so that the walker is there at once.
+  if (tool === "walker") return walker(Math.floor(state.time * 10) / 10, [x, y], snapped(to));
   if (tool === "circle") return { type: "circle", center: snapped(from), radius: snap(apart(from, to)) };
   if (tool === "polyline") return { type: "polyline", points: [snapped(from), snapped(to)] };
   const box = around([from, to]);
@@ -96,7 +113,7 @@ export function drawn(tool, from, to) {
 /** A thing of a handy size. @type {(tool: string, at: Point) => Thing} */
 export function stamped(tool, at) {
   if (tool === "goal") return { ...drawn(tool, at, at), heading: goalsOf(state.scenario).at(-1)?.heading ?? 0 };
-  const half = sizeOf(state.scenario.vehicle) * (tool === "zone" ? 1 : 0.25);
+  const half = sizeOf(state.scenario.vehicle) * (tool === "zone" || tool === "walker" ? 1 : 0.25);
   return tool === "circle" || tool === "via"
     ? drawn(tool, at, plus(at, [half, 0]))
     : drawn(tool, minus(at, [half, half]), plus(at, [half, half]));
@@ -132,6 +149,11 @@ function viaHandles(via) {
 
 /** @type {(thing: Thing) => Handle[]} */
 export function handlesOf(thing) {
+  if ("track" in thing) {
+    // Any other body would face the wrong way on a bent track.
+    const points = isDisc(thing) && thing.track.length <= MOST_HANDLES ? cornersOf(thing) : [];
+    return points.map((at, i) => ({ at, drag: (to) => rerouted(thing, i, snapped(to)) }));
+  }
   if (isVia(thing)) return viaHandles(thing);
   if ("x" in thing) return [turningKnob(thing, position(thing), around(outline(state.scenario.vehicle.body)).max[0])];
   if ("min" in thing)

@@ -14,6 +14,7 @@ interface Pose {
   hitch_angles?: number[];
   tolerance?: { position?: number };
   approach?: number;
+  stay?: number;
 }
 /** On the page it always has a radius, which tells it from a pose. */
 type Via = { x: number; y: number; radius: number; heading?: number };
@@ -34,9 +35,12 @@ interface Vehicle {
 type Box = { type: "box"; center: Point; size: Point; heading?: number };
 type Obstacle =
   Box | { type: "circle"; center: Point; radius: number } | { type: "polygon" | "polyline"; points: Point[] };
+type TrackPoint = Omit<Pose, "heading"> & { t: number; heading?: number };
+/** One of `world.moving`. It has a `body` or a `vehicle`. */
+type Mover = { body?: Outline & { radius?: number }; vehicle?: Vehicle; track: TrackPoint[]; leaves?: boolean };
 type Bounds = { min: Point; max: Point };
 /** What can be picked up on the map. It is known by its JSON pointer. */
-type Thing = Pose | Via | Obstacle | Zone | Bounds;
+type Thing = Pose | Via | Obstacle | Mover | Zone | Bounds;
 type Handle = { at: Point; from?: Point; drag: (to: Point) => Thing };
 
 interface Scenario {
@@ -46,9 +50,11 @@ interface Scenario {
   world: {
     bounds?: Bounds;
     obstacles: Obstacle[];
+    moving?: Mover[];
     zones?: Zone[];
     grid?: { resolution: number; origin: number[]; cost_weight?: number };
     clearance?: number;
+    headway?: number;
   };
   start: Pose;
   /** It has one of these two. */
@@ -58,6 +64,8 @@ interface Scenario {
   options: { effort?: string; style?: string; seed?: number; time_limit?: number };
 }
 type Draft = Partial<Omit<Scenario, "vehicle">> & { vehicle?: Vehicle | string };
+/** What a file of tracks holds. */
+type Tracks = { file: string; moving: Mover[] };
 type Catalogue = { examples: Draft[]; presets: { name: string; description: string; vehicle: Vehicle }[] };
 type Cells = { width: number; height: number; png: string };
 
@@ -96,6 +104,8 @@ interface State {
   editing: boolean;
   selected: string;
   tool: string;
+  /** The last point of a track that is being clicked out. */
+  anchor: Point | null;
   view: View;
   busy: boolean;
   result: Result | null;

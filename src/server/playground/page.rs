@@ -27,6 +27,7 @@ const FILES: &[(&str, &str)] = embedded![
     "dom.js",
     "draw-join.js",
     "draw-plan.js",
+    "draw-traffic.js",
     "draw-world.js",
     "drawing.css",
     "drives.js",
@@ -56,6 +57,7 @@ const FILES: &[(&str, &str)] = embedded![
     "things.js",
     "tight-spot.js",
     "token.js",
+    "tracks.js",
     "view.js",
     "words.js",
 ];
