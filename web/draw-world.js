@@ -241,7 +241,7 @@ function drawHandles() {
         ),
       ),
     );
-  const anchor = state.anchor ? [dot("anchor moving", toScreen(state.anchor), 5)] : [];
+  const anchor = state.anchor ? [dot("anchor moving", toScreen(state.anchor), 10)] : [];
   find("handles", SVGGElement).replaceChildren(...handles, ...anchor);
 }
 
