@@ -25,6 +25,7 @@ SHARED = {
     "hard": "challenges/hard",
     "jobs": "challenges/jobs",
     "poor-plans": "challenges/poor-plans",
+    "traffic": "challenges/traffic",
 }
 RANDOM = [f"random-{kind}" for kind in ("cars", "rigs", "hard", "jobs")]
 SETS = [*SHARED, "queries", *RANDOM]

@@ -6,6 +6,7 @@ usage: versus.py corrections OLD NEW FILE...  the four requests, on the old buil
        versus.py jobs KINOWELD                fifty bays against the chosen one, and ten via points against their legs
        versus.py trains KINOWELD              three carts against twelve
        versus.py drives KINOWELD BATCH        a batch's car against a differential drive of its size
+       versus.py crowds KINOWELD              fifty people with a hint, and ten times the people or their samples
 """
 
 from __future__ import annotations
@@ -178,6 +179,35 @@ def drives(plan: Planner, effort: str, batch: Json) -> None:
     report(f"a car and a differential drive, {effort}", [plan, plan], pairs)
 
 
+def square(people: int, samples: int, now: float = 0) -> Json:
+    """A forklift has 30 m to go. Fifty people walk about it, and each further fifty in a square of their own."""
+    draw = random.Random(0)
+    moving: list[Json] = []
+    while len(moving) < people:
+        x, y = draw.uniform(0, 30), draw.uniform(-12, 12) + 30 * (len(moving) // 50)
+        heading, turn, speed = draw.uniform(0, math.tau), draw.uniform(-0.05, 0.05), draw.uniform(0.5, 1.4)
+        times = [25 * k / (samples - 1) for k in range(samples)]
+        ways = [(t, speed * (t - 12), heading + turn * t) for t in times]
+        track = [{"t": t - now, "x": x + far * math.cos(to), "y": y + far * math.sin(to)} for t, far, to in ways]
+        if all(math.hypot(at["x"], at["y"]) > 3 for at in track):
+            moving.append({"body": {"radius": 0.3}, "track": track, "leaves": True})
+    world = {"bounds": {"min": [-5, -12], "max": [35, 12 + 30 * (people // 50 - 1)]}, "moving": moving}
+    ends = {"start": {"x": 0, "y": 0, "heading": 0}, "goal": {"x": 30, "y": 0, "heading": 0}}
+    return {"vehicle": "forklift", "world": world, **ends}
+
+
+def crowds(plan: Planner, effort: str) -> None:
+    usual = with_options(square(50, 60), effort=effort)
+    for title, larger in (("people", square(500, 60)), ("samples", square(50, 600))):
+        report(f"ten times the {title}, {effort}", [plan, plan], [[usual, with_options(larger, effort=effort)]], 15)
+    states, pairs = plan(with_options(usual, effort="balanced", style="careful"))["trajectory"], []
+    for state in states[len(states) // 10 : -len(states) // 5 : len(states) // 10]:
+        start = {key: value for key, value in state.items() if key != "t"}
+        again = with_options({**square(50, 60, state["t"]), "start": start}, effort=effort, style="careful")
+        pairs.append([again, {**again, "previous": states}])
+    report(f"among fifty people, without and with a hint, {effort}", [plan, plan], pairs)
+
+
 def main() -> None:
     match sys.argv[1:]:
         case ["corrections", old, new, *files]:
@@ -208,6 +238,10 @@ def main() -> None:
             with service(binary) as plan:
                 for effort in EFFORTS:
                     drives(plan, effort, read([batch])[0])
+        case ["crowds", binary]:
+            with service(binary) as plan:
+                for effort in EFFORTS:
+                    crowds(plan, effort)
         case _:
             sys.exit(__doc__)
 

@@ -1,4 +1,4 @@
-//! Writes random solvable scenarios: `cargo run --example random_problems -- cars|rigs|hard|jobs|machines COUNT FOLDER`.
+//! Writes random solvable scenarios: `cargo run --example random_problems -- KIND COUNT FOLDER`.
 
 #[path = "../tests/planning/generate/mod.rs"]
 mod generate;
@@ -13,7 +13,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         [kind, count, folder] if kind == "hard" => (generate::hard_problem, count, folder),
         [kind, count, folder] if kind == "jobs" => (generate::job_problem, count, folder),
         [kind, count, folder] if kind == "machines" => (generate::machine_problem, count, folder),
-        _ => return Err("usage: random_problems cars|rigs|hard|jobs|machines COUNT FOLDER".into()),
+        [kind, count, folder] if kind == "busy" => (generate::busy_problem, count, folder),
+        [kind, count, folder] if kind == "lanes" => (|seed| generate::lane_problem(seed).0, count, folder),
+        _ => return Err("usage: random_problems cars|rigs|hard|jobs|machines|busy|lanes COUNT FOLDER".into()),
     };
     std::fs::create_dir_all(folder)?;
     for seed in 0..count.parse()? {

@@ -11,6 +11,7 @@ from typing import Any
 
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
+from numpy import interp
 from rosbags.highlevel import AnyReader
 from rosbags.interfaces import QosDurability, QosReliability
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -18,6 +19,7 @@ from ruamel.yaml import YAML
 
 Json = dict[str, Any]
 Topics = dict[str, list[Any]]
+CYLINDER = 3
 
 
 def by_own_schemas(bag: Path) -> Topics:
@@ -114,18 +116,29 @@ def check_world(topics: Topics, world: Json) -> None:
         assert list(cells) == [0 if 0 <= cell <= 25 else 100 for cell in grid["data"]]
 
 
+def check_moving(topics: Topics, world: Json, plan: Json) -> None:
+    assert ("/moving" in topics) == ("moving" in world)
+    for state, shown in zip(plan["trajectory"], topics.get("/moving", []), strict=False):
+        discs = [marker.pose.position for marker in shown.markers if marker.type == CYLINDER and marker.action == 0]
+        for track in (obstacle["track"] for obstacle in world["moving"] if "radius" in obstacle.get("body", {})):
+            if track[0]["t"] <= state["t"] <= track[-1]["t"]:
+                x, y = (interp(state["t"], [at["t"] for at in track], [at[axis] for at in track]) for axis in "xy")
+                assert any(close(disc.x, x) and close(disc.y, y) for disc in discs)
+
+
 def main(kinoweld: str) -> None:
     def run(*arguments: str) -> Any:
         return json.loads(subprocess.run([kinoweld, *arguments], check=True, stdout=subprocess.PIPE).stdout)
 
     with tempfile.TemporaryDirectory() as folder:
         bag = Path(folder, "plan.mcap")
-        for source in ["tests/fixtures/yard.json", "warehouse", "wagon-into-barn", "yard-walkway"]:
+        for source in ["tests/fixtures/yard.json", "warehouse", "wagon-into-barn", "yard-walkway", "crosswalk"]:
             scenario = run("convert", source)
             plan = run("plan", source, "--quiet", "--effort", "first", "--time-limit", "120", "--mcap", str(bag))
             for topics in by_own_schemas(bag), by_standard_types(bag):
                 check_motion(topics, scenario, plan)
                 check_world(topics, scenario["world"])
+                check_moving(topics, scenario["world"], plan)
             print(f"{source}: both decoders read all {len(plan['trajectory'])} states")
 
 

@@ -40,7 +40,7 @@ def load_poses(path: Path) -> list[Json]:
 
 
 def load_tracks(path: Path, *, radius: float | None = None) -> list[Json]:
-    """A world's `moving`, from a JSON list or a CSV of id, time, x and y. The discs of a CSV are a person's by default."""
+    """A world's `moving`, from a JSON list or a CSV of id, time, x and y. A CSV's discs are people by default."""
     moving, doubts = _native.read_tracks(path, radius)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)

@@ -61,3 +61,12 @@ def test_a_prepared_world_keeps_its_cells_and_takes_more_obstacles(yard, walls, 
     crowded = prepared.with_obstacles([{"type": "circle", "center": [30, 2], "radius": 1}])
     assert refusal(states, yard, crowded) == ("goal_in_collision", "/goal")
     assert states(yard, prepared) == expected
+
+
+def test_a_prepared_world_takes_the_tracks_of_a_table(yard, walls, tmp_path):
+    prepared = kinoweld.World(world(data=walls))
+    blind = kinoweld.plan({**yard, "world": prepared})
+    met = blind.to_dict()["trajectory"][-20]
+    (tmp_path / "people.csv").write_text(f"id,t,x,y\na,1,{met['x']},{met['y']}\na,40,{met['x']},{met['y']}\n")
+    busy = {**yard, "world": prepared.with_moving(kinoweld.load_tracks(tmp_path / "people.csv", radius=0.5))}
+    assert kinoweld.plan(busy).to_dict()["summary"]["duration"] > 40 > blind.to_dict()["summary"]["duration"]

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::problem::{Problem, approach_to};
+use crate::problem::{Forecast, Problem, approach_to};
 use crate::trajectory::{Path, Profile, Run};
 use crate::vehicle::{Limits, Pace};
 
@@ -11,16 +11,15 @@ const HASTE: f64 = 100.0;
 
 /// The factors on its rates by which a guess may be too hasty in keeping clear of the traffic.
 const NIMBLER: [f64; 2] = [1.5, 4.0];
+/// The share by which a guess may take longer than forecast, before it is taken to have missed a gap. Tuned.
+const CLUMSY: f64 = 0.2;
 
 /// The guess, and its timing within the limits, or as nearly as that can be done.
 ///
 /// Unless there is traffic, slow zones are left out: the optimiser sees them as dear ground, and its result is timed anew.
 pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
     let guess = &*with_approach(problem, guess)?;
-    if problem.has_traffic()
-        && let Some((path, profile)) =
-            problem.time(guess).or_else(|| NIMBLER.into_iter().find_map(|haste| problem.time_hastily(guess, haste)))
-    {
+    if let Some((path, profile)) = in_traffic(problem, guess) {
         return Some((path.into_owned(), profile));
     }
     if let Some(profile) = problem.time_within(guess, &[]) {
@@ -43,6 +42,24 @@ pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
     };
     Profile::with_reserve(&problem.rig, [&problem.wished_limits(), &hasty], &path, [first, last], &[])
         .map(|profile| (path, profile))
+}
+
+/// A timing that keeps clear of the traffic. If the guess is too clumsy for the gaps that a forecast has it pass
+/// through, it is that of a nimbler vehicle, since the optimiser keeps to the gaps that it begins with.
+fn in_traffic<'p>(problem: &Problem, guess: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
+    let mut forecast = Forecast::of(problem)?;
+    let (real, fastest) = (problem.time(guess), problem.time_within(guess, &[])?.duration());
+    let is_due = |profile: &Profile, delay: f64| profile.duration() < (1.0 + CLUMSY) * fastest + delay;
+    if real.as_ref().is_some_and(|(_, profile)| guess.due().is_some() || is_due(profile, 0.0)) {
+        return real;
+    }
+    let delay = forecast.delay(guess).unwrap_or(f64::INFINITY);
+    let mut hasty = NIMBLER.into_iter().filter_map(|haste| problem.time_hastily(guess, haste));
+    match real {
+        Some((_, ref profile)) if is_due(profile, delay) => real,
+        Some(_) => hasty.find(|(_, profile)| is_due(profile, delay)).or(real),
+        None => hasty.next(),
+    }
 }
 
 /// The guess with exactly the goal's approach in place of its last metres.

@@ -1,6 +1,7 @@
 //! What one search knows: its two trees, and how each way of growing them has fared.
 
 use super::tree::{Pursuit, Roamer, Shunter, Tree};
+use super::waiting::Rival;
 use crate::limits;
 use crate::trajectory::Path;
 use crate::vehicle::Rig;
@@ -25,8 +26,7 @@ pub struct Search {
     pub round: usize,
     /// Only paths with a lower estimate are of interest.
     pub bound: f64,
-    /// The same for a path that has to wait for the traffic.
-    pub bound_if_delayed: f64,
+    pub rival: Rival,
     /// The round in which a join last went to the optimiser.
     pub last_restoration: usize,
     /// For comparison only: takes nodes this many metres apart as joined, and leaves the gap open.
@@ -57,7 +57,7 @@ impl Search {
             round: 0,
             bound,
             last_restoration: 0,
-            bound_if_delayed: f64::INFINITY,
+            rival: Rival::NONE,
             proximity: None,
         }
     }

@@ -12,7 +12,6 @@ use super::restore::{overlay, restore};
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
 use super::tree::{Grower, Pursuit, Root, Tree, brake};
-use super::waiting::bearable_delay;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::{Optimiser, planning_checker};
@@ -151,7 +150,7 @@ impl<'a> Searcher<'a> {
     pub fn next(&mut self, search: &mut Search, budget: u64) -> Option<Path> {
         while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !search.is_full() {
             search.round += 1;
-            search.trees[0].most_delay = bearable_delay(search);
+            search.trees[0].most_delay = search.bearable_delay();
             if let Some(path) = self.round(search) {
                 return Some(path);
             }
@@ -258,8 +257,12 @@ impl<'a> Searcher<'a> {
         }
         let (guess, at) = overlay(self.steering(), &search.trees, (side, node), search.restorable())?;
         search.last_restoration = search.round;
+        let estimator = self.steering().estimator;
+        if self.problem.has_traffic() && !search.is_interested(estimator.unhindered(&guess), estimator.delay(&guess)) {
+            return None;
+        }
         self.restore(&guess, [at; 2])
-            .filter(|path| self.steering().estimator.path(path) < search.bound)
+            .filter(|path| search.is_interested(estimator.unhindered(path), estimator.delay(path)))
             .filter(|path| self.can_afford(search, path))
     }
 

@@ -59,6 +59,15 @@ pub fn optimistic<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> 
     on_behalf(real, variant, search)
 }
 
+/// Runs `search` as if nothing moved.
+pub fn unhindered<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
+    let (problem, random) = (Problem { epoch: None, ..real.problem.clone() }, real.random.fork());
+    let (steering, checker) = (Steering::new(&problem), planning_checker(&problem));
+    let mut variant = Searcher::new(&problem, steering, checker, real.roots.clone(), random, real.deadline());
+    variant.guide = real.guide.clone();
+    on_behalf(real, variant, search)
+}
+
 /// Runs a search, and counts its work as that of the `real` searcher.
 fn on_behalf<T>(real: &mut Searcher, mut variant: Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let before = variant.work();

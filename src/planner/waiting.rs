@@ -9,15 +9,42 @@ use crate::trajectory::Path;
 // Tuned, on crowds and on passing in lanes.
 /// The share of its estimate that a path may wait for, and still be worth shortening if it is not the best as it is.
 pub const SLIGHT_DELAY: f64 = 0.1;
+/// The share of its rival's estimate that a path has to come under, unless it waits for less than the second share as long.
+const SHORTER: [f64; 2] = [0.97, 0.7];
 /// The rounds between two paths that are handed to the optimiser for their timing.
 const RETIMING: usize = 25;
 
 /// The share of the estimate to beat that a branch may wait for at first, and the rounds after which it may wait for all.
 const BEARABLE: [f64; 2] = [0.1, 600.0];
 
-/// How long a branch may wait. The easy ways are mostly those that wait, and would crowd the others out of a tree.
-pub fn bearable_delay(search: &Search) -> f64 {
-    search.bound_if_delayed * (BEARABLE[0] + search.round as f64 / BEARABLE[1]).min(1.0)
+/// The estimate of the best path that is known, and how much of that is waiting.
+#[derive(Clone, Copy)]
+pub struct Rival {
+    pub estimate: f64,
+    pub delay: f64,
+}
+
+impl Rival {
+    pub const NONE: Self = Self::at(f64::INFINITY);
+
+    /// One that is not known to wait.
+    pub const fn at(estimate: f64) -> Self {
+        Self { estimate, delay: 0.0 }
+    }
+}
+
+impl Search {
+    /// How long a branch may wait. The easy ways are mostly those that wait, and would crowd the others out of a tree.
+    pub(super) fn bearable_delay(&self) -> f64 {
+        self.rival.estimate * (BEARABLE[0] + self.round as f64 / BEARABLE[1]).min(1.0)
+    }
+
+    /// Whether a path with this estimate for driving, and this for waiting, is worth having. Shortcuts gain little on
+    /// one that waits about as long as its rival.
+    pub(super) fn is_interested(&self, unhindered: f64, delay: f64) -> bool {
+        let is_held_up = delay > (SLIGHT_DELAY * unhindered).max(SHORTER[1] * self.rival.delay);
+        unhindered + delay < if is_held_up { self.bound.min(SHORTER[0] * self.rival.estimate) } else { self.bound }
+    }
 }
 
 impl Searcher<'_> {
@@ -29,10 +56,7 @@ impl Searcher<'_> {
             self.refused = Some(path);
             return None;
         };
-        // Shortcuts gain little on a path that has to wait anyway.
-        let (unhindered, delay) = (self.steering().estimator.unhindered(&path), reach.delay());
-        let bound = if delay > SLIGHT_DELAY * unhindered { search.bound_if_delayed } else { search.bound };
-        (unhindered + delay < bound.min(search.bound)).then_some(path)
+        search.is_interested(self.steering().estimator.unhindered(&path), reach.delay()).then_some(path)
     }
 
     /// A path if it can be timed. A raw one is clumsier than a forecast assumes, which the optimiser may make good.

@@ -8,7 +8,6 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::Problem;
-use crate::order::Extremes;
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Limits};
 use crate::world::Lookout;
@@ -145,15 +144,14 @@ impl<'a> Forecast<'a> {
         self.to_goal(start, path, 0).map(|reach| reach.delay())
     }
 
-    /// The span of a path from the start that is waited for longest.
-    pub fn longest_wait(&mut self, path: &Path) -> Option<usize> {
+    /// The same up to the end of each of its spans, as far as there is a way.
+    pub fn delays(&mut self, path: &Path) -> Vec<f64> {
         let mut reach = self.at_start();
-        let waits = (0..path.paces.len()).map_while(|index| {
-            let before = reach.delay();
+        let delay = |index: usize| {
             reach = self.along(reach.clone(), path, index..index + 1)?;
-            Some((index, reach.delay() - before))
-        });
-        waits.greatest_by(|(_, wait)| *wait).map(|(index, _)| index)
+            Some(reach.delay())
+        };
+        (0..path.paces.len()).map_while(delay).collect()
     }
 
     fn standing(&mut self, mut reach: Reach, config: &Configuration, duration: f64) -> Option<Reach> {

@@ -12,4 +12,5 @@ mod real_input;
 mod refusals;
 mod rules;
 mod support;
+mod traffic;
 mod typed;

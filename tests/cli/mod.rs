@@ -10,6 +10,7 @@ mod maps;
 mod masks;
 mod overwriting;
 mod simulate;
+mod tracks;
 
 use std::fs;
 use std::io::Write;

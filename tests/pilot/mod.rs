@@ -6,3 +6,4 @@ mod jobs;
 mod learning;
 mod random;
 mod rules;
+mod traffic;

@@ -4,7 +4,7 @@ use kinoweld::PilotStatus;
 use serde_json::{Value, json};
 
 use super::drive::{Drive, flaws};
-use crate::planning::generate::{job_problem, machine_problem};
+use crate::planning::generate::{busy_problem, job_problem, machine_problem};
 
 /// `KINOWELD_JOBS=500` drives more of them.
 fn drive_each(problem: fn(u64) -> Value, size: impl Fn(u64) -> f64, seeds: impl Fn(u64) -> bool) {
@@ -41,4 +41,9 @@ fn on_a_flawed_vehicle_that_is_new_to_the_pilot() {
 #[test]
 fn on_differential_drives_and_trains_with_limits_on_braking_and_jerk() {
     drive_each(machine_problem, |seed| [0.0, 0.5, 0.0, -0.5][seed as usize % 4], |_| true);
+}
+
+#[test]
+fn among_things_that_move() {
+    drive_each(busy_problem, |seed| if seed.is_multiple_of(2) { 0.5 } else { 0.0 }, |seed| seed % 5 < 2);
 }

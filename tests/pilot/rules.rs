@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use kinoweld::{Goal, Plan, Promise, Scenario, Start, State};
+use kinoweld::{Goal, MovingObstacle, Plan, Promise, Scenario, Start, State};
 use serde_json::json;
 
 /// A drive may miss a place by so many widths of the car beyond its tolerance, and an angle by so many radians.
@@ -42,10 +42,16 @@ pub fn broken_rule(scenario: &Scenario, goal: Option<usize>, states: &[State]) -
 
 fn first_touch<'a>(scenario: &Scenario, states: &'a [State]) -> Option<&'a State> {
     let mut world = scenario.world.clone();
-    world.clearance = 0.0;
-    let mut still =
-        Scenario::new(scenario.vehicle.clone(), world.prepare().unwrap(), Start::default(), Goal::default());
+    (world.clearance, world.headway) = (0.0, 0.0);
+    let world = world.prepare().unwrap();
+    let mut still = Scenario::new(scenario.vehicle.clone(), world.clone(), Start::default(), Goal::default());
     states.iter().find(|&state| {
+        if !world.moving().is_empty() {
+            // What comes to touch a vehicle at rest is not the pilot's doing.
+            let is_driving = state.speed.abs() > AT_REST * scenario.vehicle.limits.speed;
+            still.world =
+                world.with_moving(world.moving().iter().filter(|_| is_driving).filter_map(|it| seen_at(it, state.t)));
+        }
         let mut plan = Plan::default();
         plan.trajectory = vec![state.clone()];
         (plan.trajectory[0].t, plan.trajectory[0].speed, plan.trajectory[0].steer) = (0.0, 0.0, 0.0);
@@ -53,6 +59,15 @@ fn first_touch<'a>(scenario: &Scenario, states: &'a [State]) -> Option<&'a State
         (still.start, still.goal) = (Start::from(&plan.trajectory[0]), Goal::new(state.x, state.y, state.heading));
         kinoweld::verify(&still, &plan).unwrap().violations.iter().any(|broken| broken.promise == Promise::Collision)
     })
+}
+
+/// The part of a track about a time, which becomes time 0. None if it is not there then.
+fn seen_at(obstacle: &MovingObstacle, t: f64) -> Option<MovingObstacle> {
+    let next = obstacle.track.iter().position(|point| point.t > t).filter(|&next| next > 0)?;
+    let mut seen = obstacle.clone();
+    seen.track = obstacle.track[next - 1..=next].to_vec();
+    seen.track.iter_mut().for_each(|point| point.t -= t);
+    Some(seen)
 }
 
 /// Whether eight points around the axle are all within a polygon.

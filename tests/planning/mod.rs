@@ -14,6 +14,7 @@ mod recovery;
 mod regressions;
 mod routes;
 mod timing;
+pub mod traffic;
 mod trailers;
 mod verifier;
 mod wishes;

@@ -46,6 +46,12 @@ fn goals_and_via_points_are_kept() {
 }
 
 #[test]
+fn a_table_of_tracks_is_told_from_a_parking_case() {
+    let opened = drop_on(&Server::start(&[]), &[file("people.csv", "id,t,x,y\n7,0,1,2\n7,4,5,2\n")]).json();
+    assert!(opened["moving"][0]["track"][1]["x"] == 5.0 && opened["world"].is_null());
+}
+
+#[test]
 fn the_picture_of_a_cost_map_darkens_with_the_cost() {
     let data = [0, 20, 40, 100];
     let grid = json!({"resolution": 1, "origin": [0, 0, 0], "width": 4, "height": 1, "data": data, "cost_weight": 2});

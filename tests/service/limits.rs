@@ -66,6 +66,21 @@ fn vertices() {
 }
 
 #[test]
+fn moving_obstacles_and_their_samples() {
+    let walker = |samples: &str| format!(r#"{{"body":{{"radius":1}},"track":{samples}}}"#);
+    assert_field_refused("20000", "/world/moving", &array(&walker(r#"[{"t":0,"x":0,"y":99}]"#), 20_001));
+    assert_field_refused("4000000 samples", "/world/moving", &array(&walker(&array("{}", 4_000_001)), 1));
+}
+
+#[test]
+fn a_million_samples_of_tracks_are_within_the_limits() {
+    let samples = Vec::from_iter((0..1_000).map(|t| format!(r#"{{"t":{t},"x":{t},"y":99}}"#))).join(",");
+    let moving = array(&format!(r#"{{"body":{{"radius":1}},"track":[{samples}]}}"#), 1_000);
+    let body = with(quick("plan"), "/world/moving", json!("?")).to_string().replace(r#""?""#, &moving);
+    assert_eq!(capped_server().send("POST", "/v1/plan", &[], body.as_bytes()).status, 200);
+}
+
+#[test]
 fn grid_cells_after_decompression() {
     let grid = |cells: Value| with(with(cells, "/resolution", json!(0.1)), "/origin", json!([-10, -10, 0])).to_string();
     let image = |bytes: &[u8]| grid(json!({"image": base64::engine::general_purpose::STANDARD.encode(bytes)}));

@@ -61,6 +61,7 @@ impl Queue<'_, '_, '_> {
             Source::Cautious => !has_optimised || is_below(SPREADS[0] * incumbent.shortfall().factor()),
             Source::Lattice => is_below(SPREADS[0]) && is_new(),
             Source::Optimistic => is_below(PROMISING) && is_new(),
+            Source::Sidesteps => is_below(1.0),
             Source::Unhitched | Source::Shortcuts => is_below(PROMISING),
         }
     }

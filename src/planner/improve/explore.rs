@@ -5,6 +5,7 @@ use crate::order::{Extremes, sort_by};
 use crate::planner::pair::Search;
 use crate::planner::search::Searcher;
 use crate::planner::steering::Steering;
+use crate::planner::waiting::Rival;
 use crate::trajectory::{Gap, Path};
 
 // Tuned, on parking and docking problems.
@@ -46,8 +47,9 @@ impl Explorer {
         Self { goes_forward: true, ..Self::default() }
     }
 
-    /// The one or two paths that about so much `work` finds, shortened, as far as they may come below the estimate `to_beat`.
-    pub fn go_on(&mut self, searcher: &mut Searcher, work: u64, mut to_beat: f64, undercuts: bool) -> Vec<Draft> {
+    /// The one or two paths that about so much `work` finds, shortened, as far as they may beat a `rival`.
+    pub fn go_on(&mut self, searcher: &mut Searcher, work: u64, rival: Rival, undercuts: bool) -> Vec<Draft> {
+        let mut to_beat = rival.estimate;
         let (budget, mut drafts) = (searcher.work() + work, Vec::new());
         self.goes_forward &= searcher.steering().only_gear(false).is_none();
         while searcher.work() < budget && !searcher.deadline().has_passed() && drafts.len() < 2 {
@@ -57,7 +59,7 @@ impl Explorer {
             });
             let forward_only = self.goes_forward && self.begun % 2 == 1;
             search.bound = to_beat * if undercuts { UNDERCUTTING } else { SHORTENING };
-            search.bound_if_delayed = to_beat * UNDERCUTTING;
+            search.rival = Rival { estimate: to_beat, ..rival };
             searcher.set_forward_only(forward_only);
             let found = searcher.next(&mut search, budget);
             searcher.set_forward_only(false);
@@ -94,7 +96,7 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path
     // A committed vehicle has one way that is easy to find, and that is seldom its best.
     while searcher.work() < budget && (problem.is_committed() || !agree(searcher.steering(), &drafts)) {
         let before = searcher.work();
-        drafts.extend(explorer.go_on(searcher, (allowance / 4).min(budget - before), least(&drafts), false));
+        drafts.extend(explorer.go_on(searcher, (allowance / 4).min(budget - before), Rival::at(least(&drafts)), false));
         if searcher.work() == before {
             break;
         }
@@ -118,7 +120,7 @@ pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Draft 
 /// the shortest.
 pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Draft> {
     searcher.guide.refine(PASSAGE_CELLS);
-    let mut search = Search { is_eager: true, bound_if_delayed: to_beat, ..searcher.begin(USUAL_SHORTENING * to_beat) };
+    let mut search = Search { is_eager: true, rival: Rival::at(to_beat), ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS[0]))
 }
@@ -144,7 +146,7 @@ pub fn may_have_missed_a_passage(searcher: &mut Searcher, paths: &[&Path]) -> bo
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
 pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
     let mut search = searcher.begin(USUAL_SHORTENING * worthwhile);
-    search.bound_if_delayed = worthwhile;
+    search.rival = Rival::at(worthwhile);
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS[1])).filter(|draft| draft.estimate < worthwhile)
 }

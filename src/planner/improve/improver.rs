@@ -10,7 +10,7 @@ use crate::trajectory::Path;
 // All of these are tuned, on parking and docking problems.
 /// The unit of work that searching is allowed in: for a car, and for a rig with trailers.
 const ALLOWANCES: [u64; 2] = [18_000, 80_000];
-/// The factor on that for a vehicle that is committed, which has fewer good ways on.
+/// The factor on that for a vehicle that is committed or among things that move, which has fewer good ways on.
 const COMMITTED: u64 = 2;
 /// The same at most, where the first path was hard to find.
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
@@ -44,7 +44,8 @@ impl<'s, 'a> Improver<'s, 'a> {
     pub fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
         let (problem, scales) = (searcher.problem, searcher.steering().scales);
         // Where the first path was hard to find, the usual allowance would not find a second.
-        let usual = ALLOWANCES[usize::from(problem.rig.tows())] * if problem.is_committed() { COMMITTED } else { 1 };
+        let usual = ALLOWANCES[usize::from(problem.rig.tows())]
+            * if problem.is_committed() || problem.has_traffic() { COMMITTED } else { 1 };
         let allowance = (2 * searcher.work()).clamp(usual, MOST_ALLOWANCE);
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
         Self {

@@ -10,8 +10,10 @@ mod queue;
 mod refiner;
 mod round;
 mod shortcut;
+mod sidestep;
 mod sources;
 mod task;
+mod unhindering;
 mod untangle;
 
 use super::search::Searcher;

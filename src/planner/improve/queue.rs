@@ -42,7 +42,15 @@ impl Queue<'_, '_, '_> {
         self.round = Round { spread, ..Round::default() };
         // For a car, a search is cheaper than the optimiser. For a rig, what the optimiser makes of the openings
         // says how much searching is left to do.
-        let mut order = [Self::openings, Self::searches, Self::candidates, Self::cuts, Self::rivals, Self::polish];
+        let mut order = [
+            Self::openings,
+            Self::searches,
+            Self::candidates,
+            Self::unhindering,
+            Self::cuts,
+            Self::rivals,
+            Self::polish,
+        ];
         if self.second.problem.rig.tows() {
             order.swap(1, 2);
         }
@@ -103,7 +111,7 @@ impl Queue<'_, '_, '_> {
             if source.explores() {
                 self.round.drafts.push(draft.clone());
             } else if source == Source::Unhitched {
-                self.round.unhitched = Some(draft.estimate);
+                self.round.unhitched = Some(self.second.steering().estimator.unhindered(&draft.path));
             }
             self.round.candidates.push(Candidate { draft, source });
         }

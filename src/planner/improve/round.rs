@@ -14,6 +14,7 @@ pub enum Source {
     Cautious,
     Lattice,
     Shortcuts,
+    Sidesteps,
     Polish,
 }
 
@@ -54,8 +55,10 @@ pub struct Round {
     /// An entry for each time that a source was asked, and for each of its guesses that the optimiser has failed on.
     pub asked: Vec<Source>,
     pub failed: Vec<Source>,
-    /// The estimate for the car alone.
+    /// The estimate for the car alone, if nothing moved.
     pub unhitched: Option<f64>,
+    /// The rank of the last incumbent that sidesteps were tried on.
+    pub sidestepped: Option<f64>,
     /// The work spent on exploring.
     pub explored: u64,
     /// Whether the incumbent has been proposed without its shunts, and whether its optimisation converged.

@@ -9,7 +9,7 @@ use crate::vehicle::{Pace, Rig};
 
 // Tuned, on parking and docking problems and on cluttered maps.
 /// The hitch jump that one shortcut may leave for the optimiser.
-const RESTORABLE: f64 = 0.4;
+pub const RESTORABLE: f64 = 0.4;
 /// A forward stretch within this factor of its chord, with this many radians of needless turning, is left to the
 /// optimiser.
 const TAUT: [f64; 2] = [1.03, 0.5];
@@ -48,9 +48,7 @@ impl Draft {
 
 /// Tries `attempts` shortcuts, and more on a long path.
 pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: usize) -> Draft {
-    let (steering, goal) =
-        (joiner.steering, problem.goal_reached_by(&draft.path).map_or(problem.goal, |goal| goal.end));
-    let outer = [BoundaryState::of_start(&problem.start), BoundaryState::of_goal(&goal)];
+    let (steering, outer) = (joiner.steering, ends_of(problem, &draft.path));
     let (path, stretch) = (with_knots(&steering, &draft.path), 8.0 * steering.manoeuvring_length());
     let distances = path.distances();
     let (mut shortened, mut jump, mut first) = (Path::at(*path.start()), draft.jump, 0);
@@ -84,8 +82,14 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
     if is_better && problem.can_time(&shortened.path) { shortened } else { draft }
 }
 
+/// The start, and the goal that a path ends at.
+pub fn ends_of(problem: &Problem, path: &Path) -> [BoundaryState; 2] {
+    let goal = problem.goal_reached_by(path).map_or(problem.goal, |goal| goal.end);
+    [BoundaryState::of_start(&problem.start), BoundaryState::of_goal(&goal)]
+}
+
 /// The path with knots close enough together to choose from.
-fn with_knots(steering: &Steering, path: &Path) -> Path {
+pub fn with_knots(steering: &Steering, path: &Path) -> Path {
     path.subdivided(steering.rig, |index| {
         (path.paces[index].distance() / (0.15 * steering.scales.length)).round() as usize
     })
@@ -155,7 +159,7 @@ fn shortcut(
 }
 
 /// The boundary states at two knots of a path that runs between `ends`, each seen from its own end.
-fn boundaries(
+pub fn boundaries(
     rig: &Rig,
     path: &Path,
     distances: &[f64],

@@ -8,9 +8,7 @@ use super::round::{Candidate, Job, Source};
 use super::shortcut::Draft;
 use super::task::Task;
 use crate::order::{Extremes, sort_by};
-use crate::planner::waiting::SLIGHT_DELAY;
-use crate::problem::Forecast;
-use crate::trajectory::Path;
+use crate::planner::waiting::{Rival, SLIGHT_DELAY};
 
 // Tuned, on parking and docking problems.
 /// The allowances that exploring gets where the best path has no cusp, one, and more: shunts come in many kinds.
@@ -22,10 +20,8 @@ const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
 const WRONG_GEAR: [f64; 2] = [3.0, 50.0];
-/// The work that exploring gets on top if the best path spends as long waiting as driving.
-const WAITING: f64 = 220_000.0;
-/// From this share of that, it also looks for a route round the place where it waits.
-const DETOURING: f64 = 0.3;
+/// The work that exploring gets on top, for each body, if the best path spends as long waiting as driving.
+const WAITING: f64 = 80_000.0;
 /// The most searches for the car alone.
 const UNHITCHED: usize = 3;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
@@ -39,7 +35,7 @@ const LAST_RESORT: u64 = 700_000;
 /// How many drafts are also tried without their loops.
 const UNLOOPED: usize = 3;
 
-fn twice(job: impl Fn() -> Job) -> Vec<Job> {
+pub fn twice(job: impl Fn() -> Job) -> Vec<Job> {
     vec![job(), job()]
 }
 
@@ -104,7 +100,7 @@ impl Queue<'_, '_, '_> {
         let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
-        let work = self.improver.allowance as f64 * allowances + WAITING * waiting;
+        let work = self.improver.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;
         if round.explored >= (work as u64).min(MOST_ALLOWANCE) {
             return false;
         }
@@ -125,33 +121,10 @@ impl Queue<'_, '_, '_> {
         bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.drafts)
     }
 
-    /// How long the best path that is known waits, for each second that it would take if nothing moved.
-    fn waiting(&self) -> f64 {
-        if !self.second.problem.has_traffic() {
-            return 0.0;
-        }
-        let (path, estimate) = self.most_promising();
-        estimate / self.second.steering().estimator.unhindered(path) - 1.0
-    }
-
-    fn most_promising(&self) -> (&Path, f64) {
-        let incumbent = (self.improver.incumbent.path(), self.incumbent_estimate());
-        let drafts = self.round.drafts.iter().map(|draft| (&draft.path, draft.estimate));
-        drafts.chain([incumbent]).least_by(|(_, estimate)| *estimate).unwrap_or(incumbent)
-    }
-
-    /// Has the guide look for a route that keeps away from where the best path waits, if that is for long.
-    fn avoid_waiting(&mut self) -> bool {
-        let (path, problem) = (self.most_promising().0, self.second.problem);
-        let wait = (self.waiting() > DETOURING).then(|| Forecast::of(problem)?.longest_wait(path)).flatten();
-        let Some(knot) = wait.map(|span| path.knots[span + 1]) else { return false };
-        self.improver.searcher.guide.avoid(knot.frame.position, problem.rig.bodies[0].radius + problem.rig.width());
-        true
-    }
-
     fn exploration(&self) -> Job {
-        let (work, to_beat) = (self.improver.allowance / SHARES, self.least_estimate());
-        Job::of(Source::Explore, Task::Explore { work, to_beat, undercuts: self.undercuts() })
+        let (work, estimate) = (self.improver.allowance / SHARES, self.least_estimate());
+        let rival = Rival { estimate, delay: estimate - estimate / (1.0 + self.waiting()) };
+        Job::of(Source::Explore, Task::Explore { work, rival, undercuts: self.undercuts() })
     }
 
     /// Whether the searches are to find only paths that are cheaper as they stand than the best one.

@@ -2,11 +2,13 @@
 
 use super::explore::{Explorer, along_route, explore, shortened};
 use super::shortcut::Draft;
+use super::sidestep::sidestepped;
 use super::untangle::untangled;
 use crate::optimise::{Failure, Optimised, SolverOptions};
 use crate::planner::guess::towed;
 use crate::planner::search::Searcher;
 use crate::planner::variants;
+use crate::planner::waiting::Rival;
 use crate::trajectory::Path;
 
 /// The work of a search for the car of a rig. Tuned.
@@ -17,10 +19,10 @@ const SHORTCUTS: [usize; 3] = [40, 60, 100];
 pub enum Task {
     /// Tries shortcuts on a path.
     Shorten(Path),
-    /// Goes on searching afresh for so much work, for paths that may come below an estimate.
+    /// Goes on searching afresh for so much work, for paths that may beat a rival.
     Explore {
         work: u64,
-        to_beat: f64,
+        rival: Rival,
         undercuts: bool,
     },
     /// The same in one search that is held to the guide's route.
@@ -43,6 +45,19 @@ pub enum Task {
         path: Path,
         turn: f64,
     },
+    /// Tries so many sidesteps on a path.
+    Sidestep {
+        path: Path,
+        attempts: usize,
+    },
+    /// The same after optimising it as if nothing moved, or the best path that so much `work` then finds. One that
+    /// waits has had no reason to hurry, and may only just miss an earlier gap.
+    Hurry {
+        path: Path,
+        work: u64,
+        options: SolverOptions,
+        attempts: usize,
+    },
     Optimise {
         guess: Path,
         options: SolverOptions,
@@ -59,7 +74,7 @@ impl Task {
     pub fn run(&self, searcher: &mut Searcher, explorer: &mut Explorer) -> Product {
         Product::Drafts(match *self {
             Self::Shorten(ref path) => vec![shortened(searcher, path.clone(), SHORTCUTS[path.cusps().min(2)])],
-            Self::Explore { work, to_beat, undercuts } => explorer.go_on(searcher, work, to_beat, undercuts),
+            Self::Explore { work, rival, undercuts } => explorer.go_on(searcher, work, rival, undercuts),
             Self::AlongRoute { work, to_beat } => Vec::from_iter(along_route(searcher, work, to_beat)),
             Self::Unhitched => {
                 let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, None));
@@ -73,6 +88,17 @@ impl Task {
                 let guess = variants::optimistic(searcher, |nimbler| untangled(nimbler, path, turn));
                 let guess = guess.filter(|guess| guess.cusps() <= path.cusps());
                 Vec::from_iter(guess.map(|guess| Draft::new(&searcher.steering().estimator, guess)))
+            }
+            Self::Sidestep { ref path, attempts } => Vec::from_iter(sidestepped(searcher, path, attempts)),
+            Self::Hurry { ref path, work, options, attempts } => {
+                let hurried = variants::unhindered(searcher, |free| {
+                    let found = explore(free, work, None).into_iter().next();
+                    free.optimiser.optimise(found.as_ref().map_or(path, |draft| &draft.path), options)
+                });
+                let estimator = searcher.steering().estimator;
+                let draft =
+                    |path| sidestepped(searcher, &path, attempts).unwrap_or_else(|| Draft::new(&estimator, path));
+                Vec::from_iter(hurried.map(draft))
             }
             Self::Optimise { ref guess, options, cutoff } => {
                 return Product::Optimised(searcher.optimiser.solve(guess, options, cutoff));

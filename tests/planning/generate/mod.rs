@@ -4,7 +4,9 @@ mod clutter;
 mod draw;
 mod hard;
 mod jobs;
+mod traffic;
 
 pub use clutter::{car_problem, rig_problem};
 pub use hard::hard_problem;
 pub use jobs::{job_problem, machine_problem};
+pub use traffic::{busy_problem, lane_problem};
