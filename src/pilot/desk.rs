@@ -3,8 +3,9 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use super::job::{Query, Scene};
+use super::job::Query;
 use super::route::Route;
+use super::scene::Scene;
 use crate::deadline::CancellationToken;
 use crate::error::{Error, ErrorCode, Result};
 

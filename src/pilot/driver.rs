@@ -1,7 +1,7 @@
 //! From what is believed of the vehicle to the commands that drive a route, or that stop on it.
 
-use super::job::Scene;
 use super::route::Route;
+use super::scene::Scene;
 use crate::estimate::Belief;
 use crate::track::{Deviation, Predictor, Settled, closing, limit, stable_gain, standstill};
 use crate::vehicle::{Axes, Gear, Rig};

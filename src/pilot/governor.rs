@@ -4,7 +4,7 @@
 //! more room it is given.
 
 use super::driver::Moment;
-use super::job::Scene;
+use super::scene::Scene;
 use crate::geometry::{Separation, Vec2};
 use crate::track::Follower;
 use crate::vehicle::{Configuration, Rig};

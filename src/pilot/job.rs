@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::governor::comfortable_margin;
 use super::route::Route;
+use super::scene::Scene;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::estimate::Model;
@@ -13,7 +14,6 @@ use crate::requests::plan_problem;
 use crate::scenario::{Options, Plan, Scenario, Start, Vehicle, Waypoint, World};
 use crate::trajectory::Datum;
 use crate::vehicle::{Configuration, Limits, Rig, hitches};
-use crate::world;
 
 /// The share of the tolerance that a plan may use.
 const PLANNED_SHARE: f64 = 0.5;
@@ -27,25 +27,6 @@ const HURRIED_WORK: u64 = 150_000;
 const USUAL_BEND: f64 = 0.3;
 /// The share of the limit on jerk with which a plan is sure to ease off the acceleration that it starts with.
 const EASED: f64 = 0.5;
-
-/// A world, checked and indexed.
-#[derive(Debug)]
-pub struct Scene {
-    pub stated: World,
-    pub indexed: Arc<world::World>,
-    pub origin: Vec2,
-}
-
-impl Scene {
-    /// What is the same as in the scene `before` is not indexed again.
-    pub fn new(world: &World, before: Option<&Self>) -> Result<Arc<Self>> {
-        let world = before.map_or_else(|| world.clone(), |before| world.prepared_like(&before.stated));
-        let (origin, stated) = (world.origin([0.0; 2]), world.prepare()?);
-        let indexed = Arc::new(stated.to_world(origin, &Deadline::start())?);
-        indexed.check_limited()?;
-        Ok(Arc::new(Self { stated, indexed, origin }))
-    }
-}
 
 /// What a step asks the planner for. Making one allocates nothing.
 #[derive(Debug)]

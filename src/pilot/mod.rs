@@ -11,6 +11,7 @@ mod options;
 #[expect(clippy::module_inception, reason = "the type is named for its folder")]
 mod pilot;
 mod route;
+mod scene;
 mod status;
 
 pub use options::PilotOptions;

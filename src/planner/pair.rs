@@ -1,7 +1,6 @@
 //! What one search knows: its two trees, and how each way of growing them has fared.
 
 use super::tree::{Pursuit, Roamer, Shunter, Tree};
-use super::waiting::Rival;
 use crate::limits;
 use crate::trajectory::Path;
 use crate::vehicle::Rig;
@@ -31,6 +30,22 @@ pub struct Search {
     pub last_restoration: usize,
     /// For comparison only: takes nodes this many metres apart as joined, and leaves the gap open.
     pub proximity: Option<f64>,
+}
+
+/// The estimate of the best path that is known, and how much of that is waiting.
+#[derive(Clone, Copy)]
+pub struct Rival {
+    pub estimate: f64,
+    pub delay: f64,
+}
+
+impl Rival {
+    pub const NONE: Self = Self::at(f64::INFINITY);
+
+    /// One that is not known to wait.
+    pub const fn at(estimate: f64) -> Self {
+        Self { estimate, delay: 0.0 }
+    }
 }
 
 /// What the work of a search has gone into.

@@ -17,22 +17,6 @@ const RETIMING: usize = 25;
 /// The share of the estimate to beat that a branch may wait for at first, and the rounds after which it may wait for all.
 const BEARABLE: [f64; 2] = [0.1, 600.0];
 
-/// The estimate of the best path that is known, and how much of that is waiting.
-#[derive(Clone, Copy)]
-pub struct Rival {
-    pub estimate: f64,
-    pub delay: f64,
-}
-
-impl Rival {
-    pub const NONE: Self = Self::at(f64::INFINITY);
-
-    /// One that is not known to wait.
-    pub const fn at(estimate: f64) -> Self {
-        Self { estimate, delay: 0.0 }
-    }
-}
-
 impl Search {
     /// How long a branch may wait. The easy ways are mostly those that wait, and would crowd the others out of a tree.
     pub(super) fn bearable_delay(&self) -> f64 {

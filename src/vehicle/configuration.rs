@@ -1,5 +1,8 @@
-use super::{Hitches, Rig, Trailer, Twist};
+use super::{Hitches, Rig, Trailer};
 use crate::geometry::{Frame, Vec2, direction, unrotate};
+
+/// A body's advance and its turn: in a second, or for each unit of pace.
+pub type Twist = (f64, f64);
 
 /// A rig's state without its speed: all that geometry decides.
 ///

@@ -20,11 +20,11 @@ mod unicycle;
 
 pub use axes::{Axes, Brakes, Reach};
 pub use body::Body;
-pub use configuration::{Configuration, Placement};
+pub use configuration::{Configuration, Placement, Twist};
 pub use fields::{Bounds, Fields, Inputs, field};
 pub use kinematics::{Attitude, Class, Knot, Layout};
 pub use model::{Model, Parameters, RobotModel};
-pub use motion::{Pace, Span, Twist};
+pub use motion::{Pace, Span};
 pub use rig::{Gear, Hitches, Limits, Rig, Trailer, hitches};
 pub use tangent::{Motion, Tangent};
 pub use twist::Hold;

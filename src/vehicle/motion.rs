@@ -4,12 +4,9 @@ use std::array::from_fn;
 
 use arrayvec::ArrayVec;
 
-use super::{Configuration, Gear, Hitches, Rig};
+use super::{Configuration, Gear, Hitches, Rig, Twist};
 use crate::geometry::{Frame, Vec2, direction, lerp, rotate};
 use crate::limits::TRAILERS;
-
-/// A body's advance and its turn: in a second, or for each unit of pace.
-pub type Twist = (f64, f64);
 
 /// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
 ///

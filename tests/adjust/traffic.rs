@@ -30,7 +30,7 @@ fn each_of_them_waits_for_a_door() {
         ("correct", json!({"trajectory": trajectory, "target": {"x": 31, "y": 1, "heading": 0.1}})),
         ("repair", json!({"trajectory": trajectory})),
         ("feedback", json!({"trajectory": trajectory, "state": trajectory[0]})),
-        ("gap-fill", json!({"first": straight(0.0, 10.0), "second": straight(14.0, 30.0)})),
+        ("gap-fill", json!({"first": straight(0.0, 10.0), "second": straight(28.0, 30.0)})),
     ];
     for (operation, mut request) in requests {
         request["world"] = shut_until(40.0);
@@ -48,4 +48,10 @@ fn what_is_to_be_kept_is_kept_or_else_it_is_an_error() {
     assert_kept(&trajectory, &repair(2.0).unwrap(), 2.0);
     let error = repair(last(&trajectory).t - 1.0).unwrap_err();
     assert!(error.code == ErrorCode::NotCorrectable && error.detail.contains("/world/moving/0"), "{error}");
+}
+
+#[test]
+fn a_gap_fill_says_what_its_second_trajectory_would_meet() {
+    let request = json!({"first": straight(0.0, 10.0), "second": straight(14.0, 30.0), "world": shut_until(40.0)});
+    assert!(ask("gap-fill", Car(0), request).unwrap_err().detail.contains("/world/moving/0"));
 }

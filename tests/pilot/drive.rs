@@ -102,11 +102,10 @@ impl Drive {
         let is_over = |status| matches!(status, PilotStatus::Arrived | PilotStatus::Missed);
         let mut stuck = 0;
         while !is_over(self.step().status) {
-            stuck = if self.pilot.failure().is_some() && self.pilot.status() == PilotStatus::NoPlan {
-                stuck + 1
-            } else {
-                0
-            };
+            // While something moves, the way may yet clear.
+            let mut tracks = self.scenario.world.moving().iter().flat_map(|obstacle| obstacle.track.last());
+            let is_still = tracks.all(|last| last.t < self.vehicle.state.t);
+            stuck = if is_still && self.pilot.status() == PilotStatus::NoPlan { stuck + 1 } else { 0 };
             if stuck > 100 || self.log.len() > 30_000 {
                 let (state, _, control) = self.log.last().unwrap();
                 return Err(format!("{control:?} at {state:?}: {:?}", self.pilot.failure()));

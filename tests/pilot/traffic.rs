@@ -27,10 +27,11 @@ fn among(drive: &mut Drive, place: impl Fn(f64) -> [f64; 2]) {
 #[test]
 fn it_waits_for_a_door_and_goes_on() {
     let mut job = road();
-    job["world"]["moving"] = json!([door(8.0, [0.0, 20.0])]);
+    job["world"]["moving"] = json!([door(4.2, [0.0, 20.0])]);
     let mut drive = Drive::new(&job, flaws(0.5));
     assert!((30.0..45.0).contains(&drive.arrive()));
-    assert!(drive.has_been(PilotStatus::Waiting) && !drive.has_been(PilotStatus::Stalled));
+    assert!(drive.has_been(PilotStatus::Waiting));
+    assert!(!drive.has_been(PilotStatus::Stalled));
 }
 
 #[test]

@@ -5,12 +5,13 @@ use serde_json::json;
 use super::{example, merged, solve};
 
 /// The most seconds and cusps at `balanced`: a little above what the seeds give.
-const BOUNDS: [(&str, f64, usize); 23] = [
+const BOUNDS: [(&str, f64, usize); 25] = [
     ("angled-parking", 7.5, 0),
     ("baggage-train", 26.4, 0),
     ("bay-parking", 11.9, 1),
     ("boat-ramp", 25.1, 1),
     ("car-park", 10.2, 0),
+    ("crosswalk", 20.1, 0),
     ("garage", 14.5, 1),
     ("heavy-hauler", 31.8, 1),
     ("lane-change", 5.6, 0),
@@ -20,6 +21,7 @@ const BOUNDS: [(&str, f64, usize); 23] = [
     ("narrow-gate", 11.8, 0),
     ("pallet-pickup", 8.6, 1),
     ("parallel-parking", 12.7, 2),
+    ("passing-place", 21.8, 0),
     ("robot-aisles", 25.5, 0),
     ("roundabout", 15.0, 0),
     ("slalom", 15.6, 0),

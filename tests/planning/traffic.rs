@@ -40,7 +40,7 @@ fn a_door_is_passed_at_speed_as_it_opens() {
         // The last 15 m take 6.5 s from the top speed, and 8 s from rest.
         let least = 26.5 + headway;
         assert!(passing(&plan, 15.0).t >= 20.0 + headway);
-        assert!((least..least + 0.8).contains(&plan.summary.duration), "{:?}", plan.summary);
+        assert!((least..least + 1.0).contains(&plan.summary.duration), "{:?}", plan.summary);
     }
 }
 

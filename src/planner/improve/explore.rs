@@ -2,10 +2,9 @@
 
 use super::shortcut::{Draft, shorten};
 use crate::order::{Extremes, sort_by};
-use crate::planner::pair::Search;
+use crate::planner::pair::{Rival, Search};
 use crate::planner::search::Searcher;
 use crate::planner::steering::Steering;
-use crate::planner::waiting::Rival;
 use crate::trajectory::{Gap, Path};
 
 // Tuned, on parking and docking problems.

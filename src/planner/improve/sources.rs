@@ -8,7 +8,8 @@ use super::round::{Candidate, Job, Source};
 use super::shortcut::Draft;
 use super::task::Task;
 use crate::order::{Extremes, sort_by};
-use crate::planner::waiting::{Rival, SLIGHT_DELAY};
+use crate::planner::pair::Rival;
+use crate::planner::waiting::SLIGHT_DELAY;
 
 // Tuned, on parking and docking problems.
 /// The allowances that exploring gets where the best path has no cusp, one, and more: shunts come in many kinds.

@@ -6,9 +6,9 @@ use super::sidestep::sidestepped;
 use super::untangle::untangled;
 use crate::optimise::{Failure, Optimised, SolverOptions};
 use crate::planner::guess::towed;
+use crate::planner::pair::Rival;
 use crate::planner::search::Searcher;
 use crate::planner::variants;
-use crate::planner::waiting::Rival;
 use crate::trajectory::Path;
 
 /// The work of a search for the car of a rig. Tuned.

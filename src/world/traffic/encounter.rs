@@ -5,37 +5,15 @@
 //! longer move is halved. Nothing is sampled, and no mover is too fast or too thin.
 
 use super::swept::Swept;
-use super::{Berth, Lookout, Mover, overlap};
+use super::{Berth, Encounter, Lookout, Move, Mover, overlap};
 use crate::geometry::{Convex, Frame, Vec2, lerp};
-use crate::vehicle::{Body, Configuration, Placement, Twist};
+use crate::vehicle::{Body, Placement};
 use crate::world::Stride;
 
 /// Two moves that together are shorter than this, in metres, are judged by their middle.
 const SHORTEST_MOVE: f64 = 1e-6;
 /// Bounds the recursion where times are too large to be halved that far.
 const MOST_HALVINGS: u32 = 90;
-
-/// A part of a trajectory, in one gear, that turns only a little.
-pub struct Move<'a> {
-    pub times: [f64; 2],
-    /// The configuration, and the speed and turn rate, after a share of that time.
-    pub at: &'a dyn Fn(f64) -> (Configuration, Twist),
-}
-
-/// What a [`Move`] is at, for a rig that does not move.
-pub fn standing(config: &Configuration) -> impl Fn(f64) -> (Configuration, Twist) {
-    |_| (*config, (0.0, 0.0))
-}
-
-/// An instant at which a body of the rig is too near a mover.
-#[derive(Clone, Copy, Debug)]
-pub struct Encounter {
-    pub mover: usize,
-    pub body: usize,
-    pub t: f64,
-    /// The distance between them is no more than this.
-    pub gap: f64,
-}
 
 impl Lookout<'_> {
     /// The move's first encounter, or one soon after that.

@@ -1,8 +1,8 @@
 //! The traffic as one rig has to keep clear of it.
 
-use super::{Encounter, Move, Traffic, standing};
+use super::Traffic;
 use crate::geometry::Vec2;
-use crate::vehicle::{Configuration, Rig};
+use crate::vehicle::{Configuration, Rig, Twist};
 
 /// How far from the start a mover may be excused, in lengths of the rig: a little inside what a recovery may take.
 const NEAR_START: f64 = 2.5;
@@ -14,6 +14,28 @@ pub struct Berth {
     pub room: f64,
     /// Seconds.
     pub headway: f64,
+}
+
+/// A part of a trajectory, in one gear, that turns only a little.
+pub struct Move<'a> {
+    pub times: [f64; 2],
+    /// The configuration, and the speed and turn rate, after a share of that time.
+    pub at: &'a dyn Fn(f64) -> (Configuration, Twist),
+}
+
+/// What a [`Move`] is at, for a rig that does not move.
+pub fn standing(config: &Configuration) -> impl Fn(f64) -> (Configuration, Twist) {
+    |_| (*config, (0.0, 0.0))
+}
+
+/// An instant at which a body of the rig is too near a mover.
+#[derive(Clone, Copy, Debug)]
+pub struct Encounter {
+    pub mover: usize,
+    pub body: usize,
+    pub t: f64,
+    /// The distance between them is no more than this.
+    pub gap: f64,
 }
 
 /// A mover that is too near at the start, and what is asked of it instead.
