@@ -28,6 +28,7 @@ mod estimate;
 #[cfg(feature = "files")]
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes tables and bags"))]
 mod files;
+mod fleet;
 mod geometry;
 mod limits;
 mod optimise;
@@ -49,15 +50,16 @@ mod world;
 pub use deadline::CancellationToken;
 pub use error::{Error, ErrorCode};
 pub use estimate::calibrate;
+pub use fleet::{Coordinator, plan_fleet, verify_fleet};
 pub use pilot::{Pilot, PilotControl, PilotOptions, PilotStatus};
 pub use problem::{Effort, Style, Tolerance};
 pub use requests::{plan, verify};
 pub use scenario::{
-    Blend, Body, Bounds, Calibration, Deformation, Estimate, GapSize, Goal, Grid, Join, Limits, MovingBody,
-    MovingObstacle, Obstacle, Options, Plan, Scenario, Start, Stats, Summary, TrackPoint, Trailer, TrailerCalibration,
-    Unknown, Vehicle, ViaPoint, Waypoint, World, Zone,
+    Blend, Body, Bounds, Calibration, Deformation, Estimate, Fleet, FleetPlan, FleetSummary, GapSize, Goal, Grid, Join,
+    Limits, Member, MovingBody, MovingObstacle, Obstacle, Options, Plan, Scenario, Start, Stats, Summary, TrackPoint,
+    Trailer, TrailerCalibration, Unknown, Vehicle, ViaPoint, Waypoint, World, Zone,
 };
-pub use simulate::{DriveTrace, Simulation, SimulationOptions, Spread, simulate};
+pub use simulate::{DriveTrace, FleetSimulation, Simulation, SimulationOptions, Spread, simulate, simulate_fleet};
 pub use track::{Control, Tracker, TrackingStatus};
 pub use trajectory::{Command, State};
-pub use verify::{Promise, Verdict, Violation};
+pub use verify::{Promise, Rule, Verdict, Violation};

@@ -32,6 +32,10 @@ pub const HEADWAY: f64 = 3_600.0;
 pub const COST: f64 = 1e3;
 /// States in a trajectory.
 pub const SAMPLES: usize = 200_000;
+/// Members of a fleet, the states of their plans together, and the rules of their order.
+pub const MEMBERS: usize = 2_000;
+pub const FLEET_SAMPLES: usize = 8_000_000;
+pub const RULES: usize = 4_000_000;
 /// States in a recorded drive.
 pub const RECORDS: usize = 2_000_000;
 /// Seconds that one request may ask for.

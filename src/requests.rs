@@ -6,6 +6,7 @@ use crate::order::sort_by;
 use crate::planner::{self, Outcome, Sketch};
 use crate::problem::{Goal, Problem};
 use crate::scenario::{FORWARD_ONLY, Plan, Scenario, Stats};
+use crate::trajectory::Solution;
 use crate::verify::{STEP, Verdict};
 
 /// Plans a trajectory. Every plan returned has passed [`verify`].
@@ -27,12 +28,23 @@ pub(crate) fn plan_problem(problem: &Problem, deadline: &Deadline) -> Result<Pla
 }
 
 pub(crate) fn plan_sketching(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>) -> Result<Plan> {
+    plan_showing(problem, deadline, sketch, &mut |_| ())
+}
+
+/// The same, showing `keep` what the plan is made from.
+pub(crate) fn plan_showing(
+    problem: &Problem,
+    deadline: &Deadline,
+    sketch: Option<&mut Sketch>,
+    keep: &mut dyn FnMut(&Solution),
+) -> Result<Plan> {
     problem.world.check_limited()?;
     let eased = problem.without_excused_approaches();
     let lead_in = planner::lead_in(&eased, deadline)?;
     let rest = lead_in.as_ref().map_or(&*eased, |(_, rest)| rest);
     let Outcome { solution, goal, first_solution_ms, tally } =
         planner::solve(rest, deadline, sketch).map_err(|error| advised(error, problem))?;
+    keep(&solution);
     let mut plan = Plan::new(solution, rest);
     plan.summary.goal = goal;
     if let Some((lead_in, _)) = lead_in {

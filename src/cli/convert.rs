@@ -15,11 +15,11 @@ Examples:
   kinoweld convert --map depot.yaml --vehicle forklift --start 2,2,0 --goal 28,12,90deg -o depot.json
   kinoweld convert garage --vehicle caravan";
 
-/// Turn anything that `plan` reads into one scenario in JSON, fit to send to the service.
+/// Turn anything that `plan` or `fleet` reads into one scenario in JSON, fit to send to the service.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Args {
-    /// Anything that `plan` reads.
+    /// Anything that `plan` or `fleet` reads.
     #[arg(required_unless_present = "map")]
     file: Option<PathBuf>,
     /// Write the scenario here instead of to standard output.
@@ -35,14 +35,22 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Outcome {
         let inputs = Inputs::default();
-        let (mut scenario, clock) = self.scenario.load(self.file.as_deref(), &inputs)?;
+        let input = self.file.as_deref().map(|file| inputs.open_scenario(file)).transpose()?;
+        let json = if let Some(input) = input.as_ref().filter(|input| input.holds_fleet()) {
+            let (fleet, clock) = self.scenario.read_fleet(input, &inputs)?;
+            fleet.options.deadline(&clock)?;
+            fleet.to_problems(&Deadline::start())?;
+            layout::to_json(&fleet)
+        } else {
+            let (mut scenario, clock) = self.scenario.read(input, &inputs)?;
+            scenario.options.deadline(&clock)?;
+            scenario.to_problem(&Deadline::start())?;
+            // A relative link to the schema would not hold from another folder.
+            scenario.schema.take_if(|link| !link.contains("://"));
+            layout::to_json(&scenario)
+        };
         // People edit scenarios, so no existing one counts as a mere earlier output.
         let destination = Destination::check(&self.output, |_| false, self.force, &inputs)?;
-        scenario.options.deadline(&clock)?;
-        scenario.to_problem(&Deadline::start())?;
-        // A relative link to the schema would not hold from another folder.
-        scenario.schema.take_if(|link| !link.contains("://"));
-        let json = layout::to_json(&scenario).map_err(Failure::no_result)?;
-        destination::write_all(&[(&destination, json.into_bytes())])
+        destination::write_all(&[(&destination, json.map_err(Failure::no_result)?.into_bytes())])
     }
 }

@@ -5,7 +5,7 @@ use clap::builder::PossibleValuesParser;
 use super::destination;
 use super::failure::{Failure, Outcome};
 use crate::scenario::Vehicle;
-use crate::scenario::examples::{EXAMPLES, Example};
+use crate::scenario::examples::{EXAMPLES, Example, FLEETS};
 use crate::scenario::layout;
 use crate::scenario::presets::PRESETS;
 
@@ -19,7 +19,7 @@ pub struct Args {
 }
 
 fn names() -> PossibleValuesParser {
-    PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.name).chain(PRESETS.map(|preset| preset.name)))
+    PossibleValuesParser::new(Example::all().map(|example| example.name).chain(PRESETS.map(|preset| preset.name)))
 }
 
 impl Args {
@@ -35,9 +35,10 @@ impl Args {
 
 fn list() -> String {
     let row = |name: &str, description: &str| format!("  {name:18}{description}\n");
-    let examples: String = EXAMPLES.iter().map(|example| row(example.name, &example.description())).collect();
+    let [examples, fleets]: [String; 2] =
+        [EXAMPLES, FLEETS].map(|list| list.iter().map(|example| row(example.name, &example.description())).collect());
     let presets: String = PRESETS.iter().map(|preset| row(preset.name, preset.description)).collect();
     format!(
-        "Scenarios, for `kinoweld plan NAME`:\n{examples}\nVehicles, for `--vehicle NAME` or a scenario's `vehicle`:\n{presets}"
+        "Scenarios, for `kinoweld plan NAME`:\n{examples}\nFleets, for `kinoweld fleet NAME`:\n{fleets}\nVehicles, for `--vehicle NAME` or a scenario's `vehicle`:\n{presets}"
     )
 }

@@ -59,6 +59,10 @@ impl Inputs {
 }
 
 impl Input<'_> {
+    pub fn holds_fleet(&self) -> bool {
+        self.read(|source| Ok(source.holds_fleet())).unwrap_or(false)
+    }
+
     /// Parses it, as in `input.read(|source| source.parse::<Plan>())`. An error names the file.
     pub fn read<T>(&self, parse: impl FnOnce(&Source) -> Result<T>) -> Outcome<T> {
         let folder = self.path.parent().unwrap_or(Path::new(""));

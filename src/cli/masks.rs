@@ -39,16 +39,28 @@ pub struct MaskArgs {
 }
 
 impl MaskArgs {
-    pub fn add_to(&self, world: &mut World, vehicle: &Vehicle, inputs: &Inputs, deadline: &Deadline) -> Outcome {
+    pub fn add_to(
+        &self,
+        world: &mut World,
+        vehicle: Option<&Vehicle>,
+        inputs: &Inputs,
+        deadline: &Deadline,
+    ) -> Outcome {
         if let Some(mask) = &self.keepout_mask {
             let weight = within("--keepout-weight", self.keepout_weight, 0.0..=limits::COST)?;
             inputs.open(mask)?.read(|source| source.add_keepout_mask(world, weight, deadline))?;
         }
         if let Some(mask) = &self.speed_mask {
+            let no_vehicle =
+                || Failure::bad_input("its percentages need the fleet's own `vehicle`").about("--speed-mask");
             let scale = SpeedScale {
                 base: within("--speed-base", self.speed_base, -1e6..=1e6)?,
                 multiplier: within("--speed-multiplier", self.speed_multiplier, -1e6..=1e6)?,
-                percent_of: (!self.speed_absolute).then_some(vehicle.to_rig()?.limits.speed),
+                percent_of: if self.speed_absolute {
+                    None
+                } else {
+                    Some(vehicle.ok_or_else(no_vehicle)?.to_rig()?.limits.speed)
+                },
             };
             inputs.open(mask)?.read(|source| source.add_speed_mask(world, scale, deadline))?;
         }

@@ -8,6 +8,7 @@ mod convert;
 mod destination;
 mod examples;
 mod failure;
+mod fleet;
 mod input;
 mod masks;
 mod output;
@@ -30,6 +31,7 @@ Examples:
   kinoweld examples                                  list what is built in
   kinoweld plan parallel-parking --svg parking.svg   plan an example, and draw it
   kinoweld plan yard.json -o plan.json               plan a scenario of your own
+  kinoweld fleet lorry-yard --animated-svg yard.svg  plan many vehicles at once
   kinoweld verify yard.json plan.json                check a plan from any planner
   kinoweld simulate yard.json plan.json              drive it with lag and noise
   kinoweld serve --listen 127.0.0.1:8080             serve the HTTP API
@@ -41,6 +43,7 @@ Exit status: 0 done, 1 no plan or not admissible, 2 bad input.";
 #[command(name = "kinoweld", version, after_help = EXAMPLES)]
 enum Command {
     Plan(plan::Args),
+    Fleet(fleet::Args),
     Verify(verify::Args),
     Simulate(Box<simulate::Args>),
     Calibrate(calibrate::Args),
@@ -69,6 +72,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Self::Plan(args) => args.run(),
+            Self::Fleet(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Simulate(args) => args.run(),
             Self::Calibrate(args) => args.run(),

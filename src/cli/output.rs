@@ -7,11 +7,11 @@ use super::destination::{self, Destination, Recogniser};
 use super::failure::{Failure, Outcome, say};
 use super::input::Inputs;
 use crate::deadline::Deadline;
-use crate::files::svg::{self, Drawing};
+use crate::files::svg::{self, Drawing, FleetDrawing};
 use crate::files::swept::{SweptPath, dxf, geojson};
 use crate::files::{counted, csv, mcap, resample};
 use crate::scenario::request::Site;
-use crate::scenario::{Plan, Scenario};
+use crate::scenario::{Fleet, FleetPlan, Plan, Scenario};
 use crate::trajectory::Trajectory;
 
 #[derive(clap::Args)]
@@ -50,7 +50,7 @@ pub struct OutputArgs {
     force: bool,
     /// Leave out the summary on standard error.
     #[arg(short, long)]
-    quiet: bool,
+    pub quiet: bool,
 }
 
 fn rate(text: &str) -> Result<f64, &'static str> {
@@ -70,9 +70,13 @@ enum Form {
 impl Form {
     fn recogniser(self) -> Recogniser {
         match self {
-            Self::Json => |head| head.starts_with(br#"{"trajectory":[{"t":"#),
+            Self::Json => |head| {
+                head.starts_with(br#"{"trajectory":[{"t":"#) || head.starts_with(br#"{"plans":[{"trajectory":[{"t":"#)
+            },
             Self::Svg { .. } => |head| head.starts_with(svg::SIGNATURE.as_bytes()),
-            Self::Csv => |head| csv::COLUMNS.iter().any(|columns| head.starts_with(columns.as_bytes())),
+            Self::Csv => |head| {
+                csv::COLUMNS.iter().chain([&csv::FLEET_COLUMNS]).any(|columns| head.starts_with(columns.as_bytes()))
+            },
             Self::Mcap => |head| head.starts_with(b"\x89MCAP") && String::from_utf8_lossy(head).contains(mcap::LIBRARY),
             Self::GeoJson => |head| head.starts_with(geojson::SIGNATURE.as_bytes()),
             Self::Dxf => |head| head.starts_with(dxf::SIGNATURE.as_bytes()),
@@ -137,28 +141,65 @@ impl Outputs<'_> {
         as_plan: impl FnOnce() -> Outcome<(&'p Plan, Site)>,
     ) -> Outcome {
         let shown = self.wanted.iter().any(|wanted| wanted.0 != Form::Json).then(as_plan).transpose()?;
-        let sampled = |plan: &Plan, site: &Site| match self.args.rate {
+        self.write_each(title, summary, |form| {
+            let Some((plan, site)) = &shown else { return Ok(json_line(answer)) };
+            Ok(match form {
+                Form::Json => json_line(answer),
+                Form::Svg { animated } => {
+                    let drawing = Drawing { title, site, plan, simulation: None, plots: !self.args.no_plots, animated };
+                    Ok(drawing.with_job(job).to_string().into_bytes())
+                }
+                Form::Csv => csv::write(&self.sampled(site, plan)?),
+                Form::Mcap => mcap::write(std::slice::from_ref(site), &[self.sampled(site, plan)?], None),
+                Form::GeoJson => json_line(&geojson::document(&[SweptPath::new(site, plan)], title)),
+                Form::Dxf => dxf::write(&[SweptPath::new(site, plan)]),
+            })
+        })
+    }
+
+    /// The same for a fleet.
+    pub fn write_fleet(&self, fleet: &Fleet, answer: &FleetPlan) -> Outcome {
+        let is_shown = self.wanted.iter().any(|wanted| wanted.0 != Form::Json);
+        let sites = &if is_shown { fleet.to_sites(&Deadline::start())? } else { Vec::new() };
+        let (title, members) = (fleet.name.as_deref(), || sites.iter().zip(&answer.plans));
+        let sampled = || members().map(|(site, plan)| self.sampled(site, plan)).collect::<Outcome<Vec<_>>>();
+        let path = |(member, (site, plan))| SweptPath { member: Some(member), ..SweptPath::new(site, plan) };
+        let swept = || Vec::from_iter(members().enumerate().map(path));
+        let summary = format!("{}; planned in {:.0} ms", answer.in_words(), answer.stats.total_ms);
+        self.write_each(title, &summary, |form| {
+            Ok(match form {
+                Form::Json => json_line(answer),
+                Form::Svg { animated } => {
+                    Ok(FleetDrawing { fleet, sites, answer, plots: !self.args.no_plots, animated }
+                        .to_string()
+                        .into_bytes())
+                }
+                Form::Csv => csv::write_fleet(&sampled()?),
+                Form::Mcap => mcap::write(sites, &sampled()?, Some(&answer.order)),
+                Form::GeoJson => json_line(&geojson::document(&swept(), title)),
+                Form::Dxf => dxf::write(&swept()),
+            })
+        })
+    }
+
+    fn sampled(&self, site: &Site, plan: &Plan) -> Outcome<Trajectory> {
+        match self.args.rate {
             Some(rate) => {
                 resample::at_rate(&site.rig, plan, rate).map_err(|error| Failure::from(error).about("--rate"))
             }
             None => Ok(Trajectory { states: plan.trajectory.clone(), commands: plan.commands.clone() }),
-        };
+        }
+    }
+
+    fn write_each(
+        &self,
+        title: Option<&str>,
+        summary: &str,
+        bytes: impl Fn(Form) -> Outcome<io::Result<Vec<u8>>>,
+    ) -> Outcome {
         let mut outputs = Vec::new();
         for (form, destination) in &self.wanted {
-            let bytes = match (*form, &shown) {
-                (Form::Svg { animated }, Some((plan, site))) => {
-                    let drawing = Drawing { title, site, plan, simulation: None, plots: !self.args.no_plots, animated };
-                    Ok(drawing.with_job(job).to_string().into_bytes())
-                }
-                (Form::Csv, Some((plan, site))) => csv::write(&sampled(plan, site)?),
-                (Form::Mcap, Some((plan, site))) => mcap::write(site, &sampled(plan, site)?),
-                (Form::GeoJson, Some((plan, site))) => {
-                    json_line(&geojson::document(&SweptPath::new(site, plan), title))
-                }
-                (Form::Dxf, Some((plan, site))) => dxf::write(&SweptPath::new(site, plan)),
-                _ => json_line(answer),
-            };
-            outputs.push((destination, bytes.map_err(Failure::no_result)?));
+            outputs.push((destination, bytes(*form)?.map_err(Failure::no_result)?));
         }
         destination::write_all(&outputs)?;
         if !self.args.quiet {

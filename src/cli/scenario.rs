@@ -11,7 +11,7 @@ use crate::files::read::{Draft, PERSON_RADIUS, bare_name};
 use crate::problem::{Effort, Style};
 use crate::scenario::check::MAGNITUDE;
 use crate::scenario::grid::Unknown;
-use crate::scenario::{Goal, Grid, Options, Scenario, Vehicle, World};
+use crate::scenario::{Fleet, Goal, Grid, Options, Scenario, Vehicle, World};
 
 /// Overrides of a request's `options`.
 #[derive(clap::Args)]
@@ -165,26 +165,52 @@ impl ScenarioArgs {
         let start = start.ok_or_else(|| missing("start", "--start X,Y,HEADING"))?;
         let goal =
             goal.or(goals.as_ref().map(|_| Goal::absent())).ok_or_else(|| missing("goal", "--goal X,Y,HEADING"))?;
+        self.amend(&mut world, Some(&vehicle), inputs, &self.map_deadline(options, clock))?;
+        self.options.apply(&mut options);
+        Ok(Scenario { schema, name, description, vehicle, world, start, goal, goals, via, previous, options })
+    }
+
+    /// A fleet with every flag applied, and a clock that has run since its file arrived.
+    pub fn read_fleet(&self, input: &Input, inputs: &Inputs) -> Outcome<(Fleet, Deadline)> {
+        let own = [
+            ("--start", self.start.is_some()),
+            ("--goal", self.goal.is_some()),
+            ("--previous", self.previous.is_some()),
+        ];
+        if let Some((flag, _)) = own.iter().find(|(_, is_given)| *is_given) {
+            return Err(Failure::bad_input("each member of a fleet has its own; give it in the file").about(flag));
+        }
+        let (clock, mut fleet) = (Deadline::start(), input.read(|source| source.fleet())?);
+        let deadline = self.map_deadline(fleet.options, &clock);
+        if let Some(map) = &self.map {
+            fleet.world.grid = Some(inputs.open(map)?.read(|source| source.ros_map(self.cost_weight, &deadline))?);
+        }
+        fleet.vehicle = self.vehicle(inputs)?.or(fleet.vehicle);
+        self.amend(&mut fleet.world, fleet.vehicle.as_ref(), inputs, &deadline)?;
+        self.options.apply(&mut fleet.options);
+        Ok((fleet, clock))
+    }
+
+    /// Applies the flags about the world, but for the map.
+    fn amend(&self, world: &mut World, vehicle: Option<&Vehicle>, inputs: &Inputs, deadline: &Deadline) -> Outcome {
         world.clearance = self.clearance.unwrap_or(world.clearance);
         world.headway = self.headway.unwrap_or(world.headway);
         if let Some(tracks) = &self.tracks {
             let radius = within("--track-radius", self.track_radius, 0.0..=*MAGNITUDE.end())?;
-            world = world.with_moving(inputs.open(tracks)?.read(|source| source.tracks(radius))?);
+            *world = world.with_moving(inputs.open(tracks)?.read(|source| source.tracks(radius))?);
         }
         if let Some(unknown) = self.unknown {
-            grid_for("--unknown", &mut world)?.unknown = unknown;
+            grid_for("--unknown", world)?.unknown = unknown;
         }
         if let Some(weight) = self.cost_weight {
-            let grid = grid_for("--cost-weight", &mut world)?;
+            let grid = grid_for("--cost-weight", world)?;
             if grid.cost_weight.replace(weight).is_none() && grid.image.is_some() {
                 say(format_args!(
                     "warning: --cost-weight: the image's grey cells are now passable, and none is unknown"
                 ));
             }
         }
-        self.masks.add_to(&mut world, &vehicle, inputs, &self.map_deadline(options, clock))?;
-        self.options.apply(&mut options);
-        Ok(Scenario { schema, name, description, vehicle, world, start, goal, goals, via, previous, options })
+        self.masks.add_to(world, vehicle, inputs, deadline)
     }
 }
 

@@ -7,6 +7,7 @@ use serde::de::IgnoredAny;
 
 use super::destination::{self, Destination};
 use super::failure::{Failure, Outcome, say};
+use super::fleet;
 use super::input::{Input, Inputs};
 use super::output::{advice, json_line};
 use super::scenario::ScenarioArgs;
@@ -16,14 +17,15 @@ use crate::files::svg::{self, Drawing};
 use crate::scenario::{Plan, Scenario};
 use crate::simulate::{self, SimulationOptions};
 
-/// A pilot plans as it drives, so a hundred of its drives would not fit the usual time limit.
-const PILOT_DRIVES: usize = 10;
+/// A hundred drives of a pilot, which plans as it drives, or of a fleet would not fit the usual time limit.
+const FEW_DRIVES: usize = 10;
 
 const EXAMPLES: &str = "\
 Examples:
   kinoweld simulate truck-dock --svg drives.svg
   kinoweld simulate yard.json plan.json --lag 0.3 --position-noise 0.03 --drives 500
   kinoweld simulate truck-dock --pilot --flaws 1
+  kinoweld simulate lorry-yard --stalls 2 --longest-stall 60
   kinoweld simulate yard.json --min-passed 0.99
 
 Exit status: 0 simulated, 1 no plan or fewer passed than --min-passed, 2 bad input.";
@@ -32,7 +34,7 @@ Exit status: 0 simulated, 1 no plan or fewer passed than --min-passed, 2 bad inp
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Args {
-    /// Anything that `plan` reads, or the body of `POST /v1/simulate`. Alone after --map, the plan.
+    /// Anything that `plan` or `fleet` reads, or the body of `POST /v1/simulate`. Alone after --map, the plan.
     #[arg(value_name = "SCENARIO", required_unless_present = "map")]
     first: Option<PathBuf>,
     /// The plan's JSON, or `-` for standard input. Without it, the scenario is planned first.
@@ -49,7 +51,7 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation (each noise, offset, error and scatter is a standard deviation)")]
 struct SimulationArgs {
-    /// How many drives to make [default: 100].
+    /// How many drives to make [default: 100, or 10 of a fleet].
     #[arg(long, value_name = "N")]
     drives: Option<usize>,
     /// The time between two steps of the controller [default: 0.05].
@@ -124,6 +126,12 @@ struct SimulationArgs {
     /// Of each hitch sensor's lasting error, in radians. Usually 0.015.
     #[arg(long, value_name = "RAD", allow_negative_numbers = true)]
     hitch_angle_offset: Option<f64>,
+    /// How often each member of a fleet stalls in a drive, on average [default: 1].
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    stalls: Option<f64>,
+    /// The most that a stall lasts [default: 30].
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    longest_stall: Option<f64>,
 }
 
 #[derive(clap::Args)]
@@ -176,7 +184,15 @@ struct Job {
 impl Args {
     pub fn run(self) -> Outcome {
         let inputs = Inputs::default();
-        let Job { scenario, plan, options, clock } = self.read(&inputs)?;
+        let (file, plan_file) = match (&self.first, &self.plan) {
+            (first, None) if self.scenario.map.is_some() => (None, first.as_deref()),
+            (first, plan) => (first.as_deref(), plan.as_deref()),
+        };
+        let input = file.map(|file| inputs.open_scenario(file)).transpose()?;
+        if let Some(input) = input.as_ref().filter(|input| input.holds_fleet()) {
+            return self.run_fleet(input, &inputs);
+        }
+        let Job { scenario, plan, options, clock } = self.read(input, plan_file, &inputs)?;
         let options = self.simulation.applied_to(options);
         let [json, picture] = self.report.destinations(&inputs)?;
         let plan = plan.map_or_else(|| simulate::plan_to_simulate(&scenario, &options, &clock), Ok)?;
@@ -195,30 +211,33 @@ impl Args {
             outputs.push((json, json_line(&simulation).map_err(Failure::no_result)?));
         }
         destination::write_all(&outputs)?;
-        if !self.report.quiet {
-            let title = title.map(|title| format!("{title}: ")).unwrap_or_default();
-            let advice = if simulation.touched > 0.0 { advice(&scenario, &plan) } else { "" };
-            say(format_args!("{title}{}{advice}", simulation.in_words()));
-        }
-        match self.report.min_passed {
-            Some(least) if simulation.passed < least => {
-                Err(Failure::no_result(format!("a share of {} passed, less than --min-passed", simulation.passed)))
-            }
-            _ => Ok(()),
-        }
+        let advice = if simulation.touched > 0.0 { advice(&scenario, &plan) } else { "" };
+        self.report.conclude(title, &(simulation.in_words() + advice), simulation.passed)
     }
 
-    fn read(&self, inputs: &Inputs) -> Outcome<Job> {
-        let (file, plan_file) = match (&self.first, &self.plan) {
-            (first, None) if self.scenario.map.is_some() => (None, first.as_deref()),
-            (first, plan) => (first.as_deref(), plan.as_deref()),
+    fn run_fleet(&self, input: &Input, inputs: &Inputs) -> Outcome {
+        let (fleet, clock) = self.scenario.read_fleet(input, inputs)?;
+        let answer = self.plan.as_deref().map(|file| inputs.open(file)?.read(|source| source.parse())).transpose()?;
+        let options =
+            self.simulation.applied_to(SimulationOptions { drives: FEW_DRIVES, ..SimulationOptions::default() });
+        let [Some(json), None] = self.report.destinations(inputs)? else {
+            return Err(
+                Failure::bad_input("a fleet's drives are not drawn; `kinoweld fleet` draws its plans").about("--svg")
+            );
         };
-        let input = file.map(|file| inputs.open_scenario(file)).transpose()?;
+        let half = fleet.options.deadline(&clock)?.limited_to(fleet.options.time_limit / 2.0);
+        let answer = answer.map_or_else(|| fleet::plan(&fleet, &half, self.report.quiet), Ok)?;
+        let simulation = simulate::simulate_fleet_since(&fleet, &answer, &options, &clock)?;
+        destination::write_all(&[(&json, json_line(&simulation).map_err(Failure::no_result)?)])?;
+        self.report.conclude(fleet.name.as_deref(), &simulation.in_words(), simulation.passed)
+    }
+
+    fn read(&self, input: Option<Input>, plan_file: Option<&Path>, inputs: &Inputs) -> Outcome<Job> {
         let plan = plan_file.map(|file| inputs.open(file)?.read(|source| source.parse())).transpose()?;
         let Some(input) = input.as_ref().filter(|input| is_request(input)) else {
             let (scenario, clock) = self.scenario.read(input, inputs)?;
             let usual = SimulationOptions::default();
-            let drives = if self.simulation.pilot { PILOT_DRIVES } else { usual.drives };
+            let drives = if self.simulation.pilot { FEW_DRIVES } else { usual.drives };
             return Ok(Job { scenario, plan, options: SimulationOptions { drives, ..usual }, clock });
         };
         let clock = Deadline::start();
@@ -269,11 +288,26 @@ impl SimulationArgs {
             odometry_error: self.odometry_error.or(given.odometry_error),
             heading_offset: self.heading_offset.or(given.heading_offset),
             hitch_angle_offset: self.hitch_angle_offset.or(given.hitch_angle_offset),
+            stalls: self.stalls.or(given.stalls),
+            longest_stall: self.longest_stall.or(given.longest_stall),
         }
     }
 }
 
 impl ReportArgs {
+    /// Says how it went, and fails if too small a share `passed`.
+    fn conclude(&self, title: Option<&str>, summary: &str, passed: f64) -> Outcome {
+        if !self.quiet {
+            say(format_args!("{}{summary}", title.map(|title| format!("{title}: ")).unwrap_or_default()));
+        }
+        match self.min_passed {
+            Some(least) if passed < least => {
+                Err(Failure::no_result(format!("a share of {passed} passed, less than --min-passed")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Where the JSON and the drawing go. A drawing on standard output takes the JSON's place there.
     fn destinations(&self, inputs: &Inputs) -> Outcome<[Option<Destination>; 2]> {
         let check = |path: Option<&Path>, is_earlier| {

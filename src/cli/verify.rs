@@ -6,12 +6,13 @@ use serde::Deserialize;
 
 use super::destination;
 use super::failure::{Failure, Outcome, say};
-use super::input::Inputs;
+use super::input::{Input, Inputs};
 use super::output::json_line;
 use super::scenario::ScenarioArgs;
 use crate::files::counted;
 use crate::files::read::Draft;
-use crate::scenario::{Plan, Scenario};
+use crate::scenario::Plan;
+use crate::verify::Verdict;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,11 +22,11 @@ Examples:
 
 Exit status: 0 admissible, 1 not admissible, 2 bad input.";
 
-/// Check a plan, from any planner, against its scenario.
+/// Check a plan or a fleet's answer, from any planner, against its scenario.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Args {
-    /// Anything that `plan` reads. Alone, a file that holds both `scenario` and `plan`; after --map, the plan.
+    /// Anything that `plan` or `fleet` reads. Alone, a file that holds both `scenario` and `plan`; after --map, the plan.
     #[arg(value_name = "SCENARIO")]
     first: PathBuf,
     /// The plan's JSON, or `-` for standard input.
@@ -43,8 +44,7 @@ struct Request {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let (scenario, plan) = self.read(&Inputs::default())?;
-        let verdict = crate::verify(&scenario, &plan)?;
+        let verdict = self.verdict(&Inputs::default())?;
         destination::print(&json_line(&verdict).map_err(Failure::no_result)?)?;
         for violation in &verdict.violations {
             say(format_args!("sample {}: {}", violation.sample, violation.detail));
@@ -59,12 +59,17 @@ impl Args {
         Ok(())
     }
 
-    fn read(&self, inputs: &Inputs) -> Outcome<(Scenario, Plan)> {
-        let apart = |scenario: Option<&Path>, plan: &Path| {
-            Ok((self.scenario.load(scenario, inputs)?.0, inputs.open(plan)?.read(|source| source.parse())?))
+    fn verdict(&self, inputs: &Inputs) -> Outcome<Verdict> {
+        let apart = |scenario: Option<Input>, plan: &Path| {
+            if let Some(fleet) = scenario.as_ref().filter(|input| input.holds_fleet()) {
+                let fleet = self.scenario.read_fleet(fleet, inputs)?.0;
+                return Ok(crate::verify_fleet(&fleet, &inputs.open(plan)?.read(|source| source.parse())?)?);
+            }
+            let scenario = self.scenario.read(scenario, inputs)?.0;
+            Ok(crate::verify(&scenario, &inputs.open(plan)?.read(|source| source.parse())?)?)
         };
         match &self.plan {
-            Some(plan) => apart(Some(&self.first), plan),
+            Some(plan) => apart(Some(inputs.open_scenario(&self.first)?), plan),
             None if self.scenario.map.is_some() => apart(None, &self.first),
             None => {
                 let Request { scenario, plan } = inputs.open_scenario(&self.first)?.read(|source| {
@@ -77,7 +82,7 @@ impl Args {
                     request.scenario.world.iter_mut().try_for_each(|world| source.embed_image(world))?;
                     Ok(request)
                 })?;
-                Ok((self.scenario.complete(scenario, inputs)?, plan))
+                Ok(crate::verify(&self.scenario.complete(scenario, inputs)?, &plan)?)
             }
         }
     }

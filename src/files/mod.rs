@@ -17,6 +17,7 @@ pub mod tight_spot;
 use crate::scenario::request::Site;
 use crate::trajectory::{Datum, State};
 use crate::vehicle::Placement;
+use crate::verify::Rule;
 
 /// Where each body is in a state, in the site's working coordinates.
 fn place(site: &Site, state: &State) -> Vec<Placement> {
@@ -35,20 +36,60 @@ impl crate::scenario::Summary {
 impl crate::simulate::Simulation {
     /// As in "98 of 100 drives passed (2 touched); deviation up to 8.1 cm, final error up to 2.3 cm".
     pub(crate) fn in_words(&self) -> String {
-        let count = |share: f64| (share * self.drives as f64).round();
         let faults = [(self.touched, "touched"), (self.jackknifed, "jack-knifed"), (self.missed, "missed the end")];
-        let faults =
-            faults.iter().filter(|fault| fault.0 > 0.0).map(|(share, what)| format!("{} {what}", count(*share)));
-        let faults = faults.collect::<Vec<_>>().join(", ");
-        format!(
-            "{} of {} passed{}; deviation up to {}, final error up to {}",
-            count(self.passed),
-            counted(self.drives, "drive"),
-            if faults.is_empty() { faults } else { format!(" ({faults})") },
-            distance(self.deviation.max),
-            distance(self.final_position.max),
-        )
+        let [deviation, error] = [self.deviation.max, self.final_position.max].map(distance);
+        format!("{}; deviation up to {deviation}, final error up to {error}", passes(self.drives, self.passed, &faults))
     }
+}
+
+impl crate::scenario::FleetPlan {
+    /// As in "6 members, makespan 48.2 s, flowtime 201.5 s, 9 rules".
+    pub(crate) fn in_words(&self) -> String {
+        let (members, rules) = (counted(self.plans.len(), "member"), counted(self.order.len(), "rule"));
+        format!("{members}, makespan {:.1} s, flowtime {:.1} s, {rules}", self.summary.makespan, self.summary.flowtime)
+    }
+}
+
+/// The rules that are worth drawing: of those by which one member follows another closely, only the first.
+fn leading(order: &[Rule]) -> Vec<Rule> {
+    /// Seconds between two rules of one run.
+    const RUN: f64 = 5.0;
+    let mut latest = std::collections::BTreeMap::new();
+    let mut leads =
+        |rule: &Rule| latest.insert([rule.first, rule.then], rule.held).is_none_or(|before| rule.held > before + RUN);
+    order.iter().copied().filter(|rule| leads(rule) && !rule.shown().is_empty()).collect()
+}
+
+impl Rule {
+    /// When it is drawn: from a while before the second member would have to wait, until it is lifted.
+    fn shown(&self) -> std::ops::Range<f64> {
+        /// Seconds.
+        const AHEAD: f64 = 12.0;
+        (self.held - AHEAD).max(0.0)..self.reached
+    }
+}
+
+impl crate::simulate::FleetSimulation {
+    /// As in "99 of 100 drives passed (1 touched); deviation up to 8.1 cm, makespan up to 95.0 s".
+    pub(crate) fn in_words(&self) -> String {
+        let faults = [
+            (self.collided, "collided"),
+            (self.deadlocked, "deadlocked"),
+            (self.touched, "touched"),
+            (self.missed, "missed an end"),
+        ];
+        let (passed, deviation) = (passes(self.drives, self.passed, &faults), distance(self.deviation.max));
+        format!("{passed}; deviation up to {deviation}, makespan up to {:.1} s", self.makespan.max)
+    }
+}
+
+/// As in "98 of 100 drives passed (2 touched)", from shares.
+fn passes(drives: usize, passed: f64, faults: &[(f64, &str)]) -> String {
+    let count = |share: f64| (share * drives as f64).round();
+    let faults = faults.iter().filter(|fault| fault.0 > 0.0).map(|(share, what)| format!("{} {what}", count(*share)));
+    let faults = faults.collect::<Vec<_>>().join(", ");
+    let faults = if faults.is_empty() { faults } else { format!(" ({faults})") };
+    format!("{} of {} passed{faults}", count(passed), counted(drives, "drive"))
 }
 
 /// In the unit that suits it: "1.25 m", "8.1 cm" or "3 mm".

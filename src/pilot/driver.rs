@@ -80,7 +80,7 @@ impl Driver {
         let (present, worst) = (strays.next().unwrap_or_default(), strays.fold(0.0, f64::max));
         let bearable = tempo * ((present + BEARABLE * rig.width()) / worst).sqrt();
         let caution = moment.caution[usize::from(follower.leg().gear == Some(Gear::Reverse))];
-        follower.ease(bearable.max(0.4).min(caution), *period);
+        follower.ease(rig, bearable.max(0.4).min(caution), *period);
         let (short, coming) = (planned.steer - settled.steer, STEERING_TIME * steer.abs());
         let left = if short * steer > 0.0 { short.abs().min(coming) } else { 0.0 };
         follower.note_steering(if rig.is_differential { short.abs() + coming } else { left });

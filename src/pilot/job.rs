@@ -70,6 +70,20 @@ impl Job {
         Ok(Self { scenario: Scenario { world: World::default(), ..scenario }, rig })
     }
 
+    /// The route of a plan that was made elsewhere. Its goal is that plan's end.
+    pub fn given_route(&self, scene: &Scene, plan: &Plan, model: Model) -> Result<Route> {
+        let problem =
+            Scenario { world: scene.stated.clone(), ..self.scenario.clone() }.to_problem(&Deadline::start())?;
+        let last = plan.trajectory.last().cloned().unwrap_or_default();
+        let (end, tolerance) =
+            (End::of(&self.rig, &problem.datum.configuration(&self.rig, &last), last.speed), Tolerance::default());
+        let goal =
+            Goal { end, tolerance: tolerance.when_driven(&self.rig), approach: 0.0, stay: 0.0, index: 0, onward: 0.0 };
+        let mut route = Route::new(&problem, plan.clone(), goal, model).map_err(|error| error.within("/plan"))?;
+        route.reconsider(&scene.indexed, scene.origin);
+        Ok(route)
+    }
+
     fn learnt_rig(&self, model: &Model) -> Rig {
         let rig = self.rig.tracking_as(model.trailers);
         let Model { steer, steer_rate, accel, brake, .. } = *model;

@@ -41,6 +41,9 @@ pub struct Mission {
     pub deviation: Deviation,
     pub vias_passed: usize,
     pub plans: usize,
+    /// Whether the route was given, and the time of it that the vehicle is held at.
+    is_given: bool,
+    pub hold: Option<f64>,
     /// Whether the vehicle may hardly move, for fear of the traffic.
     pub is_held_back: bool,
     has_new_world: bool,
@@ -71,6 +74,8 @@ impl Mission {
             deviation: Deviation::default(),
             vias_passed: 0,
             plans: 0,
+            is_given: false,
+            hold: None,
             is_held_back: false,
             has_new_world: false,
             has_traffic: false,
@@ -85,6 +90,17 @@ impl Mission {
             next_try: f64::NEG_INFINITY,
             spent: None,
         }
+    }
+
+    /// One that drives this route, and never plans.
+    pub fn along(job: Job, route: Route) -> Self {
+        Self { route: Some(Box::new(route)), hindrance: None, plans: 1, is_given: true, ..Self::new(job) }
+    }
+
+    /// Whether others rely on the route, so that it must not be replaced.
+    fn is_bound(&self) -> bool {
+        self.is_given
+            || (self.hold.is_some() && self.route.as_ref().is_some_and(|route| !route.follower.place.has_arrived))
     }
 
     pub fn is_over(&self) -> bool {
@@ -132,7 +148,9 @@ impl Mission {
         };
         let follower = &route.follower;
         let shifts = |gear| !gearbox.allows(gear, rig.limits.gear_change_time);
-        if gearbox.rested > 0.0 && follower.is_resting() && follower.next_gear().is_some_and(shifts) {
+        if gearbox.rested > 0.0 && follower.is_held(rig, 0.0) {
+            PilotStatus::Held
+        } else if gearbox.rested > 0.0 && follower.is_resting() && follower.next_gear().is_some_and(shifts) {
             PilotStatus::ChangingGear
         } else if gearbox.rested > 0.0 && follower.is_steering(rig) {
             PilotStatus::Steering
@@ -145,9 +163,14 @@ impl Mission {
 
     /// Runs on along the route by `elapsed` seconds.
     pub fn advance(&mut self, moment: &Moment, gearbox: &Gearbox, elapsed: f64, may_drive: bool) {
+        if self.is_bound() && !self.is_over() {
+            // No new plan will clear a hindrance, so it lasts only while its cause does.
+            self.hindrance = None;
+        }
         let (false, Some(route), Moment { rig, belief, .. }) = (self.is_over(), &mut self.route, moment) else {
             return;
         };
+        route.follower.hold(self.hold);
         let (follower, speeds) = (&mut route.follower, [belief.settled().drive, belief.speed]);
         let may_go = may_drive && self.hindrance.is_none();
         follower.advance(rig, &belief.ahead(rig), speeds, elapsed, |gear| {
@@ -167,7 +190,8 @@ impl Mission {
             let Goal { end, tolerance, .. } = &route.goal;
             let is_there = tolerance.accepts_pose(&end.config, &end.abreast(rig, &belief.config));
             self.misses += usize::from(!is_there);
-            let again = if self.misses > RETRIES { PilotStatus::Missed } else { PilotStatus::Planning };
+            let again =
+                if self.misses > RETRIES || self.is_given { PilotStatus::Missed } else { PilotStatus::Planning };
             self.hindrance = Some(if is_there { PilotStatus::Arrived } else { again });
         } else if route.is_blocked {
             self.hinder(PilotStatus::Blocked);
@@ -178,6 +202,9 @@ impl Mission {
 
     /// Asks for a plan if one is due, and takes up one that has come.
     pub fn replan(&mut self, desk: &Desk, moment: &Moment, model: &Model, now: f64) {
+        if self.is_bound() {
+            return;
+        }
         if self.asked.is_none()
             && now >= self.next_try
             && !self.is_over()

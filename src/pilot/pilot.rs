@@ -11,11 +11,12 @@ use super::governor::Governor;
 use super::job::Job;
 use super::mission::Mission;
 use super::options::PilotOptions;
+use super::route::Route;
 use super::scene::Scene;
 use super::status::{PilotControl, PilotStatus};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimator, Measurement};
-use crate::scenario::{Calibration, Estimate, Plan, Scenario, Vehicle, World, is_sane};
+use crate::scenario::{Calibration, Estimate, Plan, Scenario, Vehicle, World, check, is_sane};
 use crate::track::standstill;
 use crate::trajectory::{Datum, State};
 use crate::vehicle::{Axes, Rig};
@@ -104,6 +105,7 @@ impl Pilot {
                 turn_accel,
                 status: PilotStatus::Idle,
                 plan_time: 0.0,
+                reached: 0.0,
                 deviation: 0.0,
                 vias_passed: 0,
                 plans: 0,
@@ -119,13 +121,40 @@ impl Pilot {
     /// If the scenario is invalid. The old job then goes on. One that has no solution shows in [`Self::failure`].
     pub fn go(&mut self, scenario: &Scenario) -> Result<()> {
         let scene = Scene::new(&scenario.world, None)?;
-        let mission = Mission::new(Job::new(scenario, &self.vehicle, &scene)?);
+        self.begin(Mission::new(Job::new(scenario, &self.vehicle, &scene)?), scene);
+        Ok(())
+    }
+
+    /// The same for a plan that others rely on, such as a fleet's: the pilot drives it, and never plans again.
+    ///
+    /// While the plan is blocked or the vehicle lost, it stands. It has arrived when it is at the plan's end.
+    ///
+    /// # Errors
+    /// If the scenario is invalid, or the plan is no trajectory of this vehicle. The old job then goes on.
+    pub fn follow(&mut self, scenario: &Scenario, plan: &Plan) -> Result<()> {
+        let scene = Scene::new(&scenario.world, None)?;
+        let job = Job::new(scenario, &self.vehicle, &scene)?;
+        let route = job.given_route(&scene, plan, self.estimator.model())?;
+        self.begin(Mission::along(job, route), scene);
+        Ok(())
+    }
+
+    fn begin(&mut self, mission: Mission, scene: Arc<Scene>) {
         self.cancel();
         self.desk.show(Arc::clone(&scene));
+        (self.may_clock_jump, self.last.status) = (true, mission.hindrance.unwrap_or(PilotStatus::Driving));
         self.job = Some((mission, scene));
         self.estimator.interrupt();
-        (self.may_clock_jump, self.last.status) = (true, PilotStatus::Planning);
-        Ok(())
+    }
+
+    /// Keeps the vehicle from going beyond this time of its plan, or with `None` lets it go on.
+    ///
+    /// It brakes along the path, as late as lets it stop there. Meanwhile the plan is not replaced. A new job lifts it.
+    ///
+    /// # Errors
+    /// If the time is not a number. The last hold then stands.
+    pub fn hold(&mut self, plan_time: Option<f64>) -> Result<()> {
+        check::hold(plan_time).map(|()| self.job.iter_mut().for_each(|(mission, _)| mission.hold = plan_time))
     }
 
     /// Drops the job. The next steps stop the vehicle.
@@ -180,7 +209,8 @@ impl Pilot {
             (None, old) => old.filter(|(_, since)| now < since + RECOVERY),
         };
         let (mut command, mut status) = (moment.halt(), PilotStatus::Idle);
-        let mut control = PilotControl { plan_time: 0.0, deviation: 0.0, vias_passed: 0, plans: 0, ..self.last };
+        let mut control =
+            PilotControl { plan_time: 0.0, reached: 0.0, deviation: 0.0, vias_passed: 0, plans: 0, ..self.last };
         if let Some((mission, scene)) = &mut self.job {
             mission.advance(&moment, &self.gearbox, elapsed, self.fault.is_none());
             mission.look_ahead(&self.rig, scene, &moment, now);
@@ -192,7 +222,9 @@ impl Pilot {
             {
                 let top =
                     Governor { rig: &self.rig, scene, follower: &route.follower, now: moment.t }.top_pace(&moment);
-                command = self.driver.drive(route, &moment, top);
+                let Axes { drive, steer } = belief.settled();
+                let allowed = route.follower.heed_hold(rig, rig.pace(drive, steer), model.brake, period);
+                command = self.driver.drive(route, &moment, if allowed <= still { 0.0 } else { top });
                 mission.is_held_back = top < HELD_BACK * still;
                 if self.driver.foresees_touch(&self.rig, scene, &moment) {
                     mission.hinder(PilotStatus::Lost);
@@ -204,7 +236,11 @@ impl Pilot {
                 command = self.driver.stop(route, &moment);
             }
             status = mission.status(&self.gearbox, rig);
-            control.plan_time = mission.route.as_ref().map_or(0.0, |route| route.follower.place.clock);
+            if let Some(Route { follower, .. }) = mission.route.as_deref() {
+                let pace = rig.pace(belief.speed, belief.config.steer);
+                (control.plan_time, control.reached) =
+                    (follower.place.clock, follower.time_reached(rig, pace, belief.delay));
+            }
             (control.deviation, control.vias_passed, control.plans) =
                 (mission.deviation.position, mission.vias_passed, mission.plans);
         }

@@ -39,6 +39,8 @@ pub enum PilotStatus {
     Arrived,
     /// It stands near the goal, and has given up on getting within the tolerance.
     Missed,
+    /// It stands where [`Pilot::hold`](super::Pilot::hold) has told it to.
+    Held,
 }
 
 impl fmt::Display for PilotStatus {
@@ -62,6 +64,9 @@ pub struct PilotControl {
     pub status: PilotStatus,
     /// The time that has been reached in the present plan; 0 with none.
     pub plan_time: f64,
+    /// The same without the lead that the commands have on the vehicle: what a [`Coordinator`](crate::Coordinator) is told.
+    #[serde(default)]
+    pub reached: f64,
     /// Metres from its planned place, of the axle that is furthest from it.
     pub deviation: f64,
     /// How many of the job's via points have been passed.

@@ -51,7 +51,8 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     };
     let pull_up = PULL_UP * steering.manoeuvring_length();
     let optimised = optimise(&guess, DESCENTS[usize::from(is_rough)], 1.0)
-        .or_else(|| optimise(&guess, DESCENTS[1], 1.6))
+        // Finer stages do not help a guess that no timing gets through the traffic.
+        .or_else(|| problem.keeps_clear(&guess).then(|| optimise(&guess, DESCENTS[1], 1.6))?)
         .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1], 1.0));
     optimised.into_iter().chain(as_planned.map(|(path, _)| path)).least_by(rank)
 }

@@ -81,6 +81,11 @@ pub fn first_path<T>(
     Ok(found)
 }
 
+/// The error for running out of patience.
+pub fn given_up() -> Error {
+    Error::new(ErrorCode::TimeLimitReached, "a brief search found no other way")
+}
+
 /// The direct curve to the likeliest goal, optimised.
 fn along_curve(searcher: &mut Searcher, options: SolverOptions) -> Option<Path> {
     let guess = direct(searcher.problem, &searcher.steering().scales)?;

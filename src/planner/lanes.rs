@@ -1,10 +1,12 @@
-//! Doing two things at once if a core is idle, and otherwise in turn. Either way, the results are the same.
+//! Doing things at once if cores are idle, and otherwise in turn. Either way, the results are the same.
 
+use std::cell::Cell;
+use std::iter;
 use std::num::NonZero;
 use std::panic::resume_unwind;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -17,13 +19,32 @@ const POLLING: Duration = Duration::from_micros(500);
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
 
-/// Counts one thread as planning, until it is dropped.
-pub struct Busy {
+thread_local! {
+    static IS_COUNTED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Counts this thread as planning until it is dropped, unless it is counted already.
+pub struct Planning(Option<Busy>);
+
+impl Planning {
+    pub fn begin() -> Self {
+        Self((!IS_COUNTED.replace(true)).then(Busy::begin))
+    }
+}
+
+impl Drop for Planning {
+    fn drop(&mut self) {
+        IS_COUNTED.set(self.0.is_none());
+    }
+}
+
+/// A claim on a core.
+struct Busy {
     has_own_core: bool,
 }
 
 impl Busy {
-    pub fn begin() -> Self {
+    fn begin() -> Self {
         Self { has_own_core: BUSY.fetch_add(1, Ordering::Relaxed) < *CORES }
     }
 }
@@ -42,6 +63,7 @@ pub fn both<A, B: Send>(deadline: &Deadline, first: impl FnOnce() -> A, second: 
         let helper = thread::Builder::new().spawn_scoped(scope, || {
             // Dropping these says that it is done, even if it panics.
             let _held = (busy, done);
+            IS_COUNTED.set(true);
             help_another_thread();
             second.take().map(|second| second())
         });
@@ -53,4 +75,27 @@ pub fn both<A, B: Send>(deadline: &Deadline, first: impl FnOnce() -> A, second: 
     });
     // The system may have refused a thread.
     (first, helped.or_else(|| second.map(|second| second())).expect("one of the two threads has run it"))
+}
+
+/// What `work` makes of each index below `count`, in order.
+pub fn each<T: Send>(deadline: &Deadline, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let (_planning, next) = (Planning::begin(), AtomicUsize::new(0));
+    let results: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::default()).collect();
+    let slot = |index: usize| results[index].lock().unwrap_or_else(PoisonError::into_inner);
+    spread(deadline, count, &|| {
+        for index in iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < count) {
+            let result = work(index);
+            *slot(index) = Some(result);
+        }
+    });
+    (0..count).map(|index| slot(index).take().expect("one of the threads has run it")).collect()
+}
+
+/// Runs `drain` on this thread, and on each idle core up to `most` threads in all.
+fn spread(deadline: &Deadline, most: usize, drain: &(dyn Fn() + Sync)) {
+    if most.min(*CORES) > 1 {
+        both(deadline, drain, || spread(deadline, most.min(*CORES) - 1, drain));
+    } else {
+        drain();
+    }
 }

@@ -25,14 +25,15 @@ mod waiting;
 use std::borrow::Cow;
 
 use crate::deadline::Deadline;
-use crate::error::{Error, ErrorCode, Result};
+use crate::error::Result;
 use crate::problem::{Effort, Goal, Problem};
 use crate::trajectory::{Gap, Path, Solution};
 use finish::Found;
 pub use finish::finish;
 pub use first::Sketch;
-use first::first_path;
+use first::{first_path, given_up};
 use join::Tally;
+pub use lanes::each;
 pub use recover::lead_in;
 use search::Searcher;
 use tour::Tour;
@@ -58,7 +59,7 @@ pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>
 
 fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
     let problem = &*problem.without_needless_vias();
-    let _busy = lanes::Busy::begin();
+    let _busy = lanes::Planning::begin();
     let mut tour = Tour::of(problem, deadline)?;
     let open = tour.as_ref().map(|tour| tour.stations.open_problem());
     let problem = open.as_ref().unwrap_or(problem);
@@ -86,10 +87,7 @@ fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch
             (None, None) => {
                 let found =
                     first_path(&mut searcher, problem.patience, sketch.as_deref_mut(), &|path| along(Some(path)))?;
-                Some(
-                    found
-                        .ok_or_else(|| Error::new(ErrorCode::TimeLimitReached, "a brief search found no other way"))?,
-                )
+                Some(found.ok_or_else(given_up)?)
             }
         };
     };

@@ -1,7 +1,7 @@
 //! An earlier plan, or another planner's path, as a guess at the way.
 
 use crate::geometry::{Frame, Vec2, angle_between, angle_of, cross, lerp, wrap};
-use crate::trajectory::Path;
+use crate::trajectory::{Path, Solution};
 use crate::vehicle::{Configuration, Gear, Hitches, Hold, Pace, Rig};
 
 /// Poses nearer than this many wheelbases say more about noise than about the way.
@@ -23,6 +23,22 @@ pub struct Hint {
 }
 
 impl Hint {
+    /// The path that a plan was sampled from, which has far fewer knots than it has states.
+    pub fn of_solution(Solution { path, profile, .. }: &Solution) -> Self {
+        let gear = |knot: usize| path.paces[knot.saturating_sub(1)..].iter().take(2).find_map(|pace| pace.gear());
+        let timing = |knot: usize| [profile.times[knot], profile.speeds[knot] * gear(knot).map_or(0.0, Gear::sign)];
+        Self { path: path.clone(), timing: Some((0..path.knots.len()).map(timing).collect()) }
+    }
+
+    /// The same with its timetable, for a vehicle that stands for so many seconds first.
+    pub fn of_timed(solution @ Solution { path, profile, .. }: &Solution, delay: f64) -> Self {
+        let (mut hint, times) = (Self::of_solution(solution), &profile.times);
+        let entry = |(span, _)| [times[span] + profile.wait_before(path, span), times[span + 1]].map(|t| t + delay);
+        hint.path.timetable = path.moves().map(entry).collect();
+        hint.timing.iter_mut().flatten().skip(1).for_each(|[t, _]| *t += delay);
+        hint
+    }
+
     /// From times, speeds and configurations in time. If those do not agree, only the poses are used.
     pub fn of_states(rig: &Rig, states: &[([f64; 2], Configuration)]) -> Option<Self> {
         let &([began, speed], first) = states.first()?;

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::Problem;
+use super::{Goal, Problem};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Configuration, Limits, Rig};
-use crate::world::{ACCURACY, Berth, Encounter, Lookout, Move, Obstacle, standing};
+use crate::world::{ACCURACY, Berth, Encounter, Lookout, Move, Obstacle, Traffic, World, standing};
 
 /// Sampling moves a trajectory by a hair. This share of the car's width is kept for that.
 const SAMPLING_ROOM: f64 = 4e-4;
@@ -36,8 +36,7 @@ impl Problem {
     /// too. Only then do the guide and the goal's tree know of it.
     pub fn with_parked(&self, deadline: &Deadline) -> Result<Cow<'_, Self>> {
         let (world, Limits { speed, reverse_speed, .. }) = (&self.world, self.rig.limits);
-        let (start, reach) = (self.start.config.frame.position, self.rig.towed_length() + world.clearance);
-        let reach = reach + self.rig.bodies.iter().map(|body| body.radius).fold(0.0, f64::max);
+        let (start, reach) = (self.start.config.frame.position, self.rig.reach() + world.clearance);
         let mut parked = Vec::new();
         for mover in world.traffic.movers.iter().filter(|mover| !mover.leaves && self.epoch.is_some()) {
             let last = mover.times[mover.times.len() - 1];
@@ -97,8 +96,24 @@ impl Problem {
         self.lookout().map_or(least, |lookout| lookout.least_distance(&start, least, Some([0.0, 1e-9])))
     }
 
-    /// How near a timed path comes to anything, moving or not; none in an empty world.
+    /// The same problem among other traffic.
+    pub fn in_traffic(&self, traffic: Arc<Traffic>) -> Self {
+        let mut world = World::clone(&self.world);
+        world.traffic = traffic;
+        Self { world: Arc::new(world), ..self.clone() }
+    }
+
+    /// The same problem, with a stay at each goal that is at least what `stay` gives for it.
+    pub fn staying(&self, stay: impl Fn(&Goal) -> f64) -> Self {
+        let longer = self.among(self.goals().map(|goal| Goal { stay: goal.stay.max(stay(&goal)), ..goal }).collect());
+        if self.alternatives.is_empty() { Self { alternatives: Arc::default(), ..longer } } else { longer }
+    }
+
+    /// How near a timed path comes to anything that the world states, moving or not; none in an empty world.
     pub fn least_distance(&self, path: &Path, profile: &Profile, deadline: &Deadline) -> Result<Option<f64>> {
+        if let Some(stated) = &self.world.traffic.stated {
+            return self.in_traffic(Arc::clone(stated)).least_distance(path, profile, deadline);
+        }
         let still = self.world.least_distance(&self.rig, path, deadline)?.unwrap_or(f64::MAX);
         Ok(Some(self.distance_to_traffic(path, profile, still, Some(ACCURACY))).filter(|&least| least < f64::MAX))
     }

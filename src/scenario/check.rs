@@ -53,6 +53,11 @@ pub fn heading(pointer: impl Display, value: f64) -> Result<f64> {
     within(pointer, value, -limits::HEADING..=limits::HEADING, "rad")
 }
 
+/// A time that a vehicle is held at.
+pub fn hold(plan_time: Option<f64>) -> Result<()> {
+    within("/plan_time", plan_time.unwrap_or(0.0), f64::NEG_INFINITY..=f64::INFINITY, "s").map(drop)
+}
+
 pub fn coordinate(pointer: impl Display, value: f64) -> Result<f64> {
     within(pointer, value, -limits::COORDINATE..=limits::COORDINATE, "m")
 }

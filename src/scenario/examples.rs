@@ -8,13 +8,14 @@ pub struct Example {
 }
 
 macro_rules! examples {
-    ($($name:literal),* $(,)?) => {
-        &[$(Example { name: $name, json: include_str!(concat!("../../scenarios/", $name, ".json")) }),*]
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(Example { name: $name, json: include_str!(concat!("../../", $folder, $name, ".json")) }),*]
     };
 }
 
 /// Vehicles without trailers first.
 pub const EXAMPLES: &[Example] = examples![
+    "scenarios/":
     "parallel-parking",
     "bay-parking",
     "angled-parking",
@@ -42,9 +43,15 @@ pub const EXAMPLES: &[Example] = examples![
     "milk-run",
 ];
 
+pub const FLEETS: &[Example] = examples!["scenarios/fleets/": "lorry-yard", "warehouse-fleet"];
+
 impl Example {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        EXAMPLES.iter().chain(FLEETS)
+    }
+
     pub fn named(name: &str) -> Option<&'static Self> {
-        EXAMPLES.iter().find(|example| example.name == name)
+        Self::all().find(|example| example.name == name)
     }
 
     #[cfg(feature = "cli")]

@@ -7,6 +7,7 @@ pub mod check;
 mod ends;
 #[cfg(feature = "files")]
 pub mod examples;
+mod fleet;
 pub mod grid;
 pub mod json;
 #[cfg(feature = "cli")]
@@ -29,6 +30,7 @@ mod zone;
 pub use calibration::{Calibration, Estimate, LONGEST_DELAY, LONGEST_LAG, TrailerCalibration};
 pub(crate) use ends::check_tolerance;
 pub use ends::{Goal, Start};
+pub use fleet::{Fleet, FleetPlan, FleetSummary, Member};
 pub use grid::{Grid, Unknown};
 pub use measured::{check_state, is_sane};
 pub use moving::{MovingBody, MovingObstacle, TrackPoint};

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::geometry::{Vec2, angle_of};
 use crate::problem::Problem;
 use crate::trajectory::{Command, Gap, Sheared, Solution, State};
-use crate::vehicle::Gear;
+use crate::vehicle::{Gear, Rig};
 
 /// An admissible trajectory and the commands that drive it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -142,6 +142,15 @@ impl Plan {
     /// `invalid_request`, pointing at the field, if this is not a plan.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
         json::from_slice(json.as_ref())
+    }
+
+    /// One that stands in a state for so many seconds, with a sample at least every `dt`.
+    pub(crate) fn standing(rig: &Rig, state: &State, duration: f64, dt: f64) -> Self {
+        let steps = (duration / dt).floor() + 1.0;
+        let at = |step: usize| State { t: duration * (step as f64 / steps), ..state.clone() };
+        let trajectory: Vec<State> = (0..=steps as usize).map(at).collect();
+        let commands = trajectory.windows(2).map(|pair| Command::between(rig, &pair[0], &pair[1])).collect();
+        Self { trajectory, commands, summary: Summary { duration, ..Summary::default() }, ..Self::default() }
     }
 
     /// This plan, and then one that starts in its last state.

@@ -159,7 +159,13 @@ impl Scenario {
     }
 
     pub(crate) fn to_problem(&self, deadline: &Deadline) -> Result<Problem> {
-        let (listed, site) = (self.listed_goals()?, self.to_site(deadline)?);
+        self.listed_goals()?;
+        self.to_problem_in(&self.to_site(deadline)?)
+    }
+
+    /// The same in a site that has been made of its vehicle and its world.
+    pub(crate) fn to_problem_in(&self, site: &Site) -> Result<Problem> {
+        let listed = self.listed_goals()?;
         let checked = |(index, goal): (usize, &Goal)| {
             let pointer = || if self.goals.is_some() { format!("/goals/{index}") } else { "/goal".into() };
             goal.to_goal(&site.rig, site.origin, index).map_err(|error| error.within(&pointer()))

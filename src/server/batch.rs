@@ -14,7 +14,7 @@ use tracing::Instrument;
 
 use super::failure::Failure;
 use super::grids::Grids;
-use super::planning::{accept, perform, to_line};
+use super::planning::{Lane, accept, perform, to_line};
 use super::{Service, measures};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
@@ -112,8 +112,10 @@ pub async fn answer(service: Arc<Service>, request: Request) -> Result<Response,
     let accepted = accept(&service)?;
     let place = Arc::clone(&service.batch_places).try_acquire_owned();
     let place = place.map_err(|_| Failure::overloaded("the most batches allowed are under way").closing())?;
-    let prepared =
-        Arc::new(perform(&service, request, |body, clock, grids| Ok(Batch::prepared(body, clock, grids)?)).await?);
+    let prepared = Arc::new(
+        perform(&service, Lane::Requests, request, |body, clock, grids| Ok(Batch::prepared(body, clock, grids)?))
+            .await?,
+    );
     let (window, span) = (service.batch_pool.workers(), tracing::Span::current());
     // The stream is drawn by the client's reading, so a slow reader holds up only itself, and batches take turns.
     let lines = stream::iter(0..prepared.pairs.len()).map(move |index| {
@@ -128,7 +130,7 @@ async fn line(service: Arc<Service>, prepared: Arc<Batch>, index: usize) -> io::
     let planned = async {
         let work = move |clock: &Deadline| {
             let plan = prepared.plan(index, clock)?;
-            measures::count_joins(&plan);
+            measures::count_joins(&plan.stats);
             to_line(&Line { index, outcome: Outcome::Plan(plan) })
         };
         service.batch_pool.submit(&Deadline::start(), work)?.result().await

@@ -28,6 +28,9 @@ pub struct Config {
     #[arg(long, env = "KINOWELD_MAX_BATCHES", value_name = "N", default_value_t = 8)]
     #[arg(value_parser = value_parser!(u16).range(1..))]
     pub(super) max_batches: u16,
+    /// Fleets that may wait for one of their workers, of which there is one for every four others; more get 503.
+    #[arg(long, env = "KINOWELD_FLEET_QUEUE", value_name = "N", default_value_t = 8)]
+    pub(super) fleet_queue: u16,
     /// The largest request body, after decompression.
     #[arg(long, env = "KINOWELD_MAX_BODY_MIB", value_name = "MIB", default_value_t = 64)]
     #[arg(value_parser = value_parser!(u16).range(1..=1000))]

@@ -50,3 +50,26 @@ pub fn verify() -> Value {
         }
     })
 }
+
+pub fn fleet() -> Value {
+    let member = |name: &str, start, goal| json!({"name": name, "start": start, "goal": goal});
+    let members = [
+        member("eastward", pose(-5.0, 10.0, 0.0), pose(22.0, 10.0, 0.0)),
+        member("northward", pose(4.0, -6.0, 1.57), pose(4.0, 15.0, 1.57)),
+    ];
+    json!({"vehicle": car(), "world": yard(), "fleet": members})
+}
+
+pub fn fleet_simulate() -> Value {
+    let mut scenario = fleet();
+    scenario["options"] = json!({"style": "careful"});
+    json!({"scenario": scenario, "simulation": {"drives": 10, "stalls": 2}})
+}
+
+/// A fleet of one.
+pub fn fleet_verify() -> Value {
+    let Value::Object(mut alone) = verify()["scenario"].take() else { unreachable!("a scenario is an object") };
+    let member = json!({"start": alone.remove("start"), "goal": alone.remove("goal")});
+    alone.insert("fleet".into(), json!([member]));
+    json!({"scenario": alone, "plan": {"plans": [verify()["plan"]], "order": []}})
+}

@@ -7,11 +7,12 @@ use metrics::{counter, describe_counter, describe_gauge, describe_histogram, gau
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 
 use super::failure::Code;
-use crate::scenario::Plan;
+use crate::scenario::{FleetPlan, Stats};
 
 const REQUESTS: &str = "kinoweld_requests_total";
 const DURATION: &str = "kinoweld_request_duration_seconds";
 const PAIRS: &str = "kinoweld_batch_pairs_total";
+const MEMBERS: &str = "kinoweld_fleet_members_total";
 const JOINS_TRIED: &str = "kinoweld_joins_tried_total";
 const JOINS_MADE: &str = "kinoweld_joins_made_total";
 const GRID_LOOKUPS: &str = "kinoweld_grid_cache_lookups_total";
@@ -31,6 +32,7 @@ pub fn install() -> io::Result<PrometheusHandle> {
     describe_counter!(REQUESTS, "Requests, by route and by outcome: ok, cancelled or an error's code.");
     describe_histogram!(DURATION, "From a request's arrival until its answer begins.");
     describe_counter!(PAIRS, "Pairs of batches, by outcome.");
+    describe_counter!(MEMBERS, "Members of the fleets that got an answer.");
     describe_counter!(JOINS_TRIED, "Gaps that the planner tried to fill, in requests that got a plan.");
     describe_counter!(JOINS_MADE, "Gaps that it filled.");
     describe_gauge!(QUEUE_DEPTH, "Jobs that wait for a worker.");
@@ -39,7 +41,7 @@ pub fn install() -> io::Result<PrometheusHandle> {
     describe_counter!(GRID_LOOKUPS, "Requests with a grid, by whether it was kept prepared: hit or miss.");
     describe_gauge!(GRIDS, "Grids that are kept prepared.");
     describe_gauge!(GRID_BYTES, "The memory that they take.");
-    count_joins(&Plan::default());
+    count_fleet(&FleetPlan::default());
     note_kept_grids(0, 0);
     // Samples pile up until they are sorted into buckets, even if nothing ever scrapes them.
     let upkeep = handle.clone();
@@ -65,9 +67,14 @@ pub fn count_pair(failure: Option<Code>) {
     counter!(PAIRS, "outcome" => outcome(failure)).increment(1);
 }
 
-pub fn count_joins(plan: &Plan) {
-    counter!(JOINS_TRIED).increment(plan.stats.joins_tried);
-    counter!(JOINS_MADE).increment(plan.stats.joins_made);
+pub fn count_fleet(answer: &FleetPlan) {
+    counter!(MEMBERS).increment(answer.plans.len() as u64);
+    count_joins(&answer.stats);
+}
+
+pub fn count_joins(stats: &Stats) {
+    counter!(JOINS_TRIED).increment(stats.joins_tried);
+    counter!(JOINS_MADE).increment(stats.joins_made);
 }
 
 pub fn count_grid(was_kept: bool) {

@@ -9,6 +9,7 @@ mod config;
 mod connections;
 mod examples;
 mod failure;
+mod fleets;
 mod grids;
 mod health_check;
 mod logs;

@@ -5,12 +5,12 @@ use std::{fs, io};
 
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
-use schemars::{Schema, SchemaGenerator};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Map, Value, json};
 
 use super::failure::{self, Failure};
 use super::routes::{self, Route};
-use crate::scenario::Scenario;
+use crate::scenario::{Fleet, Scenario};
 
 const SCHEMAS: &str = "/components/schemas";
 
@@ -122,21 +122,22 @@ fn plain_paths() -> Value {
 }
 
 /// For editors, and so it allows the remarks that may stand in any object.
-fn scenario_schema() -> Schema {
+fn file_schema<T: JsonSchema>() -> Schema {
     let allow_remarks = |schema: &mut Schema| {
         if schema.get("additionalProperties") == Some(&Value::Bool(false)) {
             schema.insert("patternProperties".into(), json!({r"^(\$schema|description)$": true}));
         }
     };
     let settings = SchemaSettings::draft2020_12().with_transform(RecursiveTransform(allow_remarks));
-    settings.into_generator().into_root_schema_for::<Scenario>()
+    settings.into_generator().into_root_schema_for::<T>()
 }
 
 pub fn write_files(folder: &Path) -> io::Result<()> {
     let write = |name: &str, json: serde_json::Result<String>| fs::write(folder.join(name), json? + "\n");
     fs::create_dir_all(folder.join("examples"))?;
     write("openapi.json", serde_json::to_string_pretty(&document()))?;
-    write("scenario.schema.json", serde_json::to_string_pretty(&scenario_schema()))?;
+    write("scenario.schema.json", serde_json::to_string_pretty(&file_schema::<Scenario>()))?;
+    write("fleet.schema.json", serde_json::to_string_pretty(&file_schema::<Fleet>()))?;
     let write_example =
         |route: &Route| write(&format!("examples/{}.json", route.name()), (route.spell_out)(&route.example));
     routes::all().iter().try_for_each(write_example)

@@ -24,6 +24,13 @@ const GRACE: Duration = Duration::from_millis(5);
 /// A request's JSON, its running clock and the grids that are kept in, its answer out.
 pub type Work<A> = fn(&[u8], &Deadline, &Grids) -> Result<A>;
 
+/// Whose workers a request waits for.
+#[derive(Clone, Copy)]
+pub enum Lane {
+    Requests,
+    Fleets,
+}
+
 /// The service does not stop while one of these lives.
 pub type Accepted = watch::Receiver<Readiness>;
 
@@ -39,13 +46,18 @@ pub fn accept(service: &Service) -> Result<Accepted, Failure> {
 /// Runs `work` on the request's body, on a worker. Dropping the future, as a hang-up does, cancels it.
 pub async fn perform<T: Send + 'static>(
     service: &Service,
+    lane: Lane,
     request: Request,
     work: impl FnOnce(&[u8], &Deadline, &Grids) -> Result<T, Failure> + Send + 'static,
 ) -> Result<T, Failure> {
     let clock = Deadline::start();
     let upload::Upload { json, time_limit } = upload::receive(service, request).await.map_err(Failure::closing)?;
     let grids = Arc::clone(&service.grids);
-    let mut ticket = service.pool.submit(&clock, move |clock| work(json.as_ref(), clock, &grids))?;
+    let pool = match lane {
+        Lane::Requests => &service.pool,
+        Lane::Fleets => &service.fleet_pool,
+    };
+    let mut ticket = pool.submit(&clock, move |clock| work(json.as_ref(), clock, &grids))?;
     let left = (Duration::from_secs_f64(time_limit) + GRACE).saturating_sub(clock.elapsed());
     match tokio::time::timeout(left, ticket.result()).await {
         Ok(result) => result,
@@ -58,14 +70,15 @@ pub async fn perform<T: Send + 'static>(
 
 pub async fn answer<A: Serialize + 'static>(
     service: Arc<Service>,
+    lane: Lane,
     request: Request,
     work: Work<A>,
 ) -> Result<Response, Failure> {
     let _accepted = accept(&service)?;
-    let written = perform(&service, request, move |json, clock, grids| {
+    let written = perform(&service, lane, request, move |json, clock, grids| {
         let answer = work(json, clock, grids)?;
         if let Some(plan) = (&answer as &dyn Any).downcast_ref::<Plan>() {
-            measures::count_joins(plan);
+            measures::count_joins(&plan.stats);
         }
         to_line(&answer)
     });

@@ -14,7 +14,7 @@ use axum::routing::{MethodRouter, get, post};
 use serde::Serialize;
 
 use super::Service;
-use super::planning::{self, Work};
+use super::planning::{self, Lane, Work};
 
 /// What is the same for every visitor, and needs no token.
 pub fn open() -> Router<Arc<Service>> {
@@ -34,5 +34,5 @@ pub fn working() -> Router<Arc<Service>> {
 }
 
 fn on_worker<A: Serialize + 'static>(work: Work<A>) -> MethodRouter<Arc<Service>> {
-    post(move |State(service), request| planning::answer(service, request, work))
+    post(move |State(service), request| planning::answer(service, Lane::Requests, request, work))
 }

@@ -10,14 +10,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::grids::Grids;
-use super::planning::{self, Work};
-use super::{Service, batch, examples};
+use super::planning::{self, Lane, Work};
+use super::{Service, batch, examples, fleets};
 use crate::adjust::{self, CorrectRequest, FeedbackRequest, GapFillRequest, RepairRequest};
 use crate::deadline::Deadline;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::svg::Drawing;
 use crate::requests;
-use crate::scenario::{Plan, Scenario, json};
+use crate::scenario::{Fleet, Plan, Scenario, json};
 use crate::simulate::{self, Simulation, SimulationOptions};
 use crate::verify::Verdict;
 
@@ -59,6 +59,21 @@ pub fn all() -> Vec<Route> {
             examples::batch(),
             batch::MEDIA_TYPE,
             post(|State(service), request| batch::answer(service, request)),
+        ),
+        Route::on::<Fleet, _>(Lane::Fleets, "/v1/fleet", "Plan many vehicles at once", examples::fleet(), fleets::plan),
+        Route::on::<fleets::FleetVerification, _>(
+            Lane::Fleets,
+            "/v1/fleet/verify",
+            "Check a fleet's plans and their order",
+            examples::fleet_verify(),
+            fleets::verify,
+        ),
+        Route::on::<fleets::FleetSimulationRequest, _>(
+            Lane::Fleets,
+            "/v1/fleet/simulate",
+            "Drive a fleet many times, with random stalls",
+            examples::fleet_simulate(),
+            fleets::simulate,
         ),
     ]
 }
@@ -118,10 +133,7 @@ fn simulate(body: &[u8], clock: &Deadline, grids: &Grids) -> Result<SimulationAn
         });
         Ok(SimulationAnswer { simulation, plan: is_planned_here.then_some(plan), svg })
     };
-    work().map_err(|error: Error| match error.pointer.as_deref() {
-        Some(pointer) if pointer.starts_with("/plan") || pointer.starts_with("/simulation") => error,
-        _ => error.within("/scenario"),
-    })
+    work().map_err(fleets::within_scenario)
 }
 
 pub struct Route {
@@ -144,7 +156,18 @@ impl Route {
         example: Value,
         work: Work<A>,
     ) -> Self {
-        let handler = post(move |State(service), request| planning::answer(service, request, work));
+        Self::on::<R, A>(Lane::Requests, path, summary, example, work)
+    }
+
+    /// The same with the workers of a `lane`.
+    fn on<R: JsonSchema + Serialize + DeserializeOwned, A: JsonSchema + Serialize + 'static>(
+        lane: Lane,
+        path: &'static str,
+        summary: &'static str,
+        example: Value,
+        work: Work<A>,
+    ) -> Self {
+        let handler = post(move |State(service), request| planning::answer(service, lane, request, work));
         Self::with_handler::<R, A>(path, summary, example, "application/json", handler)
     }
 

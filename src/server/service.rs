@@ -29,6 +29,8 @@ pub struct Service {
     /// The pairs of batches have threads of their own, so that no other request waits behind one.
     pub batch_pool: Pool,
     pub batch_places: Arc<Semaphore>,
+    /// So have fleets. Each spreads over the cores that are idle, so these are few.
+    pub fleet_pool: Pool,
     pub budget: Budget,
     pub grids: Arc<Grids>,
 }
@@ -42,6 +44,7 @@ impl Service {
             // Each batch offers `workers` pairs at a time, so this queue never refuses one.
             batch_pool: Pool::new("batches", workers, workers * batches)?,
             batch_places: Arc::new(Semaphore::new(batches)),
+            fleet_pool: Pool::new("fleets", workers.div_ceil(4), usize::from(config.fleet_queue))?,
             budget: Budget::new(config.max_buffered()),
             grids: Arc::new(Grids::new(config.grid_cache())),
             config,

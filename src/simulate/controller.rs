@@ -16,6 +16,7 @@ pub enum Controller {
 pub struct Step {
     pub command: Axes,
     pub plan_time: f64,
+    pub reached: f64,
     pub deviation: f64,
     pub has_strayed: bool,
     /// Whether it has no way on.
@@ -24,11 +25,16 @@ pub struct Step {
 }
 
 impl Controller {
-    /// A pilot that knows only what the scenario says of the vehicle, and begins with the manoeuvre of `plan`.
-    pub fn pilot(scenario: &Scenario, plan: &Plan, lag: f64) -> Result<Self> {
+    /// A pilot that knows only what the scenario says of the vehicle. It begins with the manoeuvre of `plan`, and keeps
+    /// to that if it `is_bound`.
+    pub fn pilot(scenario: &Scenario, plan: &Plan, lag: f64, is_bound: bool) -> Result<Self> {
         let mut pilot = Pilot::new(&scenario.vehicle, PilotOptions { lag, delay: None, blocking: true })?;
-        let previous = Some(plan.trajectory.iter().cloned().map(Waypoint::from).collect());
-        pilot.go(&Scenario { previous, ..scenario.clone() })?;
+        if is_bound {
+            pilot.follow(scenario, plan)?;
+        } else {
+            let previous = Some(plan.trajectory.iter().cloned().map(Waypoint::from).collect());
+            pilot.go(&Scenario { previous, ..scenario.clone() })?;
+        }
         Ok(Self::Pilot(Box::new(pilot), plan.trajectory[plan.commands.len()].t))
     }
 
@@ -40,6 +46,7 @@ impl Controller {
                 Step {
                     command: Axes { drive: control.accel, steer: control.turn_accel.unwrap_or(control.steer_rate) },
                     plan_time: control.plan_time,
+                    reached: control.reached,
                     deviation: tracker.true_deviation(&truth()),
                     has_strayed: matches!(control.status, TrackingStatus::Strayed | TrackingStatus::Lost),
                     is_stuck: control.status == TrackingStatus::Lost,
@@ -53,6 +60,7 @@ impl Controller {
                 Step {
                     command: Axes { drive: control.accel, steer: control.turn_accel.unwrap_or(control.steer_rate) },
                     plan_time: (*duration - left).max(0.0),
+                    reached: control.reached,
                     deviation: control.deviation,
                     has_strayed: is_stuck,
                     is_stuck,
@@ -60,6 +68,13 @@ impl Controller {
                 }
             }
         })
+    }
+
+    pub fn hold(&mut self, plan_time: Option<f64>) -> Result<()> {
+        match self {
+            Self::Tracker(tracker) => tracker.hold(plan_time),
+            Self::Pilot(pilot, _) => pilot.hold(plan_time),
+        }
     }
 
     /// The index of the goal that a pilot has chosen.

@@ -84,6 +84,12 @@ pub struct SimulationOptions {
     /// Of each hitch sensor's lasting error, in radians. Usually 0.015.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hitch_angle_offset: Option<f64>,
+    /// How often each member of a fleet stalls in a drive, on average. The default is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stalls: Option<f64>,
+    /// The most seconds that a stall lasts. The default is 30.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub longest_stall: Option<f64>,
 }
 
 fn is_zero(value: &f64) -> bool {
@@ -119,6 +125,8 @@ impl Default for SimulationOptions {
             odometry_error: None,
             heading_offset: None,
             hitch_angle_offset: None,
+            stalls: None,
+            longest_stall: None,
         }
     }
 }
@@ -151,6 +159,8 @@ impl SimulationOptions {
             ("odometry_error", self.odometry_error, 0.0..=0.2, ""),
             ("heading_offset", self.heading_offset, 0.0..=0.25, "rad"),
             ("hitch_angle_offset", self.hitch_angle_offset, 0.0..=0.25, "rad"),
+            ("stalls", self.stalls, 0.0..=100.0, ""),
+            ("longest_stall", self.longest_stall, 0.0..=3600.0, "s"),
         ];
         ranges.into_iter().try_for_each(|(name, value, range, unit)| {
             value

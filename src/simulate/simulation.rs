@@ -1,7 +1,5 @@
 //! Many drives of one plan, summed up.
 
-use std::sync::Arc;
-
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
@@ -12,10 +10,7 @@ use super::options::SimulationOptions;
 use crate::deadline::{CancellationToken, Deadline};
 use crate::error::{Error, ErrorCode, Result};
 use crate::limits;
-use crate::problem::Problem;
 use crate::scenario::{Plan, Scenario, check};
-use crate::track::Tracker;
-use crate::verify::{Promise, verify};
 
 /// How the drives of a plan went. Shares are from 0 to 1, and a drive may fail in several ways.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -77,12 +72,12 @@ pub fn simulate_since(
 ) -> Result<Simulation> {
     options.check()?;
     let deadline = scenario.options.deadline(clock)?;
-    // How densely the plan is sampled does not matter here.
-    let problem = &Problem { dt: f64::INFINITY, ..scenario.to_problem(&deadline)? };
-    let mut tracker = Tracker::for_rig(problem.rig.clone(), plan, options.stated_lag.unwrap_or(options.lag))?;
-    tracker.keep_indexed_zones(Arc::clone(&problem.world), problem.datum.origin);
-    check_drivable(problem, plan, &deadline)?;
-    let course = Course { scenario, problem, plan, options, tracker };
+    if let Some(field) =
+        [("stalls", options.stalls), ("longest_stall", options.longest_stall)].iter().find(|it| it.1.is_some())
+    {
+        return Err(Error::invalid(format!("/simulation/{}", field.0), "only the members of a fleet stall; remove it"));
+    }
+    let course = Course::new(scenario, scenario.to_problem(&deadline)?, plan, options, &deadline)?;
     let steps = course.most_steps().saturating_mul(options.drives);
     check::count("/simulation/drives", steps, limits::DRIVE_STEPS, "possible steps of the controller in these drives")?;
 
@@ -114,16 +109,12 @@ pub fn plan_to_simulate(scenario: &Scenario, options: &SimulationOptions, clock:
     crate::requests::plan_since(scenario, &deadline.limited_to(scenario.options.time_limit / 2.0))
 }
 
-/// Where the plan starts and ends, and what it hits, is for the drives to show.
-fn check_drivable(problem: &Problem, plan: &Plan, deadline: &Deadline) -> Result<()> {
-    let verdict = verify(problem, &plan.trajectory, &plan.commands, deadline)?;
-    let is_excused = |promise| matches!(promise, Promise::Ends | Promise::Route | Promise::Replay | Promise::Collision);
-    match verdict.violations.iter().find(|violation| !is_excused(violation.promise)) {
-        None => Ok(()),
-        Some(violation) => Err(Error::invalid(
-            format!("/plan/trajectory/{}", violation.sample),
-            format!("this vehicle cannot drive the plan: {}; give a plan that was made for it", violation.detail),
-        )),
+impl Spread {
+    /// There must be some values.
+    pub(super) fn of(mut values: Vec<f64>) -> Self {
+        values.sort_by(f64::total_cmp);
+        let [median, p95, max] = [50, 95, 100].map(|percent| values[(values.len() * percent).div_ceil(100) - 1]);
+        Self { median, p95, max }
     }
 }
 
@@ -132,12 +123,7 @@ impl Simulation {
         let drives = outcomes.len();
         let share =
             |holds: fn(&Outcome) -> bool| outcomes.iter().filter(|&drive| holds(drive)).count() as f64 / drives as f64;
-        let spread = |figure: fn(&Outcome) -> f64| {
-            let mut values: Vec<f64> = outcomes.iter().map(figure).collect();
-            values.sort_by(f64::total_cmp);
-            let [median, p95, max] = [50, 95, 100].map(|percent| values[(drives * percent).div_ceil(100) - 1]);
-            Spread { median, p95, max }
-        };
+        let spread = |figure: fn(&Outcome) -> f64| Spread::of(outcomes.iter().map(figure).collect());
         Self {
             drives,
             passed: share(Outcome::passed),

@@ -8,6 +8,7 @@
 
 use super::commands::{closing, stable};
 use super::reference::{Deviation, Knot, Leg, Projection, Reference};
+use super::stop_line::StopLine;
 use super::tempo::{top_tempos, zone_speeds};
 use crate::geometry::{Vec2, lerp};
 use crate::vehicle::{Axes, Configuration, Gear, Hold, Reach, Rig};
@@ -35,6 +36,8 @@ const BRAKES_USED: f64 = 0.95;
 const SLOWEST_TEMPO: f64 = 0.15;
 /// Seconds in which that share follows what the steering needs. Tuned.
 const TEMPO_TIME: f64 = 0.3;
+/// A vehicle that is held counts as standing up to so many times the usual speed for that.
+const HELD: f64 = 3.0;
 
 /// How far along the plan the drive is.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +62,7 @@ pub struct Place {
 pub struct Follower {
     pub reference: Reference,
     pub place: Place,
+    line: StopLine,
     top_tempos: Vec<f64>,
     zone_speeds: Vec<f64>,
     slack: f64,
@@ -84,6 +88,7 @@ impl Follower {
                 steering_left: None,
                 has_arrived: false,
             },
+            line: StopLine::NONE,
             top_tempos: top_tempos(rig, &reference, lag),
             zone_speeds: Vec::new(),
             slack: SLACK * rig.width(),
@@ -104,6 +109,36 @@ impl Follower {
     /// How far along the plan a vehicle at this speed was, a `delay` before its commands take effect.
     pub fn distance_reached(&self, speed: f64, delay: f64) -> f64 {
         self.place.progress - speed.abs() * (self.lag + delay)
+    }
+
+    /// Keeps the vehicle from going beyond a time of the plan, or lets it go on.
+    pub fn hold(&mut self, t: Option<f64>) {
+        self.line.set(&self.reference, t);
+    }
+
+    /// The most pace that a hold allows, for a vehicle that has this one and can `brake` so hard.
+    pub fn heed_hold(&mut self, rig: &Rig, pace: f64, brake: f64, period: f64) -> f64 {
+        if self.line.t.is_finite() || self.line.followed.is_finite() {
+            self.line.approach(rig, self.place.progress + self.slack, pace, brake, period);
+        }
+        self.line.followed.max(self.line.pace)
+    }
+
+    /// Whether a vehicle at this pace stands at its hold, or beyond it.
+    pub fn is_held(&self, rig: &Rig, pace: f64) -> bool {
+        pace <= HELD * standstill(rig) && self.line.distance - self.place.progress <= SETBACK * self.slack
+    }
+
+    /// The time of the plan whose pose a vehicle at this pace had reached, a `delay` before its commands take effect.
+    pub fn time_reached(&self, rig: &Rig, pace: f64, delay: f64) -> f64 {
+        let Place { clock, has_arrived, .. } = self.place;
+        if self.is_held(rig, pace) {
+            clock.max(self.line.t)
+        } else if has_arrived || pace <= standstill(rig) {
+            clock
+        } else {
+            clock.min(self.reference.time_at(self.leg(), self.distance_reached(pace, delay)))
+        }
     }
 
     pub fn next_gear(&self) -> Option<Gear> {
@@ -187,7 +222,10 @@ impl Follower {
     fn run_clock(&self, from: f64, to: f64, progress: f64) -> f64 {
         let earliest = self.reference.time_at(self.leg(), progress - self.slack);
         let kept = from.min(self.latest(progress, SETBACK));
-        to.min(self.latest(progress, if self.is_resting() { REST } else { 1.0 })).max(kept).max(earliest)
+        to.min(self.line.t)
+            .min(self.latest(progress, if self.is_resting() { REST } else { 1.0 }))
+            .max(kept)
+            .max(earliest)
     }
 
     fn is_leg_over(&self) -> bool {
@@ -255,6 +293,11 @@ impl Follower {
         if let Some((most, braking)) = self.braking_curve(reach, tempo * planned.speed.abs()) {
             accel = accel.min(pursuit(most, -braking * (sign * settled_speed / most).clamp(0.0, 1.0)));
         }
+        if self.line.pace.is_finite() {
+            let StopLine { pace: most, braking, .. } = self.line;
+            let share = if most > standstill(rig) { (sign * settled_speed / most).clamp(0.0, 1.0) } else { 0.0 };
+            accel = accel.min(pursuit(most, -braking * share));
+        }
         if !self.zone_speeds.is_empty() {
             let [now, soon] = [clock, next].map(|t| {
                 let (k, share) = (self.reference.index_at(t), self.reference.around(t).2);
@@ -286,9 +329,17 @@ impl Follower {
     }
 
     /// Moves the tempo towards what is `bearable` for the steering.
-    pub fn ease(&mut self, bearable: f64, period: f64) {
+    pub fn ease(&mut self, rig: &Rig, bearable: f64, period: f64) {
         let bearable = bearable.clamp(SLOWEST_TEMPO, self.top_tempos[self.reference.index_at(self.place.clock)]);
         self.place.tempo += (bearable - self.place.tempo) * (1.0 - (-period / TEMPO_TIME).exp());
+        // A differential drive turns by the clock, and so that has to slow down for a hold too.
+        if rig.is_differential && self.line.followed.is_finite() {
+            let planned = self.reference.setpoint(self.place.clock);
+            let pace = rig.pace(planned.speed, planned.steer);
+            if self.place.tempo * pace > self.line.followed.max(0.1 * standstill(rig)) {
+                self.place.tempo = self.line.followed.max(0.1 * standstill(rig)) / pace;
+            }
+        }
     }
 
     /// Notes the radians that the wheels are short of where they should be, or the turn rate that is left.

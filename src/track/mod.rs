@@ -7,6 +7,7 @@ mod observer;
 mod predictive;
 mod reference;
 mod regulator;
+mod stop_line;
 mod tempo;
 mod tracker;
 

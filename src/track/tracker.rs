@@ -43,6 +43,8 @@ pub enum TrackingStatus {
     Lost,
     /// At the end. The commands keep the vehicle at rest, or at the plan's final speed and steering.
     Arrived,
+    /// It stands where [`Tracker::hold`] has told it to.
+    Held,
 }
 
 /// What to hold until the next step, and how the drive is going.
@@ -60,6 +62,9 @@ pub struct Control {
     pub status: TrackingStatus,
     /// The plan's time at the point that has been reached. It falls behind when the vehicle is held up.
     pub plan_time: f64,
+    /// The same without the lead that the commands have on the vehicle: what a [`Coordinator`](crate::Coordinator) is told.
+    #[serde(default)]
+    pub reached: f64,
     /// Metres from its planned place, of the axle that is furthest from it.
     pub deviation: f64,
 }
@@ -137,7 +142,17 @@ impl Tracker {
         self.zoned = Some((world, origin));
     }
 
-    /// Changes to a new plan, which starts about where the vehicle is.
+    /// Keeps the vehicle from going beyond this time of its plan, or with `None` lets it go on.
+    ///
+    /// It brakes along the path, as late as lets it stop there. If that is too late, it stops as soon as it can.
+    ///
+    /// # Errors
+    /// If the time is not a number. The last hold then stands.
+    pub fn hold(&mut self, plan_time: Option<f64>) -> Result<()> {
+        check::hold(plan_time).map(|()| self.follower.hold(plan_time))
+    }
+
+    /// Changes to a new plan, which starts about where the vehicle is. That lifts any hold.
     ///
     /// This is smoother than a new tracker, which has to learn the steering offset again and guess what
     /// the actuators are doing. The times given to [`Self::step`] run on as before.
@@ -182,9 +197,11 @@ impl Tracker {
         let abreast = self.follower.advance(rig, &ahead, [settled.drive, speed], elapsed, |_| true);
         let deviation = self.follower.deviation(rig, &observer.config);
         self.follower.note_arrival(rig, speed);
-        let status = self.status(deviation);
+        self.follower.heed_hold(rig, rig.pace(settled.drive, settled.steer), rig.limits.brake, period);
+        let pace = rig.pace(speed, observer.measured.steer);
+        let status = self.status(deviation, pace);
         let rates = if self.has_finished() && status != TrackingStatus::Lost {
-            self.hold(&observer, period)
+            self.keep_end(&observer, period)
         } else {
             self.drive(&observer, &ahead, &abreast, period, status == TrackingStatus::Lost)
         };
@@ -203,6 +220,7 @@ impl Tracker {
             turn_accel,
             status,
             plan_time: self.follower.place.clock,
+            reached: self.follower.time_reached(&self.rig, pace, 0.0),
             deviation: deviation.position,
         })
     }
@@ -234,20 +252,22 @@ impl Tracker {
         self.follower.place.has_arrived
     }
 
-    fn status(&self, deviation: Deviation) -> TrackingStatus {
+    fn status(&self, deviation: Deviation, pace: f64) -> TrackingStatus {
         if deviation.is_past(&self.rig, LOST) {
             TrackingStatus::Lost
         } else if deviation.is_past(&self.rig, STRAYED) {
             TrackingStatus::Strayed
         } else if self.has_finished() {
             TrackingStatus::Arrived
+        } else if self.follower.is_held(&self.rig, pace) {
+            TrackingStatus::Held
         } else {
             TrackingStatus::Tracking
         }
     }
 
     /// Keeps the plan's final speed and steering.
-    fn hold(&self, observer: &Observer, period: f64) -> Axes {
+    fn keep_end(&self, observer: &Observer, period: f64) -> Axes {
         let (end, settled, gain) = (self.follower.reference.end(), observer.settled(self.lag), stable_gain(period));
         let steer = end.config.steer - self.rig.skew(observer.steer_offset, end.speed);
         Axes { drive: closing(&self.rig, end.speed - settled.drive, period), steer: gain * (steer - settled.steer) }
@@ -280,7 +300,7 @@ impl Tracker {
 
         // Driving more slowly gives the steering more time for each metre.
         let needed = (follower.planned_rates(clock, clock + period, period).steer + feedback).abs();
-        follower.ease(rig.limits.steer_rate / needed, period);
+        follower.ease(rig, rig.limits.steer_rate / needed, period);
         let left =
             if rig.is_differential { target.abs() + settled.steer.abs() } else { (target - settled.steer).abs() };
         follower.note_steering(left);

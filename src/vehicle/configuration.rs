@@ -73,6 +73,23 @@ impl Rig {
         hitches.fold(Placement::of_car(self, config), |towing, (trailer, &angle)| towing.towing(trailer, angle))
     }
 
+    /// The distance to another rig, or about minus the depth of their overlap, up to `enough`.
+    pub fn gap_to(&self, config: &Configuration, (other, theirs): (&Self, &Configuration), enough: f64) -> f64 {
+        let mut least = enough;
+        for (body, own) in self.bodies.iter().zip(self.place(config)) {
+            for (their_body, placed) in other.bodies.iter().zip(other.place(theirs)) {
+                if (own.frame.position - placed.frame.position).norm() - body.radius - their_body.radius < least {
+                    let pairs =
+                        body.parts.iter().flat_map(|part| their_body.parts.iter().map(move |shape| (part, shape)));
+                    least = pairs
+                        .map(|(part, shape)| part.separation(own.frame, shape, placed.frame).gap)
+                        .fold(least, f64::min);
+                }
+            }
+        }
+        least
+    }
+
     /// The car's placement, then each trailer's.
     pub fn place(&self, config: &Configuration) -> impl Iterator<Item = Placement> {
         self.place_moving(config, self.twist(config.curvature))

@@ -252,6 +252,17 @@ impl Rig {
         self.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset.max(0.0)).sum()
     }
 
+    /// No point of it is further from the car's axle than this.
+    pub fn reach(&self) -> f64 {
+        let towed: f64 = self.trailers.iter().map(|trailer| trailer.length + trailer.hitch_offset.abs()).sum();
+        towed + self.bodies.iter().map(|body| body.radius).fold(0.0, f64::max)
+    }
+
+    /// How fast its pace can be changed either way, whatever the path, if it has so much along the ground.
+    pub fn surging(&self, accel: f64) -> f64 {
+        if self.is_differential { accel.min(self.limits.steer_rate * self.wheelbase) } else { accel }
+    }
+
     /// "the car" or "trailer 2", for the body with this index.
     pub fn body_name(&self, index: usize) -> String {
         match index {

@@ -123,11 +123,7 @@ impl Rig {
     /// How fast a path's steering may change at this speed.
     pub fn steering_rate_at(&self, speed: f64) -> f64 {
         let Limits { accel, brake, steer_rate, .. } = self.limits;
-        if self.is_differential {
-            SWERVING * accel.min(brake).min(steer_rate * self.wheelbase) / speed
-        } else {
-            steer_rate
-        }
+        if self.is_differential { SWERVING * self.surging(accel.min(brake)) / speed } else { steer_rate }
     }
 
     /// How fast a path's speed can fall at this curvature, or `backwards` in time, how fast it can rise.

@@ -5,12 +5,15 @@
 
 pub mod integrate;
 mod motion;
+mod order;
 mod recovery;
 mod robots;
 mod rules;
 mod samples;
 mod terms;
+mod together;
 mod traffic;
+pub mod trail;
 mod verdict;
 mod zones;
 
@@ -21,7 +24,9 @@ use crate::trajectory::{Command, Held, Rows, State, Timed};
 use crate::vehicle::fields::{fields, inputs_of};
 use crate::vehicle::{Bounds, field};
 pub use motion::{distance_to_traffic, first_collision};
+pub use order::{Rule, Staircase};
 pub use terms::{Ends, STEP, TOUCH, Terms};
+pub use together::{Together, coincidence};
 use verdict::Findings;
 pub use verdict::{Promise, Verdict, Violation};
 

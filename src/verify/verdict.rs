@@ -23,6 +23,9 @@ pub struct Violation {
     pub sample: usize,
     /// What is wrong, and by how much.
     pub detail: String,
+    /// In a fleet: the index of the member at fault, or those of two. `sample` is of the first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<usize>,
 }
 
 /// What an admissible plan is held to.
@@ -46,6 +49,8 @@ pub enum Promise {
     Collision,
     /// It passes the via points in order, and ends with the goal's approach.
     Route,
+    /// A fleet's `order` keeps its members apart under any delays, and cannot deadlock.
+    Order,
 }
 
 /// Collects the first violation of each kind.
@@ -60,7 +65,7 @@ impl Findings {
     pub fn report(&mut self, promise: Promise, kind: &'static str, sample: usize, detail: std::fmt::Arguments) {
         if !self.kinds.contains(&kind) {
             self.kinds.push(kind);
-            self.violations.push(Violation { promise, sample, detail: detail.to_string() });
+            self.violations.push(Violation { promise, sample, detail: detail.to_string(), members: Vec::new() });
         }
     }
 

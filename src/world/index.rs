@@ -57,6 +57,10 @@ impl<T: Bounded> Index<T> {
         Ok(Self { nodes, items })
     }
 
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
     #[cfg(feature = "cli")]
     pub fn bytes(&self) -> usize {
         self.nodes.capacity() * size_of::<Node>() + self.items.capacity() * size_of::<T>()

@@ -11,7 +11,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// Each uses only those before it.
 const ORDER: &str = "error limits order deadline geometry vehicle trajectory world affine problem verify optimise planner \
-                     scenario requests adjust estimate track pilot simulate files bindings server cli";
+                     scenario requests fleet adjust estimate track pilot simulate files bindings server cli";
 
 /// The segments of a path, such as `world`, `grid`.
 type Name = Vec<String>;

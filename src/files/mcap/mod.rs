@@ -10,14 +10,17 @@ use std::io::{self, Cursor};
 use mcap::records::MessageHeader;
 use mcap::{McapResult, WriteOptions, Writer};
 
+use crate::order::sort_by;
 use crate::scenario::request::Site;
 use crate::trajectory::Trajectory;
+use crate::verify::Rule;
 use cdr::Cdr;
 
 /// The writer that the file's header names, by which an earlier file is recognised.
 pub const LIBRARY: &str = "kinoweld";
 
-/// Moving obstacles are shown at every state, or less often if there would be more markers of them than this.
+const MARKERS: &str = "visualization_msgs/MarkerArray";
+/// Moving obstacles and waits are shown at every state, or less often if there would be more markers of them than this.
 const MOST_MARKERS: usize = 200_000;
 
 /// The values of `rmw_qos_durability_policy_t`.
@@ -60,39 +63,56 @@ impl Bag {
         self.send(channel, 0, 0.0, message)
     }
 
-    fn record(mut self, site: &Site, Trajectory { states, commands }: &Trajectory) -> McapResult<Vec<u8>> {
+    /// The `order` is a fleet's, whose members each have a prefix on their topics and frames.
+    fn record(mut self, sites: &[Site], trajectories: &[Trajectory], order: Option<&[Rule]>) -> McapResult<Vec<u8>> {
+        let (site, prefix) =
+            (&sites[0], |member: usize| order.map(|_| format!("member_{member}/")).unwrap_or_default());
+        let prefixes: Vec<String> = (0..sites.len()).map(prefix).collect();
         if let Some(grid) = &site.world.grid {
             self.send_once("/map", "nav_msgs/OccupancyGrid", &messages::occupancy_grid(grid, site.origin))?;
         }
-        self.send_once("/world", "visualization_msgs/MarkerArray", &messages::markers(site))?;
-        self.send_once("/plan", "nav_msgs/Path", &messages::path(states))?;
-        let drive = match site.rig.is_differential {
-            true => self.channel("/cmd_vel", "geometry_msgs/TwistStamped", Durability::Volatile)?,
-            false => self.channel("/drive", "ackermann_msgs/AckermannDriveStamped", Durability::Volatile)?,
-        };
+        self.send_once("/world", MARKERS, &messages::markers(sites, &prefixes))?;
+        let (mut drives, mut instants) = (Vec::new(), Vec::new());
+        for (member, (Trajectory { states, .. }, prefix)) in trajectories.iter().zip(&prefixes).enumerate() {
+            self.send_once(&format!("/{prefix}plan"), "nav_msgs/Path", &messages::path(states))?;
+            let (topic, kind) = match sites[member].rig.is_differential {
+                true => ("cmd_vel", "geometry_msgs/TwistStamped"),
+                false => ("drive", "ackermann_msgs/AckermannDriveStamped"),
+            };
+            drives.push(self.channel(&format!("/{prefix}{topic}"), kind, Durability::Volatile)?);
+            instants.extend(states.iter().enumerate().map(|(k, state)| (state.t, member, k)));
+        }
+        sort_by(&mut instants, |(t, ..)| *t);
         let tf = self.channel("/tf", "tf2_msgs/TFMessage", Durability::Volatile)?;
-        let moving = (!site.world.traffic.is_empty())
-            .then(|| self.channel("/moving", "visualization_msgs/MarkerArray", Durability::Volatile))
-            .transpose()?;
-        let shown = states.len() * site.world.traffic.movers.len() / MOST_MARKERS + 1;
-        for (k, state) in states.iter().enumerate() {
-            if let Some(moving) = moving.filter(|_| k.is_multiple_of(shown)) {
-                self.send(moving, k as u32, state.t, &messages::moving_markers(site, state.t))?;
+        let mut markers =
+            |topic, is_needed: bool| is_needed.then(|| self.channel(topic, MARKERS, Durability::Volatile)).transpose();
+        let (moving, waits) =
+            (markers("/moving", !site.world.traffic.is_empty())?, markers("/order", order.is_some())?);
+        // Markers go by the states of the member that takes longest.
+        let &(_, pacer, last) = instants.last().unwrap_or(&(0.0, 0, 0));
+        let shown = (last + 1) * (site.world.traffic.movers.len() + sites.len() - 1) / MOST_MARKERS + 1;
+        for (t, member, k) in instants {
+            let Trajectory { states, commands } = &trajectories[member];
+            if member == pacer && k.is_multiple_of(shown) {
+                if let Some(moving) = moving {
+                    self.send(moving, k as u32, t, &messages::moving_markers(site, t))?;
+                }
+                if let Some((waits, order)) = waits.zip(order) {
+                    self.send(waits, k as u32, t, &messages::order_markers(site, trajectories, order, t))?;
+                }
             }
-            self.send(tf, k as u32, state.t, &messages::transforms(site, state))?;
-            self.send(
-                drive,
-                k as u32,
-                state.t,
-                &messages::drive(state, &commands.get(k).copied().unwrap_or_default()),
-            )?;
+            let (state, prefix, command) =
+                (&states[k], &prefixes[member], commands.get(k).copied().unwrap_or_default());
+            self.send(tf, k as u32, t, &messages::transforms(&sites[member], prefix, state))?;
+            self.send(drives[member], k as u32, t, &messages::drive(prefix, state, &command))?;
         }
         self.0.finish()?;
         Ok(self.0.into_inner().into_inner())
     }
 }
 
-pub fn write(site: &Site, trajectory: &Trajectory) -> io::Result<Vec<u8>> {
+/// One vehicle's trajectory, or with their `order` those of a fleet.
+pub fn write(sites: &[Site], trajectories: &[Trajectory], order: Option<&[Rule]>) -> io::Result<Vec<u8>> {
     let writer = WriteOptions::new().profile("ros2").library(LIBRARY).create(Cursor::default());
-    writer.and_then(|writer| Bag(writer).record(site, trajectory)).map_err(io::Error::other)
+    writer.and_then(|writer| Bag(writer).record(sites, trajectories, order)).map_err(io::Error::other)
 }

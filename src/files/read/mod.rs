@@ -1,5 +1,6 @@
 //! Scenarios, and parts of them, from the files that people have.
 
+mod cl_cbs;
 mod columns;
 mod draft;
 mod drive;
@@ -18,13 +19,13 @@ mod tpcap;
 mod tracks;
 mod yaml;
 
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::estimate::calibrate;
-use crate::scenario::{Grid, MovingObstacle, Vehicle, Waypoint, World, json, picture};
+use crate::scenario::{Fleet, Grid, MovingObstacle, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
 #[cfg(feature = "cli")]
 pub use mask::SpeedScale;
@@ -59,6 +60,11 @@ impl Source<'_> {
         cost_weight: Option<f64>,
         deadline: &Deadline,
     ) -> Result<Draft> {
+        if self.holds_fleet() {
+            return Err(invalid(
+                "this is a fleet, and not one vehicle's scenario; plan it with `kinoweld fleet` or `plan_fleet`",
+            ));
+        }
         let text = text::decode(self.bytes)?;
         let mut draft: Draft = match self.syntax(&text) {
             Syntax::Json => match jsonc::parse(&text)? {
@@ -82,6 +88,34 @@ impl Source<'_> {
         };
         draft.world.iter_mut().try_for_each(|world| self.embed_image(world))?;
         Ok(Draft { vehicle: vehicle.or(draft.vehicle), ..draft })
+    }
+
+    /// Whether this is a fleet, and not one vehicle's scenario.
+    pub fn holds_fleet(&self) -> bool {
+        #[derive(serde::Deserialize)]
+        struct Probe {
+            fleet: Option<IgnoredAny>,
+            agents: Option<IgnoredAny>,
+        }
+        // Most files have neither word, and need not be read twice.
+        let has_word = |text: &str| text.contains("fleet") || text.contains("agents");
+        text::decode(self.bytes).is_ok_and(|text| has_word(&text))
+            && self.parse::<Probe>().is_ok_and(|probe| probe.fleet.or(probe.agents).is_some())
+    }
+
+    /// A fleet in JSON or YAML, or a CL-CBS instance.
+    pub fn fleet(&self) -> Result<Fleet> {
+        let text = text::decode(self.bytes)?;
+        let mut fleet: Fleet = match self.syntax(&text) {
+            Syntax::Yaml => match yaml::parse(&text)? {
+                fields if fields.get("agents").or(fields.get("map")).is_some() => {
+                    Fleet { name: self.stem(), ..cl_cbs::read(fields)? }
+                }
+                fields => json::from_value(fields)?,
+            },
+            _ => self.parse()?,
+        };
+        self.embed_image(&mut fleet.world).map(|()| fleet)
     }
 
     pub fn ros_map(&self, cost_weight: Option<f64>, deadline: &Deadline) -> Result<Grid> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::scenario::examples::{EXAMPLES, Example};
+use crate::scenario::examples::Example;
 use crate::scenario::json;
 
 /// The path, if it has no folder or extension and there is no such file. A dash is no name.
@@ -13,7 +13,7 @@ pub fn bare_name(path: &Path) -> Option<&str> {
 /// The JSON of the example of this name, or else a message that lists them all.
 pub fn example(name: &str) -> Result<&'static str, String> {
     Example::named(name).map(|example| example.json).ok_or_else(|| {
-        let names: Vec<&str> = EXAMPLES.iter().map(|example| example.name).collect();
+        let names: Vec<&str> = Example::all().map(|example| example.name).collect();
         format!("there is no file or example `{name}`{}", json::suggest(name, &names, "The examples are"))
     })
 }

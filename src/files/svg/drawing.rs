@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::page::{INK, MARGIN, Text, WIDTH, shortened};
 use crate::order::sort_by;
 use crate::scenario::request::Site;
 use crate::scenario::{Join, Plan};
@@ -33,6 +34,20 @@ impl Drawing<'_> {
     /// How many times faster than life an animation runs; none for a still picture.
     pub(super) fn speed_up(&self) -> Option<f64> {
         (self.animated && self.duration() > 0.0).then(|| (self.duration() / LONGEST_PLAY).ceil())
+    }
+
+    /// The title, and some `facts` opposite it.
+    pub(super) fn title_line(&self, svg: &mut String, mut facts: String) -> fmt::Result {
+        if let Some(speed_up) = self.speed_up().filter(|&factor| factor > 1.0) {
+            write!(facts, ", shown at {speed_up}× speed")?;
+        }
+        let title = shortened(self.title.unwrap_or("Plan"), 40);
+        writeln!(
+            svg,
+            r#"<text x="{MARGIN}" y="33" font-size="18" font-weight="bold" fill="{INK}">{}</text>"#,
+            Text(&title)
+        )?;
+        writeln!(svg, r#"<text x="{}" y="33" font-size="14" text-anchor="end">{facts}</text>"#, WIDTH - MARGIN)
     }
 
     /// Moves the enclosing group through `values`, which are evenly spread over the plan's duration.

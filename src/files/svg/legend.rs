@@ -68,7 +68,7 @@ pub fn draw(
     Ok(middle + 8.0)
 }
 
-fn scale(svg: &mut String, view: &View, middle: f64) -> fmt::Result {
+pub fn scale(svg: &mut String, view: &View, middle: f64) -> fmt::Result {
     let (metres, decimals) = round_step(110.0 / view.scale);
     let (right, length) = (WIDTH - MARGIN, metres * view.scale);
     writeln!(svg, r#"<path d="M{right} {:.1}v6h-{length:.1}v-6" fill="none" stroke="{INK}"/>"#, middle - 3.0)?;

@@ -18,8 +18,8 @@ use crate::vehicle::Gear;
 
 /// Returns the bottom of what it drew.
 pub fn draw(svg: &mut String, drawing: &Drawing, job: &Job, top: f64) -> Result<f64, fmt::Error> {
-    let view = &View::new(drawing, top);
-    let (painter, frame) = (Painter { drawing, view }, view.outline(&view.region.corners()));
+    let view = &View::new(std::slice::from_ref(drawing), top);
+    let (painter, frame) = (Painter::new(drawing, view), view.outline(&view.region.corners()));
     writeln!(svg, r#"<defs><clipPath id="view"><path d="{frame}"/></clipPath>"#)?;
     writeln!(svg, r#"<circle id="cusp" r="3.5" fill="white" stroke="{INK}" stroke-width="1.5"/>"#)?;
     writeln!(
@@ -50,7 +50,7 @@ pub fn draw(svg: &mut String, drawing: &Drawing, job: &Job, top: f64) -> Result<
     }
     traffic::bodies(svg, &painter)?;
     if drawing.speed_up().is_some() {
-        painter.moving(svg)?;
+        painter.moving(svg, "#fcd34d")?;
     }
     writeln!(svg, r#"</g><path d="{frame}" fill="none" stroke="{FAINT}"/>"#)?;
     legend::draw(svg, drawing, job, view, tight_spot.is_some())

@@ -1,12 +1,14 @@
 //! A plan as a picture: the map above, and plots against the limits below.
 
 mod drawing;
+mod fleet;
 mod job;
 mod legend;
 mod map;
 mod page;
 mod plots;
 mod rig;
+mod timeline;
 mod traffic;
 mod view;
 mod world;
@@ -15,13 +17,13 @@ mod zones;
 use std::fmt::{self, Write};
 
 pub use drawing::Drawing;
+pub use fleet::FleetDrawing;
 use job::Job;
-use page::{FAINT, INK, MARGIN, Text, WIDTH};
+#[cfg(feature = "cli")]
+pub use page::SIGNATURE;
+use page::{INK, MARGIN};
 
 use crate::scenario::Scenario;
-
-/// How every drawing begins, by which an earlier one is recognised.
-pub const SIGNATURE: &str = r#"<svg xmlns="http://www.w3.org/2000/svg" class="kinoweld""#;
 
 /// A drawing that also shows what was asked for.
 struct WithJob<'a>(&'a Drawing<'a>, Job);
@@ -34,18 +36,7 @@ impl Drawing<'_> {
 
     /// Returns the bottom of what it wrote.
     fn heading(&self, svg: &mut String) -> Result<f64, fmt::Error> {
-        let mut facts = self.plan.summary.in_words();
-        if let Some(speed_up) = self.speed_up().filter(|&factor| factor > 1.0) {
-            write!(facts, ", shown at {speed_up}× speed")?;
-        }
-        let title = self.title.unwrap_or("Plan");
-        let shown = title.char_indices().nth(40).map_or_else(|| title.into(), |(end, _)| format!("{}…", &title[..end]));
-        writeln!(
-            svg,
-            r#"<text x="{MARGIN}" y="33" font-size="18" font-weight="bold" fill="{INK}">{}</text>"#,
-            Text(&shown)
-        )?;
-        writeln!(svg, r#"<text x="{}" y="33" font-size="14" text-anchor="end">{facts}</text>"#, WIDTH - MARGIN)?;
+        self.title_line(svg, self.plan.summary.in_words())?;
         let Some(simulation) = self.simulation else { return Ok(48.0) };
         writeln!(svg, r#"<text x="{MARGIN}" y="54" font-size="13" fill="{INK}">{}</text>"#, simulation.in_words())?;
         Ok(66.0)
@@ -66,13 +57,6 @@ impl fmt::Display for WithJob<'_> {
         if drawing.plots && drawing.duration() > 0.0 {
             bottom = plots::draw(&mut body, drawing, bottom + 12.0)?;
         }
-        let height = (bottom + 14.0).ceil();
-        writeln!(
-            f,
-            r#"{SIGNATURE} width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12" fill="{FAINT}" stroke-linejoin="round">"#
-        )?;
-        writeln!(f, "<title>{}</title>", Text(drawing.title.unwrap_or("Plan")))?;
-        writeln!(f, r#"<rect width="100%" height="100%" rx="8" fill="white"/>"#)?;
-        writeln!(f, "{body}</svg>")
+        page::frame(f, drawing.title.unwrap_or("Plan"), &body, bottom)
     }
 }

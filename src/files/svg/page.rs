@@ -4,6 +4,9 @@ use std::fmt::{self, Write};
 
 use crate::geometry::Vec2;
 
+/// How every drawing begins, by which an earlier one is recognised.
+pub const SIGNATURE: &str = r#"<svg xmlns="http://www.w3.org/2000/svg" class="kinoweld""#;
+
 pub const WIDTH: f64 = 900.0;
 pub const MARGIN: f64 = 24.0;
 
@@ -77,4 +80,28 @@ pub fn round_step(most: f64) -> (f64, usize) {
     let power = 10_f64.powf(exponent);
     let step = [5.0, 2.0].map(|digit| digit * power).into_iter().find(|&step| step <= most).unwrap_or(power);
     (step, (-exponent).max(0.0) as usize)
+}
+
+/// Writes the whole document about a `body` that reaches down to `bottom`.
+pub fn frame(f: &mut fmt::Formatter, title: &str, body: &str, bottom: f64) -> fmt::Result {
+    let height = (bottom + 14.0).ceil();
+    writeln!(
+        f,
+        r#"{SIGNATURE} width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12" fill="{FAINT}" stroke-linejoin="round">"#
+    )?;
+    writeln!(f, "<title>{}</title>", Text(title))?;
+    writeln!(f, r#"<rect width="100%" height="100%" rx="8" fill="white"/>"#)?;
+    writeln!(f, "{body}</svg>")
+}
+
+/// At most so many characters of a user's words.
+pub fn shortened(words: &str, most: usize) -> String {
+    words.char_indices().nth(most).map_or_else(|| words.into(), |(end, _)| format!("{}…", &words[..end]))
+}
+
+/// That of a member of a fleet. Neighbours in the list are far apart in hue.
+pub fn colour_of(member: usize) -> &'static str {
+    const COLOURS: [&str; 10] =
+        ["#3b82f6", "#f97316", "#22a55b", "#d946ef", "#eab308", "#06b6d4", "#8b5cf6", "#f4728f", "#84b816", "#b0835a"];
+    COLOURS[member % COLOURS.len()]
 }

@@ -18,14 +18,22 @@ const FRAMES: usize = 160;
 pub struct Painter<'a> {
     pub drawing: &'a Drawing<'a>,
     pub view: &'a View,
+    /// The drawing that an animation lasts as long as.
+    pub clock: &'a Drawing<'a>,
+    /// What the names of its bodies begin with.
+    pub prefix: String,
 }
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
+    pub fn new(drawing: &'a Drawing<'a>, view: &'a View) -> Self {
+        Self { drawing, view, clock: drawing, prefix: String::new() }
+    }
+
     /// Body `i`'s outline is `#body{i}`, in pixels from its axle.
     pub fn define(&self, svg: &mut String) -> fmt::Result {
         for (i, body) in self.drawing.site.rig.bodies.iter().enumerate() {
             let outline = line(body.outline.iter().map(|&corner| self.pixels(corner)));
-            writeln!(svg, r#"<path id="body{i}" d="{outline}z"/>"#)?;
+            writeln!(svg, r#"<path id="{}body{i}" d="{outline}z"/>"#, self.prefix)?;
         }
         Ok(())
     }
@@ -67,7 +75,7 @@ impl Painter<'_> {
 
     pub fn outlines(&self, svg: &mut String, placements: &[Placement]) -> fmt::Result {
         placements.iter().enumerate().try_for_each(|(i, placement)| {
-            writeln!(svg, r##"<use href="#body{i}" transform="{}"/>"##, self.transform(placement.frame))
+            writeln!(svg, r##"<use href="#{}body{i}" transform="{}"/>"##, self.prefix, self.transform(placement.frame))
         })
     }
 
@@ -91,14 +99,20 @@ impl Painter<'_> {
         Ok(())
     }
 
-    pub fn moving(&self, svg: &mut String) -> fmt::Result {
-        let drawing @ Drawing { site, plan, .. } = self.drawing;
-        let time = |frame: usize| drawing.duration() * frame as f64 / FRAMES as f64;
-        let states: Vec<State> = (0..=FRAMES).map(|frame| state_at(&site.rig, plan, time(frame))).collect();
+    /// Those of an animation's frames, or the first for a still picture.
+    pub fn states(&self) -> Vec<State> {
+        let (Drawing { site, plan, .. }, last) = (self.drawing, self.clock.speed_up().map_or(0, |_| FRAMES));
+        (0..=last)
+            .map(|frame| state_at(&site.rig, plan, self.clock.duration() * frame as f64 / FRAMES as f64))
+            .collect()
+    }
+
+    pub fn moving(&self, svg: &mut String, colour: &str) -> fmt::Result {
+        let (site, states) = (self.drawing.site, self.states());
         let steering: Vec<f64> = states.iter().map(|state| state.steer).collect();
         writeln!(
             svg,
-            r##"<g class="moving" stroke="{INK}" color="{INK}" fill="#fcd34d" fill-opacity=".9" stroke-width="1.5">"##
+            r#"<g class="moving" stroke="{INK}" color="{INK}" fill="{colour}" fill-opacity=".9" stroke-width="1.5">"#
         )?;
         for i in 0..site.rig.bodies.len() {
             let frames: Vec<Frame> = states.iter().map(|state| place(site, state)[i].frame).collect();
@@ -121,7 +135,7 @@ impl Painter<'_> {
         for (kind, values) in [("translate", positions), ("rotate", unwrapped.collect())] {
             writeln!(svg, r#"<g transform="{kind}({})">"#, values[0])?;
             if values.iter().any(|value| *value != values[0]) {
-                self.drawing.animate(svg, kind, &values)?;
+                self.clock.animate(svg, kind, &values)?;
             }
         }
         Ok(())
@@ -131,7 +145,7 @@ impl Painter<'_> {
     fn body(&self, svg: &mut String, index: usize, steering: &[f64]) -> fmt::Result {
         let rig = &self.drawing.site.rig;
         let (bounds, scale) = (rig.bodies[index].bounds, self.view.scale);
-        writeln!(svg, r##"<use href="#body{index}"/>"##)?;
+        writeln!(svg, r##"<use href="#{}body{index}"/>"##, self.prefix)?;
         let mut bar = |from: f64, to: f64| writeln!(svg, r#"<path d="M{:.1} 0H{:.1}"/>"#, from * scale, to * scale);
         if let Some(own) = index.checked_sub(1).map(|i| rig.trailers[i]).filter(|own| own.length > bounds.max.x) {
             bar(bounds.max.x, own.length)?;
@@ -155,7 +169,7 @@ impl Painter<'_> {
                     hub(rig.wheelbase),
                     angles[0]
                 )?;
-                self.drawing.animate(svg, "rotate", &angles)?;
+                self.clock.animate(svg, "rotate", &angles)?;
                 writeln!(svg, "{wheel}</g></g>")?;
             }
         }

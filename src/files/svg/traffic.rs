@@ -14,7 +14,7 @@ const FRAMES: usize = 160;
 const MOST: usize = 400;
 
 /// Those that are in view at some time of the plan, each with the first and the last time that it is there.
-fn seen<'a>(Painter { drawing, view }: &Painter<'a>) -> impl Iterator<Item = (&'a Mover, [f64; 2])> {
+fn seen<'a>(Painter { drawing, view, .. }: &Painter<'a>) -> impl Iterator<Item = (&'a Mover, [f64; 2])> {
     let traffic = &drawing.site.world.traffic;
     let mut is_seen = vec![false; traffic.movers.len()];
     traffic.near(&view.region, [0.0, drawing.duration()], |piece| is_seen[piece.mover] = true);

@@ -18,9 +18,9 @@ pub struct View {
 
 impl View {
     /// The whole world, unless the manoeuvre would be lost in it.
-    pub fn new(Drawing { site, plan, .. }: &Drawing, top: f64) -> Self {
-        let mut swept = Aabb::EMPTY;
-        for state in &plan.trajectory {
+    pub fn new(drawings: &[Drawing], top: f64) -> Self {
+        let (site, mut swept) = (drawings[0].site, Aabb::EMPTY);
+        for (site, state) in drawings.iter().flat_map(|own| own.plan.trajectory.iter().map(|state| (own.site, state))) {
             for (body, placement) in site.rig.bodies.iter().zip(place(site, state)) {
                 swept = swept.union(&placement.frame.bounds_of(&body.bounds));
             }

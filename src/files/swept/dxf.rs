@@ -17,15 +17,25 @@ pub const SIGNATURE: &str = "999\r\nkinoweld\r\n";
 const ENVELOPE_COLOUR: u8 = 1;
 const TRACK_COLOURS: [u8; 6] = [3, 5, 6, 4, 30, 8];
 
-pub fn write(swept: &SweptPath) -> io::Result<Vec<u8>> {
+/// The layers of a fleet's members begin with their numbers.
+pub fn write(paths: &[SweptPath]) -> io::Result<Vec<u8>> {
     let mut drawing = Drawing::new();
     // Later releases could state the unit, but AutoCAD wants handles on their tables, which the crate leaves out.
     (drawing.header.version, drawing.header.handles_enabled) = (AcadVersion::R12, false);
-    let rings = swept.envelope.iter().flatten();
-    add_layer(&mut drawing, "SWEPT_ENVELOPE", ENVELOPE_COLOUR, rings.clone(), true);
-    for ((axle, points), colour) in swept.tracks.iter().zip(TRACK_COLOURS.into_iter().cycle()) {
-        add_layer(&mut drawing, &format!("TRACK_{}", axle.to_uppercase()), colour, [points], false);
+    for swept in paths {
+        let prefix = swept.member.map(|member| format!("MEMBER_{member}_")).unwrap_or_default();
+        add_layer(
+            &mut drawing,
+            &format!("{prefix}SWEPT_ENVELOPE"),
+            ENVELOPE_COLOUR,
+            swept.envelope.iter().flatten(),
+            true,
+        );
+        for ((axle, points), colour) in swept.tracks.iter().zip(TRACK_COLOURS.into_iter().cycle()) {
+            add_layer(&mut drawing, &format!("{prefix}TRACK_{}", axle.to_uppercase()), colour, [points], false);
+        }
     }
+    let rings = paths.iter().flat_map(|swept| &swept.envelope).flatten();
     open_on(&mut drawing, &Aabb::around(rings.flatten().map(|&point| Vec2::from(point))));
     let mut file = Vec::new();
     drawing.save(&mut file).map_err(|error| io::Error::other(error.to_string()))?;

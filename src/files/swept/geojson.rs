@@ -16,9 +16,17 @@ pub struct Document {
     collection: FeatureCollection,
 }
 
-pub fn document(swept: &SweptPath, title: Option<&str>) -> Document {
+/// The paths of a fleet's members each say whose they are.
+pub fn document(paths: &[SweptPath], title: Option<&str>) -> Document {
+    Document { generator: "kinoweld", collection: paths.iter().flat_map(|swept| features(swept, title)).collect() }
+}
+
+fn features(swept: &SweptPath, title: Option<&str>) -> Vec<Feature> {
     let feature = |geometry: Geometry, kind: &str, axle: Option<&str>| {
-        let properties = json!({"kind": kind, "axle": axle, "scenario": title}).as_object().cloned();
+        let mut properties = json!({"kind": kind, "axle": axle, "scenario": title}).as_object().cloned();
+        properties
+            .iter_mut()
+            .for_each(|properties| properties.extend(swept.member.map(|member| ("member".into(), member.into()))));
         Feature { properties, ..geometry.into() }
     };
     let polygons = swept.envelope.iter().map(|rings| rings.iter().map(|ring| ring.iter().chain(&ring[..1]).copied()));
@@ -27,5 +35,5 @@ pub fn document(swept: &SweptPath, title: Option<&str>) -> Document {
         .tracks
         .iter()
         .map(|(axle, points)| feature(Geometry::new_line_string(points.iter().copied()), "track", Some(axle)));
-    Document { generator: "kinoweld", collection: [envelope].into_iter().chain(tracks).collect() }
+    [envelope].into_iter().chain(tracks).collect()
 }

@@ -14,6 +14,8 @@ use crate::vehicle::Rig;
 const TOLERANCE: f64 = 2e-4;
 
 pub struct SweptPath {
+    /// Its index, in a fleet.
+    pub member: Option<usize>,
     /// One polygon, unless the bodies of a rig never reach each other's ground.
     pub envelope: Vec<Polygon>,
     /// The middle of each axle that moves, from the front, with a name such as `rear` or `trailer_1`.
@@ -42,7 +44,7 @@ impl SweptPath {
             points.dedup();
             (points.len() > 1).then_some((name, points))
         });
-        Self { envelope: envelope(outlines, &lattice), tracks: tracks.collect() }
+        Self { member: None, envelope: envelope(outlines, &lattice), tracks: tracks.collect() }
     }
 }
 

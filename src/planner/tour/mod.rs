@@ -12,7 +12,7 @@ mod stations;
 
 use std::collections::BTreeMap;
 
-use super::first::Sketch;
+use super::first::{Sketch, given_up};
 use super::guess::towed;
 use super::improve::{Refiner, SWITCH};
 use super::join::Tally;
@@ -59,7 +59,8 @@ pub struct Tour<'a> {
     pub stations: Stations<'a>,
     /// The exact legs of the last whole tour, by their numbers.
     known: BTreeMap<usize, Path>,
-    has_begun: bool,
+    /// About the work that has gone into tours that came to nothing; none before the first.
+    wasted: Option<u64>,
     random: Random,
     deadline: Deadline,
     pub tally: Tally,
@@ -77,7 +78,7 @@ impl<'a> Tour<'a> {
             problem,
             stations,
             known: BTreeMap::new(),
-            has_begun: false,
+            wasted: None,
             random,
             deadline: deadline.clone(),
             tally: Tally::default(),
@@ -87,7 +88,8 @@ impl<'a> Tour<'a> {
     /// Each call gives another. The searcher is that of the whole problem.
     pub fn first_path(&mut self, searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<Option<Path>> {
         self.deadline.check("searching for a trajectory")?;
-        let is_first_call = !std::mem::replace(&mut self.has_begun, true);
+        let is_first_call = self.wasted.is_none();
+        self.waste(if is_first_call { 0 } else { LEG_WORK })?;
         self.known.clear();
         let pass = Pass { thoroughness: Thoroughness::Quick, work: None, guessed: 0.0 };
         if is_first_call && !self.problem.via.is_empty() {
@@ -104,6 +106,12 @@ impl<'a> Tour<'a> {
             }
         }
         Ok(self.drive(pass, sketch)?.map(|round| round.path))
+    }
+
+    /// Fails once more work has been wasted than the problem has patience for.
+    fn waste(&mut self, work: u64) -> Result<()> {
+        let wasted = self.wasted.insert(self.wasted.unwrap_or(0).saturating_add(work));
+        if *wasted > self.problem.patience { Err(given_up()) } else { Ok(()) }
     }
 
     /// Paths that are better than `first`, best first.
@@ -155,15 +163,17 @@ impl<'a> Tour<'a> {
                 return Ok(None);
             }
             let can_go_back = index > 0 && self.stations.has_choice(index - 1);
-            let work = pass.work.unwrap_or(if can_go_back { patience } else { u64::MAX });
+            let work = pass.work.unwrap_or(if can_go_back { patience } else { problem.patience.max(LEG_WORK) });
             let departure = self.departure(&done, &mut arrivals);
             let leg = self.stations.leg(index, (from, departure), self.random.seed(), &self.deadline);
             let found =
                 leg.plan(pass.thoroughness, self.known.get(&index), work, sketch.as_deref_mut(), &mut self.tally);
             match found.map_err(|error| self.blamed(error, index))? {
                 Some((path, goal)) => done.push(Stretch { legs: index..index + 1, path, goal, is_exact: true }),
-                None if pass.work.is_some() || !can_go_back => return Ok(None),
+                None if pass.work.is_some() => return Ok(None),
+                None if !can_go_back => return self.waste(work).map(|()| None),
                 None => {
+                    self.waste(work)?;
                     // If ending one leg otherwise does not help either, the trouble may lie in the one before it.
                     let again = self.stations.dead_ends[index - 1].len() % 2;
                     for stretch in done.drain(done.len().saturating_sub(1 + again)..) {

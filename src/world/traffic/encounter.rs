@@ -58,7 +58,7 @@ impl Lookout<'_> {
             let stride = Stride::new(&places.0, &places.1, times[1] - times[0]);
             let (region, mut swept) = (stride.bounds(body).grown(widest.room.max(0.0)), None);
             self.traffic.near(&region, [times[0] - widest.headway, times[1] + widest.headway], |piece| {
-                let Some(berth) = berth(piece.mover) else { return };
+                let Some(berth) = berth(piece.mover).map(|berth| self.narrowed(piece.mover, berth)) else { return };
                 let (swept, mover) =
                     (swept.get_or_insert_with(|| Swept::new(body, &stride)), &*self.traffic.movers[piece.mover]);
                 let Some(near) = swept.passing(mover, piece, berth.room + piece.slop) else { return };

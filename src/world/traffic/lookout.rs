@@ -89,7 +89,13 @@ impl<'a> Lookout<'a> {
 
     /// The berth that a mover is given at a place and a time, by those that do not follow a vehicle step by step.
     pub fn berth_for(&self, mover: usize, position: Vec2, t: f64) -> Berth {
-        self.excuse_at(mover, position).filter(|excuse| t <= excuse.until).map_or(self.berth, |excuse| excuse.berth)
+        let excuse = self.excuse_at(mover, position).filter(|excuse| t <= excuse.until);
+        self.narrowed(mover, excuse.map_or(self.berth, |excuse| excuse.berth))
+    }
+
+    /// What one mover needs of a berth that suits all.
+    pub(super) fn narrowed(&self, mover: usize, berth: Berth) -> Berth {
+        Berth { headway: self.traffic.headway_of(mover, berth.headway), ..berth }
     }
 
     pub(super) fn excuse_at(&self, mover: usize, position: Vec2) -> Option<&Excuse> {

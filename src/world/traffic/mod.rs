@@ -31,8 +31,12 @@ const TURNING_PIECES: usize = 400_000;
 #[derive(Debug, Default)]
 pub struct Traffic {
     pub movers: Vec<Arc<Mover>>,
-    /// The seconds by which any of them may be early or late.
+    /// The most seconds by which any of them may be early or late.
     pub headway: f64,
+    /// By how much less each may be. It is empty if all are alike.
+    reliefs: Vec<f64>,
+    /// The part that a request states, where its other vehicles have been added.
+    pub stated: Option<Arc<Self>>,
     /// A speed that few of them exceed.
     pub top_speed: f64,
     pieces: Index<Piece>,
@@ -45,10 +49,33 @@ impl Traffic {
         for (number, mover) in movers.iter().enumerate() {
             piece::cut(mover, number, most_parts, deadline, &mut pieces)?;
         }
+        Self::of_pieces(movers, pieces, headway, deadline)
+    }
+
+    /// This traffic and more, each part with a headway of its own.
+    pub fn joined(self: &Arc<Self>, more: &[(&Self, f64)], deadline: &Deadline) -> Result<Self> {
+        let parts =
+            || [(&**self, self.headway)].into_iter().chain(more.iter().copied()).filter(|part| !part.0.is_empty());
+        let longest = parts().map(|(_, headway)| headway).fold(0.0, f64::max);
+        let (mut movers, mut pieces, mut reliefs) = (Vec::new(), Vec::new(), Vec::new());
+        for (part, headway) in parts() {
+            pieces.extend(part.pieces.items().iter().map(|piece| piece.renumbered(movers.len() + piece.mover)));
+            movers.extend(part.movers.iter().cloned());
+            reliefs.resize(movers.len(), longest - headway);
+        }
+        Ok(Self { reliefs, stated: Some(Arc::clone(self)), ..Self::of_pieces(movers, pieces, longest, deadline)? })
+    }
+
+    fn of_pieces(movers: Vec<Arc<Mover>>, pieces: Vec<Piece>, headway: f64, deadline: &Deadline) -> Result<Self> {
         let mut speeds: Vec<f64> = pieces.iter().map(|piece| piece.velocity.norm()).chain([0.0]).collect();
         let place = speeds.len() * 98 / 100;
         let top_speed = *speeds.select_nth_unstable_by(place, f64::total_cmp).1;
-        Ok(Self { movers, headway, top_speed, pieces: Index::new(pieces, deadline)? })
+        Ok(Self { movers, headway, top_speed, pieces: Index::new(pieces, deadline)?, ..Self::default() })
+    }
+
+    /// What one mover needs of a headway that suits all.
+    fn headway_of(&self, mover: usize, headway: f64) -> f64 {
+        self.reliefs.get(mover).map_or(headway, |relief| (headway - relief).max(0.0))
     }
 
     pub fn is_empty(&self) -> bool {

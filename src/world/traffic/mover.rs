@@ -3,12 +3,17 @@
 use crate::geometry::{Frame, Vec2, direction, lerp, unwrap};
 use crate::vehicle::{Body, Trailer};
 
+/// Tuned: less costs time, and more costs room.
+const SLOP: f64 = 0.04;
+
 #[derive(Clone, Debug)]
 pub struct Mover {
     /// Its own, then each trailer's.
     pub bodies: Vec<Body>,
     /// How far it reaches beyond those outlines: the radius of a disc.
     pub radius: f64,
+    /// How far a body may be from its simplified track, as a share of its width.
+    pub slop: f64,
     /// Whether it is gone after its last sample.
     pub leaves: bool,
     /// Rising.
@@ -21,7 +26,7 @@ pub struct Mover {
 impl Mover {
     /// With no samples yet.
     pub fn new(bodies: Vec<Body>, trailers: Vec<Trailer>, leaves: bool) -> Self {
-        Self { bodies, radius: 0.0, leaves, times: Vec::new(), trailers, coordinates: Vec::new() }
+        Self { bodies, radius: 0.0, slop: SLOP, leaves, times: Vec::new(), trailers, coordinates: Vec::new() }
     }
 
     pub fn disc(radius: f64, leaves: bool) -> Self {

@@ -61,6 +61,7 @@ impl Lookout<'_> {
             self.traffic.near(&stride.bounds(body).grown(self.berth.room.max(0.0)), times, |piece| {
                 let swept = &*swept.get_or_insert_with(|| Swept::new(body, &stride));
                 visit(piece, &|berth, more| {
+                    let berth = self.narrowed(piece.mover, berth);
                     let [from, until] = swept.passing(&self.traffic.movers[piece.mover], piece, berth.room + more)?;
                     let times = [from - self.epoch - berth.headway, until - self.epoch + berth.headway];
                     (times[1] >= after).then_some(times)

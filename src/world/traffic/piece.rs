@@ -6,8 +6,6 @@ use crate::error::Result;
 use crate::geometry::{Aabb, Frame, Vec2, left_of, lerp};
 use crate::world::index::Bounded;
 
-/// How far a body may be from its piece, as a share of its width. Tuned: less costs time, and more costs room.
-const SLOP: f64 = 0.04;
 /// A piece is cut to this many times its body's size, since a long diagonal has a box that is mostly empty.
 const LONGEST: f64 = 8.0;
 const MOST_CUTS: f64 = 8.0;
@@ -30,6 +28,10 @@ pub struct Piece {
 }
 
 impl Piece {
+    pub(super) fn renumbered(&self, mover: usize) -> Self {
+        Self { mover, ..self.clone() }
+    }
+
     pub fn frame_at(&self, t: f64) -> Frame {
         Frame { position: self.frame.position + self.velocity * (t - self.times[0]), ..self.frame }
     }
@@ -63,7 +65,7 @@ pub fn cut(
     pieces: &mut Vec<Piece>,
 ) -> Result<()> {
     for (body, outline) in mover.bodies.iter().enumerate() {
-        let tolerance = SLOP * (outline.bounds.size().min() + 2.0 * mover.radius);
+        let tolerance = mover.slop * (outline.bounds.size().min() + 2.0 * mover.radius);
         let mut cutter = Cutter { mover, number, body, most_parts, tolerance, pieces };
         let samples: Vec<Sample> = mover.times.iter().enumerate().map(|(k, &t)| cutter.sample(k, t)).collect();
         let mut waiting = vec![[0, samples.len() - 1]];

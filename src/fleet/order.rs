@@ -1,0 +1,61 @@
+//! The order in which the plans use the ground, as few rules: Hönig and others' action dependency graph, made continuous.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+
+use super::board::Board;
+use crate::deadline::Deadline;
+use crate::error::Result;
+use crate::order::sort_by;
+use crate::planner::each;
+use crate::verify::trail::{STRAY, Scrutiny, Times};
+use crate::verify::{Rule, Staircase};
+
+/// What a member that is held keeps from the other's ground beyond the clearance, for errors in driving. In widths.
+const MARGIN: f64 = 0.15;
+/// How much too early it may be held, in widths.
+const GRAIN: f64 = 0.5;
+/// The share of the time between the two members that a rule keeps, when it is made to stand for later ones too.
+const SLACK: f64 = 0.25;
+
+/// By rising `held`.
+pub fn rules(board: &Board, deadline: &Deadline) -> Result<Vec<Rule>> {
+    let count = board.roster.len();
+    let of_member = |then: usize| {
+        deadline.check("putting the members in order")?;
+        Ok(Vec::from_iter((0..count).filter(|&first| first != then).flat_map(|first| between(board, first, then))))
+    };
+    let mut rules = each(deadline, count, of_member).into_iter().collect::<Result<Vec<_>>>()?.concat();
+    sort_by(&mut rules, |rule| rule.held);
+    Ok(rules)
+}
+
+/// The rules by which `then` waits for `first`.
+fn between(board: &Board, first: usize, then: usize) -> Vec<Rule> {
+    let (roster, [own, theirs]) = (board.roster, [first, then].map(|member| &*board.booking(member).claim));
+    let (lead, room) = (roster.lead(first, then), roster.room((first, own), (then, theirs)));
+    let width = own.trail.width.min(theirs.trail.width);
+    let margin = (MARGIN * own.trail.width.max(theirs.trail.width)).max(roster.problems[then].wishes.margin);
+    let staircase = RefCell::new(Staircase::default());
+    let asked = |[[from, reached], [held, until]]: Times| {
+        // Ground that is used at about the same time is passed side by side, and no rule can widen that.
+        let (room, grain) =
+            if theirs.braking.is_in_time(reached, held, lead) { (room + margin, GRAIN) } else { (room, STRAY) };
+        (from < until && !staircase.borrow().bars(reached, held)).then_some(Scrutiny { room, grain: grain * width })
+    };
+    let _ = own.trail.visit_meetings(&theirs.trail, room + margin, true, &asked, &mut |[[_, reached], [held, _]]| {
+        staircase.borrow_mut().add(reached, held);
+        ControlFlow::<()>::Continue(())
+    });
+    let (mut rules, mut latest) = (Vec::<Rule>::new(), f64::NEG_INFINITY);
+    for [reached, held] in staircase.into_inner().steps {
+        match rules.last_mut().filter(|_| reached <= latest) {
+            Some(rule) => rule.reached = reached,
+            None => {
+                latest = theirs.braking.latest_release(held, lead).min(held - SLACK * (held - reached));
+                rules.push(Rule { first, reached, then, held });
+            }
+        }
+    }
+    rules
+}
