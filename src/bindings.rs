@@ -10,9 +10,9 @@ use serde_json::{Value, json};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::files::read::{PERSON_RADIUS, Source, bare_name, example, read_all};
-use crate::files::svg::Drawing;
+use crate::files::svg::{Drawing, FleetDrawing};
 use crate::scenario::request::Site;
-use crate::scenario::{Grid, MovingObstacle, Plan, Scenario, Vehicle, Waypoint, World, check, json};
+use crate::scenario::{Fleet, FleetPlan, Grid, MovingObstacle, Plan, Scenario, Vehicle, Waypoint, World, check, json};
 use crate::simulate::Simulation;
 
 /// Reads the field at `pointer` of a request, with the errors that the service gives.
@@ -35,14 +35,20 @@ pub fn check_vehicle(vehicle: &Vehicle) -> Result<()> {
     vehicle.to_rig().map(drop)
 }
 
-/// As much of a scenario as a file or an example gives. `warn` hears of what is doubtful in it.
+/// A fleet, or as much of a scenario as a file or an example gives. `warn` hears of what is doubtful in it.
 pub fn read_scenario(path: &Path, vehicle: Option<Vehicle>, warn: &dyn Fn(String)) -> Result<Value> {
     let deadline = Deadline::start();
     let bytes = match bare_name(path) {
         Some(name) => example(name).map_err(|detail| Error::invalid("", detail))?.into(),
         None => contents(path)?,
     };
-    let mut fields = json!(read(path, &bytes, warn, |source| source.draft(vehicle, &deadline))?);
+    let mut fields = read(path, &bytes, warn, |source| {
+        if !source.holds_fleet() {
+            return Ok(json!(source.draft(vehicle, &deadline)?));
+        }
+        let fleet = source.fleet()?;
+        Ok(json!(Fleet { vehicle: vehicle.or(fleet.vehicle), ..fleet }))
+    })?;
     fields.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| !value.is_null()));
     Ok(fields)
 }
@@ -97,6 +103,11 @@ fn read<T>(path: &Path, bytes: &[u8], warn: &dyn Fn(String), parse: impl FnOnce(
         warn: &|warning| warn(named(warning)),
     };
     parse(&source).map_err(|error| Error { detail: named(error.detail), ..error })
+}
+
+/// The SVG of an answer that was made for this fleet.
+pub fn draw_fleet(fleet: &Fleet, answer: &FleetPlan, plots: bool, animated: bool) -> Result<String> {
+    Ok(FleetDrawing { fleet, sites: &fleet.to_sites(&Deadline::start())?, answer, plots, animated }.to_string())
 }
 
 /// What a plan is drawn in.

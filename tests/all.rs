@@ -5,6 +5,7 @@
 mod adjust;
 #[cfg(feature = "cli")]
 mod cli;
+mod fleet;
 mod input;
 mod layers;
 mod pilot;

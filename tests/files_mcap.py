@@ -51,7 +51,7 @@ def by_standard_types(bag: Path) -> Topics:
             store.register(get_types_from_msg(connection.msgdef.data, connection.msgtype))
             (offered,) = connection.ext.offered_qos_profiles
             is_latched = offered.durability == QosDurability.TRANSIENT_LOCAL
-            assert is_latched == (connection.topic in ("/map", "/world", "/plan"))
+            assert is_latched == connection.topic.endswith(("/map", "/world", "/plan"))
             assert offered.reliability == QosReliability.RELIABLE
         for connection, _, data in reader.messages():
             topics[connection.topic].append(store.deserialize_cdr(data, connection.msgtype))
@@ -126,6 +126,18 @@ def check_moving(topics: Topics, world: Json, plan: Json) -> None:
                 assert any(close(disc.x, x) and close(disc.y, y) for disc in discs)
 
 
+def check_fleet(topics: Topics, answer: Json) -> None:
+    frames = defaultdict(list)
+    for transform in (item for tf in topics["/tf"] for item in tf.transforms):
+        frames[transform.child_frame_id].append(transform.transform)
+    for index, plan in enumerate(answer["plans"]):
+        name, states = f"member_{index}", plan["trajectory"]
+        assert len(topics[f"/{name}/plan"][0].poses) == len(topics[f"/{name}/drive"]) == len(states)
+        for state, body in zip(states, frames[f"{name}/base_link"], strict=True):
+            assert is_at(body.translation, body.rotation, state["x"], state["y"], state["heading"])
+    assert answer["order"] and any(len(marker.points) == 2 for shown in topics["/order"] for marker in shown.markers)
+
+
 def main(kinoweld: str) -> None:
     def run(*arguments: str) -> Any:
         return json.loads(subprocess.run([kinoweld, *arguments], check=True, stdout=subprocess.PIPE).stdout)
@@ -140,6 +152,10 @@ def main(kinoweld: str) -> None:
                 check_world(topics, scenario["world"])
                 check_moving(topics, scenario["world"], plan)
             print(f"{source}: both decoders read all {len(plan['trajectory'])} states")
+        source = "tests/fixtures/cl-cbs.yaml"
+        answer = run("fleet", source, "--quiet", "--effort", "first", "--time-limit", "120", "--mcap", str(bag))
+        for topics in by_own_schemas(bag), by_standard_types(bag):
+            check_fleet(topics, answer)
 
 
 if __name__ == "__main__":

@@ -93,6 +93,7 @@ function drawAnswer() {
     [method?.first.length, "first", "first path, before improving"],
     [showsJoins && method?.joins.length, "shear", "shear lines"],
     [state.scenario.world.moving?.length, "moving", "moving obstacle"],
+    [result?.answer?.order.length, "wait", "would wait, if the other were late"],
     [tightSpot, "tight", "least distance"],
     [stuckAt, "stuck failed", "the search was stuck here"],
     [driven.some(({ passed }) => passed), "passed", "drive that passes"],

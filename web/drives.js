@@ -1,6 +1,7 @@
 // The "On the road" panel: simulated drives of the plan that is shown.
 
 import { find, html } from "./dom.js";
+import { callFor } from "./fleet.js";
 import { DEGREE } from "./geometry.js";
 import { ask, problemOf } from "./service.js";
 import { state, update, watch } from "./store.js";
@@ -30,16 +31,21 @@ function options() {
   return { drives: pilot ? DRIVES.pilot : DRIVES.tracker, pilot, ...given };
 }
 
-/** @param {Simulation} simulation */
-function words({ drives, passed, touched, jackknifed, missed, deviation, final_position }) {
+/** @param {Simulation | FleetSimulation} simulation */
+function words(simulation) {
+  const { drives, passed, touched, missed, deviation } = simulation;
   const count = (/** @type {number} */ share) => Math.round(share * drives);
-  const faults = Object.entries({ touched, "jack-knifed": jackknifed, "missed the end": missed })
+  const [own, last] =
+    "makespan" in simulation
+      ? [{ collided: simulation.collided, deadlocked: simulation.deadlocked }, `makespan with random stalls up to ${simulation.makespan.max.toFixed(0)} s`]
+      : [{ "jack-knifed": simulation.jackknifed }, `final error up to ${distance(simulation.final_position.max)}`];
+  const faults = Object.entries({ touched, ...own, "missed the end": missed })
     .filter(([, share]) => share > 0)
     .map(([fault, share]) => `${count(share)} ${fault}`);
   return [
     html("strong", { class: passed === 1 ? "passed" : "failed" }, `${count(passed)} of ${drives} passed`),
     faults.length ? `: ${faults.join(", ")}. ` : ". ",
-    `Deviation up to ${distance(deviation.max)}, final error up to ${distance(final_position.max)}.`,
+    `Deviation up to ${distance(deviation.max)}, ${last}.`,
   ];
 }
 
@@ -60,12 +66,12 @@ async function simulate() {
   if (!result || editing || busy) return;
   const { signal } = (flight = new AbortController());
   const { trajectory, commands } = result.plan;
-  const body = { scenario: result.scenario, plan: { trajectory, commands }, simulation: options() };
+  const body = { scenario: callFor(result.scenario).body, plan: result.answer ?? { trajectory, commands }, simulation: options() };
   try {
-    /** @type {Simulation} */
-    const simulation = await ask("v1/simulate", body, signal);
+    /** @type {Simulation | FleetSimulation} */
+    const simulation = await ask(result.answer ? "v1/fleet/simulate" : "v1/simulate", body, signal);
     if (signal.aborted) return;
-    update({ simulation });
+    if ("traces" in simulation) update({ simulation });
     say(false, ...words(simulation));
   } catch (error) {
     if (signal.aborted) return;

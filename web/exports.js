@@ -1,6 +1,7 @@
 // Taking the work away: the scenario and the plan as files, and the request as a command.
 
 import { find, html, onClick } from "./dom.js";
+import { callFor } from "./fleet.js";
 import { state, watch } from "./store.js";
 
 /** @type {(text: string, suffix: string) => void} */
@@ -26,7 +27,7 @@ const current = () =>
 
 /** The body is one line in a quoted here-document, where the shell expands nothing. The token stays out. */
 function curl() {
-  const { route, body } = current()?.call ?? { route: "v1/plan", body: state.scenario };
+  const { route, body } = current()?.call ?? callFor(state.scenario);
   const address = new URL(route, location.href).href.replaceAll("'", "%27");
   const token = state.credentials.token ? ' -H "Authorization: Bearer $KINOWELD_TOKEN"' : "";
   return `curl -sS '${address}'${token} --data-binary @- <<'JSON'\n${JSON.stringify(body)}\nJSON\n`;
@@ -48,8 +49,8 @@ async function copyCurl() {
 }
 
 export function startExports() {
-  onClick("save-scenario", () => download(laidOut(state.scenario), ".json"));
-  onClick("save-plan", () => download(JSON.stringify(current()?.plan), ".plan.json"));
+  onClick("save-scenario", () => download(laidOut(callFor(state.scenario).body), ".json"));
+  onClick("save-plan", () => download(JSON.stringify(current()?.answer ?? current()?.plan), ".plan.json"));
   onClick("copy-curl", copyCurl);
   watch(
     () => [current()],

@@ -1,6 +1,7 @@
 // The mouse, pen and fingers on the map, and the tools that they hold.
 
 import { find } from "./dom.js";
+import { choose } from "./draw-fleet.js";
 import { editAt, itemsOf, put, settle, valueAt } from "./edits.js";
 import { apart, between, minus } from "./geometry.js";
 import { holdTime } from "./playback.js";
@@ -79,9 +80,9 @@ function gestureFor(event) {
       click: () => (tool === "walker" ? clickOut(from) : place(pointer, stamped(tool, from), false)),
     };
   }
-  const target = event.target instanceof Element ? event.target.closest("[data-thing]") : null;
-  const { thing: pointer, handle } = target instanceof SVGElement ? target.dataset : {};
-  if (!pointer) return { drag: (to) => pan(minus(from, to)) };
+  const target = event.target instanceof Element ? event.target.closest("[data-thing], [data-member]") : null;
+  const { thing: pointer, handle, member } = target instanceof SVGElement ? target.dataset : {};
+  if (!pointer) return { drag: (to) => pan(minus(from, to)), click: () => member && choose(Number(member)) };
   const thing = valueAt(pointer);
   // Or the browser would move the focus from a handle's thing to the map.
   event.preventDefault();

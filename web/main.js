@@ -1,6 +1,7 @@
 // Opens the first scenario, and starts each part of the page.
 
 import { find } from "./dom.js";
+import { startFleet } from "./draw-fleet.js";
 import { startAnswer } from "./draw-plan.js";
 import { startTraffic } from "./draw-traffic.js";
 import { startWorld } from "./draw-world.js";
@@ -32,6 +33,7 @@ startView();
 startWorld();
 startTraffic();
 startAnswer();
+startFleet();
 startMethod();
 startDrives();
 startTightSpot();

@@ -1,5 +1,6 @@
 // Keeps an answer up to date with the scenario: quick ones during a drag, and a good one after it.
 
+import { callFor, ownProblem } from "./fleet.js";
 import { Refusal, ask, problemOf } from "./service.js";
 import { state, update, watch } from "./store.js";
 
@@ -42,7 +43,13 @@ function correction({ scenario: before, plan }, { vehicle, world, start, goal, o
  */
 async function solve(scenario, isPreview, signal) {
   const body = isPreview ? { ...scenario, options: { ...scenario.options, effort: "first" } } : scenario;
-  const earlier = state.corrects ? settled : null;
+  if (scenario.fleet) {
+    const call = callFor(body);
+    /** @type {FleetPlan} */
+    const answer = await ask(call.route, call.body, signal);
+    return { result: { scenario, plan: answer.plans[scenario.fleet.active], answer, call }, trace: null, problem: null };
+  }
+  const earlier = state.corrects && !settled?.answer ? settled : null;
   const isJob = Boolean(earlier && [earlier.scenario, scenario].some(hasStations));
   const bend = earlier && !isJob ? correction(earlier, body) : null;
   const old = bend ? earlier?.plan : undefined;
@@ -59,7 +66,7 @@ async function solve(scenario, isPreview, signal) {
       refusal = error.message;
     }
   }
-  const call = { route: "v1/plan", body };
+  const call = callFor(body);
   /** @type {Trace | null} */
   const trace = wantsTrace() ? await ask("playground/trace", body, signal) : null;
   const plan = trace ? trace.plan : await ask(call.route, body, signal);
@@ -77,7 +84,7 @@ async function send() {
   const outcome = await solve(scenario, editing, controller.signal).catch((error) => ({
     result: null,
     trace: null,
-    problem: problemOf(error),
+    problem: ownProblem(problemOf(error), scenario),
   }));
   if (controller.signal.aborted) return;
   flight = null;
@@ -87,6 +94,7 @@ async function send() {
 }
 
 function schedule() {
+  if (state.result?.isHandedOn && state.result.scenario === state.scenario) return;
   const wait = flight && state.editing ? flight.began + PATIENCE_MS - performance.now() : 0;
   if (wait <= 0) send();
   else queued ||= setTimeout(send, wait);

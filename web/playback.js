@@ -18,6 +18,7 @@ let playing = 0;
 function duration() {
   const { result, scenario } = state;
   if (!result) return clamp(spanOf(scenario.world.moving ?? [])[1], 0, HORIZON);
+  if (result.answer) return result.answer.summary.makespan;
   const { summary } = result.plan;
   return summary.duration + Math.min(goalsOf(result.scenario)[summary.goal ?? 0].stay ?? 0, HORIZON);
 }
@@ -64,7 +65,7 @@ export function startPlayback() {
   // Among things that move, an edit is judged by how it looks at that instant.
   watch(
     () => [state.scenario],
-    () => scrub(state.scenario.world.moving?.length ? state.time : 0),
+    () => scrub(state.scenario.world.moving?.length || state.scenario.fleet ? state.time : 0),
   );
   /** @type {Scenario | null} */
   let introduced = null;

@@ -3,6 +3,7 @@
 import { find, html } from "./dom.js";
 import { edit, editAt } from "./edits.js";
 import { onFiles } from "./files.js";
+import { withMembers } from "./fleet.js";
 import { around, between, corners } from "./geometry.js";
 import { MOVING, goalFields, goalPointers, goalsOf } from "./pointers.js";
 import { ask, problemOf } from "./service.js";
@@ -74,6 +75,15 @@ function completed(draft, cells) {
   };
 }
 
+/** With its first member in hand. @type {(draft: Draft, members: DraftMember[], cells: Cells | null) => Scenario} */
+function completedFleet(draft, members, cells) {
+  const scenarios = members.map((own) => completed({ ...draft, ...own, vehicle: own.vehicle ?? draft.vehicle }, cells));
+  const named = scenarios.map(({ vehicle, start, goal, goals, via }, i) => {
+    return { name: members[i].name, vehicle, start, goal, goals, via };
+  });
+  return withMembers({ ...scenarios[0], name: draft.name }, named, 0);
+}
+
 /** Puts a file's tracks in place of the scenario's. Their times tell whether they are on the plan's clock. @param {Tracks} tracks */
 function takeTracks({ file, moving }) {
   editAt(MOVING, moving);
@@ -94,7 +104,7 @@ async function open(read) {
     const cells = grid ? await pictureOf(grid) : null;
     if (opening !== openings) return;
     if (state.scenario) refused = null;
-    const scenario = completed(draft, cells);
+    const scenario = draft.fleet ? completedFleet(draft, draft.fleet, cells) : completed(draft, cells);
     pictured = grid;
     update({
       scenario,
@@ -129,7 +139,7 @@ function describe(draft) {
   history.replaceState(null, "", listed ? `#${listed}` : location.pathname);
   fault.textContent = "";
   const parts = Object.entries({ vehicle: draft.vehicle, start: draft.start, goal: goalsOf(draft)[0] });
-  const lacking = parts.filter(([, part]) => !part).map(([name]) => name);
+  const lacking = parts.filter(([, part]) => !part && !draft.fleet).map(([name]) => name);
   const advice = lacking.length
     ? `The file has no ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(lacking)}: change the ones shown.`
     : "";

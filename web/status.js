@@ -23,6 +23,12 @@ function words() {
   const { result, problem } = state;
   if (problem) return ["No plan", problem.code.replaceAll("_", " ")];
   if (!result) return ["Planning…", ""];
+  if (result.answer) {
+    const { plans, order, summary, stats } = result.answer;
+    const times = [`makespan ${summary.makespan.toFixed(1)} s`, `flowtime ${summary.flowtime.toFixed(1)} s`];
+    const took = `placed in ${inMs(stats.first_solution_ms)}, done in ${inMs(stats.total_ms)}`;
+    return [[counted(plans.length, "member"), ...times].join(" · "), `${counted(order.length, "rule")}; ${took}`];
+  }
   const { duration, length, cusps, least_distance, goal } = result.plan.summary;
   const facts = [`${duration.toFixed(1)} s`, `${length.toFixed(1)} m`, counted(cusps, "gear change")];
   if (goal !== undefined) facts.unshift(nameOf(`${GOALS}/${goal}`));

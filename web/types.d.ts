@@ -62,8 +62,12 @@ interface Scenario {
   goals?: Pose[];
   via?: Via[];
   options: { effort?: string; style?: string; seed?: number; time_limit?: number };
+  /** Only on the page: the fleet that this is one member's scenario of. That member's own entry may be out of date. */
+  fleet?: { members: Member[]; active: number };
 }
-type Draft = Partial<Omit<Scenario, "vehicle">> & { vehicle?: Vehicle | string };
+type Member = Pick<Scenario, "name" | "vehicle" | "start" | "goal" | "goals" | "via">;
+type DraftMember = Omit<Member, "vehicle"> & { vehicle?: Vehicle | string };
+type Draft = Partial<Omit<Scenario, "vehicle" | "fleet">> & { vehicle?: Vehicle | string; fleet?: DraftMember[] };
 /** What a file of tracks holds. */
 type Tracks = { file: string; moving: Mover[] };
 type Catalogue = { examples: Draft[]; presets: { name: string; description: string; vehicle: Vehicle }[] };
@@ -78,6 +82,8 @@ interface Plan {
   solver?: "deformation" | "planner";
   deformations?: { point: Point }[];
 }
+type Rule = Record<"first" | "reached" | "then" | "held", number>;
+type FleetPlan = { plans: Plan[]; order: Rule[]; summary: Record<"makespan" | "flowtime", number>; stats: Plan["stats"] };
 type Problem = { code: string; detail: string; pointer?: string; position?: Point };
 
 type Shear = { side: number; knot: number; heading: number; lambda: number };
@@ -87,10 +93,21 @@ type Trace = { plan?: Plan; error?: Problem; trees: Point[][][]; first: Point[];
 type Drive = { passed: boolean; path: Point[]; last_axle: Point[]; touched_at: Point | null };
 type Simulation = Record<"drives" | "passed" | "touched" | "jackknifed" | "missed", number> &
   Record<"deviation" | "final_position", { max: number }> & { traces: Drive[] };
+type FleetSimulation = Record<"drives" | "passed" | "collided" | "deadlocked" | "touched" | "missed", number> &
+  Record<"deviation" | "makespan", { max: number }>;
 
 type Call = { route: string; body: object };
 /** An answer, the scenario that it solves, and the plan that it took over from. */
-type Result = { scenario: Scenario; plan: Plan; call: Call; old?: Plan; refusal?: string };
+interface Result {
+  scenario: Scenario;
+  plan: Plan;
+  call: Call;
+  old?: Plan;
+  refusal?: string;
+  /** A fleet's, of which `plan` is that of the member at hand. It is handed on when another is chosen. */
+  answer?: FleetPlan;
+  isHandedOn?: boolean;
+}
 
 /** The world's point in the middle of the map, pixels a metre, and the map's size. */
 type View = { centre: Point; scale: number; width: number; height: number };

@@ -11,6 +11,7 @@ Scenarios are dictionaries of their JSON. Units are metres, seconds and radians.
 from ._answers import Adjusted, Plan, Simulation, Verdict
 from ._errors import KinoweldError
 from ._files import calibrate, load, load_plan, load_poses, load_tracks, load_vehicle
+from ._fleet import Coordinator, FleetPlan, plan_fleet, simulate_fleet, verify_fleet
 from ._native import VERSION, CancellationToken
 from ._pilot import Pilot
 from ._requests import correct, feedback, gap_fill, plan, repair, simulate, verify
@@ -21,6 +22,8 @@ __version__ = VERSION
 __all__ = [
     "Adjusted",
     "CancellationToken",
+    "Coordinator",
+    "FleetPlan",
     "KinoweldError",
     "Pilot",
     "Plan",
@@ -38,7 +41,10 @@ __all__ = [
     "load_tracks",
     "load_vehicle",
     "plan",
+    "plan_fleet",
     "repair",
     "simulate",
+    "simulate_fleet",
     "verify",
+    "verify_fleet",
 ]

@@ -35,6 +35,12 @@ def native_request(request: Request, read: Callable[[Path], Json], options: Json
         fields["options"] = {**own, **options}
     if "world" in fields:
         world, fields["world"] = native_world(fields["world"]), {}
+    if isinstance(members := fields.get("fleet"), list | tuple):
+        fields["fleet"] = [_with_plain_states(dict(own)) if isinstance(own, Mapping) else own for own in members]
+    return _with_plain_states(fields), world
+
+
+def _with_plain_states(fields: Json) -> Json:
     for name in ("previous", "trajectory", "first", "second"):
         if isinstance(states := fields.get(name), Plan):
             fields[name] = states._states()
@@ -43,7 +49,7 @@ def native_request(request: Request, read: Callable[[Path], Json], options: Json
     for name in ("start", "goal"):
         if isinstance(row := fields.get(name), np.void):
             fields[name] = {key: value for key, value in plain(row).items() if key != "t"}
-    return fields, world
+    return fields
 
 
 def native_plan(plan: AnyPlan) -> _native.Plan:

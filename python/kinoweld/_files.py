@@ -12,6 +12,8 @@ from ._values import Json, Path
 def load(path: Path, *, vehicle: Path | Mapping[str, Any] | None = None) -> Json:
     """As much of a scenario as a file gives: JSON, YAML, a ROS map, a TPCAP case or a Dynobench problem.
 
+    It reads a fleet or a CL-CBS instance too, for `plan_fleet`.
+
     A name with no folder or extension, which is no file, is that of a built-in example. A `vehicle`, as
     `load_vehicle` takes it, replaces the file's.
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native
 from ._answers import Plan
-from ._arguments import Request, native_request
+from ._arguments import AnyPlan, Request, native_plan, native_request
 from ._errors import KinoweldError
 from ._files import load, load_vehicle
 from ._values import Json, Path
@@ -22,6 +22,8 @@ class Pilot:
     """`driving`, `arrived`, or a word that says why the vehicle is being stopped."""
     plan_time: float = 0.0
     """The time that the last step had reached in the present plan."""
+    reached: float = 0.0
+    """The same without the lead that the commands have on the vehicle: what a `Coordinator` is told."""
     deviation: float = 0.0
     """Metres from its planned place at the last step, of the axle that was furthest from it."""
     vias_passed: int = 0
@@ -45,9 +47,21 @@ class Pilot:
 
         The scenario needs no `vehicle` and no `start`, and neither is read.
         """
+        self._pilot.go(*self._job(scenario))
+        self.status, self.reached = "planning", 0.0
+
+    def follow(self, scenario: Request, plan: AnyPlan) -> None:
+        """The same for a plan that others rely on, such as a fleet's: the pilot drives it, and never plans again."""
+        self._pilot.follow(*self._job(scenario), native_plan(plan))
+        self.status, self.reached = "driving", 0.0
+
+    def _job(self, scenario: Request) -> tuple[Json, _native.World | None]:
         fields, world = native_request(scenario, load, {})
-        self._pilot.go(fields | {"vehicle": self.vehicle, "start": {"x": 0, "y": 0, "heading": 0}}, world)
-        self.status = "planning"
+        return fields | {"vehicle": self.vehicle, "start": {"x": 0, "y": 0, "heading": 0}}, world
+
+    def hold(self, plan_time: float | None) -> None:
+        """Keeps the vehicle from going beyond this time of its plan, or with `None` lets it go on."""
+        self._pilot.hold(plan_time)
 
     def cancel(self) -> None:
         """Drops the job. The next steps stop the vehicle."""
@@ -67,7 +81,7 @@ class Pilot:
         """
         control, self._unread = self._pilot.step(t, state)
         self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
-        self.vias_passed, self.plans = control["vias_passed"], control["plans"]
+        self.vias_passed, self.plans, self.reached = control["vias_passed"], control["plans"], control["reached"]
         return control["accel"], control["turn_accel" if "turn_accel" in control else "steer_rate"]
 
     @property

@@ -15,10 +15,12 @@ from ._world import World, native_world
 class Tracker:
     """Turns measured states into the commands that follow a plan. Use it from one thread at a time."""
 
-    status: Literal["tracking", "strayed", "lost", "arrived"] = "tracking"
+    status: Literal["tracking", "strayed", "lost", "arrived", "held"] = "tracking"
     """At the last step. A new plan is due when it has `strayed`; when it is `lost`, the commands stop the vehicle."""
     plan_time: float = 0.0
     """The plan's time at the point that the last step had reached."""
+    reached: float = 0.0
+    """The same without the lead that the commands have on the vehicle: what a `Coordinator` is told."""
     deviation: float = 0.0
     """Metres from its planned place at the last step, of the axle that was furthest from it."""
 
@@ -41,9 +43,14 @@ class Tracker:
         """
         control = self._tracker.step(t, state)
         self.status, self.plan_time, self.deviation = control["status"], control["plan_time"], control["deviation"]
+        self.reached = control["reached"]
         return control["accel"], control["turn_accel" if "turn_accel" in control else "steer_rate"]
 
+    def hold(self, plan_time: float | None) -> None:
+        """Keeps the vehicle from going beyond this time of its plan, or with `None` lets it go on."""
+        self._tracker.hold(plan_time)
+
     def follow(self, plan: AnyPlan) -> None:
-        """Changes to a new plan, and keeps what has been learnt of the vehicle."""
+        """Changes to a new plan, and keeps what has been learnt of the vehicle. That lifts any hold."""
         self._tracker.follow(native_plan(plan))
-        self.status, self.plan_time, self.deviation = "tracking", 0.0, 0.0
+        self.status, self.plan_time, self.reached, self.deviation = "tracking", 0.0, 0.0, 0.0

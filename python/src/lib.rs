@@ -5,6 +5,7 @@
 mod cancel;
 mod convert;
 mod files;
+mod fleet;
 mod pilot;
 mod plan;
 mod requests;
@@ -17,6 +18,8 @@ mod _native {
     use crate::cancel::CancellationToken;
     #[pymodule_export]
     use crate::files::{read_calibrated, read_document, read_poses, read_scenario, read_tracks, read_vehicle};
+    #[pymodule_export]
+    use crate::fleet::{Coordinator, FleetPlan, plan_fleet, simulate_fleet, verify_fleet};
     #[pymodule_export]
     use crate::pilot::Pilot;
     #[pymodule_export]

@@ -29,6 +29,15 @@ impl Pilot {
         fields.py().detach(|| self.pilot.go(&scenario)).map_err(raise)
     }
 
+    fn follow(&mut self, fields: &Bound<PyAny>, world: Option<&World>, plan: &Plan) -> PyResult<()> {
+        let scenario = scenario(fields, world)?;
+        fields.py().detach(|| self.pilot.follow(&scenario, &plan.0)).map_err(raise)
+    }
+
+    fn hold(&mut self, plan_time: Option<f64>) -> PyResult<()> {
+        self.pilot.hold(plan_time).map_err(raise)
+    }
+
     fn cancel(&mut self) {
         self.pilot.cancel();
     }

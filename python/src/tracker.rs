@@ -23,6 +23,10 @@ impl Tracker {
         self.0.keep_zones(&world.0).map_err(raise)
     }
 
+    fn hold(&mut self, plan_time: Option<f64>) -> PyResult<()> {
+        self.0.hold(plan_time).map_err(raise)
+    }
+
     fn follow(&mut self, py: Python, plan: &Plan) -> PyResult<()> {
         py.detach(|| self.0.follow(&plan.0)).map_err(raise)
     }

@@ -14,9 +14,11 @@ use crate::verify::trail::Times;
 
 // Tuned, on crowded squares, yards and single tracks.
 /// What the moves of `balanced` may cost: for each member, and beyond those.
-const BUDGET: [f64; 2] = [0.5, 90.0];
-/// The work, for each body, after which a search for another way is given up. The other moves do not search.
-const PATIENCE: u64 = 60_000;
+const BUDGET: [f64; 2] = [0.5, 100.0];
+/// The share of that, or of the time at effort `best`, that is kept for closing up.
+const CLOSING: f64 = 0.3;
+/// The work, for each body, after which a search for another way is given up: at first, and if there is budget left.
+const PATIENCE: [u64; 3] = [60_000, 250_000, 250_000];
 /// The share of its cost that a change has to save for its followers to be polished, and to have all moves again.
 const GAIN: [f64; 2] = [0.005, 0.1];
 /// One member follows another closely if it is within so many leads of it, and so many widths.
@@ -43,6 +45,19 @@ const MOVES: [(Move, f64, u64); 5] = [
     (Move::Search, 0.25, 10),
 ];
 
+#[derive(Clone, Copy, PartialEq)]
+enum Round {
+    Usual {
+        patience: u64,
+    },
+    /// Every move for every member, each for so many seconds.
+    Thorough {
+        slice: f64,
+    },
+    /// Polishing with short headways. It comes last, since it leaves no room for other moves.
+    Closing,
+}
+
 /// New plans for some members.
 type Change = Vec<(usize, Arc<Booking>)>;
 
@@ -56,28 +71,48 @@ struct Improver<'a> {
 /// The board after a fixed amount of work, or at effort `best` when time runs out.
 pub fn improve<'a>(board: Board<'a>, deadline: &Deadline) -> Board<'a> {
     let (roster, count) = (board.roster, board.roster.len());
-    let goes_on = roster.fleet.options.effort == Effort::Best && board.ghosts.iter().any(|ghost| !ghost.is_kept);
+    let is_thorough = roster.fleet.options.effort == Effort::Best && board.ghosts.iter().any(|ghost| !ghost.is_kept);
     let mut improver = Improver { board, tried: vec![Default::default(); count], spent: 0 };
-    let budget = (BUDGET[0] * count as f64 + BUDGET[1]) as u64;
-    while improver.spent < budget && improver.step(None, deadline) {
-        roster.report("improving", improver.spent.min(budget) as usize, budget as usize);
+    let budget = |share: f64| (share * (BUDGET[0] * count as f64 + BUDGET[1])) as u64;
+    for patience in PATIENCE {
+        improver.tried.iter_mut().for_each(|tried| tried[MOVES.len() - 1] = false);
+        improver.run(Round::Usual { patience }, budget(1.0 - CLOSING), deadline);
     }
-    let slice = roster.fleet.options.time_limit / (4 * count) as f64;
-    while goes_on && !deadline.has_passed() {
+    let time_limit = roster.fleet.options.time_limit;
+    let thorough = deadline.limited_to((1.0 - CLOSING) * time_limit);
+    while is_thorough && !thorough.has_passed() {
         improver.tried.fill(Default::default());
-        while improver.step(Some(slice), deadline) {}
+        improver.run(Round::Thorough { slice: time_limit / (4 * count) as f64 }, u64::MAX, &thorough);
     }
+    improver.tried.iter_mut().for_each(|tried| tried[0] = false);
+    improver.run(Round::Closing, if is_thorough { u64::MAX } else { improver.spent + budget(CLOSING) }, deadline);
     improver.board
 }
 
 impl Improver<'_> {
-    /// Makes one batch of moves, and returns whether there were any. With a `slice` of seconds, each is thorough.
-    fn step(&mut self, slice: Option<f64>, deadline: &Deadline) -> bool {
+    /// Makes moves while there are any, until so much has been spent.
+    fn run(&mut self, round: Round, budget: u64, deadline: &Deadline) {
+        while self.spent < budget && self.step(round, deadline) {
+            let (done, total) = match round {
+                _ if budget == u64::MAX => {
+                    (deadline.elapsed().as_secs(), self.board.roster.fleet.options.time_limit as u64)
+                }
+                _ => (self.spent.min(budget), budget),
+            };
+            self.board.roster.report("improving", done as usize, total as usize);
+        }
+    }
+
+    /// Makes one batch of moves, and returns whether there were any.
+    fn step(&mut self, round: Round, deadline: &Deadline) -> bool {
         let board = &self.board;
         let loss = |member: usize| board.booking(member).cost - board.solos[member].cost;
         let next = |member: usize| {
-            let is_worthwhile =
-                |kind: usize| slice.is_some() || loss(member) > MOVES[kind].1 * board.solos[member].cost;
+            let is_worthwhile = |kind: usize| match round {
+                Round::Thorough { .. } => true,
+                Round::Closing if kind > 0 => false,
+                _ => loss(member) > MOVES[kind].1 * board.solos[member].cost,
+            };
             (0..MOVES.len()).find(|&kind| !self.tried[member][kind] && is_worthwhile(kind)).map(|kind| (member, kind))
         };
         let mut due: Vec<_> =
@@ -89,7 +124,7 @@ impl Improver<'_> {
         });
         due.truncate(board.roster.batch().min(BATCH));
         let changes =
-            each(deadline, due.len(), |index| self.attempt(due[index].0, MOVES[due[index].1].0, slice, deadline));
+            each(deadline, due.len(), |index| self.attempt(due[index].0, MOVES[due[index].1].0, round, deadline));
         for &(member, kind) in &due {
             (self.tried[member][kind], self.spent) = (true, self.spent + MOVES[kind].2);
         }
@@ -99,7 +134,7 @@ impl Improver<'_> {
         !due.is_empty() && !deadline.has_passed()
     }
 
-    fn attempt(&self, member: usize, kind: Move, slice: Option<f64>, deadline: &Deadline) -> Option<Change> {
+    fn attempt(&self, member: usize, kind: Move, round: Round, deadline: &Deadline) -> Option<Change> {
         let (solos, mut board, mut group) = (self.board.solos, self.board.clone(), vec![member]);
         if let Move::Overtake(count) = kind {
             let leaders = board.claims(member).filter(|(other, _)| count > 0 && !board.ghosts[*other].is_kept);
@@ -109,6 +144,11 @@ impl Improver<'_> {
             group.extend(leaders.get(..count)?.iter().map(|&(other, _)| other));
             group.iter().for_each(|&each| board.placed[each] = None);
         }
+        let patience = match (round, kind) {
+            (Round::Usual { patience }, Move::Search) => patience,
+            (_, Move::Search) => PATIENCE[1],
+            _ => 0,
+        };
         let cost = |board: &Board| group.iter().map(|&each| board.booking(each).cost).sum::<f64>();
         for (done, &next) in group.iter().enumerate() {
             let others =
@@ -118,21 +158,22 @@ impl Improver<'_> {
                 others: within(board.vicinity(next, &self.board.booking(next).claim), others),
                 hint: board.booking(next).hint.clone().filter(|_| kind != Move::Search),
                 parked: if board.placed[next].is_none() { board.parked(next, &solos[next].claim) } else { Vec::new() },
-                close: board.claims(next).map(|(other, _)| other).filter(|_| kind == Move::Polish).collect(),
+                close: board.claims(next).map(|(other, _)| other).filter(|_| round == Round::Closing).collect(),
                 delay: 0.0,
                 horizon: self.board.horizon(),
-                effort: match (slice, kind) {
+                effort: match (round, kind) {
                     (_, Move::Overtake(_)) => Effort::First,
-                    (None, _) => Effort::Balanced,
-                    (Some(_), _) => Effort::Best,
+                    (Round::Thorough { .. }, _) => Effort::Best,
+                    _ => Effort::Balanced,
                 },
-                patience: u64::from(kind == Move::Search)
-                    * PATIENCE
-                    * board.roster.problems[next].rig.bodies.len() as u64,
+                patience: patience * board.roster.problems[next].rig.bodies.len() as u64,
                 attempt: u64::from(u32::MAX) - self.spent,
             };
-            let limited = slice.map(|slice| deadline.limited_to(deadline.elapsed().as_secs_f64() + slice));
-            let plan = |job: &Job| board.roster.plan(job, limited.as_ref().unwrap_or(deadline)).ok();
+            let limited = match round {
+                Round::Thorough { slice } => deadline.limited_to(deadline.elapsed().as_secs_f64() + slice),
+                _ => deadline.clone(),
+            };
+            let plan = |job: &Job| board.roster.plan(job, &limited).ok();
             let mut booking = plan(&job)?;
             // Only the plan shows whom it passes too fast for a short headway.
             let rushed = Vec::from_iter(board.blockers(next, &booking.claim).into_iter().map(|(other, _)| other));

@@ -43,6 +43,14 @@ fn the_scenario_schema_admits_the_scenarios_and_remarks_but_no_misspelling() {
 }
 
 #[test]
+fn the_fleet_schema_admits_the_fleets() {
+    let schema = jsonschema::validator_for(&read(Path::new("api/fleet.schema.json"))).unwrap();
+    for path in json_files(Path::new("scenarios/fleets")) {
+        schema.validate(&read(&path)).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+    }
+}
+
+#[test]
 fn a_scenario_and_a_pair_have_either_goal_or_goals() {
     let components = read(Path::new("api/openapi.json"))["components"].take();
     let of_service = |name: &str| json!({"$ref": format!("#/components/schemas/{name}"), "components": components});

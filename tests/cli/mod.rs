@@ -6,6 +6,7 @@ mod calibrate;
 mod commands;
 mod files_in;
 mod files_out;
+mod fleets;
 mod maps;
 mod masks;
 mod overwriting;

@@ -38,7 +38,7 @@ fn yard(changes: Value) -> Value {
 }
 
 /// `base` with the fields of `changes`; null removes one.
-fn merged(base: Value, changes: Value) -> Value {
+pub fn merged(base: Value, changes: Value) -> Value {
     let (Value::Object(mut fields), Value::Object(changed)) = (base, &changes) else { return changes };
     for (name, change) in changed {
         let old = fields.remove(name).unwrap_or_default();

@@ -37,7 +37,11 @@ const BOUNDS: [(&str, f64, usize); 25] = [
 fn every_scenario_has_bounds() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap() {
         let path = file.unwrap().path();
-        assert!(BOUNDS.iter().any(|(name, ..)| path.file_stem().unwrap() == *name), "{}", path.display());
+        assert!(
+            path.is_dir() || BOUNDS.iter().any(|(name, ..)| path.file_stem().unwrap() == *name),
+            "{}",
+            path.display()
+        );
     }
 }
 

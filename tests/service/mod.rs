@@ -2,6 +2,7 @@
 
 mod access;
 mod batch;
+mod fleets;
 mod grids;
 mod limits;
 mod load;

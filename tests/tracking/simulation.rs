@@ -49,8 +49,9 @@ fn a_hitch_that_passes_its_limit_is_a_jackknife() {
 
 #[test]
 fn every_example_is_careful_and_passes() {
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap() {
-        let name = file.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned();
+    let entries = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap();
+    for file in entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
+        let name = file.file_stem().unwrap().to_str().unwrap().to_owned();
         let (scenario, plan) = planned(&example(&name));
         assert_eq!(scenario.options.style, Some(Style::Careful), "{name}");
         assert_eq!(simulate(&scenario, &plan, &options(json!({"drives": 20}))).unwrap().passed, 1.0, "{name}");

@@ -11,7 +11,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::files::read::{Draft, PERSON_RADIUS, Source};
 use crate::limits::service;
-use crate::scenario::{Goal, MovingObstacle, Options, Start, Vehicle, ViaPoint, World, check, json};
+use crate::scenario::{Fleet, Goal, Member, MovingObstacle, Options, Start, Vehicle, ViaPoint, World, check, json};
 use crate::server::grids::Grids;
 
 const FILES: usize = 4;
@@ -43,6 +43,8 @@ pub struct Opened {
     goal: Option<Goal>,
     goals: Option<Vec<Goal>>,
     via: Vec<ViaPoint>,
+    /// In place of the start, the goals and the via points.
+    fleet: Option<Vec<Member>>,
     options: Options,
     /// In place of all that: the tracks in a table.
     moving: Option<Vec<MovingObstacle>>,
@@ -79,6 +81,13 @@ pub fn answer(body: &[u8], clock: &Deadline, _: &Grids) -> Result<Opened> {
 fn open(source: &Source, deadline: &Deadline) -> Result<Opened> {
     if source.holds_tracks() {
         return Ok(Opened { moving: Some(source.tracks(PERSON_RADIUS)?), ..Opened::default() });
+    }
+    if source.holds_fleet() {
+        let fleet = source.fleet()?;
+        // The page can show a member only if it has a vehicle and a goal.
+        fleet.to_problems(deadline)?;
+        let Fleet { name, vehicle, world, members, options } = fleet;
+        return Ok(Opened { name, vehicle, world: Some(world), fleet: Some(members), options, ..Opened::default() });
     }
     let Draft { name, description, vehicle, world, start, goal, goals, via, options, .. } =
         source.draft(None, deadline)?;

@@ -7,7 +7,7 @@ use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
-use crate::scenario::examples::EXAMPLES;
+use crate::scenario::examples::Example;
 use crate::scenario::presets::PRESETS;
 use crate::server::failure::{Failure, ServiceCode};
 
@@ -25,6 +25,7 @@ macro_rules! embedded {
 const FILES: &[(&str, &str)] = embedded![
     "controls.css",
     "dom.js",
+    "draw-fleet.js",
     "draw-join.js",
     "draw-plan.js",
     "draw-traffic.js",
@@ -36,6 +37,7 @@ const FILES: &[(&str, &str)] = embedded![
     "faults.js",
     "fields.js",
     "files.js",
+    "fleet.js",
     "geometry.js",
     "gestures.js",
     "icon.svg",
@@ -87,7 +89,7 @@ pub async fn named_file(name: Result<Path<String>, PathRejection>) -> Result<Res
 
 pub async fn catalogue() -> Json<Value> {
     let parsed = |text| serde_json::from_str::<Value>(text).unwrap_or_default();
-    let examples: Vec<Value> = EXAMPLES.iter().map(|example| parsed(example.json)).collect();
+    let examples: Vec<Value> = Example::all().map(|example| parsed(example.json)).collect();
     let presets = PRESETS
         .map(|preset| json!({"name": preset.name, "description": preset.description, "vehicle": parsed(preset.json)}));
     Json(json!({"examples": examples, "presets": presets}))

@@ -153,7 +153,8 @@ class Visitor {
   /** Downloads both files, and has the service judge that the plan solves the scenario. */
   async verified() {
     const both = { scenario: await this.download("scenario"), plan: await this.download("plan") };
-    const answer = await fetch(`${this.origin}/v1/verify`, { method: "POST", body: JSON.stringify(both) });
+    const route = both.scenario.fleet ? "v1/fleet/verify" : "v1/verify";
+    const answer = await fetch(`${this.origin}/${route}`, { method: "POST", body: JSON.stringify(both) });
     assert.deepEqual(await answer.json(), { admissible: true, violations: [] });
     return both;
   }
