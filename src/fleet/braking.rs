@@ -3,12 +3,11 @@
 use crate::trajectory::State;
 use crate::vehicle::Rig;
 
-/// The share of its brakes that a member counts on to stop for a hold, and the seconds that it takes to hear of one.
-const BRAKES: f64 = 0.95;
-const REACTION: f64 = 0.15;
+/// The seconds that it takes a member to hear of a hold.
+pub const REACTION: f64 = 0.15;
 
 fn stopping_distance(rig: &Rig, pace: f64) -> f64 {
-    rig.limits.stopping_distance(pace, 0.0, BRAKES * rig.surging(rig.limits.brake))
+    rig.limits.stopping_distance(pace, 0.0, rig.surging(rig.limits.brake))
 }
 
 /// Those seconds at full speed.

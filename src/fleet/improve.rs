@@ -20,7 +20,7 @@ const CLOSING: f64 = 0.3;
 /// The work, for each body, after which a search for another way is given up: at first, and if there is budget left.
 const PATIENCE: [u64; 3] = [60_000, 250_000, 250_000];
 /// The share of its cost that a change has to save for its followers to be polished, and to have all moves again.
-const GAIN: [f64; 2] = [0.005, 0.1];
+const GAIN: [f64; 2] = [0.003, 0.1];
 /// One member follows another closely if it is within so many leads of it, and so many widths.
 const CLOSELY: [f64; 2] = [2.0, 0.2];
 /// The most moves that are made side by side. The more there are, the more are in vain.

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use super::board::Board;
+use super::braking::REACTION;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::order::sort_by;
@@ -13,8 +14,8 @@ use crate::verify::{Rule, Staircase};
 
 /// What a member that is held keeps from the other's ground beyond the clearance, for errors in driving. In widths.
 const MARGIN: f64 = 0.15;
-/// How much too early it may be held, in widths.
-const GRAIN: f64 = 0.5;
+/// How much too early it may be held, in widths: as a rule, and where that would use up the little time to spare.
+const GRAINS: [f64; 2] = [0.5, 0.1];
 /// The share of the time between the two members that a rule keeps, when it is made to stand for later ones too.
 const SLACK: f64 = 0.25;
 
@@ -38,9 +39,13 @@ fn between(board: &Board, first: usize, then: usize) -> Vec<Rule> {
     let margin = (MARGIN * own.trail.width.max(theirs.trail.width)).max(roster.problems[then].wishes.margin);
     let staircase = RefCell::new(Staircase::default());
     let asked = |[[from, reached], [held, until]]: Times| {
-        // Ground that is used at about the same time is passed side by side, and no rule can widen that.
-        let (room, grain) =
-            if theirs.braking.is_in_time(reached, held, lead) { (room + margin, GRAIN) } else { (room, STRAY) };
+        let is_in_time = |spare: f64| theirs.braking.is_in_time(reached + spare, held, lead);
+        let (room, grain) = match () {
+            () if is_in_time(lead / 2.0) => (room + margin, GRAINS[0]),
+            () if is_in_time(0.0) => (room + margin, GRAINS[1]),
+            // Ground that is used at about the same time is passed side by side, and no rule can widen that.
+            () => (room, STRAY),
+        };
         (from < until && !staircase.borrow().bars(reached, held)).then_some(Scrutiny { room, grain: grain * width })
     };
     let _ = own.trail.visit_meetings(&theirs.trail, room + margin, true, &asked, &mut |[[_, reached], [held, _]]| {
@@ -52,7 +57,8 @@ fn between(board: &Board, first: usize, then: usize) -> Vec<Rule> {
         match rules.last_mut().filter(|_| reached <= latest) {
             Some(rule) => rule.reached = reached,
             None => {
-                latest = theirs.braking.latest_release(held, lead).min(held - SLACK * (held - reached));
+                // Without that allowance, one that follows as closely as it may would get a rule for every instant.
+                latest = (theirs.braking.latest_release(held, lead) + REACTION).min(held - SLACK * (held - reached));
                 rules.push(Rule { first, reached, then, held });
             }
         }

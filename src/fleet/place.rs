@@ -120,14 +120,15 @@ impl<'a> Placer<'a> {
     fn job(&self, member: usize) -> Job {
         let (Applicant { wish, attempts, failures, delay, .. }, board) = (&self.applicants[member], &self.board);
         let problem = &board.roster.problems[member];
-        // An earlier plan has its waits, which one that was made alone has lost.
-        let hint = if board.ghosts[member].is_kept && *attempts == 0 { &problem.previous } else { &wish.hint };
+        // An earlier plan has its waits, which one that was made alone has lost, and may have closed up on the others.
+        let is_as_before = board.ghosts[member].is_kept && *attempts == 0;
+        let hint = if is_as_before { &problem.previous } else { &wish.hint };
         Job {
             member,
             others: within(board.vicinity(member, &wish.claim), board.claims(member).chain(self.ghosts(member))),
             hint: hint.clone(),
             parked: board.parked(member, &wish.claim),
-            close: Vec::new(),
+            close: (0..board.ghosts.len()).filter(|&other| is_as_before && board.ghosts[other].is_kept).collect(),
             delay: *delay,
             horizon: board.horizon(),
             effort: Effort::First,

@@ -16,7 +16,7 @@ pub fn rests(problems: &[Problem]) -> Vec<Option<Vec<Pose>>> {
     sort_by(&mut times, |&t| t);
     let now = times.get(times.len() / 2).copied().unwrap_or(0.0);
     let rest = |problem: &Problem| {
-        let (Hint { path, timing }, first, began) = place(problem, now)?;
+        let (Hint { path, timing, .. }, first, began) = place(problem, now)?;
         let knots = timing.as_ref()?.iter().zip(&path.knots).skip(first);
         let mut poses: Vec<Pose> = knots.map(|([t, _], knot)| ((t - began).max(0.0), *knot)).collect();
         poses.dedup_by(|later, earlier| later.0 <= earlier.0);

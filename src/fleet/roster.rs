@@ -16,7 +16,7 @@ use crate::verify::trail::{Times, poses};
 use crate::world::{ACCURACY, Move, Obstacle, standing};
 
 /// The leads that plans keep apart: as a rule, which leaves the order room to be coarse, and where they are slow. Tuned.
-const HEADWAYS: [f64; 2] = [1.12, 0.75];
+const HEADWAYS: [f64; 2] = [1.02, 0.65];
 /// The least work, for each body, of the search for a detour. Tuned.
 const DETOUR_WORK: u64 = 100_000;
 
@@ -196,6 +196,10 @@ impl<'a> Roster<'a> {
             seed: job.seed(stated),
             ..stated.in_traffic(Arc::new(traffic)).staying(stay)
         };
+        if !stated.has_traffic() {
+            // Members keep to their paths, and the order is their margin in time.
+            (problem.wishes.traffic_margin, problem.wishes.leeway) = (stated.wishes.margin, 0.0);
+        }
         if !job.parked.is_empty() && job.hint.as_ref().is_none_or(|hint| !problem.keeps_clear(&hint.path)) {
             problem.previous = self.detour(job, deadline)?;
         }

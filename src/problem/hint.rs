@@ -20,6 +20,8 @@ pub struct Hint {
     pub path: Path,
     /// The time and the signed speed at each knot, if it was a trajectory.
     pub timing: Option<Vec<[f64; 2]>>,
+    /// Whether nothing is driving it yet, so that even a small gain is worth a change.
+    pub is_draft: bool,
 }
 
 impl Hint {
@@ -27,7 +29,7 @@ impl Hint {
     pub fn of_solution(Solution { path, profile, .. }: &Solution) -> Self {
         let gear = |knot: usize| path.paces[knot.saturating_sub(1)..].iter().take(2).find_map(|pace| pace.gear());
         let timing = |knot: usize| [profile.times[knot], profile.speeds[knot] * gear(knot).map_or(0.0, Gear::sign)];
-        Self { path: path.clone(), timing: Some((0..path.knots.len()).map(timing).collect()) }
+        Self { path: path.clone(), timing: Some((0..path.knots.len()).map(timing).collect()), is_draft: true }
     }
 
     /// The same with its timetable, for a vehicle that stands for so many seconds first.
@@ -63,7 +65,7 @@ impl Hint {
                 timing.push([ended, span.pace.end / duration]);
             }
         }
-        Some(Self { path, timing: Some(timing) })
+        Some(Self { path, timing: Some(timing), is_draft: false })
     }
 
     /// Along cubic curves through the poses, in whichever gear leads from each to the next, with trailers in line.
@@ -106,7 +108,7 @@ impl Hint {
         } else {
             steer_along(rig, &mut path);
         }
-        Some(Self { path, timing: None })
+        Some(Self { path, timing: None, is_draft: false })
     }
 }
 

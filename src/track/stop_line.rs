@@ -32,12 +32,13 @@ impl StopLine {
 
     /// Takes in that the vehicle has come so far, at this `pace`, and can `brake` so hard.
     pub fn approach(&mut self, rig: &Rig, progress: f64, pace: f64, brake: f64, period: f64) {
-        self.braking = BRAKES * rig.surging(brake);
+        let hardest = BRAKES * rig.surging(brake);
         // Braking takes time to build up under a limit on jerk.
-        let building = self.braking * self.braking / rig.limits.jerk;
-        self.pace = (building * building + 2.0 * self.braking * (self.distance - progress).max(0.0)).sqrt() - building;
+        let building = hardest * hardest / rig.limits.jerk;
+        self.pace = (building * building + 2.0 * hardest * (self.distance - progress).max(0.0)).sqrt() - building;
+        self.braking = hardest / (1.0 + building / self.pace.max(f64::MIN_POSITIVE));
         let (least, most) =
-            (pace - self.braking * RESPONSE, self.followed.max(pace) + rig.surging(rig.limits.accel) * period);
+            (pace - hardest * RESPONSE, self.followed.max(pace) + rig.surging(rig.limits.accel) * period);
         self.followed = self.pace.max(least).min(most);
     }
 }

@@ -54,7 +54,7 @@ fn stops_at_each_hold(name: &str, jerk: Option<f64>, controller: fn(&Scenario, &
         let off = ((at.x - line.x).hypot(at.y - line.y) - line.speed.abs() * (line.t - t)) / width
             + (at.heading - line.heading).abs() / 2.0;
         let status = if hold.is_some() { "Held" } else { "Arrived" };
-        assert!(last.0 == status && last.1 >= t && off < 0.1, "{name} at {t} s: {last:?}, {off} widths off");
+        assert!(last.0 == status && last.1 >= t && off < 0.1, "{name}, {jerk:?}, at {t} s: {last:?}, {off} widths off");
     }
 }
 

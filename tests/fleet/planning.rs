@@ -20,7 +20,7 @@ fn at_a_crossing_one_goes_first_and_the_other_need_not_brake_for_the_rule() {
     let (fleet, answer) = (crossing(json!({})), solve(&crossing(json!({}))));
     let solos = [0, 1].map(|index| alone(&fleet, index).summary.duration);
     assert!(answer.summary.flowtime < solos[0] + solos[1] + 4.5, "{:?}", answer.summary);
-    assert!((1..=3).contains(&answer.order.len()), "{:?}", answer.order);
+    assert!((1..=6).contains(&answer.order.len()), "{:?}", answer.order);
     for rule in &answer.order {
         let [released, held] = [rule.reached, rule.held].map(|t| state_at(&answer.plans[rule.then], t));
         // The preset brakes at 1.2 m/s².

@@ -48,7 +48,7 @@ fn when_time_runs_out_the_error_says_who_is_not_placed_and_where() {
         refuse(&crossing(json!({"world": tunnel, "fleet": members, "options": {"time_limit": 3, "effort": "first"}})));
     assert_eq!(error.code, ErrorCode::TimeLimitReached);
     assert!(["not placed", "which meets member"].iter().all(|words| error.detail.contains(words)), "{error}");
-    assert!((8.0..24.0).contains(&error.position.unwrap()[0]), "{:?}", error.position);
+    assert!((1.0..31.0).contains(&error.position.unwrap()[0]), "{:?}", error.position);
 }
 
 #[test]

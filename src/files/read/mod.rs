@@ -45,6 +45,19 @@ struct Described {
     description: Option<Value>,
 }
 
+#[derive(serde::Deserialize)]
+struct Probe {
+    fleet: Option<IgnoredAny>,
+    agents: Option<IgnoredAny>,
+    start: Option<IgnoredAny>,
+}
+
+impl Probe {
+    fn has_members(&self) -> bool {
+        self.fleet.or(self.agents).is_some()
+    }
+}
+
 impl Source<'_> {
     /// A scenario in JSON or YAML, a TPCAP case, a Dynobench problem or a ROS map.
     ///
@@ -92,15 +105,10 @@ impl Source<'_> {
 
     /// Whether this is a fleet, and not one vehicle's scenario.
     pub fn holds_fleet(&self) -> bool {
-        #[derive(serde::Deserialize)]
-        struct Probe {
-            fleet: Option<IgnoredAny>,
-            agents: Option<IgnoredAny>,
-        }
         // Most files have neither word, and need not be read twice.
         let has_word = |text: &str| text.contains("fleet") || text.contains("agents");
         text::decode(self.bytes).is_ok_and(|text| has_word(&text))
-            && self.parse::<Probe>().is_ok_and(|probe| probe.fleet.or(probe.agents).is_some())
+            && self.parse().is_ok_and(|it: Probe| it.has_members())
     }
 
     /// A fleet in JSON or YAML, or a CL-CBS instance.
@@ -113,7 +121,12 @@ impl Source<'_> {
                 }
                 fields => json::from_value(fields)?,
             },
-            _ => self.parse()?,
+            _ => self.parse().map_err(|error| match self.parse() {
+                Ok(probe @ Probe { start: Some(_), .. }) if !probe.has_members() => {
+                    invalid("this is one vehicle's scenario; plan it alone, or put its job in a list `fleet`")
+                }
+                _ => error,
+            })?,
         };
         self.embed_image(&mut fleet.world).map(|()| fleet)
     }

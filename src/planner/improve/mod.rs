@@ -52,10 +52,14 @@ pub fn meet_wishes(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     improver.incumbent.improvements()
 }
 
-/// The same for a path that follows a hint, which stands unless another is much cheaper.
+/// The same for a path that follows a hint, which stands unless another is much cheaper. A draft is only optimised.
 pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
     let mut improver = Improver::new(searcher, hinted);
+    if problem.effort == Effort::Balanced && problem.previous.as_ref().is_some_and(|hint| hint.is_draft) {
+        improver.optimise(hinted, FINENESS);
+        return improver.incumbent.improvements();
+    }
     let mut kept = Vec::new();
     if problem.effort == Effort::Best {
         improver.optimise(hinted, 2.5);
