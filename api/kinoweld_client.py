@@ -49,6 +49,21 @@ class Violation(TypedDict):
     promise: str
     sample: int
     detail: str
+    members: NotRequired[list[int]]
+
+
+class Rule(TypedDict):
+    first: int
+    reached: float
+    then: int
+    held: float
+
+
+class FleetPlan(TypedDict):
+    plans: list[Plan]
+    order: list[Rule]
+    summary: dict[str, float]
+    stats: dict[str, float]
 
 
 class Verdict(TypedDict):
@@ -120,6 +135,12 @@ class Client:
         """Drives the plan, or else a new one, under the tracker. The options are such as `drives=500, lag=0.3`."""
         request = {"scenario": scenario, "plan": plan, "simulation": options, "svg": svg}
         return cast(Simulation, self.post("/v1/simulate", request))
+
+    def plan_fleet(self, fleet: Json) -> FleetPlan:
+        return cast(FleetPlan, self.post("/v1/fleet", fleet))
+
+    def verify_fleet(self, fleet: Json, answer: Json) -> Verdict:
+        return cast(Verdict, self.post("/v1/fleet/verify", {"scenario": fleet, "plan": answer}))
 
     def plan_batch(self, batch: Json) -> Iterator[tuple[int, Plan | KinoweldError]]:
         """Yields each pair's index and outcome as it is ready. Closing the iterator cancels the rest."""

@@ -42,7 +42,7 @@ class Checks:
 
     def plan(self, scenario: Json, *flags: str) -> Json | str:
         limit = ["--time-limit", self.time_limit] if self.time_limit else []
-        command = [self.binary, "plan", "-", *limit, *flags]
+        command = [self.binary, "fleet" if "fleet" in scenario else "plan", "-", *limit, *flags]
         run = subprocess.run(command, input=json.dumps(scenario), capture_output=True, text=True, check=False)
         return run.stderr.strip() if run.returncode else json.loads(run.stdout)
 

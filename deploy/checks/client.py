@@ -26,6 +26,8 @@ def main() -> None:
         require(client.verify(scenario, client.plan(scenario))["admissible"], "the plan is not admissible")
         drives = client.simulate(scenario, svg=True, drives=3, lag=0.2)
         require(drives["drives"] == 3 and drives["svg"].startswith("<svg"), "the simulation is not as asked")
+        fleet = example("fleet")
+        require(client.verify_fleet(fleet, client.plan_fleet(fleet))["admissible"], "the fleet is not admissible")
         require(refusal(Client(server.url), scenario) == (401, "unauthorized", None), "no 401 without the token")
         require(refusal(client, {**scenario, "goal": {}}) == (400, "invalid_request", "/goal/x"), "no 400")
 
