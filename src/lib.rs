@@ -62,4 +62,5 @@ pub use scenario::{
 pub use simulate::{DriveTrace, FleetSimulation, Simulation, SimulationOptions, Spread, simulate, simulate_fleet};
 pub use track::{Control, Tracker, TrackingStatus};
 pub use trajectory::{Command, State};
+pub use vehicle::Gear;
 pub use verify::{Promise, Rule, Verdict, Violation};

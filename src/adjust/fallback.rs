@@ -40,7 +40,10 @@ impl<'a> Fallback<'a> {
         let site = Site { rig: model.rig.clone(), world: Arc::clone(world), origin: datum.origin };
         let problem =
             site.problem(&Start::default(), &Goal::default().to_goal(&site.rig, datum.origin, 0)?, options)?;
-        Ok(Some(Self { setting, problem: Problem { datum: *datum, recover: setting.recover, ..problem } }))
+        Ok(Some(Self {
+            setting,
+            problem: Problem { world: Arc::clone(world), datum: *datum, recover: setting.recover, ..problem },
+        }))
     }
 
     fn end_at(&self, knot: &Knot) -> End {
@@ -148,7 +151,9 @@ impl<'a> Fallback<'a> {
         let reach = model.parameters.radius + model.rig.bodies[0].radius + model.rig.towed_length();
         let Aabb { min, max } = around.grown(4.0 * reach + around.size().max() / 2.0);
         let spec = scenario::World { bounds: Some(Bounds::new(min.into(), max.into())), ..(*spec).clone() };
-        spec.to_world(datum.origin, deadline).map(Arc::new)
+        let mut bounded = spec.to_world(datum.origin, deadline)?;
+        bounded.zones = Arc::clone(&world.zones);
+        Ok(Arc::new(bounded))
     }
 }
 

@@ -128,7 +128,13 @@ impl Candidate {
     fn retime(&mut self, setting: &Setting) -> Result<(), Refusal> {
         let Self { trajectory: Deformed { knots, fitted, retimed, .. }, free, .. } = self;
         let (model, fixed_until) = (&setting.model, knots[free.start].t);
-        let zoned = Zoned { limit: &|step| setting.world.speed_along(step), yields: setting.recover };
+        let limit = |ends: [&Fields; 2]| {
+            if !setting.world.zones.limit_speed {
+                return f64::INFINITY;
+            }
+            setting.world.speed_along(&model.rig, ends.map(|end| Configuration::of(&model.rig, end)).each_ref())
+        };
+        let zoned = Zoned { limit: &limit, yields: setting.recover };
         // Fitting may have put a step of the fixed part a hair over a limit.
         let wholly = if *fitted && free.start > 0 {
             retime(model, zoned, knots, free.end, &model.bounds.command)
@@ -206,6 +212,7 @@ impl Candidate {
             goal: model.kinematics.state_near(goal, &states[states.len() - 1].state),
             tolerance,
             approach: 0.0,
+            gear: None,
             via: &[],
         };
         let rows = rows(model, &setting.datum, states);

@@ -81,12 +81,13 @@ impl Recipe for RepairRequest {
 
     fn plan_anew(&self, tools: Tools, fallback: &Fallback, poor: Option<&[Knot]>) -> Result<Option<Admitted>> {
         let given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
-        let passed = |via: &Arrival| Via {
-            position: via.knot.line.position.xy(),
-            radius: 0.0,
+        let passed = |(number, via): (usize, &Arrival)| Via {
+            number,
             heading: (!via.turns_freely).then_some(via.knot.attitude),
+            ..Via::at(via.knot.line.position.xy())
         };
-        let via: Vec<Via> = self.pins(tools.setting, &given)?.1[..self.via.len()].iter().map(passed).collect();
+        let via: Vec<Via> =
+            self.pins(tools.setting, &given)?.1[..self.via.len()].iter().enumerate().map(passed).collect();
         let (head, goal) = (given.trajectory.until(given.first), Region::exactly(given.end));
         fallback.plan_on(head, &via, goal, &[], poor.unwrap_or_default()).map_err(explain)
     }

@@ -66,7 +66,7 @@ macro_rules! request {
             fn answer(&self, clock: &Deadline) -> Result<Adjusted> {
                 let (samples, start) = self.samples();
                 let setting = Setting::new(&self.vehicle, &self.world, &self.options, samples, start, clock)?;
-                carry_out(self, &Setting { recover: setting.recover || Self::RECOVERS, ..setting })
+                carry_out(self, &if self.options.recover || Self::RECOVERS { setting.recovering() } else { setting })
             }
 
             #[cfg(feature = "cli")]

@@ -16,7 +16,7 @@ use crate::trajectory::{Datum, Resolution, Timed, fit};
 use crate::vehicle::fields::unwrapped;
 use crate::vehicle::{Configuration, Fields, Knot, Model, field};
 use crate::verify::{TOUCH, Terms, first_collision};
-use crate::world::World;
+use crate::world::{Contact, World};
 
 /// The share of the time limit after which a long search is left to the planner, where there is one. Tuned.
 const BEFORE_PLANNING: f64 = 0.4;
@@ -73,12 +73,19 @@ impl<'a> Setting<'a> {
             datum: Datum { origin, winding },
             options,
             wishes,
-            recover: options.recover,
+            recover: false,
             deadline,
             spec,
             samples,
             start,
         })
+    }
+
+    /// The same for a start that recovers.
+    pub fn recovering(self) -> Self {
+        let first = self.state(&self.start, true).map(|state| Configuration::of(&self.model.rig, &state));
+        let leaving = first.ok().and_then(|first| self.world.leaving(&self.model.rig, &first));
+        Self { recover: true, world: leaving.map_or(self.world, Arc::new), ..self }
     }
 
     pub fn before_planning(&self) -> Deadline {
@@ -152,17 +159,18 @@ impl<'a> Setting<'a> {
 
     /// Whether a body overlaps something or is outside the world.
     pub fn touches(&self, knot: &Knot) -> bool {
-        self.overlaps(knot, TOUCH)
+        self.contact(knot, TOUCH).is_some()
     }
 
     /// The same for the start, which may be within the clearance if it recovers.
     pub fn touches_at_start(&self, knot: &Knot) -> bool {
-        self.overlaps(knot, if self.recover { self.world.clearance + TOUCH } else { TOUCH })
+        self.contact(knot, if self.recover { self.world.clearance + TOUCH } else { TOUCH })
+            .is_some_and(|contact| contact.bars_start())
     }
 
-    fn overlaps(&self, knot: &Knot, depth: f64) -> bool {
+    fn contact(&self, knot: &Knot, depth: f64) -> Option<Contact> {
         let config = Configuration::of(&self.model.rig, &self.model.kinematics.state(knot));
-        self.world.contact(&self.model.rig, &config, depth).is_some()
+        self.world.contact(&self.model.rig, &config, depth)
     }
 
     /// The first step on which a body hits something, with the trailers towed anew.

@@ -59,7 +59,7 @@ impl MaskArgs {
                 percent_of: if self.speed_absolute {
                     None
                 } else {
-                    Some(vehicle.ok_or_else(no_vehicle)?.to_rig()?.limits.speed)
+                    Some(vehicle.ok_or_else(no_vehicle)?.to_rig()?.limits.cruise())
                 },
             };
             inputs.open(mask)?.read(|source| source.add_speed_mask(world, scale, deadline))?;

@@ -48,7 +48,8 @@ pub struct Actuators {
 impl Actuators {
     pub fn new(rig: &Rig, lag: f64) -> Self {
         let limits = &rig.limits;
-        let (accel, rate) = (limits.accel.min(limits.speed / QUICKEST), limits.steer_rate.min(limits.steer / QUICKEST));
+        let (accel, rate) =
+            (limits.accel.min(limits.cruise() / QUICKEST), limits.steer_rate.min(limits.steer / QUICKEST));
         let priors = [
             Prior {
                 limit: limits.accel.max(limits.brake),

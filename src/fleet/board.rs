@@ -96,7 +96,8 @@ impl<'a> Board<'a> {
         let (met, Problem { rig, start, .. }) = (self.parked_on(member, claim), &self.roster.problems[member]);
         let is_parked = |(other, theirs): &(usize, Arc<Claim>)| {
             let distance = (theirs.trail.position(f64::INFINITY) - start.config.frame.position).norm() + rig.length();
-            met.contains(other) || self.booking(*other).plan.summary.duration < ROUNDABOUT * distance / rig.limits.speed
+            met.contains(other)
+                || self.booking(*other).plan.summary.duration < ROUNDABOUT * distance / rig.limits.cruise()
         };
         let near = if met.is_empty() { Vec::new() } else { within(self.vicinity(member, claim), self.claims(member)) };
         let outlines = |(other, theirs): &(usize, Arc<Claim>)| Some(theirs.parked(self.berth(member, *other)?));

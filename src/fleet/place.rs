@@ -192,7 +192,7 @@ impl<'a> Placer<'a> {
         applicant.delay = match evicted.iter().map(again).max() {
             Some((times @ 1.., other)) if problem.start.speed == 0.0 && problem.start_accel == 0.0 => {
                 let rig = &roster.problems[other].rig;
-                (roster.lead(member, other) + rig.length() / rig.limits.speed) * GROWTH.powi(times as i32 - 1)
+                (roster.lead(member, other) + rig.length() / rig.limits.cruise()) * GROWTH.powi(times as i32 - 1)
             }
             _ => 0.0,
         };

@@ -27,7 +27,7 @@ pub fn priorities(Board { roster, solos, ghosts, .. }: &Board, deadline: &Deadli
     let duration = |member: usize| solos[member].plan.summary.duration;
     let urge = |member: usize, other: usize| {
         let ([own, theirs], rig) = ([member, other].map(|each| &*solos[each].claim), &roster.problems[other].rig);
-        let (detour, room) = (DETOUR * rig.length() / rig.limits.speed, roster.room((member, own), (other, theirs)));
+        let (detour, room) = (DETOUR * rig.length() / rig.limits.cruise(), roster.room((member, own), (other, theirs)));
         let meeting = |counts: &dyn Fn(Times) -> bool| own.trail.meeting(&theirs.trail, room, counts);
         let over_start = meeting(&|[_, theirs]| theirs[0] == 0.0)
             .map_or(0.0, |[own, _]| 1.0 / (1.0 + (own[0] / (2.0 * detour)).powi(2)));

@@ -10,7 +10,7 @@ use crate::geometry::{
     unrotate,
 };
 use crate::vehicle::{Configuration, Placement, Rig, Span};
-use crate::world::{Edge, Stride, World};
+use crate::world::{Borders, Edge, Stride, World};
 
 /// How far a traced corner may stray from its chord, as a share of the car's width.
 const STRAY: f64 = 0.004;
@@ -60,6 +60,7 @@ struct Approach {
 pub struct Contacts<'a> {
     rig: &'a Rig,
     world: &'a World,
+    pub borders: Borders,
     /// Anything farther than this cannot be reached in one iteration.
     horizon: f64,
     /// The placements of all bodies at the first probe, then at the next, and so on.
@@ -73,11 +74,12 @@ pub struct Contacts<'a> {
 }
 
 impl<'a> Contacts<'a> {
-    pub fn new(rig: &'a Rig, world: &'a World, scales: &Scales, margin: f64) -> Self {
+    pub fn new(rig: &'a Rig, world: &'a World, borders: Borders, scales: &Scales, margin: f64) -> Self {
         let horizon = (HORIZON * scales.length).max(0.5 * HORIZON * scales.length + margin);
         Self {
             rig,
             world,
+            borders,
             horizon,
             probes: Vec::new(),
             chords: 0,
@@ -145,7 +147,7 @@ impl<'a> Contacts<'a> {
     fn gather(&mut self, region: &Aabb) {
         self.edges.clear();
         self.corners.clear();
-        self.world.edges_near(region, |edge| self.edges.push(*edge));
+        self.world.edges_near(self.borders, region, |edge| self.edges.push(*edge));
         let ends = self.edges.iter().flat_map(|edge| edge.ends.map(|end| (end, edge.reach)));
         self.corners.extend(ends.filter(|&(end, reach)| region.grown(reach).overlaps(&Aabb { min: end, max: end })));
         self.corners.sort_unstable_by(|a, b| a.0.x.total_cmp(&b.0.x).then(a.0.y.total_cmp(&b.0.y)));

@@ -82,7 +82,7 @@ impl Cost {
                 (true, None) => [0.0; 2],
                 (true, _) => [turn_rate(index), turn_rate(index + 1)],
             };
-            let weighted = duration * problem.world.mean_along(path.chord(index), spacing, |ground| ground.cost);
+            let weighted = duration * problem.world.mean_on(&problem.rig, &path, index, spacing, |ground| ground.cost);
             self.of_driving(pace.gear().unwrap_or(Gear::Forward), weighted, path.ground(rig, index))
                 + self.per_steering_rate * (to - from).powi(2) / duration.max(1e-12)
                 + self.per_steer * (from * from + from * to + to * to) / 3.0 * duration
@@ -98,7 +98,8 @@ impl Cost {
         let (tops, spacing) = (Gear::BOTH.map(|gear| problem.top_speed(gear)), GROUND_SPACING * problem.rig.width());
         let of_span = |index: usize| {
             let gear = path.paces[index].gear()?;
-            let toll = problem.world.mean_along(path.chord(index), spacing, |ground| ground.toll(tops[gear as usize]));
+            let toll =
+                problem.world.mean_on(&problem.rig, path, index, spacing, |ground| ground.toll(tops[gear as usize]));
             Some(self.per_second(gear) * toll * path.ground(&problem.rig, index))
         };
         spans.filter_map(of_span).sum()

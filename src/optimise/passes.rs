@@ -154,7 +154,7 @@ impl<'a> Passes<'a> {
         self.found.clear();
         self.probes.clear();
         let (window, mut chords) = ([times[0] - berth.headway, times[1] + berth.headway], 1);
-        let reach = berth.room + self.horizon[0] + self.horizon[1] * rig.limits.speed.max(traffic.top_speed);
+        let reach = berth.room + self.horizon[0] + self.horizon[1] * rig.limits.cruise().max(traffic.top_speed);
         for (index, (body, stride)) in strides().enumerate() {
             self.near.clear();
             traffic.near(&stride.bounds(body).grown(reach), window, |piece| self.near.push(piece.clone()));

@@ -21,10 +21,13 @@ impl Scales {
         let size = rig.bodies[0].radius;
         let (limits, tightest) = (&rig.limits, 1.0 / rig.steady_curvature(0.9));
         // A differential drive has no tightest turn, but one that it takes without slowing down.
-        let least =
-            if rig.is_differential { (limits.speed / limits.steer).clamp(size, SWEEPING * size) } else { 0.6 * size };
+        let least = if rig.is_differential {
+            (limits.cruise() / limits.steer).clamp(size, SWEEPING * size)
+        } else {
+            0.6 * size
+        };
         let length = tightest.clamp(least, 20.0 * size.max(rig.towed_length()));
-        let speed = limits.speed.min(1.5 * (limits.mean_accel() * length).sqrt());
+        let speed = limits.cruise().min(1.5 * (limits.mean_accel() * length).sqrt());
         Self { length, speed, time: length / speed }
     }
 

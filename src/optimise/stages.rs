@@ -36,7 +36,7 @@ pub const VIA_SHARE: f64 = 0.95;
 
 /// Whether a path that is moved a little still passes a via point.
 pub fn is_loose(via: &Via, scales: &Scales) -> bool {
-    !is_point(via, scales) && via.heading.is_none()
+    !is_point(via, scales) && via.heading.is_none() && via.hitch_angle == f64::INFINITY
 }
 
 /// States in time, and between each two one command. A command need not lead exactly to the next state.
@@ -81,7 +81,7 @@ impl Stages {
         let (first, speed) = rig.to_time(path.start(), problem.start.speed);
         let mut stages = Self { configs: vec![first], speeds: vec![speed], clock: clock(problem), ..Self::default() };
         let approach = problem.approach_knot(path);
-        let via_knots = problem.via_knots(&path.knots[..=approach.unwrap_or(path.paces.len())])?;
+        let via_knots = problem.via_knots(path)?;
         let mut vias = via_knots.iter().zip(problem.via.iter()).skip_while(|(knot, _)| **knot == 0).peekable();
         let mut clock = 0.0;
         let halts = (0..path.paces.len()).filter(|&index| departure(index) > profile.times[index]);
@@ -182,6 +182,17 @@ impl Stages {
         self.approach.as_ref().is_some_and(|(first, _)| k >= *first)
     }
 
+    /// The via point at which the row ends that a stage is on, if it is on one.
+    pub fn row(&self, stage: usize) -> Option<&Via> {
+        let next = self.vias.get(self.vias.partition_point(|(knot, _)| *knot <= stage));
+        next.map(|(_, via)| via).filter(|via| via.row.is_some())
+    }
+
+    /// Whether a knot is on a row, or at either end of one.
+    pub fn is_straight(&self, knot: usize) -> bool {
+        self.row(knot).is_some() || (knot > 0 && self.row(knot - 1).is_some())
+    }
+
     /// Puts the knots that have to be somewhere exactly there.
     fn meet_ends(&mut self, problem: &Problem, scales: &Scales) {
         let (rig, last) = (&problem.rig, self.len());
@@ -193,7 +204,14 @@ impl Stages {
             let (old, radius) = (self.configs[*knot], if is_point(via, scales) { 0.0 } else { VIA_SHARE * via.radius });
             let position = via.position + (old.frame.position - via.position).cap_magnitude(radius);
             let heading = via.heading.map_or(old.heading, |heading| unwrap(heading, old.heading));
-            self.configs[*knot] = rig.configuration(position, heading, old.steer, old.hitches);
+            let most = if via.hitch_angle < NO_TOLERANCE { 0.0 } else { 0.995 * via.hitch_angle };
+            self.configs[*knot] =
+                rig.configuration(position, heading, old.steer, old.hitches.map(|angle| angle.clamp(-most, most)));
+        }
+        for knot in (1..=last).take_while(|_| !problem.via.is_empty()) {
+            if self.is_straight(knot) {
+                self.configs[knot] = rig.steered(&self.configs[knot], 0.0);
+            }
         }
         if let Some((first, straight)) = &self.approach {
             self.configs[*first..].iter_mut().for_each(|config| *config = rig.steered(config, 0.0));

@@ -3,10 +3,10 @@
 use super::scales::Scales;
 use super::stages::{Stages, is_loose};
 use crate::affine::{GapFill, worst_residual};
-use crate::geometry::wrap;
+use crate::geometry::{Vec2, wrap};
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
-use crate::vehicle::{Configuration, Pace};
+use crate::vehicle::{Configuration, Pace, Span};
 use crate::verify::STEP;
 
 /// A gap below this, in metres and radians, is as small as the error of integrating one span.
@@ -68,6 +68,11 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
             continue;
         }
         let mut driven = stages.driven(rig, *path.end(), first..knot);
+        if let Some(via) = stages.row(first) {
+            path.append(rig, &straightened(problem, &driven, via.position)?);
+            first = knot;
+            continue;
+        }
         let (end, is_goal) = (&stages.knot(rig, knot, &driven), knot == stages.len());
         let end = if is_goal && !stages.vias.iter().any(|via| via.0 == knot) {
             tolerated(problem, &driven, end)
@@ -100,6 +105,17 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
         path.steer_to(rig, problem.nearest_goal(path.end()).steer);
     }
     problem.keeps_stations(&path).then_some(path)
+}
+
+/// A row with the timetable of `driven`, and exactly as long as leads to `end`.
+fn straightened(Problem { rig, .. }: &Problem, driven: &Path, end: Vec2) -> Option<Path> {
+    let scale = (end - driven.start().frame.position).norm() / Some(driven.length()).filter(|&length| length > 0.0)?;
+    let mut path = Path { timetable: driven.timetable.clone(), ..Path::at(rig.steered(driven.start(), 0.0)) };
+    for (_, Pace { start, end }) in driven.moves() {
+        let pace = Pace { start: scale * start, end: scale * end };
+        path.push(pace, rig.step(path.end(), Span { pace, steer: 0.0 }));
+    }
+    Some(path)
 }
 
 /// `end`, or else where `driven` ends, if that is next to it and the goal tolerates it.

@@ -24,11 +24,21 @@ pub fn ends(problem: &Problem, scales: &Scales, guess: &Path, profile: &Profile)
     if expected(profile.duration(), problem.via.len()) < 2.0 * WINDOW {
         return vec![last];
     }
-    let via_knots = problem.via_knots(&guess.knots).unwrap_or_default();
+    let via_knots = problem.via_knots(guess).unwrap_or_default();
     let before = |knot: usize| expected(profile.times[knot], via_knots.partition_point(|&at| at <= knot));
+    // A window's loose end would bend a row.
+    let is_on_row = |knot: usize| {
+        let next = via_knots.partition_point(|&at| at < knot);
+        problem.via[..via_knots.len()]
+            .iter()
+            .skip(next)
+            .take(2)
+            .enumerate()
+            .any(|(later, via)| via.row.is_some() && (later == 0 || via_knots[next] == knot))
+    };
     let (mut ends, mut due) = (Vec::new(), WINDOW);
     for knot in 1..problem.approach_knot(guess).unwrap_or(last) {
-        if before(knot) >= due && before(last) - before(knot) > WINDOW / 2.0 {
+        if before(knot) >= due && before(last) - before(knot) > WINDOW / 2.0 && !is_on_row(knot) {
             due = before(knot) + WINDOW;
             ends.push(knot);
         }
@@ -45,8 +55,8 @@ pub fn one_by_one(
     ends: &[usize],
     mut solve: impl FnMut(&Problem, &Path) -> Result<Optimised, Failure>,
 ) -> Result<Optimised, Failure> {
-    let (rig, via_knots) = (&whole.rig, whole.via_knots(&guess.knots).ok_or(Failure::UnusableGuess)?);
-    let overlap = OVERLAP * scales.length + rig.towed_length() + rig.limits.speed.powi(2) / rig.limits.brake;
+    let (rig, via_knots) = (&whole.rig, whole.via_knots(guess).ok_or(Failure::UnusableGuess)?);
+    let overlap = OVERLAP * scales.length + rig.towed_length() + rig.limits.cruise().powi(2) / rig.limits.brake;
     let (mut done, mut open) =
         (Optimised { path: Path::at(*guess.start()), stop: Stop::Converged }, Path::at(*guess.start()));
     let (mut start, mut first, mut passed) = (whole.start, 0, 0);
@@ -64,7 +74,7 @@ pub fn one_by_one(
                 hitch_angle: any,
             };
             (window.goal, window.approach) = (End { config: *open.end(), speed: 0.0 }, 0.0);
-            window.alternatives = Default::default();
+            (window.alternatives, window.gear) = (Default::default(), None);
         }
         let Optimised { path, stop } = solve(&window, &open)?;
         let (path, profile) = window.time(&path).ok_or(Failure::Infeasible)?;
@@ -75,7 +85,7 @@ pub fn one_by_one(
         done.stop = if stop == Stop::Converged { done.stop } else { stop };
         let sign = path.paces.get(cut).and_then(|pace| pace.gear()).map_or(0.0, |gear| gear.sign());
         start = End { config: *done.path.end(), speed: sign * EASED * profile.speeds[cut] };
-        passed += window.via_knots(&path.knots).ok_or(Failure::Infeasible)?.partition_point(|&knot| knot <= cut);
+        passed += window.via_knots(&path).ok_or(Failure::Infeasible)?.partition_point(|&knot| knot <= cut);
         (open, first) = (path.slice(cut..path.paces.len()), end);
     }
     if whole.can_time(&done.path) { Ok(done) } else { Err(Failure::Infeasible) }

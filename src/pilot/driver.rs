@@ -65,7 +65,7 @@ impl Driver {
         let (Moment { rig, belief, period, .. }, follower) = (moment, &mut route.follower);
         let (tempo, settled) = (follower.place.tempo, belief.settled());
         // Zones, slopes and a weak drive hold the vehicle below its tempo.
-        let (planned, slow) = (follower.reference.setpoint(follower.place.clock), 0.2 * rig.limits.speed);
+        let (planned, slow) = (follower.reference.setpoint(follower.place.clock), 0.2 * rig.limits.cruise());
         let driven = tempo.min((settled.drive.abs() + slow) / (planned.speed.abs() + slow));
         let steer = self.predictor.steer(rig, (follower, &route.costs), belief, driven, *period);
         let mut drive = follower.rates(rig, &belief.reach, settled.drive, settled.steer, *period).drive;

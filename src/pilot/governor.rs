@@ -28,8 +28,8 @@ const HALVINGS: usize = 5;
 
 /// The room from things that move that lets a vehicle with these brakes pass them at speed.
 pub fn comfortable_margin(rig: &Rig, their_speed: f64) -> f64 {
-    let stopping = (rig.limits.speed / rig.limits.brake).min(LOOK * MOST_LOOKS / 4.0);
-    ROOM * rig.width() + (STRAYING[0] + STRAYING[1] * their_speed.min(rig.limits.speed)) * stopping
+    let stopping = (rig.limits.cruise() / rig.limits.brake).min(LOOK * MOST_LOOKS / 4.0);
+    ROOM * rig.width() + (STRAYING[0] + STRAYING[1] * their_speed.min(rig.limits.cruise())) * stopping
 }
 
 pub struct Governor<'a> {

@@ -8,10 +8,11 @@ use super::scene::Scene;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::estimate::Model;
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, direction};
+use crate::optimise::Scales;
 use crate::problem::{Effort, End, Goal, Problem, Style, Tolerance, Via};
 use crate::requests::plan_problem;
-use crate::scenario::{Options, Plan, Scenario, Start, Vehicle, Waypoint, World};
+use crate::scenario::{Options, Plan, Scenario, Start, Vehicle, ViaPoint, Waypoint, World};
 use crate::trajectory::Datum;
 use crate::vehicle::{Configuration, Limits, Rig, hitches};
 
@@ -28,6 +29,9 @@ const USUAL_BEND: f64 = 0.3;
 /// The share of the limit on jerk with which a plan is sure to ease off the acceleration that it starts with.
 const EASED: f64 = 0.5;
 
+/// The way in which a vehicle gets back onto a row, in turning radii plus the towed length. Tuned.
+const REJOINING: f64 = 2.0;
+
 /// What a step asks the planner for. Making one allocates nothing.
 #[derive(Debug)]
 pub struct Query {
@@ -38,6 +42,8 @@ pub struct Query {
     pub accel: f64,
     pub model: Model,
     pub vias_passed: usize,
+    /// How many of the other via points lie on a row that the vehicle has begun, or is about to.
+    pub rows_begun: usize,
     pub is_on_approach: bool,
     /// Whether there is no plan that can be driven meanwhile.
     pub is_urgent: bool,
@@ -75,10 +81,8 @@ impl Job {
         let problem =
             Scenario { world: scene.stated.clone(), ..self.scenario.clone() }.to_problem(&Deadline::start())?;
         let last = plan.trajectory.last().cloned().unwrap_or_default();
-        let (end, tolerance) =
-            (End::of(&self.rig, &problem.datum.configuration(&self.rig, &last), last.speed), Tolerance::default());
-        let goal =
-            Goal { end, tolerance: tolerance.when_driven(&self.rig), approach: 0.0, stay: 0.0, index: 0, onward: 0.0 };
+        let end = End::of(&self.rig, &problem.datum.configuration(&self.rig, &last), last.speed);
+        let goal = Goal { tolerance: Tolerance::default().when_driven(&self.rig), ..Goal::at(end) };
         let mut route = Route::new(&problem, plan.clone(), goal, model).map_err(|error| error.within("/plan"))?;
         route.reconsider(&scene.indexed, scene.origin);
         Ok(route)
@@ -117,6 +121,7 @@ impl Query {
             (rig.limits.accels(*speed), rooms.map(|room| rig.limits.easable(EASED * room, 0.0)));
         scenario.start.accel = Some(if *speed == 0.0 { 0.0 } else { self.accel.clamp(least.max(-down), most.min(up)) });
         scenario.via.drain(..self.vias_passed);
+        self.shorten_rows(&rig, &mut scenario.via);
         // A failure may be the seed's, or the hint's.
         scenario.options.seed = scenario.options.seed.wrapping_add(self.failures);
         if let Some((plan, reached)) =
@@ -168,6 +173,20 @@ impl Query {
         Route::new(&problem, plan, Goal { tolerance: goal.tolerance.when_driven(&job.rig), ..goal }, *model)
     }
 
+    /// A measured vehicle is never exactly on a row, so it is left the room to get onto the rest of one that it is on.
+    fn shorten_rows(&self, rig: &Rig, vias: &mut [ViaPoint]) {
+        let (here, rejoining) = (self.config.frame.position, REJOINING * (Scales::of(rig).length + rig.towed_length()));
+        for (index, via) in vias.iter_mut().enumerate().take(self.rows_begun.max(1)) {
+            let Some(approach) = via.approach else { continue };
+            let ahead = Vec2::new(via.x, via.y) - here;
+            let entry = via.heading.map_or(self.config.frame.direction, direction) * approach;
+            let is_at_entry = (ahead - entry).norm().min((ahead + entry).norm()) < rig.width() / 2.0;
+            if index < self.rows_begun || is_at_entry {
+                via.approach = Some((ahead.norm() - rejoining).clamp(0.0, approach));
+            }
+        }
+    }
+
     /// The world with its tracks on the plan's clock.
     fn on_its_clock(&self, world: &World) -> World {
         let mut world = world.clone();
@@ -181,9 +200,11 @@ impl Query {
 
     /// An error that points at a via point counts those that have been passed too.
     fn renumbered(&self, error: Error) -> Error {
-        let index = error.pointer.as_deref().and_then(|pointer| pointer.strip_prefix("/via/")?.parse::<usize>().ok());
-        match index {
-            Some(index) => error.at(format!("/via/{}", index + self.vias_passed)),
+        let rest =
+            error.pointer.as_deref().and_then(|pointer| pointer.strip_prefix("/via/")).unwrap_or_default().to_owned();
+        let (index, field) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+        match index.parse::<usize>().ok() {
+            Some(index) => error.at(format!("/via/{}{field}", index + self.vias_passed)),
             None => error,
         }
     }

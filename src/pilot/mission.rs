@@ -40,6 +40,8 @@ pub struct Mission {
     failure: Option<Error>,
     pub deviation: Deviation,
     pub vias_passed: usize,
+    /// The via points before this one have been passed, or are on a row that has been begun.
+    rows_begun: usize,
     pub plans: usize,
     /// Whether the route was given, and the time of it that the vehicle is held at.
     is_given: bool,
@@ -73,6 +75,7 @@ impl Mission {
             failure: None,
             deviation: Deviation::default(),
             vias_passed: 0,
+            rows_begun: 0,
             plans: 0,
             is_given: false,
             hold: None,
@@ -183,6 +186,8 @@ impl Mission {
             self.vias_passed = self
                 .vias_passed
                 .max(self.vias_before + route.via_times.partition_point(|&t| t <= follower.place.clock));
+            let begun = route.row_times.partition_point(|&t| t <= follower.place.clock + COMMITTED);
+            self.rows_begun = self.rows_begun.max(self.vias_before + begun);
         }
         // The belief is of a moment that is still to come.
         let stands = route.goal.end.speed != 0.0 || gearbox.rested > belief.delay;
@@ -238,7 +243,8 @@ impl Mission {
         let Some(route) = &self.route else { return true };
         let (clock, rig) = (route.follower.place.clock, moment.rig);
         let next_via = route.via_times.get(self.vias_passed - self.vias_before).copied().unwrap_or(f64::INFINITY);
-        let is_free = next_via.min(route.approach_time).min(route.follower.reference.end().t) > clock + COMMITTED;
+        let is_free = next_via.min(route.approach_time).min(route.follower.reference.end().t) > clock + COMMITTED
+            && self.rows_begun <= self.vias_passed;
         self.is_threatened
             || is_free
                 && (self.has_new_world || self.deviation.is_past(rig, STRAYED) || route.model.differs_from(model, rig))
@@ -275,6 +281,7 @@ impl Mission {
             accel,
             model: *model,
             vias_passed: self.vias_passed,
+            rows_begun: self.rows_begun.saturating_sub(self.vias_passed),
             is_on_approach: unfinished.is_some_and(|route| route.follower.place.clock >= route.approach_time),
             is_urgent: self.hindrance.is_some(),
             previous: route.map(|route| (Arc::clone(&route.plan), route.follower.place.clock)),

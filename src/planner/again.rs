@@ -69,7 +69,7 @@ fn passes_near_vias(problem: &Problem, path: &Path, steering: &Steering) -> bool
     let is_near = |(knot, via): (usize, &Via)| {
         via.miss(&path.knots[knot], steering.scales.length) < steering.manoeuvring_length()
     };
-    problem.via_knots(&path.knots).is_some_and(|knots| knots.into_iter().zip(problem.via.iter()).all(is_near))
+    problem.via_knots(path).is_some_and(|knots| knots.into_iter().zip(problem.via.iter()).all(is_near))
 }
 
 /// The way into the goal's tolerance for a vehicle that only has to brake, or to roll on a little.

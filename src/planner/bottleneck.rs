@@ -37,7 +37,15 @@ impl Bottleneck {
 }
 
 /// The error for running out of time, with where each search was stuck. Places within `unit` are the same.
-pub fn explained(error: Error, problem: &Problem, bottlenecks: &[Bottleneck], unit: f64) -> Error {
+///
+/// `against` is a one-way zone that the guide found no way round.
+pub fn explained(
+    error: Error,
+    problem: &Problem,
+    bottlenecks: &[Bottleneck],
+    unit: f64,
+    against: Option<usize>,
+) -> Error {
     let alike =
         |one: &Bottleneck| bottlenecks.iter().filter(|other| (other.position - one.position).norm() < unit).count();
     let Some(worst) =
@@ -50,7 +58,9 @@ pub fn explained(error: Error, problem: &Problem, bottlenecks: &[Bottleneck], un
         Some(share) => format!("got no further than ({:.1}, {:.1}), {:.0} % of the way", at.x, at.y, 100.0 * share),
         None => format!("found no manoeuvre that fits at ({:.1}, {:.1})", at.x, at.y),
     };
-    let advice = if times > 1 {
+    let advice = if let Some(zone) = against {
+        format!("The search {place}. The only route that it found runs against the one-way zone at /world/zones/{zone}")
+    } else if times > 1 {
         format!(
             "{times} of {} searches {place}. That looks like a bottleneck, and there may be no trajectory: make room there",
             bottlenecks.len()

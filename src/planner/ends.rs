@@ -10,12 +10,10 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec2, angle_of, direction, wrap};
 use crate::order::sort_by;
 use crate::problem::{End, Goal, Problem, RECOVERY_LENGTHS, Tolerance};
-use crate::vehicle::Configuration;
+use crate::vehicle::{Configuration, Gear};
 use crate::verify::TOUCH;
-use crate::world::{Contact, Encounter, Move, standing};
+use crate::world::{Contact, Encounter, FLUSH, Kind, Move, standing};
 
-/// Overlap at an end that is put down to rounding. The rest of `TOUCH` is for moving away.
-const FLUSH: f64 = 0.2 * TOUCH;
 /// The most states within the tolerance of one goal that its tree is rooted in, and within those of several.
 const ROOTS: [usize; 2] = [12, 3];
 
@@ -26,6 +24,13 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
             outside,
             format!(
                 "at the {name}, {} is not wholly inside the world; move the {name} or enlarge the world",
+                problem.rig.body_name(body)
+            ),
+        ),
+        Some(Contact::KeepOut { body, zone, .. }) => Error::new(
+            colliding,
+            format!(
+                "at the {name}, {} is over the keep-out zone at /world/zones/{zone}; move the {name}",
                 problem.rig.body_name(body)
             ),
         ),
@@ -51,7 +56,7 @@ fn check(problem: &Problem, config: &Configuration, name: &str, [outside, collid
 fn check_speed(problem: &Problem, end: &End, name: &str, leeway: f64) -> Result<()> {
     let (speed, mut exceeded) =
         ((end.in_time(&problem.rig).1.powi(2) - 2.0 * problem.rig.limits.brake * leeway).max(0.0).sqrt(), None);
-    problem.world.zones.exceeded(end.config.frame.position, speed - 1e-9, leeway + 0.5 * TOUCH, |number, zone| {
+    problem.world.zones.exceeded(&problem.rig, &end.config, speed - 1e-9, leeway + 0.5 * TOUCH, |number, zone| {
         exceeded.get_or_insert((number, zone.ground.speed));
     });
     let Some((number, limit)) = exceeded else { return Ok(()) };
@@ -59,6 +64,43 @@ fn check_speed(problem: &Problem, end: &End, name: &str, leeway: f64) -> Result<
         "the {name} is in the zone at /world/zones/{number}, and faster than its {limit} m/s; give that speed or less"
     );
     Err(Error::invalid(format!("/{name}/speed"), detail))
+}
+
+/// A one-way zone that keeps the vehicle from driving through a pose in any of these gears, if all are ruled out.
+pub fn barring(problem: &Problem, config: &Configuration, gears: impl IntoIterator<Item = Gear>) -> Option<usize> {
+    gears.into_iter().try_fold(None, |_, gear| problem.world.zones.forbidding(config.frame, gear).map(Some))?
+}
+
+/// Refuses a state at an end that can be left or reached only against a one-way zone. `gear` is one that it has to be in.
+fn check_direction(problem: &Problem, end: &End, gear: Option<Gear>, name: &str) -> Result<()> {
+    let (rig, moving) = (&problem.rig, Gear::of(end.in_time(&problem.rig).1));
+    let is_there =
+        |goal: Goal| problem.via.is_empty() && goal.tolerance.accepts_pose(&goal.end.config, &problem.start.config);
+    let gears = rig.limits.gears().filter(|&own| moving.or(gear).is_none_or(|gear| gear == own));
+    let Some(zone) = barring(problem, &end.config, gears) else { return Ok(()) };
+    if moving.is_some() {
+        let advice = if name == "start" { ". If it was measured, set `options.recover`" } else { "" };
+        let detail = format!("the {name} moves against the one-way zone at /world/zones/{zone}; turn it round{advice}");
+        return Err(Error::invalid(format!("/{name}/speed"), detail));
+    } else if rig.is_differential || problem.goals().any(is_there) {
+        return Ok(());
+    }
+    let detail = format!(
+        "at the {name}, the vehicle could only drive against the one-way zone at /world/zones/{zone}; turn it round, or allow the other gear"
+    );
+    Err(Error::new(ErrorCode::GoalUnreachable, detail).at(format!("/{name}")))
+}
+
+/// Refuses a start that is too deep in a keep-out zone to recover from.
+fn check_way_out(problem: &Problem) -> Result<()> {
+    let (rig, start, mut deep) = (&problem.rig, &problem.start.config, None);
+    problem.world.zones.near_rig(Kind::Left, rig, start, |number, zone| {
+        deep = deep.or(zone.engulfs(start.frame.position, RECOVERY_LENGTHS * rig.length()).then_some(number));
+    });
+    deep.map_or(Ok(()), |zone| {
+        let detail = format!("the vehicle cannot leave the keep-out zone at /world/zones/{zone} within three of its lengths; move the start");
+        Err(Error::new(ErrorCode::StartInCollision, detail).at("/start"))
+    })
 }
 
 /// Refuses a start that a mover is too near to already.
@@ -116,8 +158,15 @@ pub fn check_start(problem: &Problem) -> Result<()> {
         error
     })?;
     check_traffic_at_start(problem)?;
+    check_way_out(problem)?;
+    if !problem.is_recovering_direction() {
+        check_direction(problem, &problem.start, None, "start")?;
+    }
     check(problem, start, "start", [ErrorCode::StartOutOfBounds, ErrorCode::StartInCollision]).or_else(|mut error| {
-        let touches = world.contact(&problem.rig, start, world.clearance + FLUSH).is_some();
+        let touches = matches!(
+            world.contact(&problem.rig, start, world.clearance + FLUSH),
+            Some(Contact::OutOfBounds { .. } | Contact::Collision { .. })
+        );
         if error.code == ErrorCode::StartOutOfBounds || touches {
             return Err(error);
         }
@@ -174,9 +223,12 @@ pub fn free_states(
 ) -> Result<Vec<Configuration>> {
     let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.alternatives.len() > 1)]);
     check_speed(problem, &goal.end, "goal", 0.0)?;
+    let keeps_direction =
+        |config: &Configuration| check_direction(problem, &End { config: *config, ..goal.end }, goal.gear, "goal");
     let (goal, slack, stay) = (goal.end.config, goal.tolerance, goal.stay);
     let exact = check_traffic_at_goal(problem, &goal, stay)
-        .and_then(|()| check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]));
+        .and_then(|()| check(problem, &goal, "goal", [ErrorCode::GoalOutOfBounds, ErrorCode::GoalInCollision]))
+        .and_then(|()| keeps_direction(&goal));
     let mut goals = Vec::from_iter(exact.is_ok().then_some(goal));
     if slack != Tolerance::default() {
         // The likeliest to be convenient come first: straight on from the start, in either gear.
@@ -204,6 +256,7 @@ pub fn free_states(
                 rig.hitch_load(&hitches) <= 1.0
                     && problem.world.contact(rig, &candidate, -1e-3 * rig.width()).is_none()
                     && check_traffic_at_goal(problem, &candidate, stay).is_ok()
+                    && keeps_direction(&candidate).is_ok()
             };
             if !goals.contains(&candidate) && is_free() {
                 goals.push(candidate);

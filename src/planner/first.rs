@@ -57,13 +57,16 @@ pub fn first_path<T>(
             Err(bottleneck) => bottlenecks.push(bottleneck),
         }
         if searcher.guide.is_unreachable {
-            let detail = "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance";
+            let detail = match searcher.guide.against {
+        Some(zone) => format!("every way to the goal runs against a one-way zone, such as the one at /world/zones/{zone}; turn or remove it"),
+        None => "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance".into(),
+    };
             return Err(Error::new(ErrorCode::GoalUnreachable, detail).at("/goal"));
         }
         let unit = searcher.steering().manoeuvring_length();
-        deadline
-            .check("searching for a trajectory")
-            .map_err(|error| searcher.blaming_traffic(explained(error, problem, &bottlenecks, unit)))?;
+        deadline.check("searching for a trajectory").map_err(|error| {
+            searcher.blaming_traffic(explained(error, problem, &bottlenecks, unit, searcher.guide.against))
+        })?;
         if let Some(Bottleneck { position, share: Some(_) }) = bottlenecks.last().filter(|_| allowance >= RESTART_WORK)
         {
             searcher.guide.avoid(*position, 0.5 * unit);

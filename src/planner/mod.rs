@@ -58,7 +58,8 @@ pub fn solve(problem: &Problem, deadline: &Deadline, sketch: Option<&mut Sketch>
 }
 
 fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch>) -> Result<Outcome> {
-    let problem = &*problem.without_needless_vias();
+    let needed = problem.without_needless_vias();
+    let problem = &*needed.with_rows(deadline)?;
     let _busy = lanes::Planning::begin();
     let mut tour = Tour::of(problem, deadline)?;
     let open = tour.as_ref().map(|tour| tour.stations.open_problem());

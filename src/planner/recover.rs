@@ -1,4 +1,5 @@
-//! Getting a start that breaks a limit on speed, steering or lateral acceleration back within it.
+//! Getting a start that breaks a limit on speed, steering or lateral acceleration back within it, or stopping one that
+//! moves against a one-way zone.
 //!
 //! That takes a moment of braking and steering back. From there on the problem is an ordinary one.
 
@@ -12,6 +13,7 @@ use crate::optimise::planning_checker;
 use crate::problem::{End, Problem, Wishes};
 use crate::trajectory::{Path, Profile, Solution, sample};
 use crate::vehicle::{Gear, Limits, Pace, Rig, Span};
+use crate::world::Flow;
 
 /// The share of the limits on steering and lateral acceleration that the moment ends at. The rest is for the
 /// plan that follows to work with.
@@ -25,7 +27,8 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
     let (is_over_lock, load) = (config.steer.abs() > rig.lock(), rig.speed_load(limits, (gear.sign() * advance, turn)));
     let top = if rig.is_differential { 1.0 / load } else { limits.speed_in(gear) };
     let is_sliding = size * size * advance * turn.abs() > limits.lateral_accel;
-    if !problem.recover || !(is_over_lock || is_sliding || size > top * (1.0 + 1e-12)) {
+    let is_against = problem.is_recovering_direction();
+    if !problem.recover || !(is_against || is_over_lock || is_sliding || size > top * (1.0 + 1e-12)) {
         return Ok(None);
     }
     check_start(problem)?;
@@ -34,6 +37,8 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
     let cornering = if is_sliding { (SETTLED * limits.lateral_accel / lateral).sqrt() } else { size };
     let (slowed, mut checker) =
         (size.min(cornering).min(if rig.is_differential { SETTLED * top } else { top }), planning_checker(problem));
+    let slowed = if is_against { 0.0 } else { slowed };
+    checker.flow = if is_against { Flow::Either } else { Flow::Forwards };
     // A zone's speed is excused only if the braking is hard from the start on.
     let (is_late, mut gentle) = (problem.may_be_late_for_a_zone(), problem.wished_limits());
     if is_late {

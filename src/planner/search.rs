@@ -19,7 +19,7 @@ use crate::order::Extremes;
 use crate::problem::{Forecast, Problem};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::Gear;
-use crate::world::CollisionChecker;
+use crate::world::{CollisionChecker, Kind};
 
 // The shares and counts here are tuned, on parking problems and on generated lanes and mazes.
 /// Many small problems are solved within this many rounds, and never start the guide. A search for a better path
@@ -181,6 +181,7 @@ impl<'a> Searcher<'a> {
         let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
         search.is_eager
             || !self.problem.world.is_plain()
+            || self.problem.world.zones.has(Kind::OneWay)
             || distance.max(self.guide.route.length()) > FAR * self.steering().manoeuvring_length()
     }
 
@@ -222,6 +223,7 @@ impl<'a> Searcher<'a> {
         let node = self.extend(search, side)?;
         self.join_across(search, side, node, None).or_else(|| {
             let target = search.trees[side].nodes[node].state.config.frame;
+            self.grower.face(&search.trees[1 - side]);
             let answer = self.random.chance(0.5).then(|| self.grower.grow(&mut search.trees[1 - side], target))??;
             self.join_across(search, 1 - side, answer, None)
         })
@@ -232,6 +234,7 @@ impl<'a> Searcher<'a> {
         let is_thorough = self.needs_route(search) || self.is_hard(search);
         let ([own, other], route) = (search.pursuits.get_disjoint_mut([side, 1 - side]).ok()?, &self.guide.route);
         let [tree, other_tree] = search.trees.get_disjoint_mut([side, 1 - side]).ok()?;
+        self.grower.face(tree);
         let left = |own: &Pursuit| route.length() - (own.frontier() + other.frontier()) as f64 * route.spacing;
         let before = left(own);
         let (node, gear) = own.extend(&mut self.grower, tree, route, (other, other_tree), is_thorough)?;
@@ -270,6 +273,7 @@ impl<'a> Searcher<'a> {
     fn extend(&mut self, search: &mut Search, side: usize) -> Option<usize> {
         let is_stalled = search.round > search.last_progress.0 + STALLED_ROUNDS && self.is_hard(search);
         let (route, tree, failures) = (&self.guide.route, &mut search.trees[side], &mut search.failures[side]);
+        self.grower.face(tree);
         // Until it has a node to stop in, a tree with a moving root cannot shunt.
         let eagerness = if *failures > 2 { 0.5 } else { 0.15 } / (1.0 + tree.nodes.len() as f64 / 100.0);
         if tree.nodes[0].state.least_speed > 0.0 && self.random.chance(eagerness) {

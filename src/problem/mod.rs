@@ -5,9 +5,11 @@ mod job;
 mod passage;
 mod reach;
 mod recovery;
+mod rows;
 mod schedule;
 mod timing;
 mod traffic;
+mod via;
 mod wishes;
 
 use std::f64::consts::PI;
@@ -21,9 +23,10 @@ use crate::trajectory::{Datum, is_zero};
 use crate::vehicle::{Configuration, Gear, Hold, Limits, Rig};
 use crate::world::World;
 pub use hint::Hint;
-pub use job::{Goal, Via, approach_to};
+pub use job::{Goal, approach_to};
 pub use reach::{Forecast, Reach};
 pub use recovery::{HARD_BRAKING, RECOVERY_LENGTHS, is_on_approach};
+pub use via::Via;
 use wishes::Reserve;
 pub use wishes::{Style, Wishes};
 
@@ -163,11 +166,13 @@ pub struct Problem {
     pub tolerance: Tolerance,
     /// Metres before the goal that are driven with straight wheels, in one gear.
     pub approach: f64,
+    /// The gear in which the goal has to be reached.
+    pub gear: Option<Gear>,
     /// Seconds for which the vehicle stays clear of the traffic at the goal.
     pub stay: f64,
     /// The time of the start on the traffic's clock. With none, the traffic is left to the timing of a larger whole.
     pub epoch: Option<f64>,
-    /// The goals to choose from, of which `goal`, `tolerance`, `approach` and `stay` describe the first; empty if there is no choice.
+    /// The goals to choose from, of which `goal` and the fields after it describe the first; empty if there is no choice.
     pub alternatives: Arc<[Goal]>,
     pub via: Arc<[Via]>,
     pub penalties: Penalties,
@@ -227,10 +232,9 @@ impl Problem {
 
     /// The speed at which the vehicle is in a gear, and yet can stop almost at once.
     pub fn creep(&self) -> f64 {
-        let Limits { accel, brake, speed, reverse_speed, .. } = self.wished_limits();
-        (2.0 * accel.min(brake) * CREEP * self.rig.wheelbase)
-            .sqrt()
-            .min(0.1 * if reverse_speed > 0.0 { speed.min(reverse_speed) } else { speed })
+        let limits @ Limits { accel, brake, .. } = self.wished_limits();
+        let slowest = limits.gears().map(|gear| limits.speed_in(gear)).fold(f64::INFINITY, f64::min);
+        (2.0 * accel.min(brake) * CREEP * self.rig.wheelbase).sqrt().min(0.1 * slowest)
     }
 
     /// Whether the vehicle cannot simply stop and turn its wheels, which a search counts on.

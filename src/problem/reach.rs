@@ -99,7 +99,7 @@ impl<'a> Forecast<'a> {
             }
             let ((advance, turn), most) = (rig.twist(to.curvature), pace.start.abs().max(pace.end.abs()));
             let zoned = if self.problem.world.zones.limit_speed {
-                self.problem.world.ground(to.frame.position).speed
+                self.problem.world.ground_under(rig, to).speed
             } else {
                 f64::INFINITY
             };

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::{Goal, Problem};
 use crate::geometry::{Aabb, Vec2};
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::Limits;
+use crate::vehicle::{Gear, Limits};
+use crate::world::Kind;
 
 /// A broken promise has to be kept within this many lengths of the rig.
 pub const RECOVERY_LENGTHS: f64 = 3.0;
@@ -47,9 +48,17 @@ impl Problem {
         let mut is_late = false;
         if self.recover {
             let reach = Aabb::around([self.start.config.frame.position]).grown(self.braking_distances()[0]);
-            self.world.zones.near(&reach, |_, zone| is_late |= zone.ground.speed < self.start.speed.abs());
+            for (kind, reach) in [(Kind::Ground, reach), (Kind::WholeRig, reach.grown(self.rig.reach()))] {
+                self.world.zones.near(kind, &reach, |_, zone| is_late |= zone.ground.speed < self.start.speed.abs());
+            }
         }
         is_late
+    }
+
+    /// Whether the start recovers from moving against a one-way zone.
+    pub fn is_recovering_direction(&self) -> bool {
+        let gear = Gear::of(self.start.in_time(&self.rig).1).filter(|_| self.recover);
+        gear.is_some_and(|gear| self.world.zones.forbidding(self.start.config.frame, gear).is_some())
     }
 
     /// The gentlest braking that excuses a zone's speed, with a little to spare for rounding.

@@ -195,7 +195,7 @@ impl Schedule {
             cell.floor = squared.max(0.0).sqrt().min(cell.ceiling);
             squared -= eased * cell.gain;
         }
-        Self { cells, crawl: CRAWL * (2.0 * limits.brake * CELL * rig.width()).sqrt().min(limits.speed) }
+        Self { cells, crawl: CRAWL * (2.0 * limits.brake * CELL * rig.width()).sqrt().min(limits.cruise()) }
     }
 
     /// When a cell is clear again, if it is blocked at any of these times.

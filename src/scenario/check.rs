@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
+use crate::vehicle::{Gear, Rig};
 
 /// Lengths and rates of a vehicle: from a desk toy's to beyond a road train's.
 pub const MAGNITUDE: RangeInclusive<f64> = 1e-3..=1e3;
@@ -96,4 +97,20 @@ pub fn grid_scale(resolution: f64, occupied_thresh: f64, free_thresh: f64) -> Re
     within("/occupied_thresh", occupied_thresh, 0.0..=1.0, "")?;
     within("/free_thresh", free_thresh, 0.0..=occupied_thresh, "(`occupied_thresh`)")?;
     Ok(())
+}
+
+/// The length of a goal's or a via point's `approach`.
+pub fn approach(rig: &Rig, length: Option<f64>) -> Result<f64> {
+    within("/approach", length.unwrap_or(0.0), 0.0..=1e3 * rig.length(), "m")
+}
+
+/// Their `gear`, if the vehicle has it.
+pub fn gear(rig: &Rig, gear: Option<Gear>) -> Result<Option<Gear>> {
+    let lack = match gear.filter(|&gear| rig.limits.speed_in(gear) == 0.0) {
+        None => return Ok(gear),
+        Some(Gear::Forward) => "its `limits.speed` is 0",
+        Some(_) if rig.is_train() => "it has too many trailers",
+        Some(_) => "its `limits.reverse_speed` is 0",
+    };
+    Err(Error::invalid("/gear", format!("the vehicle cannot drive in this gear, since {lack}; ask for the other")))
 }

@@ -13,7 +13,7 @@ use crate::geometry::Vec2;
 use crate::limits;
 use crate::problem::{self, End, Tolerance};
 use crate::trajectory::{Datum, State, is_zero};
-use crate::vehicle::Rig;
+use crate::vehicle::{Gear, Rig};
 
 /// The state to start from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -72,6 +72,9 @@ pub struct Goal {
     /// The last so many metres are driven with straight wheels, in one gear.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub approach: Option<f64>,
+    /// The gear in which the goal is reached. The default is either.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gear: Option<Gear>,
     /// The vehicle stays clear of moving obstacles for so many seconds at this goal too.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub stay: f64,
@@ -102,7 +105,10 @@ impl Goal {
             .map_err(|error| error.within("/tolerance"))?;
         let last = Start { x, y, heading, speed, steer, turn_rate, hitch_angles: hitch_angles.clone(), accel: None };
         let end = last.to_end(rig, &Datum::at(origin, heading), Excess::Refused)?;
-        let approach = check::within("/approach", approach.unwrap_or(0.0), 0.0..=1e3 * rig.length(), "m")?;
+        let (approach, gear) = (check::approach(rig, approach)?, check::gear(rig, self.gear)?);
+        if gear.is_some_and(|gear| gear.sign() * speed < 0.0) {
+            return Err(Error::invalid("/gear", "the goal's `speed` is in the other gear; change either"));
+        }
         if approach > 0.0 && steer.abs() > tolerance.steer && (speed != 0.0 || !rig.limits.steers_dry()) {
             let detail = "the wheels are straight on the approach, and cannot be turned after it; set this to 0";
             return Err(Error::invalid("/steer", detail));
@@ -111,7 +117,7 @@ impl Goal {
             return Err(Error::invalid("/turn_rate", "the vehicle does not turn on the approach; set this to 0"));
         }
         let stay = check::within("/stay", self.stay, 0.0..=limits::TRACK_TIME, "s")?;
-        Ok(problem::Goal { end, tolerance, approach, stay, index, onward: 0.0 })
+        Ok(problem::Goal { tolerance, approach, gear, stay, index, ..problem::Goal::at(end) })
     }
 }
 

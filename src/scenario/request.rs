@@ -78,17 +78,19 @@ impl Site {
 
     pub fn problem(&self, start: &Start, goal: &problem::Goal, options: &Options) -> Result<Problem> {
         let datum = Datum::at(self.origin, start.heading);
+        let excess = if options.recover { Excess::Excused } else { Excess::Recoverable };
+        let first = start.to_end(&self.rig, &datum, excess).map_err(|error| error.within("/start"))?;
+        let leaving = options.recover.then(|| self.world.leaving(&self.rig, &first.config)).flatten();
         Ok(Problem {
             rig: self.rig.clone(),
-            world: Arc::clone(&self.world),
+            world: leaving.map_or_else(|| Arc::clone(&self.world), Arc::new),
             datum,
-            start: start
-                .to_end(&self.rig, &datum, if options.recover { Excess::Excused } else { Excess::Recoverable })
-                .map_err(|error| error.within("/start"))?,
+            start: first,
             start_accel: start.to_accel(&self.rig).map_err(|error| error.within("/start"))?,
             goal: goal.end,
             tolerance: goal.tolerance,
             approach: goal.approach,
+            gear: goal.gear,
             stay: goal.stay,
             epoch: Some(0.0),
             alternatives: Arc::default(),
@@ -172,7 +174,7 @@ impl Scenario {
         };
         let goals = listed.iter().enumerate().map(checked).collect::<Result<Vec<_>>>()?;
         let mut problem = site.problem(&self.start, &goals[0], &self.options)?;
-        problem.via = to_vias(&self.via, site.origin)?.into();
+        problem.via = to_vias(&self.via, &site.rig, site.origin)?.into();
         if self.goals.is_some() {
             problem.alternatives = goals.into();
         }

@@ -242,6 +242,9 @@ impl Vehicle {
         let track = size("/vehicle/track", self.track)?.unwrap_or(0.0);
         let mut limits = self.limits.to_limits().map_err(|error| error.within("/vehicle/limits"))?;
         if self.trailers.len() > limits::REVERSIBLE {
+            if limits.speed == 0.0 {
+                return Err(Error::invalid("/vehicle/limits/speed", format!("{FORWARD_ONLY}; give more than 0")));
+            }
             limits.reverse_speed = 0.0;
         }
         let mut bodies = vec![self.body.to_body().map_err(|error| error.within("/vehicle/body"))?];
@@ -314,7 +317,16 @@ impl Limits {
     }
 
     fn to_limits(&self) -> Result<vehicle::Limits> {
-        let speed = check::within("/speed", self.speed, MAGNITUDE, "m/s")?;
+        let speed = match (self.speed, self.reverse_speed) {
+            (0.0, None | Some(0.0)) => {
+                return Err(Error::invalid(
+                    "/speed",
+                    "0 means that the vehicle only reverses; give it a `reverse_speed` above 0, or more here",
+                ));
+            }
+            (0.0, _) => 0.0,
+            (limit, _) => check::within("/speed", limit, MAGNITUDE, "m/s, or 0 for reverse only")?,
+        };
         let reverse_speed = match self.reverse_speed.unwrap_or(speed) {
             0.0 => 0.0,
             limit => check::within("/reverse_speed", limit, MAGNITUDE, "m/s, or 0 for forward only")?,

@@ -32,7 +32,7 @@ pub struct World {
     /// An occupancy grid, which limits the world too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grid: Option<Grid>,
-    /// Speed limits, and ground to avoid. Where zones overlap, the lowest speed and the highest cost hold.
+    /// Speed limits, one-way lanes, and ground to avoid or to keep out of. Where zones overlap, the lowest speed and the highest cost hold.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = limits::ZONES))]
     pub zones: Vec<Zone>,

@@ -19,7 +19,7 @@ use crate::track::{Deviation, Tracker};
 use crate::trajectory::{Command, State};
 use crate::vehicle::{Axes, Configuration};
 use crate::verify::{Promise, TOUCH, verify};
-use crate::world::CollisionChecker;
+use crate::world::{CollisionChecker, Contact};
 
 /// Points in the trace of a drive that takes as long as its plan.
 const TRACE_POINTS: f64 = 400.0;
@@ -157,7 +157,10 @@ impl<'a> Course<'a> {
         checker.room.waived = world.clearance;
         Ok(Drive {
             course: self,
-            touch: world.contact(rig, &plant.config, world.clearance + TOUCH).map(|_| plant.config),
+            touch: world
+                .contact(rig, &plant.config, world.clearance + TOUCH)
+                .filter(Contact::bars_start)
+                .map(|_| plant.config),
             plant,
             controller,
             checker,

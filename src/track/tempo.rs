@@ -60,9 +60,9 @@ pub fn zone_speeds(rig: &Rig, reference: &Reference, lag: f64, world: &World, sh
     }
     let knots = &reference.knots;
     let own = |k: usize| {
-        let ends =
-            [k.saturating_sub(1), k, (k + 1).min(knots.len() - 1)].map(|k| knots[k].config.frame.position + shift);
-        world.speed_along([ends[0], ends[1]]).min(world.speed_along([ends[1], ends[2]]))
+        let [before, at, after] =
+            [k.saturating_sub(1), k, (k + 1).min(knots.len() - 1)].map(|k| knots[k].config.shifted(shift));
+        world.speed_along(rig, [&before, &at]).min(world.speed_along(rig, [&at, &after]))
     };
     let (zoned, mut speeds): (Vec<f64>, _) = ((0..knots.len()).map(own).collect(), vec![FREE; knots.len()]);
     for order in [&mut (0..knots.len()) as &mut dyn Iterator<Item = usize>, &mut (0..knots.len()).rev()] {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::knots::{distances, states};
 use super::profile::fastest_speeds;
 use super::state::Timed;
-use crate::geometry::Vec2;
+
 use crate::vehicle::field::{SIDE_SPEED, SPEED, TURN_RATE};
 use crate::vehicle::{Fields, Knot, Model};
 
@@ -40,7 +40,7 @@ pub fn rescale(model: &Model, knots: &mut [Knot], factors: &[f64]) {
 #[derive(Clone, Copy)]
 pub struct Zoned<'a> {
     /// The limit along a step.
-    pub limit: &'a dyn Fn([Vec2; 2]) -> f64,
+    pub limit: &'a dyn Fn([&Fields; 2]) -> f64,
     /// Whether it yields to the speed that braking from the start leaves.
     pub yields: bool,
 }
@@ -200,7 +200,7 @@ impl Timing<'_> {
             (false, true) if throughout < 1.0 => [beside(last, first), 1.0],
             _ => [throughout; 2],
         };
-        let zoned = (self.zoned.limit)([from.state.xy(), to.state.xy()]);
+        let zoned = (self.zoned.limit)([&from.state, &to.state]);
         let mut in_zone = [first, last].map(|speed| room(zoned, speed));
         if self.zoned.yields && floors[0] > in_zone[0] {
             // Braking is an excuse only while it is hard, so it goes on to the end of the step.

@@ -20,6 +20,11 @@ pub struct Configuration {
 }
 
 impl Configuration {
+    /// The same, somewhere else.
+    pub fn shifted(&self, by: Vec2) -> Self {
+        Self { frame: Frame { position: self.frame.position + by, ..self.frame }, ..*self }
+    }
+
     /// The largest difference in any hitch angle.
     pub fn hitch_gap(&self, other: &Self) -> f64 {
         let gaps = self.hitches.iter().zip(&other.hitches).map(|(a, b)| (a - b).abs());

@@ -97,7 +97,7 @@ impl Model {
             longest_step: rig.longest_step().min(STEP_LENGTH * lengths.fold(radius, f64::min)),
             top_speeds: [limits.speed, limits.reverse_speed],
             // Huge limits stand for direct commands, and are no guide to a stub's length.
-            accel: limits.accel.min(limits.brake).min(10.0 * limits.speed),
+            accel: limits.accel.min(limits.brake).min(10.0 * limits.cruise()),
             steering_rate: limits.steer_rate.min(10.0 * limits.steer),
             max_curvature: rig.curvature(limits.steer + 2e-7),
         };

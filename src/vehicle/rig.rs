@@ -1,3 +1,6 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use super::Body;
 use crate::geometry::{Vec2, tangent};
 use crate::limits;
@@ -11,34 +14,38 @@ pub fn hitches(angles: &[f64]) -> Hitches {
 }
 
 /// The direction of travel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Gear {
+    /// The way that the vehicle faces.
     Forward,
+    /// Against that.
     Reverse,
 }
 
 impl Gear {
-    pub const BOTH: [Self; 2] = [Self::Forward, Self::Reverse];
+    pub(crate) const BOTH: [Self; 2] = [Self::Forward, Self::Reverse];
 
     /// The gear of a signed speed or length; none for zero.
-    pub fn of(signed: f64) -> Option<Self> {
+    pub(crate) fn of(signed: f64) -> Option<Self> {
         (signed != 0.0).then_some(if signed > 0.0 { Self::Forward } else { Self::Reverse })
     }
 
     /// How often a run of signed speeds changes gear.
-    pub fn changes(speeds: impl Iterator<Item = f64> + Clone) -> usize {
+    pub(crate) fn changes(speeds: impl Iterator<Item = f64> + Clone) -> usize {
         let gears = speeds.filter_map(Self::of);
         gears.clone().zip(gears.skip(1)).filter(|(a, b)| a != b).count()
     }
 
-    pub fn sign(self) -> f64 {
+    pub(crate) fn sign(self) -> f64 {
         match self {
             Self::Forward => 1.0,
             Self::Reverse => -1.0,
         }
     }
 
-    pub fn opposite(self) -> Self {
+    pub(crate) fn opposite(self) -> Self {
         match self {
             Self::Forward => Self::Reverse,
             Self::Reverse => Self::Forward,
@@ -141,6 +148,21 @@ impl Limits {
         building * (speed + building * (2.0 * accel - peak) / 6.0)
             + (built * built - eased * eased) / (2.0 * peak).max(f64::MIN_POSITIVE)
             + eased * easing / 3.0
+    }
+
+    /// The gear that a vehicle gets on in: forward, unless it can only reverse.
+    pub fn usual_gear(&self) -> Gear {
+        if self.speed > 0.0 { Gear::Forward } else { Gear::Reverse }
+    }
+
+    /// The speed in that gear.
+    pub fn cruise(&self) -> f64 {
+        self.speed_in(self.usual_gear())
+    }
+
+    /// The gears that it has.
+    pub fn gears(&self) -> impl Iterator<Item = Gear> + Clone {
+        Gear::BOTH.into_iter().filter(|&gear| self.speed_in(gear) > 0.0)
     }
 
     pub fn speed_in(&self, gear: Gear) -> f64 {

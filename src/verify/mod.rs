@@ -32,7 +32,8 @@ pub use verdict::{Promise, Verdict, Violation};
 
 /// Checks a plan against the problem's first goal. Fails only if time runs out.
 pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadline: &Deadline) -> Result<Verdict> {
-    let Problem { rig, world, datum, start, goal, tolerance, approach, stay, via, dt, recover, epoch, .. } = problem;
+    let Problem { rig, world, datum, start, goal, tolerance, approach, gear, stay, via, dt, recover, epoch, .. } =
+        problem;
     let terms = Terms {
         robot: None,
         rig,
@@ -53,6 +54,7 @@ pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadlin
         start_accel: Some(problem.start_accel),
         tolerance: *tolerance,
         approach: *approach,
+        gear: *gear,
         stay: *stay,
         via,
     };

@@ -6,7 +6,7 @@ use super::robots::Commanded;
 use super::terms::{STEP, TOUCH, Terms};
 use super::traffic::{self, Watch};
 use super::verdict::{Findings, Promise};
-use super::zones::ZoneSpeeds;
+use super::zones::{Passage, ZoneRules};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Vec2, direction, rotate};
@@ -110,7 +110,7 @@ struct Replay<'a> {
     hitch_limits: Vec<Excused>,
     /// The first state that may no longer be within the clearance.
     excusable: usize,
-    zones: Option<ZoneSpeeds<'a>>,
+    zones: Option<ZoneRules<'a>>,
     watch: Option<Watch<'a>>,
     deadline: &'a Deadline,
     steps_taken: usize,
@@ -120,7 +120,8 @@ pub fn check(terms: &Terms, rows: &Rows, stay: f64, deadline: &Deadline, finding
     let mut replay = Replay::new(terms, rows, deadline);
     let contact = |overlap: f64| terms.world.contact(terms.rig, &Pose::at(terms, rows, 0).config, overlap);
     if let Some(Contact::OutOfBounds { body } | Contact::Collision { body, .. }) = contact(TOUCH).filter(|found| {
-        matches!(found, Contact::OutOfBounds { .. }) || contact(TOUCH + replay.checker.room.waived).is_some()
+        matches!(found, Contact::OutOfBounds { .. })
+            || contact(TOUCH + replay.checker.room.waived).is_some_and(|deep| deep.bars_start())
     }) {
         report_collision(terms, findings, 0, body);
     }
@@ -188,7 +189,7 @@ impl<'a> Replay<'a> {
             limit
         };
         let hitch_limits = terms.rig.trailers.iter().zip(start.hitches).map(hitch_limit).collect();
-        let (zones, watch) = (ZoneSpeeds::of(terms, rows), Watch::of(terms, &start, excusable));
+        let (zones, watch) = (ZoneRules::of(terms, rows), Watch::of(terms, &start, excusable));
         Self { terms, rows, checker, hitch_limits, excusable, zones, watch, deadline, steps_taken: 0 }
     }
 
@@ -261,7 +262,7 @@ impl<'a> Replay<'a> {
         if let Some(zones) = self.zones.as_ref().filter(|_| held.robot.is_none()) {
             let looks = (4.0 * pace / rig.width()).min(1e3);
             for u in (1..=looks as usize).map(|look| look as f64 / looks.ceil()) {
-                zones.check(k, between(u).frame.position, speed(u).abs(), findings);
+                zones.check(k, &Passage::rolling(between(u), speed(u)), findings);
             }
         }
         if rig.hitch_load(&after.config.hitches) > 0.9 {

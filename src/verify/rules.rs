@@ -2,29 +2,69 @@
 
 use super::terms::{EXACT, Ends, Terms};
 use super::verdict::{Findings, Promise};
-use super::zones::ZoneSpeeds;
+use super::zones::ZoneRules;
 use crate::geometry::wrap;
 use crate::problem::is_on_approach;
 use crate::trajectory::{Rows, Timed};
-use crate::vehicle::field::{HEADING, SPEED, STEER};
+use crate::vehicle::Gear;
+use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER};
+
+/// A step of fewer metres is in no gear.
+const STANDSTILL: f64 = 1e-12;
 
 fn distance(from: &Timed, to: &Timed) -> f64 {
     (from.state[SPEED] + to.state[SPEED]).abs() / 2.0 * (to.t - from.t)
 }
 
+/// For each state: the gear in which it was reached, and how far the vehicle has come straight in that gear.
+fn arrivals(terms: &Terms, states: &[Timed]) -> Vec<(Option<Gear>, f64)> {
+    let (mut arrivals, steering) = (vec![(None, 0.0)], terms.rig.steering_field());
+    for pair in states.windows(2) {
+        let ((before, straight), driven) = (arrivals[arrivals.len() - 1], distance(&pair[0], &pair[1]));
+        let moves = driven > STANDSTILL;
+        let gear = if moves { Gear::of(pair[0].state[SPEED] + pair[1].state[SPEED]) } else { before };
+        let turns = pair.iter().any(|at| at.state[steering].abs() > EXACT) && (moves || terms.rig.is_differential);
+        arrivals.push((gear, if turns { 0.0 } else { driven + if gear == before { straight } else { 0.0 } }));
+    }
+    arrivals
+}
+
 pub fn check_route(terms: &Terms, ends: &Ends, Rows { states, .. }: &Rows, findings: &mut Findings) {
+    let arrivals = if ends.gear.is_some() || !ends.via.is_empty() { arrivals(terms, states) } else { Vec::new() };
     let mut passed = 0;
-    for (index, via) in ends.via.iter().enumerate() {
-        let is_there = |at: &Timed| {
-            (at.state.xy() - terms.datum.origin - via.position).norm() <= via.radius + EXACT + terms.rounding()
-                && via.heading.is_none_or(|heading| wrap(at.state[HEADING] - heading).abs() <= EXACT)
+    for via in ends.via {
+        let is_there = |&k: &usize| {
+            let state = &states[k].state;
+            (state.xy() - terms.datum.origin - via.position).norm() <= via.radius + EXACT + terms.rounding()
+                && via.heading.is_none_or(|heading| wrap(state[HEADING] - heading).abs() <= EXACT)
         };
-        match states[passed..].iter().position(is_there) {
-            Some(later) => passed += later,
+        let fault = |&k: &usize| match arrivals[k] {
+            (gear, _) if !via.accepts(gear) => Some("in its gear"),
+            (_, straight) if straight < via.approach - EXACT => Some("after its approach"),
+            _ => (states[k].state.rows_range(HITCHES..).amax() > via.hitch_angle + EXACT)
+                .then_some("within its hitch angle"),
+        };
+        let mut visits = (passed..states.len()).filter(is_there);
+        match visits.clone().find(|k| fault(k).is_none()) {
+            Some(k) => passed = k,
             None => {
-                findings.report(Promise::Route, "via", passed, format_args!("via point {index} is not passed in order"))
+                let how = visits.next().and_then(|k| fault(&k)).unwrap_or("in order");
+                findings.report(
+                    Promise::Route,
+                    "via",
+                    passed,
+                    format_args!("via point {} is not passed {how}", via.number),
+                );
             }
         }
+    }
+    if ends.gear.is_some_and(|wanted| arrivals[states.len() - 1].0 == Some(wanted.opposite())) {
+        findings.report(
+            Promise::Route,
+            "arrival",
+            states.len() - 1,
+            format_args!("the goal is reached in the wrong gear"),
+        );
     }
     if terms.recover && is_on_approach(ends.start.xy(), ends.goal.xy(), ends.approach) {
         return;
@@ -93,7 +133,7 @@ pub fn check_manners(terms: &Terms, rows @ Rows { states, .. }: &Rows, findings:
             }
         }
     }
-    if let Some(zones) = ZoneSpeeds::of(terms, rows) {
+    if let Some(zones) = ZoneRules::of(terms, rows) {
         zones.check_samples(rows, findings);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::problem::{Tolerance, Via};
 use crate::trajectory::Datum;
-use crate::vehicle::{Bounds, Fields, Rig, RobotModel};
+use crate::vehicle::{Bounds, Fields, Gear, Rig, RobotModel};
 use crate::world::World;
 
 /// Slack on ends, limits, and speed and steering against the commands.
@@ -44,6 +44,7 @@ pub struct Ends<'a> {
     pub start_accel: Option<f64>,
     pub tolerance: Tolerance,
     pub approach: f64,
+    pub gear: Option<Gear>,
     pub stay: f64,
     pub via: &'a [Via],
 }

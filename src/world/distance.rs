@@ -39,7 +39,7 @@ impl World {
             let mut probes = path.knots.iter().step_by(path.knots.len() / 8 + 1).chain([path.end()]);
             least = probes.try_fold(horizon, |least, knot| check().map(|()| self.distance(rig, knot, least)))?;
         }
-        let mut checker = CollisionChecker::new(self, rig, 0.0);
+        let mut checker = CollisionChecker::new(self, rig, 0.0).of_solids();
         let mut hits = |least: f64, Piece { index, ends: [first, last], .. }: &Piece| {
             checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
             let (from, span) = (&path.knots[*index], path.span(*index));

@@ -9,9 +9,11 @@ mod grid;
 mod ground;
 mod index;
 mod nearest;
+mod one_way;
 mod sweep;
 mod traffic;
 mod zone;
+mod zones;
 
 use std::sync::Arc;
 
@@ -23,9 +25,13 @@ pub use distance::ACCURACY;
 pub use edge::Edge;
 pub use grid::{Costs, Grid};
 use index::Index;
-pub use sweep::{CollisionChecker, Stride};
+pub use sweep::{CollisionChecker, Flow, Stride};
 pub use traffic::{Berth, Encounter, Lookout, Move, Mover, Piece, Traffic, overlap, standing};
-pub use zone::{Ground, Zone, Zones};
+pub use zone::{Access, Ground, Zone};
+pub use zones::{Kind, Zones};
+
+/// Overlap at an end that is put down to rounding, in metres. It is a fifth of what counts as touching.
+pub const FLUSH: f64 = 2e-5;
 
 #[derive(Clone, Debug)]
 pub enum Obstacle {
@@ -55,6 +61,31 @@ pub enum Contact {
         body: usize,
         obstacle: Option<usize>,
     },
+    /// It is over the keep-out zone of this index, which a recovering start `may_leave`.
+    KeepOut {
+        body: usize,
+        zone: usize,
+        may_leave: bool,
+    },
+}
+
+impl Contact {
+    pub fn bars_start(&self) -> bool {
+        !matches!(self, Self::KeepOut { may_leave: true, .. })
+    }
+}
+
+/// A set of edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Borders {
+    /// Of obstacles, blocked cells and the bounds.
+    Solid,
+    /// Those, and of keep-out zones.
+    Forbidden,
+    /// Of the keep-out zones that a recovering start leaves.
+    Left,
+    /// Of zones that are slow or costly for the whole rig.
+    Skirted,
 }
 
 /// A clone shares all that is large.
@@ -129,10 +160,23 @@ impl World {
     }
 
     /// Visits at least every edge whose reach overlaps `region`.
-    pub fn edges_near(&self, region: &Aabb, mut visit: impl FnMut(&Edge)) {
-        for index in [&self.grid_edges, &self.other_edges] {
-            index.visit(region, &mut visit);
+    pub fn edges_near(&self, borders: Borders, region: &Aabb, mut visit: impl FnMut(&Edge)) {
+        if matches!(borders, Borders::Solid | Borders::Forbidden) {
+            for index in [&self.grid_edges, &self.other_edges] {
+                index.visit(region, &mut visit);
+            }
         }
+        self.zones.sides(borders).into_iter().for_each(|sides| sides.visit(region, &mut visit));
+    }
+
+    /// The same world with other zones.
+    pub fn with_zones(&self, zones: Zones) -> Self {
+        Self { zones: Arc::new(zones), ..self.clone() }
+    }
+
+    /// The world for a rig that recovers from a start over keep-out zones; none if it is over none.
+    pub fn leaving(&self, rig: &Rig, start: &Configuration) -> Option<Self> {
+        self.zones.leaving(rig, start, FLUSH).map(|zones| self.with_zones(zones))
     }
 
     /// The room around a point, clearance deducted, up to `enough`; and the nearest point of an edge within that.
@@ -140,28 +184,31 @@ impl World {
         let mut nearest = (enough, None);
         self.grid_edges.nearest(point, &mut nearest);
         self.other_edges.nearest(point, &mut nearest);
+        self.zones.sides(Borders::Forbidden).into_iter().for_each(|sides| sides.nearest(point, &mut nearest));
         nearest
     }
 
     /// The room between the rig and the nearest edge, clearance deducted, up to `enough`.
     pub fn room(&self, rig: &Rig, config: &Configuration, enough: f64) -> f64 {
-        self.room_waiving(rig, config, enough, 0.0)
+        self.room_waiving(Borders::Forbidden, rig, config, enough, 0.0)
     }
 
     /// The distance from the rig to the nearest obstacle, blocked cell or bound, up to `enough`.
     pub fn distance(&self, rig: &Rig, config: &Configuration, enough: f64) -> f64 {
-        self.room_waiving(rig, config, enough, self.clearance).max(0.0)
+        self.room_waiving(Borders::Solid, rig, config, enough, self.clearance).max(0.0)
     }
 
-    fn room_waiving(&self, rig: &Rig, config: &Configuration, mut room: f64, waived: f64) -> f64 {
+    fn room_waiving(&self, borders: Borders, rig: &Rig, config: &Configuration, mut room: f64, waived: f64) -> f64 {
         for (body, placement) in rig.bodies.iter().zip(rig.place(config)) {
             let region = placement.frame.bounds_of(&body.bounds).grown(room.max(0.0));
-            self.edges_near(&region, |edge| room = room.min(gap(body, placement.frame, &edge.waiving(waived), room)));
+            self.edges_near(borders, &region, |edge| {
+                room = room.min(gap(body, placement.frame, &edge.waiving(waived), room))
+            });
         }
         room
     }
 
-    /// The first body that cuts more than `overlap` into something or out of the world.
+    /// The first body that cuts more than `overlap` into something or a keep-out zone, or out of the world.
     pub fn contact(&self, rig: &Rig, config: &Configuration, overlap: f64) -> Option<Contact> {
         let bodies = || rig.bodies.iter().zip(rig.place(config).map(|placement| placement.frame)).enumerate();
         let outside = |point| {
@@ -174,21 +221,25 @@ impl World {
         {
             return Some(Contact::OutOfBounds { body });
         }
-        bodies().find_map(|(index, (body, frame))| {
+        let collision = bodies().find_map(|(index, (body, frame))| {
             let inner = frame.to_world(body.parts[0].centre);
             let engulfs =
                 |obstacle: &Obstacle| matches!(obstacle, Obstacle::Polygon(ring) if polygon::contains(ring, inner));
             let cuts = |edge: &Edge| gap(body, frame, edge, -overlap) < -overlap;
             let mut hit =
                 self.grid.as_ref().is_some_and(|grid| grid.blocks(inner)) || self.obstacles.iter().any(engulfs);
-            self.edges_near(&frame.bounds_of(&body.bounds), |edge| hit = hit || cuts(edge));
+            self.edges_near(Borders::Solid, &frame.bounds_of(&body.bounds), |edge| hit = hit || cuts(edge));
             let culprit = |obstacle: &Obstacle| {
                 let mut edges = Vec::new();
                 obstacle.edges(self.clearance, &mut edges);
                 engulfs(obstacle) || edges.iter().any(cuts)
             };
             hit.then(|| Contact::Collision { body: index, obstacle: self.obstacles.iter().position(culprit) })
-        })
+        });
+        let over = |(kind, may_leave)| {
+            self.zones.under(kind, rig, config, overlap).map(|(zone, body)| Contact::KeepOut { body, zone, may_leave })
+        };
+        collision.or_else(|| [(Kind::KeepOut, false), (Kind::Left, true)].into_iter().find_map(over))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where a rig comes nearest to something, for marking on a map.
 
-use super::World;
+use super::{Borders, World};
 use crate::geometry::{Separation, Vec2, closest_on_segment, polygon};
 use crate::vehicle::{Configuration, Rig};
 
@@ -11,7 +11,7 @@ impl World {
         let mut nearest: Option<(Vec2, f64)> = None;
         for (body, placement) in rig.bodies.iter().zip(rig.place(config)) {
             let frame = placement.frame;
-            self.edges_near(&frame.bounds_of(&body.bounds).grown(within), |edge| {
+            self.edges_near(Borders::Solid, &frame.bounds_of(&body.bounds).grown(within), |edge| {
                 let ends = edge.ends.map(|end| frame.to_local(end));
                 let radius = edge.waiving(self.clearance).reach;
                 let abreast =

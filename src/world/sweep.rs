@@ -7,7 +7,7 @@
 
 use std::borrow::Cow;
 
-use super::{Edge, World, gap};
+use super::{Borders, Edge, Kind, World, gap};
 use crate::geometry::{Aabb, Convex, Face, Frame, Vec2, rotate, unrotate};
 use crate::trajectory::Path;
 use crate::vehicle::{Body, Configuration, Placement, Rig, Span};
@@ -121,10 +121,16 @@ struct Excuse {
 #[derive(Clone)]
 struct Surroundings<'a> {
     world: &'a World,
+    borders: Borders,
     vicinities: Vec<Vicinity>,
 }
 
-impl Surroundings<'_> {
+impl<'a> Surroundings<'a> {
+    fn new(world: &'a World, borders: Borders, rig: &Rig) -> Self {
+        let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
+        Self { world, borders, vicinities }
+    }
+
     fn first_hit(
         &mut self,
         rig: &Rig,
@@ -145,7 +151,8 @@ impl Surroundings<'_> {
             if !vicinity.region.encloses(&bounds) {
                 vicinity.region = bounds.grown(VICINITY[usize::from(vicinity.edges.len() < FEW_EDGES)] * body.radius);
                 vicinity.edges.clear();
-                self.world.edges_near(&vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
+                self.world
+                    .edges_near(self.borders, &vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
             }
             for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
                 let edge = &edge.waiving(waived);
@@ -161,11 +168,24 @@ impl Surroundings<'_> {
     }
 }
 
+/// How the steps that are checked will be driven, which matters to one-way zones.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flow {
+    Forwards,
+    /// From their ends to their beginnings, as the goal's tree is.
+    Backwards,
+    /// Directions are excused.
+    Either,
+}
+
 /// Checks moves of one rig in one world.
 #[derive(Clone)]
 pub struct CollisionChecker<'a> {
     rig: Cow<'a, Rig>,
     surroundings: Surroundings<'a>,
+    /// The keep-out zones that are being left, if any are.
+    left: Option<Surroundings<'a>>,
+    pub flow: Flow,
     pub room: Room,
     tight_spots: Vec<TightSpot>,
     excuse: Option<Excuse>,
@@ -175,9 +195,22 @@ pub struct CollisionChecker<'a> {
 
 impl<'a> CollisionChecker<'a> {
     pub fn new(world: &'a World, rig: &'a Rig, margin: f64) -> Self {
-        let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
-        let (surroundings, room) = (Surroundings { world, vicinities }, Room { margin, waived: 0.0 });
-        Self { rig: Cow::Borrowed(rig), surroundings, room, tight_spots: Vec::new(), excuse: None, checks: 0 }
+        Self {
+            rig: Cow::Borrowed(rig),
+            surroundings: Surroundings::new(world, Borders::Forbidden, rig),
+            left: world.zones.has(Kind::Left).then(|| Surroundings::new(world, Borders::Left, rig)),
+            flow: Flow::Forwards,
+            room: Room { margin, waived: 0.0 },
+            tight_spots: Vec::new(),
+            excuse: None,
+            checks: 0,
+        }
+    }
+
+    /// The same new checker, blind to keep-out zones.
+    pub fn of_solids(mut self) -> Self {
+        (self.surroundings.borders, self.left) = (Borders::Solid, None);
+        self
     }
 
     /// Asks only for `margin` of the steps that begin within `radius` of `centre`.
@@ -222,7 +255,8 @@ impl<'a> CollisionChecker<'a> {
         pace > 0.0 && self.surroundings.first_hit(rig, self.room, [from, to], pace, &between).is_some()
     }
 
-    /// Whether one step keeps clear of everything, and within the limits on hitch angles and on steering per metre.
+    /// Whether one step keeps clear of everything, to the zones' directions, and within the limits on hitch angles and
+    /// on steering per metre.
     pub fn allows_step(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
         let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
         let can_steer = rig.can_steer(from.steer, span);
@@ -243,6 +277,23 @@ impl<'a> CollisionChecker<'a> {
             return false;
         }
         let world = self.surroundings.world;
+        if self.flow != Flow::Either && world.zones.has(Kind::OneWay) {
+            let gear = if self.flow == Flow::Backwards { span.pace.reversed() } else { span.pace }.gear();
+            if gear.is_some_and(|gear| world.zones.against_step(rig, (from, span, to), gear).is_some()) {
+                return false;
+            }
+        }
+        if let Some(left) = &mut self.left {
+            let room = Room { margin: room.margin.min(0.0), waived: 0.0 };
+            let is_leaving = world.zones.under(Kind::Left, rig, from, -room.margin - INSIDE).is_some();
+            if if is_leaving {
+                excuse.is_none()
+            } else {
+                left.first_hit(rig, room, [from, to], pace, &between).is_some()
+            } {
+                return false;
+            }
+        }
         let mut is_clear = |room: Room| self.surroundings.first_hit(rig, room, [from, to], pace, &between).is_none();
         is_clear(room)
             || excuse.is_some_and(|Excuse { waived, .. }| {

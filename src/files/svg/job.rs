@@ -32,7 +32,7 @@ impl Job {
             other_goals.iter().least_by(|goal| (goal.end.config.frame.position - end).norm()).map(|goal| goal.index);
         let taken = other_goals.iter().position(|goal| Some(goal.index) == plan.summary.goal.or(nearest));
         let approach = taken.map_or(0.0, |index| other_goals.remove(index).approach);
-        Self { other_goals, via: to_vias(&scenario.via, site.origin).unwrap_or_default(), approach }
+        Self { other_goals, via: to_vias(&scenario.via, &site.rig, site.origin).unwrap_or_default(), approach }
     }
 
     /// The other goals in outline, with their indices, and the approach as a band to lie under the path.

@@ -14,10 +14,13 @@ use crate::optimise::variables::{HEADING, HITCHES, SPEED, STEER, X, Y, sparse};
 use crate::problem::Problem;
 
 /// The weight that holds a variable where it is.
-const PINNED: f64 = 1e8;
+pub const PINNED: f64 = 1e8;
 /// The price of the tolerance's reserve: when the first of it goes, and what comes on top by the last. An end at the
 /// rim is missed after any error, which is worth a detour to avoid. Tuned.
 const RIM_PRICES: [f64; 2] = [25.0, 50.0];
+/// The least way in a gear that is asked for, in wheelbases, and the price of a turning radius less. Otherwise a
+/// vehicle would arrive in the other, and move by a hair.
+const LEAST_RUN: (f64, Penalty) = (0.3, Penalty { price: 30.0, stiffness: 0.0 });
 /// A polygon with this many sides stands in for a disc.
 const SIDES: usize = 16;
 
@@ -33,6 +36,9 @@ impl<const W: usize> Term<W> for Ends<'_> {
         }
         if self.problem.rig.is_differential && stage.stages.is_waiting(stage.k) {
             model.block.hessian[STEER] += PINNED;
+        }
+        if stage.stages.is_cusp(stage.k) {
+            self.leave_a_run(stage, model);
         }
         self.hold_stations(stage.stages, stage.k, model);
     }
@@ -54,13 +60,19 @@ impl<const W: usize> Term<W> for Ends<'_> {
 }
 
 impl Ends<'_> {
-    /// Keeps knot `k` at its via point, or on the approach.
+    /// Keeps knot `k` at its via point, or on a row or the approach.
     fn hold_stations<const W: usize>(&self, stages: &Stages, k: usize, model: &mut Model<W>) {
         for via in stages.vias_at(k) {
             self.hold_position(stages.configs[k].frame.position - via.position, VIA_SHARE * via.radius, model);
             if via.heading.is_some() {
                 self.hold_angle(HEADING, 0.0, 0.0, model);
             }
+            for (i, &angle) in stages.configs[k].hitches.iter().enumerate().take(self.problem.rig.trailers.len()) {
+                self.hold_angle(HITCHES + i, angle, via.hitch_angle, model);
+            }
+        }
+        if k > 0 && stages.is_straight(k) {
+            self.hold_angle(STEER, 0.0, 0.0, model);
         }
         if let Some((first, _)) = stages.approach.as_ref().filter(|_| stages.is_approaching(k)) {
             self.hold_angle(STEER, 0.0, 0.0, model);
@@ -70,6 +82,30 @@ impl Ends<'_> {
                     self.hold_angle(angle, 0.0, 0.0, model);
                 }
             }
+        }
+    }
+
+    /// Keeps the cusp that a stage begins in away from a place that is to be reached in the gear after it.
+    fn leave_a_run<const W: usize>(&self, stage: &Interval<W>, model: &mut Model<W>) {
+        let stages = stage.stages;
+        let has_gear = |k: usize| {
+            stages.vias_at(k).any(|via| via.gear.is_some()) || (k == stages.len() && self.problem.gear.is_some())
+        };
+        if self.problem.gear.is_none() && stages.vias.is_empty() {
+            return;
+        }
+        let mut run = (stage.k + 1..=stages.len()).take_while(|&k| stages.gears[k - 1] == stage.gear);
+        let Some(way) =
+            run.find(|&k| has_gear(k)).map(|k| stages.configs[k].frame.position - stage.from.frame.position)
+        else {
+            return;
+        };
+        let (ahead, least) = (
+            stage.gear.sign() * stage.from.frame.direction / self.scales.length,
+            LEAST_RUN.0 * self.problem.rig.wheelbase,
+        );
+        if way.norm() < 3.0 * least {
+            model.wish(least / self.scales.length - way.dot(&ahead), sparse([(X, ahead.x), (Y, ahead.y)]), LEAST_RUN.1);
         }
     }
 

@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::model::{Model, Phase, Term};
-use crate::geometry::{Aabb, Frame, Vec2, left_of};
+use crate::geometry::{Aabb, Vec2, left_of};
 use crate::optimise::cost::Cost;
 use crate::optimise::interval::Interval;
 use crate::optimise::program::Penalty;
@@ -93,7 +93,8 @@ fn survey(
     let (world, top, distance) = (&problem.world, problem.top_speed(gear), span.pace.distance());
     let region =
         Aabb::around([from, to].map(|end| end.frame.position)).grown(0.1 * distance + LOOKS[7] * scales.length);
-    if distance == 0.0 || world.is_plain_in(&region) {
+    let is_whole = world.is_near_whole_rig_zone(&problem.rig, &region);
+    if distance == 0.0 || (!is_whole && world.is_plain_in(&region)) {
         return (0.0, ArrayVec::new());
     }
     let (at, count) = (problem.rig.interpolator(from, span, to), (distance / 2.0 / (SPACING * scales.length)).ceil());
@@ -103,9 +104,16 @@ fn survey(
     for half in [0.0, 0.5] {
         let mut prices = [0.0; LOOKS.len() - 1];
         for step in 0..count as usize {
-            let frame = at(parameter(half + (step as f64 + 0.5) / count / 2.0)).frame;
-            let look =
-                |aside: f64| world.ground(Frame::to_world(frame, Vec2::new(0.0, aside * scales.length))).toll(top);
+            let config = at(parameter(half + (step as f64 + 0.5) / count / 2.0));
+            let look = |aside: f64| {
+                let shift = aside * scales.length * left_of(config.frame.direction);
+                let ground = if is_whole {
+                    world.ground_under(&problem.rig, &config.shifted(shift))
+                } else {
+                    world.ground(config.frame.position + shift)
+                };
+                ground.toll(top)
+            };
             let seen = LOOKS.map(look);
             prices.iter_mut().zip(seen.windows(2)).for_each(|(price, pair)| *price += pair[0].max(pair[1]) / count);
             toll += look(0.0) / count / 2.0;

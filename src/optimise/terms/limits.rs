@@ -116,8 +116,9 @@ impl<'a> Limits<'a> {
         let (speed, mut top) = (stage.speeds[0], self.top_speeds[stage.gear as usize]);
         // Without traffic, it does not matter how late a slow zone makes the vehicle.
         if stage.stages.clock.is_some() && stage.distances[0] >= self.braking[0] {
-            let zoned =
-                |k: usize| self.problem.world.speed_along([k, k + 1].map(|k| stage.stages.configs[k].frame.position));
+            let zoned = |k: usize| {
+                self.problem.world.speed_along(&self.problem.rig, [k, k + 1].map(|k| &stage.stages.configs[k]))
+            };
             top = top.min(zoned(stage.k - 1)).min(zoned(stage.k));
         }
         let slope = stage.gear.sign() / top.min(self.scales.speed);

@@ -7,12 +7,15 @@ mod hitches;
 mod limits;
 mod model;
 mod obstacles;
+mod one_way;
+mod skirting;
 mod traffic;
 
 use super::cost::Cost;
 use super::scales::Scales;
 use super::variables::clock;
 use crate::problem::Problem;
+use crate::world::{Borders, Kind};
 pub use model::{Model, Phase, Term};
 
 /// The terms of a problem. `unit` is the seconds in a unit of cost.
@@ -25,7 +28,13 @@ pub fn of<'a, const W: usize>(
     let rig = &problem.rig;
     let mut terms: Vec<Box<dyn Term<W>>> =
         vec![Box::new(limits::Limits::new(problem, scales)), Box::new(ends::Ends { problem, scales })];
-    terms.push(Box::new(obstacles::Obstacles::new(problem, scales, cost.is_some())));
+    let zones = &problem.world.zones;
+    for borders in [Borders::Forbidden].into_iter().chain(zones.has(Kind::Left).then_some(Borders::Left)) {
+        terms.push(Box::new(obstacles::Obstacles::new(problem, borders, scales, cost.is_some())));
+    }
+    if zones.has(Kind::OneWay) {
+        terms.push(Box::new(one_way::OneWay { problem, scales }));
+    }
     if limits::can_slide(rig, rig.limits.speed.max(rig.limits.reverse_speed)) {
         terms.push(Box::new(limits::Cornering::new(problem)));
     }
@@ -45,6 +54,9 @@ pub fn of<'a, const W: usize>(
         terms.push(Box::new(driving::Driving { cost, unit }));
         if !problem.world.is_plain() {
             terms.push(Box::new(ground::Ground::new(problem, scales, cost, unit)));
+        }
+        if zones.has(Kind::WholeRig) {
+            terms.push(Box::new(skirting::Skirting::new(problem, scales)));
         }
     }
     terms

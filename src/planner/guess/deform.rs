@@ -23,7 +23,7 @@ pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
         path.knots[0] = *start;
         return Some(path);
     }
-    let next_via = problem.via_knots(&rest.knots)?.into_iter().find(|&knot| knot > 0);
+    let next_via = problem.via_knots(rest)?.into_iter().find(|&knot| knot > 0);
     let first_stop = rest.runs().first()?.spans.end;
     let seam = if ends_there {
         next_via.into_iter().chain(problem.approach_knot(rest)).fold(first_stop, usize::min)

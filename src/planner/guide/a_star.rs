@@ -14,6 +14,8 @@ const GREED: f64 = 1.25;
 const TOLLS: [f64; 2] = [0.5, 30.0];
 /// What a metre costs more in a place to avoid.
 const AVOIDANCE: f64 = 40.0;
+/// What a metre against a one-way zone costs. Such a route is of use only for saying what is in the way.
+pub const WRONG_WAY: f64 = 1e4;
 
 #[derive(Clone, Copy)]
 struct Visit {
@@ -71,12 +73,21 @@ pub struct AStar<'a> {
     open: [BinaryHeap<Reverse<(u32, u32)>>; 2],
     neighbours: Vec<usize>,
     pub settled: usize,
+    /// A cell in which the way arrives, but only against a one-way zone.
+    last_resort: Option<usize>,
 }
 
 impl<'a> AStar<'a> {
     pub fn new(space: Quadtree<'a>, query: Query) -> Self {
-        let mut search =
-            Self { space, query, visits: Vec::new(), open: Default::default(), neighbours: Vec::new(), settled: 0 };
+        let mut search = Self {
+            space,
+            query,
+            visits: Vec::new(),
+            open: Default::default(),
+            neighbours: Vec::new(),
+            settled: 0,
+            last_resort: None,
+        };
         for side in 0..search.sides() {
             for at in search.query.ends[side].clone() {
                 search.look_around(&Aabb { min: at, max: at }, 0);
@@ -111,7 +122,9 @@ impl<'a> AStar<'a> {
     /// Settles one cell, on the side that has fewer waiting.
     pub fn step(&mut self) -> Progress {
         let side = usize::from(self.sides() == 2 && self.open[1].len() < self.open[0].len());
-        let Some(Reverse((rank, index))) = self.open[side].pop() else { return Progress::ShutIn };
+        let Some(Reverse((rank, index))) = self.open[side].pop() else {
+            return self.last_resort.map_or(Progress::ShutIn, |cell| Progress::Arrived(self.way_through(cell)));
+        };
         let index = index as usize;
         if f64::from(f32::from_bits(rank)) > self.query.bound {
             return Progress::Outbid;
@@ -123,8 +136,13 @@ impl<'a> AStar<'a> {
         let (bounds, from) = (self.space.cells[index].bounds(), self.visits[index][side]);
         let target = self.query.nearest(1 - side, bounds.centre());
         let is_there = (target.sup(&bounds.min).inf(&bounds.max) - target).norm() <= self.query.slack;
-        if is_there || self.visits[index][1 - side].is_settled {
-            return Progress::Arrived(self.way_through(index));
+        let (other, zones) = (self.visits[index][1 - side], &self.space.world.zones);
+        let lost = |to: Vec2| zones.against(if side == 0 { [from.at, to] } else { [to, from.at] }).0;
+        if is_there || other.is_settled {
+            if lost(if other.cost.is_finite() { other.at } else { target }) <= self.query.slack {
+                return Progress::Arrived(self.way_through(index));
+            }
+            self.last_resort.get_or_insert(index);
         }
         self.look_around(&bounds.grown(1e-3 * self.space.radius), index);
         for &next in &self.neighbours {
@@ -138,8 +156,9 @@ impl<'a> AStar<'a> {
             let avoided = self.query.avoided.iter().filter(|(centre, radius)| (at - centre).norm() < *radius).count();
             let toll =
                 1.0 + TOLLS[0] * (2.0 - room).max(0.0) + TOLLS[1] * (1.0 - room).max(0.0) + AVOIDANCE * avoided as f64;
-            let cost =
-                from.cost + ((toll + self.space.dearness(cell, self.query.speed)) * (at - from.at).norm()) as f32;
+            let cost = from.cost
+                + ((toll + self.space.dearness(cell, self.query.speed)) * (at - from.at).norm() + WRONG_WAY * lost(at))
+                    as f32;
             if cost < visit.cost {
                 self.visits[next][side] = Visit { cost, parent: index as u32, at, is_settled: false };
                 // The bits of a positive float are in the same order as its value.

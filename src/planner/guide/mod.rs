@@ -4,13 +4,15 @@
 //! It starts as coarse as the distance suggests, and is repeated at other levels as long as they may do better.
 
 mod a_star;
+mod cut_off;
 mod quadtree;
 mod route;
 
 use super::steering::Steering;
 use crate::geometry::Vec2;
+use crate::order::Extremes;
 use crate::problem::{Effort, Problem};
-use crate::world::World;
+
 use a_star::{AStar, Progress, Query, Way};
 use quadtree::Quadtree;
 pub use route::Route;
@@ -31,7 +33,7 @@ const MOST_CELLS: usize = 1_000_000;
 
 #[derive(Clone)]
 pub struct Guide<'a> {
-    world: &'a World,
+    problem: &'a Problem,
     radius: f64,
     /// The room that a route keeps where it can, and the distance between its points.
     comfort: f64,
@@ -47,6 +49,8 @@ pub struct Guide<'a> {
     /// Cells settled so far, as a measure of work.
     pub work: usize,
     pub is_unreachable: bool,
+    /// A one-way zone that the route runs against, for want of any other way.
+    pub against: Option<usize>,
 }
 
 impl<'a> Guide<'a> {
@@ -61,7 +65,7 @@ impl<'a> Guide<'a> {
         let radius = (radius - problem.intrusion()).max(0.1 * radius);
         let slacks =
             problem.goals().map(|goal| goal.tolerance.position + centre.norm() * goal.tolerance.heading.min(2.0));
-        let (ends, slack, speed) = ([vec![start], goals], slacks.fold(0.0, f64::max), problem.rig.limits.speed);
+        let (ends, slack, speed) = ([vec![start], goals], slacks.fold(0.0, f64::max), problem.rig.limits.cruise());
         let query = Query { ends, speed, slack, avoided: Vec::new(), bound: f64::INFINITY };
         let unit = steering.manoeuvring_length();
         let level = (FIRST_CELLS[usize::from(problem.effort != Effort::First)]
@@ -71,7 +75,7 @@ impl<'a> Guide<'a> {
             .round()
             .clamp(0.0, 20.0) as i32;
         Self {
-            world: &problem.world,
+            problem,
             radius,
             comfort: (2.0 * radius).max(radius + 0.15 * unit),
             spacing: (0.8 * radius).max(0.08 * unit).max(1e-5 * problem.world.extent.size().max()),
@@ -83,6 +87,7 @@ impl<'a> Guide<'a> {
             route: Route::default(),
             work: 0,
             is_unreachable: false,
+            against: None,
         }
     }
 
@@ -92,7 +97,7 @@ impl<'a> Guide<'a> {
         while self.is_searching && self.work < until && was_lost == self.route.points.is_empty() {
             let search = self.search.get_or_insert_with(|| {
                 AStar::new(
-                    Quadtree::new(self.world, self.radius, self.query.ends.concat(), self.level),
+                    Quadtree::new(&self.problem.world, self.radius, self.query.ends.concat(), self.level),
                     self.query.clone(),
                 )
             });
@@ -130,11 +135,15 @@ impl<'a> Guide<'a> {
 
     fn go_to(&mut self, level: Option<i32>) {
         (self.level, self.is_searching, self.search) = (level.unwrap_or(self.level), level.is_some(), None);
+        if level.is_none() && self.against.is_some() {
+            self.is_unreachable = cut_off::is_cut_off(self.problem, &mut self.work);
+        }
     }
 
     fn adopt(&mut self, way: &Way) {
-        self.route =
-            Route::along(self.world, &way.points, self.query.speed, self.comfort, self.spacing, self.route.version + 1);
+        self.route = Route::along(self.problem, &way.points, self.comfort, self.spacing, self.route.version + 1);
+        let lost = way.points.windows(2).map(|pair| self.problem.world.zones.against([pair[0].0, pair[1].0]));
+        self.against = lost.greatest_by(|(metres, _)| *metres).and_then(|(_, zone)| zone);
         let is_squeezed = way.points.iter().any(|&(_, room)| room < 0.9 * self.radius);
         let is_direct = BETTER * way.cost < (way.points[way.points.len() - 1].0 - way.points[0].0).norm() * 1.25;
         self.query.bound = if is_squeezed { f64::INFINITY } else { BETTER * way.cost };

@@ -6,7 +6,7 @@ use std::f64::consts::SQRT_2;
 
 use crate::geometry::{Aabb, Vec2};
 use crate::verify::TOUCH;
-use crate::world::World;
+use crate::world::{self, World};
 
 /// The side of a cell at level 0, in radii. Two open cells of that size are never on both sides of a wall.
 const CELL: f64 = 0.65;
@@ -44,11 +44,11 @@ impl Cell {
 
 #[derive(Clone)]
 pub struct Quadtree<'a> {
-    world: &'a World,
+    pub world: &'a World,
     pub radius: f64,
     /// The side of the smallest cells, away from the `ends`.
     finest: f64,
-    /// The side of the largest cells, where the ground is not plain.
+    /// The side of the largest cells, where the ground is not plain or is one way.
     grain: f64,
     ends: Vec<Vec2>,
     pub cells: Vec<Cell>,
@@ -131,7 +131,10 @@ impl<'a> Quadtree<'a> {
         let base = self.finest.min(CELL * radius).max(1e-8 * self.cells[0].half);
         if cell.room + SQRT_2 * cell.half + TOUCH < radius || !cell.bounds().overlaps(&self.world.extent) {
             Kind::Closed
-        } else if side > self.grain && !self.world.is_plain_in(&cell.bounds()) {
+        } else if side > self.grain
+            && (!self.world.is_plain_in(&cell.bounds())
+                || self.world.zones.any_near(world::Kind::OneWay, &cell.bounds()))
+        {
             Kind::Mixed(None)
         } else if self.is_free(cell) || side < 1.01 * base {
             Kind::Open

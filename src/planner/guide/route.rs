@@ -1,7 +1,10 @@
 //! A way through cells, made into a smooth line that keeps its distance where it can.
 
+use super::a_star::WRONG_WAY;
 use crate::geometry::{Frame, Vec2};
-use crate::world::World;
+use crate::problem::Problem;
+use crate::vehicle::Configuration;
+use crate::world::{Kind, World};
 
 /// Passes of smoothing, and the share of the spacing that the first may move a point by. Tuned.
 const PASSES: i32 = 6;
@@ -21,11 +24,12 @@ pub struct Route {
 
 impl Route {
     /// Along `way`, whose points come with a bound on their room, and `comfort` from everything where there is that much.
-    pub fn along(world: &World, way: &[(Vec2, f64)], speed: f64, comfort: f64, spacing: f64, version: usize) -> Self {
+    pub fn along(problem: &Problem, way: &[(Vec2, f64)], comfort: f64, spacing: f64, version: usize) -> Self {
+        let (world, rig, speed) = (&*problem.world, &problem.rig, problem.rig.limits.cruise());
         let toll = |line: [Vec2; 2]| {
             (line[1] - line[0]).norm() * world.mean_along(line, 0.5 * spacing, |ground| ground.toll(speed))
         };
-        let taut = pulled_taut(world, way, comfort, toll);
+        let taut = pulled_taut(world, way, comfort, |line| toll(line) + WRONG_WAY * world.zones.against(line).0);
         let mut points = vec![taut[0]];
         for corner in taut {
             loop {
@@ -42,11 +46,19 @@ impl Route {
         let way_on =
             |index: usize| (at(index + 2) - at(index.saturating_sub(2))).try_normalize(0.0).unwrap_or(Vec2::x());
         let length: f64 = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+        let toll_from = |index: usize| {
+            let (line, frame) = ([at(index), at(index + 1)], Frame { position: at(index), direction: way_on(index) });
+            if !world.zones.has(Kind::WholeRig) {
+                return toll(line);
+            }
+            (line[1] - line[0]).norm()
+                * world.ground_under(rig, &Configuration { frame, ..Configuration::default() }).toll(speed)
+        };
         Self {
             points: (0..points.len()).map(|index| Frame { position: at(index), direction: way_on(index) }).collect(),
             spacing: (length / (points.len() - 1) as f64).max(0.1 * spacing),
             version,
-            toll: points.windows(2).map(|pair| toll([pair[0], pair[1]])).sum(),
+            toll: (0..points.len() - 1).map(toll_from).sum(),
         }
     }
 

@@ -36,7 +36,9 @@ pub fn untangled(searcher: &mut Searcher, path: &Path, turn: f64) -> Option<Path
     };
     let is_spent = |expansions: usize| expansions >= EXPANSIONS || deadline.has_passed();
     let lattice = Lattice { turn, is_thorough: true, is_spent: &is_spent, to_go };
-    let (_, found) = lattice.search(&mut searcher.grower, &Tree::new(false, radius, [root]), &[(0, 0)])?;
+    let tree = Tree::new(false, radius, [root]);
+    searcher.grower.face(&tree);
+    let (_, found) = lattice.search(&mut searcher.grower, &tree, &[(0, 0)])?;
     (to_go(found.path.end(), 0).0 == 0.0).then(|| {
         let mut guess = path.slice(0..first);
         guess.append(&problem.rig, &found.path);

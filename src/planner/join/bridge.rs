@@ -7,7 +7,7 @@ use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Rig};
-use crate::world::CollisionChecker;
+use crate::world::{CollisionChecker, Flow};
 
 /// A hitch gap up to this is worth an attempt to close it within the bridge alone.
 const CLOSABLE: f64 = 0.12;
@@ -94,7 +94,8 @@ impl<'a> Joiner<'a> {
         }
         // Obstacles crowd the ends, so each end's leg is tried before the middle.
         let Some((&last, rest)) = guess.legs.split_last() else { return true };
-        let mut drive = |from: Configuration, leg: Leg| {
+        let mut drive = |from: Configuration, leg: Leg, flow: Flow| {
+            self.car_checker.flow = flow;
             let steer = self.car.steer_for(leg.curvature);
             let start = Configuration { steer, curvature: leg.curvature, ..from };
             self.car.steps(&start, self.car.arc(leg.length, [leg.curvature; 2])).try_fold(start, |config, span| {
@@ -102,8 +103,8 @@ impl<'a> Joiner<'a> {
                 self.car_checker.allows_step(&config, span, &next).then_some(next)
             })
         };
-        drive(to.config, last.reversed()).is_some()
-            && rest.iter().try_fold(from.config, |config, &leg| drive(config, leg)).is_some()
+        drive(to.config, last.reversed(), Flow::Backwards).is_some()
+            && rest.iter().try_fold(from.config, |config, &leg| drive(config, leg, Flow::Forwards)).is_some()
     }
 
     fn build(

@@ -39,7 +39,7 @@ impl<'a> Steering<'a> {
         let turns = if rig.tows() {
             [rig.steady_curvature(0.55).min(0.7 * lock), (1.1 * rig.steady_curvature(0.95)).min(lock)]
         } else if rig.is_differential {
-            [lock.min(rig.limits.steer / rig.limits.speed), lock]
+            [lock.min(rig.limits.steer / rig.limits.cruise()), lock]
         } else {
             [lock; 2]
         };
@@ -57,10 +57,15 @@ impl<'a> Steering<'a> {
         self.scales.length + self.rig.towed_length()
     }
 
-    /// The only gear that a tree may grow in, if the vehicle cannot reverse.
+    /// The gear in which a tree gets on best.
+    pub fn ahead(&self, backwards: bool) -> Gear {
+        let gear = self.rig.limits.usual_gear();
+        if backwards { gear.opposite() } else { gear }
+    }
+
+    /// The only gear that a tree may grow in, if the vehicle has only one.
     pub fn only_gear(&self, backwards: bool) -> Option<Gear> {
-        let ahead = if backwards { Gear::Reverse } else { Gear::Forward };
-        (self.forward_only || self.rig.limits.reverse_speed == 0.0).then_some(ahead)
+        (self.forward_only || self.rig.limits.gears().count() == 1).then(|| self.ahead(backwards))
     }
 
     /// About the least that it costs to get from one state to another, if nothing is in the way, and the gear that
@@ -87,7 +92,7 @@ impl<'a> Steering<'a> {
         } else if !self.rig.tows() && random.chance(0.3) {
             curvature *= random.between(0.4, 1.0);
         }
-        let unhurried = self.rig.steer_for(curvature) * limits.speed / self.rig.steering_rate_at(limits.speed);
+        let unhurried = self.rig.steer_for(curvature) * limits.cruise() / self.rig.steering_rate_at(limits.cruise());
         let window = unhurried.clamp(0.1 * unit, 0.35 * unit) * random.between(0.4, 1.0);
         let sharpness = if self.rig.is_differential && random.chance(PIVOTING[usize::from(self.rig.tows())]) {
             Sharpness { curvature, window: 0.0, settle: 0.0 }

@@ -37,13 +37,13 @@ impl<'a> Estimator<'a> {
         let limits = Limits { reverse_speed: problem.top_speed(Gear::Reverse), ..rig.limits };
         let tightest = Scales::useful_curvature(rig);
         let steering = if rig.is_differential {
-            STEERING_DELAY * (limits.steer / limits.steer_rate + limits.speed / limits.mean_accel()) / FRAC_PI_2
+            STEERING_DELAY * (limits.steer / limits.steer_rate + limits.cruise() / limits.mean_accel()) / FRAC_PI_2
         } else {
             STEERING_DELAY * rig.steer_for(tightest) / limits.steer_rate / tightest
         };
         let pace = Gear::BOTH.map(|gear| cost.of_driving(gear, 1.0 / limits.speed_in(gear).max(1e-9), 1.0));
-        let through_a_turn = 2.0 * rig.wheelbase.max(1.0 / rig.max_curvature()) / limits.speed;
-        let stop = STOPPING_DELAY * (limits.speed / limits.mean_accel()).min(through_a_turn) + cost.per_cusp;
+        let through_a_turn = 2.0 * rig.wheelbase.max(1.0 / rig.max_curvature()) / limits.cruise();
+        let stop = STOPPING_DELAY * (limits.cruise() / limits.mean_accel()).min(through_a_turn) + cost.per_cusp;
         Self { problem, limits, cost, steering, pace, stop }
     }
 
@@ -74,8 +74,11 @@ impl<'a> Estimator<'a> {
 
     /// What takes time to change between two legs: a car's curvature, or how a differential drive shares out its speed.
     fn bend(&self, Leg { curvature, .. }: Leg) -> f64 {
-        let Limits { speed, steer, .. } = self.limits;
-        if self.problem.rig.is_differential { (curvature * speed / steer).atan() } else { curvature }
+        if self.problem.rig.is_differential {
+            (curvature * self.limits.cruise() / self.limits.steer).atan()
+        } else {
+            curvature
+        }
     }
 
     /// A quicker guess, from signed lengths and the number of stops between them.
@@ -86,9 +89,9 @@ impl<'a> Estimator<'a> {
             + stops * self.stop
     }
 
-    /// How far the vehicle could drive forward for what a cusp costs.
+    /// How far the vehicle could drive on for what a cusp costs.
     pub fn metres_per_cusp(&self) -> f64 {
-        self.stop / self.pace[0]
+        self.stop / self.pace[self.limits.usual_gear() as usize]
     }
 
     /// With its ground, its waits, and what is to follow the goal that it ends at.

@@ -6,11 +6,12 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Frame, angle_of, direction};
 use crate::optimise::planning_checker;
-use crate::planner::ends::{free_states, unless_all_blocked};
+use crate::planner::ends::{barring, free_states, unless_all_blocked};
 use crate::planner::random::Random;
 use crate::problem::{End, Goal, Problem, Tolerance, Via, approach_to};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Hitches};
+use crate::world::Contact;
 
 /// Random states that are tried at a via point where the likely ones are blocked, and how many are kept.
 const DRAWS: [usize; 2] = [1_500, 8];
@@ -28,8 +29,18 @@ pub struct Ending {
     pub approach: Option<Path>,
 }
 
-pub fn gears(problem: &Problem) -> impl Iterator<Item = Gear> + Clone {
-    Gear::BOTH.into_iter().filter(|&gear| problem.rig.limits.speed_in(gear) > 0.0)
+/// The gears in which a via point may be reached in a configuration.
+pub fn gears_at<'a>(
+    problem: &'a Problem,
+    via: &'a Via,
+    config: &Configuration,
+) -> impl Iterator<Item = Gear> + Clone + use<'a> {
+    let frame = config.frame;
+    problem
+        .rig
+        .limits
+        .gears()
+        .filter(move |&gear| via.accepts(Some(gear)) && problem.world.zones.forbidding(frame, gear).is_none())
 }
 
 /// Fails if every goal is blocked.
@@ -38,9 +49,14 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
     let of_goal = |goal: Goal| {
         let states = free_states(problem, &goal, random, deadline)?;
         if goal.approach == 0.0 {
-            return Ok(vec![Ending { goal, end: goal.end, tolerance: goal.tolerance, approach: None }]);
+            let creep = goal.gear.filter(|_| goal.end.speed == 0.0).map(|gear| gear.sign() * problem.creep());
+            let end = End { speed: creep.unwrap_or(goal.end.speed), ..goal.end };
+            return Ok(vec![Ending { goal, end, tolerance: goal.tolerance, approach: None }]);
         }
-        let gears = gears(problem).filter(|gear| gear.sign() * goal.end.speed >= 0.0);
+        let gears = rig
+            .limits
+            .gears()
+            .filter(|&gear| gear.sign() * goal.end.speed >= 0.0 && goal.gear.is_none_or(|wanted| wanted == gear));
         let is_straight = goal.end.config.steer.abs() <= goal.tolerance.steer;
         let ending = |(state, gear): (&Configuration, Gear)| {
             let straight =
@@ -54,8 +70,11 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         let endings: Vec<Ending> =
             states.iter().flat_map(|state| gears.clone().map(move |gear| (state, gear))).filter_map(ending).collect();
         if endings.is_empty() {
+            let cause = |gear| problem.zone_in_the_way(&approach_to(rig, &states[0], gear, goal.approach));
+            let cause = gears.clone().find_map(cause).unwrap_or_else(|| "touch something or fold a hitch".into());
+            let how = if goal.gear.is_some() { "" } else { ", in either gear" };
             let detail = format!(
-                "on the last {} m to the goal, the vehicle would touch something or fold a hitch, in either gear; shorten the approach",
+                "on the last {} m to the goal, the vehicle would {cause}{how}; shorten the approach",
                 goal.approach
             );
             return Err(Error::new(ErrorCode::GoalInCollision, detail).at("/goal/approach"));
@@ -73,8 +92,16 @@ pub fn at_via(
     random: &mut Random,
     deadline: &Deadline,
 ) -> Result<Vec<Configuration>> {
-    let (rig, Via { position: centre, radius, heading }) = (&problem.rig, problem.via[index]);
-    let is_free = |config: &Configuration| problem.world.contact(rig, config, -ROOM * rig.width()).is_none();
+    let (rig, via @ &Via { position: centre, radius, heading, .. }) = (&problem.rig, &problem.via[index]);
+    let in_line = |heading: f64| rig.configuration(centre, heading, 0.0, Hitches::default());
+    if let Some(heading) = heading.filter(|_| via.row.is_some() || problem.begins_row(index)) {
+        return Ok(vec![in_line(heading)]);
+    }
+    let is_free = |config: &Configuration| {
+        config.hitches.iter().all(|angle| angle.abs() <= via.hitch_angle)
+            && gears_at(problem, via, config).next().is_some()
+            && problem.world.contact(rig, config, -ROOM * rig.width()).is_none()
+    };
     for position in [smooth.position, centre] {
         // In an aisle, only the two headings along it are free.
         let wall =
@@ -116,10 +143,23 @@ pub fn at_via(
     deadline.check("placing the vehicle at a via point")?;
     if free.is_empty() {
         let how = if heading.is_some() { "at that heading" } else { "at any heading" };
-        let detail = format!(
-            "the vehicle does not fit at this point {how}: it is in or too near an obstacle, or outside the world; move it, or give it a larger `radius`"
-        );
-        return Err(Error::invalid(format!("/via/{index}"), detail));
+        let likeliest = in_line(heading.unwrap_or(angle_of(smooth.direction)));
+        let gears = rig.limits.gears().filter(|&gear| via.accepts(Some(gear)));
+        let detail = match (
+            barring(problem, &likeliest, gears).filter(|_| heading.is_some()),
+            problem.world.contact(rig, &likeliest, 0.0),
+        ) {
+            (Some(zone), _) => format!(
+                "at this heading and in this gear, the vehicle would drive against the one-way zone at /world/zones/{zone}; change either"
+            ),
+            (_, Some(Contact::KeepOut { zone, .. })) => format!(
+                "at this point, the vehicle is over the keep-out zone at /world/zones/{zone}; move it, or give it a larger `radius`"
+            ),
+            _ => format!(
+                "the vehicle does not fit at this point {how}: it is in or too near an obstacle, or outside the world; move it, or give it a larger `radius`"
+            ),
+        };
+        return Err(Error::invalid(format!("/via/{}", via.number), detail));
     }
     Ok(free)
 }

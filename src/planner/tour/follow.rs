@@ -31,7 +31,8 @@ impl Follower {
     /// Some legs from number `first` on, between via points that are too close to leave a choice of heading.
     pub fn follow(&mut self, stations: &Stations, first: usize, from: End) -> Option<Stretch> {
         let (mut guesses, longest) = (Vec::<Stretch>::new(), stations.steering.manoeuvring_length());
-        for index in first..stations.problem.via.len() {
+        let (problem, vias) = (stations.problem, &stations.problem.via);
+        for index in (first..vias.len()).take_while(|&index| vias[index].is_plain() && !problem.begins_row(index)) {
             let guess = stations.guess(index, &guesses.last().map_or(from, |last| last.goal.end), longest);
             let Some(guess) = guess.filter(|_| stations.dead_ends[index].is_empty()) else { break };
             // A leg of no length gives the optimiser nothing to work on, and does not count.
@@ -74,6 +75,7 @@ impl Follower {
             goal: end,
             tolerance,
             approach: 0.0,
+            gear: None,
             alternatives: Arc::default(),
             via: whole.via[legs.start..legs.end - 1].into(),
             recover: whole.recover && legs.start == 0,

@@ -12,6 +12,7 @@ use crate::planner::join::Tally;
 use crate::planner::search::Searcher;
 use crate::problem::{Effort, End, Goal, Problem, Tolerance, Via};
 use crate::trajectory::Path;
+use crate::vehicle::Gear;
 
 /// The share of its length that a train has to be able to drive on from a via point. Tuned.
 const ONWARD: f64 = 0.15;
@@ -27,6 +28,10 @@ pub struct Leg {
     pub problem: Problem,
     /// None for the last leg.
     pub via: Option<Via>,
+    /// How far the wheels may be turned there.
+    pub steer: f64,
+    /// Whether it sets off from the start, which is reached in no gear.
+    pub is_first: bool,
     /// What each alternative would cost with nothing in the way, lowest first.
     pub in_the_open: Vec<f64>,
     pub deadline: Deadline,
@@ -93,13 +98,19 @@ impl Leg {
             return problem.goal_reached_by(&here).filter(is_there).map(|goal| (here.clone(), *goal));
         };
         let ending_in = |end: End| Goal { end, ..problem.alternatives[0] };
-        if via.is_passed_at(&problem.start.config) {
+        if via.is_passed_at(&problem.start.config, Gear::of(problem.start.speed).filter(|_| !self.is_first)) {
             return Some((here, ending_in(problem.start)));
         }
         let is_committed = |goal: &&Goal| goal.end.speed.abs() > problem.creep() || problem.rig.is_train();
         let fast = problem.alternatives.iter().find(is_committed)?;
         let heading = if via.heading.is_some() { 0.0 } else { PI };
-        let tolerance = Tolerance { position: 0.9 * via.radius, heading, steer: PI, turn_rate: 0.0, hitch_angle: PI };
+        let tolerance = Tolerance {
+            position: 0.9 * via.radius,
+            heading,
+            steer: self.steer,
+            turn_rate: 0.0,
+            hitch_angle: PI.min(0.99 * via.hitch_angle),
+        };
         let mut end = fast.end;
         end.config.frame.position = via.position;
         let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*fast }), Scales::of(&problem.rig));

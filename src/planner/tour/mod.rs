@@ -1,4 +1,4 @@
-//! Jobs with several goals, via points or an approach, planned leg by leg.
+//! Jobs with several goals, via points, an approach or a gear, planned leg by leg.
 //!
 //! Each leg is one search, whose goal tree is rooted in every state that the leg may end in, each with an estimate of
 //! what it leaves for the next. Legs end at a creep, which fixes their gear and lets the whole be timed without a stop.
@@ -151,6 +151,13 @@ impl<'a> Tour<'a> {
             if index > vias {
                 break;
             }
+            if let Some(row) = self.stations.row(index, &from) {
+                if !row.is_exact {
+                    return self.waste(LEG_WORK).map(|()| None);
+                }
+                done.push(row);
+                continue;
+            }
             let guessed = self.stations.guess(index, &from, pass.guessed);
             let followed = || (pass.guessed == 0.0).then(|| follower.follow(&self.stations, index, from)).flatten();
             if let Some(stretch) = guessed.or_else(followed) {
@@ -219,7 +226,7 @@ impl<'a> Tour<'a> {
     fn blamed(&self, error: Error, leg: usize) -> Error {
         let (what, pointer) = match (leg < self.problem.via.len(), self.problem.alternatives.is_empty()) {
             _ if error.code != ErrorCode::GoalUnreachable => return error,
-            (true, _) => ("this via point", format!("/via/{leg}")),
+            (true, _) => ("this via point", format!("/via/{}", self.problem.via[leg].number)),
             (false, false) => ("any of the goals", "/goals".into()),
             (false, true) => return error,
         };

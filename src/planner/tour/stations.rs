@@ -4,18 +4,20 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::arrivals::{Ending, at_via, endings, gears};
+use super::arrivals::{Ending, at_via, endings, gears_at};
 use super::leg::Leg;
 use super::spline;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Frame, Vec2, angle_of};
+use crate::optimise::planning_checker;
 use crate::order::sort_by;
 use crate::planner::random::Random;
 use crate::planner::steering::Steering;
-use crate::problem::{End, Goal, Problem, Tolerance};
+use crate::problem::{End, Goal, Problem, Tolerance, Via};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Hitches};
+use crate::world::Ground;
 
 // Tuned, on random rounds through clutter.
 /// A leg shorter than this many manoeuvring lengths leaves no room to make up for a wrong heading.
@@ -79,7 +81,20 @@ impl<'a> Stations<'a> {
 
     /// Whether a via point can be passed in more than one way.
     pub fn has_choice(&self, index: usize) -> bool {
-        self.problem.rig.is_train() || self.states[index].len() * gears(self.problem).count() > 1
+        let via = &self.problem.via[index];
+        let ways = self.states[index].iter().flat_map(|config| gears_at(self.problem, via, config));
+        via.row.is_none() && (self.problem.rig.is_train() || ways.count() > 1)
+    }
+
+    /// The leg along a row; none if it is no row. It is not exact if the trailers come in too far out of line.
+    pub fn row(&self, index: usize, from: &End) -> Option<Stretch> {
+        let (problem, via) = (self.problem, self.problem.via.get(index)?);
+        let gear = via.row?;
+        let path = problem.straight_from(&from.config, gear, via.position);
+        let speed = gear.sign() * (gear.sign() * self.slowest_at(from, via.position, 0.0)).max(problem.creep());
+        let is_in_line = from.config.hitches == Hitches::default();
+        let is_exact = is_in_line || (via.is_passed_at(path.end(), via.row) && planning_checker(problem).allows(&path));
+        Some(Stretch { legs: index..index + 1, goal: Goal::at(End { config: *path.end(), speed }), path, is_exact })
     }
 
     /// A leg of at most `longest` metres along the smooth line, if nothing speaks against that.
@@ -88,22 +103,23 @@ impl<'a> Stations<'a> {
         if longest == 0.0 || self.line.is_empty() {
             return None;
         }
-        let ending_in =
-            |end| Goal { end, tolerance: Tolerance::default(), approach: 0.0, stay: 0.0, index: 0, onward: 0.0 };
         if let Some((via, smooth)) = problem.via.get(index).zip(self.line.get(index)) {
             let ahead =
                 Gear::of(from.speed).map_or(0.0, |gear| gear.sign()) * from.config.frame.to_local(smooth.position).x;
-            if via.is_passed_at(&from.config) && ahead < LEAST_LEG * self.steering.scales.length {
+            if via.is_passed_at(&from.config, Gear::of(from.speed).filter(|_| index > 0))
+                && ahead < LEAST_LEG * self.steering.scales.length
+            {
                 let path = Path::at(from.config);
-                return Some(Stretch { legs: index..index + 1, path, goal: ending_in(*from), is_exact: true });
+                return Some(Stretch { legs: index..index + 1, path, goal: Goal::at(*from), is_exact: true });
             }
         }
         let mut goal = match self.line.get(index) {
             Some(smooth) => {
                 let gear = Gear::of(from.config.frame.direction.dot(&(smooth.position - from.config.frame.position)))?;
+                problem.via[index].accepts(Some(gear)).then_some(())?;
                 let heading = problem.via[index].heading.unwrap_or(angle_of(gear.sign() * smooth.direction));
                 let config = problem.rig.configuration(smooth.position, heading, 0.0, Hitches::default());
-                ending_in(End { config, speed: gear.sign() * problem.creep() })
+                Goal::at(End { config, speed: gear.sign() * problem.creep() })
             }
             None => self.ranked(from, self.final_goals(from))[0].2,
         };
@@ -114,11 +130,16 @@ impl<'a> Stations<'a> {
             .filter(|_| apart < longest)?;
         if index == self.line.len() {
             path.steer_to(&problem.rig, goal.end.config.steer);
+        } else if problem.begins_row(index) {
+            let last = path.paces.len();
+            path.knots[last] = problem.rig.steered(path.end(), 0.0);
         } else {
             // The line bends on through the point.
             goal.end.config = problem.rig.steered(&goal.end.config, path.end().steer);
         }
-        let is_fair = apart < short || self.steering.estimator.ground(&path, 0..path.paces.len()) == 0.0;
+        let is_against = |index: usize| problem.world.zones.against(path.chord(index)).1.is_some();
+        let is_fair = (apart < short || self.steering.estimator.ground(&path, 0..path.paces.len()) == 0.0)
+            && !(0..path.paces.len()).any(is_against);
         is_fair.then_some(Stretch { legs: index..index + 1, path, goal, is_exact: false })
     }
 
@@ -162,10 +183,19 @@ impl<'a> Stations<'a> {
             |goal: Goal| Gap::between(&whole.start.config, &goal.end.config).position < whole.braking_distances()[0];
         if is_late && problem.goals().any(is_braking_at) {
             // The speed at its end is only a stand-in. The zones are kept when the whole tour is timed.
-            Arc::make_mut(&mut problem.world).zones = Arc::default();
+            problem.world =
+                Arc::new(whole.world.with_zones(whole.world.zones.changed(|zone| zone.ground = Ground::PLAIN)));
         }
         let in_the_open = ranked.iter().map(|(cost, ..)| *cost).collect();
-        Leg { problem, via: whole.via.get(index).copied(), in_the_open, deadline: deadline.clone() }
+        let steer = if whole.begins_row(index) { 0.0 } else { PI };
+        let via = whole.via.get(index).map(|via| Via { hitch_angle: self.hitch_slack(index), ..*via });
+        Leg { problem, via, steer, is_first: index == 0, in_the_open, deadline: deadline.clone() }
+    }
+
+    /// The most of any hitch angle in which a leg may end at a via point. That at the end of a row holds at its beginning too.
+    fn hitch_slack(&self, index: usize) -> f64 {
+        let vias = self.problem.via[index..].iter().take(1 + usize::from(self.problem.begins_row(index)));
+        vias.map(|via| via.hitch_angle).fold(f64::INFINITY, f64::min)
     }
 
     /// The signed speed that is left near a place, after braking all the way there.
@@ -185,7 +215,7 @@ impl<'a> Stations<'a> {
                 end.speed = speed;
             }
             let stay = if ending.approach.is_some() { 0.0 } else { ending.goal.stay };
-            Goal { end, tolerance: ending.tolerance, approach: 0.0, stay, index, onward }
+            Goal { tolerance: ending.tolerance, stay, index, onward, ..Goal::at(end) }
         };
         self.endings.iter().enumerate().map(goal).collect()
     }
@@ -197,22 +227,24 @@ impl<'a> Stations<'a> {
         let speed = |gear: Gear| gear.sign() * (gear.sign() * left).max(problem.creep());
         let all = self.states[index]
             .iter()
-            .flat_map(|&config| gears(problem).map(move |gear| End { config, speed: speed(gear) }));
+            .flat_map(|&config| gears_at(problem, via, &config).map(move |gear| End { config, speed: speed(gear) }));
         let like = |end: &End, dead: &End| {
             end.speed * dead.speed > 0.0 && Gap::between(&end.config, &dead.config).heading < 0.5
         };
         let failures = |end: &End| self.dead_ends[index].iter().filter(|dead| like(end, dead)).count();
         let fewest = all.clone().map(|end| failures(&end)).min();
         // A train would need many times its length to come into line.
-        let tolerance =
-            Tolerance { hitch_angle: if problem.rig.is_train() { PI } else { 0.0 }, ..Tolerance::default() };
+        let tolerance = Tolerance {
+            hitch_angle: if problem.rig.is_train() { PI.min(0.99 * self.hitch_slack(index)) } else { 0.0 },
+            ..Tolerance::default()
+        };
         // The next leg needs the time to get out of the way.
         let stay = (2.0 * problem.rig.length() / problem.rig.limits.accel).sqrt();
         let next = self.after(index);
         let goal = |(index, end): (usize, End)| {
             let costs = next.iter().filter_map(|next| self.steering.least_cost(&end, next));
             let onward = costs.map(|(cost, _)| cost).reduce(f64::min).unwrap_or_default();
-            Goal { end, tolerance, approach: 0.0, stay, index, onward }
+            Goal { tolerance, stay, index, onward, ..Goal::at(end) }
         };
         let mut goals: Vec<Goal> = all.filter(|end| Some(failures(end)) == fewest).enumerate().map(goal).collect();
         // Only the differences matter, and a large share of a path's estimate would blunt every comparison.
@@ -231,7 +263,12 @@ impl<'a> Stations<'a> {
             config: rig.configuration(smooth.position, heading(gear), 0.0, Hitches::default()),
             speed: 0.0,
         };
-        gears(self.problem).take(if next.heading.is_some() { 1 } else { 2 }).map(at).collect()
+        rig.limits
+            .gears()
+            .filter(|&gear| next.accepts(Some(gear)))
+            .take(if next.heading.is_some() { 1 } else { 2 })
+            .map(at)
+            .collect()
     }
 
     fn nearest_endings(&self, to: Vec2) -> Vec<End> {

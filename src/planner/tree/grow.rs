@@ -8,7 +8,7 @@ use crate::planner::random::Random;
 use crate::planner::steering::{BoundaryState, Leg, Steering, smooth};
 use crate::problem::Forecast;
 use crate::vehicle::{Gear, Hitches};
-use crate::world::CollisionChecker;
+use crate::world::{CollisionChecker, Flow};
 
 /// What every way of growing a tree works with.
 pub struct Grower<'a> {
@@ -32,6 +32,11 @@ impl<'a> Grower<'a> {
     ) -> Self {
         let backing = steering.rig.tows().then(|| Backing::new(&steering));
         Self { steering, checker, random, backing, forecast, guesses: 0 }
+    }
+
+    /// Makes ready to grow this tree, which may be grown backwards in time.
+    pub fn face(&mut self, tree: &Tree) {
+        self.checker.flow = if tree.backwards { Flow::Backwards } else { Flow::Forwards };
     }
 
     /// Extends a tree towards `target`. Returns the last node added, if it got anywhere.

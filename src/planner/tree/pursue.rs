@@ -59,7 +59,7 @@ impl Pursuit {
         is_thorough: bool,
     ) -> Option<(usize, Gear)> {
         let (steering, view) = (grower.steering, View { route, from_goal: tree.backwards });
-        let (unit, ahead) = (steering.manoeuvring_length(), if tree.backwards { Gear::Reverse } else { Gear::Forward });
+        let (unit, ahead) = (steering.manoeuvring_length(), steering.ahead(tree.backwards));
         if steering.only_gear(tree.backwards).is_some() {
             self.trails[ahead.opposite() as usize].failures = usize::MAX;
         }
