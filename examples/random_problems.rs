@@ -15,8 +15,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         [kind, count, folder] if kind == "machines" => (generate::machine_problem, count, folder),
         [kind, count, folder] if kind == "busy" => (generate::busy_problem, count, folder),
         [kind, count, folder] if kind == "lanes" => (|seed| generate::lane_problem(seed).0, count, folder),
+        [kind, count, folder] if kind == "sites" => (generate::site_problem, count, folder),
         [kind, count, folder] if kind == "fleets" => (generate::fleet_problem, count, folder),
-        _ => return Err("usage: random_problems cars|rigs|hard|jobs|machines|busy|lanes|fleets COUNT FOLDER".into()),
+        _ => {
+            return Err(
+                "usage: random_problems cars|rigs|hard|jobs|machines|busy|lanes|sites|fleets COUNT FOLDER".into()
+            );
+        }
     };
     std::fs::create_dir_all(folder)?;
     for seed in 0..count.parse()? {

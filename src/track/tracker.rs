@@ -300,14 +300,17 @@ impl Tracker {
 
         // Driving more slowly gives the steering more time for each metre.
         let needed = (follower.planned_rates(clock, clock + period, period).steer + feedback).abs();
+        let tempo = follower.place.tempo;
         follower.ease(rig, rig.limits.steer_rate / needed, period);
+        // A differential drive that is slowed down keeps to its curve only if its turn rate falls along with its speed.
+        let easing = (rig.steering_at(follower.place.tempo) - rig.steering_at(tempo)) * planned.steer / period;
         let left =
             if rig.is_differential { target.abs() + settled.steer.abs() } else { (target - settled.steer).abs() };
         follower.note_steering(left);
         match (is_lost, rig.is_differential) {
             (true, true) => Axes { drive: closing(rig, -settled.drive, period), steer: feedback },
             (true, false) => Axes { drive: closing(rig, -settled.drive, period), steer: rates.steer + feedback },
-            (false, _) => Axes { drive: rates.drive, steer: rates.steer + feedback },
+            (false, _) => Axes { drive: rates.drive, steer: rates.steer + easing + feedback },
         }
     }
 }

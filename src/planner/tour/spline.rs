@@ -91,7 +91,7 @@ pub fn piece(problem: &Problem, from: &End, to: &End, slack: f64) -> Option<Path
     let is_gentle =
         a.abs().max(b.abs()) < IN_LINE && bend < SHARPEST * rig.max_curvature() * length + 6.0 * slack / length;
     let agrees = from.speed * gear.sign() >= 0.0 && to.speed * gear.sign() >= 0.0 && rig.limits.speed_in(gear) > 0.0;
-    if !is_gentle || !agrees || (rig.tows() && gear == Gear::Reverse) {
+    if !is_gentle || !agrees || (rig.tows() && gear != rig.limits.usual_gear()) {
         return None;
     }
     let curve = Hint::of_poses(rig, &ends)?.path;

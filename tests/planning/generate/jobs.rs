@@ -12,7 +12,7 @@ pub fn job_problem(seed: u64) -> Value {
     let mut draw = Draw::new(seed);
     let (unit, trailers) = (draw.between(0.8, 4.0), [0, 0, 1, 0, 2, 0, 1, 3][seed as usize % 8]);
     let vehicle = draw.vehicle(unit, trailers);
-    job_of(&mut draw, &vehicle, seed)
+    job_of(&mut draw, &vehicle, seed).0
 }
 
 /// The same for differential drives and long trains, and with limits of their own on braking and jerk.
@@ -21,7 +21,7 @@ pub fn machine_problem(seed: u64) -> Value {
     let train = draw.0.random_range(5..=12);
     let (unit, trailers) = (draw.between(0.5, 2.5), [0, 0, 1, 0, 2, 0, train][seed as usize % 7]);
     let vehicle = Vehicle { is_differential: draw.chance(0.65), ..draw.vehicle(unit, trailers) };
-    let mut problem = job_of(&mut draw, &vehicle, seed);
+    let mut problem = job_of(&mut draw, &vehicle, seed).0;
     let limits = &mut problem["vehicle"]["limits"];
     let accel = limits["accel"].as_f64().unwrap();
     if draw.chance(0.5) {
@@ -33,7 +33,8 @@ pub fn machine_problem(seed: u64) -> Value {
     problem
 }
 
-fn job_of(draw: &mut Draw, vehicle: &Vehicle, seed: u64) -> Value {
+/// A job, and the route that it is built round.
+pub fn job_of(draw: &mut Draw, vehicle: &Vehicle, seed: u64) -> (Value, Vec<Pose>) {
     let (unit, trailers) = (vehicle.wheelbase, vehicle.bodies.len() - 1);
     let (is_train, reverses) = (trailers > 4, draw.chance(0.75));
     let (wheelbases, straight) = (draw.between(8.0, 25.0), draw.between(0.6, 2.5));
@@ -85,7 +86,7 @@ fn job_of(draw: &mut Draw, vehicle: &Vehicle, seed: u64) -> Value {
     if draw.chance(0.25) {
         problem["world"]["grid"] = draw.cost_map(low, high, unit);
     }
-    problem
+    (problem, route)
 }
 
 impl Draw {
@@ -106,7 +107,7 @@ impl Draw {
     }
 
     /// A star-shaped polygon on or near the route.
-    fn zone(&mut self, route: &[Pose], unit: f64, speed: f64) -> Value {
+    pub fn zone(&mut self, route: &[Pose], unit: f64, speed: f64) -> Value {
         let near = &route[self.0.random_range(0..route.len())];
         let (centre, corners) = ([0, 1].map(|axis| near[axis] + self.between(-unit, unit)), self.0.random_range(3..8));
         let corner = |corner: i32| {
