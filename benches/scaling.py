@@ -1,4 +1,4 @@
-"""How time and memory grow with ten times the obstacles, area, length, zones or via points.
+"""How time and memory grow with ten times the obstacles, area, length, zones, via points or rows.
 
 usage: python3 benches/scaling.py KINOWELD (needs GNU time)
 """
@@ -74,6 +74,17 @@ def recorded(length: float, count: int) -> Scenario:
     return problem
 
 
+def field(rows: int) -> Scenario:
+    """A rig works rows of 60 m, and enters each in line."""
+    via: list[dict[str, Any]] = []
+    for row in range(rows):
+        entry, end = (60, 0) if row % 2 else (0, 60)
+        via += [{"x": entry, "y": SPACING * row, "max_hitch_angle": 0.05}, {"x": end, "y": SPACING * row, "approach": 60}]
+    ends = {"start": {"x": -20, "y": 0, "heading": 0}, "goal": {"x": -15, "y": SPACING * (rows - 1), "heading": math.pi}}
+    world = {"bounds": {"min": [-35, -30], "max": [95, SPACING * rows + 30]}}
+    return {"vehicle": "caravan", "world": world, **ends, "via": [point | {"gear": "forward"} for point in via]}
+
+
 def measure(problem: Scenario) -> tuple[float, float, float]:
     """Median ms to the first solution and to the balanced plan, and the process's peak in MB."""
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
@@ -97,6 +108,7 @@ def main() -> None:
         "zones and length": (zoned(650, 200), zoned(6500, 2000)),
         "via points": (recorded(1000, 1000), recorded(1000, 10000)),
         "via points and length": (recorded(1000, 1000), recorded(10000, 10000)),
+        "rows": (field(20), field(200)),
     }
     print("| ten times the | first solution (ms) | `balanced` (ms) | peak memory (MB) |\n| --- | --- | --- | --- |")
     for name, (small, large) in pairs.items():

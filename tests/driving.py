@@ -1,16 +1,18 @@
 """Has an outside referee hold plans to their bounds, plan again along them, and drive them with an imperfect vehicle.
 
 usage: driving.py KINOWELD SUITE [--time-limit SECONDS] CHECK SCENARIO...
-CHECK is `challenge SEEDS`, `loop MODE`, `road DRIVES`, or `field`, `cold` or `rigid` and the drives of each scenario.
+CHECK is `challenge SEEDS`, `loop MODE`, `road DRIVES`, or `field`, `cold`, `rigid` or `rows` and a number of drives.
 
 SUITE holds referee/. Without a time limit, each check has its own, which a slow machine may not meet.
 With --tracker, the road's controller is that of the installed Python package, and not the referee's.
-The last three give that package's pilot a flawed vehicle: after practice, with none, and one of rigid bodies.
+The last four give that package's pilot a flawed vehicle: after practice, with none, one of rigid bodies, and one
+whose last axle has to stay on each row.
 """
 
 from __future__ import annotations
 
 import argparse
+import cmath
 import importlib
 import json
 import statistics
@@ -18,6 +20,7 @@ import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +28,9 @@ Json = dict[str, Any]
 # The least share of simulated drives that must pass, and the most that careful plans may take longer.
 PASSING, SLOWER = 0.99, 1.15
 # The least share of the pilot's drives that must pass.
-FIELD = {"field": 0.95, "cold": 0.8, "rigid": 0.9}
+FIELD = {"field": 0.95, "cold": 0.8, "rigid": 0.9, "rows": 1}
+# The most that an implement may be off its row, in widths of the car.
+OFF_ROW = 0.1
 
 
 @dataclass
@@ -63,6 +68,39 @@ class Checks:
 
     def rigid(self, file: Path, seed: int) -> str | None:
         return self.field(file, seed, make_plant=self.module("rigid_body").Plant)
+
+    def rows(self, file: Path, seed: int) -> str | None:
+        """A row runs from one via point to the next, which has an approach."""
+        field, axles = self.module("field_test"), []
+
+        class Plant(field.Plant):
+            def place(self, start):
+                axles.clear()
+                super().place(start)
+
+            def step(self, command):
+                super().step(command)
+                x, y, heading, *hitches = self.state[:-4]
+                axle = complex(x, y)
+                for trailer, angle in zip(self.true["trailers"], hitches, strict=True):
+                    axle -= cmath.rect(trailer["hitch_offset"], heading) + cmath.rect(trailer["length"], heading - angle)
+                    heading -= angle
+                axles.append(axle)
+
+        if fault := self.field(file, seed, make_plant=Plant):
+            return fault
+        scenario, worst = json.loads(file.read_text()), 0.0
+        width = field.width_of(scenario["vehicle"])
+        for before, via in pairwise(scenario["via"]):
+            if "approach" in via:
+                entry, end = (complex(point["x"], point["y"]) for point in (before, via))
+                along = [(axle - entry) / (end - entry) * abs(end - entry) for axle in axles]
+                # The row is worked until the tractor has come to its end.
+                towed = sum(each["hitch_offset"] + each["length"] for each in scenario["vehicle"]["trailers"])
+                aside = [abs(at.imag) for at in along if 0 < at.real < via["approach"] - towed]
+                worst = max(worst, *(off for off in aside if off < width))
+        print(f"{file.stem}, seed {seed}: {worst / width:.3f} widths off its rows", flush=True)
+        return f"seed {seed}: the implement left its row" if worst > OFF_ROW * width else None
 
     def road(self, file: Path, drives: int) -> tuple[float, float]:
         """The share of a careful plan's drives that pass, and its duration over the fastest plan's."""

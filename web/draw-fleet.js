@@ -47,7 +47,9 @@ function drawRoutes() {
 function drawMembers() {
   const [{ scenario, time }, answer] = [state, answerOf()];
   const members = scenario.fleet ? membersOf(scenario) : [];
-  const poses = members.map(({ start }, i) => (answer && time > 0 ? sampleAt(answer.plans[i].trajectory, time) : start));
+  const poses = members.map(({ start }, i) =>
+    answer && time > 0 ? sampleAt(answer.plans[i].trajectory, time) : start,
+  );
   const centres = members.map(({ vehicle }, i) => centreOf(vehicle, poses[i]));
   const bodies = members.map(({ vehicle }, index) => {
     const [[x, y], isOther] = [centres[index], index !== scenario.fleet?.active];
@@ -63,7 +65,9 @@ function drawMembers() {
   find("fleet", SVGGElement).replaceChildren(...waits, ...bodies);
   const words = pairs
     .slice(0, LISTED)
-    .map(({ first, then }) => html("li", {}, `${memberName(members, then)} lets ${memberName(members, first)} go first`));
+    .map(({ first, then }) =>
+      html("li", {}, `${memberName(members, then)} lets ${memberName(members, first)} go first`),
+    );
   find("waits", HTMLElement).replaceChildren(...words);
 }
 
@@ -88,7 +92,11 @@ function addMember() {
     const [x, y] = frame(position(pose), pose.heading)([0, 1.5 * (max[1] - min[1])]);
     return { ...pose, x: Number(x.toFixed(2)), y: Number(y.toFixed(2)) };
   };
-  const twin = { vehicle: scenario.vehicle, start: beside(scenario.start), ...goalFields(goalsOf(scenario).map(beside)) };
+  const twin = {
+    vehicle: scenario.vehicle,
+    start: beside(scenario.start),
+    ...goalFields(goalsOf(scenario).map(beside)),
+  };
   const members = [...membersOf(scenario), twin];
   edit(withMembers(scenario, members, members.length - 1));
 }

@@ -115,7 +115,13 @@ function drawVia(pointer, via) {
     [10, 5],
     [10, -5],
   ];
+  // Without a heading, a row runs from the point before.
+  const before = valueAt(`${VIA}/${placeOf(pointer)[1] - 1}`) ?? state.scenario.start;
+  const [direct, heading] = [bearing(position(before), position(via)), via.heading];
+  const isReverse = heading !== undefined && (via.gear ? via.gear === "reverse" : Math.cos(heading - direct) < 0);
+  const entry = frame(position(via), heading ?? direct)([(isReverse ? 1 : -1) * (via.approach ?? 0), 0]);
   return [
+    ...(via.approach ? [path("approach", line([entry, position(via)], toScreen))] : []),
     dot("reach", at, 8),
     dot("shape", at, Math.max(0, via.radius) * state.view.scale),
     path("arrow", via.heading === undefined ? "" : ring(arrow, frame(at, -via.heading))),
@@ -125,12 +131,22 @@ function drawVia(pointer, via) {
 }
 
 /** A zone's rules, unless it is too small on the screen to carry them. @type {(zone: Zone) => SVGElement[]} */
-function drawRules({ points, speed, cost }) {
+function drawRules({ points, speed, cost, whole_rig, direction, keep_out }) {
   const [from, to] = widestChord(points.map(toScreen));
   if (to[0] - from[0] < NARROWEST_LABELLED) return [];
   const rules = [speed === undefined ? "" : `≤ ${speed} m/s`, cost === undefined ? "" : `cost ×${cost}`];
+  const words = keep_out ? "keep out" : [...rules, whole_rig && "whole rig"].filter(Boolean).join(", ");
   const [x, y] = between(from, to, 0.5);
-  return [svg("text", { x, y }, rules.filter(Boolean).join(", "))];
+  if (direction === undefined) return [svg("text", { x, y }, words)];
+  /** In pixels. @type {Point[]} */
+  const arrow = [
+    [-12, 0],
+    [12, 0],
+    [6, 5],
+    [12, 0],
+    [6, -5],
+  ];
+  return [path("way", line(arrow, frame([x, y], -direction))), svg("text", { x, y: y - 18 }, words)];
 }
 
 /** A track, with the way that it leads and the times of its ends. @type {(mover: Mover) => SVGElement[]} */
@@ -171,13 +187,20 @@ function drawThing(pointer, thing) {
   return "type" in thing || "min" in thing ? shapes : [...shapes, ...drawRules(thing)];
 }
 
+/** @type {(zone: Zone) => string} */
+function strictestRule({ speed, cost, direction, keep_out }) {
+  if (keep_out) return "keep-out";
+  if (speed !== undefined) return "slow";
+  return cost === undefined && direction !== undefined ? "one-way" : "costly";
+}
+
 /** @param {string} pointer */
 export function classesOf(pointer) {
   const [[list, index], thing] = [placeOf(pointer), valueAt(pointer)];
   const classes = [
     kindOf(pointer),
     thing.type,
-    list === ZONES && thing.speed === undefined && "costly",
+    list === ZONES && strictestRule(thing),
     list === GOALS && index !== (state.result?.plan.summary.goal ?? index) && "not-taken",
     pointer === state.selected && "selected",
     culprits().includes(pointer) && "at-fault",

@@ -37,7 +37,10 @@ function words(simulation) {
   const count = (/** @type {number} */ share) => Math.round(share * drives);
   const [own, last] =
     "makespan" in simulation
-      ? [{ collided: simulation.collided, deadlocked: simulation.deadlocked }, `makespan with random stalls up to ${simulation.makespan.max.toFixed(0)} s`]
+      ? [
+          { collided: simulation.collided, deadlocked: simulation.deadlocked },
+          `makespan with random stalls up to ${simulation.makespan.max.toFixed(0)} s`,
+        ]
       : [{ "jack-knifed": simulation.jackknifed }, `final error up to ${distance(simulation.final_position.max)}`];
   const faults = Object.entries({ touched, ...own, "missed the end": missed })
     .filter(([, share]) => share > 0)
@@ -66,7 +69,11 @@ async function simulate() {
   if (!result || editing || busy) return;
   const { signal } = (flight = new AbortController());
   const { trajectory, commands } = result.plan;
-  const body = { scenario: callFor(result.scenario).body, plan: result.answer ?? { trajectory, commands }, simulation: options() };
+  const body = {
+    scenario: callFor(result.scenario).body,
+    plan: result.answer ?? { trajectory, commands },
+    simulation: options(),
+  };
   try {
     /** @type {Simulation | FleetSimulation} */
     const simulation = await ask(result.answer ? "v1/fleet/simulate" : "v1/simulate", body, signal);

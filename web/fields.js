@@ -10,8 +10,8 @@ import { atSpeed, beginOf, beginningAt, speedOf } from "./tracks.js";
 
 /**
  * A label, a pointer, and the value where the scenario has none. A word in its place says what leaving it out means.
- * A label that has a ° is of an angle.
- * @typedef {[string, string, (number | string)?]} Field
+ * A label that has a ° is of an angle. A list in its place has the words to choose from, and `false` makes a switch.
+ * @typedef {[string, string, (number | string | string[] | false)?]} Field
  */
 
 /** @type {Field[]} */
@@ -27,19 +27,24 @@ const COST_WEIGHT = ["Cost weight", "/world/grid/cost_weight", "none"];
 /** @type {Field[]} */
 const LIMITS = [
   ["Steering a metre, °", "/vehicle/limits/steer_per_metre", "any"],
+  ["Forward, m/s", "/vehicle/limits/speed"],
+  ["Reverse, m/s", "/vehicle/limits/reverse_speed", "same"],
   ["Brake, m/s²", "/vehicle/limits/brake", "same"],
   ["Jerk, m/s³", "/vehicle/limits/jerk", "any"],
   ["Gear change, s", "/vehicle/limits/gear_change_time"],
 ];
+/** @type {Field} */
+const GEAR = ["Gear", "/gear", ["either", "forward", "reverse"]];
 /** What some kinds of thing have beside their place. @type {Record<string, Field[]>} */
 const RULES = {
-  goal: [
-    ["Approach, m", "/approach", "none"],
-    ["Stay, s", "/stay"],
-  ],
+  goal: [["Approach, m", "/approach", "none"], GEAR, ["Stay, s", "/stay"]],
+  via: [["Approach, m", "/approach", "none"], ["Most hitch, °", "/max_hitch_angle", "any"], GEAR],
   zone: [
     ["Limit, m/s", "/speed", "none"],
     ["Cost, ×", "/cost", "none"],
+    ["One way, °", "/direction", "none"],
+    ["Whole rig", "/whole_rig", false],
+    ["Keep out", "/keep_out", false],
   ],
 };
 
@@ -127,11 +132,27 @@ function enter(pointer, value) {
   editAt(list, angles);
 }
 
+/** @type {(label: string, pointer: string) => [HTMLElement, () => void]} */
+function switchField(label, pointer) {
+  const input = html("input", { type: "checkbox", "data-pointer": pointer });
+  input.addEventListener("change", () => editAt(pointer, input.checked || undefined));
+  return [html("label", { class: "switch" }, input, label), () => (input.checked = Boolean(valueAt(pointer)))];
+}
+
+/** The first of the words leaves the field out. @type {(label: string, pointer: string, words: string[]) => [HTMLElement, () => void]} */
+function choiceField(label, pointer, words) {
+  const select = html("select", { "data-pointer": pointer }, ...words.map((word) => html("option", {}, word)));
+  select.addEventListener("change", () => editAt(pointer, select.selectedIndex ? select.value : undefined));
+  return [html("label", {}, label, select), () => (select.value = valueAt(pointer) ?? words[0])];
+}
+
 /**
  * Returns the element, and the function that brings it up to date.
  * @type {(field: Field) => [HTMLElement, () => void]}
  */
-function numberField([label, pointer, otherwise = 0]) {
+function fieldOf([label, pointer, otherwise = 0]) {
+  if (otherwise === false) return switchField(label, pointer);
+  if (Array.isArray(otherwise)) return choiceField(label, pointer, otherwise);
   const unit = label.includes("°") ? DEGREE : 1;
   const input = html("input", { type: "number", step: "any", "data-pointer": pointer });
   const isOptional = typeof otherwise === "string";
@@ -151,8 +172,8 @@ function numberField([label, pointer, otherwise = 0]) {
 }
 
 export function startFields() {
-  const costWeight = numberField(COST_WEIGHT);
-  const [options, limits] = [[...OPTIONS.map(numberField), costWeight], LIMITS.map(numberField)];
+  const costWeight = fieldOf(COST_WEIGHT);
+  const [options, limits] = [[...OPTIONS.map(fieldOf), costWeight], LIMITS.map(fieldOf)];
   find("limits", HTMLElement).append(...limits.map(([element]) => element));
   find("options", HTMLElement).append(...options.map(([element]) => element));
   const effort = find("effort", HTMLSelectElement);
@@ -176,7 +197,7 @@ export function startFields() {
     () => {
       const { selected } = state;
       selection = selectedFields().map(([label, pointer, otherwise]) =>
-        numberField([label, selected + pointer, otherwise]),
+        fieldOf([label, selected + pointer, otherwise]),
       );
       find("selection", HTMLElement).replaceChildren(...selection.map(([element]) => element));
       find("selection-title", HTMLElement).textContent = nameOf(selected);

@@ -17,7 +17,8 @@ let settled = null;
 const wantsTrace = () => state.showsTrees || state.showsJoins;
 
 /** @type {(scenario: Scenario) => boolean} */
-const hasStations = ({ goal, goals, via }) => Boolean(goals || via?.length || goal?.approach || goal?.stay);
+const hasStations = ({ goal, goals, via }) =>
+  Boolean(goals || via?.length || goal?.approach || goal?.gear || goal?.stay);
 
 /**
  * The request that bends an earlier result to fit the scenario, if only the goal or the world differs.
@@ -47,13 +48,17 @@ async function solve(scenario, isPreview, signal) {
     const call = callFor(body);
     /** @type {FleetPlan} */
     const answer = await ask(call.route, call.body, signal);
-    return { result: { scenario, plan: answer.plans[scenario.fleet.active], answer, call }, trace: null, problem: null };
+    return {
+      result: { scenario, plan: answer.plans[scenario.fleet.active], answer, call },
+      trace: null,
+      problem: null,
+    };
   }
   const earlier = state.corrects && !settled?.answer ? settled : null;
   const isJob = Boolean(earlier && [earlier.scenario, scenario].some(hasStations));
   const bend = earlier && !isJob ? correction(earlier, body) : null;
   const old = bend ? earlier?.plan : undefined;
-  let refusal = isJob ? "several goals, via points, an approach and a stay take the planner" : undefined;
+  let refusal = isJob ? "several goals, via points, an approach, a gear and a stay take the planner" : undefined;
   if (bend) {
     try {
       return {

@@ -93,7 +93,9 @@ export function turned(thing, angle) {
   /** @type {Project} */
   const turn = (point) => frame(centre, angle)(minus(point, centre));
   if ("track" in thing) return carried(thing, turn, angle);
-  return "points" in thing ? { ...thing, points: thing.points.map(turn) } : thing;
+  if (!("points" in thing)) return thing;
+  const lane = "direction" in thing && thing.direction !== undefined && { direction: thing.direction + angle };
+  return { ...thing, points: thing.points.map(turn), ...lane };
 }
 
 /** The thing that a drag draws. @type {(tool: string, from: Point, to: Point) => Thing} */
@@ -106,7 +108,8 @@ export function drawn(tool, from, to) {
   if (tool === "circle") return { type: "circle", center: snapped(from), radius: snap(apart(from, to)) };
   if (tool === "polyline") return { type: "polyline", points: [snapped(from), snapped(to)] };
   const box = around([from, to]);
-  if (tool === "zone") return { points: corners(box).map(snapped), speed: state.scenario.vehicle.limits.speed / 2 };
+  const { speed, reverse_speed = speed } = state.scenario.vehicle.limits;
+  if (tool === "zone") return { points: corners(box).map(snapped), speed: (speed || reverse_speed) / 2 };
   return { type: "box", center: snapped(middle(box)), size: snapped(minus(box.max, box.min)) };
 }
 

@@ -14,11 +14,28 @@ interface Pose {
   hitch_angles?: number[];
   tolerance?: { position?: number };
   approach?: number;
+  gear?: Gear;
   stay?: number;
 }
+type Gear = "forward" | "reverse";
 /** On the page it always has a radius, which tells it from a pose. */
-type Via = { x: number; y: number; radius: number; heading?: number };
-type Zone = { points: Point[]; speed?: number; cost?: number };
+type Via = {
+  x: number;
+  y: number;
+  radius: number;
+  heading?: number;
+  approach?: number;
+  max_hitch_angle?: number;
+  gear?: Gear;
+};
+type Zone = {
+  points: Point[];
+  speed?: number;
+  cost?: number;
+  whole_rig?: boolean;
+  direction?: number;
+  keep_out?: boolean;
+};
 type Sample = Pose & { t: number; speed: number; hitch_angles: number[] };
 type Command = { t: number; duration: number; accel: number; steer_rate?: number; turn_accel?: number };
 
@@ -83,7 +100,12 @@ interface Plan {
   deformations?: { point: Point }[];
 }
 type Rule = Record<"first" | "reached" | "then" | "held", number>;
-type FleetPlan = { plans: Plan[]; order: Rule[]; summary: Record<"makespan" | "flowtime", number>; stats: Plan["stats"] };
+type FleetPlan = {
+  plans: Plan[];
+  order: Rule[];
+  summary: Record<"makespan" | "flowtime", number>;
+  stats: Plan["stats"];
+};
 type Problem = { code: string; detail: string; pointer?: string; position?: Point };
 
 type Shear = { side: number; knot: number; heading: number; lambda: number };

@@ -15,6 +15,9 @@ pub struct MaskArgs {
     /// A keep-out mask's YAML file. Cells of 100 are obstacles, and lighter ones are costly.
     #[arg(long, value_name = "FILE")]
     keepout_mask: Option<PathBuf>,
+    /// Its cells of 100 are keep-out zones instead, which have no clearance and which --recover may start over.
+    #[arg(long, requires = "keepout_mask")]
+    keepout_zones: bool,
     /// A second on a lighter cell counts for 1 + this weight × its value / 100.
     #[arg(
         long,
@@ -48,7 +51,7 @@ impl MaskArgs {
     ) -> Outcome {
         if let Some(mask) = &self.keepout_mask {
             let weight = within("--keepout-weight", self.keepout_weight, 0.0..=limits::COST)?;
-            inputs.open(mask)?.read(|source| source.add_keepout_mask(world, weight, deadline))?;
+            inputs.open(mask)?.read(|source| source.add_keepout_mask(world, weight, self.keepout_zones, deadline))?;
         }
         if let Some(mask) = &self.speed_mask {
             let no_vehicle =

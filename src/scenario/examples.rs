@@ -34,13 +34,13 @@ pub const EXAMPLES: &[Example] = examples![
     "crosswalk",
     "passing-place",
     "heavy-hauler",
-    "robot-aisles",
+    "robot-aisles", "one-way-aisles",
     "truck-dock",
     "square-dock",
     "boat-ramp",
     "wagon-into-barn",
     "baggage-train",
-    "milk-run",
+    "milk-run", "headland-turns",
 ];
 
 pub const FLEETS: &[Example] = examples!["scenarios/fleets/": "lorry-yard", "warehouse-fleet"];

@@ -76,3 +76,27 @@ fn feedback_brakes_a_vehicle_that_is_too_fast_for_a_zone() {
         assert!(answer.summary.duration < trajectory.last().unwrap().t - at.t + 0.5, "{:?}", answer.summary);
     }
 }
+
+#[test]
+fn a_repair_goes_round_a_new_keep_out_zone_and_a_lane_that_runs_the_other_way() {
+    let trajectory = planned([16.0, 0.0, 0.0], [55.0, 0.0, 0.0]);
+    let points = json!([[32, -2], [38, -2], [38, 0.5], [32, 0.5]]);
+    for zone in [json!({"points": points, "keep_out": true}), json!({"points": points, "direction": 3})] {
+        let answer = ask("repair", Car(0), json!({"trajectory": trajectory, "world": {"zones": [zone]}})).unwrap();
+        assert!((39.01..42.0).contains(&answer.summary.length), "{zone}: {:?}", answer.summary);
+    }
+}
+
+#[test]
+fn feedback_leaves_a_keep_out_zone_and_is_slow_for_the_whole_rig() {
+    let trajectory = planned([16.0, 0.0, 0.0], [55.0, 0.0, 0.0]);
+    let mut state = json!(trajectory[10]);
+    state["y"] = json!(0.25);
+    let zones = json!([
+        {"points": [[10, 1.1], [22, 1.1], [22, 5], [10, 5]], "keep_out": true},
+        {"points": [[40, -9], [41, -9], [41, 9], [40, 9]], "speed": 0.5, "whole_rig": true},
+    ]);
+    let request = json!({"trajectory": trajectory, "state": state, "world": {"zones": zones}});
+    let answer = ask("feedback", Car(0), request).unwrap();
+    assert!(answer.summary.duration > trajectory.last().unwrap().t + 7.0, "{:?}", answer.summary);
+}

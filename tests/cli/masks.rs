@@ -110,3 +110,13 @@ fn a_wrong_flag_or_mask_is_named() {
         convert(&desk, flags).fails(2, &words);
     }
 }
+
+#[test]
+fn a_keepout_mask_may_be_read_as_zones_that_a_measured_start_leaves() {
+    let desk = desk(&[[255, 153], [0, 255], [0, 255]], 4.0, "scale");
+    let world = convert(&desk, "--keepout-mask mask.yaml --keepout-zones").json()["world"].take();
+    assert_eq!(world["zones"][0], json!({"points": rectangle([10.0, 0.0], [14.0, 8.0]), "keep_out": true}));
+    let over = format!("plan open.json --start 11,8.8,0 --goal 27,12,0 {QUICK} --keepout-mask mask.yaml --recover");
+    desk.run(&over).fails(1, &["start_in_collision"]);
+    desk.run(&format!("{over} --keepout-zones")).text();
+}

@@ -4,7 +4,7 @@ use kinoweld::PilotStatus;
 use serde_json::{Value, json};
 
 use super::drive::{Drive, flaws};
-use crate::planning::generate::{busy_problem, job_problem, machine_problem};
+use crate::planning::generate::{busy_problem, job_problem, machine_problem, site_problem};
 
 /// `KINOWELD_JOBS=500` drives more of them.
 fn drive_each(problem: fn(u64) -> Value, size: impl Fn(u64) -> f64, seeds: impl Fn(u64) -> bool) {
@@ -46,4 +46,9 @@ fn on_differential_drives_and_trains_with_limits_on_braking_and_jerk() {
 #[test]
 fn among_things_that_move() {
     drive_each(busy_problem, |seed| if seed.is_multiple_of(2) { 0.5 } else { 0.0 }, |seed| seed % 5 < 2);
+}
+
+#[test]
+fn under_the_rules_of_a_site() {
+    drive_each(site_problem, |seed| [0.0, 0.5, 0.0, -0.5][seed as usize % 4], |_| true);
 }

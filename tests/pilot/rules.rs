@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use kinoweld::{Goal, MovingObstacle, Plan, Promise, Scenario, Start, State};
+use kinoweld::{Gear, Goal, MovingObstacle, Plan, Promise, Scenario, Start, State};
 use serde_json::json;
 
 /// A drive may miss a place by so many widths of the car beyond its tolerance, and an angle by so many radians.
@@ -14,6 +14,11 @@ pub fn width(scenario: &Scenario) -> f64 {
     let body = json!(scenario.vehicle.body);
     let across = || body["polygon"].as_array().unwrap().iter().map(|point| point[1].as_f64().unwrap());
     body["width"].as_f64().unwrap_or_else(|| across().fold(0.0, f64::max) - across().fold(0.0, f64::min))
+}
+
+fn top_speed(scenario: &Scenario) -> f64 {
+    let limits = &scenario.vehicle.limits;
+    if limits.speed > 0.0 { limits.speed } else { limits.reverse_speed.unwrap() }
 }
 
 /// The first rule that the true states break, on the way to the goal with this index.
@@ -31,10 +36,25 @@ pub fn broken_rule(scenario: &Scenario, goal: Option<usize>, states: &[State]) -
         let mut zones = scenario.world.zones.iter().filter(|zone| is_well_inside(&zone.points, state, near));
         zones.any(|zone| zone.speed.is_some_and(|speed| state.speed.abs() > 1.08 * speed))
     };
+    let is_against = |state: &&State| {
+        let mut zones = scenario.world.zones.iter().filter(|zone| is_well_inside(&zone.points, state, near));
+        zones.any(|zone| {
+            zone.direction
+                .is_some_and(|way| state.speed * (state.heading - way).cos() < -2.0 * AT_REST * top_speed(scenario))
+        })
+    };
+    let last_move = states.iter().rfind(|state| state.speed.abs() > AT_REST * top_speed(scenario));
     let goal = goal.map_or(&scenario.goal, |index| &scenario.goals.as_ref().unwrap()[index]);
     at("it jack-knifed", states.iter().find(is_folded))
         .or_else(|| at("it touched", first_touch(scenario, states)))
         .or_else(|| at("it was too fast in a zone", states.iter().find(is_speeding)))
+        .or_else(|| at("it drove against a one-way zone", states.iter().find(is_against)))
+        .or_else(|| {
+            at(
+                "it arrived in the wrong gear",
+                last_move.filter(|state| goal.gear.is_some_and(|gear| (gear == Gear::Forward) != (state.speed > 0.0))),
+            )
+        })
         .or_else(|| at("it cut a change of gear short", hasty_change(scenario, states)))
         .or_else(|| missed_via(scenario, states, near).map(|index| format!("it missed via point {index}")))
         .or_else(|| at("it missed the goal", states.last().filter(|state| !is_at(goal, state, near))))
@@ -45,10 +65,12 @@ fn first_touch<'a>(scenario: &Scenario, states: &'a [State]) -> Option<&'a State
     (world.clearance, world.headway) = (0.0, 0.0);
     let world = world.prepare().unwrap();
     let mut still = Scenario::new(scenario.vehicle.clone(), world.clone(), Start::default(), Goal::default());
+    // A start over a keep-out zone is excused until the vehicle has left it.
+    let mut is_leaving = scenario.options.recover && world.zones.iter().any(|zone| zone.keep_out);
     states.iter().find(|&state| {
         if !world.moving().is_empty() {
             // What comes to touch a vehicle at rest is not the pilot's doing.
-            let is_driving = state.speed.abs() > AT_REST * scenario.vehicle.limits.speed;
+            let is_driving = state.speed.abs() > AT_REST * top_speed(scenario);
             still.world =
                 world.with_moving(world.moving().iter().filter(|_| is_driving).filter_map(|it| seen_at(it, state.t)));
         }
@@ -57,7 +79,10 @@ fn first_touch<'a>(scenario: &Scenario, states: &'a [State]) -> Option<&'a State
         (plan.trajectory[0].t, plan.trajectory[0].speed, plan.trajectory[0].steer) = (0.0, 0.0, 0.0);
         plan.trajectory[0].turn_rate = state.turn_rate.map(|_| 0.0);
         (still.start, still.goal) = (Start::from(&plan.trajectory[0]), Goal::new(state.x, state.y, state.heading));
-        kinoweld::verify(&still, &plan).unwrap().violations.iter().any(|broken| broken.promise == Promise::Collision)
+        let violations = kinoweld::verify(&still, &plan).unwrap().violations;
+        let touch = violations.iter().find(|broken| broken.promise == Promise::Collision);
+        is_leaving &= touch.is_some_and(|touch| touch.detail.contains("keep-out"));
+        touch.is_some() && !is_leaving
     })
 }
 
@@ -83,7 +108,7 @@ fn is_well_inside(polygon: &[[f64; 2]], state: &State, depth: f64) -> bool {
 
 fn hasty_change<'a>(scenario: &Scenario, states: &'a [State]) -> Option<&'a State> {
     let limits = &scenario.vehicle.limits;
-    let moving = states.iter().filter(|state| state.speed.abs() > AT_REST * limits.speed);
+    let moving = states.iter().filter(|state| state.speed.abs() > AT_REST * top_speed(scenario));
     let pause = 0.9 * json!(limits)["gear_change_time"].as_f64().unwrap_or(0.0);
     moving.clone().zip(moving.skip(1)).find(|(a, b)| a.speed * b.speed < 0.0 && b.t - a.t < pause).map(|pair| pair.1)
 }

@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 use super::verifier::broken;
 use super::{example, merged, read, refuse, solve, yard};
 
-const EFFORTS: [&str; 2] = ["first", "balanced"];
+pub(super) const EFFORTS: [&str; 2] = ["first", "balanced"];
 
-fn at(scenario: &Value, effort: &str) -> Value {
+pub(super) fn at(scenario: &Value, effort: &str) -> Value {
     merged(scenario.clone(), json!({"options": {"effort": effort}}))
 }
 
-fn rectangle([left, low]: [f64; 2], [right, high]: [f64; 2]) -> Value {
+pub(super) fn rectangle([left, low]: [f64; 2], [right, high]: [f64; 2]) -> Value {
     json!([[left, low], [right, low], [right, high], [left, high]])
 }
 
@@ -22,11 +22,11 @@ fn post(x: f64, y: f64) -> Value {
     json!({"type": "circle", "center": [x, y], "radius": 1})
 }
 
-fn seconds_where(plan: &Plan, holds: impl Fn(&State) -> bool) -> f64 {
+pub(super) fn seconds_where(plan: &Plan, holds: impl Fn(&State) -> bool) -> f64 {
     plan.trajectory.iter().zip(&plan.commands).filter(|(state, _)| holds(state)).map(|(_, held)| held.duration).sum()
 }
 
-fn again(scenario: &Value, plan: &Plan, t: f64, aside: f64) -> Value {
+pub(super) fn again(scenario: &Value, plan: &Plan, t: f64, aside: f64) -> Value {
     let state = plan.trajectory.iter().find(|state| state.t >= t).unwrap();
     let start = merged(json!(state), json!({"t": null, "y": state.y + aside}));
     merged(scenario.clone(), json!({"start": start, "previous": plan.trajectory}))

@@ -13,6 +13,7 @@ mod random;
 mod recovery;
 mod regressions;
 mod routes;
+mod sites;
 mod timing;
 pub mod traffic;
 mod trailers;

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::generate::{car_problem, job_problem, machine_problem, rig_problem};
+use super::generate::{car_problem, job_problem, machine_problem, rig_problem, site_problem};
 use super::{merged, solve};
 
 #[test]
@@ -41,5 +41,18 @@ fn random_differential_drives_and_trains_are_solved() {
         let problem = merged(machine_problem(seed), json!({"options": {"effort": effort}}));
         let is_differential = problem["vehicle"]["model"] == "differential";
         assert_eq!(solve(&problem).trajectory[0].turn_rate.is_some(), is_differential, "seed {seed}");
+    }
+}
+
+#[test]
+fn random_jobs_under_site_rules_are_solved() {
+    for seed in 0..70 {
+        let problem = merged(
+            site_problem(seed),
+            json!({"options": {"effort": if seed % 4 == 0 { "balanced" } else { "first" }}}),
+        );
+        let plan = solve(&problem);
+        let reverses_only = problem["vehicle"]["limits"]["speed"] == 0;
+        assert!(!reverses_only || plan.trajectory.iter().all(|state| state.speed <= 0.0), "seed {seed}");
     }
 }

@@ -6,7 +6,7 @@ use crate::geometry::{Vec2, angle_of};
 use crate::scenario::request::Site;
 use crate::trajectory::{Command, State, Trajectory};
 use crate::verify::Rule;
-use crate::world::{Grid, Obstacle};
+use crate::world::{Access, Grid, Obstacle};
 
 const MAP: &str = "map";
 const CYLINDER: usize = 3;
@@ -94,7 +94,12 @@ pub fn markers(sites: &[Site], prefixes: &[String]) -> Cdr {
         ..ring("vehicle", &body.outline)
     });
     let zones = site.world.zones.iter().map(|zone| {
-        let colour = if zone.ground.speed.is_finite() { [0.75, 0.1, 0.35, 1.0] } else { [0.7, 0.35, 0.05, 1.0] };
+        let colour = match zone {
+            _ if zone.access != Access::Open => [0.85, 0.15, 0.15, 1.0],
+            _ if zone.ground.speed.is_finite() => [0.75, 0.1, 0.35, 1.0],
+            _ if zone.direction.is_some() => [0.0, 0.4, 0.65, 1.0],
+            _ => [0.7, 0.35, 0.05, 1.0],
+        };
         Marker { colour, ..ring("zones", &zone.ring) }
     });
     let markers: Vec<Marker> = obstacles.chain(zones).chain(fences).chain(bodies).collect();

@@ -37,18 +37,25 @@ impl SpeedScale {
 }
 
 impl Source<'_> {
-    /// Adds a keep-out mask: its cells of 100 as obstacles, and lighter ones as zones that cost up to 1 + `weight`.
-    pub fn add_keepout_mask(&self, world: &mut World, weight: f64, deadline: &Deadline) -> Result<()> {
+    /// Adds a keep-out mask: its cells of 100 as obstacles, or `as_zones` to keep out of, and lighter ones as zones that
+    /// cost up to 1 + `weight`.
+    pub fn add_keepout_mask(&self, world: &mut World, weight: f64, as_zones: bool, deadline: &Deadline) -> Result<()> {
         let mask = Cells::read(self, deadline)?;
-        let forbidden = self.polygons(&mask, |value| (value == LETHAL).into(), OBSTACLES, deadline)?;
+        let rooms = if as_zones { [ZONES.map(|room| room / 2); 2] } else { [OBSTACLES, ZONES] };
+        let forbidden = self.polygons(&mask, |value| (value == LETHAL).into(), rooms[0], deadline)?;
         let dearness = |value| if value < LETHAL && weight > 0.0 { value } else { 0 };
-        let costly = self.polygons(&mask, dearness, ZONES, deadline)?;
+        let costly = self.polygons(&mask, dearness, rooms[1], deadline)?;
         if forbidden.is_empty() && costly.is_empty() {
             (self.warn)("this mask keeps nothing out: all its cells are free or unknown".into());
         } else if let unknown @ 1.. = mask.count(|value| value == NO_VALUE) {
             (self.warn)(format!("unknown cells keep nothing out, as in Nav2 ({})", counted(unknown, "cell")));
         }
-        world.obstacles_mut().extend(forbidden.into_iter().map(|(_, points)| Obstacle::polygon(points)));
+        let outlines = forbidden.into_iter().map(|(_, points)| points);
+        if as_zones {
+            world.zones.extend(outlines.map(Zone::keep_out));
+        } else {
+            world.obstacles_mut().extend(outlines.map(Obstacle::polygon));
+        }
         let zone = |(value, points)| Zone::costly(points, tidy(1.0 + weight * f64::from(value) / 100.0));
         world.zones.extend(costly.into_iter().map(zone));
         Ok(())

@@ -2,14 +2,15 @@
 
 use std::fmt::{self, Write};
 
-use super::drawing::{Drawing, runs};
+use super::drawing::Drawing;
 use super::page::{APPROACH, At, FAINT, VIA, label, line};
 use super::rig::Painter;
-use crate::geometry::{Vec2, direction};
+use crate::geometry::Vec2;
 use crate::order::Extremes;
 use crate::problem::{Goal, Via};
 use crate::scenario::Scenario;
 use crate::scenario::via::to_vias;
+use crate::verify::STEP;
 
 /// In the site's working coordinates. The default is a job of which nothing is known.
 #[derive(Default)]
@@ -35,7 +36,7 @@ impl Job {
         Self { other_goals, via: to_vias(&scenario.via, &site.rig, site.origin).unwrap_or_default(), approach }
     }
 
-    /// The other goals in outline, with their indices, and the approach as a band to lie under the path.
+    /// The other goals in outline, with their indices, and each approach as a band to lie under the path.
     pub fn draw_ends(&self, svg: &mut String, painter: &Painter) -> fmt::Result {
         let (Drawing { site, plan, .. }, view) = (painter.drawing, painter.view);
         for goal in &self.other_goals {
@@ -49,9 +50,19 @@ impl Job {
             label(svg, view.page(at), FAINT, &goal.index.to_string())?;
             writeln!(svg, "</g>")?;
         }
-        if let Some((gear, [.., last])) = runs(plan).pop().filter(|_| self.approach > 0.0) {
-            let end = Vec2::new(last.x, last.y) - site.origin;
-            let band = line([end - direction(last.heading) * gear.sign() * self.approach, end].map(|at| view.page(at)));
+        let (states, mut bands) = (&plan.trajectory, Vec::new());
+        let at = |k: usize| Vec2::new(states[k].x, states[k].y) - site.origin;
+        let mut passed = 0;
+        for via in self.via.iter().filter(|via| via.approach > 0.0) {
+            let is_there = |&k: &usize| (at(k) - via.position).norm() <= via.radius + STEP;
+            let Some(first) = (passed..states.len()).find(is_there) else { break };
+            passed = (first..states.len()).take_while(is_there).last().unwrap_or(first);
+            bands.push((passed, via.approach));
+        }
+        bands.extend(states.len().checked_sub(1).filter(|_| self.approach > 0.0).map(|last| (last, self.approach)));
+        for (end, length) in bands {
+            let Some(back) = (0..end).rev().find_map(|k| (at(k) - at(end)).try_normalize(STEP)) else { continue };
+            let band = line([at(end) + back * length, at(end)].map(|at| view.page(at)));
             writeln!(svg, r#"<path class="approach" d="{band}" stroke="{APPROACH}" stroke-width="9"/>"#)?;
         }
         Ok(())

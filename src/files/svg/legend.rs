@@ -5,10 +5,11 @@ use std::fmt::{self, Write};
 use super::drawing::{Drawing, runs};
 use super::job::Job;
 use super::page::{
-    APPROACH, COSTLY, FAINT, FORWARD, INK, LIMIT, MARGIN, PASSED, REVERSE, SLOW, START, TRAFFIC, WIDTH, round_step,
+    APPROACH, COSTLY, FAINT, FORWARD, INK, LIMIT, MARGIN, ONE_WAY, PASSED, REVERSE, SLOW, START, TRAFFIC, WIDTH,
+    round_step,
 };
 use super::view::View;
-use super::zones::short;
+use super::zones::{colour, short};
 use crate::files::grid_picture::dearest;
 use crate::vehicle::Gear;
 
@@ -34,14 +35,21 @@ pub fn draw(
         |colour, opacity| format!(r#"<rect y="-5" width="16" height="10" fill="{colour}" fill-opacity="{opacity}"/>"#);
     let dearest = site.world.grid.as_deref().map_or(1.0, dearest);
     let cost_map = format!("cost, up to ×{}", short(dearest));
+    let zones = |label, own| (site.world.zones.iter().any(|zone| colour(zone) == own), label, tint(own, 0.25));
     let entries = [
         (true, "start", swatch(START, "#bbf7d0")),
         (true, "goal", swatch(INK, "white")),
         (!job.other_goals.is_empty(), "other goals", stroke(FAINT, r#"stroke-dasharray="3 3""#)),
         (!job.via.is_empty(), "via", mark("via")),
-        (job.approach > 0.0, "approach", stroke(APPROACH, r#"stroke-width="9""#)),
-        (site.world.zones.limit_speed, "slow", tint(SLOW, 0.25)),
-        (site.world.zones.iter().any(|zone| zone.ground.speed.is_infinite()), "costly", tint(COSTLY, 0.25)),
+        (
+            job.approach > 0.0 || job.via.iter().any(|via| via.approach > 0.0),
+            "approach",
+            stroke(APPROACH, r#"stroke-width="9""#),
+        ),
+        zones("slow", SLOW),
+        zones("costly", COSTLY),
+        zones("one way", ONE_WAY),
+        zones("keep out", LIMIT),
         (dearest > 1.0, &cost_map, tint(COSTLY, 0.5)),
         (!site.world.traffic.is_empty(), "moving", tint(TRAFFIC, 0.55)),
         (gears.contains(&Gear::Forward), "forward", stroke(FORWARD, r#"stroke-width="2.4""#)),

@@ -25,6 +25,7 @@ pub const APPROACH: &str = "#c4b5fd";
 pub const SLOW: &str = "#be185d";
 pub const TRAFFIC: &str = "#0e7490";
 pub const COSTLY: &str = "#b45309";
+pub const ONE_WAY: &str = "#0369a1";
 
 /// A user's words, which stay words in XML.
 pub struct Text<'a>(pub &'a str);

@@ -1,13 +1,14 @@
-//! Ground that is slow or costly: zones with their rules, and the shading of a cost map.
+//! Zones with their rules, and the shading of a cost map.
 
 use std::fmt::{self, Write};
 
-use super::page::{COSTLY, SLOW, label};
+use super::page::{At, COSTLY, LIMIT, ONE_WAY, SLOW, label};
 use super::view::View;
 use crate::deadline::Deadline;
 use crate::files::grid_picture;
-use crate::geometry::{Aabb, Vec2, polygon};
-use crate::world::{Ground, World, Zone};
+use crate::geometry::{Aabb, Vec2, angle_of, polygon};
+use crate::order::sort_by;
+use crate::world::{Access, Ground, World, Zone};
 
 /// The places tried for a label are this many across and along its zone.
 const SPOTS: u32 = 7;
@@ -25,11 +26,30 @@ pub fn shade(svg: &mut String, world: &World, view: &View) -> fmt::Result {
         )?;
     }
     for zone in world.zones.iter().filter(|zone| Aabb::around(zone.ring.iter().copied()).overlaps(&view.region)) {
-        let (outline, colour, rule) = (view.outline(&zone.ring), colour(zone.ground), rule(zone.ground));
+        let (outline, colour, rule) = (view.outline(&zone.ring), colour(zone), rule(zone));
         writeln!(
             svg,
             r#"<path class="zone" d="{outline}" fill="{colour}" fill-opacity=".14" stroke="{colour}" stroke-opacity=".6"><title>{rule}</title></path>"#
         )?;
+        zone.direction.map_or(Ok(()), |way| chevrons(svg, zone, way, view))?;
+    }
+    Ok(())
+}
+
+/// Marks a one-way zone's direction all over it.
+fn chevrons(svg: &mut String, zone: &Zone, way: Vec2, view: &View) -> fmt::Result {
+    let (turn, mut drawn) = (-angle_of(way).to_degrees(), Vec::<Vec2>::new());
+    let mut spots: Vec<Vec2> = spots(zone, view).collect();
+    sort_by(&mut spots, |&at| -(polygon::distance_to_border(&zone.ring, at) * view.scale).round());
+    for at in spots.into_iter().filter(|&at| polygon::distance_to_border(&zone.ring, at) * view.scale > THINNEST) {
+        if drawn.iter().all(|other| (other - at).norm() * view.scale > 2.0 * SHORTEST) {
+            let place = At(view.page(at));
+            writeln!(
+                svg,
+                r#"<path class="one-way" d="M-3-5 3 0-3 5" fill="none" stroke="{ONE_WAY}" transform="translate({place})rotate({turn:.1})"/>"#
+            )?;
+            drawn.push(at);
+        }
     }
     Ok(())
 }
@@ -37,8 +57,8 @@ pub fn shade(svg: &mut String, world: &World, view: &View) -> fmt::Result {
 /// Each zone's rule, where it covers no other's.
 pub fn label_rules(svg: &mut String, world: &World, view: &View) -> fmt::Result {
     let mut taken: Vec<Aabb> = Vec::new();
-    for zone in world.zones.iter() {
-        let rule = rule(zone.ground);
+    for zone in world.zones.iter().filter(|zone| colour(zone) != ONE_WAY) {
+        let rule = rule(zone);
         let half = Vec2::new(3.2 * rule.chars().count() as f64, 7.0) / view.scale;
         let room = |at: Vec2| Aabb { min: at - half, max: at + half };
         let spots = spots(zone, view).filter(|&at| !taken.iter().any(|other| other.overlaps(&room(at))));
@@ -46,7 +66,7 @@ pub fn label_rules(svg: &mut String, world: &World, view: &View) -> fmt::Result 
         let depth = |&at: &Vec2| polygon::distance_to_border(&zone.ring, at).min(half.x) * view.scale;
         if let Some(at) = spots.filter(|at| 2.0 * depth(at) > THINNEST).min_by_key(|at| -(depth(at) as i32)) {
             let at = at.sup(&(view.region.min + half)).inf(&(view.region.max - half));
-            label(svg, view.page(at), colour(zone.ground), &rule)?;
+            label(svg, view.page(at), colour(zone), &rule)?;
             taken.push(room(at));
         }
     }
@@ -62,15 +82,29 @@ fn spots(zone: &Zone, view: &View) -> impl Iterator<Item = Vec2> {
     (0..if is_large { SPOTS * SPOTS } else { 0 }).map(spot).filter(|&at| polygon::contains(&zone.ring, at))
 }
 
-fn colour(ground: Ground) -> &'static str {
-    if ground.speed.is_finite() { SLOW } else { COSTLY }
+/// That of its strictest rule.
+pub fn colour(zone: &Zone) -> &'static str {
+    match zone {
+        Zone { access: Access::KeepOut | Access::Leave, .. } => LIMIT,
+        Zone { ground, .. } if ground.speed.is_finite() => SLOW,
+        Zone { ground: Ground::PLAIN, direction: Some(_), .. } => ONE_WAY,
+        _ => COSTLY,
+    }
 }
 
 /// As in "≤ 1.5 m/s, cost ×3".
-fn rule(Ground { speed, cost }: Ground) -> String {
-    let speed = speed.is_finite().then(|| format!("≤ {} m/s", short(speed)));
-    let cost = (cost > 1.0 || speed.is_none()).then(|| format!("cost ×{}", short(cost)));
-    [speed, cost].into_iter().flatten().collect::<Vec<_>>().join(", ")
+fn rule(zone: &Zone) -> String {
+    if zone.access != Access::Open {
+        return "keep out".into();
+    }
+    let Ground { speed, cost } = zone.ground;
+    let rules = [
+        speed.is_finite().then(|| format!("≤ {} m/s", short(speed))),
+        (cost > 1.0 || colour(zone) == COSTLY).then(|| format!("cost ×{}", short(cost))),
+        zone.whole_rig.then(|| "whole rig".into()),
+        zone.direction.map(|_| "one way".into()),
+    ];
+    rules.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
 /// To three decimals at most.

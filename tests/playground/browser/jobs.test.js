@@ -106,3 +106,26 @@ test("a dropped file keeps its job, which is planned anew and not corrected", as
   const { scenario } = await visitor.verified();
   near([scenario.goals[0].y, scenario.goals[0].approach, scenario.goals[1].x, scenario.via[0].x], [18, 3, 12, 22]);
 });
+
+test("a zone is made one way and then forbidden, and a row and a gear are asked for", async (visitor, page) => {
+  await visitor.open(YARD);
+  await page.selectOption("#vehicle", "car");
+  await page.getByLabel("Gear", { exact: false }).and(page.locator("select")).selectOption("reverse");
+  assert.ok((await visitor.verified()).plan.trajectory.at(-3).speed < 0);
+  await take(page, "Zone");
+  await visitor.drag([22, 12], [28, 30.5]);
+  await visitor.type("One way, °", 180);
+  const isInside = ({ x, y }) => x > 22.1 && x < 27.9 && y > 12.1;
+  const { trajectory } = (await visitor.verified()).plan;
+  assert.ok(trajectory.filter(isInside).every(({ speed, heading }) => speed * Math.cos(heading) <= 1e-6));
+  assert.equal(await page.locator(".zone .way").count(), 1);
+  await page.getByLabel("Keep out").check();
+  assert.equal((await visitor.verified()).scenario.world.zones[0].keep_out, true);
+  assert.equal(await visitor.text(".zone.keep-out text"), "keep out");
+  await take(page, "Via");
+  await visitor.drag([28, 6], [28.5, 6]);
+  await visitor.type("Heading, °", 0);
+  await visitor.type("Approach, m", 6);
+  await visitor.verified();
+  near(await visitor.centreOf(".via path.approach"), await visitor.pixel([25, 6]), 2);
+});
