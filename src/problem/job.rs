@@ -140,6 +140,11 @@ impl Problem {
             && self.goals().take(1).all(|goal| goal.is_approached_by(&self.rig, path))
     }
 
+    /// The metres that a goal is wished to be approached for in its gear. Tuned.
+    pub fn least_run(&self) -> f64 {
+        0.3 * self.rig.wheelbase
+    }
+
     /// The first knot of a path that is on the goal's approach, if there is one.
     pub fn approach_knot(&self, path: &Path) -> Option<usize> {
         let before = (self.approach > 0.0).then(|| path.length() - self.approach - 1e-6)?;

@@ -18,9 +18,8 @@ pub const PINNED: f64 = 1e8;
 /// The price of the tolerance's reserve: when the first of it goes, and what comes on top by the last. An end at the
 /// rim is missed after any error, which is worth a detour to avoid. Tuned.
 const RIM_PRICES: [f64; 2] = [25.0, 50.0];
-/// The least way in a gear that is asked for, in wheelbases, and the price of a turning radius less. Otherwise a
-/// vehicle would arrive in the other, and move by a hair.
-const LEAST_RUN: (f64, Penalty) = (0.3, Penalty { price: 30.0, stiffness: 0.0 });
+/// The price of each turning radius that the last run to a goal with a gear lacks. Tuned.
+const SHORT_RUN: Penalty = Penalty { price: 30.0, stiffness: 0.0 };
 /// A polygon with this many sides stands in for a disc.
 const SIDES: usize = 16;
 
@@ -37,7 +36,7 @@ impl<const W: usize> Term<W> for Ends<'_> {
         if self.problem.rig.is_differential && stage.stages.is_waiting(stage.k) {
             model.block.hessian[STEER] += PINNED;
         }
-        if stage.stages.is_cusp(stage.k) {
+        if self.problem.gear.is_some() && stage.stages.is_cusp(stage.k) {
             self.leave_a_run(stage, model);
         }
         self.hold_stations(stage.stages, stage.k, model);
@@ -85,27 +84,13 @@ impl Ends<'_> {
         }
     }
 
-    /// Keeps the cusp that a stage begins in away from a place that is to be reached in the gear after it.
+    /// Keeps the last cusp away from a goal with a gear, which would otherwise be met by a hair's move.
     fn leave_a_run<const W: usize>(&self, stage: &Interval<W>, model: &mut Model<W>) {
-        let stages = stage.stages;
-        let has_gear = |k: usize| {
-            stages.vias_at(k).any(|via| via.gear.is_some()) || (k == stages.len() && self.problem.gear.is_some())
-        };
-        if self.problem.gear.is_none() && stages.vias.is_empty() {
-            return;
-        }
-        let mut run = (stage.k + 1..=stages.len()).take_while(|&k| stages.gears[k - 1] == stage.gear);
-        let Some(way) =
-            run.find(|&k| has_gear(k)).map(|k| stages.configs[k].frame.position - stage.from.frame.position)
-        else {
-            return;
-        };
-        let (ahead, least) = (
-            stage.gear.sign() * stage.from.frame.direction / self.scales.length,
-            LEAST_RUN.0 * self.problem.rig.wheelbase,
-        );
-        if way.norm() < 3.0 * least {
-            model.wish(least / self.scales.length - way.dot(&ahead), sparse([(X, ahead.x), (Y, ahead.y)]), LEAST_RUN.1);
+        let (stages, least) = (stage.stages, self.problem.least_run());
+        let way = stages.configs[stages.len()].frame.position - stage.from.frame.position;
+        if way.norm() < 3.0 * least && stages.gears[stage.k..].iter().all(|&gear| gear == stage.gear) {
+            let ahead = stage.gear.sign() * stage.from.frame.direction / self.scales.length;
+            model.wish(least / self.scales.length - way.dot(&ahead), sparse([(X, ahead.x), (Y, ahead.y)]), SHORT_RUN);
         }
     }
 

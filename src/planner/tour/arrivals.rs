@@ -9,7 +9,7 @@ use crate::optimise::planning_checker;
 use crate::planner::ends::{barring, free_states, unless_all_blocked};
 use crate::planner::random::Random;
 use crate::problem::{End, Goal, Problem, Tolerance, Via, approach_to};
-use crate::trajectory::Path;
+use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Hitches};
 use crate::world::Contact;
 
@@ -48,10 +48,16 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
     let (rig, mut checker) = (&problem.rig, planning_checker(problem));
     let of_goal = |goal: Goal| {
         let states = free_states(problem, &goal, random, deadline)?;
-        if goal.approach == 0.0 {
-            let creep = goal.gear.filter(|_| goal.end.speed == 0.0).map(|gear| gear.sign() * problem.creep());
-            let end = End { speed: creep.unwrap_or(goal.end.speed), ..goal.end };
-            return Ok(vec![Ending { goal, end, tolerance: goal.tolerance, approach: None }]);
+        let creep = goal.gear.filter(|_| goal.end.speed == 0.0).map(|gear| gear.sign() * problem.creep());
+        let end = End { speed: creep.unwrap_or(goal.end.speed), ..goal.end };
+        let direct = vec![Ending { goal, end, tolerance: goal.tolerance, approach: None }];
+        // A search would reach a goal in the other gear, and move by a hair. So it is given a run, if there is room.
+        let distance = Gap::between(&problem.start.config, &end.config).position;
+        let has_run =
+            creep.is_some() && end.config.steer == 0.0 && distance > problem.braking_distances()[0] + rig.length();
+        let length = if goal.approach == 0.0 && has_run { problem.least_run() } else { goal.approach };
+        if length == 0.0 {
+            return Ok(direct);
         }
         let gears = rig
             .limits
@@ -59,9 +65,8 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
             .filter(|&gear| gear.sign() * goal.end.speed >= 0.0 && goal.gear.is_none_or(|wanted| wanted == gear));
         let is_straight = goal.end.config.steer.abs() <= goal.tolerance.steer;
         let ending = |(state, gear): (&Configuration, Gear)| {
-            let straight =
-                approach_to(rig, &if is_straight { rig.steered(state, 0.0) } else { *state }, gear, goal.approach);
-            let gained = 2.0 * problem.wished_limits().accel * goal.approach;
+            let straight = approach_to(rig, &if is_straight { rig.steered(state, 0.0) } else { *state }, gear, length);
+            let gained = 2.0 * problem.wished_limits().accel * length;
             let speed = (goal.end.speed.powi(2) - 0.99 * gained).max(0.0).sqrt().max(problem.creep());
             let end = End { config: *straight.start(), speed: gear.sign() * speed };
             let is_clear = rig.hitch_load(&end.config.hitches) <= 1.0 && checker.allows(&straight);
@@ -69,7 +74,9 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         };
         let endings: Vec<Ending> =
             states.iter().flat_map(|state| gears.clone().map(move |gear| (state, gear))).filter_map(ending).collect();
-        if endings.is_empty() {
+        if endings.is_empty() && goal.approach == 0.0 {
+            return Ok(direct);
+        } else if endings.is_empty() {
             let cause = |gear| problem.zone_in_the_way(&approach_to(rig, &states[0], gear, goal.approach));
             let cause = gears.clone().find_map(cause).unwrap_or_else(|| "touch something or fold a hitch".into());
             let how = if goal.gear.is_some() { "" } else { ", in either gear" };
