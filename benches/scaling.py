@@ -79,8 +79,14 @@ def field(rows: int) -> Scenario:
     via: list[dict[str, Any]] = []
     for row in range(rows):
         entry, end = (60, 0) if row % 2 else (0, 60)
-        via += [{"x": entry, "y": SPACING * row, "max_hitch_angle": 0.05}, {"x": end, "y": SPACING * row, "approach": 60}]
-    ends = {"start": {"x": -20, "y": 0, "heading": 0}, "goal": {"x": -15, "y": SPACING * (rows - 1), "heading": math.pi}}
+        via += [
+            {"x": entry, "y": SPACING * row, "max_hitch_angle": 0.05},
+            {"x": end, "y": SPACING * row, "approach": 60},
+        ]
+    ends = {
+        "start": {"x": -20, "y": 0, "heading": 0},
+        "goal": {"x": -15, "y": SPACING * (rows - 1), "heading": math.pi},
+    }
     world = {"bounds": {"min": [-35, -30], "max": [95, SPACING * rows + 30]}}
     return {"vehicle": "caravan", "world": world, **ends, "via": [point | {"gear": "forward"} for point in via]}
 

@@ -16,7 +16,6 @@
 
 pub mod adjust;
 mod affine;
-#[cfg(feature = "files")]
 #[doc(hidden)]
 pub mod bindings;
 #[cfg(feature = "cli")]
@@ -26,7 +25,7 @@ mod deadline;
 mod error;
 mod estimate;
 #[cfg(feature = "files")]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes tables and bags"))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "some words and readers serve only the command"))]
 mod files;
 mod fleet;
 mod geometry;

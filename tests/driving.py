@@ -83,7 +83,9 @@ class Checks:
                 x, y, heading, *hitches = self.state[:-4]
                 axle = complex(x, y)
                 for trailer, angle in zip(self.true["trailers"], hitches, strict=True):
-                    axle -= cmath.rect(trailer["hitch_offset"], heading) + cmath.rect(trailer["length"], heading - angle)
+                    axle -= cmath.rect(trailer["hitch_offset"], heading) + cmath.rect(
+                        trailer["length"], heading - angle
+                    )
                     heading -= angle
                 axles.append(axle)
 

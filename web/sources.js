@@ -137,7 +137,7 @@ function describe(draft) {
   }
   examples.value = listed;
   history.replaceState(null, "", listed ? `#${listed}` : location.pathname);
-  fault.textContent = "";
+  fault.textContent = (draft.warnings ?? []).map((warning) => `Warning: ${warning}.`).join(" ");
   const parts = Object.entries({ vehicle: draft.vehicle, start: draft.start, goal: goalsOf(draft)[0] });
   const lacking = parts.filter(([, part]) => !part && !draft.fleet).map(([name]) => name);
   const advice = lacking.length

@@ -84,7 +84,10 @@ interface Scenario {
 }
 type Member = Pick<Scenario, "name" | "vehicle" | "start" | "goal" | "goals" | "via">;
 type DraftMember = Omit<Member, "vehicle"> & { vehicle?: Vehicle | string };
-type Draft = Partial<Omit<Scenario, "vehicle" | "fleet">> & { vehicle?: Vehicle | string; fleet?: DraftMember[] };
+type Draft = { warnings?: string[] } & Partial<Omit<Scenario, "vehicle" | "fleet">> & {
+    vehicle?: Vehicle | string;
+    fleet?: DraftMember[];
+  };
 /** What a file of tracks holds. */
 type Tracks = { file: string; moving: Mover[] };
 type Catalogue = { examples: Draft[]; presets: { name: string; description: string; vehicle: Vehicle }[] };

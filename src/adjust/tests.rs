@@ -54,6 +54,7 @@ fn broken(robot: (&str, &[&str]), world: Value, spoil: impl FnOnce(&mut Rows, &m
         goal: states[states.len() - 1].state,
         tolerance: Default::default(),
         approach: 0.0,
+        gear: None,
         via: &[],
     };
     let (mut rows, mut terms) = (rows(&setting.model, &setting.datum, states), setting.terms());

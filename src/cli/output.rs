@@ -6,13 +6,15 @@ use std::path::PathBuf;
 use super::destination::{self, Destination, Recogniser};
 use super::failure::{Failure, Outcome, say};
 use super::input::Inputs;
+use super::pose;
 use crate::deadline::Deadline;
-use crate::files::svg::{self, Drawing, FleetDrawing};
-use crate::files::swept::{SweptPath, dxf, geojson};
-use crate::files::{counted, csv, mcap, resample};
+use crate::error::Error;
+use crate::files::export::{Export, RATES};
+use crate::files::svg::{self, Drawing};
+use crate::files::swept::{dxf, geojson};
+use crate::files::{counted, csv, mcap};
 use crate::scenario::request::Site;
 use crate::scenario::{Fleet, FleetPlan, Plan, Scenario};
-use crate::trajectory::Trajectory;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output (`-` is standard output)", group = clap::ArgGroup::new("sampled").multiple(true))]
@@ -36,10 +38,13 @@ pub struct OutputArgs {
     /// Write the plan and its world as ROS 2 messages.
     #[arg(long, value_name = "FILE", group = "sampled")]
     mcap: Option<PathBuf>,
-    /// Write the swept envelope and the axle tracks for a GIS, in the scenario's metres.
+    /// Write the swept envelope and the axle tracks for a GIS: in metres, or with --geo-origin in degrees.
     #[arg(long, value_name = "FILE")]
     geojson: Option<PathBuf>,
-    /// The same for CAD.
+    /// Where x = 0, y = 0 is on the Earth. The x axis points east, or HEADING counter-clockwise from that.
+    #[arg(long, value_name = "LAT,LON[,HEADING]", requires = "geojson", value_parser = geo_origin, allow_hyphen_values = true)]
+    geo_origin: Option<[f64; 3]>,
+    /// The same for CAD, in metres.
     #[arg(long, value_name = "FILE")]
     dxf: Option<PathBuf>,
     /// Resample the CSV and the MCAP at this many states a second.
@@ -54,17 +59,19 @@ pub struct OutputArgs {
 }
 
 fn rate(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|rate| (1e-3..=1e5).contains(rate)).ok_or("give a number from 0.001 to 100000")
+    text.parse().ok().filter(|rate| RATES.contains(rate)).ok_or("give a number from 0.001 to 100000")
+}
+
+fn geo_origin(text: &str) -> Result<[f64; 3], String> {
+    let whole = if text.matches(',').count() == 1 { format!("{text},0") } else { text.into() };
+    let origin = pose::parse(&whole).map_err(|_| "give a latitude and a longitude in degrees, as in 48.137,11.575")?;
+    geojson::Origin::new(origin).map(|_| origin).map_err(|error| error.detail)
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Json,
-    Svg { animated: bool },
-    Csv,
-    Mcap,
-    GeoJson,
-    Dxf,
+    File(Export),
 }
 
 impl Form {
@@ -73,13 +80,15 @@ impl Form {
             Self::Json => |head| {
                 head.starts_with(br#"{"trajectory":[{"t":"#) || head.starts_with(br#"{"plans":[{"trajectory":[{"t":"#)
             },
-            Self::Svg { .. } => |head| head.starts_with(svg::SIGNATURE.as_bytes()),
-            Self::Csv => |head| {
+            Self::File(Export::Svg { .. }) => |head| head.starts_with(svg::SIGNATURE.as_bytes()),
+            Self::File(Export::Csv { .. }) => |head| {
                 csv::COLUMNS.iter().chain([&csv::FLEET_COLUMNS]).any(|columns| head.starts_with(columns.as_bytes()))
             },
-            Self::Mcap => |head| head.starts_with(b"\x89MCAP") && String::from_utf8_lossy(head).contains(mcap::LIBRARY),
-            Self::GeoJson => |head| head.starts_with(geojson::SIGNATURE.as_bytes()),
-            Self::Dxf => |head| head.starts_with(dxf::SIGNATURE.as_bytes()),
+            Self::File(Export::Mcap { .. }) => {
+                |head| head.starts_with(b"\x89MCAP") && String::from_utf8_lossy(head).contains(mcap::LIBRARY)
+            }
+            Self::File(Export::GeoJson { .. }) => |head| head.starts_with(geojson::SIGNATURE.as_bytes()),
+            Self::File(Export::Dxf {}) => |head| head.starts_with(dxf::SIGNATURE.as_bytes()),
         }
     }
 }
@@ -93,14 +102,15 @@ pub struct Outputs<'a> {
 impl OutputArgs {
     /// Call this when every input has been read, and before the work.
     pub fn check(&self, inputs: &Inputs) -> Outcome<Outputs<'_>> {
+        let (plots, rate) = (!self.no_plots, self.rate);
         let flags = [
             (Form::Json, &self.output),
-            (Form::Svg { animated: false }, &self.svg),
-            (Form::Svg { animated: true }, &self.animated_svg),
-            (Form::Csv, &self.csv),
-            (Form::Mcap, &self.mcap),
-            (Form::GeoJson, &self.geojson),
-            (Form::Dxf, &self.dxf),
+            (Form::File(Export::Svg { plots, animated: false }), &self.svg),
+            (Form::File(Export::Svg { plots, animated: true }), &self.animated_svg),
+            (Form::File(Export::Csv { rate }), &self.csv),
+            (Form::File(Export::Mcap { rate }), &self.mcap),
+            (Form::File(Export::GeoJson { origin: self.geo_origin }), &self.geojson),
+            (Form::File(Export::Dxf {}), &self.dxf),
         ];
         let mut wanted: Vec<(Form, Destination)> = Vec::new();
         for (form, path) in flags.into_iter().filter_map(|(form, path)| Some((form, path.as_ref()?))) {
@@ -141,19 +151,9 @@ impl Outputs<'_> {
         as_plan: impl FnOnce() -> Outcome<(&'p Plan, Site)>,
     ) -> Outcome {
         let shown = self.wanted.iter().any(|wanted| wanted.0 != Form::Json).then(as_plan).transpose()?;
-        self.write_each(title, summary, |form| {
-            let Some((plan, site)) = &shown else { return Ok(json_line(answer)) };
-            Ok(match form {
-                Form::Json => json_line(answer),
-                Form::Svg { animated } => {
-                    let drawing = Drawing { title, site, plan, simulation: None, plots: !self.args.no_plots, animated };
-                    Ok(drawing.with_job(job).to_string().into_bytes())
-                }
-                Form::Csv => csv::write(&self.sampled(site, plan)?),
-                Form::Mcap => mcap::write(std::slice::from_ref(site), &[self.sampled(site, plan)?], None),
-                Form::GeoJson => json_line(&geojson::document(&[SweptPath::new(site, plan)], title)),
-                Form::Dxf => dxf::write(&[SweptPath::new(site, plan)]),
-            })
+        self.write_each(title, summary, answer, |export| {
+            let (plan, site) = shown.as_ref().expect("it is made for any export");
+            export.of_plan(Drawing { title, site, plan, simulation: None, plots: true, animated: false }, job)
         })
     }
 
@@ -161,45 +161,27 @@ impl Outputs<'_> {
     pub fn write_fleet(&self, fleet: &Fleet, answer: &FleetPlan) -> Outcome {
         let is_shown = self.wanted.iter().any(|wanted| wanted.0 != Form::Json);
         let sites = &if is_shown { fleet.to_sites(&Deadline::start())? } else { Vec::new() };
-        let (title, members) = (fleet.name.as_deref(), || sites.iter().zip(&answer.plans));
-        let sampled = || members().map(|(site, plan)| self.sampled(site, plan)).collect::<Outcome<Vec<_>>>();
-        let path = |(member, (site, plan))| SweptPath { member: Some(member), ..SweptPath::new(site, plan) };
-        let swept = || Vec::from_iter(members().enumerate().map(path));
         let summary = format!("{}; planned in {:.0} ms", answer.in_words(), answer.stats.total_ms);
-        self.write_each(title, &summary, |form| {
-            Ok(match form {
-                Form::Json => json_line(answer),
-                Form::Svg { animated } => {
-                    Ok(FleetDrawing { fleet, sites, answer, plots: !self.args.no_plots, animated }
-                        .to_string()
-                        .into_bytes())
-                }
-                Form::Csv => csv::write_fleet(&sampled()?),
-                Form::Mcap => mcap::write(sites, &sampled()?, Some(&answer.order)),
-                Form::GeoJson => json_line(&geojson::document(&swept(), title)),
-                Form::Dxf => dxf::write(&swept()),
-            })
-        })
-    }
-
-    fn sampled(&self, site: &Site, plan: &Plan) -> Outcome<Trajectory> {
-        match self.args.rate {
-            Some(rate) => {
-                resample::at_rate(&site.rig, plan, rate).map_err(|error| Failure::from(error).about("--rate"))
-            }
-            None => Ok(Trajectory { states: plan.trajectory.clone(), commands: plan.commands.clone() }),
-        }
+        self.write_each(fleet.name.as_deref(), &summary, answer, |export| export.of_fleet(fleet, sites, answer))
     }
 
     fn write_each(
         &self,
         title: Option<&str>,
         summary: &str,
-        bytes: impl Fn(Form) -> Outcome<io::Result<Vec<u8>>>,
+        answer: &impl serde::Serialize,
+        file: impl Fn(Export) -> Result<Vec<u8>, Error>,
     ) -> Outcome {
         let mut outputs = Vec::new();
         for (form, destination) in &self.wanted {
-            outputs.push((destination, bytes(*form)?.map_err(Failure::no_result)?));
+            let bytes = match *form {
+                Form::Json => json_line(answer).map_err(Failure::no_result)?,
+                Form::File(export) => file(export).map_err(|error| match error.pointer.as_deref() {
+                    Some("/rate") => Failure::from(error.at("")).about("--rate"),
+                    _ => Failure::no_result(error.detail),
+                })?,
+            };
+            outputs.push((destination, bytes));
         }
         destination::write_all(&outputs)?;
         if !self.args.quiet {

@@ -3,14 +3,13 @@
 //! Readers end in the types of `scenario`, which alone says what a valid request is and what its JSON looks like.
 
 pub mod csv;
+pub mod export;
 pub mod grid_picture;
-#[cfg(feature = "cli")]
 pub mod mcap;
 pub mod read;
 mod regions;
 pub mod resample;
 pub mod svg;
-#[cfg(feature = "cli")]
 pub mod swept;
 pub mod tight_spot;
 

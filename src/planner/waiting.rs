@@ -36,7 +36,7 @@ impl Searcher<'_> {
     pub(super) fn in_traffic(&mut self, search: &Search, node: usize, path: Path) -> Option<Path> {
         let Some(forecast) = &mut self.grower.forecast else { return Some(path) };
         let first = path.moves().nth(search.trees[0].moves_to(node)).map_or(path.paces.len(), |(index, _)| index);
-        let Some(reach) = forecast.to_goal(search.trees[0].reaches[node].clone(), &path, first) else {
+        let Some(reach) = forecast.reach_goal(search.trees[0].reaches[node].clone(), &path, first) else {
             self.refused = Some(path);
             return None;
         };

@@ -133,7 +133,7 @@ impl<'a> Forecast<'a> {
     }
 
     /// The same to the end of a path, with the stay there.
-    pub fn to_goal(&mut self, reach: Reach, path: &Path, first: usize) -> Option<Reach> {
+    pub fn reach_goal(&mut self, reach: Reach, path: &Path, first: usize) -> Option<Reach> {
         let reach = self.along(reach, path, first..path.paces.len())?;
         self.standing(reach, path.end(), self.problem.stay_after(path))
     }
@@ -141,7 +141,7 @@ impl<'a> Forecast<'a> {
     /// What the traffic costs a path from the start.
     pub fn delay(&mut self, path: &Path) -> Option<f64> {
         let start = self.at_start();
-        self.to_goal(start, path, 0).map(|reach| reach.delay())
+        self.reach_goal(start, path, 0).map(|reach| reach.delay())
     }
 
     /// The same up to the end of each of its spans, as far as there is a way.

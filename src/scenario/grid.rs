@@ -120,7 +120,6 @@ impl Grid {
         self.free_thresh.unwrap_or(if self.image.is_some() { 0.196 } else { 0.25 })
     }
 
-    #[cfg(feature = "files")]
     pub(crate) fn set_cells(&mut self, cells: Vec<i8>) {
         self.data = Some(cells.into());
     }

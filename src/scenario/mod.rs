@@ -4,6 +4,7 @@
 
 mod calibration;
 pub mod check;
+mod clearing;
 mod ends;
 #[cfg(feature = "files")]
 pub mod examples;

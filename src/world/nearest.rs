@@ -1,7 +1,7 @@
 //! Where a rig comes nearest to something, for marking on a map.
 
 use super::{Borders, World};
-use crate::geometry::{Separation, Vec2, closest_on_segment, polygon};
+use crate::geometry::{Vec2, closest_on_segment, polygon};
 use crate::vehicle::{Configuration, Rig};
 
 impl World {
@@ -28,9 +28,11 @@ impl World {
     }
 
     /// The same for the things that move, at a time.
+    #[cfg(feature = "files")]
     pub fn nearest_mover(&self, rig: &Rig, config: &Configuration, t: f64, within: f64) -> Option<(Vec2, f64)> {
         let mut nearest: Option<(Vec2, f64)> = None;
-        self.traffic.separations(rig, config, t, within, |_, Separation { gap, point, .. }| {
+        self.traffic.separations(rig, config, t, within, |_, found| {
+            let (point, gap) = (found.point, found.gap);
             nearest = if gap < nearest.map_or(within, |(_, least)| least) { Some((point, gap)) } else { nearest };
         });
         nearest

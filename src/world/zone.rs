@@ -103,34 +103,3 @@ impl Zone {
         inside.map(|(from, to)| to - from).sum()
     }
 }
-#[cfg(test)]
-mod tests {
-    use rand::rngs::SmallRng;
-    use rand::{RngExt, SeedableRng};
-
-    use super::*;
-
-    #[test]
-    fn the_index_finds_what_looking_at_every_zone_finds() {
-        let mut rng = SmallRng::seed_from_u64(7);
-        let mut draw = |size: f64| Vec2::from_fn(|_, _| rng.random_range(-size..size));
-        let triangle = |number: i32| {
-            let centre = draw(50.0);
-            Zone::new(
-                (0..3).map(|_| centre + draw(12.0)).collect(),
-                Ground { speed: f64::from(1 + number % 3), cost: 1.0 },
-            )
-        };
-        let zones = Zones::new((0..300).map(triangle).collect(), &Deadline::start()).unwrap();
-        let mut hits = 0;
-        for point in (0..500).map(|_| draw(60.0)) {
-            let mut found = Vec::new();
-            zones.exceeded(point, 2.5, 0.01, |number, _| found.push(number));
-            found.sort_unstable();
-            let is_exceeded = |number: &usize| number % 3 < 2 && zones.list[*number].engulfs(point, 0.01);
-            assert_eq!(found, Vec::from_iter((0..300).filter(is_exceeded)));
-            hits += found.len();
-        }
-        assert!(hits > 100, "{hits}");
-    }
-}

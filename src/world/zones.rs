@@ -160,3 +160,34 @@ impl Zones {
         self.near_rig(Kind::WholeRig, rig, config, |number, zone| check(number, zone, true));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::SmallRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::geometry::Vec2;
+
+    #[test]
+    fn the_index_finds_what_looking_at_every_zone_finds() {
+        let mut rng = SmallRng::seed_from_u64(7);
+        let mut draw = |size: f64| Vec2::from_fn(|_, _| rng.random_range(-size..size));
+        let triangle = |number: i32| {
+            let centre = draw(50.0);
+            let ground = Ground { cost: f64::from(1 + number % 3), ..Ground::PLAIN };
+            Zone::new((0..3).map(|_| centre + draw(12.0)).collect(), ground)
+        };
+        let zones = Zones::new((0..300).map(triangle).collect(), &Deadline::start()).unwrap();
+        let mut hits = 0;
+        for point in (0..500).map(|_| draw(60.0)) {
+            let holds = |number: &usize| zones.list[*number].engulfs(point, 0.01);
+            let mut found = Vec::new();
+            zones.near(Kind::Ground, &Aabb::around([point]), |number, _| found.extend(Some(number).filter(holds)));
+            found.sort_unstable();
+            assert_eq!(found, Vec::from_iter((0..300).filter(|number| number % 3 > 0 && holds(number))));
+            hits += found.len();
+        }
+        assert!(hits > 100, "{hits}");
+    }
+}

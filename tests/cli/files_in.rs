@@ -206,3 +206,20 @@ fn previous_is_read_from_a_plan_or_its_table_and_never_overwritten() {
     desk.run("plan yard.json --previous path.csv").fails(2, &["path.csv", "`one` in line 3, cell 2"]);
     desk.run("plan yard.json --previous first.json -o first.json --force").fails(2, &["first.json"]);
 }
+
+#[test]
+fn a_row_of_units_is_read_and_a_failed_formula_is_no_comment() {
+    let desk = Desk::new();
+    let previous = |table: &str| {
+        desk.write("path.csv", table);
+        desk.run("convert yard.json --previous path.csv")
+    };
+    let poses = previous("x,y,yaw\n[m],[m],[deg]\n0,0,90\n# NOTE! two poses\n0,1,90\n").json()["previous"].take();
+    assert_eq!(poses[1], serde_json::json!({"x": 0.0, "y": 1.0, "heading": std::f64::consts::FRAC_PI_2}));
+    previous("x,y,yaw\nft,ft,rad\n0,0,0\n1,0,0\n").fails(2, &["path.csv"]);
+    for error in ["#DIV/0!", "#N/A", "#WERT!"] {
+        previous(&format!("x,y,yaw\n0,0,0\n{error},0,0\n2,0,0\n")).fails(2, &[error, "line 3"]);
+        desk.write("people.csv", format!("id,t,x,y\n1,0,0,0\n{error},1,0,0\n"));
+        desk.run("convert yard.json --tracks people.csv").fails(2, &[error, "line 3"]);
+    }
+}

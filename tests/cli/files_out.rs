@@ -179,3 +179,21 @@ fn a_name_stays_text() {
     assert!(!desk.read("plan.csv").contains('='));
     assert!(!run.stderr.trim_end().contains(char::is_control));
 }
+
+#[test]
+fn a_geographic_origin_gives_longitude_and_latitude() {
+    let desk = Desk::new();
+    desk.write("lane.json", r#"{"vehicle": "car", "world": {"bounds": {"min": [-9, -9], "max": [120, 9]}}}"#);
+    let plan = |origin: &str| {
+        desk.run(&format!("plan lane.json --start 0,0,0 --goal 100,0,0 {QUICK} --geojson - --geo-origin {origin}"))
+    };
+    // At 60° on WGS 84, a degree is 55,800 m along the parallel and 111,412 m along the meridian.
+    for (origin, expected) in
+        [("60,10", [10.0 + 102.7 / 55_800.0, 60.0]), ("-60,10,90deg", [10.0, 102.7 / 111_412.0 - 60.0])]
+    {
+        let front = plan(origin).json()["features"][1]["geometry"]["coordinates"].take();
+        let [longitude, latitude] = *serde_json::from_value::<Vec<[f64; 2]>>(front).unwrap().last().unwrap();
+        assert!((longitude - expected[0]).hypot(latitude - expected[1]) < 1e-7, "{longitude}, {latitude}");
+    }
+    plan("120,60").fails(2, &["--geo-origin", "latitude"]);
+}

@@ -46,16 +46,28 @@ fn a_speed_mask_gives_percentages_of_the_top_speed_and_the_plan_keeps_them() {
 fn a_limit_of_zero_or_out_of_range_is_none_and_is_warned_of() {
     let desk = desk(&[[0, 10, 50, 100, 200]], 1.0, "raw");
     for (flags, speeds, void) in [
-        ("", vec![2.7, 1.5], "2 cells"),
-        ("--speed-base 0 --speed-multiplier 2", vec![0.6, 3.0], "2 cells"),
-        ("--speed-base=-1 --speed-multiplier 0.05 --speed-absolute", vec![1.5, 4.0], "2 cells"),
-        ("--speed-base 0 --speed-multiplier 0.01 --speed-absolute", vec![0.1, 0.5, 1.0], "1 cell:"),
+        ("", vec![2.7, 1.5], "unknown cells have no limit"),
+        ("--speed-base 0 --speed-multiplier 2", vec![0.6, 3.0], "no limit on 1 cell"),
+        ("--speed-base=-1 --speed-multiplier 0.05 --speed-absolute", vec![1.5, 4.0], "no limit on 1 cell"),
+        ("--speed-base 0 --speed-multiplier 0.01 --speed-absolute", vec![0.1, 0.5, 1.0], "held before (1 cell)"),
     ] {
         let run = convert(&desk, &format!("--speed-mask mask.yaml {flags}"));
         let zones = run.json()["world"]["zones"].take();
         assert!(zones.as_array().unwrap().iter().map(|zone| zone["speed"].as_f64().unwrap()).eq(speeds), "{zones}");
         assert!(run.stderr.starts_with("warning: mask.yaml: ") && run.stderr.contains(void), "{}", run.stderr);
     }
+}
+
+#[test]
+fn black_walls_in_a_speed_mask_are_no_mistake_but_a_yaw_is_doubted() {
+    let desk = desk(&[[0, 153, 255]], 1.0, "scale");
+    assert_eq!(convert(&desk, "--speed-mask mask.yaml").stderr, "");
+    desk.edit("turned.yaml", "mask.yaml", "[10, 0, 0]", "[10, 0, 0.5]");
+    for flag in ["--speed-mask", "--keepout-mask"] {
+        assert!(convert(&desk, &format!("{flag} turned.yaml")).stderr.contains("0.5, which Nav2 ignores"));
+    }
+    desk.edit("flat.yaml", "mask.yaml", "scale", "trinary");
+    assert!(convert(&desk, "--speed-mask flat.yaml").stderr.contains("`mode`"));
 }
 
 #[test]

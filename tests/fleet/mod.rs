@@ -21,10 +21,8 @@ fn member(start: Value, goal: Value) -> Value {
 
 /// Two cars that would meet in the middle of a square.
 fn crossing(changes: Value) -> Value {
-    let members = [
-        member(pose(-18.0, 0.0, 0.0), pose(15.0, 0.0, 0.0)),
-        member(pose(0.0, -18.0, 1.5708), pose(0.0, 15.0, 1.5708)),
-    ];
+    let members =
+        [member(pose(-18.0, 0.0, 0.0), pose(15.0, 0.0, 0.0)), member(pose(0.0, -18.0, 1.57), pose(0.0, 15.0, 1.57))];
     let world = json!({"bounds": {"min": [-25, -25], "max": [25, 25]}});
     merged(json!({"vehicle": "car", "world": world, "fleet": members, "options": {"time_limit": 300}}), changes)
 }

@@ -151,7 +151,7 @@ fn starts_and_goals_may_be_a_hair_apart() {
 fn far_from_the_origin_it_is_the_same() {
     let far = |x: f64, y: f64, heading: f64| pose(x + 4e6, y + 5e6, heading);
     let members =
-        [member(far(-18.0, 0.0, 0.0), far(15.0, 0.0, 0.0)), member(far(0.0, -18.0, 1.5708), far(0.0, 15.0, 1.5708))];
+        [member(far(-18.0, 0.0, 0.0), far(15.0, 0.0, 0.0)), member(far(0.0, -18.0, 1.57), far(0.0, 15.0, 1.57))];
     let bounds = json!({"min": [4e6 - 25.0, 5e6 - 25.0], "max": [4e6 + 25.0, 5e6 + 25.0]});
     let answers = [crossing(json!({"fleet": members, "world": {"bounds": bounds}})), crossing(json!({}))]
         .map(|fleet| solve(&fleet));

@@ -40,7 +40,7 @@ impl Source<'_> {
     /// Adds a keep-out mask: its cells of 100 as obstacles, or `as_zones` to keep out of, and lighter ones as zones that
     /// cost up to 1 + `weight`.
     pub fn add_keepout_mask(&self, world: &mut World, weight: f64, as_zones: bool, deadline: &Deadline) -> Result<()> {
-        let mask = Cells::read(self, deadline)?;
+        let mask = self.mask(deadline)?;
         let rooms = if as_zones { [ZONES.map(|room| room / 2); 2] } else { [OBSTACLES, ZONES] };
         let forbidden = self.polygons(&mask, |value| (value == LETHAL).into(), rooms[0], deadline)?;
         let dearness = |value| if value < LETHAL && weight > 0.0 { value } else { 0 };
@@ -63,7 +63,7 @@ impl Source<'_> {
 
     /// Adds a speed mask's limits as zones.
     pub fn add_speed_mask(&self, world: &mut World, scale: SpeedScale, deadline: &Deadline) -> Result<()> {
-        let mask = Cells::read(self, deadline)?;
+        let mask = self.mask(deadline)?;
         let limits: [Option<f64>; 256] = std::array::from_fn(|value| scale.limit(value as u8));
         let mut speeds: Vec<f64> = limits.iter().flatten().copied().collect();
         sort_by(&mut speeds, |speed| -speed);
@@ -71,19 +71,42 @@ impl Source<'_> {
             limits[usize::from(value)].map_or(0, |limit| speeds.partition_point(|&speed| speed >= limit) as u8)
         };
         let slow = self.polygons(&mask, slowness, ZONES, deadline)?;
-        if let void @ 1.. = mask.count(|value| value != 0 && limits[usize::from(value)].is_none()) {
+        // Nav2's own masks have their walls in black, which comes to a limit of 0 and is no mistake.
+        let is_wall = |value: u8| {
+            value == LETHAL && !slow.is_empty() && (scale.base + 100.0 * scale.multiplier).abs() <= ROUNDING
+        };
+        if let unknown @ 1.. = mask.count(|value| value == NO_VALUE) {
+            let check = if slow.is_empty() { "; check the mask's `mode` and thresholds" } else { "" };
             (self.warn)(format!(
-                "there is no limit on {}: unknown, or {} + {} × the value is 0 or out of range; \
-                 check the mask's `mode` and thresholds, the base and the multiplier",
+                "unknown cells have no limit, where Nav2 would keep the one that held before ({}){check}",
+                counted(unknown, "cell")
+            ));
+        }
+        if let void @ 1.. = mask
+            .count(|value| ![0, NO_VALUE].contains(&value) && !is_wall(value) && limits[usize::from(value)].is_none())
+        {
+            (self.warn)(format!(
+                "there is no limit on {}: {} + {} × the value is 0 or out of range; check the mask's `mode` and thresholds, the base and the multiplier",
                 counted(void, "cell"),
                 scale.base,
                 scale.multiplier
             ));
-        } else if slow.is_empty() {
+        } else if mask.count(|value| value != 0) == 0 {
             (self.warn)("this mask limits nothing: all its cells are free".into());
         }
         world.zones.extend(slow.into_iter().map(|(rank, points)| Zone::slow(points, speeds[usize::from(rank) - 1])));
         Ok(())
+    }
+
+    fn mask(&self, deadline: &Deadline) -> Result<Cells> {
+        let mask = Cells::read(self, deadline)?;
+        if mask.origin[2] != 0.0 {
+            (self.warn)(format!(
+                "this mask is turned by the yaw of its `origin`, {}, which Nav2 ignores; set that to 0 to agree with it",
+                mask.origin[2]
+            ));
+        }
+        Ok(mask)
     }
 
     /// The areas of each `strictness` but 0. Cells are merged, and the strictest holds, until those fit into `room`.

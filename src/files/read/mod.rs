@@ -6,7 +6,6 @@ mod draft;
 mod drive;
 mod dynobench;
 mod jsonc;
-#[cfg(feature = "cli")]
 mod mask;
 mod named;
 mod poses;
@@ -27,7 +26,6 @@ use crate::error::Result;
 use crate::estimate::calibrate;
 use crate::scenario::{Fleet, Grid, MovingObstacle, Vehicle, Waypoint, World, json, picture};
 pub use draft::Draft;
-#[cfg(feature = "cli")]
 pub use mask::SpeedScale;
 pub use named::{bare_name, example};
 pub use source::{Source, read_all};

@@ -68,7 +68,20 @@ impl Layout {
             let [Some(x), Some(y), Some(heading)] = NAMES.map(|names| names.iter().find_map(|name| find(name))) else {
                 continue;
             };
-            let is_in = |cell: &Cell, units: &[&str]| units.contains(&name_and_unit(cell).1.as_str());
+            let below = lines.get(index + 1).filter(|line| !table::holds_data(line) && !is_comment(line));
+            let mut below = below.map_or(Ok(Vec::new()), |line| table::row(index as u64 + 2, line, delimiter))?;
+            // A row with a number in it is a faulty pose, and not one of units.
+            if below.iter().any(|cell| cell.text.replace(',', ".").parse::<f64>().is_ok()) {
+                below.clear();
+            }
+            let unit = |cell: &Cell| {
+                let under = below
+                    .iter()
+                    .find(|under| under.column == cell.column)
+                    .map(|under| bare_unit(&under.text.to_lowercase()));
+                Some(name_and_unit(cell).1).filter(|own| !own.is_empty()).or(under).unwrap_or_default()
+            };
+            let is_in = |cell: &Cell, units: &[&str]| units.contains(&unit(cell).as_str());
             let is_in_degrees = is_in(heading, &DEGREES);
             for (cell, is_known) in
                 [(x, is_in(x, &METRES)), (y, is_in(y, &METRES)), (heading, is_in_degrees || is_in(heading, &RADIANS))]
@@ -93,7 +106,7 @@ impl Layout {
             }
             let last_column = header[header.len() - 1].column;
             return Ok(Some(Self {
-                skipped: index + 1,
+                skipped: index + 1 + usize::from(!below.is_empty()),
                 delimiter,
                 columns,
                 last_column,
@@ -133,7 +146,11 @@ impl Layout {
 fn name_and_unit(cell: &Cell) -> (String, String) {
     let text = cell.text.to_lowercase();
     let (name, unit) = text.split_at(text.find(|letter: char| !letter.is_alphanumeric()).unwrap_or(text.len()));
-    (name.into(), unit.trim_matches(|mark| " _/()[]".contains(mark)).into())
+    (name.into(), bare_unit(unit))
+}
+
+fn bare_unit(text: &str) -> String {
+    text.trim_matches(|mark| " _/()[]".contains(mark)).into()
 }
 
 /// Whether the path runs along its headings if they are degrees, and across them if they are radians.

@@ -83,7 +83,9 @@ pub fn holds_data(line: &str) -> bool {
         unsigned.starts_with(|c: char| c.is_ascii_digit())
     };
     let cells = || line.split([',', ';', '\t', '|']).filter(|cell| !cell.trim().is_empty());
-    cells().next().as_ref().is_some_and(is_numeric) || cells().filter(is_numeric).count() >= 6
+    cells().next().as_ref().is_some_and(is_numeric)
+        || begins_with_error(line)
+        || cells().filter(is_numeric).count() >= 6
 }
 
 pub fn numbers(cells: &[Cell]) -> Result<Vec<f64>> {
@@ -152,7 +154,21 @@ pub fn check_width(last: &Cell, last_column: usize) -> Result<()> {
 }
 
 pub fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+    line.trim_start().starts_with(['#', '%']) && !begins_with_error(line)
+}
+
+/// Whether the first cell is a spreadsheet's error in any language, such as `#DIV/0!` or `#N/A`, or a number that did not fit.
+pub fn begins_with_error(line: &str) -> bool {
+    let (cell, rest) = line.trim().split_at(line.trim().find([',', ';', '\t', '|', ' ']).unwrap_or(line.trim().len()));
+    let Some(name) = cell.strip_prefix('#') else { return false };
+    let is_named = name.contains(char::is_uppercase)
+        && !name.contains(char::is_lowercase)
+        && (name.ends_with(['!', '?']) || ["N/A", "N/D", "N/B", "NV"].contains(&name));
+    let is_too_wide = name.len() > 2
+        && name.chars().all(|mark| mark == '#')
+        && rest.starts_with([',', ';', '\t'])
+        && rest.contains(|c: char| c.is_ascii_digit());
+    is_named || is_too_wide
 }
 
 pub fn starts_the_data(line: &str) -> bool {

@@ -56,6 +56,9 @@ pub fn read(text: &str, radius: f64, warn: &dyn Fn(String)) -> Result<Vec<Moving
     let (mut marks, mut samples) = (Marks::default(), 0);
     for (line, text) in (1..).zip(&lines).skip(layout.skipped).filter(|(_, text)| !is_comment(text)) {
         let Some([id, numbers @ ..]) = layout.pick(table::row(line, text, layout.delimiter)?)? else { continue };
+        if table::begins_with_error(&id.text) {
+            return Err(invalid(format!("{} is no id; mend its formula", id.described())));
+        }
         let mut number = |k: usize| Ok(marks.number(&numbers[k])? * layout.columns[k + 1].scale.unwrap_or(1.0));
         let point = TrackPoint::new(number(0)?, number(1)?, number(2)?);
         let place = *places.entry(id.text).or_insert(tracks.len());
@@ -118,7 +121,9 @@ impl Layout {
     fn of_header(lines: &[&str]) -> Result<Option<Self>> {
         for index in 0..lines.iter().take_while(|line| !has_numbers(line)).count() {
             let (header, delimiter) = table::header(lines, index, 4)?;
-            let next = lines.get(index + 1).filter(|line| !has_numbers(line) && !is_comment(line));
+            let next = lines
+                .get(index + 1)
+                .filter(|line| !has_numbers(line) && !is_comment(line) && !table::begins_with_error(line));
             let units = next.map_or(Ok(Vec::new()), |line| table::row(index as u64 + 2, line, delimiter))?;
             let find = |names, known| columns::find(&header, &units, names, known);
             let (Some(x), Some(y)) = (find(XS, LENGTHS)?, find(YS, LENGTHS)?) else { continue };

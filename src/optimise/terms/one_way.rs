@@ -89,8 +89,9 @@ impl<const W: usize> Term<W> for OneWay<'_> {
             let mut held = None;
             for chord in 0..CHORDS {
                 let side = usize::from(least(chord, 1) > least(chord, 0));
-                for end in chord + usize::from(held.replace(side) == Some(side))..=chord + 1 {
-                    self.hold(stage, share(end), &rooms[end][side], model);
+                let first = chord + usize::from(held.replace(side) == Some(side));
+                for (end, room) in (first..).zip(&rooms[first..=chord + 1]) {
+                    self.hold(stage, share(end), &room[side], model);
                 }
             }
         });

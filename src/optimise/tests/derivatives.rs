@@ -14,7 +14,7 @@ use crate::optimise::variables::{
 };
 use crate::optimise::{Cost, Scales};
 use crate::vehicle::{Configuration, Gear, Hold, Rig, Span, hitches};
-use crate::world::{Obstacle, World};
+use crate::world::{Borders, Obstacle, World};
 
 /// With two trailers.
 const V: usize = HITCHES + 2;
@@ -181,7 +181,7 @@ fn a_contacts_slope_is_the_derivative_of_its_gap() {
         // At rest a contact has just one place in its stage, so that its slope is exact.
         let contacts = |at: Vector| -> Vec<_> {
             let (config, mut contacts) =
-                (configuration(&rig, &at), Contacts::new(&rig, &world, &Scales::of(&rig), 0.0));
+                (configuration(&rig, &at), Contacts::new(&rig, &world, Borders::Forbidden, &Scales::of(&rig), 0.0));
             contacts.along(&config, Span::even(0.0, config.steer), &config);
             contacts.found().iter().map(|contact| (contact.gap, contacts.slope::<W>(contact))).collect()
         };

@@ -87,3 +87,10 @@ test("without a clipboard, the command is shown to copy", async (_, page) => {
   await page.waitForSelector("dialog[open]");
   assert.match(await page.inputValue("#curl"), /^curl .*v1\/plan/);
 });
+
+test("a dropped map's warning is shown", async (visitor) => {
+  const doubtful = String(await fixture("shed.yaml")).replace("0.196", "0.25");
+  await visitor.drop({ "shed.yaml": doubtful, "shed.pgm": "P2 1 1 255 205" });
+  await visitor.opened("File: shed");
+  assert.match(await visitor.text("#file-fault"), /^Warning: .*free_thresh/);
+});

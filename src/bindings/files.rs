@@ -1,39 +1,17 @@
-//! What the Python package needs beyond the public interface. It is built from the same commit, so this may change.
+//! The files that the command line reads, for the Python package.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::parse;
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::files::read::{PERSON_RADIUS, Source, bare_name, example, read_all};
-use crate::files::svg::{Drawing, FleetDrawing};
-use crate::scenario::request::Site;
-use crate::scenario::{Fleet, FleetPlan, Grid, MovingObstacle, Plan, Scenario, Vehicle, Waypoint, World, check, json};
-use crate::simulate::Simulation;
-
-/// Reads the field at `pointer` of a request, with the errors that the service gives.
-pub fn parse<T: DeserializeOwned>(value: Value, pointer: &str) -> Result<T> {
-    json::from_value(value).map_err(|error| error.within(pointer))
-}
-
-/// An `invalid_request` error.
-pub fn invalid(pointer: &str, detail: String) -> Error {
-    Error::invalid(pointer, detail)
-}
-
-/// Gives a grid the `data` that was left out of its JSON, for speed.
-pub fn set_cells(grid: &mut Grid, cells: Vec<i8>) {
-    grid.set_cells(cells);
-}
-
-/// Checks a vehicle's numbers.
-pub fn check_vehicle(vehicle: &Vehicle) -> Result<()> {
-    vehicle.to_rig().map(drop)
-}
+use crate::files::read::{PERSON_RADIUS, Source, SpeedScale, bare_name, example, read_all};
+use crate::limits;
+use crate::scenario::{Fleet, MovingObstacle, Vehicle, Waypoint, World, check};
 
 /// A fleet, or as much of a scenario as a file or an example gives. `warn` hears of what is doubtful in it.
 pub fn read_scenario(path: &Path, vehicle: Option<Vehicle>, warn: &dyn Fn(String)) -> Result<Value> {
@@ -75,6 +53,32 @@ pub fn read_tracks(path: &Path, radius: Option<f64>, warn: &dyn Fn(String)) -> R
     read(path, &contents(path)?, warn, |source| source.tracks(radius))
 }
 
+/// A world that has only what a keep-out mask adds.
+pub fn read_keepout_mask(path: &Path, weight: f64, as_zones: bool, warn: &dyn Fn(String)) -> Result<World> {
+    let (weight, mut world) = (check::within("/weight", weight, 0.0..=limits::COST, "")?, World::default());
+    read(path, &contents(path)?, warn, |source| {
+        source.add_keepout_mask(&mut world, weight, as_zones, &Deadline::start())
+    })?;
+    Ok(world)
+}
+
+/// The same for a speed mask. Without a speed to be `percent_of`, its limits are in metres a second.
+pub fn read_speed_mask(
+    path: &Path,
+    [base, multiplier]: [f64; 2],
+    percent_of: Option<f64>,
+    warn: &dyn Fn(String),
+) -> Result<World> {
+    let scale = SpeedScale {
+        base: check::within("/base", base, -1e6..=1e6, "")?,
+        multiplier: check::within("/multiplier", multiplier, -1e6..=1e6, "")?,
+        percent_of: percent_of.map(|top| check::within("/percent_of", top, check::MAGNITUDE, "m/s")).transpose()?,
+    };
+    let mut world = World::default();
+    read(path, &contents(path)?, warn, |source| source.add_speed_mask(&mut world, scale, &Deadline::start()))?;
+    Ok(world)
+}
+
 /// A plan, or a request to change one. An image that its `world` names is embedded.
 pub fn read_document(path: &Path) -> Result<Value> {
     read(path, &contents(path)?, &drop, |source| {
@@ -103,33 +107,4 @@ fn read<T>(path: &Path, bytes: &[u8], warn: &dyn Fn(String), parse: impl FnOnce(
         warn: &|warning| warn(named(warning)),
     };
     parse(&source).map_err(|error| Error { detail: named(error.detail), ..error })
-}
-
-/// The SVG of an answer that was made for this fleet.
-pub fn draw_fleet(fleet: &Fleet, answer: &FleetPlan, plots: bool, animated: bool) -> Result<String> {
-    Ok(FleetDrawing { fleet, sites: &fleet.to_sites(&Deadline::start())?, answer, plots, animated }.to_string())
-}
-
-/// What a plan is drawn in.
-#[derive(Clone, Debug)]
-pub struct Scene {
-    /// The drawing's heading.
-    pub title: Option<String>,
-    /// What drives the plan.
-    pub vehicle: Vehicle,
-    /// Where it does so.
-    pub world: World,
-    /// The scenario that it was planned for, if any, whose goals and via points are drawn too.
-    pub job: Option<Scenario>,
-}
-
-impl Scene {
-    /// The SVG of a plan that was made or simulated in this scene.
-    pub fn draw(&self, plan: &Plan, simulation: Option<&Simulation>, plots: bool, animated: bool) -> Result<String> {
-        let near = plan.trajectory.first().map_or([0.0; 2], |first| [first.x, first.y]);
-        let site = &Site::new(&self.vehicle, &self.world, near, &Deadline::start())?;
-        Ok(Drawing { title: self.title.as_deref(), site, plan, simulation, plots, animated }
-            .with_job(self.job.as_ref())
-            .to_string())
-    }
 }
