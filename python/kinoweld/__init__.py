@@ -10,7 +10,7 @@ Scenarios are dictionaries of their JSON. Units are metres, seconds and radians.
 
 from ._answers import Adjusted, Plan, Simulation, Verdict
 from ._errors import KinoweldError
-from ._files import calibrate, load, load_plan, load_poses, load_tracks, load_vehicle
+from ._files import add_keepout_mask, add_speed_mask, calibrate, load, load_plan, load_poses, load_tracks, load_vehicle
 from ._fleet import Coordinator, FleetPlan, plan_fleet, simulate_fleet, verify_fleet
 from ._native import VERSION, CancellationToken
 from ._pilot import Pilot
@@ -31,6 +31,8 @@ __all__ = [
     "Tracker",
     "Verdict",
     "World",
+    "add_keepout_mask",
+    "add_speed_mask",
     "calibrate",
     "correct",
     "feedback",

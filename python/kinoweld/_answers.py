@@ -7,9 +7,10 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
-from ._errors import invalid
+from ._exports import Drawn, Exported
 from ._values import Json, Table, table
 
 _RATES = "steer_rate", "turn_accel"
@@ -23,20 +24,7 @@ def _state(trailers: int, is_differential: bool) -> "np.dtype[np.void]":
     return np.dtype([*scalars, ("hitch_angles", float, (trailers,))])
 
 
-class _Drawn:
-    _drawing: _native.Drawing | None = None
-
-    def svg(self, *, plots: bool = True, animated: bool = False) -> str:
-        """A picture of the world and the path, with plots against the limits. Notebooks show it by themselves."""
-        if self._drawing is None:
-            raise invalid(None, "only a rig's answer that was made in this process knows a world to be drawn in")
-        return self._drawing.svg(plots, animated)
-
-    def _repr_svg_(self) -> str | None:
-        return None if self._drawing is None else self.svg()
-
-
-class Plan(_Drawn):
+class Plan(Exported):
     """An admissible trajectory and the commands that drive it. Changing its arrays changes nothing else."""
 
     _plan: _native.Plan
@@ -65,6 +53,12 @@ class Plan(_Drawn):
     def commands(self) -> Table:
         """`t`, `duration`, `accel`, and `steer_rate` or `turn_accel`. Command k is held from state k to state k + 1."""
         return np.frombuffer(self._plan.commands(), _COMMANDS[self._plan.is_differential()])
+
+    def columns(self) -> dict[str, NDArray[np.float64]]:
+        """The trajectory as flat columns, with `hitch_angle_1` and so on, as `pandas.DataFrame` takes them."""
+        columns = {name: self.trajectory[name].copy() for name in self.trajectory.dtype.names or ()}
+        hitches = columns.pop("hitch_angles", np.empty((0, 0)))
+        return columns | {f"hitch_angle_{number}": column for number, column in enumerate(hitches.T, 1)}
 
     @cached_property
     def _facts(self) -> tuple[Json, Json, list[Json]]:
@@ -140,7 +134,7 @@ class Verdict:
 
 
 @dataclass
-class Simulation(_Drawn):
+class Simulation(Drawn):
     """How the drives of a plan went. Shares are from 0 to 1, and each other figure has `median`, `p95` and `max`."""
 
     drives: int

@@ -8,13 +8,13 @@ from typing import Any
 from . import _native
 from ._answers import Plan, Verdict
 from ._arguments import Request, native_request
-from ._errors import invalid
+from ._exports import Exported
 from ._files import load
 from ._native import CancellationToken
 from ._values import Json, Path
 
 
-class FleetPlan:
+class FleetPlan(Exported):
     """A plan for each member, and the order that keeps them apart when some are late."""
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
@@ -48,15 +48,6 @@ class FleetPlan:
     def order(self) -> list[Json]:
         """Member `then` does not go beyond time `held` of its plan until member `first` has `reached` its own."""
         return self._facts[2]
-
-    def svg(self, *, plots: bool = True, animated: bool = False) -> str:
-        """A picture of the fleet, with a timeline of who waits for whom. Notebooks show it by themselves."""
-        if (picture := self._answer.svg(plots, animated)) is None:
-            raise invalid(None, "only an answer that was made in this process knows a world to be drawn in")
-        return picture
-
-    def _repr_svg_(self) -> str | None:
-        return self._answer.svg(True, False)
 
     def __reduce__(self) -> tuple[type["FleetPlan"], tuple[Json]]:
         return type(self), (self.to_dict(),)
@@ -97,7 +88,7 @@ class Coordinator:
 def plan_fleet(fleet: Request, *, cancel: CancellationToken | None = None, **options: Any) -> FleetPlan:
     """Plans every member, on all cores that are free. Keywords override the `options`."""
     answer = FleetPlan.__new__(FleetPlan)
-    answer._answer = _native.plan_fleet(*native_request(fleet, load, options), cancel)
+    answer._answer, answer._drawing = _native.plan_fleet(*native_request(fleet, load, options), cancel)
     return answer
 
 

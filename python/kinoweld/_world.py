@@ -35,6 +35,12 @@ class World:
         later._world = self._world.with_moving(list(moving)).prepared()
         return later
 
+    def cleared_under(self, vehicle: str | Mapping[str, Any], state: Mapping[str, Any]) -> "World":
+        """This world without the unknown and the stray cells of its grid's `data` that a vehicle stands on."""
+        cleared = World.__new__(World)
+        cleared._world = self._world.cleared_under(vehicle, state).prepared()
+        return cleared
+
     def to_dict(self) -> Json:
         """The world's JSON."""
         return self._world.to_dict()
@@ -49,7 +55,9 @@ def native_world(world: Any) -> _native.World:
     grid = world.get("grid") if isinstance(world, Mapping) else None
     if not isinstance(grid, Mapping) or isinstance(grid.get("data"), list | tuple | None):
         return _native.World(world, None)
-    cells = _cells(np.asarray(grid["data"]))
+    cells = _cells(np.asarray(np.ma.filled(grid["data"], 0)))
+    if np.ma.is_masked(grid["data"]):
+        cells = np.where(grid["data"].mask, np.int8(-1), cells)
     size = dict(zip(("height", "width"), cells.shape, strict=True)) if cells.ndim == 2 else {}
     for side, length in size.items():
         if grid.get(side, length) != length:

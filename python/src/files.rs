@@ -34,6 +34,29 @@ pub fn read_tracks(py: Python<'_>, path: PathBuf, radius: Option<f64>) -> PyResu
     Ok((pythonize(py, &moving)?, warnings))
 }
 
+/// A world with only what the mask adds, and the warnings about its file.
+#[pyfunction]
+pub fn read_keepout_mask(
+    py: Python<'_>,
+    path: PathBuf,
+    weight: f64,
+    zones: bool,
+) -> PyResult<(Bound<'_, PyAny>, Vec<String>)> {
+    let (world, warnings) = run(py, None, || warned(|warn| bindings::read_keepout_mask(&path, weight, zones, warn)))?;
+    Ok((pythonize(py, &json!(world))?, warnings))
+}
+
+#[pyfunction]
+pub fn read_speed_mask(
+    py: Python<'_>,
+    path: PathBuf,
+    scale: [f64; 2],
+    percent_of: Option<f64>,
+) -> PyResult<(Bound<'_, PyAny>, Vec<String>)> {
+    let (world, warnings) = run(py, None, || warned(|warn| bindings::read_speed_mask(&path, scale, percent_of, warn)))?;
+    Ok((pythonize(py, &json!(world))?, warnings))
+}
+
 fn warned<T>(read: impl FnOnce(&dyn Fn(String)) -> Result<T, Error>) -> Result<(T, Vec<String>), Error> {
     let warnings = RefCell::new(Vec::new());
     Ok((read(&|warning| warnings.borrow_mut().push(warning))?, warnings.take()))

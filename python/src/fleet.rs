@@ -2,28 +2,28 @@
 
 use std::sync::Arc;
 
-use kinoweld::{Fleet, SimulationOptions, bindings};
+use kinoweld::{Fleet, SimulationOptions};
 use pyo3::prelude::*;
 use pythonize::pythonize;
 
 use crate::cancel::{CancellationToken, run};
 use crate::convert::{parse, raise};
+use crate::drawing::{Drawing, Subject};
 use crate::plan::Plan;
 use crate::world::World;
 
-/// With the fleet that it was made for, if it was made here.
 #[pyclass(frozen, module = "kinoweld._native")]
-pub struct FleetPlan(kinoweld::FleetPlan, Option<Fleet>);
+pub struct FleetPlan(Arc<kinoweld::FleetPlan>);
 
 #[pymethods]
 impl FleetPlan {
     #[new]
     fn new(fields: &Bound<PyAny>) -> PyResult<Self> {
-        Ok(Self(parse(fields, "/plan")?, None))
+        parse(fields, "/plan").map(Arc::new).map(Self)
     }
 
     fn to_dict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        Ok(pythonize(py, &self.0)?)
+        Ok(pythonize(py, &*self.0)?)
     }
 
     fn plans(&self) -> Vec<Plan> {
@@ -33,10 +33,6 @@ impl FleetPlan {
     /// The JSON without the plans.
     fn facts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         Ok(pythonize(py, &(self.0.summary, self.0.stats, &self.0.order))?)
-    }
-
-    fn svg(&self, py: Python, plots: bool, animated: bool) -> PyResult<Option<String>> {
-        self.1.as_ref().map(|fleet| run(py, None, || bindings::draw_fleet(fleet, &self.0, plots, animated))).transpose()
     }
 }
 
@@ -51,9 +47,10 @@ pub fn plan_fleet(
     fields: &Bound<PyAny>,
     world: Option<&World>,
     cancel: Option<&CancellationToken>,
-) -> PyResult<FleetPlan> {
+) -> PyResult<(FleetPlan, Drawing)> {
     let fleet = fleet(fields, world)?;
-    Ok(FleetPlan(run(fields.py(), cancel, || kinoweld::plan_fleet(&fleet))?, Some(fleet)))
+    let answer = Arc::new(run(fields.py(), cancel, || kinoweld::plan_fleet(&fleet))?);
+    Ok((FleetPlan(answer.clone()), Drawing(Subject::Fleet(Box::new(fleet), answer))))
 }
 
 #[pyfunction]

@@ -4,6 +4,7 @@
 
 mod cancel;
 mod convert;
+mod drawing;
 mod files;
 mod fleet;
 mod pilot;
@@ -17,13 +18,18 @@ mod _native {
     #[pymodule_export]
     use crate::cancel::CancellationToken;
     #[pymodule_export]
-    use crate::files::{read_calibrated, read_document, read_poses, read_scenario, read_tracks, read_vehicle};
+    use crate::drawing::Drawing;
+    #[pymodule_export]
+    use crate::files::{
+        read_calibrated, read_document, read_keepout_mask, read_poses, read_scenario, read_speed_mask, read_tracks,
+        read_vehicle,
+    };
     #[pymodule_export]
     use crate::fleet::{Coordinator, FleetPlan, plan_fleet, simulate_fleet, verify_fleet};
     #[pymodule_export]
     use crate::pilot::Pilot;
     #[pymodule_export]
-    use crate::plan::{Drawing, Plan};
+    use crate::plan::Plan;
     #[pymodule_export]
     use crate::requests::{change, plan, simulate, verify};
     #[pymodule_export]

@@ -1,14 +1,12 @@
-//! A plan, and its picture.
+//! A plan, and its arrays.
 
 use std::sync::Arc;
 
-use kinoweld::Simulation;
-use kinoweld::bindings::{self, Scene};
+use kinoweld::bindings;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 use pythonize::pythonize;
 
-use crate::cancel::run;
 use crate::convert::{parse, raise};
 
 #[pyclass(frozen, module = "kinoweld._native")]
@@ -65,19 +63,4 @@ impl Plan {
 /// As NumPy's `float64`. Going through bytes keeps the wheel free of any one NumPy's binary interface.
 fn packed(py: Python<'_>, numbers: impl Iterator<Item = f64>) -> Bound<'_, PyByteArray> {
     PyByteArray::new(py, numbers.map(f64::to_ne_bytes).collect::<Vec<_>>().as_flattened())
-}
-
-/// All that is needed to draw an answer, should that be asked for.
-#[pyclass(frozen, module = "kinoweld._native")]
-pub struct Drawing {
-    pub scene: Scene,
-    pub plan: Arc<kinoweld::Plan>,
-    pub simulation: Option<Simulation>,
-}
-
-#[pymethods]
-impl Drawing {
-    fn svg(&self, py: Python, plots: bool, animated: bool) -> PyResult<String> {
-        run(py, None, || self.scene.draw(&self.plan, self.simulation.as_ref(), plots, animated))
-    }
 }

@@ -12,7 +12,8 @@ use serde_json::json;
 
 use crate::cancel::{CancellationToken, run};
 use crate::convert::parse;
-use crate::plan::{Drawing, Plan};
+use crate::drawing::Drawing;
+use crate::plan::Plan;
 use crate::world::World;
 
 pub fn scenario(fields: &Bound<PyAny>, world: Option<&World>) -> PyResult<Scenario> {
@@ -38,7 +39,7 @@ pub fn plan(
 ) -> PyResult<(Plan, Drawing)> {
     let scenario = scenario(fields, world)?;
     let plan = Arc::new(run(fields.py(), cancel, || kinoweld::plan(&scenario))?);
-    Ok((Plan(Arc::clone(&plan)), Drawing { scene: scene(scenario), plan, simulation: None }))
+    Ok((Plan(Arc::clone(&plan)), Drawing::of_plan(scene(scenario), plan, None)))
 }
 
 #[pyfunction]
@@ -64,7 +65,7 @@ pub fn simulate<'py>(
     let settings: SimulationOptions = parse(settings, "/simulation")?;
     let simulation = run(py, cancel, || kinoweld::simulate(&scenario, &plan.0, &settings))?;
     let report = pythonize(py, &json!(simulation))?;
-    Ok((report, Drawing { scene: scene(scenario), plan: Arc::clone(&plan.0), simulation: Some(simulation) }))
+    Ok((report, Drawing::of_plan(scene(scenario), Arc::clone(&plan.0), Some(simulation))))
 }
 
 /// Carries out the correction of this `name`. Only a car's answer can be drawn.
@@ -92,7 +93,7 @@ pub fn change<'py>(
     };
     let drawing = match (vehicle.to_vehicle(), answer.to_any_plan()) {
         (Some(vehicle), Some(plan)) => {
-            Some(Drawing { scene: Scene { title, vehicle, world, job: None }, plan: plan.into(), simulation: None })
+            Some(Drawing::of_plan(Scene { title, vehicle, world, job: None }, plan.into(), None))
         }
         _ => None,
     };

@@ -35,6 +35,11 @@ impl World {
         Ok(Self(self.0.with_moving(parse::<Vec<MovingObstacle>>(moving, "/moving")?)))
     }
 
+    fn cleared_under(&self, vehicle: &Bound<PyAny>, state: &Bound<PyAny>) -> PyResult<Self> {
+        let (py, vehicle, start) = (vehicle.py(), parse(vehicle, "/vehicle")?, parse(state, "/start")?);
+        run(py, None, || self.0.cleared_under(&vehicle, &start)).map(Self)
+    }
+
     fn to_dict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         Ok(pythonize(py, &json!(self.0))?)
     }

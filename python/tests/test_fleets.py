@@ -20,7 +20,7 @@ def test_a_fleet_is_planned_verified_simulated_and_drawn(crossing, refusal):
     assert kinoweld.verify_fleet(crossing, pickle.loads(pickle.dumps(answer)))
     assert kinoweld.verify_fleet(crossing, {**answer.to_dict(), "order": []}).violations[0]["members"] == [0, 1]
     assert kinoweld.simulate_fleet(crossing, answer, drives=3)["passed"] == 1
-    assert "2 members" in answer.svg(animated=True)
+    assert "2 members" in answer.svg(animated=True) and answer.csv().startswith("member,")
     assert refusal(kinoweld.plan_fleet, {**crossing, "fleet": []}) == ("invalid_request", "/fleet")
     assert len(kinoweld.load("lorry-yard")["fleet"]) == 5
 

@@ -70,3 +70,22 @@ def test_a_prepared_world_takes_the_tracks_of_a_table(yard, walls, tmp_path):
     (tmp_path / "people.csv").write_text(f"id,t,x,y\na,1,{met['x']},{met['y']}\na,40,{met['x']},{met['y']}\n")
     busy = {**yard, "world": prepared.with_moving(kinoweld.load_tracks(tmp_path / "people.csv", radius=0.5))}
     assert kinoweld.plan(busy).to_dict()["summary"]["duration"] > 40 > blind.to_dict()["summary"]["duration"]
+
+
+@pytest.mark.parametrize("kind", [bool, np.uint8])
+def test_a_masked_cell_is_unknown(kind):
+    cells = np.ma.masked_array(np.zeros((1, 3), kind), [[False, True, False]])
+    world = kinoweld.World({"grid": {"resolution": 1, "origin": [0, 0, 0], "data": cells}})
+    assert world.to_dict()["grid"]["data"] == [0, -1, 0]
+
+
+def test_a_stray_cell_under_a_vehicle_is_cleared_but_a_wall_is_not():
+    def blocked_after_clearing(cells):
+        world = kinoweld.World({"grid": {"resolution": 0.1, "origin": [0, 0, 0], "data": cells}})
+        return np.count_nonzero(world.cleared_under("car", {"x": 3, "y": 3, "heading": 0}).to_dict()["grid"]["data"])
+
+    cells = np.zeros((60, 100), bool)
+    cells[30, 40] = cells[5, 5] = True
+    assert blocked_after_clearing(cells) == 1
+    cells[:, 50:55] = True
+    assert blocked_after_clearing(cells) == 302
