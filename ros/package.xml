@@ -2,9 +2,10 @@
 <package format="3">
   <name>kinoweld_ros</name>
   <version>0.1.0</version>
-  <description>A planner server and a tracking controller for cars and cars with trailers. It needs the Python package kinoweld.</description>
-  <maintainer email="kinoweld@example.invalid">kinoweld</maintainer>
-  <license>Unspecified</license>
+  <description>A planner server and a tracking controller for cars, differential drives and their trailers. It needs the Python package kinoweld.</description>
+  <!-- The format demands both. These are ROS's placeholders, for the project's owner to replace. -->
+  <maintainer email="todo@todo.todo">TODO</maintainer>
+  <license>TODO: License declaration</license>
 
   <exec_depend>ackermann_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>

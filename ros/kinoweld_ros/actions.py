@@ -23,7 +23,8 @@ _OVERTAKEN = "a newer goal took over"
 def _poses(request: Any) -> list[Any]:
     """Several are a plain list up to Jazzy, and then a `nav_msgs/Goals`, whose header stands in for missing ones."""
     if hasattr(request, "goal"):
-        return [request.goal]
+        # Lyrical adds points to pass on the way.
+        return [*getattr(request, "viapoints", ()), request.goal]
     if not hasattr(request.goals, "goals"):
         return list(request.goals)
     shared = request.goals.header
@@ -94,4 +95,4 @@ class Action:
         if not poses:
             raise Failure("NO_VIAPOINTS_GIVEN", "give at least one pose")
         start = self._planning.on_map(request.start) if request.use_start else None
-        return self._planning.plan(start, poses, self._previous, token)
+        return self._planning.path(start, poses, self._previous, token)

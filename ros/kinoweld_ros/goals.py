@@ -46,7 +46,7 @@ class Goals:
         try:
             pose, frame = await self._workers.run(lambda: (planning.on_map(stamped), planning.frame()))
             if not self._pilots.get_subscription_count():
-                planned = await self._workers.run(lambda: planning.plan(None, [pose], None, cancel))
+                planned = await self._workers.run(lambda: planning.trajectory(pose, cancel))
         except Failure as failure:
             if not cancel.cancelled:
                 self._log.error(f"giving up the goal: {failure}")
@@ -72,5 +72,5 @@ class Goals:
         planned = self._planned
         is_clear = planned is None or await self._workers.run(lambda: self._planning.is_clear(planned))
         if not is_clear and planned is self._planned:
-            self._log.error("giving up the goal: the map now blocks the plan")
+            self._log.error("giving up the goal: the plan is no longer clear")
             self.stop()

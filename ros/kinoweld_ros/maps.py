@@ -38,6 +38,11 @@ class Map:
             self._world = kinoweld.World({"grid": grid | self._reading(), "clearance": self.settings.clearance})
         return self._world
 
+    def world_for(self, state: Json) -> kinoweld.World:
+        """A vehicle that recovers takes a stray cell under itself for its own reflection."""
+        is_lenient = self.settings.options["recover"]
+        return self.world().cleared_under(self.settings.vehicle, state) if is_lenient else self.world()
+
     def _reading(self) -> Json:
         # Nav2 publishes lethal cells as 100, those within the inscribed radius of one as 99, and other costs as 1 to
         # 98. The planner checks the whole outline, so to block any but the lethal ones would count its size twice.

@@ -10,10 +10,11 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from .failure import Failure
-from .frames import matrix, planar
+from .frames import Frames, matrix, planar
 from .learning import Learning
 from .maps import Map, Maps
 from .messages import to_path
+from .movers import Movers
 from .running import every, now
 from .settings import Json, Settings
 from .trajectories import Trajectories
@@ -34,8 +35,18 @@ class _Goal:
     """Which of the pilot's plans was last published; 0 is a stop."""
 
 
+@dataclass
+class _View:
+    """What the pilot was last shown."""
+
+    map: Map
+    movers: Any
+    still: kinoweld.World
+    world: kinoweld.World
+
+
 class Piloting:
-    def __init__(self, node: Node, settings: Settings) -> None:
+    def __init__(self, node: Node, settings: Settings, frames: Frames) -> None:
         self._node, self._settings = node, settings
         self.pilot = kinoweld.Pilot(settings.vehicle, settings.lag, delay=settings.delay or None)
         self.learning = Learning(node, settings, self.pilot)
@@ -43,7 +54,8 @@ class Piloting:
         self.trajectory = ""
         """The name of the last one that was published."""
         self._maps, self._workers = Maps(node, settings), Workers(node)
-        self._map: Map | Failure | None = None
+        self._movers, self._state = Movers(node, settings, frames), Json()
+        self._view: _View | Failure | None = None
         self.trajectories, self._paths = Trajectories(node), node.create_publisher(Path, "plan", 1)
         every(node, 0.05, self._look, MutuallyExclusiveCallbackGroup())
 
@@ -54,7 +66,7 @@ class Piloting:
     def take(self, stamped: Any) -> None:
         pose = planar(matrix(stamped.pose.position, stamped.pose.orientation))
         if self.goal is None:
-            self._map = None
+            self._view, self._state = None, {}
         self.pause()
         self.goal = _Goal(pose, stamped.header.frame_id, now(self._node))
 
@@ -73,15 +85,16 @@ class Piloting:
         self.goal = None
 
     def step(self, t: float, state: Json) -> tuple[float, float]:
-        goal, latest = self.goal, self._map
-        if isinstance(latest, Failure):
-            raise latest
-        if goal and latest:
-            if latest.frame != goal.frame:
-                raise Failure("TF_ERROR", f"the goal is in `{goal.frame}`, and the map in `{latest.frame}`")
+        goal, view, self._state = self.goal, self._view, state
+        self._movers.check_fresh()
+        if isinstance(view, Failure):
+            raise view
+        if goal and view:
+            if view.map.frame != goal.frame:
+                raise Failure("TF_ERROR", f"the goal is in `{goal.frame}`, and the map in `{view.map.frame}`")
             if not goal.is_begun:
                 job = {"goal": self._settings.goal | goal.pose, "options": self._settings.options}
-                self.pilot.go(job | {"world": latest.world()})
+                self.pilot.go(job | {"world": view.world})
                 goal.is_begun = True
         commands = self.pilot.step(t, state)
         if goal and self.pilot.status in _ON_COURSE:
@@ -107,24 +120,32 @@ class Piloting:
         return None
 
     def _show(self, number: int) -> None:
-        goal, latest = self.goal, self._map
+        goal, view = self.goal, self._view
         if goal is None or number == goal.shown:
             return
         goal.shown, plan = number, self.pilot.plan if number else None
         self.trajectory = self.trajectories.publish(plan, goal.frame)
-        if plan is not None and isinstance(latest, Map):
+        if plan is not None and isinstance(view, _View):
             header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=goal.frame)
-            self._paths.publish(to_path(plan, header, latest.resolution))
+            self._paths.publish(to_path(plan, header, view.map.resolution))
 
     async def _look(self) -> None:
         """A map is indexed on another thread, so that no step waits for that."""
-        if self.goal is None or self._maps.is_latest(self._map):
+        view, movers, state = self._view, self._movers.latest, self._state
+        known = view if isinstance(view, _View) and self._maps.is_latest(view.map) else None
+        if self.goal is None or not state or (known and known.movers is movers):
             return
+
+        def prepare() -> _View:
+            latest = known.map if known else self._maps.latest()
+            still = known.still if known else latest.world_for(state)
+            return _View(latest, movers, still, still.with_moving(self._movers.tracks(latest.frame)))
+
         try:
-            latest = await self._workers.run(self._maps.latest)
-            self.pilot.see(await self._workers.run(latest.world))
-            self._map = latest
+            view = await self._workers.run(prepare)
+            self.pilot.see(view.world)
+            self._view = view
         except Failure as failure:
-            self._map = failure
+            self._view = failure
         except kinoweld.KinoweldError as error:
-            self._map = Failure.of(error)
+            self._view = Failure.of(error)

@@ -10,7 +10,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
 from .failure import Failure
-from .frames import Frames, planar, seconds
+from .frames import Frames, Matrix, planar, seconds
 from .running import now
 from .settings import Json, Settings
 
@@ -45,11 +45,8 @@ class Sensors:
         """The state in `frame` at the time of the last odometry, unless any part of it is missing or stale."""
         settings, odometry = self._settings, self._odometry
         self._check_fresh("odometry", odometry and seconds(odometry.header.stamp))
-        placed, stamps = self._frames.locate(settings.base_frame, frame)
+        placed, stamps = self._locate(frame)
         self._check_fresh(f"the transform to `{settings.base_frame}`", stamps[0] if stamps else None)
-        # Localisation is slower than odometry, and may date its transform ahead.
-        if (age := now(self._node) - min(stamps)) > settings.localisation_timeout:
-            raise Failure("TF_ERROR", f"the transform from `{frame}` is {age:.2f} s old")
 
         # TF and odometry arrive apart, so the pose is carried on to the time of the speed.
         pose, speed, turn_rate = planar(placed), odometry.twist.twist.linear.x, odometry.twist.twist.angular.z
@@ -59,12 +56,29 @@ class Sensors:
             "y": pose["y"] + behind * speed * math.sin(pose["heading"]),
             "heading": pose["heading"] + behind * turn_rate,
             "speed": speed,
-            "steer": self._steer(speed, turn_rate),
+            settings.steering: self._steer(speed, turn_rate) if settings.is_car else turn_rate,
         }
         if not all(map(math.isfinite, state.values())):
             raise Failure("TF_ERROR", "the vehicle's pose or odometry is not a number")
+        return state | self._hitches()
+
+    def start(self, frame: str) -> Json:
+        """Where a path begins: in the whole state if that is fresh, and else at rest where TF has the vehicle."""
+        try:
+            return self.state(frame)
+        except Failure:
+            return planar(self._locate(frame)[0]) | self._hitches()
+
+    def _locate(self, frame: str) -> tuple[Matrix, list[float]]:
+        placed, stamps = self._frames.locate(self._settings.base_frame, frame)
+        # Localisation is slower than odometry, and may date its transform ahead.
+        if stamps and (age := now(self._node) - min(stamps)) > self._settings.localisation_timeout:
+            raise Failure("TF_ERROR", f"the transform from `{frame}` is {age:.2f} s old")
+        return placed, stamps
+
+    def _hitches(self) -> Json:
         # A joint turns its child, the trailer, against its parent. A hitch angle is the other way round.
-        return state | {"hitch_angles": [-self._joint(name) for name in settings.hitch_joints]}
+        return {"hitch_angles": [-self._joint(name) for name in self._settings.hitch_joints]}
 
     def _steer(self, speed: float, turn_rate: float) -> float:
         slopes = [math.tan(self._joint(name)) for name in self._settings.steering_joints]

@@ -14,7 +14,7 @@ Json = dict[str, Any]
 
 _OPTIONS = {"style": "careful", "recover": True}
 # Wider than a vehicle's noise, so that one that is a centimetre out does not shunt to mend that.
-_TOLERANCE = {"position": 0.05, "heading": 0.02, "steer": 0.05, "hitch_angle": 0.02}
+_TOLERANCE = {"position": 0.05, "heading": 0.02, "hitch_angle": 0.02}
 _MAY_BE_ZERO = ("clearance", "cost_weight", "via_radius", "lag", "delay")
 _OF_RCLPY = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
@@ -48,6 +48,19 @@ class Settings:
     delay: float = 0.0
     calibration_file: str = ""
     rate: float = 20.0
+    cmd_vel: str = ""
+    moving_topic: str = ""
+    moving_radius: float = 0.3
+    moving_timeout: float = 1.0
+
+    @property
+    def is_car(self) -> bool:
+        return self.vehicle.get("model") != "differential"
+
+    @property
+    def steering(self) -> str:
+        """The name of that part of a state."""
+        return "steer" if self.is_car else "turn_rate"
 
     @property
     def trailers(self) -> int:
@@ -62,22 +75,18 @@ def read(node: Node) -> Settings:
         nearest = difflib.get_close_matches(name, fields, 1, 0)[0]
         node.get_logger().warning(f"the parameter `{name}` is not one of ours; did you mean `{nearest}`?")
     fields["costmap"] = "costmap" in node.resolve_topic_name(_typed("map_topic", given.get("map_topic", "map"), ""))
+    if "vehicle" not in given:
+        raise BadParameter("give `vehicle`: the name of a preset, the path of a file, or the vehicle's fields")
+    goal = _group(given, "goal")
+    settings = Settings(kinoweld.load_vehicle(given["vehicle"]), _OPTIONS | _group(given, "options"), goal)
+    fields["cmd_vel"] = "" if settings.is_car else "twist_stamped"
     simple = {
         name: _typed(name, given[name], default) if name in given else default
         for name, default in fields.items()
         if default is not dataclasses.MISSING
     }
-    if "vehicle" not in given:
-        raise BadParameter("give `vehicle`: the name of a preset, the path of a file, or the vehicle's fields")
-    goal = _group(given, "goal")
-    settings = Settings(
-        vehicle=kinoweld.load_vehicle(given["vehicle"]),
-        options=_OPTIONS | _group(given, "options"),
-        goal=goal | {"tolerance": _TOLERANCE | _group(goal, "tolerance")},
-        **simple,
-    )
-    if settings.vehicle.get("model") == "differential":
-        raise BadParameter("these nodes steer a car, and `vehicle` is a differential drive; give a car")
+    tolerance = _TOLERANCE | ({"steer": 0.05} if settings.is_car else {}) | _group(goal, "tolerance")
+    settings = dataclasses.replace(settings, goal=goal | {"tolerance": tolerance}, **simple)
     _check(settings)
     node.declare_parameters("", [(name, value) for name, value in simple.items() if name not in given and value != ()])
     node.add_on_set_parameters_callback(_refuse)
@@ -138,6 +147,8 @@ def _check(settings: Settings) -> None:
         raise BadParameter("give one joint in `steering_joints`, or those of the two front wheels")
     if len(settings.hitch_joints) != settings.trailers:
         raise BadParameter(f"give a joint in `hitch_joints` for each trailer: {settings.trailers}")
+    if settings.cmd_vel not in ("twist", "twist_stamped") and (settings.cmd_vel or not settings.is_car):
+        raise BadParameter(f"`cmd_vel` is {settings.cmd_vel!r}; give `twist` or `twist_stamped`")
     if settings.rate < 2:
         raise BadParameter("`rate` must be 2 Hz at least, and is best 10 Hz or more")
     # The library checks the rest as it checks any request, so that a slip shows now and not at the first goal.
@@ -149,7 +160,7 @@ def _check(settings: Settings) -> None:
         "goal": settings.goal | pose,
         "options": settings.options,
     }
-    at_rest = pose | {"t": 0, "speed": 0, "steer": 0, "hitch_angles": [0] * settings.trailers}
+    at_rest = pose | {"t": 0, "speed": 0, settings.steering: 0, "hitch_angles": [0] * settings.trailers}
     plan = {"trajectory": [at_rest], "commands": []}
     kinoweld.verify(scenario, plan)
     kinoweld.Tracker(scenario, plan, settings.lag)

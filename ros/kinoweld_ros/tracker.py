@@ -3,11 +3,9 @@
 from typing import Any
 
 import kinoweld
-from ackermann_msgs.msg import AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
-from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory
 
 from .failure import Failure
@@ -27,18 +25,17 @@ class Driving:
     """It steps when odometry arrives, so that each command answers a fresh measurement. A timer watches over that."""
 
     def __init__(self, node: Node, settings: Settings) -> None:
-        if not settings.steering_joints:
+        if settings.is_car and not settings.steering_joints:
             raise BadParameter("give `steering_joints`: the tracker needs the steering angle at a standstill too")
-        self._node, self._settings, self._setpoints = node, settings, Setpoints(settings)
-        self._piloting = Piloting(node, settings)
+        self._node, self._settings, self._setpoints = node, settings, Setpoints(node, settings)
+        frames = Frames(node)
+        self._piloting = Piloting(node, settings, frames)
         self._tracker: kinoweld.Tracker | None = None
         self._status, self._reason, self._trajectory, self._frame = "idle", "", "", ""
         self._last_step: float | None = None
         self._last_stop = 0.0
-        self._has_commanded = False
-        self._drives = node.create_publisher(AckermannDriveStamped, "drive", 1)
         self._statuses = node.create_publisher(DiagnosticStatus, "tracking_status", 1)
-        self._sensors = Sensors(node, settings, Frames(node), self._step)
+        self._sensors = Sensors(node, settings, frames, self._step)
         node.create_subscription(JointTrajectory, "trajectory", self._follow, 10)
         node.create_subscription(PoseStamped, "pilot_goal", self._go, 1)
         every(node, 1 / settings.rate, self._watch)
@@ -70,7 +67,7 @@ class Driving:
                 self._stop("idle")
             return
         try:
-            plan = from_trajectory(message, self._settings.trailers)
+            plan = from_trajectory(message, self._settings)
             if self._tracker and message.header.frame_id == self._frame:
                 self._tracker.follow(plan)
             else:
@@ -95,8 +92,8 @@ class Driving:
             return
         self._last_step = t
         self._status, self._reason = (tracker.status, "") if tracker else piloting.status()
-        if self._has_commanded or tracker or piloting.pilot.plans:
-            self._command(self._setpoints.advance(state, accel, steer_rate, elapsed), stamp)
+        if self._setpoints.has_commanded or tracker or piloting.pilot.plans:
+            self._setpoints.advance(state, accel, steer_rate, elapsed, stamp)
         if self._status == "arrived":
             self._stop("arrived")
 
@@ -141,13 +138,8 @@ class Driving:
 
     def _brake(self) -> None:
         """Until its first command, the node leaves the vehicle to whoever else drives it."""
-        if self._has_commanded:
-            self._command(self._setpoints.stop(), self._node.get_clock().now().to_msg())
-
-    def _command(self, drive: Any, stamp: Any) -> None:
-        self._has_commanded = True
-        header = Header(stamp=stamp, frame_id=self._settings.base_frame)
-        self._drives.publish(AckermannDriveStamped(header=header, drive=drive))
+        if self._setpoints.has_commanded:
+            self._setpoints.stop(self._node.get_clock().now().to_msg())
 
 
 def main() -> None:

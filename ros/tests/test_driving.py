@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from ackermann_msgs.msg import AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Twist
 from rig import Rig
 from stage import TRUCK, pose
 from std_msgs.msg import Empty, UInt8
@@ -185,3 +186,12 @@ def test_the_truck_is_stopped_by(stage, cause):
     else:
         stage.end(cause)
     stage.until(lambda: any(each.drive.speed == 0 for each in yard.rig.commands))
+
+
+def test_a_truck_is_also_commanded_by_twists(stage):
+    yard = Yard(stage, pose(68, 36), cmd_vel="twist")
+    twists = stage.listen(Twist, "cmd_vel")
+    yard.rig.drive_until(lambda: yard.rig.speed > 1 and yard.rig.command.steering_angle > 0.02, 20)
+    drive = yard.rig.command
+    asked = pytest.approx((drive.speed, drive.speed * math.tan(drive.steering_angle) / 3.8), rel=1e-5)
+    stage.until(lambda: any((each.linear.x, each.angular.z) == asked for each in twists))

@@ -12,6 +12,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.time import Time
 from rig import link
+from rosgraph_msgs.msg import Clock
 from stage import LATCHED, PATIENCE, TRUCK, pose, poses
 from tf2_msgs.msg import TFMessage
 
@@ -157,9 +158,36 @@ def test_a_change_of_parameters_is_refused(stage):
         ("planner", {"vehicle": "car", "options.stile": "careful"}, "did you mean `style`"),
         ("planner", {"vehicle": "car", "state_timeout": -1, "clearence": 1}, "did you mean `clearance`"),
         ("planner", {"vehicle": {"wheelbase": 1, "body": {"polygon": [0, 0, 1, 0, 1]}}}, "/vehicle/body/polygon/2"),
+        ("tracker", {"vehicle": "robot", "cmd_vel": "stamped"}, "`twist_stamped`"),
         ("tracker", {"vehicle": "car"}, "`steering_joints`"),
     ],
 )
 def test_a_bad_parameter_is_named_at_the_start(stage, node, parameters, words):
     run = subprocess.run(stage.command(node, **parameters), capture_output=True, text=True, timeout=PATIENCE)
     assert run.returncode == 2 and words in run.stderr, run.stderr
+
+
+def test_a_path_needs_only_tf_and_goals_are_where_their_frame_was(stage):
+    cells = hall()
+    cells[50, 22] = 100
+    stage.publish_map(cells, 0.1)
+    stage.launch("planner", vehicle="robot", use_sim_time=True)
+    stamps = [Time(seconds=second).to_msg() for second in (50, 52, 51, 20)]
+    stage.tell("/clock", Clock(clock=stamps[1]))
+    # The robot has driven from x = 6 back to x = 2, where it stands on a stray cell.
+    stage.tell(
+        "/tf",
+        TFMessage(transforms=[link(at, "map", "base_link", x, 5, 0) for at, x in zip(stamps, (6, 2), strict=False)]),
+    )
+    goal = pose(4, 0, frame="base_link")
+    for stamp, x in (Time().to_msg(), 6), (stamps[2], 8):
+        goal.header.stamp = stamp
+        path = poses(stage.ask_until(CODES.NONE, goal=goal).path)
+        assert path[0] == pytest.approx([2, 5, 0]) and math.dist(path[-1, :2], (x, 5)) <= 0.05
+    goal.header.stamp = stamps[3]
+    assert stage.ask(goal=goal).error_code == CODES.TF_ERROR
+
+    path = poses(stage.ask(goal=pose(8, 5), viapoints=[pose(5, 9)]).path)
+    assert np.hypot(path[:, 0] - 5, path[:, 1] - 9).min() < 0.25 + 0.1
+    spin = poses(stage.ask(start=pose(8, 5), goal=pose(8, 5, 2)).path)
+    assert spin[-1, 2] == pytest.approx(2, abs=0.021) and np.abs(np.diff(spin[:, 2])).max() < 0.5
