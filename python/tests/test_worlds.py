@@ -87,5 +87,8 @@ def test_a_stray_cell_under_a_vehicle_is_cleared_but_a_wall_is_not():
     cells = np.zeros((60, 100), bool)
     cells[30, 40] = cells[5, 5] = True
     assert blocked_after_clearing(cells) == 1
-    cells[:, 50:55] = True
-    assert blocked_after_clearing(cells) == 302
+    # Few enough of its cells are under the car to pass for strays, but freeing them would open a way through.
+    cells[:, 65] = True
+    assert blocked_after_clearing(cells) == 62
+    cells[:, 65], cells[25:35, 40:50] = False, True
+    assert blocked_after_clearing(cells) == 101

@@ -16,7 +16,8 @@ impl World {
     /// This world without the stray cells of its grid's `data` that a vehicle stands on.
     ///
     /// A sensor often sees part of its own vehicle, and never the ground under it. So unknown cells there are freed, and
-    /// so are occupied ones if they are at most one in twenty. A prepared world stays so if there are none.
+    /// so are occupied ones if they are at most one in twenty and touch none outside it, as those of a wall would. A
+    /// prepared world stays so if there are none.
     ///
     /// # Errors
     /// If the world, the vehicle or its state is invalid.
@@ -41,14 +42,25 @@ impl World {
             Zone::new(corners.into(), Ground::PLAIN).body_over(&rig, &end.config, 0.0).is_some()
         };
         let near = range(1, grid.height).flat_map(|row| range(0, grid.width).map(move |column| (column, row)));
-        let blocked = near.filter(|&(column, row)| grid.is_blocked(column, row)).filter(is_under);
-        let blocked: Vec<usize> = blocked.map(|(column, row)| row * grid.width + column).collect();
+        let blocked = Vec::from_iter(near.filter(|&(column, row)| grid.is_blocked(column, row)).filter(is_under));
+        let is_occupied =
+            |&(column, row): &(usize, usize)| grid.is_blocked(column, row) && cells[row * grid.width + column] >= 0;
+        let occupied = Vec::from_iter(blocked.iter().copied().filter(is_occupied));
+        let beside = |at: usize, count: usize| at.saturating_sub(1)..count.min(at + 2);
+        let neighbours = |&(column, row): &(usize, usize)| {
+            beside(row, grid.height).flat_map(move |row| beside(column, grid.width).map(move |column| (column, row)))
+        };
         let area: f64 = rig.bodies.iter().map(|body| polygon::signed_area(&body.outline).abs()).sum();
         let most = ((area / grid.resolution.powi(2)) as usize / STRAYS).max(1);
         let mut cleared = self.clone();
-        if !blocked.is_empty() && blocked.iter().filter(|&&index| cells[index] >= 0).count() <= most {
+        if !blocked.is_empty()
+            && occupied.len() <= most
+            && occupied.iter().flat_map(neighbours).filter(is_occupied).all(|cell| is_under(&cell))
+        {
             let cells = cleared.grid.as_mut().and_then(|grid| grid.cells_mut());
-            cells.into_iter().for_each(|cells| blocked.iter().for_each(|&index| cells[index] = 0));
+            cells
+                .into_iter()
+                .for_each(|cells| blocked.iter().for_each(|&(column, row)| cells[row * grid.width + column] = 0));
         }
         Ok(cleared)
     }
