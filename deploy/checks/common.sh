@@ -9,7 +9,7 @@ mkdir -p "$work"
 need_packages() {
     local package missing=()
     for package; do
-        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+        [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *'ok installed' ]] || missing+=("$package")
     done
     if ((${#missing[@]})); then
         apt-get update -qq

@@ -23,7 +23,7 @@ trap 'rm -r "$work"' EXIT
 export AMENT_PREFIX_PATH=$venv
 for folder in interfaces/*/; do
     package=$(basename "$folder")
-    cp -r "$folder" "$work/$package"
+    cp -R "$folder" "$work/$package"
     cp interfaces/CMakeLists.txt "$work/$package"
     sed "s/PACKAGE/$package/" interfaces/package.xml >"$work/$package/package.xml"
     {

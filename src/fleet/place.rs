@@ -127,7 +127,8 @@ impl<'a> Placer<'a> {
             member,
             others: within(board.vicinity(member, &wish.claim), board.claims(member).chain(self.ghosts(member))),
             hint: hint.clone(),
-            parked: board.parked(member, &wish.claim),
+            // It may cross a goal before that is taken, and needs no detour.
+            parked: if is_as_before { Vec::new() } else { board.parked(member, &wish.claim) },
             close: (0..board.ghosts.len()).filter(|&other| is_as_before && board.ghosts[other].is_kept).collect(),
             delay: *delay,
             horizon: board.horizon(),

@@ -3,14 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::via::{Arrival, Via, arrivals, passes_all};
+use super::via::{Arrival, ROUNDING, Via, arrivals, passes_all};
 use super::{End, Problem, Tolerance};
 use crate::order::Extremes;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Rig, Span};
-
-/// Slack for rounding, in metres and radians.
-pub(super) const ROUNDING: f64 = 1e-8;
 
 /// One of several goals.
 #[derive(Clone, Copy, Debug)]

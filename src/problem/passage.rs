@@ -1,8 +1,7 @@
 //! Matching via points to the knots of a path, in time that grows with their sum and not their product.
 
 use super::Problem;
-use super::job::ROUNDING;
-use super::via::{Arrival, Via, arrivals, passes_all};
+use super::via::{Arrival, ROUNDING, Via, arrivals, passes_all};
 use crate::trajectory::Path;
 use crate::vehicle::Configuration;
 

@@ -1,9 +1,11 @@
 //! A point to pass, and whether a path does.
 
-use super::job::ROUNDING;
 use crate::geometry::{Vec2, wrap};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Rig};
+
+/// Slack for rounding, in metres and radians.
+pub(super) const ROUNDING: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Via {

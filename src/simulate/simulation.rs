@@ -54,7 +54,7 @@ pub struct Spread {
     pub max: f64,
 }
 
-/// Drives a plan many times under [`Tracker`], or its job under a [`Pilot`](crate::Pilot), on a vehicle with flaws.
+/// Drives a plan many times under [`Tracker`](crate::Tracker), or its job under a [`Pilot`](crate::Pilot), on a vehicle with flaws.
 ///
 /// # Errors
 /// If the scenario or the options are invalid, if the plan is no motion of this vehicle within its limits, or

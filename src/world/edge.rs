@@ -1,6 +1,20 @@
 //! The one shape that everything solid is reduced to.
 
-use crate::geometry::{Aabb, Vec2, left_of};
+use crate::geometry::{Aabb, Frame, Vec2, left_of};
+use crate::vehicle::Body;
+
+/// A set of edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Borders {
+    /// Of obstacles, blocked cells and the bounds.
+    Solid,
+    /// Those, and of keep-out zones.
+    Forbidden,
+    /// Of the keep-out zones that a recovering start leaves.
+    Left,
+    /// Of zones that are slow or costly for the whole rig.
+    Skirted,
+}
 
 /// A segment that bodies must stay `reach` away from. A circle is one of no length.
 #[derive(Clone, Copy, Debug)]
@@ -24,4 +38,11 @@ impl Edge {
     pub fn bounds(&self) -> Aabb {
         Aabb { min: self.ends[0].inf(&self.ends[1]), max: self.ends[0].sup(&self.ends[1]) }.grown(self.reach)
     }
+}
+
+/// How far a body is beyond an edge's reach; negative inside it. It is exact up to `enough`.
+pub(super) fn gap(body: &Body, frame: Frame, edge: &Edge, enough: f64) -> f64 {
+    let ends = edge.ends.map(|end| frame.to_local(end));
+    body.parts.iter().map(|part| part.signed_distance(ends, enough + edge.reach)).fold(f64::INFINITY, f64::min)
+        - edge.reach
 }

@@ -19,10 +19,11 @@ use std::sync::Arc;
 
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::geometry::{Aabb, Frame, Vec2, polygon};
-use crate::vehicle::{Body, Configuration, Rig};
+use crate::geometry::{Aabb, Vec2, polygon};
+use crate::vehicle::{Configuration, Rig};
 pub use distance::ACCURACY;
-pub use edge::Edge;
+use edge::gap;
+pub use edge::{Borders, Edge};
 pub use grid::{Costs, Grid};
 use index::Index;
 pub use sweep::{CollisionChecker, Flow, Stride};
@@ -73,19 +74,6 @@ impl Contact {
     pub fn bars_start(&self) -> bool {
         !matches!(self, Self::KeepOut { may_leave: true, .. })
     }
-}
-
-/// A set of edges.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Borders {
-    /// Of obstacles, blocked cells and the bounds.
-    Solid,
-    /// Those, and of keep-out zones.
-    Forbidden,
-    /// Of the keep-out zones that a recovering start leaves.
-    Left,
-    /// Of zones that are slow or costly for the whole rig.
-    Skirted,
 }
 
 /// A clone shares all that is large.
@@ -241,11 +229,4 @@ impl World {
         };
         collision.or_else(|| [(Kind::KeepOut, false), (Kind::Left, true)].into_iter().find_map(over))
     }
-}
-
-/// How far a body is beyond an edge's reach; negative inside it. It is exact up to `enough`.
-fn gap(body: &Body, frame: Frame, edge: &Edge, enough: f64) -> f64 {
-    let ends = edge.ends.map(|end| frame.to_local(end));
-    body.parts.iter().map(|part| part.signed_distance(ends, enough + edge.reach)).fold(f64::INFINITY, f64::min)
-        - edge.reach
 }

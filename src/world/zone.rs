@@ -1,6 +1,6 @@
 //! An area with rules of its own, and what is in it.
 
-use super::{Edge, gap};
+use super::edge::{Edge, gap};
 use crate::geometry::{Aabb, Vec2, cross, polygon};
 use crate::vehicle::{Configuration, Rig};
 

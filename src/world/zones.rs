@@ -1,8 +1,8 @@
 //! All zones of a world, indexed by the kind of their rules.
 
+use super::edge::{Borders, Edge};
 use super::index::{Bounded, Index};
 use super::zone::{Access, Ground, Zone};
-use super::{Borders, Edge};
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{Aabb, polygon};

@@ -23,8 +23,10 @@ fn at_a_crossing_one_goes_first_and_the_other_need_not_brake_for_the_rule() {
     assert!((1..=6).contains(&answer.order.len()), "{:?}", answer.order);
     for rule in &answer.order {
         let [released, held] = [rule.reached, rule.held].map(|t| state_at(&answer.plans[rule.then], t));
+        // Each state is a little after its time.
+        let late = released.speed * (released.t - rule.reached) - held.speed * (held.t - rule.held);
         // The preset brakes at 1.2 m/s².
-        assert!((held.x - released.x).hypot(held.y - released.y) >= released.speed.powi(2) / 2.4, "{rule:?}");
+        assert!((held.x - released.x).hypot(held.y - released.y) + late >= released.speed.powi(2) / 2.4, "{rule:?}");
     }
 }
 

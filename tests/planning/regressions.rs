@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{example, merged, solve};
 
 /// The most seconds and cusps at `balanced`: a little above what the seeds give.
-const BOUNDS: [(&str, f64, usize); 25] = [
+const BOUNDS: [(&str, f64, usize); 27] = [
     ("angled-parking", 7.5, 0),
     ("baggage-train", 26.4, 0),
     ("bay-parking", 11.9, 1),
@@ -13,12 +13,14 @@ const BOUNDS: [(&str, f64, usize); 25] = [
     ("car-park", 10.2, 0),
     ("crosswalk", 20.1, 0),
     ("garage", 14.5, 1),
+    ("headland-turns", 66.8, 0),
     ("heavy-hauler", 31.8, 1),
     ("lane-change", 5.6, 0),
     ("maze", 37.2, 0),
     ("milk-run", 46.9, 0),
     ("muddy-field", 28.3, 0),
     ("narrow-gate", 11.8, 0),
+    ("one-way-aisles", 22.9, 1),
     ("pallet-pickup", 8.6, 1),
     ("parallel-parking", 12.7, 2),
     ("passing-place", 21.8, 0),

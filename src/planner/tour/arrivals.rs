@@ -9,7 +9,7 @@ use crate::optimise::planning_checker;
 use crate::planner::ends::{barring, free_states, unless_all_blocked};
 use crate::planner::random::Random;
 use crate::problem::{End, Goal, Problem, Tolerance, Via, approach_to};
-use crate::trajectory::{Gap, Path};
+use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Hitches};
 use crate::world::Contact;
 
@@ -52,10 +52,8 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         let end = End { speed: creep.unwrap_or(goal.end.speed), ..goal.end };
         let direct = vec![Ending { goal, end, tolerance: goal.tolerance, approach: None }];
         // A search would reach a goal in the other gear, and move by a hair. So it is given a run, if there is room.
-        let distance = Gap::between(&problem.start.config, &end.config).position;
-        let has_run =
-            creep.is_some() && end.config.steer == 0.0 && distance > problem.braking_distances()[0] + rig.length();
-        let length = if goal.approach == 0.0 && has_run { problem.least_run() } else { goal.approach };
+        let length =
+            if goal.approach == 0.0 && needs_run(problem, &goal) { problem.least_run() } else { goal.approach };
         if length == 0.0 {
             return Ok(direct);
         }
@@ -89,6 +87,18 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         Ok(endings)
     };
     unless_all_blocked(problem, deadline, problem.goals().map(of_goal))
+}
+
+/// A goal with a gear does, unless the vehicle is so near that it may already be on its last move.
+fn needs_run(problem: &Problem, goal: &Goal) -> bool {
+    let (rig, end) = (&problem.rig, &goal.end);
+    let has_choice = end.speed == 0.0 && end.config.steer == 0.0 && rig.limits.gears().count() > 1;
+    let Some(gear) = goal.gear.filter(|_| has_choice) else { return false };
+    let way = problem.start.config.frame.to_local(end.config.frame.position);
+    match problem.via.last() {
+        Some(via) => (via.position - end.config.frame.position).norm() > via.radius + rig.length(),
+        None => way.norm() > problem.braking_distances()[0] + rig.length() || gear.sign() * way.x < -rig.wheelbase,
+    }
 }
 
 /// Free states at via point `index`, for a vehicle that would best pass it along `smooth`.
