@@ -41,12 +41,19 @@ class Case:
         if str(self.referee) not in sys.path:
             sys.path.append(str(self.referee))
         plan = json.loads(run.stdout)
-        faults: list[str] = importlib.import_module("referee").judge(json.loads(self.file.read_text()), plan)
+        scenario = json.loads(self.file.read_text(), object_hook=self.in_full)
+        faults: list[str] = importlib.import_module("referee").judge(scenario, plan)
         for name, bound in self.expected.items():
             value = plan["summary"][name.removeprefix("max_")]
             if value > bound:
                 faults.append(f"{value} breaks {name} = {bound}")
         return faults
+
+    def in_full(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """The referee knows no presets."""
+        if isinstance(name := fields.get("vehicle"), str):
+            return fields | {"vehicle": json.loads(subprocess.check_output([self.binary, "examples", name]))}
+        return fields
 
 
 def main() -> int:

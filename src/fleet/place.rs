@@ -120,7 +120,7 @@ impl<'a> Placer<'a> {
     fn job(&self, member: usize) -> Job {
         let (Applicant { wish, attempts, failures, delay, .. }, board) = (&self.applicants[member], &self.board);
         let problem = &board.roster.problems[member];
-        // An earlier plan has its waits, which one that was made alone has lost, and may have closed up on the others.
+        // An earlier plan has its waits, which one that was made alone has lost.
         let is_as_before = board.ghosts[member].is_kept && *attempts == 0;
         let hint = if is_as_before { &problem.previous } else { &wish.hint };
         Job {
@@ -129,7 +129,7 @@ impl<'a> Placer<'a> {
             hint: hint.clone(),
             // It may cross a goal before that is taken, and needs no detour.
             parked: if is_as_before { Vec::new() } else { board.parked(member, &wish.claim) },
-            close: (0..board.ghosts.len()).filter(|&other| is_as_before && board.ghosts[other].is_kept).collect(),
+            close: Vec::new(),
             delay: *delay,
             horizon: board.horizon(),
             effort: Effort::First,

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::board::Board;
 use super::ghost::Ghost;
 use super::improve::improve;
+use super::order;
 use super::place::Placer;
 use super::roster::{Booking, Job, Progress, Roster};
-use super::{order, previous};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::limits;
@@ -16,7 +16,7 @@ use crate::planner::each;
 use crate::problem::{Effort, Problem};
 use crate::requests::verify_plan;
 use crate::scenario::{Fleet, FleetPlan, FleetSummary, Plan, Stats, check};
-use crate::verify::trail::{Pose, Trail, poses};
+use crate::verify::trail::{Trail, poses};
 use crate::verify::{Rule, Together, Verdict, Violation};
 
 /// The share of the time limit after which the members' plans alone are no longer improved.
@@ -49,9 +49,9 @@ pub fn plan_fleet(fleet: &Fleet) -> Result<FleetPlan> {
 pub fn plan_fleet_since(fleet: &Fleet, clock: &Deadline, watch: &(dyn Fn(Progress) + Sync)) -> Result<FleetPlan> {
     let deadline = &fleet.options.deadline(clock)?;
     let roster = Roster::new(fleet, deadline, watch)?;
-    let rests = previous::rests(&roster.problems);
-    let solos = solos(&roster, &rests, deadline)?;
-    let ghost = |member: usize| Ghost::new(&roster, member, &solos[member], rests[member].as_deref(), deadline);
+
+    let solos = solos(&roster, deadline)?;
+    let ghost = |member: usize| Ghost::new(&roster, member, &solos[member], roster.rests[member].as_deref(), deadline);
     let ghosts = each(deadline, roster.len(), ghost).into_iter().collect::<Result<Vec<_>>>()?;
     let mut board = Placer::new(Board::new(&roster, &solos, &ghosts), deadline).run(deadline)?;
     let first_solution_ms = deadline.elapsed_ms();
@@ -81,7 +81,7 @@ pub fn plan_fleet_since(fleet: &Fleet, clock: &Deadline, watch: &(dyn Fn(Progres
 }
 
 /// What each member would do alone. One that has the `rest` of an earlier plan keeps to that.
-fn solos(roster: &Roster, rests: &[Option<Vec<Pose>>], deadline: &Deadline) -> Result<Vec<Arc<Booking>>> {
+fn solos(roster: &Roster, deadline: &Deadline) -> Result<Vec<Arc<Booking>>> {
     let [done, states, first_fault] = [0, 0, usize::MAX].map(AtomicUsize::new);
     let solo = |member: usize| {
         if member > first_fault.load(Ordering::Relaxed) || deadline.has_passed() {
@@ -89,7 +89,7 @@ fn solos(roster: &Roster, rests: &[Option<Vec<Pose>>], deadline: &Deadline) -> R
         }
         let options = &roster.fleet.options;
         let is_late = deadline.elapsed().as_secs_f64() > ALONE * options.time_limit;
-        let is_quick = options.effort == Effort::First || rests[member].is_some() || is_late;
+        let is_quick = options.effort == Effort::First || roster.rests[member].is_some() || is_late;
         let job = Job {
             member,
             others: Vec::new(),

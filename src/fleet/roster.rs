@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::braking::{Braking, lead};
 use super::claim::Claim;
 use super::ends::Ends;
+use super::previous::rests;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::problem::{Effort, Goal, Hint, Problem};
@@ -12,11 +13,13 @@ use crate::requests::plan_showing;
 use crate::scenario::{Fleet, Plan};
 use crate::trajectory::Solution;
 use crate::vehicle::Configuration;
-use crate::verify::trail::{Times, poses};
+use crate::verify::trail::{Pose, Times, poses};
 use crate::world::{ACCURACY, Move, Obstacle, standing};
 
 /// The leads that plans keep apart: as a rule, which leaves the order room to be coarse, and where they are slow. Tuned.
 const HEADWAYS: [f64; 2] = [1.02, 0.65];
+/// The share of the lead between two members on earlier plans, which may have closed up and be a little out of step.
+const AS_BEFORE: f64 = 0.85 * HEADWAYS[1];
 /// The least work, for each body, of the search for a detour. Tuned.
 const DETOUR_WORK: u64 = 100_000;
 
@@ -68,6 +71,8 @@ impl Job {
 pub struct Roster<'a> {
     pub fleet: &'a Fleet,
     pub problems: Vec<Problem>,
+    /// What is left of the earlier plan of each member that is on one.
+    pub rests: Vec<Option<Vec<Pose>>>,
     ends: Ends,
     leads: Vec<f64>,
     watch: &'a (dyn Fn(Progress) + Sync),
@@ -79,7 +84,7 @@ impl<'a> Roster<'a> {
         problems[0].world.check_limited()?;
         let (ends, leads) =
             (Ends::of(fleet, &problems, deadline)?, problems.iter().map(|each| lead(&each.rig)).collect());
-        Ok(Self { fleet, problems, ends, leads, watch })
+        Ok(Self { fleet, rests: rests(&problems), problems, ends, leads, watch })
     }
 
     pub fn len(&self) -> usize {
@@ -98,7 +103,8 @@ impl<'a> Roster<'a> {
     /// The seconds that are between two members on the same ground, at least.
     pub fn lead(&self, a: usize, b: usize) -> f64 {
         let possible = self.ends.leads.get(&[a.min(b), a.max(b)]).copied().unwrap_or(f64::INFINITY);
-        self.leads[a].max(self.leads[b]).min(possible)
+        let share = if self.rests[a].is_some() && self.rests[b].is_some() { AS_BEFORE } else { 1.0 };
+        share * self.leads[a].max(self.leads[b]).min(possible)
     }
 
     /// The metres that are between their trails within that time, at least.
