@@ -29,7 +29,7 @@ export function nameOf(pointer) {
 /** @type {(list: string, items: unknown[] | undefined) => string[]} */
 export const pointersInto = (list, items) => (items ?? []).map((_, i) => `${list}/${i}`);
 
-/** @type {(scenario: Draft) => Pose[]} */
+/** @type {(scenario: Pick<Scenario, "goal" | "goals">) => Pose[]} */
 export const goalsOf = ({ goal, goals }) => goals ?? (goal ? [goal] : []);
 
 /** @type {(scenario: Scenario) => string[]} */

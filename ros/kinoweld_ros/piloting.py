@@ -111,6 +111,9 @@ class Piloting:
 
     def why_give_up(self) -> str | None:
         goal, pilot, patience = self.goal, self.pilot, self._settings.patience
+        if goal:
+            # A simulation's clock is 0 until it is first heard.
+            goal.last_on_course = goal.last_on_course or now(self._node)
         if goal and pilot.status == "no_plan" and not pilot.plans:
             return str(pilot.failure)
         if goal and pilot.status == "missed":

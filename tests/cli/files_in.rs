@@ -217,6 +217,8 @@ fn a_row_of_units_is_read_and_a_failed_formula_is_no_comment() {
     let poses = previous("x,y,yaw\n[m],[m],[deg]\n0,0,90\n# NOTE! two poses\n0,1,90\n").json()["previous"].take();
     assert_eq!(poses[1], serde_json::json!({"x": 0.0, "y": 1.0, "heading": std::f64::consts::FRAC_PI_2}));
     previous("x,y,yaw\nft,ft,rad\n0,0,0\n1,0,0\n").fails(2, &["path.csv"]);
+    desk.write("summed.csv", "id,t,x,y\n1,0,0,0\n1,1,2,0\nTotal,1,2,0\n");
+    desk.run("convert yard.json --tracks summed.csv").fails(2, &["`Total` in line 4", "totals"]);
     for error in ["#DIV/0!", "#N/A", "#WERT!"] {
         previous(&format!("x,y,yaw\n0,0,0\n{error},0,0\n2,0,0\n")).fails(2, &[error, "line 3"]);
         desk.write("people.csv", format!("id,t,x,y\n1,0,0,0\n{error},1,0,0\n"));

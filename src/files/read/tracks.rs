@@ -58,6 +58,8 @@ pub fn read(text: &str, radius: f64, warn: &dyn Fn(String)) -> Result<Vec<Moving
         let Some([id, numbers @ ..]) = layout.pick(table::row(line, text, layout.delimiter)?)? else { continue };
         if table::begins_with_error(&id.text) {
             return Err(invalid(format!("{} is no id; mend its formula", id.described())));
+        } else if ["total", "sum"].contains(&id.text.to_lowercase().as_str()) {
+            return Err(invalid(format!("{} looks like a row of totals; remove it, or rename the id", id.described())));
         }
         let mut number = |k: usize| Ok(marks.number(&numbers[k])? * layout.columns[k + 1].scale.unwrap_or(1.0));
         let point = TrackPoint::new(number(0)?, number(1)?, number(2)?);
