@@ -50,9 +50,12 @@ class Case:
         return faults
 
     def in_full(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """The referee knows no presets."""
+        """The referee knows no presets, and no default for the hitch angles of a track."""
         if isinstance(name := fields.get("vehicle"), str):
-            return fields | {"vehicle": json.loads(subprocess.check_output([self.binary, "examples", name]))}
+            fields["vehicle"] = json.loads(subprocess.check_output([self.binary, "examples", name]))
+        if "vehicle" in fields:
+            for sample in fields.get("track", []):
+                sample.setdefault("hitch_angles", [0] * len(fields["vehicle"].get("trailers", [])))
         return fields
 
 
