@@ -144,6 +144,8 @@ impl Pilot {
         self.desk.show(Arc::clone(&scene));
         (self.may_clock_jump, self.last.status) = (true, mission.hindrance.unwrap_or(PilotStatus::Driving));
         self.job = Some((mission, scene));
+        // A caller who steps only during jobs may have stepped once before giving this one.
+        self.fault.take_if(|(fault, _)| *fault == PilotStatus::ClockJumped);
         self.estimator.interrupt();
     }
 

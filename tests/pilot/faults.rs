@@ -51,6 +51,17 @@ fn after_a_jump_of_the_clock_it_stops_and_then_drives_on() {
 }
 
 #[test]
+fn a_jump_of_the_clock_between_jobs_does_not_hold_up_the_next() {
+    let mut drive = Drive::new(&road(), Flaws::default());
+    drive.step();
+    drive.pilot.cancel();
+    drive.vehicle.state.t += 60.0;
+    drive.step();
+    drive.pilot.go(&drive.scenario).unwrap();
+    assert_eq!(drive.step().status, PilotStatus::Driving);
+}
+
+#[test]
 fn one_wild_pose_changes_nothing() {
     let (mut calm, mut drive) = (under_way(), under_way());
     let mut wild = drive.vehicle.measured();
