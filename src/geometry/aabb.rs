@@ -16,6 +16,7 @@ impl Aabb {
         points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(&Self { min: point, max: point }))
     }
 
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
         Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
     }
@@ -24,11 +25,13 @@ impl Aabb {
         Self { min: self.min.sup(&other.min), max: self.max.inf(&other.max) }
     }
 
+    #[inline]
     pub fn grown(&self, by: f64) -> Self {
         let by = Vec2::new(by, by);
         Self { min: self.min - by, max: self.max + by }
     }
 
+    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         (self.min.x <= other.max.x)
             & (other.min.x <= self.max.x)
@@ -36,6 +39,7 @@ impl Aabb {
             & (other.min.y <= self.max.y)
     }
 
+    #[inline]
     pub fn encloses(&self, other: &Self) -> bool {
         (self.min.x <= other.min.x)
             & (other.max.x <= self.max.x)
@@ -43,10 +47,12 @@ impl Aabb {
             & (other.max.y <= self.max.y)
     }
 
+    #[inline]
     pub fn size(&self) -> Vec2 {
         self.max - self.min
     }
 
+    #[inline]
     pub fn centre(&self) -> Vec2 {
         (self.min + self.max) / 2.0
     }

@@ -8,6 +8,7 @@ pub struct Face {
 }
 
 impl Face {
+    #[inline]
     pub fn height_of(&self, point: Vec2) -> f64 {
         self.normal.dot(&point) - self.offset
     }
@@ -34,6 +35,7 @@ impl Convex {
     }
 
     /// The least and the greatest `axis · p` over the polygon.
+    #[inline]
     pub fn extent(&self, axis: Vec2) -> (f64, f64) {
         let heights = self.vertices.iter().map(|vertex| axis.dot(vertex));
         heights.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), h| {

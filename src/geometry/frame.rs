@@ -17,11 +17,13 @@ impl Frame {
         self.position + rotate(local, self.direction)
     }
 
+    #[inline]
     pub fn to_local(self, world: Vec2) -> Vec2 {
         unrotate(world - self.position, self.direction)
     }
 
     /// The world's box around a box given in this frame.
+    #[inline]
     pub fn bounds_of(&self, local: &Aabb) -> Aabb {
         let (centre, half, tilt) = (self.to_world(local.centre()), local.size() / 2.0, self.direction.abs());
         let reach = Vec2::new(half.dot(&tilt), half.x * tilt.y + half.y * tilt.x);

@@ -2,6 +2,7 @@
 
 mod aabb;
 mod convex;
+mod elementary;
 mod frame;
 mod line;
 pub mod polygon;
@@ -12,6 +13,7 @@ use std::f64::consts::{PI, TAU};
 
 pub use aabb::Aabb;
 pub use convex::{Convex, Face};
+pub use elementary::{angle_of, ceiling, direction, floor, tangent};
 pub use frame::Frame;
 pub use line::{Line, Vec3};
 pub use separation::Separation;
@@ -29,51 +31,6 @@ pub fn left_of(v: Vec2) -> Vec2 {
     Vec2::new(-v.y, v.x)
 }
 
-/// The unit vector at `angle`.
-#[inline(always)]
-pub fn direction(angle: f64) -> Vec2 {
-    // Integration asks mostly for small turns, where the series is exact to rounding and quicker.
-    if angle.abs() <= 0.25 { series::<3>(angle) } else { wide_direction(angle) }
-}
-
-fn wide_direction(angle: f64) -> Vec2 {
-    match angle.abs() {
-        ..=1.6 => series::<6>(angle),
-        ..=4.7 => -series::<6>(angle - PI.copysign(angle)),
-        _ => Vec2::new(angle.cos(), angle.sin()),
-    }
-}
-
-/// The Taylor series of the cosine and the sine, to `2 · PAIRS` terms. Taking them in pairs halves the latency.
-#[inline(always)]
-fn series<const PAIRS: usize>(angle: f64) -> Vec2 {
-    const TERMS: [Vec2; 12] = {
-        let (mut terms, mut term, mut k) = ([Vec2::new(0.0, 0.0); 12], 1.0, 0);
-        while k < terms.len() {
-            let odd = (2 * k + 1) as f64;
-            terms[k] = Vec2::new(term, term / odd);
-            (term, k) = (-term / (odd * (odd + 1.0)), k + 1);
-        }
-        terms
-    };
-    let squared = angle * angle;
-    let pair = |index: usize| TERMS[2 * index] + TERMS[2 * index + 1] * squared;
-    let sums = (0..PAIRS - 1).rev().fold(pair(PAIRS - 1), |sums, index| sums * (squared * squared) + pair(index));
-    Vec2::new(sums.x, angle * sums.y)
-}
-
-/// The tangent. Up to a radian it is by Lambert's continued fraction, which is exact to rounding there and quicker.
-#[inline]
-pub fn tangent(angle: f64) -> f64 {
-    if angle.abs() > 1.0 {
-        return angle.tan();
-    }
-    let z = angle * angle;
-    let above = (34459425.0 - 4729725.0 * z) + z * z * ((135135.0 - 990.0 * z) + z * z);
-    let below = (34459425.0 - 16216200.0 * z) + z * z * ((945945.0 - 13860.0 * z) + 45.0 * z * z);
-    angle * above / below
-}
-
 /// `v` turned by the angle of the unit vector `by`.
 #[inline]
 pub fn rotate(v: Vec2, by: Vec2) -> Vec2 {
@@ -84,10 +41,6 @@ pub fn rotate(v: Vec2, by: Vec2) -> Vec2 {
 #[inline]
 pub fn unrotate(v: Vec2, by: Vec2) -> Vec2 {
     Vec2::new(by.dot(&v), cross(by, v))
-}
-
-pub fn angle_of(v: Vec2) -> f64 {
-    v.y.atan2(v.x)
 }
 
 /// The turn from `a` to `b`, within ±π.
@@ -143,15 +96,6 @@ pub fn segments_cross([a, b]: [Vec2; 2], [c, d]: [Vec2; 2]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_series_for_small_angles_is_exact_to_rounding() {
-        for step in -5000..=5000 {
-            let angle = f64::from(step) * 1e-3;
-            assert!((direction(angle) - Vec2::new(angle.cos(), angle.sin())).norm() < 1e-15);
-            assert!((tangent(angle) - angle.tan()).abs() < 2e-15);
-        }
-    }
 
     #[test]
     fn wrapping_removes_whole_turns() {

@@ -12,13 +12,16 @@ use crate::vehicle::{Gear, Rig};
 /// Lengths and rates of a vehicle: from a desk toy's to beyond a road train's.
 pub const MAGNITUDE: RangeInclusive<f64> = 1e-3..=1e3;
 
+#[inline]
 pub fn within(pointer: impl Display, value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
-    if range.contains(&value) {
-        return Ok(value);
-    }
+    if range.contains(&value) { Ok(value) } else { Err(out_of_range(&pointer, value, range, unit)) }
+}
+
+#[cold]
+fn out_of_range(pointer: &dyn Display, value: f64, range: RangeInclusive<f64>, unit: &str) -> Error {
     let detail =
         format!("{value:?} is out of range; give a value from {:?} to {:?} {unit}", range.start(), range.end());
-    Err(Error::invalid(pointer.to_string(), detail.trim_end()))
+    Error::invalid(pointer.to_string(), detail.trim_end())
 }
 
 /// As [`within`], with a hint where the number would be in range if it were in degrees.

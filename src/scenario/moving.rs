@@ -191,6 +191,7 @@ impl MovingObstacle {
         if self.track.is_empty() {
             return Err(Error::invalid("/track", "give at least one sample"));
         }
+        mover.reserve(self.track.len());
         for (index, point) in self.track.iter().enumerate() {
             point
                 .check(mover.times.last().copied(), mover.bodies.len() - 1)

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use arrayvec::ArrayVec;
 
 use super::{Configuration, Gear, Hitches, Rig, Twist};
-use crate::geometry::{Frame, Vec2, direction, lerp, rotate};
+use crate::geometry::{Frame, Vec2, angle_of, ceiling, direction, lerp, rotate};
 use crate::limits::TRAILERS;
 
 /// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
@@ -102,7 +102,7 @@ impl Span {
             }
             let swing = self.swing_at(first_steer, u);
             let sign = if self.pace.start * self.pace.end < 0.0 { swing.x } else { self.pace.length() }.signum();
-            (sign * swing.norm(), (sign * swing.y).atan2(swing.x.abs()))
+            (sign * swing.norm(), angle_of(Vec2::new(swing.x.abs(), sign * swing.y)))
         };
         let ((start, _), (end, steer)) = (at(from), at(to));
         Self { pace: Pace { start: start * (to - from), end: end * (to - from) }, steer }
@@ -134,7 +134,7 @@ impl Rig {
 
     /// Tells apart steering angles that moves of this `length` cannot make alike.
     pub fn steering_cell(&self, config: &Configuration, length: f64) -> f64 {
-        (config.steer / self.swerve_within(0.5 * length)).round()
+        if self.limits.steers_dry() { 0.0 } else { (config.steer / self.swerve_within(0.5 * length)).round() }
     }
 
     /// The span with its steering held back to what its slowest part allows.
@@ -197,8 +197,7 @@ impl Rig {
                 demand = demand.max(8.0 * (last - from.curvature).abs() / tightest);
             }
         }
-        let (count, is_differential, first) =
-            ((demand.ceil() as usize).clamp(1, MOST_PARTS), self.is_differential, from.steer);
+        let (count, is_differential, first) = (ceiling(demand).clamp(1, MOST_PARTS), self.is_differential, from.steer);
         (0..count)
             .map(move |i| span.part(is_differential, first, i as f64 / count as f64, (i + 1) as f64 / count as f64))
     }

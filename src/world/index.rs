@@ -52,7 +52,10 @@ impl<T: Bounded> Index<T> {
     pub fn new(mut items: Vec<T>, deadline: &Deadline) -> Result<Self> {
         let mut nodes = Vec::with_capacity(items.len() / 8 + 1);
         if !items.is_empty() {
-            add_node(&mut nodes, &mut items, 0, deadline)?;
+            let key = |(index, item): (usize, &T)| Key { centre: item.centre().cast().into(), index: index as u32 };
+            let mut keys: Vec<Key> = items.iter().enumerate().map(key).collect();
+            add_node(&mut nodes, &mut keys, 0, &|key| items[key.index as usize].bounds(), deadline)?;
+            arrange(&mut items, &mut keys, deadline)?;
         }
         Ok(Self { nodes, items })
     }
@@ -139,18 +142,48 @@ impl Index<Edge> {
     }
 }
 
+/// What stands for an item while they are sorted, which moves each many times.
+struct Key {
+    centre: [f32; 2],
+    index: u32,
+}
+
+/// Puts the items in the order of their keys, which are used up.
+fn arrange<T>(items: &mut [T], keys: &mut [Key], deadline: &Deadline) -> Result<()> {
+    let mut swaps = 0_usize;
+    for first in 0..items.len() {
+        let mut at = first;
+        while let from = std::mem::replace(&mut keys[at].index, at as u32) as usize
+            && from != first
+        {
+            items.swap(at, from);
+            (at, swaps) = (from, swaps + 1);
+            if swaps.is_multiple_of(4096) {
+                deadline.check("indexing the obstacles")?;
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Adds the subtree over `items`, which begin at `first` of all, and returns its bounds.
-fn add_node<T: Bounded>(nodes: &mut Vec<Node>, items: &mut [T], mut first: usize, deadline: &Deadline) -> Result<Aabb> {
+fn add_node(
+    nodes: &mut Vec<Node>,
+    items: &mut [Key],
+    mut first: usize,
+    bounds_of: &dyn Fn(&Key) -> Aabb,
+    deadline: &Deadline,
+) -> Result<Aabb> {
     if items.len() > 4096 {
         deadline.check("indexing the obstacles")?;
     }
     let (mut bounds, mut children) = ([Aabb::EMPTY; 4], from_fn(|_| Child::Leaf(0..0)));
     for (i, quarter) in halves(items).into_iter().flat_map(halves).enumerate() {
         (bounds[i], children[i]) = if quarter.len() <= LEAF_ITEMS {
-            let around = quarter.iter().fold(Aabb::EMPTY, |around, item| around.union(&item.bounds()));
+            let around = quarter.iter().fold(Aabb::EMPTY, |around, item| around.union(&bounds_of(item)));
             (around, Child::Leaf(first as u32..(first + quarter.len()) as u32))
         } else {
-            (add_node(nodes, quarter, first, deadline)?, Child::Node(nodes.len() as u32 - 1))
+            (add_node(nodes, quarter, first, bounds_of, deadline)?, Child::Node(nodes.len() as u32 - 1))
         };
         first += quarter.len();
     }
@@ -161,11 +194,12 @@ fn add_node<T: Bounded>(nodes: &mut Vec<Node>, items: &mut [T], mut first: usize
 }
 
 /// The items on either side of the median, along the axis in which they spread most.
-fn halves<T: Bounded>(items: &mut [T]) -> [&mut [T]; 2] {
-    let (middle, half) = (|item: &T| item.centre(), items.len() / 2);
+fn halves(items: &mut [Key]) -> [&mut [Key]; 2] {
+    let half = items.len() / 2;
     if half > 0 {
-        let axis = Aabb::around(items.iter().step_by(items.len() / 64 + 1).map(middle)).size().imax();
-        items.select_nth_unstable_by(half, |a, b| middle(a)[axis].total_cmp(&middle(b)[axis]));
+        let some = items.iter().step_by(items.len() / 64 + 1);
+        let axis = Aabb::around(some.map(|item| Vec2::from(item.centre.map(f64::from)))).size().imax();
+        items.select_nth_unstable_by(half, |a, b| a.centre[axis].total_cmp(&b.centre[axis]));
     }
     items.split_at_mut(half).into()
 }

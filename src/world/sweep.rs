@@ -267,10 +267,10 @@ impl<'a> CollisionChecker<'a> {
         let near = self.tight_spots.iter().filter(|spot| (from.frame.position - spot.centre).norm() < spot.radius);
         let room = Room { margin: near.fold(self.room.margin, |least, spot| least.min(spot.margin)), ..self.room };
         let between = |u: f64| rig.step_to(from, span, u);
-        let is_near = |excuse: &Excuse| {
+        let is_near = |excuse: &&Excuse| {
             (from.frame.position - excuse.start.frame.position).norm() + pace < RECOVERY * rig.length()
         };
-        let excuse = self.excuse.filter(is_near);
+        let excuse = self.excuse.as_ref().filter(is_near);
         if !keeps_hitch_limits(rig, from, span, to)
             && !excuse.is_some_and(|excuse| excuse.covers_hitches(rig, from, to))
         {
@@ -296,7 +296,7 @@ impl<'a> CollisionChecker<'a> {
         }
         let mut is_clear = |room: Room| self.surroundings.first_hit(rig, room, [from, to], pace, &between).is_none();
         is_clear(room)
-            || excuse.is_some_and(|Excuse { waived, .. }| {
+            || excuse.is_some_and(|&Excuse { waived, .. }| {
                 world.room(rig, from, 0.0) < -INSIDE && is_clear(Room { waived, ..room })
             })
     }

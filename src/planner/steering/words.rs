@@ -83,7 +83,7 @@ pub fn words(from: Frame, to: Frame, curvature: f64, gears: &[Option<Gear>], mut
             offer([arc(first, along), middle, arc(last, heading - along)]);
         }
         if first == last && distance < 4.0 {
-            let spread = (distance / 4.0).acos();
+            let spread = angle_of(Vec2::new(distance, ((4.0 - distance) * (4.0 + distance)).sqrt()));
             for spread in [spread, -spread] {
                 let (enter, leave) = (bearing + spread + first * FRAC_PI_2, bearing - spread - first * FRAC_PI_2);
                 offer([arc(first, enter), arc(-first, leave - enter), arc(last, heading - leave)]);

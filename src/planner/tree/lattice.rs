@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::extension::Extension;
 use super::grow::Grower;
 use super::nodes::Tree;
-use crate::geometry::{Vec2, wrap};
+use crate::geometry::{Vec2, floor, wrap};
 use crate::vehicle::{Configuration, Gear, Span};
 
 // Tuned, on generated mazes. Costs are in turning radii.
@@ -35,9 +35,11 @@ pub struct Lattice<'a, ToGo> {
     pub to_go: ToGo,
 }
 
+/// Most are never expanded, so a state leaves its large configuration to be worked out again.
+#[derive(Clone, Copy)]
 struct State {
-    config: Configuration,
-    /// The move that leads here from the parent state; none for a node of the tree, which `parent` then is.
+    cell: [i32; 6],
+    /// The move that leads here from the expanded state `parent`; none for a node of the tree, which `parent` then is.
     span: Option<Span>,
     parent: usize,
     gear: Option<Gear>,
@@ -69,7 +71,14 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             let position = config.frame.position / (CELL[0] * stride) + shift;
             let hitches = [0, rig.trailers.len().saturating_sub(1)].map(|i| config.hitches[i] / (CELL[2] * self.turn));
             let (heading, steer) = (wrap(config.heading) / (CELL[1] * self.turn), rig.steering_cell(config, stride));
-            [position.x, position.y, heading + shift.x, hitches[0], hitches[1], steer].map(|at| at.floor() as i32)
+            [
+                floor(position.x),
+                floor(position.y),
+                floor(heading + shift.x),
+                floor(hitches[0]),
+                floor(hitches[1]),
+                floor(steer),
+            ]
         };
         // The wheels are set before a move if they may be, and else turn during it.
         let set = |config: &Configuration, steer: f64| {
@@ -81,7 +90,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             let from = tree.nodes[node].state;
             let (to_go, progress) = (self.to_go)(&from.config, progress);
             (from.least_speed == 0.0).then_some(State {
-                config: from.config,
+                cell: cell(&from.config),
                 span: None,
                 parent: node,
                 gear: from.gear,
@@ -92,19 +101,30 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         };
         let mut states: Vec<State> = seeds.iter().filter_map(seed).collect();
         let mut open: BinaryHeap<_> = states.iter().enumerate().map(|(index, state)| rank(state, index)).collect();
-        let (mut visited, mut best) = (FxHashSet::default(), None::<usize>);
+        let (mut visited, mut best, mut expanded) =
+            (FxHashSet::default(), None::<usize>, Vec::<(State, Configuration)>::new());
         while !(self.is_spent)(visited.len())
             && let Some(Reverse((_, index))) = open.pop()
         {
-            let State { config, span, parent, gear, cost, to_go, progress } = states[index];
-            // A move is checked only once it is the most promising.
-            let is_clear =
-                |span: Span| grower.checker.allows_step(&set(&states[parent].config, span.steer), span, &config);
-            if visited.contains(&cell(&config)) || !span.is_none_or(is_clear) {
+            let state @ State { span, parent, gear, cost, to_go, progress, .. } = states[index];
+            if visited.contains(&state.cell) {
                 continue;
             }
-            visited.insert(cell(&config));
-            best = best.filter(|&best| states[best].to_go <= to_go).or(Some(index));
+            let config = if let Some(span) = span {
+                let from = set(&expanded[parent].1, span.steer);
+                let reached = rig.step(&from, span);
+                // A move is checked only once it is the most promising.
+                if !grower.checker.allows_step(&from, span, &reached) {
+                    continue;
+                }
+                reached
+            } else {
+                tree.nodes[parent].state.config
+            };
+            visited.insert(state.cell);
+            let parent = expanded.len();
+            expanded.push((state, config));
+            best = best.filter(|&best| expanded[best].0.to_go <= to_go).or(Some(parent));
             if to_go == 0.0 {
                 break;
             }
@@ -116,14 +136,15 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
                 {
                     let span = rig.restrained(from.steer, Span::even(next.sign() * stride, share * lock));
                     let reached = rig.step(&from, span);
-                    if !visited.contains(&cell(&reached)) {
+                    let cell = cell(&reached);
+                    if !visited.contains(&cell) {
                         let effort = cusp * f64::from(gear == Some(next.opposite()))
                             + STEERING * (span.steer - config.steer).abs() / lock;
                         let (to_go, progress) = (self.to_go)(&reached, progress);
                         let state = State {
-                            config: reached,
+                            cell,
                             span: Some(span),
-                            parent: index,
+                            parent,
                             gear: Some(next),
                             cost: cost + stride + unit * effort,
                             to_go,
@@ -137,7 +158,8 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         }
         grower.guesses += states.len() as u64 / 8;
         let mut chain: Vec<&State> =
-            std::iter::successors(Some(&states[best?]), |state| state.span.map(|_| &states[state.parent])).collect();
+            std::iter::successors(Some(&expanded[best?].0), |state| state.span.map(|_| &expanded[state.parent].0))
+                .collect();
         let first = chain.pop()?;
         let mut extension = Extension::from(&tree.nodes[first.parent].state);
         for span in chain.iter().rev().filter_map(|state| state.span) {

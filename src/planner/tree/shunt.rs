@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::extension::Extension;
 use super::grow::Grower;
 use super::nodes::Tree;
-use crate::geometry::{angle_between, wrap};
+use crate::geometry::{angle_between, floor, wrap};
 use crate::vehicle::{Configuration, Gear, Rig};
 
 /// A cell's side, as a share of the length of the moves that it tells apart.
@@ -46,7 +46,7 @@ impl Shunter {
             config.hitches[0] / (2.0 * cell),
             rig.steering_cell(config, length),
         ];
-        self.visited.insert(key.map(|coordinate| coordinate.floor() as i32))
+        self.visited.insert(key.map(floor))
     }
 
     /// Tries every simple move from the most promising node. Returns the end of the freest.

@@ -37,7 +37,14 @@ impl Mover {
         self.bodies[0].outline.len() == 1
     }
 
+    /// Makes room for so many more samples.
+    pub fn reserve(&mut self, samples: usize) {
+        self.times.reserve(samples);
+        self.coordinates.reserve(samples * (3 + self.trailers.len()));
+    }
+
     /// Adds a sample, later than all others. Hitch angles that are left out are zero.
+    #[inline]
     pub fn push(&mut self, t: f64, position: Vec2, heading: f64, hitches: &[f64]) {
         let before = self.times.len().checked_sub(1).map_or(heading, |last| self.sample(last)[2]);
         self.times.push(t);
@@ -62,6 +69,7 @@ impl Mover {
     }
 
     /// A body's position and heading at a time between sample `segment` and the next.
+    #[inline]
     pub(super) fn pose(&self, body: usize, segment: usize, t: f64) -> (Vec2, f64) {
         let (next, share) = (self.next(segment), self.share(segment, t));
         let coordinate = |i: usize| lerp(self.sample(segment)[i], self.sample(next)[i], share);
@@ -97,6 +105,6 @@ impl Mover {
 
     fn share(&self, segment: usize, t: f64) -> f64 {
         let (from, to) = (self.times[segment], self.times[self.next(segment)]);
-        if to > from { ((t - from) / (to - from)).clamp(0.0, 1.0) } else { 0.0 }
+        if to > from && t > from { ((t - from) / (to - from)).clamp(0.0, 1.0) } else { 0.0 }
     }
 }

@@ -3,7 +3,7 @@
 use super::Mover;
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::{Aabb, Frame, Vec2, left_of, lerp};
+use crate::geometry::{Aabb, Frame, Vec2, direction, left_of, lerp};
 use crate::world::index::Bounded;
 
 /// A piece is cut to this many times its body's size, since a long diagonal has a box that is mostly empty.
@@ -126,9 +126,10 @@ impl Cutter<'_> {
         let (body, way) = (&self.mover.bodies[self.body], to.1 - from.1);
         let velocity = if way == Vec2::zeros() { way } else { way / (to.0 - from.0) };
         let parts = (way.norm() / (2.0 * LONGEST * (body.radius + self.mover.radius))).ceil().clamp(1.0, MOST_CUTS);
+        let (facing, across) = (direction(heading), left_of(way).try_normalize(0.0).unwrap_or_default());
         for part in (0..parts as usize).map(|part| part as f64) {
             let shares = [part / parts, (part + 1.0) / parts];
-            let frames = shares.map(|share| Frame::new(from.1 + share * way, heading));
+            let frames = shares.map(|share| Frame { position: from.1 + share * way, direction: facing });
             let time = |share: f64| match share {
                 0.0 => from.0,
                 1.0 => to.0,
@@ -140,7 +141,7 @@ impl Cutter<'_> {
                 body: self.body,
                 times: shares.map(time),
                 velocity,
-                across: left_of(way).try_normalize(0.0).unwrap_or_default(),
+                across,
                 slop,
                 frame: frames[0],
                 bounds: bounds.grown(self.mover.radius + slop),

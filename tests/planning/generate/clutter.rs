@@ -16,7 +16,7 @@ impl Draw {
         let axles = || placed.iter().map(|(frame, _)| frame.translation.vector);
         let low = axles().fold(Vector2::zeros(), |low, axle| low.inf(&axle)).add_scalar(-3.5 * unit);
         let high = axles().fold(Vector2::zeros(), |high, axle| high.sup(&axle)).add_scalar(3.5 * unit);
-        let is_clear = |point: Point2<f64>, radius: f64| {
+        let is_clear = |placed: &[(Isometry2<f64>, &Body)], point: Point2<f64>, radius: f64| {
             placed.iter().all(|(frame, body)| {
                 let local = frame.inverse_transform_point(&point);
                 let outside =
@@ -24,8 +24,11 @@ impl Draw {
                 outside.sup(&Vector2::zeros()).norm() > radius + room + 0.03 * unit
             })
         };
-        let is_clear_line =
-            |a: Point2<f64>, b: Point2<f64>| (0..=40).all(|i| is_clear(a + (b - a) * f64::from(i) / 40.0, 0.0));
+        let is_clear_line = |a: Point2<f64>, b: Point2<f64>| {
+            let (middle, reach) = (a.lerp(&b, 0.5), 0.51 * (b - a).norm());
+            let near: Vec<_> = placed.iter().copied().filter(|&one| !is_clear(&[one], middle, reach)).collect();
+            (0..=40).all(|i| is_clear(&near, a + (b - a) * f64::from(i) / 40.0, 0.0))
+        };
         let mut obstacles = Vec::new();
         for _ in 0..attempts {
             let centre = Vector2::from_fn(|axis, _| self.between(low[axis], high[axis]));
@@ -36,7 +39,9 @@ impl Draw {
             let [a, b, c, d] = corners.map(|corner| [corner.x, corner.y]);
             let centre = [centre.x, centre.y];
             let obstacle = match self.0.random_range(0..4) {
-                0 if is_clear(centre.into(), size[0]) => json!({"type": "circle", "center": centre, "radius": size[0]}),
+                0 if is_clear(&placed, centre.into(), size[0]) => {
+                    json!({"type": "circle", "center": centre, "radius": size[0]})
+                }
                 _ if !(0..4).all(|i| is_clear_line(corners[i], corners[(i + 1) % 4])) => continue,
                 1 => json!({"type": "polyline", "points": [a, b, c]}),
                 2 => json!({"type": "polygon", "points": [a, b, centre, c, d]}),
