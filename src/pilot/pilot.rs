@@ -249,6 +249,9 @@ impl Pilot {
         // The belief goes by the commands, and so always expects the vehicle to move off.
         if status != PilotStatus::Driving || self.fault.is_some() || rig.pace(state.speed, state.steering()) > still {
             self.urged = now;
+        } else if control.plan_time > self.last.plan_time {
+            // It keeps up with a plan that creeps, as one may to let something pass.
+            self.urged += elapsed;
         } else if now > self.urged + STALLING {
             self.fault = Some((PilotStatus::Stalled, now));
             self.estimator.forget_slope();

@@ -89,6 +89,16 @@ fn stamped(drive: &Drive) -> State {
 }
 
 #[test]
+fn a_vehicle_whose_plan_creeps_has_not_stalled() {
+    let mut creeping = road();
+    (creeping["vehicle"]["limits"]["speed"], creeping["goal"]["x"]) = (0.02.into(), 0.3.into());
+    let (mut drive, (scenario, plan)) = (Drive::new(&road(), Flaws::default()), crate::tracking::planned(&creeping));
+    drive.pilot.follow(&scenario, &plan).unwrap();
+    drive.run(10.0);
+    assert!(!drive.has_been(PilotStatus::Stalled) && drive.vehicle.state.x > 0.1, "{:?}", drive.vehicle.state);
+}
+
+#[test]
 fn a_vehicle_that_does_not_move_is_said_to_have_stalled() {
     let mut drive = Drive::new(&road(), Flaws::default());
     for _ in 0..200 {
