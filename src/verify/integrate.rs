@@ -43,11 +43,12 @@ pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64) -
         Frame { position: from.frame.to_world(travel), direction: rotate(from.frame.direction, direction(turn)) };
     let mut hitches = from.hitches;
     for (angle, trailer) in hitches.iter_mut().zip(&rig.trailers) {
-        let (first, mut rates) = (direction(*angle), [0.0; 4]);
+        // Each stage waits for the one before, and a division in it would make that much longer.
+        let (first, per_length, mut rates) = (direction(*angle), trailer.length.recip(), [0.0; 4]);
         for (k, (v, omega)) in stages.iter_mut().enumerate() {
             let bend = if k == 0 { first } else { rotate(first, direction(leads[k] * rates[k - 1])) };
             let offset = trailer.hitch_offset;
-            let own = (*v * bend.y - offset * *omega * bend.x) / trailer.length;
+            let own = (*v * bend.y - offset * *omega * bend.x) * per_length;
             rates[k] = *omega - own;
             (*v, *omega) = (*v * bend.x + offset * *omega * bend.y, own);
         }

@@ -15,6 +15,17 @@ fn state_at(plan: &Plan, t: f64) -> &State {
     plan.trajectory.iter().find(|state| state.t >= t).unwrap_or(plan.trajectory.last().unwrap())
 }
 
+/// Metres along the path, which is where a vehicle brakes.
+fn driven_by(plan: &Plan, t: f64) -> f64 {
+    let steps = plan.trajectory.iter().zip(&plan.commands).take_while(|(state, _)| state.t < t);
+    steps
+        .map(|(state, command)| {
+            let time = command.duration.min(t - state.t);
+            (state.speed + command.accel * time / 2.0).abs() * time
+        })
+        .sum()
+}
+
 #[test]
 fn at_a_crossing_one_goes_first_and_the_other_need_not_brake_for_the_rule() {
     let (fleet, answer) = (crossing(json!({})), solve(&crossing(json!({}))));
@@ -22,11 +33,9 @@ fn at_a_crossing_one_goes_first_and_the_other_need_not_brake_for_the_rule() {
     assert!(answer.summary.flowtime < solos[0] + solos[1] + 4.5, "{:?}", answer.summary);
     assert!((1..=6).contains(&answer.order.len()), "{:?}", answer.order);
     for rule in &answer.order {
-        let [released, held] = [rule.reached, rule.held].map(|t| state_at(&answer.plans[rule.then], t));
-        // Each state is a little after its time.
-        let late = released.speed * (released.t - rule.reached) - held.speed * (held.t - rule.held);
+        let [released, held] = [rule.reached, rule.held].map(|t| driven_by(&answer.plans[rule.then], t));
         // The preset brakes at 1.2 m/s².
-        assert!((held.x - released.x).hypot(held.y - released.y) + late >= released.speed.powi(2) / 2.4, "{rule:?}");
+        assert!(held - released >= state_at(&answer.plans[rule.then], rule.reached).speed.powi(2) / 2.4, "{rule:?}");
     }
 }
 
