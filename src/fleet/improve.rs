@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::board::{Board, within};
 use super::claim::Claim;
-use super::roster::{Booking, Job};
+use super::roster::{Booking, CLOSEST, Job};
 use crate::deadline::Deadline;
 use crate::order::sort_by;
 use crate::planner::each;
@@ -13,13 +13,14 @@ use crate::verify::coincidence;
 use crate::verify::trail::Times;
 
 // Tuned, on crowded squares, yards and single tracks.
-/// What the moves of `balanced` may cost: for each member, and beyond those.
-const BUDGET: [f64; 2] = [0.5, 100.0];
-/// The share of that, or of the time at effort `best`, that is kept for closing up.
+/// What the moves of `balanced` may cost, and then its closing up: for each member, and beyond those.
+const BUDGETS: [[f64; 2]; 2] = [[0.35, 70.0], [0.15, 60.0]];
+/// The share of the time at effort `best` that is kept for closing up.
 const CLOSING: f64 = 0.3;
 /// The work, for each body, after which a search for another way is given up: at first, and if there is budget left.
 const PATIENCE: [u64; 3] = [60_000, 250_000, 250_000];
-/// The share of its cost that a change has to save for its followers to be polished, and to have all moves again.
+/// The share of its cost that a change has to save for it and its followers to be polished, and for those to have all
+/// moves again.
 const GAIN: [f64; 2] = [0.003, 0.1];
 /// One member follows another closely if it is within so many leads of it, and so many widths.
 const CLOSELY: [f64; 2] = [2.0, 0.2];
@@ -73,10 +74,10 @@ pub fn improve<'a>(board: Board<'a>, deadline: &Deadline) -> Board<'a> {
     let (roster, count) = (board.roster, board.roster.len());
     let is_thorough = roster.fleet.options.effort == Effort::Best && board.ghosts.iter().any(|ghost| !ghost.is_kept);
     let mut improver = Improver { board, tried: vec![Default::default(); count], spent: 0 };
-    let budget = |share: f64| (share * (BUDGET[0] * count as f64 + BUDGET[1])) as u64;
+    let [usual, closing] = BUDGETS.map(|[each, beyond]| (each * count as f64 + beyond) as u64);
     for patience in PATIENCE {
         improver.tried.iter_mut().for_each(|tried| tried[MOVES.len() - 1] = false);
-        improver.run(Round::Usual { patience }, budget(1.0 - CLOSING), deadline);
+        improver.run(Round::Usual { patience }, usual, deadline);
     }
     let time_limit = roster.fleet.options.time_limit;
     let thorough = deadline.limited_to((1.0 - CLOSING) * time_limit);
@@ -85,7 +86,7 @@ pub fn improve<'a>(board: Board<'a>, deadline: &Deadline) -> Board<'a> {
         improver.run(Round::Thorough { slice: time_limit / (4 * count) as f64 }, u64::MAX, &thorough);
     }
     improver.tried.iter_mut().for_each(|tried| tried[0] = false);
-    improver.run(Round::Closing, if is_thorough { u64::MAX } else { improver.spent + budget(CLOSING) }, deadline);
+    improver.run(Round::Closing, if is_thorough { u64::MAX } else { improver.spent + closing }, deadline);
     improver.board
 }
 
@@ -128,9 +129,7 @@ impl Improver<'_> {
         for &(member, kind) in &due {
             (self.tried[member][kind], self.spent) = (true, self.spent + MOVES[kind].2);
         }
-        for (&(_, kind), change) in due.iter().zip(changes) {
-            change.inspect(|change| self.take_in(change, MOVES[kind].0));
-        }
+        changes.iter().flatten().for_each(|change| self.take_in(change));
         !due.is_empty() && !deadline.has_passed()
     }
 
@@ -158,7 +157,11 @@ impl Improver<'_> {
                 others: within(board.vicinity(next, &self.board.booking(next).claim), others),
                 hint: board.booking(next).hint.clone().filter(|_| kind != Move::Search),
                 parked: if board.placed[next].is_none() { board.parked(next, &solos[next].claim) } else { Vec::new() },
-                close: board.claims(next).map(|(other, _)| other).filter(|_| round == Round::Closing).collect(),
+                close: board
+                    .claims(next)
+                    .map(|(other, _)| (other, CLOSEST))
+                    .filter(|_| round == Round::Closing)
+                    .collect(),
                 delay: 0.0,
                 horizon: self.board.horizon(),
                 effort: match (round, kind) {
@@ -176,9 +179,7 @@ impl Improver<'_> {
             let plan = |job: &Job| board.roster.plan(job, &limited).ok();
             let mut booking = plan(&job)?;
             // Only the plan shows whom it passes too fast for a short headway.
-            let rushed = Vec::from_iter(board.blockers(next, &booking.claim).into_iter().map(|(other, _)| other));
-            if rushed.iter().any(|other| job.close.contains(other)) {
-                job.close.retain(|other| !rushed.contains(other));
+            while !job.close.is_empty() && job.back_off(&board.blockers(next, &booking.claim)) {
                 booking = plan(&job)?;
             }
             board.placed[next] = Some(booking);
@@ -198,7 +199,7 @@ impl Improver<'_> {
     }
 
     /// Takes a change that is cheaper, and fits what has been taken since it was begun.
-    fn take_in(&mut self, change: &Change, kind: Move) {
+    fn take_in(&mut self, change: &Change) {
         let before: f64 = change.iter().map(|(member, _)| self.board.booking(*member).cost).sum();
         let (gain, mut board) =
             (1.0 - change.iter().map(|(_, booking)| booking.cost).sum::<f64>() / before, self.board.clone());
@@ -210,7 +211,7 @@ impl Improver<'_> {
             return;
         }
         for &(member, _) in change.iter().filter(|_| gain > GAIN[0]) {
-            self.tried[member][0] = kind == Move::Polish && gain < GAIN[1];
+            self.tried[member][0] = false;
             for other in (0..board.roster.len()).filter(|&other| other != member) {
                 if self.follows(other, (member, &self.board.booking(member).claim)).is_some() {
                     self.tried[other][..if gain > GAIN[1] { MOVES.len() } else { 1 }].fill(false);

@@ -8,6 +8,7 @@ use super::ends::Ends;
 use super::previous::rests;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
+use crate::geometry::lerp;
 use crate::problem::{Effort, Goal, Hint, Problem};
 use crate::requests::plan_showing;
 use crate::scenario::{Fleet, Plan};
@@ -17,7 +18,9 @@ use crate::verify::trail::{Pose, Times, poses};
 use crate::world::{ACCURACY, Move, Obstacle, standing};
 
 /// The leads that plans keep apart: as a rule, which leaves the order room to be coarse, and where they are slow. Tuned.
-const HEADWAYS: [f64; 2] = [1.02, 0.65];
+const HEADWAYS: [f64; 2] = [1.02, 0.7];
+/// The steps from the first of those to the second. Tuned.
+pub const CLOSEST: usize = 4;
 /// The share of the lead between two members on earlier plans, which may have closed up and be a little out of step.
 const AS_BEFORE: f64 = 0.85 * HEADWAYS[1];
 /// The least work, for each body, of the search for a detour. Tuned.
@@ -51,8 +54,8 @@ pub struct Job {
     pub hint: Option<Arc<Hint>>,
     /// If no timing gets the hint through, it is replaced by a route round these members, which have arrived.
     pub parked: Vec<Obstacle>,
-    /// Those of the others that it keeps only a short headway from, as will do at low speed.
-    pub close: Vec<usize>,
+    /// Those of the others that it keeps a shorter headway from, as will do at low speed, and by how many steps.
+    pub close: Vec<(usize, usize)>,
     /// It stands at its start for so many seconds, and at its goal until the second time.
     pub delay: f64,
     pub horizon: f64,
@@ -63,6 +66,22 @@ pub struct Job {
 }
 
 impl Job {
+    /// Lengthens the short headways from these members by a step. Returns whether there were any.
+    pub fn back_off(&mut self, blockers: &[(usize, f64)]) -> bool {
+        let mut has_changed = false;
+        for (_, steps) in self.close.iter_mut().filter(|(other, _)| blockers.iter().any(|met| met.0 == *other)) {
+            (*steps, has_changed) = (*steps - 1, true);
+        }
+        self.close.retain(|&(_, steps)| steps > 0);
+        has_changed
+    }
+
+    /// In leads.
+    fn headway(&self, other: usize) -> f64 {
+        let steps = self.close.iter().find(|close| close.0 == other).map_or(0, |close| close.1);
+        lerp(HEADWAYS[0], HEADWAYS[1], steps as f64 / CLOSEST as f64)
+    }
+
     fn seed(&self, stated: &Problem) -> u64 {
         stated.seed.wrapping_add(self.attempt << 32)
     }
@@ -186,7 +205,7 @@ impl<'a> Roster<'a> {
 
     fn problem(&self, job: &Job, deadline: &Deadline) -> Result<Problem> {
         let stated = &self.problems[job.member];
-        let headway = |other: usize| HEADWAYS[usize::from(job.close.contains(&other))] * self.lead(job.member, other);
+        let headway = |other: usize| job.headway(other) * self.lead(job.member, other);
         let parts = Vec::from_iter(job.others.iter().map(|(other, claim)| (&claim.traffic, headway(*other))));
         let traffic = stated.world.traffic.joined(&parts, deadline)?;
         let (latest, limits) = (job.horizon + traffic.headway - job.delay, &stated.rig.limits);
