@@ -37,19 +37,25 @@ fn between(board: &Board, first: usize, then: usize) -> Vec<Rule> {
     let (lead, room) = (roster.lead(first, then), roster.room((first, own), (then, theirs)));
     let width = own.trail.width.min(theirs.trail.width);
     let margin = (MARGIN * own.trail.width.max(theirs.trail.width)).max(roster.problems[then].wishes.margin);
+    // A plan that is meant to be driven has errors to allow for, even if that costs a touch of the brakes.
+    let least_margin = roster.problems[then].wishes.margin.min(margin / 2.0);
     let staircase = RefCell::new(Staircase::default());
     let asked = |[[from, reached], [held, until]]: Times| {
         let is_in_time = |spare: f64| theirs.braking.is_in_time(reached + spare, held, lead);
         let (room, grain) = match () {
             () if is_in_time(lead / 2.0) => (room + margin, GRAINS[0]),
             () if is_in_time(0.0) => (room + margin, GRAINS[1]),
+            () if from + 2.0 * REACTION < until => (room + least_margin, STRAY),
             // Ground that is used at about the same time is passed side by side, and no rule can widen that.
             () => (room, STRAY),
         };
         (from < until && !staircase.borrow().bars(reached, held)).then_some(Scrutiny { room, grain: grain * width })
     };
     let _ = own.trail.visit_meetings(&theirs.trail, room + margin, true, &asked, &mut |[[_, reached], [held, _]]| {
-        staircase.borrow_mut().add(reached, held);
+        // What is near at the very same time is so only by the margin.
+        if reached <= held {
+            staircase.borrow_mut().add(reached, held);
+        }
         ControlFlow::<()>::Continue(())
     });
     let (mut rules, mut latest) = (Vec::<Rule>::new(), f64::NEG_INFINITY);

@@ -40,6 +40,16 @@ fn at_a_crossing_one_goes_first_and_the_other_need_not_brake_for_the_rule() {
 }
 
 #[test]
+fn the_order_of_a_careful_fleet_leaves_room_for_errors_where_it_has_closed_up() {
+    let members = [0.0, 1.0, 2.0].map(|k| member(pose(-3.0 * k, 0.0, 1.57), pose(25.0 - 6.0 * k, 6.0, 0.0)));
+    let mut fleet = crossing(json!({"fleet": members}));
+    (fleet["options"]["style"], fleet["world"]["bounds"]["max"]) = (json!("careful"), json!([35, 25]));
+    let answer = solve(&fleet);
+    fleet["world"]["clearance"] = json!(0.1);
+    assert_eq!(kinoweld::verify_fleet(&read(&fleet), &answer).unwrap().violations, []);
+}
+
+#[test]
 fn members_that_never_share_ground_have_their_plans_alone_and_no_rules() {
     let lanes = [0.0, 9.0].map(|y| member(pose(-18.0, y, 0.0), pose(15.0, y + 2.0, 0.0)));
     let fleet = crossing(json!({"fleet": lanes}));
