@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::pose::three_shears;
 use crate::geometry::{Frame, Shear, Vec3, angle_between, cross};
+use crate::order::Extremes;
 
 /// How many knots compete; all 84 triples of them are ranked.
 pub const CANDIDATES: usize = 9;
@@ -32,12 +33,12 @@ pub fn ranked_shears(
     end: Frame,
     target: Frame,
 ) -> impl Iterator<Item = ([usize; 3], impl IntoIterator<Item = [Shear; 3]>)> {
-    let triples = ranked_triples(&lines, end, target).into_iter();
+    let triples = ranked_triples(&lines, end, target);
     triples.map(move |triple| (triple, three_shears(triple.map(|i| lines[i]), end, target)))
 }
 
 /// All triples of `lines`, gentlest first, by the shears that would close the gap to first order.
-fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> Vec<[usize; 3]> {
+fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> impl Iterator<Item = [usize; 3]> + use<> {
     let effect = |line: &Frame| {
         let slide = cross(line.direction, end.position - line.position) * line.direction;
         slide.push(-cross(line.direction, end.direction).powi(2))
@@ -57,6 +58,9 @@ fn ranked_triples(lines: &[Frame], end: Frame, target: Frame) -> Vec<[usize; 3]>
             }
         }
     }
-    ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    ranked.into_iter().map(|(_, triple)| triple).collect()
+    // The first nearly always does, so the rest are not sorted.
+    std::iter::from_fn(move || {
+        let gentlest = (0..ranked.len()).least_by(|&index| ranked[index].0)?;
+        Some(ranked.swap_remove(gentlest).1)
+    })
 }

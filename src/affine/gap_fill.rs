@@ -110,10 +110,9 @@ impl<'a> GapFill<'a> {
             }
             correction
         });
-        let limit = if self.rig.is_differential { f64::INFINITY } else { self.rig.max_curvature() * (1.0 + 1e-12) };
         corrections
             .into_iter()
-            .find(|correction| self.sides.iter().zip(&correction.0).all(|(side, shears)| bears(side, shears, limit)))
+            .find(|correction| self.sides.iter().zip(&correction.0).all(|(side, shears)| bears(self.rig, side, shears)))
     }
 
     /// One path through both deformed sides, with its seam on record. Hitch angles are neither integrated nor closed.
@@ -145,6 +144,7 @@ impl<'a> GapFill<'a> {
     /// Every knot of both deformed sides, with a span of no length across the seam.
     fn joined(&self, correction: &Correction) -> Path {
         let [mut path, second] = [0, 1].map(|side| sheared(self.rig, &self.sides[side], &correction.0[side]));
+        path.reserve(second.knots.len());
         let turns = whole_turns(path.end().heading - second.end().heading);
         path.paces.push(Pace::STILL);
         path.paces.extend(second.paces.iter().rev().map(|pace| pace.reversed()));
@@ -174,7 +174,11 @@ impl<'a> GapFill<'a> {
                 (at..path.paces.len()).take_while(is_straight).map(length).sum(),
             ],
             shears: recorded(0).chain(recorded(1).rev()).collect(),
-            undeformed: self.sides.each_ref().map(|side| side.knots.iter().map(|knot| knot.frame.position).collect()),
+            undeformed: self
+                .sides
+                .each_ref()
+                .map(|side| side.knots.iter().map(|knot| knot.frame.position).collect())
+                .into(),
         };
         path.seams = vec![seam];
         // A difference too small to show in the heading is left to the span before.

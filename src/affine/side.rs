@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::deform::Warps;
-use crate::geometry::{Vec2, angle_between, direction, rotate};
+use crate::geometry::{Vec2, angle_between, ceiling, direction, rotate};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Pace, Rig, Twist};
 
@@ -12,10 +12,15 @@ const DRIFT: f64 = 2e-5;
 /// Shears along nearly parallel lines can close a gap by squashing part of a path to nothing.
 const STRETCH: Range<f64> = 0.5..2.0;
 
-/// Whether the sheared path would keep its shape, and stay within `max_curvature`.
-pub fn bears(path: &Path, shears: &Warps, max_curvature: f64) -> bool {
+/// The most curvature that a shear may leave.
+fn tightest(rig: &Rig) -> f64 {
+    if rig.is_differential { f64::INFINITY } else { rig.max_curvature() * (1.0 + 1e-12) }
+}
+
+/// Whether the sheared path would keep its shape, and stay within the steering limit.
+pub fn bears(rig: &Rig, path: &Path, shears: &Warps) -> bool {
     let shape = |knot: &Configuration| (knot.frame.direction.push(0.0), Some(knot.curvature));
-    shears.check(&path.knots, shape, STRETCH, max_curvature).is_ok()
+    shears.check(&path.knots, shape, STRETCH, tightest(rig)).is_ok()
 }
 
 /// Cuts the spans that will be sheared short enough for their steering to stay linear, and renumbers
@@ -26,7 +31,7 @@ pub fn refined(rig: &Rig, path: &Path, shears: &mut Warps) -> Path {
     let parts = |index: usize| {
         let [from, to] = [index, index + 1].map(|knot| rig.twist(path.knots[knot].curvature).1);
         let turning = path.paces[index].distance() * from.abs().max(to.abs());
-        if index < first { 1 } else { ((turning * per_radian).ceil() as usize).clamp(1, 64) }
+        if index < first { 1 } else { ceiling(turning * per_radian).clamp(1, 64) }
     };
     shears.0.iter_mut().for_each(|(knot, _)| *knot = (0..*knot).map(parts).sum());
     subdivided(rig, path, parts)
@@ -39,13 +44,15 @@ pub fn subdivided(rig: &Rig, path: &Path, parts: impl Fn(usize) -> usize) -> Pat
 
 /// The path after `shears`. Hitch angles are left as they were.
 pub fn sheared(rig: &Rig, path: &Path, shears: &Warps) -> Path {
-    let (mut sheared, mut entry) = (path.clone(), 1.0);
+    let (mut sheared, mut entry, tightest) = (path.clone(), 1.0, tightest(rig));
     for index in shears.first_knot().unwrap_or(usize::MAX)..path.paces.len() {
         let (from, to, pace) = (&path.knots[index], &path.knots[index + 1], path.paces[index]);
         let ((line, exit), previous) = (shears.moved(index + 1, to.frame.into()), &sheared.knots[index]);
-        let (frame, curvature) = (line.frame(), to.curvature / exit.powi(3));
+        // The limit was checked before the spans were cut, and may be passed by a hair inside them.
+        let (frame, curvature) = (line.frame(), (to.curvature / exit.powi(3)).clamp(-tightest, tightest));
         let heading = previous.heading + angle_between(previous.frame.direction, frame.direction);
-        sheared.knots[index + 1] = Configuration { frame, heading, steer: rig.steer_for(curvature), curvature, ..*to };
+        let knot = &mut sheared.knots[index + 1];
+        (knot.frame, knot.heading, knot.steer, knot.curvature) = (frame, heading, rig.steer_for(curvature), curvature);
 
         let (first, last) = (rig.twist(from.curvature), rig.twist(to.curvature));
         let bow = (pace.start * first.1 - pace.end * last.1) / 8.0;
@@ -54,7 +61,7 @@ pub fn sheared(rig: &Rig, path: &Path, shears: &Warps) -> Path {
         // The advance is stretched, and a differential drive's turn is squashed by the square of that.
         let factor = |(advance, turn): Twist, stretch: f64| {
             if rig.is_differential {
-                (advance * stretch).hypot(turn * rig.wheelbase / stretch.powi(2))
+                Vec2::new(advance * stretch, turn * rig.wheelbase / stretch.powi(2)).norm()
             } else {
                 stretch
             }

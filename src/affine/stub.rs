@@ -3,7 +3,7 @@
 //! A shear changes every curvature but zero. Two sides that end straight therefore still agree in
 //! their steering once they are deformed to meet.
 
-use crate::geometry::lerp;
+use crate::geometry::{ceiling, lerp};
 use crate::trajectory::knots::{check_count, steps_in, tow};
 use crate::trajectory::{Path, Resolution};
 use crate::vehicle::{Knot, Model, Rig, Span};
@@ -23,10 +23,12 @@ impl Ramp {
     /// The ramp begun at `from` curvature, as spans. A car's steering is not linear in curvature, so a
     /// large change takes several.
     pub fn spans(self, rig: &Rig, from: f64) -> impl Iterator<Item = Span> {
-        let change = if self.length == 0.0 { 0.0 } else { (self.curvature - from).abs() };
-        let tightest = self.curvature.abs().max(from.abs()).max(rig.max_curvature().min(1.0 / rig.wheelbase));
-        let count = (change / tightest * rig.steer_for(tightest) / 0.22).ceil().max(1.0);
-        let count = if rig.is_differential { 1.0 } else { count };
+        let count = if self.length == 0.0 || self.curvature == from || rig.is_differential {
+            1.0
+        } else {
+            let tightest = self.curvature.abs().max(from.abs()).max(rig.max_curvature().min(1.0 / rig.wheelbase));
+            ceiling((self.curvature - from).abs() / tightest * rig.steer_for(tightest) / 0.22).max(1) as f64
+        };
         (1..=count as usize).map(move |i| {
             let remaining = 1.0 - i as f64 / count;
             rig.arc(self.length / count, [from, self.curvature - remaining * (self.curvature - from)])

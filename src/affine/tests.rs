@@ -158,7 +158,7 @@ fn a_deformed_path_lands_is_continuous_and_is_what_its_commands_drive() {
         let roots = three_shears(knots.map(|knot| path.knots[knot].frame), path.end().frame, target.frame);
         let Some(root) = roots.first() else { continue };
         let mut shears = at_knots(knots, root);
-        if !bears(&path, &shears, rig.max_curvature()) {
+        if !bears(&rig, &path, &shears) {
             continue;
         }
         corrected += 1;
@@ -176,6 +176,28 @@ fn a_deformed_path_lands_is_continuous_and_is_what_its_commands_drive() {
         assert_drivable(&rig, &deformed);
     }
     assert!(corrected > 120, "only {corrected} were corrected");
+}
+
+#[test]
+fn a_path_that_just_bears_its_shears_keeps_the_lock_where_its_spans_are_cut() {
+    let (loose, mut touching) = (rig(0), 0);
+    let widest = |path: &Path| path.knots.iter().map(|knot| knot.steer.abs()).fold(0.0, f64::max);
+    for mut dice in Dice::each(200) {
+        let start = loose.configuration(Vec2::zeros(), 0.0, 0.4, Hitches::default());
+        let path = Path::driven(&loose, start, [Span::even(12.0, 0.4)]);
+        let target = dice.near(&loose, path.end(), 0.2);
+        let knots = [0, path.paces.len() / 3, path.paces.len() / 2];
+        let roots = three_shears(knots.map(|knot| path.knots[knot].frame), path.end().frame, target.frame);
+        let Some(mut shears) = roots.first().map(|root| at_knots(knots, root)) else { continue };
+        let lock = widest(&sheared(&loose, &path, &shears));
+        let tight = Rig { limits: Limits { steer: lock, ..loose.limits }, ..rig(0) };
+        if lock < loose.limits.steer && bears(&tight, &path, &shears) {
+            let cut = refined(&tight, &path, &mut shears);
+            touching += usize::from(widest(&sheared(&loose, &cut, &shears)) > lock + 1e-9);
+            assert!(widest(&sheared(&tight, &cut, &shears)) < lock + 1e-11);
+        }
+    }
+    assert!(touching > 10, "only {touching} would have passed the lock");
 }
 
 fn straighten(rig: &Rig, side: &mut Path, lengths: [f64; 2]) {

@@ -25,7 +25,7 @@ pub fn state_at(rig: &Rig, plan: &Plan, t: f64) -> State {
     let step =
         (to.t - from.t) / (2 * steps_needed(rig, &config, &datum.configuration(rig, to), reach, to.t - from.t)) as f64;
     for done in (0..).map(|i| f64::from(i) * step).take_while(|&done| done < time) {
-        config = advance(rig, &config, controls.after(done), step.min(time - done));
+        advance(rig, &{ config }, controls.after(done), step.min(time - done), &mut config);
     }
     datum.state(rig, t, &config, controls.after(time).speed)
 }

@@ -1,4 +1,4 @@
-use super::Vec2;
+use super::{Vec2, larger};
 
 /// A box aligned with the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,7 +18,10 @@ impl Aabb {
 
     #[inline]
     pub fn union(&self, other: &Self) -> Self {
-        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+        Self {
+            min: self.min.zip_map(&other.min, |a, b| if b < a { b } else { a }),
+            max: other.max.zip_map(&self.max, larger),
+        }
     }
 
     pub fn intersection(&self, other: &Self) -> Self {

@@ -53,7 +53,7 @@ pub fn tangent(angle: f64) -> f64 {
 #[inline]
 pub fn angle_of(v: Vec2) -> f64 {
     // Gauss's continued fraction to twelve terms, multiplied out. It is exact to rounding up to π/8.
-    const ABOVE: [f64; 6] = [2342475135.0, 5941060125.0, 5429886462.0, 2146898754.0, 341536195.0, 14928225.0];
+    const ABOVE: [f64; 7] = [2342475135.0, 5941060125.0, 5429886462.0, 2146898754.0, 341536195.0, 14928225.0, 0.0];
     const BELOW: [f64; 7] = [2342475135.0, 6721885170.0, 7202019825.0, 3537834300.0, 780404625.0, 62432370.0, 800415.0];
     let is_steep = v.y.abs() > v.x.abs();
     let (long, short) = if is_steep { (v.y.abs(), v.x.abs()) } else { (v.x.abs(), v.y.abs()) };
@@ -64,12 +64,22 @@ pub fn angle_of(v: Vec2) -> f64 {
     let eighths = f64::from(short > (SQRT_2 - 1.0) * long);
     let slope = (short - eighths * long) / (long + eighths * short);
     let z = slope * slope;
-    let sum = |c: &[f64], last: f64| {
-        (c[0] + c[1] * z) + z * z * ((c[2] + c[3] * z) + z * z * (c[4] + c[5] * z + z * z * last))
-    };
-    let angle = eighths * FRAC_PI_4 + slope * sum(&ABOVE, 0.0) / sum(&BELOW, BELOW[6]);
+    let sum = |c: [f64; 7]| (c[0] + c[1] * z) + z * z * ((c[2] + c[3] * z) + z * z * (c[4] + c[5] * z + z * z * c[6]));
+    let angle = eighths * FRAC_PI_4 + slope * sum(ABOVE) / sum(BELOW);
     let angle = if is_steep { FRAC_PI_2 - angle } else { angle };
     if v.x < 0.0 { PI - angle } else { angle }.copysign(v.y)
+}
+
+/// The angle of a slope.
+#[inline]
+pub fn arctangent(slope: f64) -> f64 {
+    angle_of(Vec2::new(1.0, slope))
+}
+
+/// `a.max(b)` for two numbers, in one instruction where that takes five.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// `value.floor() as i32`, which would be a call on plain x86-64.

@@ -6,17 +6,17 @@
 use super::scales::Scales;
 use super::variables::{HEADING, HITCHES, Vector, X, Y, sparse};
 use crate::geometry::{
-    Aabb, Convex, Frame, Vec2, closest_on_segment, closest_share, cross, left_of, lerp, rotate, segments_cross,
-    unrotate,
+    Aabb, Convex, Frame, Vec2, ceiling, closest_on_segment, closest_share, cross, left_of, lerp, polygon, rotate,
+    segments_cross, unrotate,
 };
 use crate::vehicle::{Configuration, Placement, Rig, Span};
-use crate::world::{Borders, Edge, Stride, World};
+use crate::world::{Borders, Edge, Stride, Vicinity, World};
 
 /// How far a traced corner may stray from its chord, as a share of the car's width.
-const STRAY: f64 = 0.004;
+const STRAY: f64 = 0.008;
 const MOST_CHORDS: usize = 6;
 /// About the most that one iteration moves a body, in turning radii. Tuned.
-const HORIZON: f64 = 0.17;
+const HORIZON: f64 = 0.13;
 
 pub struct Contact {
     /// The stage's parameter.
@@ -67,6 +67,8 @@ pub struct Contacts<'a> {
     probes: Vec<Placement>,
     /// One fewer than there are probes.
     chords: usize,
+    /// One for each body.
+    vicinities: Vec<Vicinity>,
     edges: Vec<Edge>,
     corners: Vec<(Vec2, f64)>,
     approaches: Vec<Approach>,
@@ -83,6 +85,7 @@ impl<'a> Contacts<'a> {
             horizon,
             probes: Vec::new(),
             chords: 0,
+            vicinities: vec![Vicinity::default(); rig.bodies.len()],
             edges: Vec::new(),
             corners: Vec::new(),
             approaches: Vec::new(),
@@ -91,7 +94,7 @@ impl<'a> Contacts<'a> {
     }
 
     pub fn along(&mut self, from: &Configuration, span: Span, to: &Configuration) {
-        let (rig, pace) = (self.rig, span.pace.start.abs().max(span.pace.end.abs()));
+        let (rig, pace) = (self.rig, span.pace.fastest());
         let strides = || {
             let strides = rig.place(from).zip(rig.place(to)).map(|(first, last)| Stride::new(&first, &last, pace));
             rig.bodies.iter().zip(strides)
@@ -99,17 +102,20 @@ impl<'a> Contacts<'a> {
         self.found.clear();
         self.probes.clear();
         for (index, (body, stride)) in strides().enumerate() {
-            self.gather(&stride.bounds(body).grown(self.horizon));
+            self.gather(index, &stride);
             if self.edges.is_empty() {
                 continue;
             }
             if self.probes.is_empty() {
                 let stray = strides().map(|(body, stride)| stride.stray(body.radius)).fold(0.0, f64::max);
-                self.chords = ((stray / (STRAY * rig.width())).sqrt().ceil() as usize).clamp(1, MOST_CHORDS);
-                let at = rig.interpolator(from, span, to);
+                self.chords = ceiling((stray / (STRAY * rig.width())).sqrt()).clamp(1, MOST_CHORDS);
                 self.probes.extend(rig.place(from));
-                (1..=self.chords)
-                    .for_each(|probe| self.probes.extend(rig.place(&at(probe as f64 / self.chords as f64))));
+                if self.chords > 1 {
+                    let at = rig.interpolator(from, span, to);
+                    (1..self.chords)
+                        .for_each(|probe| self.probes.extend(rig.place(&at(probe as f64 / self.chords as f64))));
+                }
+                self.probes.extend(rig.place(to));
             }
             for part in &body.parts {
                 self.approaches.clear();
@@ -144,10 +150,15 @@ impl<'a> Contacts<'a> {
         &self.probes[probe * self.rig.bodies.len()..]
     }
 
-    fn gather(&mut self, region: &Aabb) {
+    fn gather(&mut self, index: usize, stride: &Stride) {
         self.edges.clear();
         self.corners.clear();
-        self.world.edges_near(self.borders, region, |edge| self.edges.push(*edge));
+        let body = &self.rig.bodies[index];
+        self.vicinities[index].any((self.world, self.borders), (stride, body), self.horizon, |edge| {
+            self.edges.push(*edge);
+            false
+        });
+        let region = stride.bounds(body).grown(self.horizon);
         let ends = self.edges.iter().flat_map(|edge| edge.ends.map(|end| (end, edge.reach)));
         self.corners.extend(ends.filter(|&(end, reach)| region.grown(reach).overlaps(&Aabb { min: end, max: end })));
         self.corners.sort_unstable_by(|a, b| a.0.x.total_cmp(&b.0.x).then(a.0.y.total_cmp(&b.0.y)));
@@ -245,16 +256,19 @@ fn nearest_pass(part: &Convex, trace: [Vec2; 2], horizon: f64) -> Option<(usize,
     let across = left_of(trace[1] - trace[0])
         .try_normalize(1e-12)
         .map(|normal| normal * normal.dot(&(part.centre - trace[0])).signum());
-    for &vertex in &part.vertices {
-        let offset = vertex - closest_on_segment(trace, vertex);
-        let Some(away) = offset.try_normalize(1e-12) else { continue };
-        for away in [Some(away), across].into_iter().flatten() {
-            let (low, own) = (part.extent(away).0, away.dot(&vertex));
-            let apart = low - away.dot(&trace[0]).max(away.dot(&trace[1]));
-            if own <= low && apart > pass.2 {
+    let mut before = part.vertices[part.vertices.len() - 1];
+    for [vertex, after] in polygon::sides(&part.vertices) {
+        let is_lowest = |away: &Vec2| away.dot(&(before - vertex)) >= 0.0 && away.dot(&(after - vertex)) >= 0.0;
+        let offset = Some(vertex - closest_on_segment(trace, vertex)).filter(is_lowest);
+        for away in
+            [offset.and_then(|offset| offset.try_normalize(1e-12)), across.filter(is_lowest)].into_iter().flatten()
+        {
+            let apart = away.dot(&vertex) - away.dot(&trace[0]).max(away.dot(&trace[1]));
+            if apart > pass.2 {
                 pass = (face, closest_share(trace, vertex), apart, away);
             }
         }
+        before = vertex;
     }
     (pass.2 < horizon).then_some(pass)
 }

@@ -10,10 +10,11 @@ use super::variables::Vector;
 use crate::problem::Effort;
 
 // All of these are tuned, on parking and docking problems.
-const LEAST_DAMPING: f64 = 0.3;
+const FIRST_DAMPING: f64 = 0.9;
+const LEAST_DAMPING: f64 = 0.2;
 /// So many cusps double the first damping, and more count by their square, up to this factor. They are the sign of a
 /// tight place, where long first steps go far into the obstacles and come back to a poor optimum.
-const CRAMPED: [f64; 2] = [3.0, 30.0];
+const CRAMPED: [f64; 2] = [4.0, 30.0];
 /// The least that the damping is multiplied by after a step: as a rule, and while it is over twice the usual.
 const EASING: [f64; 2] = [0.5, 0.75];
 /// The most.
@@ -51,7 +52,7 @@ struct Progress {
 impl<const V: usize, const W: usize> Sqp<'_, V, W> {
     pub fn descend(&mut self, iterations: usize, cutoff: f64) -> Result<Stop, Failure> {
         let cusps = (0..self.stages.len()).filter(|&knot| self.stages.is_cusp(knot)).count() as f64;
-        self.damping *= (1.0 + (cusps / CRAMPED[0]).powi(2)).min(CRAMPED[1]);
+        self.damping = FIRST_DAMPING * (1.0 + (cusps / CRAMPED[0]).powi(2)).min(CRAMPED[1]);
         let (most_stages, mut lowest, mut stuck) = (2 * self.stages.len(), f64::INFINITY, 0);
         let tolerance = if self.linearisation.problem.effort == Effort::Best { 0.05 } else { 1.0 } * NEGLIGIBLE;
         self.linearise()?;

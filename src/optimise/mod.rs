@@ -45,7 +45,7 @@ pub use weld::HAIR;
 
 /// In fewer stages than this, in all and for each run between two cusps, a manoeuvre has too few moments to change its
 /// commands at. Tuned.
-const ENOUGH_STAGES: [usize; 2] = [18, 14];
+const ENOUGH_STAGES: [usize; 2] = [24, 14];
 
 pub struct Optimiser<'a> {
     problem: &'a Problem,

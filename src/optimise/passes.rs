@@ -146,7 +146,7 @@ impl<'a> Passes<'a> {
     /// The span's parameter rises evenly between the two `times`.
     pub fn along(&mut self, from: &Configuration, span: Span, to: &Configuration, times: [f64; 2]) {
         let Lookout { rig, traffic, epoch, berth, .. } = self.lookout;
-        let (pace, times) = (span.pace.start.abs().max(span.pace.end.abs()), times.map(|t| t + epoch));
+        let (pace, times) = (span.pace.fastest(), times.map(|t| t + epoch));
         let strides = || {
             let strides = rig.place(from).zip(rig.place(to)).map(|(first, last)| Stride::new(&first, &last, pace));
             rig.bodies.iter().zip(strides)

@@ -12,7 +12,7 @@ use crate::trajectory::Path;
 use crate::world::CollisionChecker;
 
 // Tuned, on parking and docking problems.
-/// The damping of an ordinary first step, and the most that there is.
+/// The damping of an ordinary step, and the most that there is.
 pub const USUAL_DAMPING: f64 = 1.5;
 pub const MOST_DAMPING: f64 = 1e3;
 /// What breaking a hard constraint costs, as a multiple of the damping: while the defects are large, and after.

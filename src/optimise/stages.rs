@@ -13,7 +13,7 @@ use crate::vehicle::{Configuration, Gear, Hold, Rig};
 /// its shortest trailer. Tuned.
 const STAGE: [f64; 3] = [0.45, 0.3, 0.5];
 /// How far one step may turn a body, in radians, and move it, in turning radii. Tuned.
-const TRUST_REGION: [f64; 2] = [0.3, 0.4];
+const TRUST_REGION: [f64; 2] = [0.3, 0.6];
 /// How far one step may move a knot in time where there is traffic, in the vehicle's unit. Tuned.
 const TRUSTED_TIME: f64 = 1.0;
 /// A wait of more than so many of those units is kept as one. A shorter one may turn into slowing down. Tuned.

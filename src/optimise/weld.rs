@@ -113,7 +113,7 @@ fn straightened(Problem { rig, .. }: &Problem, driven: &Path, end: Vec2) -> Opti
     let mut path = Path { timetable: driven.timetable.clone(), ..Path::at(rig.steered(driven.start(), 0.0)) };
     for (_, Pace { start, end }) in driven.moves() {
         let pace = Pace { start: scale * start, end: scale * end };
-        path.push(pace, rig.step(path.end(), Span { pace, steer: 0.0 }));
+        path.step(rig, Span { pace, steer: 0.0 });
     }
     Some(path)
 }

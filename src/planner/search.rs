@@ -8,7 +8,7 @@ use super::guide::Guide;
 use super::join::{Joiner, Terms};
 use super::pair::Search;
 use super::random::Random;
-use super::restore::{overlay, restore};
+use super::restore::restore;
 use super::sample::Sampler;
 use super::steering::{BoundaryState, Leg, Steering};
 use super::tree::{Grower, Pursuit, Root, Tree, brake};
@@ -37,13 +37,15 @@ const PURSUING: [f64; 3] = [0.5, 0.97, 0.04];
 const WASTE: [f64; 2] = [0.12, 6.0];
 /// Failures in a row after which following the route counts as stuck.
 const STUCK_FAILURES: usize = 8;
-/// Rounds without progress after which a search roams and shunts, and the shares of its rounds that do.
+/// Rounds without progress after which a search roams, and the share of its rounds that do.
 const STALLED_ROUNDS: usize = 80;
-const STALLED_SHARES: [f64; 2] = [0.4, 0.25];
+const ROAMING: f64 = 0.4;
 /// The most nodes that try their shunts in one round.
 const MOST_SHUNTS: usize = 8;
 /// Nodes of the other tree that a new node tries to join.
 const JOIN_NEIGHBOURS: NonZero<usize> = NonZero::new(2).unwrap();
+/// The share of new nodes that also try its root.
+const TO_THE_ROOT: f64 = 0.8;
 /// The most roots that the start tries to join at once.
 const DIRECT_JOINS: usize = 12;
 /// The share of its cost that a path may pay for ground that the route avoids, and the rounds that double this.
@@ -221,23 +223,18 @@ impl<'a> Searcher<'a> {
         let smaller = usize::from(search.trees[1].nodes.len() < search.trees[0].nodes.len());
         let side = if search.round.is_multiple_of(3) { 1 - smaller } else { smaller };
         let node = self.extend(search, side)?;
-        self.join_across(search, side, node, None).or_else(|| {
-            let target = search.trees[side].nodes[node].state.config.frame;
-            self.grower.face(&search.trees[1 - side]);
-            let answer = self.random.chance(0.5).then(|| self.grower.grow(&mut search.trees[1 - side], target))??;
-            self.join_across(search, 1 - side, answer, None)
-        })
+        self.join_across(search, side, node, None)
     }
 
     /// Grows one tree along the guide's route, and joins it to the other if they have come near.
     fn pursue(&mut self, search: &mut Search, side: usize) -> Option<Path> {
         let is_thorough = self.needs_route(search) || self.is_hard(search);
         let ([own, other], route) = (search.pursuits.get_disjoint_mut([side, 1 - side]).ok()?, &self.guide.route);
-        let [tree, other_tree] = search.trees.get_disjoint_mut([side, 1 - side]).ok()?;
+        let tree = &mut search.trees[side];
         self.grower.face(tree);
         let left = |own: &Pursuit| route.length() - (own.frontier() + other.frontier()) as f64 * route.spacing;
         let before = left(own);
-        let (node, gear) = own.extend(&mut self.grower, tree, route, (other, other_tree), is_thorough)?;
+        let (node, gear) = own.extend(&mut self.grower, tree, route, other, is_thorough)?;
         let (after, is_fresh) = (left(own), own.failures() <= STUCK_FAILURES);
         if after < before && before > 0.0 {
             search.last_progress = (search.round, self.work());
@@ -250,23 +247,7 @@ impl<'a> Searcher<'a> {
         }
         // Trees that meet head on along the route have no need to shunt.
         let gear = is_fresh.then_some(if side == 0 { gear } else { gear.opposite() });
-        (0..3).find_map(|_| self.join_across(search, side, node, gear)).or_else(|| self.overlay(search, side, node))
-    }
-
-    /// Joins a node to one of the other tree in nearly the same configuration.
-    fn overlay(&mut self, search: &mut Search, side: usize, node: usize) -> Option<Path> {
-        if search.proximity.is_some() {
-            return None;
-        }
-        let (guess, at) = overlay(self.steering(), &search.trees, (side, node), search.restorable())?;
-        search.last_restoration = search.round;
-        let estimator = self.steering().estimator;
-        if self.problem.has_traffic() && !search.is_interested(estimator.unhindered(&guess), estimator.delay(&guess)) {
-            return None;
-        }
-        self.restore(&guess, [at; 2])
-            .filter(|path| search.is_interested(estimator.unhindered(path), estimator.delay(path)))
-            .filter(|path| self.can_afford(search, path))
+        (0..3).find_map(|_| self.join_across(search, side, node, gear))
     }
 
     /// Grows one tree towards a sample, and in other ways if that is stuck.
@@ -279,27 +260,20 @@ impl<'a> Searcher<'a> {
         if tree.nodes[0].state.least_speed > 0.0 && self.random.chance(eagerness) {
             return brake(&mut self.grower, tree, if side == 0 { 1 } else { self.roots.len() });
         }
-        let mut shunt = |grower: &mut Grower, tree: &mut Tree, count: usize| {
-            (0..count).find_map(|_| search.shunters[side].extend(grower, tree))
-        };
-        if is_stalled && *failures < 2 * MOST_SHUNTS {
-            if self.random.chance(STALLED_SHARES[0]) {
-                let focus = search.pursuits[side].position(route, side == 1);
-                return search.roamers[side].extend(
-                    &mut self.grower,
-                    tree,
-                    focus.unwrap_or(tree.nodes[0].state.config.frame.position),
-                );
-            }
-            if self.random.chance(STALLED_SHARES[1]) {
-                return shunt(&mut self.grower, tree, MOST_SHUNTS);
-            }
+        if is_stalled && *failures < 2 * MOST_SHUNTS && self.random.chance(ROAMING) {
+            let focus = search.pursuits[side].position(route, side == 1);
+            return search.roamers[side].extend(
+                &mut self.grower,
+                tree,
+                focus.unwrap_or(tree.nodes[0].state.config.frame.position),
+            );
         }
         let may_reverse = self.grower.steering.only_gear(false).is_none();
         let target = self.sampler.sample(tree, route, may_reverse, search.round);
         let grown = self.grower.grow(tree, target);
         *failures = if grown.is_some() { 0 } else { *failures + 1 };
-        grown.or_else(|| shunt(&mut self.grower, tree, (*failures / 2).min(MOST_SHUNTS)))
+        let mut shunts = 0..(*failures / 2).min(MOST_SHUNTS);
+        grown.or_else(|| shunts.find_map(|_| search.shunters[side].extend(&mut self.grower, tree)))
     }
 
     /// Tries to join a node to its neighbours in the other tree, in one `gear` if that is given.
@@ -311,7 +285,7 @@ impl<'a> Searcher<'a> {
         } else if self.problem.rig.tows() && search.proximity.is_none() {
             frame.position += frame.direction * self.random.between(-2.0, 2.0) * unit;
         }
-        let root = self.random.chance(0.4).then_some(0);
+        let root = self.random.chance(TO_THE_ROOT).then_some(0);
         let mut others = search.trees[1 - side].several_nearest(frame, JOIN_NEIGHBOURS).chain(root);
         others.find_map(|other| self.join(search, if side == 0 { [node, other] } else { [other, node] }, gear))
     }
@@ -349,8 +323,9 @@ impl<'a> Searcher<'a> {
             return towed;
         }
         search.last_restoration = search.round;
-        let before = search.trees[0].branch(rig, nodes[0]).length();
-        self.restore(&path, [before, before + bridge.path.length()])
+        let (before, unit) = (search.trees[0].branch(rig, nodes[0]).length(), self.steering().manoeuvring_length());
+        restore(&self.problem.ending(&path), &mut self.optimiser, &path, [before, before + bridge.path.length()], unit)
+            .filter(|path| self.problem.keeps_clear(path))
     }
 
     /// Whether a path pays about as little for its ground as it has to. With each round, more is put up with.
@@ -362,11 +337,5 @@ impl<'a> Searcher<'a> {
             let slack = share * (estimate - toll + scales.time) * (1.0 + (search.round as f64 / patience).powi(2));
             estimate < search.bound && toll < (1.0 + share) * self.guide.route.toll + slack
         }
-    }
-
-    fn restore(&mut self, path: &Path, jumps: [f64; 2]) -> Option<Path> {
-        let unit = self.steering().manoeuvring_length();
-        restore(&self.problem.ending(path), &mut self.optimiser, path, jumps, unit)
-            .filter(|path| self.problem.keeps_clear(path))
     }
 }

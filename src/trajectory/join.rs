@@ -1,5 +1,9 @@
 //! What a path remembers of the gaps that were filled in it.
 
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+
 use crate::geometry::{Shear, Vec2, wrap};
 use crate::vehicle::Configuration;
 
@@ -36,8 +40,8 @@ pub struct Seam {
     pub gap: Gap,
     /// The lengths of the straight stubs before and after the seam.
     pub straights: [f64; 2],
-    pub shears: Vec<Sheared>,
+    pub shears: ArrayVec<Sheared, 3>,
     /// Both sides as they were before being deformed.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the playground shows them"))]
-    pub undeformed: [Vec<Vec2>; 2],
+    pub undeformed: Arc<[Vec<Vec2>; 2]>,
 }

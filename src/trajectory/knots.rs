@@ -126,7 +126,7 @@ pub fn rows(model: &Model, datum: &Datum, mut states: Vec<Timed>) -> Rows {
         let mut command = model.kinematics.command(&pair[0].state, &pair[1].state, duration);
         for &input in model.layout.inputs {
             // Over a very short step, rounding can show as a rate beyond its limit.
-            let most = model.bounds.on_step(input, &pair[0].state, &pair[1].state);
+            let most = model.bounds.on_step(input, pair[0].state[input], pair[1].state[input]);
             command[input] = command[input].clamp(-most, most);
         }
         Held { t, duration, command: inputs_of(&command) }

@@ -133,13 +133,37 @@ impl Path {
         self.knots.push(knot);
     }
 
+    /// The same with a copy of a knot, which is returned.
+    #[inline]
+    fn push_copy(&mut self, pace: Pace, knot: &Configuration) -> &mut Configuration {
+        self.paces.push(pace);
+        self.knots.extend_from_slice(std::slice::from_ref(knot));
+        &mut self.knots[self.paces.len()]
+    }
+
+    /// Drives on by one step.
+    #[inline]
+    pub fn step(&mut self, rig: &Rig, span: Span) {
+        self.paces.push(span.pace);
+        self.knots.resize_with(self.knots.len() + 1, Configuration::default);
+        if let [.., from, to] = &mut self.knots[..] {
+            to.hitches = from.hitches;
+            rig.step_into(from, span, to);
+        }
+    }
+
+    /// Takes back the last span, if there is one.
+    pub fn pop(&mut self) -> Option<Pace> {
+        self.paces.pop().inspect(|_| self.knots.truncate(self.paces.len() + 1))
+    }
+
     /// Drives on along a span of any length.
     pub fn drive(&mut self, rig: &Rig, span: Span) {
         if span.pace.distance() < NEGLIGIBLE {
             return self.steer_to(rig, span.steer);
         }
         for part in rig.steps(self.end(), span) {
-            self.push(part.pace, rig.step(self.end(), part));
+            self.step(rig, part);
         }
     }
 
@@ -158,8 +182,7 @@ impl Path {
     /// Turns the wheels at a standstill, unless they are there already.
     pub fn steer_to(&mut self, rig: &Rig, steer: f64) {
         if self.paces.last() == Some(&Pace::STILL) {
-            self.paces.pop();
-            self.knots.pop();
+            self.pop();
         }
         if (steer - self.end().steer).abs() > NEGLIGIBLE {
             self.push(Pace::STILL, rig.steered(self.end(), steer));
@@ -196,7 +219,7 @@ impl Path {
             if pace == Pace::STILL {
                 self.steer_to(rig, knot.steer);
             } else {
-                self.push(pace, Configuration { heading: knot.heading + turns, ..*knot });
+                self.push_copy(pace, knot).heading += turns;
             }
         }
     }
@@ -255,7 +278,7 @@ impl Path {
                 fine.timetable.extend(times(done, u));
                 done = u;
             }
-            fine.push(part(done, 1.0), self.knots[index + 1]);
+            fine.push_copy(if done == 0.0 { self.paces[index] } else { part(done, 1.0) }, &self.knots[index + 1]);
             fine.timetable.extend(times(done, 1.0));
         }
         fine

@@ -105,7 +105,7 @@ struct Timing<'a> {
 impl Timing<'_> {
     fn limit(&self, input: usize, step: usize) -> f64 {
         let (bounds, [from, to]) = (&self.model.bounds, [step, step + 1].map(|knot| &self.states[knot].state));
-        bounds.on_step(input, from, to) * self.share_wished(input, step)
+        bounds.on_step(input, from[input], to[input]) * self.share_wished(input, step)
     }
 
     fn share_wished(&self, input: usize, step: usize) -> f64 {

@@ -1,12 +1,14 @@
 //! Sampling a timed path into states and constant commands.
 
+use std::cell::LazyCell;
+
 use super::profile::Phase;
 use super::{Command, Datum, Path, Profile, Trajectory};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
-use crate::geometry::lerp;
+use crate::geometry::{Vec2, ceiling, lerp};
 use crate::limits;
-use crate::vehicle::{Configuration, Pace, Rig};
+use crate::vehicle::{Configuration, Pace, Rig, Twist};
 
 /// A step shorter than this is merged into the next: its command would be mostly rounding noise.
 const SHORTEST_STEP: f64 = 1e-6;
@@ -57,36 +59,47 @@ pub fn sample(
     let trajectory = Trajectory { states: Vec::with_capacity(capacity), commands: Vec::with_capacity(capacity) };
     let mut recorder = Recorder { rig, datum, trajectory, veer: 0.0, curvature: 0.0 };
     let sign = |pace: Option<&Pace>| pace.and_then(|pace| pace.gear()).map_or(1.0, |gear| gear.sign());
-    recorder.record(0.0, path.start(), sign(path.paces.first()) * profile.speeds[0], true);
+    recorder.record(0.0, path.start(), rig.in_time(path.start(), sign(path.paces.first()) * profile.speeds[0]), true);
     for (index, pace) in path.paces.iter().enumerate() {
-        let (at, phases) = (path.interpolator(rig, index), profile.phases(path, index));
+        let (at, phases) = (LazyCell::new(|| path.interpolator(rig, index)), profile.phases(path, index));
         let mut began = profile.times[index];
         if rig.is_differential && *pace == Pace::STILL {
             recorder.settle(&path.knots[index + 1]);
             continue;
         }
+        let to = &path.knots[index + 1];
+        // A differential drive's speed and turn rate, for each unit of the parameter's rate.
+        let (entry, exit) = (rig.in_time(&path.knots[index], pace.start), rig.in_time(to, pace.end));
         for (number, phase) in phases.iter().enumerate() {
             let for_drift = match (profile.is_held(), rig.is_differential) {
                 (true, _) => 1.0,
-                (_, true) => steps_to_turn(rig, path, index, phase, drift, recorder.veer),
+                (_, true) => {
+                    steps_to_turn(rig, [entry, exit], to.steer - path.knots[index].steer, phase, drift, recorder.veer)
+                }
                 (_, false) => steps_to_follow(rig, path, index, phase, drift, recorder.veer),
             };
-            let count = (phase.duration / (dt - SHORTEST_STEP / 2.0)).max(for_drift).ceil().max(1.0) as usize;
+            let count = ceiling((phase.duration / (dt - SHORTEST_STEP / 2.0)).max(for_drift)).max(1);
             if recorder.trajectory.states.len().saturating_add(count) > limits::SAMPLES {
                 return Err(too_many());
             }
             for step in 1..=count {
                 let share = step as f64 / count as f64;
                 let at_knot = step == count && number + 1 == phases.len();
-                let (config, speed) = if at_knot {
-                    (&path.knots[index + 1], profile.speeds[index + 1])
+                let between;
+                let (config, motion) = if at_knot {
+                    (to, rig.in_time(to, sign(Some(pace)) * profile.speeds[index + 1]))
                 } else {
                     let u = phase.parameter(profile.measure(path, index), share);
                     let rate = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
-                    (&at(u), profile.speed(path, index, u, rate))
+                    between = at(u);
+                    let wheeled = || (rate * lerp(entry.0, exit.0, u), rate * lerp(entry.1, exit.1, u) + 0.0);
+                    (
+                        &between,
+                        if profile.is_wheeled() { wheeled() } else { rig.in_time(&between, sign(Some(pace)) * rate) },
+                    )
                 };
-                let essential = at_knot && (speed == 0.0 || index + 1 == path.paces.len());
-                recorder.record(began + share * phase.duration, config, sign(Some(pace)) * speed, essential);
+                let essential = at_knot && (profile.speeds[index + 1] == 0.0 || index + 1 == path.paces.len());
+                recorder.record(began + share * phase.duration, config, motion, essential);
                 if recorder.trajectory.states.len().is_multiple_of(4096) {
                     deadline.check("sampling the trajectory")?;
                 }
@@ -112,8 +125,8 @@ fn steps_to_follow(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f
 }
 
 /// The same for a differential drive, whose speed and turn rate bulge where the parameter's rate changes with the twist.
-fn steps_to_turn(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64, veer: f64) -> f64 {
-    let [entry, exit] = path.span(index).swings(path.knots[index].steer);
+fn steps_to_turn(rig: &Rig, twists: [Twist; 2], steering: f64, phase: &Phase, drift: f64, veer: f64) -> f64 {
+    let [entry, exit] = twists.map(|(advance, turn)| Vec2::new(advance, turn * rig.wheelbase));
     if entry == exit {
         return 1.0;
     }
@@ -123,8 +136,7 @@ fn steps_to_turn(rig: &Rig, path: &Path, index: usize, phase: &Phase, drift: f64
     let bulge = middle - (first + last) / 2.0;
     let drift = if -bulge.y.signum() * veer > VEERED { AGAINST * drift } else { drift };
     let missed = 2.0 / 3.0 * bulge.norm() * phase.duration / rig.wheelbase;
-    let steered =
-        (phase.distance[1] - phase.distance[0]) * (path.knots[index + 1].steer - path.knots[index].steer).abs();
+    let steered = (phase.distance[1] - phase.distance[0]) * steering.abs();
     (missed / (drift * steered.max(1e-3))).sqrt()
 }
 
@@ -146,10 +158,11 @@ impl Recorder<'_> {
     }
 
     /// Adds a state and the command that leads to it. An `essential` one is never merged away.
-    fn record(&mut self, t: f64, config: &Configuration, speed: f64, essential: bool) {
-        let (speed, steering) = self.rig.in_time(config, speed);
+    #[inline(always)]
+    fn record(&mut self, t: f64, config: &Configuration, (speed, steering): (f64, f64), essential: bool) {
         // Adding zero turns a negative zero into a plain one.
-        let mut state = self.datum.state(self.rig, t, config, speed + 0.0).steered(self.rig, steering);
+        let mut state = self.datum.state(self.rig, t, config, speed + 0.0);
+        (state.steer, state.turn_rate) = self.rig.in_its_field(steering);
         if let Some(last) = self.trajectory.states.last() {
             if t - last.t < SHORTEST_STEP / 2.0 && !essential {
                 return;

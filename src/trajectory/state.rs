@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 
 use crate::geometry::Vec2;
-use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, TURN_RATE, X, Y};
+use crate::vehicle::field::{HEADING, X, Y};
 use crate::vehicle::fields::fields;
 use crate::vehicle::{Axes, Configuration, Fields, Gear, Inputs, Rig, hitches};
 
@@ -48,15 +48,6 @@ impl State {
         let (steer, turn_rate) = rig.in_its_field(steering);
         Self { steer, turn_rate, ..self }
     }
-
-    /// Hitch angles beyond the most that a rig can have are left out.
-    pub(crate) fn fields(&self) -> Fields {
-        let mut state =
-            fields(&[(X, self.x), (Y, self.y), (HEADING, self.heading), (SPEED, self.speed), (STEER, self.steer)]);
-        state[TURN_RATE] = self.turn_rate.unwrap_or_default();
-        state.as_mut_slice()[HITCHES..].iter_mut().zip(&self.hitch_angles).for_each(|(slot, angle)| *slot = *angle);
-        state
-    }
 }
 
 /// What to hold from one state to the next.
@@ -85,6 +76,7 @@ impl Command {
     }
 
     /// Over a very short step, rounding can show as a rate beyond its limit; hence the clamps.
+    #[inline]
     pub(crate) fn between(rig: &Rig, from: &State, to: &State) -> Self {
         let (duration, [least, most]) = (to.t - from.t, rig.limits.accels(from.speed + to.speed));
         let steer = ((to.steering() - from.steering()) / duration).clamp(-rig.limits.steer_rate, rig.limits.steer_rate);
@@ -156,9 +148,10 @@ impl Datum {
     }
 
     /// Like its inverse, it is for a configuration in time.
+    #[inline]
     pub fn state(&self, rig: &Rig, t: f64, config: &Configuration, speed: f64) -> State {
         let position = config.frame.position + self.origin;
-        let hitch_angles = config.hitches[..rig.trailers.len()].to_vec();
+        let hitch_angles = if rig.tows() { config.hitches[..rig.trailers.len()].to_vec() } else { Vec::new() };
         let (steer, turn_rate) = rig.in_its_field(config.steer);
         State {
             t,

@@ -21,8 +21,6 @@ const ALIKE: f64 = 2e-7;
 const STOPPED: f64 = 1e-9;
 /// A span that is driven at this share of its top speed or more, when timed in one part, needs no more parts.
 const CRUISING: f64 = 0.995;
-/// Any other span of more than this share of the distance to top speed is timed in four parts, and otherwise in two.
-const LONG: f64 = 0.3;
 
 /// A part of a span, over which `x` is linear.
 struct Part {
@@ -59,7 +57,7 @@ impl Part {
 
     fn is_cruising(&self, [entry, exit]: [f64; 2]) -> bool {
         let squares = [entry, (entry + exit) / 2.0, exit];
-        squares.iter().zip(self.loads).all(|(x, load)| x * load * load >= CRUISING * CRUISING)
+        squares.iter().zip(self.loads).all(|(x, load)| x * load * load >= CRUISING.powi(2))
     }
 
     /// The most `x` at the other end, up to `most`, given that at one.
@@ -98,7 +96,8 @@ fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -
             let (advance, turn) = rig.twist(path.knots[span + end].curvature);
             paces[end] * Vec2::new(advance, sign * turn)
         });
-        let is_long = pace.distance() > LONG * own.speed.powi(2) / (2.0 * own.accel.max(own.brake));
+        // A span in which the vehicle can reach its top speed is timed more finely.
+        let is_long = pace.distance() > own.speed.powi(2) / (2.0 * own.accel.max(own.brake));
         let finely = if is_long { 4 } else { 2 };
         let (count, begun) = (if is_whole(span) { 1 } else { finely }, parts.len());
         for k in 0..count {

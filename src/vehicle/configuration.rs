@@ -1,5 +1,5 @@
 use super::{Hitches, Rig, Trailer};
-use crate::geometry::{Frame, Vec2, direction, unrotate};
+use crate::geometry::{Frame, Vec2, direction, larger, unrotate};
 
 /// A body's advance and its turn: in a second, or for each unit of pace.
 pub type Twist = (f64, f64);
@@ -28,7 +28,7 @@ impl Configuration {
     /// The largest difference in any hitch angle.
     pub fn hitch_gap(&self, other: &Self) -> f64 {
         let gaps = self.hitches.iter().zip(&other.hitches).map(|(a, b)| (a - b).abs());
-        gaps.fold(0.0, |most, gap| if gap > most { gap } else { most })
+        gaps.fold(0.0, |most, gap| larger(gap, most))
     }
 }
 
@@ -42,8 +42,7 @@ pub struct Placement {
 
 impl Placement {
     #[inline]
-    pub fn of_car(rig: &Rig, config: &Configuration) -> Self {
-        let (speed, turn) = rig.twist(config.curvature);
+    pub fn of_car(config: &Configuration, (speed, turn): Twist) -> Self {
         Self { frame: config.frame, speed, turn }
     }
 
@@ -59,6 +58,7 @@ impl Placement {
 }
 
 impl Rig {
+    #[inline]
     pub fn configuration(&self, position: Vec2, heading: f64, steer: f64, hitches: Hitches) -> Configuration {
         Configuration {
             frame: Frame::new(position, heading),
@@ -69,13 +69,19 @@ impl Rig {
         }
     }
 
+    #[inline]
     pub fn steered(&self, config: &Configuration, steer: f64) -> Configuration {
         Configuration { steer, curvature: self.curvature(steer), ..*config }
     }
 
     pub fn place_body(&self, config: &Configuration, body: usize) -> Placement {
+        self.place_body_moving(config, self.twist(config.curvature), body)
+    }
+
+    /// The same with the speed and turn rate that this twist of the car gives.
+    pub fn place_body_moving(&self, config: &Configuration, twist: Twist, body: usize) -> Placement {
         let hitches = self.trailers[..body].iter().zip(&config.hitches);
-        hitches.fold(Placement::of_car(self, config), |towing, (trailer, &angle)| towing.towing(trailer, angle))
+        hitches.fold(Placement::of_car(config, twist), |towing, (trailer, &angle)| towing.towing(trailer, angle))
     }
 
     /// The distance to another rig, or about minus the depth of their overlap, up to `enough`.
@@ -101,8 +107,8 @@ impl Rig {
     }
 
     /// The same with the speeds and turn rates that this twist of the car gives.
-    pub fn place_moving(&self, config: &Configuration, (speed, turn): Twist) -> impl Iterator<Item = Placement> {
-        let mut placement = Placement { frame: config.frame, speed, turn };
+    pub fn place_moving(&self, config: &Configuration, twist: Twist) -> impl Iterator<Item = Placement> {
+        let mut placement = Placement::of_car(config, twist);
         (0..=self.trailers.len()).map(move |body| {
             if let Some(i) = body.checked_sub(1) {
                 placement = placement.towing(&self.trailers[i], config.hitches[i]);

@@ -118,9 +118,9 @@ impl Bounds {
         [-if index == SPEED { self.reverse_speed } else { self.state[index] }, self.state[index]]
     }
 
-    /// The largest magnitude of an input's command on a step between two states.
-    pub fn on_step(&self, input: usize, from: &Fields, to: &Fields) -> f64 {
-        if input == SPEED && to[SPEED].abs() < from[SPEED].abs() { self.braking() } else { self.command[input] }
+    /// The largest magnitude of an input's command on a step between two values of what it drives.
+    pub fn on_step(&self, input: usize, from: f64, to: f64) -> f64 {
+        if input == SPEED && to.abs() < from.abs() { self.braking() } else { self.command[input] }
     }
 
     pub fn braking(&self) -> f64 {

@@ -2,11 +2,8 @@
 
 use std::array::from_fn;
 
-use arrayvec::ArrayVec;
-
 use super::{Configuration, Gear, Hitches, Rig, Twist};
-use crate::geometry::{Frame, Vec2, angle_of, ceiling, direction, lerp, rotate};
-use crate::limits::TRAILERS;
+use crate::geometry::{Frame, Vec2, angle_of, ceiling, direction, larger, lerp, rotate};
 
 /// How a span's signed length is spread over its parameter `u`, which runs from 0 to 1.
 ///
@@ -33,6 +30,11 @@ impl Pace {
 
     pub fn distance(self) -> f64 {
         self.length().abs()
+    }
+
+    /// The most metres for each unit of `u`.
+    pub fn fastest(self) -> f64 {
+        larger(self.start.abs(), self.end.abs())
     }
 
     pub fn gear(self) -> Option<Gear> {
@@ -118,6 +120,9 @@ const MISS: f64 = 2e-5;
 /// How far each stage of the classical method leans along the slope before it, and its weight in sixths.
 pub const RUNGE_KUTTA: [(f64, f64); 4] = [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)];
 
+/// Each part of a step waits for the one before, and a division would make that much longer.
+const SIXTH: f64 = 1.0 / 6.0;
+
 /// Bounds the memory of an absurd span. No path that is any use comes near it.
 const MOST_PARTS: usize = 1 << 16;
 
@@ -125,6 +130,19 @@ const MOST_PARTS: usize = 1 << 16;
 const PER_METRE_USED: f64 = 0.98;
 /// Radians by which a span may overstep that limit, which is well inside what is promised.
 const PER_METRE_SLACK: f64 = 3e-7;
+
+/// The leading body's frame and heading after a step, given its twists at u = 0, ½ and 1.
+#[inline(always)]
+fn rolled(from: &Configuration, [(entry, first), (pace, middle), (exit, last)]: [Twist; 3]) -> (Frame, f64) {
+    let turn = (first + 4.0 * middle + last) * SIXTH;
+    let halfway = direction((5.0 * first + 8.0 * middle - last) * (SIXTH / 4.0));
+    let turned = direction(turn);
+    let travel = (Vec2::new(entry, 0.0) + 4.0 * pace * halfway + exit * turned) * SIXTH;
+    (
+        Frame { position: from.frame.to_world(travel), direction: rotate(from.frame.direction, turned) },
+        from.heading + turn,
+    )
+}
 
 impl Rig {
     /// The most that growth turns the wheels in `distance` metres.
@@ -175,7 +193,7 @@ impl Rig {
 
     /// Splits a span into parts short enough for [`Rig::step`].
     pub fn steps(&self, from: &Configuration, span: Span) -> impl Iterator<Item = Span> + use<> {
-        let length = span.pace.start.abs().max(span.pace.end.abs());
+        let length = span.pace.fastest();
         let mut demand = 0.0;
         if length > 0.0 && self.is_differential {
             let ([(_, first), _, (_, last)], _) = self.twists(from, span);
@@ -220,48 +238,71 @@ impl Rig {
     /// Drives one short span, with fourth-order accuracy.
     pub fn step(&self, from: &Configuration, span: Span) -> Configuration {
         let (twists, curvature) = self.twists(from, span);
-        let [(entry, first), (pace, middle), (exit, last)] = twists;
-        // Each of these waits for the one before, and a division would make that much longer.
-        const SIXTH: f64 = 1.0 / 6.0;
-        let turn = (first + 4.0 * middle + last) * SIXTH;
-        let halfway = rotate(from.frame.direction, direction((5.0 * first + 8.0 * middle - last) * (SIXTH / 4.0)));
-        let facing = rotate(from.frame.direction, direction(turn));
-        let travel = (entry * from.frame.direction + 4.0 * pace * halfway + exit * facing) * SIXTH;
-        Configuration {
-            frame: Frame { position: from.frame.position + travel, direction: facing },
-            heading: from.heading + turn,
-            steer: span.steer,
-            curvature,
-            hitches: if self.tows() { self.towed(&from.hitches, twists) } else { from.hitches },
+        self.stepped(from, twists, (span.steer, curvature))
+    }
+
+    /// The same, given the twists and the last steering.
+    #[inline(always)]
+    fn stepped(&self, from: &Configuration, twists: [Twist; 3], (steer, curvature): (f64, f64)) -> Configuration {
+        let (frame, heading) = rolled(from, twists);
+        let mut towed;
+        let hitches = if self.tows() {
+            towed = Hitches::default();
+            self.towed(&from.hitches, twists, &mut towed);
+            &towed
+        } else {
+            &from.hitches
+        };
+        Configuration { frame, heading, steer, curvature, hitches: *hitches }
+    }
+
+    /// The same in place of another configuration, whose hitch angles beyond this rig's are kept. It spares a copy.
+    pub fn step_into(&self, from: &Configuration, span: Span, to: &mut Configuration) {
+        let (twists, curvature) = self.twists(from, span);
+        ((to.frame, to.heading), to.steer, to.curvature) = (rolled(from, twists), span.steer, curvature);
+        if self.tows() {
+            self.towed(&from.hitches, twists, &mut to.hitches);
         }
     }
 
     /// The hitch angles alone, after such a step.
     pub fn tow(&self, from: &Configuration, span: Span) -> Hitches {
-        self.towed(&from.hitches, self.twists(from, span).0)
+        let mut towed = Hitches::default();
+        self.towed(&from.hitches, self.twists(from, span).0, &mut towed);
+        towed
     }
 
     /// Drives a span of any length.
     pub fn drive(&self, from: &Configuration, span: Span) -> Configuration {
-        self.steps(from, span).fold(*from, |config, part| self.step(&config, part))
+        let mut steps = self.steps(from, span);
+        let first = self.step(from, steps.next().unwrap_or(span));
+        steps.fold(first, |config, part| self.step(&config, part))
     }
 
     /// The configuration at each parameter of a span that is meant to lead to `to`.
     ///
     /// A deformed span misses its far end by a hair. The miss is spread along it.
     pub fn interpolator(&self, from: &Configuration, span: Span, to: &Configuration) -> impl Fn(f64) -> Configuration {
-        let reached = self.step(from, span);
+        let (reached, ([entry, _, exit], _)) = (self.step(from, span), self.twists(from, span));
         let (offset, turn) = (to.frame.position - reached.frame.position, to.heading - reached.heading);
         let folds: Hitches = from_fn(|i| to.hitches[i] - reached.hitches[i]);
+        let swings = self.is_differential && span.steer != from.steer && span.pace.start * span.pace.end > 0.0;
         move |u| {
-            let at = self.step_to(from, span, u);
-            let facing = rotate(at.frame.direction, direction(u * turn));
-            Configuration {
-                frame: Frame { position: at.frame.position + u * offset, direction: facing },
-                heading: at.heading + u * turn,
-                hitches: from_fn(|i| at.hitches[i] + u * folds[i]),
-                ..at
-            }
+            let mut at = if swings {
+                // The twist is linear, which spares going through the steering angle and back.
+                let twist = |at: f64| (u * lerp(entry.0, exit.0, at), u * lerp(entry.1, exit.1, at));
+                let curvature = lerp(entry.1, exit.1, u) / lerp(entry.0, exit.0, u);
+                self.stepped(from, [twist(0.0), twist(u / 2.0), twist(u)], (self.steer_for(curvature), curvature))
+            } else {
+                self.step_to(from, span, u)
+            };
+            at.frame = Frame {
+                position: at.frame.position + u * offset,
+                direction: rotate(at.frame.direction, direction(u * turn)),
+            };
+            at.heading += u * turn;
+            at.hitches = from_fn(|i| at.hitches[i] + u * folds[i]);
+            at
         }
     }
 
@@ -279,21 +320,17 @@ impl Rig {
 
     /// One Runge-Kutta step of the hitch angles, given the twists at u = 0, ½ and 1.
     #[inline(never)]
-    fn towed(&self, hitches: &Hitches, [first, middle, last]: [Twist; 3]) -> Hitches {
-        // For each hitch: its direction, its slope at the last stage, and the weighted sum of those slopes.
-        let mut states = ArrayVec::<(Vec2, f64, f64), TRAILERS>::new();
-        states.extend(hitches[..self.trailers.len()].iter().map(|&angle| (direction(angle), 0.0, 0.0)));
-        // Stage by stage, because within one the trailers' sines do not wait for each other.
-        for (mut towing, (lean, weight)) in [first, middle, middle, last].into_iter().zip(RUNGE_KUTTA) {
-            for ((bend, slope, change), trailer) in states.iter_mut().zip(&self.trailers) {
-                let probe = if lean == 0.0 { *bend } else { rotate(*bend, direction(lean * *slope)) };
-                let towed = trailer.follow(towing, probe.y, probe.x);
-                (*slope, towing) = (towing.1 - towed.1, towed);
-                *change += weight * *slope;
+    fn towed(&self, hitches: &Hitches, [first, middle, last]: [Twist; 3], reached: &mut Hitches) {
+        let mut towing = [first, middle, middle, last];
+        for ((reached, angle), trailer) in reached.iter_mut().zip(hitches).zip(&self.trailers) {
+            let (bend, mut slope, mut change) = (direction(*angle), 0.0, 0.0);
+            for (body, (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
+                let probe = if lean == 0.0 { bend } else { rotate(bend, direction(lean * slope)) };
+                let towed = trailer.follow(*body, probe.y, probe.x);
+                (slope, *body) = (body.1 - towed.1, towed);
+                change += weight * slope;
             }
+            *reached = angle + change * SIXTH;
         }
-        let mut reached = *hitches;
-        reached.iter_mut().zip(&states).for_each(|(angle, (.., change))| *angle += change / 6.0);
-        reached
     }
 }

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Body;
-use crate::geometry::{Vec2, tangent};
+use crate::geometry::{Vec2, arctangent, tangent};
 use crate::limits;
 
 /// One angle for each trailer, towing heading minus own heading; zeros after the last.
@@ -210,8 +210,9 @@ impl Rig {
         tangent(steer) * self.wheelbase.recip()
     }
 
+    #[inline]
     pub fn steer_for(&self, curvature: f64) -> f64 {
-        (curvature * self.wheelbase).atan()
+        arctangent(curvature * self.wheelbase)
     }
 
     /// The derivative of the curvature by the steering angle.
@@ -302,7 +303,7 @@ impl Rig {
                 return None;
             }
             let towed_curvature = curvature / radius_ratio_squared.sqrt();
-            *angle = (hitch_offset * curvature).atan() + (length * towed_curvature).atan();
+            *angle = arctangent(hitch_offset * curvature) + arctangent(length * towed_curvature);
             curvature = towed_curvature;
         }
         Some(hitches)

@@ -1,6 +1,7 @@
 //! The derivatives of [`Rig::step`], carried through it by the chain rule.
 
 use nalgebra::SVector;
+use pulp::{Arch, Simd, WithSimd};
 
 use super::motion::RUNGE_KUTTA;
 use super::{Configuration, Rig, Span, Twist};
@@ -56,26 +57,47 @@ impl Rig {
     pub fn tow_tangent<const N: usize>(
         &self,
         from: &Configuration,
-        &[first, middle, last]: &[Motion<N>; 3],
+        motions: &[Motion<N>; 3],
         hitches: &mut [SVector<f64, N>],
     ) {
-        let mut towing = [first, middle, middle, last];
-        for ((trailer, angle), d_angle) in self.trailers.iter().zip(&from.hitches).zip(hitches) {
-            let (d_first, mut slope, mut d_slope) = (*d_angle, 0.0, SVector::zeros());
-            for ((body, d_body), (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
-                let (bend, d_bend) = (direction(angle + lean * slope), d_first + d_slope * lean);
+        Arch::new().dispatch(Towing { rig: self, from, motions, hitches });
+    }
+}
+
+/// The work of [`Rig::tow_tangent`]. No product in it is fused with a sum, so all vector instructions give the same bits.
+struct Towing<'a, const N: usize> {
+    rig: &'a Rig,
+    from: &'a Configuration,
+    motions: &'a [Motion<N>; 3],
+    hitches: &'a mut [SVector<f64, N>],
+}
+
+impl<const N: usize> WithSimd for Towing<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let &[first, middle, last] = self.motions;
+        let mut towing = [first, middle, middle, last]
+            .map(|(body, [speed, turn])| (body, <[f64; N]>::from(speed), <[f64; N]>::from(turn)));
+        for ((trailer, angle), d_angle) in self.rig.trailers.iter().zip(&self.from.hitches).zip(self.hitches) {
+            let (first, d_first) = (direction(*angle), <[f64; N]>::from(*d_angle));
+            let (mut slope, mut d_slope, mut d_sum) = (0.0, [0.0; N], d_first);
+            for ((body, d_speed, d_turn), (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
+                let [cos, sin]: [f64; 2] = rotate(first, direction(lean * slope)).into();
                 // Following is linear in the motion, and in the sine and cosine.
-                let [by_speed, by_turn, towed] =
-                    [(1.0, 0.0), (0.0, 1.0), *body].map(|motion| trailer.follow(motion, bend.y, bend.x));
-                let by_bend = trailer.follow(*body, bend.x, -bend.y);
-                let d_towed = [
-                    d_body[0] * by_speed.0 + d_body[1] * by_turn.0 + d_bend * by_bend.0,
-                    d_body[0] * by_speed.1 + d_body[1] * by_turn.1 + d_bend * by_bend.1,
-                ];
-                (slope, d_slope) = (body.1 - towed.1, d_body[1] - d_towed[1]);
-                (*body, *d_body) = (towed, d_towed);
-                *d_angle += d_slope * (weight / 6.0);
+                let (by_speed, by_turn) = (trailer.follow((1.0, 0.0), sin, cos), trailer.follow((0.0, 1.0), sin, cos));
+                let (towed, by_bend) = (trailer.follow(*body, sin, cos), trailer.follow(*body, cos, -sin));
+                for i in 0..N {
+                    let (speed, turn, bend) = (d_speed[i], d_turn[i], d_first[i] + d_slope[i] * lean);
+                    d_speed[i] = speed * by_speed.0 + turn * by_turn.0 + bend * by_bend.0;
+                    d_turn[i] = speed * by_speed.1 + turn * by_turn.1 + bend * by_bend.1;
+                    d_slope[i] = turn - d_turn[i];
+                    d_sum[i] += d_slope[i] * (weight / 6.0);
+                }
+                (slope, *body) = (body.1 - towed.1, towed);
             }
+            *d_angle = d_sum.into();
         }
     }
 }

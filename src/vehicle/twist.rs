@@ -6,6 +6,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::{Configuration, Gear, Limits, Pace, Rig, Span, Twist, field};
+use crate::geometry::{Vec2, angle_of, wrap};
 
 /// The advance for each unit of pace that is only the rounding of a right angle.
 const SPINNING: f64 = 1e-12;
@@ -146,7 +147,7 @@ impl Rig {
             return (*config, speed);
         }
         let (sign, swing) = (Gear::of(speed).unwrap_or(gear).sign(), config.steer * self.wheelbase);
-        (self.steered(config, (sign * swing).atan2(speed.abs()) + 0.0), sign * speed.hypot(swing) + 0.0)
+        (self.steered(config, angle_of(Vec2::new(speed.abs(), sign * swing)) + 0.0), sign * speed.hypot(swing) + 0.0)
     }
 
     /// The inverse of [`Self::to_path`].
@@ -207,7 +208,7 @@ impl Rig {
     /// About how much pace it takes from a knot to a configuration near its span.
     pub fn pace_to(&self, from: &Configuration, near: &Configuration) -> f64 {
         let ((advance, turn), ahead) = (self.twist(from.curvature), from.frame.to_local(near.frame.position).x);
-        let turned = crate::geometry::wrap(near.heading - from.heading) * turn * self.wheelbase.powi(2);
+        let turned = wrap(near.heading - from.heading) * turn * self.wheelbase.powi(2);
         if self.is_differential { advance * ahead + turned } else { ahead }
     }
 }

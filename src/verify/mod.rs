@@ -3,6 +3,7 @@
 //! It sees only the problem and the numbers that a user would, and integrates the commands with
 //! equations of its own. Nothing here depends on how a trajectory was made.
 
+mod held;
 pub mod integrate;
 mod motion;
 mod order;
@@ -10,6 +11,7 @@ mod recovery;
 mod robots;
 mod rules;
 mod samples;
+mod table;
 mod terms;
 mod together;
 mod traffic;
@@ -20,11 +22,11 @@ mod zones;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::problem::{End, Problem};
-use crate::trajectory::{Command, Held, Rows, State, Timed};
-use crate::vehicle::fields::{fields, inputs_of};
-use crate::vehicle::{Bounds, field};
+use crate::trajectory::{Command, Rows, State};
+use crate::vehicle::Bounds;
 pub use motion::{distance_to_traffic, first_collision};
 pub use order::{Rule, Staircase};
+use table::Table;
 pub use terms::{Ends, STEP, TOUCH, Terms};
 pub use together::{Together, coincidence};
 use verdict::Findings;
@@ -58,15 +60,6 @@ pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadlin
         stay: *stay,
         via,
     };
-    let held = |command: &Command| Held {
-        t: command.t,
-        duration: command.duration,
-        command: inputs_of(&fields(&[(field::SPEED, command.accel), (rig.steering_field(), command.rates().steer)])),
-    };
-    let rows = Rows {
-        states: states.iter().map(|state| Timed { t: state.t, state: state.fields() }).collect(),
-        commands: commands.iter().map(held).collect(),
-    };
     let (mut findings, trailers) = (Findings::default(), rig.trailers.len());
     if let Some(k) = states.iter().position(|state| state.hitch_angles.len() != trailers) {
         let detail = format_args!("each state needs {trailers} hitch angles, one for each trailer");
@@ -79,25 +72,25 @@ pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadlin
         let detail = format_args!("this vehicle turns by `{steering}` in each state, and by `{rate}` in each command");
         findings.report(Promise::Form, "steering", k % states.len().max(1), detail);
     }
-    check(&terms, &ends, &rows, deadline, findings)
+    check(&terms, &ends, Table::Plan(states, commands), deadline, findings)
 }
 
 /// Checks any vehicle's trajectory. Fails only if time runs out.
 pub fn verify_rows(terms: &Terms, ends: &Ends, rows: &Rows, deadline: &Deadline) -> Result<Verdict> {
-    check(terms, ends, rows, deadline, Findings::default())
+    check(terms, ends, Table::Rows(rows), deadline, Findings::default())
 }
 
-fn check(terms: &Terms, ends: &Ends, rows: &Rows, deadline: &Deadline, mut findings: Findings) -> Result<Verdict> {
-    samples::check_form(terms, rows, &mut findings);
+fn check(terms: &Terms, ends: &Ends, table: Table, deadline: &Deadline, mut findings: Findings) -> Result<Verdict> {
+    samples::check_form(terms, table, &mut findings);
     if findings.violations.is_empty() {
-        samples::check_ends(terms, ends, rows, &mut findings);
-        rules::check_route(terms, ends, rows, &mut findings);
+        samples::check_ends(terms, ends, table, &mut findings);
+        rules::check_route(terms, ends, table, &mut findings);
         let ends_only = findings.violations.len();
-        samples::check_limits(terms, rows, &mut findings);
-        rules::check_manners(terms, rows, &mut findings);
-        rules::check_jerk(terms, ends, rows, &mut findings);
+        samples::check_limits(terms, table, &mut findings);
+        rules::check_manners(terms, table, &mut findings);
+        rules::check_jerk(terms, ends, table, &mut findings);
         if findings.violations.len() == ends_only {
-            motion::check(terms, rows, ends.stay, deadline, &mut findings)?;
+            motion::check(terms, table, ends.stay, deadline, &mut findings)?;
         }
     }
     Ok(Verdict { admissible: findings.violations.is_empty(), violations: findings.violations })

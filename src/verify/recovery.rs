@@ -1,21 +1,20 @@
 //! What `options.recover` excuses: a promise that the start breaks, until it is first kept.
 
+use super::table::Table;
 use super::terms::Terms;
 use crate::problem::RECOVERY_LENGTHS;
-use crate::trajectory::Rows;
-use crate::vehicle::field::SPEED;
 
 /// The factor by which a hitch angle or the lateral acceleration may grow meanwhile. Speed and steering may not.
 pub const GROWTH: f64 = 1.05;
 
 /// How many of the first states are near enough to the start to be excused.
-pub fn excusable(terms: &Terms, rows: &Rows) -> usize {
+pub fn excusable(terms: &Terms, table: Table) -> usize {
     if !terms.recover {
         return 0;
     }
     let mut driven = 0.0;
-    let near = rows.states.windows(2).take_while(|pair| {
-        driven += (pair[0].state[SPEED] + pair[1].state[SPEED]).abs() / 2.0 * (pair[1].t - pair[0].t);
+    let near = (0..table.commands()).take_while(|&k| {
+        driven += table.distance(k);
         driven <= RECOVERY_LENGTHS * terms.rig.length()
     });
     1 + near.count()

@@ -8,16 +8,16 @@ use crate::vehicle::{Fields, Inputs, RobotModel};
 
 /// A robot under one constant command.
 #[derive(Clone, Copy)]
-pub struct Commanded<'a> {
+pub struct Commanded {
     pub robot: RobotModel,
     pub wheelbase: f64,
-    pub command: &'a Inputs,
+    pub command: Inputs,
 }
 
-impl Commanded<'_> {
+impl Commanded {
     /// Each model is a rigid body with a velocity and an angular velocity along its own axes.
     pub fn rates(&self, state: &Fields) -> Fields {
-        let (command, speed, steer) = (self.command, state[SPEED], state[STEER]);
+        let (command, speed, steer) = (&self.command, state[SPEED], state[STEER]);
         let (ahead, left, yaw) = match self.robot {
             RobotModel::Differential => (speed, 0.0, state[TURN_RATE]),
             RobotModel::Omnidirectional => (speed, state[SIDE_SPEED], state[TURN_RATE]),

@@ -36,7 +36,7 @@ pub fn poses(rig: &Rig, datum: &Datum, states: &[State]) -> Vec<Pose> {
         let (rates, step) = (Command::between(rig, first, last).rates(), duration / parts);
         let controls = Controls { speed: first.speed, accel: rates.drive, steer_rate: rates.steer };
         for done in (1..parts as usize).map(|part| part as f64 * step) {
-            at = advance(rig, &at, controls.after(done - step), step);
+            advance(rig, &{ at }, controls.after(done - step), step, &mut at);
             poses.push((first.t + done, at));
         }
         poses.push((last.t, to));

@@ -1,5 +1,7 @@
 //! What the verifier finds.
 
+use std::cmp::Ordering;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -76,8 +78,13 @@ impl Findings {
     /// A value that is not a number fails too.
     #[inline]
     pub fn at_most(&mut self, promise: Promise, what: &'static str, sample: usize, value: f64, bound: f64) {
-        if value > bound || value.is_nan() {
-            self.report(promise, what, sample, format_args!("{what} is {value:.6e}, more than {bound:.6e}"));
+        if !matches!(value.partial_cmp(&bound), Some(Ordering::Less | Ordering::Equal)) {
+            self.report_excess(promise, what, sample, value, bound);
         }
+    }
+
+    #[cold]
+    fn report_excess(&mut self, promise: Promise, what: &'static str, sample: usize, value: f64, bound: f64) {
+        self.report(promise, what, sample, format_args!("{what} is {value:.6e}, more than {bound:.6e}"));
     }
 }

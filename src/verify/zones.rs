@@ -4,13 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::recovery::excusable;
 use super::robots::Commanded;
+use super::table::Table;
 use super::terms::{EXACT, TOUCH, Terms};
 use super::verdict::{Findings, Promise};
 use crate::geometry::{Aabb, Vec2};
 use crate::problem::HARD_BRAKING;
-use crate::trajectory::{Rows, Timed};
+
 use crate::vehicle::field::{SIDE_SPEED, SPEED};
-use crate::vehicle::{Configuration, Inputs};
+use crate::vehicle::{Configuration, Fields, Inputs};
 use crate::world::Kind;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,10 +35,10 @@ impl Passage {
         Self { config, speed: speed.abs(), velocity: speed * config.frame.direction }
     }
 
-    fn of(terms: &Terms, Timed { state, .. }: &Timed) -> Self {
+    fn of(terms: &Terms, state: &Fields) -> Self {
         let config = Configuration::of(terms.rig, &(state - terms.datum.offset()));
         let Some(robot) = terms.robot else { return Self::rolling(config, state[SPEED]) };
-        let rates = Commanded { robot, wheelbase: terms.rig.wheelbase, command: &Inputs::zeros() }.rates(state);
+        let rates = Commanded { robot, wheelbase: terms.rig.wheelbase, command: Inputs::zeros() }.rates(state);
         Self { config, speed: state[SPEED].hypot(state[SIDE_SPEED]), velocity: rates.xy() }
     }
 }
@@ -52,20 +53,20 @@ pub struct ZoneRules<'a> {
 
 impl<'a> ZoneRules<'a> {
     /// None in a world whose zones only cost.
-    pub fn of(terms: &'a Terms<'a>, rows: &Rows) -> Option<Self> {
+    pub fn of(terms: &'a Terms<'a>, table: Table) -> Option<Self> {
         let zones = &terms.world.zones;
         if !zones.limit_speed && [Kind::OneWay, Kind::KeepOut, Kind::Left].into_iter().all(|kind| !zones.has(kind)) {
             return None;
         }
-        let near = &rows.states[..excusable(terms, rows)];
+        let near = excusable(terms, table);
         let brakes_hard = |k: &usize| {
-            let (speed, accel) = (near[*k].state[SPEED], rows.commands[*k].command[SPEED]);
+            let (speed, accel) = (table.at(*k, SPEED), table.input(*k, SPEED));
             speed != 0.0 && -speed.signum() * accel >= HARD_BRAKING * terms.bounds.braking()
         };
-        let braking = (0..near.len().saturating_sub(1)).take_while(brakes_hard).count();
+        let braking = (0..near.saturating_sub(1)).take_while(brakes_hard).count();
         let mut excused = FxHashMap::default();
-        for (k, at) in near.iter().enumerate() {
-            breaches(terms, &Passage::of(terms, at), |rule, value, _| match excused.get_mut(&rule) {
+        for k in 0..near {
+            breaches(terms, &Passage::of(terms, &table.state(k)), |rule, value, _| match excused.get_mut(&rule) {
                 Some((until, _)) if *until == k => *until += 1,
                 None if k == 0 && (braking == 0 || rule.1 != Breach::Speed) => drop(excused.insert(rule, (1, value))),
                 _ => {}
@@ -74,9 +75,14 @@ impl<'a> ZoneRules<'a> {
         Some(Self { terms, braking, excused })
     }
 
-    pub fn check_samples(&self, rows: &Rows, findings: &mut Findings) {
-        for (k, at) in rows.states.iter().enumerate() {
-            self.check_braking(k, &Passage::of(self.terms, at), self.braking > 0 && k <= self.braking, findings);
+    pub fn check_samples(&self, table: Table, findings: &mut Findings) {
+        for k in 0..table.states() {
+            self.check_braking(
+                k,
+                &Passage::of(self.terms, &table.state(k)),
+                self.braking > 0 && k <= self.braking,
+                findings,
+            );
         }
     }
 

@@ -6,19 +6,20 @@ use super::World;
 use super::sweep::{CollisionChecker, Room};
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::geometry::lerp;
+
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Rig};
+use crate::vehicle::Rig;
 
 /// The least distance is right to this share of itself, and this many metres.
 pub const ACCURACY: [f64; 2] = [2e-3, 2e-4];
 /// How often a span is halved in the search for its nearest point.
 const HALVINGS: u32 = 12;
 
-/// A part of a span that may come nearer than anything so far: its ends, each with its parameter.
+/// A part of a span that may come nearer than anything so far.
 struct Piece {
     index: usize,
-    ends: [(f64, Configuration); 2],
+    /// Its parameters at both ends.
+    range: [f64; 2],
     halvings: u32,
 }
 
@@ -40,34 +41,22 @@ impl World {
             least = probes.try_fold(horizon, |least, knot| check().map(|()| self.distance(rig, knot, least)))?;
         }
         let mut checker = CollisionChecker::new(self, rig, 0.0).of_solids();
-        let mut hits = |least: f64, Piece { index, ends: [first, last], .. }: &Piece| {
-            checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
-            let (from, span) = (&path.knots[*index], path.span(*index));
-            let (part, between) = (rig.part(from.steer, span, first.0, last.0).pace, |u: f64| lerp(first.0, last.0, u));
-            let at = |u: f64| rig.step_to(from, span, between(u));
-            checker
-                .first_hit(&first.1, &last.1, part.start.abs().max(part.end.abs()), &at)
-                .map(|_| (between(0.5), at(0.5)))
-        };
-        let whole = |index: usize| Piece {
-            index,
-            ends: [(0.0, path.knots[index]), (1.0, path.knots[index + 1])],
-            halvings: HALVINGS,
-        };
         // Breadth first, so that a rough look at every span comes before a close one at any.
-        let mut spans = (0..path.paces.len()).filter(|&index| path.paces[index].distance() > 0.0).map(whole);
+        let mut spans = path.moves().map(|(index, _)| Piece { index, range: [0.0, 1.0], halvings: HALVINGS });
         let mut halves = VecDeque::new();
-        while let Some(piece) = spans.next().or_else(|| halves.pop_front()) {
+        while let Some(Piece { index, range: [first, last], halvings }) = spans.next().or_else(|| halves.pop_front()) {
             check()?;
-            let Some(middle) = hits(least, &piece) else { continue };
-            let Piece { index, ends: [first, last], halvings } = piece;
-            least = [&middle.1, &last.1].into_iter().fold(least, |least, at| self.distance(rig, at, least));
-            if halvings > 0 {
-                halves.extend([[first, middle], [middle, last]].map(|ends| Piece {
-                    index,
-                    ends,
-                    halvings: halvings - 1,
-                }));
+            checker.room = Room { margin: least * (1.0 - ACCURACY[0]) - ACCURACY[1], waived: self.clearance };
+            let (knot, span) = (&path.knots[index], path.span(index));
+            let at = |u: f64| rig.step_to(knot, span, u);
+            let from = if first == 0.0 { knot } else { &at(first) };
+            let to = if last == 1.0 { &path.knots[index + 1] } else { &at(last) };
+            if checker.touches(from, rig.part(knot.steer, span, first, last), to) {
+                let middle = first.midpoint(last);
+                least = [&at(middle), to].into_iter().fold(least, |least, at| self.distance(rig, at, least));
+                if let Some(halvings) = halvings.checked_sub(1) {
+                    halves.extend([[first, middle], [middle, last]].map(|range| Piece { index, range, halvings }));
+                }
             }
         }
         Ok(Some(least))

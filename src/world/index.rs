@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::boxes::Boxes;
 use super::edge::Edge;
 use crate::deadline::Deadline;
 use crate::error::Result;
@@ -20,9 +21,7 @@ enum Child {
 
 #[derive(Debug)]
 struct Node {
-    /// The corners of the children's boxes, axis by axis. Rounding keeps their order, so it hides no overlap.
-    min: [[f32; 4]; 2],
-    max: [[f32; 4]; 2],
+    boxes: Boxes,
     children: [Child; 4],
 }
 
@@ -71,18 +70,15 @@ impl<T: Bounded> Index<T> {
 
     pub fn visit(&self, region: &Aabb, visit: &mut impl FnMut(&T)) {
         if let Some(root) = self.nodes.last() {
-            self.visit_below(root, region, visit);
+            self.visit_below(root, (region, &Boxes::all(region)), visit);
         }
     }
 
-    fn visit_below(&self, node: &Node, region: &Aabb, visit: &mut impl FnMut(&T)) {
-        let along = |axis: usize, i: usize| {
-            (node.min[axis][i] <= region.max[axis] as f32) & (node.max[axis][i] >= region.min[axis] as f32)
-        };
-        let mut overlapping = (0..4).fold(0_u32, |bits, i| bits | u32::from(along(0, i) & along(1, i)) << i);
+    fn visit_below(&self, node: &Node, both @ (region, boxes): (&Aabb, &Boxes), visit: &mut impl FnMut(&T)) {
+        let mut overlapping = node.boxes.overlapping(boxes);
         while overlapping != 0 {
             match &node.children[overlapping.trailing_zeros() as usize] {
-                Child::Node(index) => self.visit_below(&self.nodes[*index as usize], region, visit),
+                Child::Node(index) => self.visit_below(&self.nodes[*index as usize], both, visit),
                 Child::Leaf(items) => {
                     self.leaf(items).filter(|item| item.bounds().overlaps(region)).for_each(&mut *visit)
                 }
@@ -115,12 +111,9 @@ impl Index<Edge> {
     }
 
     fn nearest_below(&self, node: &Node, point: Vec2, found: &mut (f64, Option<Vec2>)) {
-        let larger = |a: f32, b: f32| if a > b { a } else { b };
-        let along = |axis: usize, i: usize| {
-            larger(larger(node.min[axis][i] - point[axis] as f32, point[axis] as f32 - node.max[axis][i]), 0.0)
-        };
+        let gaps = node.boxes.squared_gaps(&Boxes::all(&Aabb { min: point, max: point }));
         // The bits of a positive float are in the same order as its value. The last two make way for the child.
-        let mut keys: [u32; 4] = from_fn(|i| (along(0, i).powi(2) + along(1, i).powi(2)).to_bits() & !3 | i as u32);
+        let mut keys: [u32; 4] = from_fn(|i| gaps[i].to_bits() & !3 | i as u32);
         // What the nearest child finds often rules the others out.
         for _ in 0..4 {
             let (key, reach) = (keys.into_iter().fold(u32::MAX, u32::min), found.0.max(0.0));
@@ -187,9 +180,7 @@ fn add_node(
         };
         first += quarter.len();
     }
-    let min = [0, 1].map(|axis| bounds.map(|around| around.min[axis] as f32));
-    let max = [0, 1].map(|axis| bounds.map(|around| around.max[axis] as f32));
-    nodes.push(Node { min, max, children });
+    nodes.push(Node { boxes: Boxes::new(bounds), children });
     Ok(bounds.iter().fold(Aabb::EMPTY, |around, own| around.union(own)))
 }
 

@@ -3,6 +3,7 @@
 //! Everything solid is reduced to its border, a set of edges. A body that starts in the open cannot
 //! get inside anything without crossing one, so only a lone configuration is ever tested for containment.
 
+mod boxes;
 mod distance;
 mod edge;
 mod grid;
@@ -10,8 +11,10 @@ mod ground;
 mod index;
 mod nearest;
 mod one_way;
+mod stride;
 mod sweep;
 mod traffic;
+mod vicinity;
 mod zone;
 mod zones;
 
@@ -26,8 +29,10 @@ use edge::gap;
 pub use edge::{Borders, Edge};
 pub use grid::{Costs, Grid};
 use index::Index;
-pub use sweep::{CollisionChecker, Flow, Stride};
+pub use stride::Stride;
+pub use sweep::{CollisionChecker, Flow, Sweep};
 pub use traffic::{Berth, Encounter, Lookout, Move, Mover, Piece, Traffic, overlap, standing};
+pub use vicinity::Vicinity;
 pub use zone::{Access, Ground, Zone};
 pub use zones::{Kind, Zones};
 

@@ -7,16 +7,14 @@
 
 use std::borrow::Cow;
 
-use super::{Borders, Edge, Kind, World, gap};
-use crate::geometry::{Aabb, Convex, Face, Frame, Vec2, rotate, unrotate};
+use super::vicinity::Vicinity;
+use super::{Borders, Edge, Kind, Stride, World, gap};
+use crate::geometry::{Vec2, larger};
 use crate::trajectory::Path;
-use crate::vehicle::{Body, Configuration, Placement, Rig, Span};
+use crate::vehicle::{Body, Configuration, Placement, Rig, Span, Twist};
 
 /// A move that is still in doubt at this length, in metres, counts as a collision.
 const SHORTEST_MOVE: f64 = 1e-6;
-/// How far around a body its edges are kept at hand, in its radii: as a rule, and where they have been few. Tuned.
-const VICINITY: [f64; 2] = [0.6, 2.5];
-const FEW_EDGES: usize = 5;
 // These stay a little inside what a recovery is promised to keep to.
 /// How far from the start a step is excused, in lengths of the rig.
 const RECOVERY: f64 = 2.5;
@@ -24,74 +22,6 @@ const RECOVERY: f64 = 2.5;
 const HITCH_GROWTH: f64 = 1.04;
 /// A rig this many metres within the clearance has not yet kept it.
 const INSIDE: f64 = 2e-5;
-
-/// One body's move while the car drives `distance` metres.
-pub struct Stride {
-    pub frames: [Frame; 2],
-    /// A point at distance `r` from the axle strays `stray[0] + stray[1] · r` from its chord at most.
-    stray: [f64; 2],
-}
-
-impl Stride {
-    pub fn new(from: &Placement, to: &Placement, distance: f64) -> Self {
-        let turn = from.turn.abs().max(to.turn.abs()) * distance;
-        let speed = from.speed.abs().max(to.speed.abs());
-        // A parabola strays an eighth of its change in velocity; a seventh leaves room for higher terms.
-        let scale = distance / 7.0;
-        let axle = scale * (speed * turn + (to.speed - from.speed).abs());
-        Self { frames: [from.frame, to.frame], stray: [axle, scale * (to.turn - from.turn).abs() + turn * turn / 7.0] }
-    }
-
-    pub fn stray(&self, radius: f64) -> f64 {
-        self.stray[0] + self.stray[1] * radius
-    }
-
-    pub fn bounds(&self, body: &Body) -> Aabb {
-        let (from, to) = (self.frames[0].bounds_of(&body.bounds), self.frames[1].bounds_of(&body.bounds));
-        from.union(&to).grown(self.stray(body.radius))
-    }
-
-    /// Whether some axis proves that `part` stays more than `need` from the edge's segment.
-    fn separates(&self, part: &Convex, radius: f64, edge: &Edge, need: f64) -> bool {
-        let wide = need + self.stray(radius);
-        let apart_along = |axis: Vec2| {
-            let (a, b) = (axis.dot(&edge.ends[0]), axis.dot(&edge.ends[1]));
-            let side_at = |frame: &Frame| {
-                let ((low, high), base) = (part.extent(unrotate(axis, frame.direction)), axis.dot(&frame.position));
-                i8::from(low + base - a.max(b) > wide) - i8::from(a.min(b) - high - base > wide)
-            };
-            let first = side_at(&self.frames[0]);
-            first != 0 && first == side_at(&self.frames[1])
-        };
-        if apart_along(edge.normal) {
-            return true;
-        }
-        // Written out, because `map` over an array is not inlined here, and this is the hottest code of a search.
-        let trace = |end: Vec2| {
-            let seen = [self.frames[0].to_local(end), self.frames[1].to_local(end)];
-            (seen, need + self.stray(seen[0].abs().sum().max(seen[1].abs().sum())))
-        };
-        let traces = [trace(edge.ends[0]), trace(edge.ends[1])];
-        let beyond =
-            |face: &Face| traces.iter().all(|(seen, need)| seen.iter().all(|&point| face.height_of(point) > *need));
-        if part.faces.iter().any(beyond) {
-            return true;
-        }
-        // Only an edge that is rounded, by its reach or by a real margin, can be nearer to a corner than every
-        // face suggests.
-        (edge.reach > 0.0 || need > 1e-3 * radius) && {
-            let nearest = part.offset_to([traces[0].0[0], traces[1].0[0]]).try_normalize(1e-12);
-            nearest.is_some_and(|axis| apart_along(rotate(axis, self.frames[0].direction)))
-        }
-    }
-}
-
-/// The edges around one body, kept while the body stays in `region`.
-#[derive(Clone)]
-struct Vicinity {
-    region: Aabb,
-    edges: Vec<(Aabb, Edge)>,
-}
 
 /// The room that a move has to keep.
 #[derive(Clone, Copy, Debug, Default)]
@@ -117,6 +47,14 @@ struct Excuse {
     waived: f64,
 }
 
+/// A short move in one gear. Its parameter runs from 0 to 1, and its twists are for each metre of `pace`.
+pub struct Sweep<'a> {
+    pub ends: [(&'a Configuration, Twist); 2],
+    /// The most metres that the car drives for each unit of the parameter.
+    pub pace: f64,
+    pub between: &'a dyn Fn(f64) -> (Configuration, Twist),
+}
+
 /// The edges around each body of a rig.
 #[derive(Clone)]
 struct Surroundings<'a> {
@@ -127,41 +65,37 @@ struct Surroundings<'a> {
 
 impl<'a> Surroundings<'a> {
     fn new(world: &'a World, borders: Borders, rig: &Rig) -> Self {
-        let vicinities = rig.bodies.iter().map(|_| Vicinity { region: Aabb::EMPTY, edges: Vec::new() }).collect();
-        Self { world, borders, vicinities }
+        Self { world, borders, vicinities: vec![Vicinity::default(); rig.bodies.len()] }
     }
 
-    fn first_hit(
-        &mut self,
-        rig: &Rig,
-        Room { margin, waived }: Room,
-        [from, to]: [&Configuration; 2],
-        pace: f64,
-        between: &impl Fn(f64) -> Configuration,
-    ) -> Option<usize> {
-        let mut ends = [Placement::of_car(rig, from), Placement::of_car(rig, to)];
+    fn is_clear(&mut self, rig: &Rig, room: Room, from: &Configuration, span: &Span, to: &Configuration) -> bool {
+        let between = &|u: f64| {
+            let config = rig.step_to(from, *span, u);
+            (config, rig.twist(config.curvature))
+        };
+        let ends = [(from, rig.twist(from.curvature)), (to, rig.twist(to.curvature))];
+        self.first_hit(rig, room, &Sweep { ends, pace: span.pace.fastest(), between }).is_none()
+    }
+
+    #[inline(always)]
+    fn first_hit(&mut self, rig: &Rig, Room { margin, waived }: Room, sweep: &Sweep) -> Option<usize> {
+        let &Sweep { ends: [(from, entry), (to, exit)], pace, between } = sweep;
+        let mut ends = [Placement::of_car(from, entry), Placement::of_car(to, exit)];
         for (index, (body, vicinity)) in rig.bodies.iter().zip(&mut self.vicinities).enumerate() {
             if let Some(i) = index.checked_sub(1) {
                 let trailer = &rig.trailers[i];
                 ends = [ends[0].towing(trailer, from.hitches[i]), ends[1].towing(trailer, to.hitches[i])];
             }
-            let [first, last] = &ends;
-            let stride = Stride::new(first, last, pace);
-            let bounds = stride.bounds(body).grown(margin.max(0.0));
-            if !vicinity.region.encloses(&bounds) {
-                vicinity.region = bounds.grown(VICINITY[usize::from(vicinity.edges.len() < FEW_EDGES)] * body.radius);
-                vicinity.edges.clear();
-                self.world
-                    .edges_near(self.borders, &vicinity.region, |edge| vicinity.edges.push((edge.bounds(), *edge)));
-            }
-            for (_, edge) in vicinity.edges.iter().filter(|(around, _)| around.overlaps(&bounds)) {
-                let edge = &edge.waiving(waived);
-                let doubt = Doubt { body, edge, margin, pace, place: |u| rig.place_body(&between(u), index) };
-                if !doubt.is_proved_clear(&stride)
-                    && (gap(body, last.frame, edge, margin) <= margin || !doubt.halve((0.0, first), (1.0, last)))
-                {
-                    return Some(index);
-                }
+            let stride = Stride::new(&ends[0], &ends[1], pace);
+
+            let place = &|u: f64| {
+                let (config, twist) = between(u);
+                rig.place_body_moving(&config, twist, index)
+            };
+            let is_hit =
+                |edge: &Edge| Doubt { body, edge: &edge.waiving(waived), margin, pace, place }.is_hit(&stride, &ends);
+            if vicinity.any((self.world, self.borders), (&stride, body), larger(margin, 0.0), is_hit) {
+                return Some(index);
             }
         }
         None
@@ -233,32 +167,21 @@ impl<'a> CollisionChecker<'a> {
         Self { rig: Cow::Owned(self.rig.unhitched()), ..self.clone() }
     }
 
-    /// The first body to touch an edge on the way between two configurations.
-    ///
-    /// `between` gives the configuration at a parameter from 0 to 1, and `pace` is the most metres that
-    /// the car drives for each unit of it. The move must be in one gear and turn only a little.
-    pub fn first_hit(
-        &mut self,
-        from: &Configuration,
-        to: &Configuration,
-        pace: f64,
-        between: &impl Fn(f64) -> Configuration,
-    ) -> Option<usize> {
-        self.checks += 1;
-        self.surroundings.first_hit(&self.rig, self.room, [from, to], pace, between)
+    /// The first body to touch an edge on a move, which must turn only a little.
+    #[inline(always)]
+    pub fn first_hit(&mut self, sweep: &Sweep) -> Option<usize> {
+        self.surroundings.first_hit(&self.rig, self.room, sweep)
     }
 
     /// Whether one step touches anything, whatever its hitch angles and steering.
     pub fn touches(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
-        let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
-        let between = |u| rig.step_to(from, span, u);
-        pace > 0.0 && self.surroundings.first_hit(rig, self.room, [from, to], pace, &between).is_some()
+        span.pace.fastest() > 0.0 && !self.surroundings.is_clear(&self.rig, self.room, from, &span, to)
     }
 
     /// Whether one step keeps clear of everything, to the zones' directions, and within the limits on hitch angles and
     /// on steering per metre.
     pub fn allows_step(&mut self, from: &Configuration, span: Span, to: &Configuration) -> bool {
-        let (rig, pace) = (&*self.rig, span.pace.start.abs().max(span.pace.end.abs()));
+        let (rig, pace) = (&*self.rig, span.pace.fastest());
         let can_steer = rig.can_steer(from.steer, span);
         if pace == 0.0 || !can_steer {
             return can_steer;
@@ -266,7 +189,6 @@ impl<'a> CollisionChecker<'a> {
         self.checks += 1;
         let near = self.tight_spots.iter().filter(|spot| (from.frame.position - spot.centre).norm() < spot.radius);
         let room = Room { margin: near.fold(self.room.margin, |least, spot| least.min(spot.margin)), ..self.room };
-        let between = |u: f64| rig.step_to(from, span, u);
         let is_near = |excuse: &&Excuse| {
             (from.frame.position - excuse.start.frame.position).norm() + pace < RECOVERY * rig.length()
         };
@@ -283,21 +205,17 @@ impl<'a> CollisionChecker<'a> {
                 return false;
             }
         }
+        let is_clear = |around: &mut Surroundings, room: Room| around.is_clear(rig, room, from, &span, to);
         if let Some(left) = &mut self.left {
             let room = Room { margin: room.margin.min(0.0), waived: 0.0 };
             let is_leaving = world.zones.under(Kind::Left, rig, from, -room.margin - INSIDE).is_some();
-            if if is_leaving {
-                excuse.is_none()
-            } else {
-                left.first_hit(rig, room, [from, to], pace, &between).is_some()
-            } {
+            if if is_leaving { excuse.is_none() } else { !is_clear(left, room) } {
                 return false;
             }
         }
-        let mut is_clear = |room: Room| self.surroundings.first_hit(rig, room, [from, to], pace, &between).is_none();
-        is_clear(room)
+        is_clear(&mut self.surroundings, room)
             || excuse.is_some_and(|&Excuse { waived, .. }| {
-                world.room(rig, from, 0.0) < -INSIDE && is_clear(Room { waived, ..room })
+                world.room(rig, from, 0.0) < -INSIDE && is_clear(&mut self.surroundings, Room { waived, ..room })
             })
     }
 
@@ -345,15 +263,22 @@ fn keeps_hitch_limits(rig: &Rig, from: &Configuration, span: Span, to: &Configur
 }
 
 /// One body against one edge, over a move that has to be looked at more closely.
-struct Doubt<'a, Place> {
+struct Doubt<'a> {
     body: &'a Body,
     edge: &'a Edge,
     margin: f64,
     pace: f64,
-    place: Place,
+    place: &'a dyn Fn(f64) -> Placement,
 }
 
-impl<Place: Fn(f64) -> Placement> Doubt<'_, Place> {
+impl Doubt<'_> {
+    #[inline(never)]
+    fn is_hit(&self, stride: &Stride, [first, last]: &[Placement; 2]) -> bool {
+        !self.is_proved_clear(stride)
+            && (gap(self.body, last.frame, self.edge, self.margin) <= self.margin
+                || !self.halve((0.0, first), (1.0, last)))
+    }
+
     fn is_proved_clear(&self, stride: &Stride) -> bool {
         self.body
             .parts

@@ -70,7 +70,7 @@ impl<'a> Limits<'a> {
         let (speed_change, steer_change) = (stage.speeds[1] - stage.speeds[0], stage.steer_change());
         let eased = |end: usize| if stage.distances[end] < self.braking[end] { self.eased[end] } else { 1.0 };
         let mut of_speed = [(eased(1), limits.accel, self.wished.accel), (eased(0), limits.brake, self.wished.brake)];
-        of_speed.rotate_left(stage.gear as usize);
+        of_speed.swap(0, stage.gear as usize);
         let of_steer = [(1.0, limits.steer_rate, self.wished.steer_rate); 2];
         for (variable, change, rates) in
             [(SPEED_CHANGE, speed_change, of_speed), (STEER_CHANGE, steer_change, of_steer)]

@@ -10,7 +10,7 @@ use crate::order::sort_by;
 /// The most paths from exploring that one round optimises, and the most of any source that it fails on. Tuned.
 const MOST: usize = 4;
 /// Stops hardly matter if a unit of the vehicle's time for each comes to less than this share of the estimate. Tuned.
-const FEW_STOPS: f64 = 0.04;
+const FEW_STOPS: f64 = 0.2;
 
 impl Queue<'_, '_, '_> {
     /// The two most promising ones. Those that have lost their promise are dropped.
@@ -33,7 +33,7 @@ impl Queue<'_, '_, '_> {
                     self.improver.incumbent.offer(&draft.path);
                 }
                 // A guess that has far to go needs finer stages.
-                let fineness = if matches!(source, Source::Unhitched | Source::Cut) { 1.2 } else { FINENESS };
+                let fineness = if matches!(source, Source::Unhitched | Source::Cut) { 1.0 } else { FINENESS };
                 let task = self.optimisation(&draft, fineness);
                 jobs.push(Job { task, source, candidate: Some(draft) });
             }
@@ -62,7 +62,7 @@ impl Queue<'_, '_, '_> {
             Source::Lattice => is_below(SPREADS[0]) && is_new(),
             Source::Optimistic => is_below(PROMISING) && is_new(),
             Source::Sidesteps => is_below(1.0),
-            Source::Unhitched | Source::Shortcuts => is_below(PROMISING),
+            Source::Unhitched => is_below(PROMISING),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::vehicle::{Configuration, Rig};
 
 // Tuned, on parking problems and on planning again in tight slots.
 /// A run shorter than this many turning radii may be needless.
-const SHORT_RUN: f64 = 0.25;
+const SHORT_RUN: f64 = 0.12;
 /// How many runs are tried for that, shortest first, where a cusp is dear or may be there only for the margin.
 const DEAR_CUSP_TRIES: usize = 4;
 /// A path with fewer cusps has no loop that shortcuts would have left.

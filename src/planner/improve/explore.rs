@@ -24,10 +24,10 @@ const PASSAGE_CELLS: usize = 6_000;
 pub const ALONG_ROUTE: usize = 4;
 /// Exploring ends once this many searches have found the best manoeuvre.
 const AGREEING: usize = 3;
-/// Shortcuts tried on each path found: a car's, and a rig's, whose bridges are dearer.
-const SHORTCUTS: [usize; 2] = [50, 25];
+/// Shortcuts tried on each path found.
+pub const SHORTCUTS: usize = 24;
 /// Those tried again on a path that is then near the best, if it has no cusp, one, and more.
-const MORE_SHORTCUTS: [usize; 3] = [20, 40, 100];
+const MORE_SHORTCUTS: [usize; 3] = [10, 20, 50];
 
 /// One fresh search after another, which can be put off and taken up again.
 #[derive(Default)]
@@ -36,8 +36,8 @@ pub struct Explorer {
     search: Option<Search>,
     /// How many have been begun.
     begun: usize,
-    /// Free searches reverse wherever it is convenient, and seldom find a way that never does. So every other one is
-    /// kept from it, until one of those has been in vain.
+    /// Free searches reverse wherever it is convenient, and seldom find a way that never does. So where that is dear,
+    /// every other one is kept from it, until one of those has been in vain.
     goes_forward: bool,
 }
 
@@ -50,7 +50,8 @@ impl Explorer {
     pub fn go_on(&mut self, searcher: &mut Searcher, work: u64, rival: Rival, undercuts: bool) -> Vec<Draft> {
         let mut to_beat = rival.estimate;
         let (budget, mut drafts) = (searcher.work() + work, Vec::new());
-        self.goes_forward &= searcher.steering().only_gear(false).is_none();
+        self.goes_forward &=
+            searcher.steering().only_gear(false).is_none() && searcher.steering().estimator.is_reversing_dear();
         while searcher.work() < budget && !searcher.deadline().has_passed() && drafts.len() < 2 {
             let mut search = self.search.take().unwrap_or_else(|| {
                 self.begun += 1;
@@ -64,7 +65,7 @@ impl Explorer {
             searcher.set_forward_only(false);
             match found {
                 Some(path) => {
-                    let mut draft = shortened(searcher, path, SHORTCUTS[usize::from(searcher.problem.rig.tows())]);
+                    let mut draft = shortened(searcher, path, SHORTCUTS);
                     if draft.estimate < USUAL_SHORTENING * to_beat {
                         let attempts = MORE_SHORTCUTS[draft.path.cusps().min(2)];
                         draft = shorten(searcher.problem, &mut searcher.joiner, draft, attempts);
@@ -89,7 +90,7 @@ pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> 
 /// The same, for paths that may come to less than `to_beat` once they are shortened.
 pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path>, to_beat: f64) -> Vec<Draft> {
     let (problem, budget) = (searcher.problem, searcher.work() + allowance);
-    let mut drafts = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS[0])));
+    let mut drafts = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS)));
     let least = |drafts: &[Draft]| drafts.iter().map(|draft| draft.estimate).fold(to_beat, f64::min);
     let mut explorer = Explorer { begun: 1, ..Explorer::forward_first() };
     // A committed vehicle has one way that is easy to find, and that is seldom its best.
@@ -121,7 +122,7 @@ pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Opt
     searcher.guide.refine(PASSAGE_CELLS);
     let mut search = Search { is_eager: true, rival: Rival::at(to_beat), ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
-    Some(shortened(searcher, found, SHORTCUTS[0]))
+    Some(shortened(searcher, found, SHORTCUTS))
 }
 
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
@@ -133,8 +134,12 @@ pub fn agree(steering: &Steering, drafts: &[Draft]) -> bool {
 /// Whether all these paths are much longer than the guide's route.
 pub fn may_have_missed_a_passage(searcher: &mut Searcher, paths: &[&Path]) -> bool {
     let (unit, radius) = (searcher.steering().manoeuvring_length(), searcher.steering().scales.length);
+    // A car counts a metre in reverse for what it costs. A rig often has no choice but to back a long way.
+    let [ahead, back] = searcher.steering().estimator.per_metre(0.0, false);
+    let reversing = if searcher.problem.rig.tows() { 1.0 } else { (back / ahead).max(1.0) };
+    let length = |path: &Path| path.paces.iter().map(|pace| pace.length().max(-reversing * pace.length())).sum::<f64>();
     let is_detour =
-        |path: &Path, least: f64| least > DETOUR[0] * radius && path.length() > DETOUR[1] * least + DETOUR[0] * unit;
+        |path: &Path, least: f64| least > DETOUR[0] * radius && length(path) > DETOUR[1] * least + DETOUR[0] * unit;
     if paths.is_empty() || !paths.iter().all(|path| is_detour(path, Gap::between(path.start(), path.end()).position)) {
         return false;
     }
@@ -147,5 +152,5 @@ pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Optio
     let mut search = searcher.begin(USUAL_SHORTENING * worthwhile);
     search.rival = Rival::at(worthwhile);
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
-    Some(shortened(searcher, found, SHORTCUTS[1])).filter(|draft| draft.estimate < worthwhile)
+    Some(shortened(searcher, found, SHORTCUTS)).filter(|draft| draft.estimate < worthwhile)
 }

@@ -9,15 +9,15 @@ use crate::trajectory::Path;
 
 // All of these are tuned, on parking and docking problems.
 /// The unit of work that searching is allowed in: for a car, and for a rig with trailers.
-const ALLOWANCES: [u64; 2] = [18_000, 80_000];
+const ALLOWANCES: [u64; 2] = [12_000, 55_000];
 /// The factor on that for a vehicle that is committed or among things that move, which has fewer good ways on.
-const COMMITTED: u64 = 2;
+const COMMITTED: u64 = 3;
 /// The same at most, where the first path was hard to find.
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
 /// The most iterations of the optimiser on a draft. One that is far from its optimum needs them all.
 const DESCENTS: usize = 30;
 /// The stages that a draft is cut into, for each one that the vehicle's scales call for.
-pub const FINENESS: f64 = 0.75;
+pub const FINENESS: f64 = 0.55;
 /// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
 pub const SPREADS: [f64; 2] = [1.2, 1.5];
 /// A new draft has to beat the best path's estimate by this factor to be worth optimising.
@@ -46,7 +46,7 @@ impl<'s, 'a> Improver<'s, 'a> {
         // Where the first path was hard to find, the usual allowance would not find a second.
         let usual = ALLOWANCES[usize::from(problem.rig.tows())]
             * if problem.is_committed() || problem.has_traffic() { COMMITTED } else { 1 };
-        let allowance = (2 * searcher.work()).clamp(usual, MOST_ALLOWANCE);
+        let allowance = (searcher.work() * 5 / 4).clamp(usual, MOST_ALLOWANCE);
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
         Self {
             searcher,

@@ -15,7 +15,7 @@ use crate::planner::lanes::both;
 use crate::planner::search::Searcher;
 use crate::problem::Effort;
 
-/// The work after which a round ends, in allowances, once the optimiser has succeeded on anything. Tuned.
+/// The work, in allowances, after which a round that has optimised anything asks for no more guesses. Tuned.
 const BUDGET: u64 = 24;
 
 pub struct Queue<'i, 's, 'a> {
@@ -55,9 +55,13 @@ impl Queue<'_, '_, '_> {
             order.swap(1, 2);
         }
         let mut budget = self.work() + BUDGET * self.improver.allowance;
-        while (self.work() < budget || !self.improver.has_optimised) && !self.second.deadline().has_passed() {
-            let Some(mut jobs) = order.iter().map(|due| due(self)).find(|jobs| !jobs.is_empty()) else { break };
-            if let [only] = &jobs[..] {
+        while !self.second.deadline().has_passed() {
+            // Guesses that have been paid for are optimised even when no more are asked for.
+            let is_spent = self.work() >= budget && self.improver.has_optimised;
+            let mut due = order.iter().map(|due| due(self));
+            let jobs = if is_spent { Some(self.candidates()) } else { due.find(|jobs| !jobs.is_empty()) };
+            let Some(mut jobs) = jobs.filter(|jobs| !jobs.is_empty()) else { break };
+            if let ([only], false) = (&jobs[..], is_spent) {
                 jobs.extend(self.partner(only));
             }
             let done = self.run(&jobs);

@@ -24,8 +24,7 @@ impl<'s, 'a> Refiner<'s, 'a> {
             self.improver.incumbent.offer(tour);
         }
         let has_stations = self.improver.searcher.problem.has_stations();
-        let optimises = |fineness| self.improver.optimise(tour, fineness) != Attempt::Failed;
-        has_stations && [0.8, 1.3].into_iter().any(optimises)
+        has_stations && self.improver.optimise(tour, 0.8) != Attempt::Failed
     }
 
     /// Polishes the best tour. Returns the paths that beat the first, best first.

@@ -13,7 +13,6 @@ pub enum Source {
     Optimistic,
     Cautious,
     Lattice,
-    Shortcuts,
     Sidesteps,
     Polish,
 }

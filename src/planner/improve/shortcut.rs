@@ -13,10 +13,12 @@ pub const RESTORABLE: f64 = 0.4;
 /// A forward stretch within this factor of its chord, with this many radians of needless turning, is left to the
 /// optimiser.
 const TAUT: [f64; 2] = [1.03, 0.5];
+/// What a shortcut has to promise, in the vehicle's unit of time. Smaller gains are left to the optimiser.
+const LEAST_GAIN: f64 = 0.15;
 /// Shortening ends once this share of its attempts have failed in a row.
-const FRUITLESS_SHARE: f64 = 0.7;
+const FRUITLESS_SHARE: f64 = 0.6;
 /// Paths that stay within this many manoeuvring lengths of each other are one manoeuvre.
-const ALIKE: f64 = 0.3;
+const ALIKE: f64 = 0.5;
 
 /// A path that is being shortened. With trailers its hitch angles may jump, until it is optimised.
 #[derive(Clone)]
@@ -69,7 +71,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
             }
             let knots = pick_knots(&mut joiner.random, &distances, stretch);
             if let Some(shorter) = shortcut(joiner, &piece, &distances, ends, knots) {
-                piece = Draft { path: with_knots(&steering, &shorter.path), ..shorter };
+                piece = shorter;
                 (distances, last_gain) = (piece.path.distances(), attempt);
             }
         }
@@ -91,7 +93,7 @@ pub fn ends_of(problem: &Problem, path: &Path) -> [BoundaryState; 2] {
 /// The path with knots close enough together to choose from.
 pub fn with_knots(steering: &Steering, path: &Path) -> Path {
     path.subdivided(steering.rig, |index| {
-        (path.paces[index].distance() / (0.15 * steering.scales.length)).round() as usize
+        (path.paces[index].distance() / (0.15 * steering.scales.length) + 0.5) as usize
     })
 }
 
@@ -99,7 +101,7 @@ pub fn with_knots(steering: &Steering, path: &Path) -> Path {
 fn pick_knots(random: &mut Random, distances: &[f64], stretch: f64) -> [usize; 2] {
     let (last, total) = (distances.len() - 1, distances[distances.len() - 1]);
     let reach = if random.chance(0.1) { total } else { stretch.min(total) };
-    let (middle, half) = (random.between(0.0, total), reach * random.between(0.05, 0.6));
+    let (middle, half) = (random.between(0.0, total), reach * random.between(0.15, 0.6));
     [middle - half, middle + half].map(|at| distances.partition_point(|&distance| distance < at).min(last))
 }
 
@@ -134,7 +136,7 @@ fn shortcut(
     let Steering { rig, estimator, .. } = steering;
     let lead_in = estimator.over(path, before);
     let replaced = lead_in.over(path, first..last).over(path, after.clone()).total();
-    let least_gain = if steering.rig.tows() { 0.1 } else { 0.005 } * steering.scales.time;
+    let least_gain = LEAST_GAIN * steering.scales.time;
     let is_worthwhile = |legs: &[Leg]| {
         let mut cost = lead_in;
         legs.iter().for_each(|&leg| cost.add(leg));
@@ -143,7 +145,8 @@ fn shortcut(
     let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
 
     let mut shorter = path.slice(0..first);
-    shorter.append(steering.rig, &bridge.path);
+    shorter.reserve(bridge.path.knots.len() + count - last);
+    shorter.append(steering.rig, &with_knots(&steering, &bridge.path));
     shorter.append(steering.rig, &path.slice(last..count));
     let estimate =
         Some(estimator.unhindered(&shorter)).filter(|&least| least < draft.estimate)? + estimator.delay(&shorter);

@@ -13,11 +13,11 @@ use crate::planner::waiting::SLIGHT_DELAY;
 
 // Tuned, on parking and docking problems.
 /// The allowances that exploring gets where the best path has no cusp, one, and more: shunts come in many kinds.
-const EXPLORING: [f64; 3] = [0.4, 0.8, 2.0];
+const EXPLORING: [f64; 3] = [0.5, 1.6, 6.0];
 /// The jobs that one allowance is shared among.
 const SHARES: u64 = 4;
 /// Exploring ends at a path within this factor of the estimate: with nothing in the way, and for a rig's car alone.
-const NEAR_BOUND: [f64; 2] = [1.03, 1.1];
+const NEAR_BOUND: [f64; 2] = [1.12, 1.2];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
 const WRONG_GEAR: [f64; 2] = [3.0, 50.0];
@@ -28,9 +28,9 @@ const UNHITCHED: usize = 3;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
 const OPTIMISTIC: [usize; 2] = [2, 6];
 /// The angles that the strides of successive lattices turn by.
-const LATTICES: [f64; 3] = [0.2, 0.15, 0.17];
+const LATTICES: [f64; 2] = [0.2, 0.15];
 /// An allowance above this shows that sampling had trouble.
-const HARD: u64 = 50_000;
+const HARD: u64 = 20_000;
 /// The work of looking for a roomier path, if the optimiser has succeeded on none.
 const LAST_RESORT: u64 = 700_000;
 /// How many drafts are also tried without their loops.
@@ -85,13 +85,8 @@ impl Queue<'_, '_, '_> {
     }
 
     /// What would come soon after a lone job anyway, and does not need its result.
-    pub fn partner(&mut self, job: &Job) -> Option<Job> {
-        match job.source {
-            Source::Cut if self.improver.has_optimised => {
-                self.rivals().pop().filter(|job| job.source == Source::Shortcuts)
-            }
-            _ => (job.candidate.is_some() && self.is_worth_exploring()).then(|| self.exploration()),
-        }
+    pub fn partner(&self, job: &Job) -> Option<Job> {
+        (job.candidate.is_some() && self.is_worth_exploring()).then(|| self.exploration())
     }
 
     fn is_worth_exploring(&self) -> bool {
@@ -168,15 +163,10 @@ impl Queue<'_, '_, '_> {
             let work = if has_optimised { allowance } else { LAST_RESORT };
             due.push(Job::of(Source::Cautious, Task::Cautious { work }));
         }
-        if best.cusps() >= 2 {
-            // A lattice helps a car where sampling had trouble, or is hampered by a moving end.
-            let lattices = if problem.is_committed() { LATTICES.len() } else { usize::from(allowance > HARD) };
-            let turns = LATTICES.into_iter().take(lattices).skip(round.times_asked(Source::Lattice));
+        // A lattice helps a car that shunts, where sampling had trouble or is hampered by a moving end.
+        if best.cusps() >= 2 && !problem.rig.tows() && (problem.is_committed() || allowance > HARD) {
             let untangling = |turn| Job::of(Source::Lattice, Task::Untangle { path: best.clone(), turn });
-            due.extend(turns.filter(|_| !problem.rig.tows()).map(untangling));
-            if round.times_asked(Source::Shortcuts) == 0 {
-                due.push(Job::of(Source::Shortcuts, Task::Shorten(best.clone())));
-            }
+            due.extend(LATTICES.into_iter().skip(round.times_asked(Source::Lattice)).map(untangling));
         }
         due.truncate(2);
         due

@@ -1,6 +1,6 @@
 //! The ways of working towards a better path. Each needs only its own searcher, so that two can run at once.
 
-use super::explore::{Explorer, along_route, explore, shortened};
+use super::explore::{Explorer, SHORTCUTS, along_route, explore, shortened};
 use super::shortcut::Draft;
 use super::sidestep::sidestepped;
 use super::untangle::untangled;
@@ -13,8 +13,6 @@ use crate::trajectory::Path;
 
 /// The work of a search for the car of a rig. Tuned.
 const UNHITCHED_WORK: u64 = 15_000;
-/// Shortcuts tried on the incumbent if it has no cusp, one, and more. Tuned.
-const SHORTCUTS: [usize; 3] = [40, 60, 100];
 
 pub enum Task {
     /// Tries shortcuts on a path.
@@ -73,7 +71,7 @@ pub enum Product {
 impl Task {
     pub fn run(&self, searcher: &mut Searcher, explorer: &mut Explorer) -> Product {
         Product::Drafts(match *self {
-            Self::Shorten(ref path) => vec![shortened(searcher, path.clone(), SHORTCUTS[path.cusps().min(2)])],
+            Self::Shorten(ref path) => vec![shortened(searcher, path.clone(), SHORTCUTS)],
             Self::Explore { work, rival, undercuts } => explorer.go_on(searcher, work, rival, undercuts),
             Self::AlongRoute { work, to_beat } => Vec::from_iter(along_route(searcher, work, to_beat)),
             Self::Unhitched => {

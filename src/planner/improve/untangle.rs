@@ -5,15 +5,17 @@
 use crate::planner::guess::Rest;
 use crate::planner::search::Searcher;
 use crate::planner::steering::BoundaryState;
-use crate::planner::tree::{Lattice, MET, Root, Tree};
+use crate::planner::tree::{Lattice, Root, Tree};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::Configuration;
 
 // Tuned, on car parks. Lengths are in turning radii.
 /// How far the stretch begins before the first cusp, and ends after the last.
-const AROUND: [f64; 2] = [12.0, 3.0];
+const AROUND: [f64; 2] = [8.0, 3.0];
 /// Cusps further apart than this belong to different places, which one lattice does not cover.
 const SPREAD: f64 = 12.0;
+/// How near to the rest of the path the lattice has to get, and in radians.
+const MET: [f64; 2] = [0.12, 0.12];
 const EXPANSIONS: usize = 20_000;
 
 /// A guess for the optimiser with the same ends as `path`, from a lattice whose strides `turn` so far.
@@ -32,7 +34,7 @@ pub fn untangled(searcher: &mut Searcher, path: &Path, turn: f64) -> Option<Path
     let root = Root { state: BoundaryState { gear, ..BoundaryState::at_rest(path.knots[first]) }, cost: 0.0 };
     let to_go = |config: &Configuration, _| {
         let gap = Gap::between(config, &path.knots[last]);
-        ((gap.position - 2.0 * MET[0] * radius).max(0.0) + (gap.heading - MET[1]).max(0.0) * radius, 0)
+        ((gap.position - MET[0] * radius).max(0.0) + (gap.heading - MET[1]).max(0.0) * radius, 0)
     };
     let is_spent = |expansions: usize| expansions >= EXPANSIONS || deadline.has_passed();
     let lattice = Lattice { turn, is_thorough: true, is_spent: &is_spent, to_go };

@@ -1,6 +1,6 @@
 use std::ops::AddAssign;
 
-use super::sides::grow_sides;
+use super::sides::{grow_sides, rough_jump};
 use crate::affine::{GapFill, MET, worst_residual};
 use crate::deadline::Deadline;
 use crate::planner::random::Random;
@@ -10,7 +10,9 @@ use crate::vehicle::{Configuration, Gear, Rig};
 use crate::world::{CollisionChecker, Flow};
 
 /// A hitch gap up to this is worth an attempt to close it within the bridge alone.
-const CLOSABLE: f64 = 0.12;
+const CLOSABLE: f64 = 0.04;
+/// Welding seldom shrinks a jump by more than this factor.
+const ROUGHNESS: f64 = 1.1;
 
 /// A path from one state's pose and steering exactly to another's.
 pub struct Bridge {
@@ -94,17 +96,22 @@ impl<'a> Joiner<'a> {
         }
         // Obstacles crowd the ends, so each end's leg is tried before the middle.
         let Some((&last, rest)) = guess.legs.split_last() else { return true };
-        let mut drive = |from: Configuration, leg: Leg, flow: Flow| {
-            self.car_checker.flow = flow;
-            let steer = self.car.steer_for(leg.curvature);
-            let start = Configuration { steer, curvature: leg.curvature, ..from };
-            self.car.steps(&start, self.car.arc(leg.length, [leg.curvature; 2])).try_fold(start, |config, span| {
-                let next = self.car.step(&config, span);
-                self.car_checker.allows_step(&config, span, &next).then_some(next)
+        let (car, checker) = (&self.car, &mut self.car_checker);
+        let mut drive = |start: &Configuration, legs: &[Leg], flow: Flow| {
+            let [from, to] = &mut [*start; 2];
+            let (mut from, mut to) = (from, to);
+            checker.flow = flow;
+            legs.iter().all(|leg| {
+                let arc = car.arc(leg.length, [leg.curvature; 2]);
+                (from.steer, from.curvature) = (arc.steer, leg.curvature);
+                car.steps(from, arc).all(|span| {
+                    car.step_into(from, span, to);
+                    std::mem::swap(&mut from, &mut to);
+                    checker.allows_step(to, span, from)
+                })
             })
         };
-        drive(to.config, last.reversed(), Flow::Backwards).is_some()
-            && rest.iter().try_fold(from.config, |config, &leg| drive(config, leg, Flow::Forwards)).is_some()
+        drive(&to.config, &[last.reversed()], Flow::Backwards) && drive(&from.config, rest, Flow::Forwards)
     }
 
     fn build(
@@ -124,12 +131,16 @@ impl<'a> Joiner<'a> {
         if ramps.iter().any(|ramp| ramp.curvature.abs() > 2.0 * self.steering.rig.max_curvature()) {
             return None;
         }
-        let fill = GapFill::new(self.steering.rig, grow_sides(self.steering.rig, from, to, &ramps)?, true);
+        let sides = grow_sides(self.steering.rig, from, to, &ramps)?;
         self.tally.tried += 1;
+        if self.steering.rig.tows() && rough_jump(self.steering.rig, &sides) > ROUGHNESS * tolerated {
+            return None;
+        }
+        let fill = GapFill::new(self.steering.rig, sides, true);
         let bridge = fill.corrections().take(if self.steering.rig.tows() { 1 } else { 2 }).find_map(|correction| {
             let mut path = fill.weld(&correction);
             let jump = if self.steering.rig.tows() { worst_residual(&path.tow(self.steering.rig)) } else { 0.0 };
-            if jump > tolerated.max(CLOSABLE) || !self.can_pass(from, to, &path) {
+            if jump > tolerated || !self.can_pass(from, to, &path) {
                 return None;
             }
             if self.steering.rig.tows()
@@ -138,7 +149,7 @@ impl<'a> Joiner<'a> {
             {
                 return Some(Bridge { path: closed, jump: 0.0 });
             }
-            (jump <= tolerated).then_some(Bridge { path, jump })
+            Some(Bridge { path, jump })
         })?;
         self.tally.made += 1;
         Some(bridge)

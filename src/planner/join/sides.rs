@@ -2,7 +2,9 @@ use crate::affine::Ramp;
 use crate::order::Extremes;
 use crate::planner::steering::BoundaryState;
 use crate::trajectory::Path;
-use crate::vehicle::Rig;
+use crate::vehicle::{Configuration, Gear, Rig};
+
+const USUAL_SPANS: usize = 20;
 
 /// Drives the ramps from both ends towards a seam, where each side ends in a stub.
 ///
@@ -13,6 +15,7 @@ pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[
     let back = |index: usize| Ramp { length: -ramps[index].length, curvature: before(index) };
     let sides = |first: usize, second: usize| {
         let mut sides = [Path::at(from.config), Path::at(to.config)];
+        sides.iter_mut().for_each(|side| side.reserve(USUAL_SPANS));
         sides[1].steer_to(rig, rig.steer_for(before(ramps.len())));
         ramps[..first].iter().for_each(|ramp| ramp.drive(rig, &mut sides[0]));
         (second..ramps.len()).rev().for_each(|index| back(index).drive(rig, &mut sides[1]));
@@ -38,4 +41,19 @@ pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[
     let standstill =
         cusp.or((to.least_speed == 0.0).then_some(ramps.len())).or((from.least_speed == 0.0).then_some(0))?;
     Some(sides(standstill, standstill + 1))
+}
+
+/// About how far the hitch angles will jump once the sides are welded.
+///
+/// Those of one side are towed on along the other, for as long as that is forward and so forgets the small gap.
+pub fn rough_jump(rig: &Rig, sides: &[Path; 2]) -> f64 {
+    let gears = sides.each_ref().map(Path::last_gear);
+    let is_first = matches!(gears, [Some(Gear::Forward), _] | [None, Some(Gear::Reverse)]);
+    let (other, mut hitches) = (&sides[usize::from(is_first)], sides[usize::from(!is_first)].end().hitches);
+    let mut knot = other.paces.len();
+    while knot > 0 && other.paces[knot - 1].gear() != Some(Gear::Forward) {
+        hitches = rig.tow(&Configuration { hitches, ..other.knots[knot] }, other.span_back(knot - 1));
+        knot -= 1;
+    }
+    other.knots[knot].hitch_gap(&Configuration { hitches, ..other.knots[knot] })
 }

@@ -9,7 +9,7 @@ use crate::problem::{End, Problem};
 use crate::vehicle::{Gear, Rig};
 
 /// The share of full lock that growth and joins use, which leaves the shears some to work with. Tuned.
-const LOCK_USED: f64 = 0.92;
+const LOCK_USED: f64 = 0.95;
 
 /// The share of a differential drive's words that stop to spin: alone, and with trailers. Tuned.
 const PIVOTING: [f64; 2] = [0.35, 0.1];

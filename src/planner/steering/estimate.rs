@@ -7,15 +7,19 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::words::Leg;
+use crate::geometry::arctangent;
 use crate::optimise::{Cost, Scales};
 use crate::problem::{Forecast, Problem};
 use crate::trajectory::Path;
 use crate::vehicle::{Gear, Limits};
 
 /// The share of the time spent steering that holds the vehicle up; most is done under way. Tuned.
-const STEERING_DELAY: f64 = 0.3;
+const STEERING_DELAY: f64 = 0.15;
 /// The share of the time to reach manoeuvring speed that a stop loses. Tuned.
 const STOPPING_DELAY: f64 = 0.6;
+
+/// Reversing is dear if it costs this many times as much. Tuned.
+const DEAR: f64 = 1.2;
 
 /// Guesses the times that a [`Cost`] puts a price on.
 #[derive(Clone, Copy)]
@@ -28,7 +32,7 @@ pub struct Estimator<'a> {
     /// The cost of a metre at full speed, forward and in reverse.
     pace: [f64; 2],
     /// About what a cusp costs, with its stop.
-    stop: f64,
+    pub stop: f64,
 }
 
 impl<'a> Estimator<'a> {
@@ -63,7 +67,7 @@ impl<'a> Estimator<'a> {
 
     /// The signed length of a straight that takes as long as a leg. Only a differential drive slows down to turn.
     #[inline]
-    pub fn length(&self, leg: Leg, backwards: bool) -> f64 {
+    fn length(&self, leg: Leg, backwards: bool) -> f64 {
         if !self.problem.rig.is_differential || leg.length == 0.0 {
             return leg.length;
         }
@@ -73,20 +77,25 @@ impl<'a> Estimator<'a> {
     }
 
     /// What takes time to change between two legs: a car's curvature, or how a differential drive shares out its speed.
+    #[inline(always)]
     fn bend(&self, Leg { curvature, .. }: Leg) -> f64 {
         if self.problem.rig.is_differential {
-            (curvature * self.limits.cruise() / self.limits.steer).atan()
+            arctangent(curvature * self.limits.cruise() / self.limits.steer)
         } else {
             curvature
         }
     }
 
-    /// A quicker guess, from signed lengths and the number of stops between them.
-    #[inline]
-    pub fn roughly(&self, lengths: [f64; 5], stops: f64, backwards: bool) -> f64 {
+    /// For a quicker guess: what a metre of a leg with this curvature costs, with a positive length and a negative one.
+    pub fn per_metre(&self, curvature: f64, backwards: bool) -> [f64; 2] {
         let [ahead, back] = if backwards { [self.pace[1], self.pace[0]] } else { self.pace };
-        lengths.iter().map(|&length| if length > 0.0 { length * ahead } else { -length * back }).sum::<f64>()
-            + stops * self.stop
+        let length = |length: f64| self.length(Leg { length, curvature }, backwards).abs();
+        [ahead * length(1.0), back * length(-1.0)]
+    }
+
+    /// Whether a metre in reverse costs clearly more than one forward.
+    pub fn is_reversing_dear(&self) -> bool {
+        self.pace[1] > DEAR * self.pace[0]
     }
 
     /// How far the vehicle could drive on for what a cusp costs.
@@ -156,24 +165,33 @@ impl RunningCost<'_> {
         if leg.length == 0.0 && self.estimator.problem.rig.is_differential {
             return;
         }
-        if leg.length * self.run < 0.0 {
+        self.add_bent(self.estimator.length(leg, self.backwards), self.estimator.bend(leg));
+    }
+
+    #[inline(always)]
+    fn add_bent(&mut self, length: f64, bend: f64) {
+        if length * self.run < 0.0 {
             (self.settled, self.run) = (self.total() + self.estimator.cost.per_cusp, 0.0);
         }
-        let bend = self.estimator.bend(leg);
         self.settled += (bend - self.bend).abs() * self.estimator.steering;
-        (self.run, self.bend) = (self.run + self.estimator.length(leg, self.backwards), bend);
+        (self.run, self.bend) = (self.run + length, bend);
     }
 
     /// The same after some spans of a path, and the change to their first curvature.
     pub fn over(&self, path: &Path, spans: Range<usize>) -> Self {
         let (mut cost, rig) = (*self, &self.estimator.problem.rig);
         cost.add(Leg { length: 0.0, curvature: path.knots[spans.start].curvature });
-        for index in spans {
-            cost.add(Leg::of_span(rig, path, index));
+        if rig.is_differential {
+            spans.for_each(|index| cost.add(Leg::of_span(rig, path, index)));
+        } else if !spans.is_empty() {
+            for (pace, knot) in path.paces[spans.clone()].iter().zip(&path.knots[spans.start + 1..]) {
+                cost.add_bent(pace.length(), knot.curvature);
+            }
         }
         cost
     }
 
+    #[inline(always)]
     pub fn total(&self) -> f64 {
         self.settled + self.estimator.run(self.run, self.backwards)
     }

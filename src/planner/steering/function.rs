@@ -1,16 +1,19 @@
 //! Choosing among the words between two boundary states.
 
 use arrayvec::ArrayVec;
+use wide::f64x4;
 
 use super::boundary::BoundaryState;
 use super::estimate::Estimator;
 use super::ramps::{Legs, as_smoothed};
-use super::words::{Leg, follow, pivots, words};
+use super::words::{Lanes, Leg, Words, follow};
 use crate::geometry::Frame;
 use crate::vehicle::{Configuration, Gear, Rig};
 
 /// How many words are costed in full.
 const SHORTLIST: usize = 3;
+/// Rough costs that differ by less than this are of one word, or of its mirror image.
+const SAME: f64 = 1e-9;
 /// A differential drive's ramp begins at a radius of no less than its size over this.
 const TIGHTEST_LEAD: f64 = 3.0;
 
@@ -66,6 +69,35 @@ impl Exit {
     }
 }
 
+/// The words with the least rough costs so far, cheapest first, each between its leads. No two cost the same.
+#[derive(Default)]
+struct Shortlist<'e>(ArrayVec<(f64, &'e Exit, [Leg; 3], &'e Exit), SHORTLIST>);
+
+impl<'e> Shortlist<'e> {
+    #[inline(always)]
+    fn offer(&mut self, mut costs: Lanes, (exit, words, entry): (&'e Exit, &Words, &'e Exit)) {
+        loop {
+            let least = costs[0].fast_min(costs[1]).fast_min(costs[2]).to_array();
+            let least = least.into_iter().fold(f64::INFINITY, |least, cost| if cost < least { cost } else { least });
+            if least + SAME >= self.0.get(SHORTLIST - 1).map_or(f64::INFINITY, |dearest| dearest.0) {
+                return;
+            }
+            let mut same = 0;
+            for (block, costs) in costs.iter_mut().enumerate() {
+                let is_same = costs.simd_le(least + SAME);
+                (same, *costs) =
+                    (same | is_same.to_bitmask() << (4 * block), *costs + (is_same & f64x4::splat(f64::INFINITY)));
+            }
+            let place = self.0.iter().filter(|known| known.0 <= least - SAME).count();
+            if self.0.get(place).is_none_or(|known| known.0 > least + SAME) {
+                self.0.truncate(SHORTLIST - 1);
+                self.0.push((least, exit, words.legs(same.trailing_zeros() as usize), entry));
+                (place + 1..self.0.len()).rev().for_each(|at| self.0.swap(at - 1, at));
+            }
+        }
+    }
+}
+
 pub struct SteeringFunction<'a> {
     pub rig: &'a Rig,
     pub estimator: Estimator<'a>,
@@ -80,44 +112,40 @@ impl SteeringFunction<'_> {
     /// The few cheapest guesses, cheapest first. `to` is seen from its own side.
     pub fn best(&self, from: &BoundaryState, to: &BoundaryState) -> ArrayVec<Guess, SHORTLIST> {
         let (exits, entries) = (self.exits(from, self.only), self.exits(to, self.only.map(Gear::opposite)));
-        let mut shortlist = ArrayVec::<(f64, &Exit, [Leg; 3], &Exit), SHORTLIST>::new();
-        for (exit, entry) in exits.iter().flat_map(|exit| entries.iter().map(move |entry| (exit, entry))) {
-            // The shorter way round each arc may need cusps that the longer way does without.
-            let ahead = if self.backwards { Gear::Reverse } else { Gear::Forward };
-            let through = exit.gear.or(entry.gear.map(Gear::opposite)).unwrap_or(ahead);
-            // At a cusp inside a word, the wheels go from one lock to the other.
-            let only = self.only.or((!self.rig.limits.steers_dry()).then_some(through));
-            let gears = [only, Some(through)];
-            let gears = &gears[..if only.is_none() && entry.gear != Some(through) { 2 } else { 1 }];
-            let consider = |word: [Leg; 3]| {
-                let Some(cost) = self.rough_cost(exit, &word, entry) else { return };
-                if shortlist.get(SHORTLIST - 1).is_some_and(|dearest| dearest.0 <= cost + 1e-9) {
-                    return;
+        let mut shortlist = Shortlist::default();
+        for exit in &exits {
+            for entry in &entries {
+                let mut consider =
+                    |words: &Words| shortlist.offer(self.rough_costs(exit, words, entry), (exit, words, entry));
+                if self.sharpness.window == 0.0 {
+                    consider(&Words::pivots(self.rig, exit.frame, entry.frame, self.only));
+                    continue;
                 }
-                let place = shortlist.iter().position(|known| known.0 > cost - 1e-9).unwrap_or(shortlist.len());
-                if shortlist.get(place).is_none_or(|known| known.0 > cost + 1e-9) {
-                    shortlist.truncate(SHORTLIST - 1);
-                    shortlist.insert(place, (cost, exit, word, entry));
+                let ahead = if self.backwards { Gear::Reverse } else { Gear::Forward };
+                let through = exit.gear.or(entry.gear.map(Gear::opposite)).unwrap_or(ahead);
+                // At a cusp inside a word, the wheels go from one lock to the other.
+                let only = self.only.or((!self.rig.limits.steers_dry()).then_some(through));
+                let words = Words::between(exit.frame, entry.frame, self.sharpness.curvature);
+                if only.is_none() {
+                    consider(&words);
                 }
-            };
-            if self.sharpness.window == 0.0 {
-                pivots(self.rig, exit.frame, entry.frame, self.only, consider);
-            } else {
-                words(exit.frame, entry.frame, self.sharpness.curvature, gears, consider);
+                // The shorter way round each arc may need cusps that the longer way does without.
+                if only.is_some() || entry.gear != Some(through) {
+                    consider(&words.in_gear(only.unwrap_or(through)));
+                }
             }
         }
-        let complete = |&(_, exit, word, entry): &(f64, &Exit, [Leg; 3], &Exit)| {
-            let middle = word.into_iter().filter(|leg| leg.length != 0.0);
-            let legs: Legs = exit
-                .legs
-                .iter()
-                .copied()
-                .chain(middle)
-                .chain(entry.legs.iter().rev().map(|leg| leg.reversed()))
-                .collect();
-            Guess { cost: self.cost(from, &legs, to) * stopping_factor((from, exit), &legs, (to, entry)), legs }
-        };
-        let mut best: ArrayVec<Guess, SHORTLIST> = shortlist.iter().map(complete).collect();
+        let mut best = ArrayVec::<Guess, SHORTLIST>::new();
+        for &(_, exit, word, entry) in &shortlist.0 {
+            let mut legs = Legs::new();
+            exit.legs.iter().for_each(|&leg| legs.push(leg));
+            word.into_iter().filter(|leg| leg.length != 0.0).for_each(|leg| legs.push(leg));
+            entry.legs.iter().rev().for_each(|leg| legs.push(leg.reversed()));
+            best.push(Guess {
+                cost: self.cost(from, &legs, to) * stopping_factor((from, exit), &legs, (to, entry)),
+                legs,
+            });
+        }
         best.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
         best
     }
@@ -169,33 +197,40 @@ impl SteeringFunction<'_> {
             .clamp(-self.sharpness.curvature, self.sharpness.curvature)
     }
 
-    /// By length and cusps alone; none if the word does not go on in the gears of its leads.
-    #[inline(always)]
-    fn rough_cost(&self, exit: &Exit, word: &[Leg; 3], entry: &Exit) -> Option<f64> {
-        let length = |leg: usize| self.estimator.length(word[leg], self.backwards);
-        let lengths = [length(0), length(1), length(2)];
-        let first = lengths.into_iter().find(|&length| length != 0.0).unwrap_or(0.0);
-        let last = lengths.into_iter().rfind(|&length| length != 0.0).unwrap_or(0.0);
-        let sign = |gear: Option<Gear>| gear.map_or(0.0, Gear::sign);
-        if first * sign(exit.gear) < 0.0 || last * sign(entry.gear) > 0.0 {
-            return None;
+    /// By length and cusps alone; infinite for a word that does not exist, or does not go on in the gears of its leads.
+    fn rough_costs(&self, exit: &Exit, words: &Words, entry: &Exit) -> Lanes {
+        let [straight, arc] =
+            [0.0, words.curvature()].map(|curvature| self.estimator.per_metre(curvature, self.backwards));
+        let price = |length: f64x4, [ahead, back]: [f64; 2]| (length * ahead).fast_max(length * -back);
+        let or = |length: f64x4, other: f64x4| length + (length.simd_eq(0.0) & other);
+        let if_opposed = |one: f64x4, other: f64x4, cost: f64| (one * other).simd_lt(0.0) & f64x4::splat(cost);
+        let sign = |gear: Option<Gear>| f64x4::splat(gear.map_or(0.0, Gear::sign));
+        let (stop, leaving, entering) = (self.estimator.stop, sign(exit.gear), -sign(entry.gear));
+        let leads = price(exit.length.into(), straight)
+            + price((-entry.length).into(), straight)
+            + (exit.stops + entry.stops) * stop;
+        let mut costs = Lanes::default();
+        for (block, costs) in costs.iter_mut().enumerate() {
+            let (a, b, c) = (words.lengths[0][block], words.lengths[1][block], words.lengths[2][block]);
+            let (first, middle, last) = (or(a, or(b, c)), or(b, c), or(c, or(b, a)));
+            let cost = (leads
+                + price(a, arc)
+                + price(b, if Words::is_straight(1, block) { straight } else { arc })
+                + price(c, arc))
+                + (if_opposed(first, middle, stop) + if_opposed(middle, last, stop))
+                + (if_opposed(first, leaving, f64::INFINITY) + if_opposed(last, entering, f64::INFINITY));
+            *costs = (a + b + c).is_nan().select(f64x4::splat(f64::INFINITY), cost);
         }
-        let turns_back = |a: f64, b: f64| f64::from(u8::from(a * b < 0.0));
-        let inner = if lengths[1] == 0.0 {
-            turns_back(first, last)
-        } else {
-            turns_back(first, lengths[1]) + turns_back(lengths[1], last)
-        };
-        let all = [exit.length, lengths[0], lengths[1], lengths[2], -entry.length];
-        Some(self.estimator.roughly(all, inner + exit.stops + entry.stops, self.backwards))
+        costs
     }
 
     /// What lies beyond each state stands in as one leg, so that a cusp there is counted.
     fn cost(&self, from: &BoundaryState, legs: &[Leg], to: &BoundaryState) -> f64 {
         let beyond = |state: &BoundaryState| state.approach(self.rig, 1.0 / self.sharpness.curvature);
-        let all =
-            [beyond(from)].into_iter().chain(as_smoothed(legs, self.sharpness.window)).chain([beyond(to).reversed()]);
-        self.estimator.legs(all, self.backwards)
+        let mut cost = self.estimator.along(beyond(from), self.backwards);
+        as_smoothed(legs, self.sharpness.window).iter().for_each(|&leg| cost.add(leg));
+        cost.add(beyond(to).reversed());
+        cost.total()
     }
 }
 

@@ -31,9 +31,9 @@ pub fn as_smoothed(legs: &[Leg], window: f64) -> Legs {
     let mut smoothed = Legs::new();
     for run in legs.chunk_by(|a, b| a.length * b.length > 0.0) {
         let spread = run.iter().map(|leg| leg.length.abs()).sum::<f64>().min(window / 2.0);
-        smoothed.extend(
-            run.iter().map(|leg| Leg { curvature: leg.curvature * (leg.length.abs() / spread).min(1.0), ..*leg }),
-        );
+        for leg in run {
+            smoothed.push(Leg { curvature: leg.curvature * (leg.length.abs() / spread).min(1.0), ..*leg });
+        }
     }
     smoothed
 }

@@ -16,6 +16,8 @@ const TURN: f64 = 0.2;
 const SWERVE: f64 = 0.24;
 /// The shares of that by which the successors of a state differ from the one that follows the lead.
 const DEPARTURES: [f64; 5] = [0.0, 0.25, -0.25, 1.0, -1.0];
+/// The most strides that are taken as one.
+const MOST_STRIDES: f64 = 8.0;
 /// States that are this many widths of the car apart count as alike.
 const ALIKE: f64 = 0.01;
 
@@ -28,6 +30,8 @@ pub struct Bearing {
     pub progress: usize,
     /// How far from the lead.
     pub offset: f64,
+    /// How many strides may be taken as one, because the lead runs straight on.
+    pub strides: f64,
 }
 
 /// How to search.
@@ -38,7 +42,7 @@ pub struct Beam<Lead, Width> {
     pub until: usize,
     /// How far behind the foremost state another may fall.
     pub lag: usize,
-    /// Given a configuration and its parent's progress; none if it has strayed.
+    /// Given a configuration, its parent's progress and the most strides to take as one; none if it has strayed.
     pub lead: Lead,
     /// The number of states to keep, given the foremost one's progress.
     pub width: Width,
@@ -49,19 +53,27 @@ struct State {
     config: Configuration,
     bearing: Bearing,
     parent: usize,
+    /// The signed length of the move from there.
+    length: f64,
 }
 
 /// What tells two states apart: where the car's axles and the last trailer's are, and the steering.
 type Features = [f32; 7];
 
-impl<Lead: Fn(&Configuration, usize) -> Option<Bearing>, Width: Fn(usize) -> usize> Beam<Lead, Width> {
-    /// The extension that got furthest from a node with this `progress`.
-    pub fn search(&self, grower: &mut Grower, from: &BoundaryState, progress: usize) -> Extension {
+impl<Lead: Fn(&Configuration, usize, f64) -> Option<Bearing>, Width: Fn(usize) -> usize> Beam<Lead, Width> {
+    /// Takes an `extension` from a node with this `progress` as far as it gets.
+    pub fn search(
+        &self,
+        grower: &mut Grower,
+        from: &BoundaryState,
+        mut extension: Extension,
+        progress: usize,
+    ) -> Extension {
         let (rig, sharpest) = (grower.steering.rig, grower.steering.sharpest);
         let stride = (TURN / sharpest).min(rig.longest_step());
-        let mut extension = Extension::from(from);
-        let Some(bearing) = (self.lead)(&from.config, progress) else { return extension };
-        let mut states = vec![State { config: from.config, bearing, parent: 0 }];
+        let config = *extension.path.end();
+        let Some(bearing) = (self.lead)(&config, progress, 1.0) else { return extension };
+        let mut states = vec![State { config, bearing, parent: 0, length: 0.0 }];
         let (mut layer, mut driven, mut successors) = (0..1, 0.0, Vec::new());
         for _ in 0..MOST_STEPS {
             let foremost = states[layer.clone()].iter().map(|state| state.bearing.progress).max().unwrap_or_default();
@@ -71,6 +83,9 @@ impl<Lead: Fn(&Configuration, usize) -> Option<Bearing>, Width: Fn(usize) -> usi
             let (width, speed) = ((self.width)(foremost), from.least_speed_after(rig, driven));
             let swerve = SWERVE.min(rig.steering_rate_at(speed) * stride / speed).min(rig.swerve_within(stride));
             let lock = rig.steer_for(sharpest.min(0.9 * rig.limits.lateral_accel / (speed * speed)));
+            // Only a lone vehicle that can stop takes several strides at once.
+            let most = if width == 1 && speed == 0.0 { (rig.longest_step() / stride).min(MOST_STRIDES) } else { 1.0 };
+            let length = self.gear.sign() * stride * states[layer.start].bearing.strides.min(most);
             successors.clear();
             for parent in layer.clone().filter(|&parent| states[parent].bearing.progress + self.lag >= foremost) {
                 let State { config, bearing, .. } = states[parent];
@@ -81,30 +96,29 @@ impl<Lead: Fn(&Configuration, usize) -> Option<Bearing>, Width: Fn(usize) -> usi
                         within(if departure.abs() < 1.0 { following } else { config.steer } + departure * swerve);
                     if steer != tried && (steer != following || *departure == 0.0) {
                         tried = steer;
-                        let config = rig.step(&config, Span::even(self.gear.sign() * stride, steer));
-                        successors.extend((self.lead)(&config, bearing.progress).map(|bearing| State {
-                            config,
-                            bearing,
-                            parent,
-                        }));
+                        let config = rig.step(&config, Span::even(length, steer));
+                        if let Some(bearing) = (self.lead)(&config, bearing.progress, most) {
+                            successors.push(State { config, bearing, parent, length });
+                        }
                     }
                 }
             }
             grower.guesses += successors.len() as u64 / 8;
             let first = states.len();
-            select(grower, &mut successors, width, self.gear.sign() * stride, &mut states);
+            select(grower, &mut successors, width, &mut states);
             if states.len() == first {
                 extension.is_blocked = true;
                 break;
             }
-            (layer, driven) = (first..states.len(), driven + stride);
+            (layer, driven) = (first..states.len(), driven + length.abs());
         }
         let ancestors = std::iter::successors(Some(layer.start), |&index| (index > 0).then(|| states[index].parent));
         let mut chain: Vec<&State> = ancestors.map(|index| &states[index]).collect();
         chain.reverse();
+        extension.path.reserve(chain.len());
         for state in &chain[1..] {
-            extension.path.push(Pace::even(self.gear.sign() * stride), state.config);
-            extension.length += stride;
+            extension.path.push(Pace::even(state.length), state.config);
+            extension.length += state.length.abs();
         }
         extension
     }
@@ -112,8 +126,18 @@ impl<Lead: Fn(&Configuration, usize) -> Option<Bearing>, Width: Fn(usize) -> usi
 
 /// Adds to `states` up to `width` successors that are clear: the nearest to the lead, and then again and again
 /// the one that is least like those before. Only these are checked for collisions.
-fn select(grower: &mut Grower, successors: &mut Vec<State>, width: usize, length: f64, states: &mut Vec<State>) {
+fn select(grower: &mut Grower, successors: &mut Vec<State>, width: usize, states: &mut Vec<State>) {
     let (rig, first) = (grower.steering.rig, states.len());
+    let mut is_clear = |state: &State, states: &[State]| {
+        grower.checker.allows_step(
+            &states[state.parent].config,
+            Span::even(state.length, state.config.steer),
+            &state.config,
+        )
+    };
+    if let [only] = &successors[..] {
+        return states.extend_from_slice(if is_clear(only, states) { successors } else { &[] });
+    }
     let origin = states[first - 1].config.frame.position;
     let features = |state: &State| -> Features {
         let (frame, steer) = (state.config.frame, state.config.steer);
@@ -133,11 +157,7 @@ fn select(grower: &mut Grower, successors: &mut Vec<State>, width: usize, length
         if states.len() > first && novelty < alike {
             break;
         }
-        if grower.checker.allows_step(
-            &states[state.parent].config,
-            Span::even(length, state.config.steer),
-            &state.config,
-        ) {
+        if is_clear(&state, states) {
             for (other, novelty) in &mut novelties {
                 let apart = other.iter().zip(&chosen).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
                 *novelty = if states.len() == first { apart } else { novelty.min(apart) };

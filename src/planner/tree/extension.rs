@@ -27,31 +27,28 @@ impl Extension {
             if self.path.paces.len() >= MOST_STEPS {
                 return self.is_blocked = true;
             }
-            let from = self.path.end();
-            let step = rig.restrained(from.steer, step);
-            let to = rig.step(from, step);
-            if !checker.allows_step(from, step, &to) {
+            let (step, last) = (rig.restrained(self.path.end().steer, step), self.path.paces.len());
+            self.path.step(rig, step);
+            if !checker.allows_step(&self.path.knots[last], step, self.path.end()) {
+                self.path.pop();
                 return self.drive_to_contact(rig, checker, step, halvings);
             }
             self.length += step.pace.distance();
-            self.path.push(step.pace, to);
         }
     }
 
     /// Drives as much of a step that is blocked as `halvings` resolve.
     fn drive_to_contact(&mut self, rig: &Rig, checker: &mut CollisionChecker, step: Span, halvings: u32) {
-        let (from, mut share, mut taken) = (self.path.end(), 0.0, None);
-        for halving in 1..=halvings {
-            let further = share + 0.5_f64.powi(halving as i32);
-            let part = rig.part(from.steer, step, 0.0, further);
-            let to = rig.step(from, part);
-            if checker.allows_step(from, part, &to) {
-                (share, taken) = (further, Some((part.pace, to)));
-            }
+        let (from, mut share, mut more) = (self.path.end(), 0.0, 1.0);
+        for _ in 0..halvings {
+            more /= 2.0;
+            let part = rig.part(from.steer, step, 0.0, share + more);
+            share += if checker.allows_step(from, part, &rig.step(from, part)) { more } else { 0.0 };
         }
-        if let Some((pace, to)) = taken {
-            self.length += pace.distance();
-            self.path.push(pace, to);
+        if share > 0.0 {
+            let part = rig.part(from.steer, step, 0.0, share);
+            self.length += part.pace.distance();
+            self.path.step(rig, part);
         }
         self.is_blocked = true;
     }
@@ -68,8 +65,7 @@ impl Extension {
 
     /// Takes back the last step, if there is one.
     pub fn retreat(&mut self) -> bool {
-        let Some(pace) = self.path.paces.pop() else { return false };
-        self.path.knots.pop();
+        let Some(pace) = self.path.pop() else { return false };
         self.length -= pace.distance();
         true
     }

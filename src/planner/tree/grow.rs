@@ -56,7 +56,7 @@ impl<'a> Grower<'a> {
     }
 
     fn reach(&self) -> f64 {
-        3.0 * self.steering.scales.length + self.steering.rig.towed_length()
+        2.0 * self.steering.scales.length + self.steering.rig.towed_length()
     }
 
     /// A rig's extension is in one gear.
@@ -81,7 +81,7 @@ impl<'a> Grower<'a> {
     }
 
     /// Drives up to `reach` metres along the best word to `target`.
-    pub fn follow_word(
+    fn follow_word(
         &mut self,
         from: &BoundaryState,
         target: Frame,

@@ -71,14 +71,8 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             let position = config.frame.position / (CELL[0] * stride) + shift;
             let hitches = [0, rig.trailers.len().saturating_sub(1)].map(|i| config.hitches[i] / (CELL[2] * self.turn));
             let (heading, steer) = (wrap(config.heading) / (CELL[1] * self.turn), rig.steering_cell(config, stride));
-            [
-                floor(position.x),
-                floor(position.y),
-                floor(heading + shift.x),
-                floor(hitches[0]),
-                floor(hitches[1]),
-                floor(steer),
-            ]
+            let [first, last] = if rig.tows() { hitches.map(floor) } else { [0; 2] };
+            [floor(position.x), floor(position.y), floor(heading + shift.x), first, last, floor(steer)]
         };
         // The wheels are set before a move if they may be, and else turn during it.
         let set = |config: &Configuration, steer: f64| {
@@ -164,7 +158,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         let mut extension = Extension::from(&tree.nodes[first.parent].state);
         for span in chain.iter().rev().filter_map(|state| state.span) {
             extension.path.steer_to(rig, set(extension.path.end(), span.steer).steer);
-            extension.path.push(span.pace, rig.step(extension.path.end(), span));
+            extension.path.step(rig, span);
             extension.length += stride;
         }
         Some(((first.parent, first.progress), extension))

@@ -20,4 +20,3 @@ pub use nodes::{Root, Tree};
 pub use pursue::Pursuit;
 pub use roam::Roamer;
 pub use shunt::Shunter;
-pub use trail::MET;

@@ -145,7 +145,7 @@ impl Tree {
         let mut path = Path::at(self.nodes[node].state.config);
         path.reserve(edges.iter().map(Range::len).sum());
         for &step in edges.into_iter().rev().flat_map(|steps| &self.steps[steps]) {
-            path.push(step.pace, rig.step(path.end(), step));
+            path.step(rig, step);
         }
         path
     }

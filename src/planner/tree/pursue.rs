@@ -55,7 +55,7 @@ impl Pursuit {
         grower: &mut Grower,
         tree: &mut Tree,
         route: &Route,
-        other: (&Self, &Tree),
+        other: &Self,
         is_thorough: bool,
     ) -> Option<(usize, Gear)> {
         let (steering, view) = (grower.steering, View { route, from_goal: tree.backwards });
@@ -71,17 +71,17 @@ impl Pursuit {
         let reach = unit * REACHES[usize::from(!keeps_ahead && self.trails[ahead as usize].failures < AHEAD_FIRST)];
 
         // The trees meet short of the other's frontier if they can. If not, anywhere on its trail will do.
-        let (trail, theirs) = (&mut self.trails[gear as usize], &other.0.trails[gear.opposite() as usize]);
+        let (trail, theirs) = (&mut self.trails[gear as usize], &other.trails[gear.opposite() as usize]);
         let has_met = trail.failures > 0 && trail.frontier + theirs.frontier + view.points(1.6 * unit) >= view.last();
         let overlap = if has_met {
             grower.random.between(0.0, 1.2).min(1.0) * view.points(4.0 * unit).min(theirs.frontier) as f64
         } else {
             0.0
         };
-        let (node, place) = theirs.node_before(theirs.frontier - overlap as usize).unwrap_or_default();
+        let (_, place) = theirs.node_before(theirs.frontier - overlap as usize).unwrap_or_default();
         let short = if has_met && grower.random.chance(0.5) { 0.0 } else { grower.random.between(0.3, 1.5) * unit };
         let until = view.last().saturating_sub(place + view.points(short));
-        let errand = Errand { view, gear, reach, until, is_thorough, meeting: other.1.nodes[node].state.config };
+        let errand = Errand { view, gear, reach, until, is_thorough };
         trail.extend(grower, tree, &errand).map(|node| (node, gear))
     }
 }

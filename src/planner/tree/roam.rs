@@ -8,6 +8,7 @@ use std::f64::consts::FRAC_PI_4;
 use rustc_hash::FxHashMap;
 
 use super::beam::{Beam, Bearing};
+use super::extension::Extension;
 use super::grow::Grower;
 use super::nodes::Tree;
 use crate::geometry::{Frame, Vec2, direction, rotate, wrap};
@@ -76,10 +77,15 @@ impl Roamer {
                 backing.extend(&mut grower.checker, random, &from, REACH * unit, |_| from.config.frame)
             }
             _ => {
-                let lead = |config: &Configuration, _| {
-                    Some(Bearing { curvature: 0.0, progress: 0, offset: config.steer.abs() })
+                let lead = |config: &Configuration, _, _| {
+                    Some(Bearing { curvature: 0.0, progress: 0, offset: config.steer.abs(), strides: 1.0 })
                 };
-                Beam { gear, reach: REACH * unit, until: 1, lag: 0, lead, width: |_| WIDTH }.search(grower, &from, 0)
+                Beam { gear, reach: REACH * unit, until: 1, lag: 0, lead, width: |_| WIDTH }.search(
+                    grower,
+                    &from,
+                    Extension::from(&from),
+                    0,
+                )
             }
         };
         extension.back_off(0.4 * grower.steering.scales.length);

@@ -19,7 +19,7 @@ const CELL: f64 = 0.12;
 /// The cost, in the vehicle's unit of time, that a radian turned or a radius gained sideways is worth.
 const GREED: f64 = 25.0;
 /// How finely a move finds its contact.
-const HALVINGS: u32 = 6;
+const HALVINGS: u32 = 4;
 
 /// The nodes of one tree that have yet to try their moves.
 #[derive(Default)]

@@ -3,6 +3,8 @@
 //! It follows the route by pure pursuit. Where that is blocked, it goes back a little and tries again with an
 //! ever wider beam, and then with shunts.
 
+use std::ops::Range;
+
 use super::beam::{Beam, Bearing};
 use super::extension::Extension;
 use super::grow::Grower;
@@ -11,16 +13,14 @@ use super::nodes::Tree;
 use super::view::View;
 use crate::geometry::{Frame, angle_between, left_of};
 use crate::planner::steering::{Leg, follow};
-use crate::trajectory::Gap;
-use crate::vehicle::{Configuration, Gear, Span};
+
+use crate::vehicle::{Configuration, Gear};
 
 /// A way of getting on.
 #[derive(Clone, Copy)]
 enum Means {
     /// A beam this wide.
     Beam(usize),
-    /// Words that swing out, and so come straight at what is ahead.
-    Swing,
     /// A lattice whose strides turn this far.
     Lattice(f64),
 }
@@ -28,28 +28,29 @@ enum Means {
 // Tuned, on generated lanes and mazes. Lengths are in manoeuvring lengths.
 /// What is tried after each failure in a row, for a car and for a rig. Later failures go round the last four.
 const ESCALATIONS: [&[Means]; 2] = {
-    use Means::{Beam, Lattice, Swing};
+    use Means::{Beam, Lattice};
     [
-        &[Beam(1), Beam(6), Swing, Beam(24), Lattice(0.2), Beam(40), Lattice(0.13), Lattice(0.085)],
-        &[Beam(1), Beam(6), Swing, Beam(20), Beam(48), Beam(100), Lattice(0.2), Beam(48), Swing, Lattice(0.13)],
+        &[Beam(1), Beam(6), Beam(12), Beam(24), Lattice(0.2), Beam(40), Lattice(0.13), Lattice(0.085)],
+        &[Beam(1), Beam(6), Beam(12), Beam(20), Beam(48), Beam(100), Lattice(0.2), Beam(48), Beam(12), Lattice(0.13)],
     ]
 };
 /// States that a lattice expands, for each failure so far.
 const EXPANSIONS: usize = 400;
-/// Words that are tried at a time.
-const SWINGS: usize = 24;
-/// The ranges of how far before the frontier one starts, how far past it it aims, and how long it drives straight at that.
-const SWINGING: [[f64; 2]; 3] = [[1.5, 4.0], [0.0, 0.8], [0.3, 1.3]];
 /// Past the place where it failed, a beam narrows by half over this length.
 const HALVING: f64 = 0.7;
+/// It narrows to this width: for a vehicle alone, and with trailers.
+const NARROWEST: [usize; 2] = [1, 3];
+/// A differential drive whose route leads off at more than this angle first spins to face it.
+const ASKEW: f64 = 0.7;
 /// A vehicle this much further from the route than where it set off has missed a turn.
 const STRAYED: f64 = 2.5;
 /// A gain of less than this is no progress.
 const PROGRESS: f64 = 0.25;
 /// How far behind the frontier a lattice starts, and how far past it it aims.
 const SHUNTING: [f64; 2] = [2.0, 1.2];
-/// How near to the other tree a lattice has to get: in turning radii, and in radians.
-pub const MET: [f64; 2] = [0.06, 0.12];
+/// The way on is straight while it is within this share of the lookahead to either side, and the vehicle as it is
+/// steered would turn less than this along it.
+const STRAIGHT: [f64; 2] = [0.15, 0.4];
 
 /// A node of the tree, and the point of the route that it is at.
 type Place = (usize, usize);
@@ -63,8 +64,6 @@ pub struct Errand<'a> {
     pub until: usize,
     /// Whether anything dearer than pure pursuit is tried.
     pub is_thorough: bool,
-    /// A configuration of the other tree near that point.
-    pub meeting: Configuration,
 }
 
 #[derive(Default)]
@@ -94,10 +93,6 @@ impl Trail {
         let (from, mut extension, width) = match escalation[step] {
             Means::Lattice(turn) => {
                 let (from, extension) = self.shunt(grower, tree, errand, turn)?;
-                (from, extension, 1)
-            }
-            Means::Swing => {
-                let (from, extension) = self.swing(grower, tree, errand)?;
                 (from, extension, 1)
             }
             Means::Beam(width) => {
@@ -165,43 +160,29 @@ impl Trail {
             (grower.random.between(0.6, 1.2) * steering.scales.length, view.points(HALVING * unit) + 1);
         let width = |foremost: usize| {
             let halvings = foremost.saturating_sub(self.frontier + halving) as f64 / halving as f64;
-            ((width as f64 * (-halvings).exp2()) as usize).max(width.min(3))
+            ((width as f64 * (-halvings).exp2()) as usize).max(width.min(NARROWEST[usize::from(steering.rig.tows())]))
         };
         let leash = STRAYED * unit + (view.at(index).position - from.config.frame.position).norm();
-        let lead = |config: &Configuration, index: usize| {
-            pursuit(view, gear, lookahead, config, index).filter(|bearing| bearing.offset < leash)
+        let lead = |config: &Configuration, index: usize, strides: f64| {
+            pursuit(view, gear, (lookahead, strides), config, index..until).filter(|bearing| bearing.offset < leash)
         };
-        Beam { gear, reach, until, lag: view.points(0.5 * unit) + 1, lead, width }.search(grower, from, index)
-    }
-
-    /// A gate in a wall that the route runs along can be passed only from well away from that wall.
-    fn swing(&self, grower: &mut Grower, tree: &Tree, errand: &Errand) -> Option<(Place, Extension)> {
-        let (&Errand { view, gear, .. }, rig) = (errand, grower.steering.rig);
-        let (unit, mut best, mut furthest) = (grower.steering.manoeuvring_length(), None, self.frontier);
-        if rig.tows() && gear == Gear::Reverse {
-            return None;
-        }
-        for _ in 0..SWINGS {
-            let [before, ahead, run_up] = SWINGING.map(|[least, most]| grower.random.between(least, most) * unit);
-            let from = self.node_before(self.frontier.saturating_sub(view.points(before)))?;
-            let through = view.ahead(self.frontier, ahead);
-            let target = facing(gear, Frame { position: through.position - run_up * through.direction, ..through });
-            let mut extension =
-                grower.follow_word(&tree.nodes[from.0].state, target, tree.backwards, Some(gear), errand.reach);
-            for length in [0.1 * unit, run_up + unit] {
-                if !extension.is_blocked {
-                    extension.drive(rig, &mut grower.checker, Span::even(gear.sign() * length, 0.0), 2);
-                }
-            }
-            let reached = view.follow(from.1, &extension.path);
-            if reached > furthest && !extension.is_blocked {
-                (best, furthest) = (Some((from, extension)), reached);
+        let beam = Beam { gear, reach, until, lag: view.points(0.5 * unit) + 1, lead, width };
+        let mut extension = Extension::from(from);
+        if steering.rig.is_differential && !steering.rig.tows() && from.least_speed == 0.0 {
+            // It turns to face the route on the spot, where a car has to come round.
+            let (frame, rig) = (from.config.frame, steering.rig);
+            let turn =
+                angle_between(gear.sign() * frame.direction, view.ahead(index, lookahead).position - frame.position);
+            if turn.abs() > ASKEW {
+                let steer = rig.lock().copysign(gear.sign() * turn);
+                extension.drive_at(rig, &mut grower.checker, steer, gear.sign() * turn.abs() * rig.wheelbase, 0);
+                extension.path.steer_to(rig, 0.0);
             }
         }
-        best
+        beam.search(grower, from, extension, index)
     }
 
-    /// Shunts to a place past the frontier, or to the other tree if that is near.
+    /// Shunts to a place past the frontier.
     fn shunt(&self, grower: &mut Grower, tree: &mut Tree, errand: &Errand, turn: f64) -> Option<(Place, Extension)> {
         let (view, unit, radius) = (errand.view, grower.steering.manoeuvring_length(), grower.steering.scales.length);
         let (frontier, target) = (self.frontier.min(errand.until), self.frontier + view.points(SHUNTING[1] * unit) + 1);
@@ -210,11 +191,6 @@ impl Trail {
         seeds.extend(place_near(grower, tree, errand, frontier).into_iter().chain((behind == 0).then_some((0, 0))));
         let to_go = |config: &Configuration, index: usize| {
             let index = view.locate(index, config.frame.position);
-            if target > errand.until {
-                let gap = Gap::between(config, &errand.meeting);
-                let angle = (gap.heading - MET[1]).max(0.0) + (gap.hitch_angle - MET[1]).max(0.0);
-                return ((gap.position - MET[0] * radius).max(0.0) + angle * radius, index);
-            }
             let turn =
                 angle_between(config.frame.direction, facing(errand.gear, view.ahead(index, 0.3 * radius)).direction)
                     .abs();
@@ -240,14 +216,34 @@ fn place_near(grower: &mut Grower, tree: &mut Tree, errand: &Errand, index: usiz
     (frame.direction.dot(&there.direction) > -0.1).then(|| (node, view.locate(before, frame.position)))
 }
 
-/// Pure pursuit: the arc to the route's point `lookahead` further on.
-fn pursuit(view: View, gear: Gear, lookahead: f64, config: &Configuration, index: usize) -> Option<Bearing> {
-    let progress = view.locate(index, config.frame.position);
+/// Pure pursuit: the arc to the route's point `lookahead` further on, and up to `strides` times as far where the way
+/// there is straight. The vehicle was last at the first of these `points`, and is to stop at their end.
+fn pursuit(
+    view: View,
+    gear: Gear,
+    (lookahead, mut strides): (f64, f64),
+    config: &Configuration,
+    points: Range<usize>,
+) -> Option<Bearing> {
+    let progress = view.locate(points.start, config.frame.position);
+    let is_straight = |distance: f64| {
+        let is_in_line = |share: f64| {
+            config.frame.to_local(view.ahead(progress, share * distance).position).y.abs()
+                < STRAIGHT[0] * lookahead * (1.0 + share)
+        };
+        progress + view.points(distance / 2.0) < points.end
+            && config.curvature.abs() * distance < STRAIGHT[1]
+            && [1.0, 0.5, 0.0].into_iter().all(is_in_line)
+    };
+    while strides > 1.0 && !is_straight(strides * lookahead) {
+        strides = (strides / 2.0).max(1.0);
+    }
+    let lookahead = strides * lookahead;
     let (beside, carrot) = (view.at(progress), view.ahead(progress, lookahead).position);
     // The steering that is set now is reached only after a stride.
     let next = follow(config.frame, Leg { length: 0.12 * gear.sign() * lookahead, curvature: config.curvature });
     let (seen, heading) = (next.to_local(carrot), gear.sign() * config.frame.direction);
     let offset = (beside.position - config.frame.position).norm() + lookahead * (heading - beside.direction).norm();
     let curvature = 2.0 * seen.y / seen.norm_squared().max(1e-12);
-    (heading.dot(&beside.direction) > -0.3).then_some(Bearing { curvature, progress, offset })
+    (heading.dot(&beside.direction) > -0.3).then_some(Bearing { curvature, progress, offset, strides })
 }

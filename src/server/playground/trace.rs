@@ -80,7 +80,7 @@ fn line(points: &[Vec2], origin: Vec2) -> Line {
 }
 
 fn staged(seam: &Seam, origin: Vec2) -> StagedJoin {
-    let mut sides = seam.undeformed.clone();
+    let mut sides = (*seam.undeformed).clone();
     let locate = |side: usize, shear: Shear| {
         let knot = sides[side].iter().position(|&point| point == shear.point)?;
         Some((side, knot, shear))
