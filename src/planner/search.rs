@@ -223,7 +223,14 @@ impl<'a> Searcher<'a> {
         let smaller = usize::from(search.trees[1].nodes.len() < search.trees[0].nodes.len());
         let side = if search.round.is_multiple_of(3) { 1 - smaller } else { smaller };
         let node = self.extend(search, side)?;
-        self.join_across(search, side, node, None)
+        self.join_across(search, side, node, None).or_else(|| {
+            // As in RRT-Connect. It costs an easy search more than it gains, but a long rig in one gear needs it.
+            let is_answered = self.is_hard(search) && self.random.chance(0.5);
+            let target = is_answered.then(|| search.trees[side].nodes[node].state.config.frame)?;
+            self.grower.face(&search.trees[1 - side]);
+            let answer = self.grower.grow(&mut search.trees[1 - side], target)?;
+            self.join_across(search, 1 - side, answer, None)
+        })
     }
 
     /// Grows one tree along the guide's route, and joins it to the other if they have come near.

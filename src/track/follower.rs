@@ -206,6 +206,12 @@ impl Follower {
             let error = abreast.config.frame.to_local(ahead.frame.position);
             // No spin mends an error across the path, so the steering rightly ends short of its heading to lessen it.
             (self.place.behind, self.place.leeway) = (-self.leg().sign() * error.x, 2.0 * error.y.abs());
+            // Nor does the steering finish a small turn that the plan is about to undo.
+            let (stands, more) = (rig.pace(speed, ahead.steer) <= standstill(rig), SETBACK * self.slack);
+            if stands && self.place.behind <= self.slack && near + 2.0 * more < self.reference.last(self.leg()).distance
+            {
+                self.place.leeway += more;
+            }
         }
         abreast
     }

@@ -94,7 +94,7 @@ fn feedback_leaves_a_keep_out_zone_and_is_slow_for_the_whole_rig() {
     state["y"] = json!(0.25);
     let zones = json!([
         {"points": [[10, 1.1], [22, 1.1], [22, 5], [10, 5]], "keep_out": true},
-        {"points": [[40, -9], [41, -9], [41, 9], [40, 9]], "speed": 0.5, "whole_rig": true},
+        {"points": [[40, -90], [41, -90], [41, 90], [40, 90]], "speed": 0.5, "whole_rig": true},
     ]);
     let request = json!({"trajectory": trajectory, "state": state, "world": {"zones": zones}, "options": {"recover": true, "time_limit": 300}});
     let answer = ask("feedback", Car(0), request).unwrap();

@@ -17,7 +17,7 @@ const EXPLORING: [f64; 3] = [0.5, 1.6, 6.0];
 /// The jobs that one allowance is shared among.
 const SHARES: u64 = 4;
 /// Exploring ends at a path within this factor of the estimate: with nothing in the way, and for a rig's car alone.
-const NEAR_BOUND: [f64; 2] = [1.12, 1.2];
+const NEAR_BOUND: [f64; 2] = [1.06, 1.2];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
 /// then have to undercut it, and get this many allowances.
 const WRONG_GEAR: [f64; 2] = [3.0, 50.0];
