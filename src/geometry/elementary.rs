@@ -11,6 +11,21 @@ pub fn direction(angle: f64) -> Vec2 {
     if angle.abs() <= 0.25 { series::<3>(angle) } else { wide_direction(angle) }
 }
 
+/// The cosines and the sines of several angles, in a form that the compiler puts into vector lanes.
+#[inline(always)]
+pub fn directions<const N: usize>(angles: &[f64; N]) -> [[f64; N]; 2] {
+    let [mut cos, mut sin] = [[0.0; N]; 2];
+    (0..N).for_each(|i| [cos[i], sin[i]] = series::<6>(angles[i]).into());
+    (0..N).filter(|&i| angles[i].abs() > 1.6).for_each(|i| [cos[i], sin[i]] = wide_direction(angles[i]).into());
+    [cos, sin]
+}
+
+/// The direction of a turn within one step of integration: to 4e-10 at a quarter of a radian, and always bounded.
+#[inline(always)]
+pub fn slight_direction(angle: f64) -> Vec2 {
+    series::<2>(angle.clamp(-1.6, 1.6))
+}
+
 fn wide_direction(angle: f64) -> Vec2 {
     match angle.abs() {
         ..=1.6 => series::<6>(angle),
@@ -104,6 +119,8 @@ mod tests {
         for step in -5000..=5000 {
             let angle = f64::from(step) * 1e-3;
             assert!((direction(angle) - Vec2::new(angle.cos(), angle.sin())).norm() < 1e-15);
+            assert!((Vec2::from(directions(&[0.1, angle]).map(|lanes| lanes[1])) - direction(angle)).norm() < 1e-15);
+            assert!((slight_direction(angle / 20.0) - direction(angle / 20.0)).norm() < 4e-10);
             assert!((tangent(angle) - angle.tan()).abs() < 2e-15);
         }
     }

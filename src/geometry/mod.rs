@@ -13,7 +13,7 @@ use std::f64::consts::{PI, TAU};
 
 pub use aabb::Aabb;
 pub use convex::{Convex, Face};
-pub use elementary::{angle_of, arctangent, ceiling, direction, floor, larger, tangent};
+pub use elementary::{angle_of, arctangent, ceiling, direction, directions, floor, larger, slight_direction, tangent};
 pub use frame::Frame;
 pub use line::{Line, Vec3};
 pub use separation::Separation;

@@ -13,6 +13,7 @@ mod omnidirectional;
 mod rig;
 mod steered;
 mod tangent;
+mod towing;
 mod twist;
 mod two_steered;
 mod underwater;

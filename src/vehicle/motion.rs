@@ -117,9 +117,6 @@ const STEP: f64 = 0.2;
 /// The most metres by which one step may miss, which is well inside what is promised.
 const MISS: f64 = 2e-5;
 
-/// How far each stage of the classical method leans along the slope before it, and its weight in sixths.
-pub const RUNGE_KUTTA: [(f64, f64); 4] = [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)];
-
 /// Each part of a step waits for the one before, and a division would make that much longer.
 const SIXTH: f64 = 1.0 / 6.0;
 
@@ -316,21 +313,5 @@ impl Rig {
             towing = towed;
         }
         slopes
-    }
-
-    /// One Runge-Kutta step of the hitch angles, given the twists at u = 0, ½ and 1.
-    #[inline(never)]
-    fn towed(&self, hitches: &Hitches, [first, middle, last]: [Twist; 3], reached: &mut Hitches) {
-        let mut towing = [first, middle, middle, last];
-        for ((reached, angle), trailer) in reached.iter_mut().zip(hitches).zip(&self.trailers) {
-            let (bend, mut slope, mut change) = (direction(*angle), 0.0, 0.0);
-            for (body, (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
-                let probe = if lean == 0.0 { bend } else { rotate(bend, direction(lean * slope)) };
-                let towed = trailer.follow(*body, probe.y, probe.x);
-                (slope, *body) = (body.1 - towed.1, towed);
-                change += weight * slope;
-            }
-            *reached = angle + change * SIXTH;
-        }
     }
 }

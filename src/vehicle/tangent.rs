@@ -3,9 +3,9 @@
 use nalgebra::SVector;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::motion::RUNGE_KUTTA;
+use super::towing::RUNGE_KUTTA;
 use super::{Configuration, Rig, Span, Twist};
-use crate::geometry::{direction, rotate};
+use crate::geometry::{direction, rotate, slight_direction};
 
 /// The derivatives of a pose by `N` variables of the caller's choice.
 pub struct Tangent<'a, const N: usize> {
@@ -84,7 +84,7 @@ impl<const N: usize> WithSimd for Towing<'_, N> {
             let (first, d_first) = (direction(*angle), <[f64; N]>::from(*d_angle));
             let (mut slope, mut d_slope, mut d_sum) = (0.0, [0.0; N], d_first);
             for ((body, d_speed, d_turn), (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
-                let [cos, sin]: [f64; 2] = rotate(first, direction(lean * slope)).into();
+                let [cos, sin]: [f64; 2] = rotate(first, slight_direction(lean * slope)).into();
                 // Following is linear in the motion, and in the sine and cosine.
                 let (by_speed, by_turn) = (trailer.follow((1.0, 0.0), sin, cos), trailer.follow((0.0, 1.0), sin, cos));
                 let (towed, by_bend) = (trailer.follow(*body, sin, cos), trailer.follow(*body, cos, -sin));

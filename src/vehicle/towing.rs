@@ -1,0 +1,56 @@
+//! The hitch angles over one short step.
+
+use super::{Hitches, Rig, Twist};
+use crate::geometry::{Vec2, directions, rotate, slight_direction};
+
+/// How far each stage of the classical method leans along the slope before it, and its weight in sixths.
+pub const RUNGE_KUTTA: [(f64, f64); 4] = [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)];
+
+impl Rig {
+    /// One Runge-Kutta step of the hitch angles, given the twists at u = 0, ½ and 1.
+    #[inline(never)]
+    pub(super) fn towed(&self, hitches: &Hitches, twists: [Twist; 3], reached: &mut Hitches) {
+        match self.trailers.len() {
+            1 => self.towed_in_blocks::<1>(hitches, twists, reached),
+            _ => self.towed_in_blocks::<4>(hitches, twists, reached),
+        }
+    }
+
+    /// Each stage waits for the sines of the one before, so those of several trailers are worked out side by side.
+    #[inline(always)]
+    fn towed_in_blocks<const N: usize>(
+        &self,
+        hitches: &Hitches,
+        [first, middle, last]: [Twist; 3],
+        reached: &mut Hitches,
+    ) {
+        let mut towing = [first, middle, middle, last];
+        let blocks = hitches.as_chunks::<N>().0.iter().zip(reached.as_chunks_mut::<N>().0);
+        for (trailers, (angles, reached)) in self.trailers.chunks(N).zip(blocks) {
+            let ([cos, sin], [mut offsets, mut per_length, mut slopes, mut changes]) =
+                (directions(angles), [[0.0; N]; 4]);
+            for i in 0..N {
+                // A short block is filled up with its last trailer, and what that gives is dropped.
+                let trailer = trailers[i.min(trailers.len() - 1)];
+                (offsets[i], per_length[i]) = (trailer.hitch_offset, trailer.length.recip());
+            }
+            for (body, (lean, weight)) in towing.iter_mut().zip(RUNGE_KUTTA) {
+                // `Trailer::follow`, as a matrix for each trailer.
+                let [mut a, mut b, mut c, mut d] = [[0.0; N]; 4];
+                for i in 0..N {
+                    let bend = Vec2::new(cos[i], sin[i]);
+                    let bend = if lean == 0.0 { bend } else { rotate(bend, slight_direction(lean * slopes[i])) };
+                    (a[i], b[i]) = (bend.x, offsets[i] * bend.y);
+                    (c[i], d[i]) = (bend.y * per_length[i], offsets[i] * bend.x * per_length[i]);
+                }
+                for i in 0..N {
+                    let (speed, turn) = *body;
+                    *body = (speed * a[i] + turn * b[i], speed * c[i] - turn * d[i]);
+                    slopes[i] = turn - body.1;
+                }
+                (0..N).for_each(|i| changes[i] += weight * slopes[i]);
+            }
+            (0..trailers.len()).for_each(|i| reached[i] = angles[i] + changes[i] * (1.0 / 6.0));
+        }
+    }
+}
