@@ -13,7 +13,7 @@ use crate::vehicle::{Configuration, Placement, Rig, Span};
 use crate::world::{Borders, Edge, Stride, Vicinity, World};
 
 /// How far a traced corner may stray from its chord, as a share of the car's width.
-const STRAY: f64 = 0.008;
+const STRAY: f64 = 0.004;
 const MOST_CHORDS: usize = 6;
 /// About the most that one iteration moves a body, in turning radii. Tuned.
 const HORIZON: f64 = 0.13;

@@ -15,7 +15,7 @@ const QUICKER: [f64; 2] = [3.0, 10.0];
 /// The factor on braking.
 const HARDER: f64 = 1.15;
 /// How far a body may overlap an obstacle, in widths of the car.
-const SLIMMER: [f64; 2] = [0.02, 0.04];
+const SLIMMER: f64 = 0.04;
 
 /// The room that a path needs for the optimiser to be sure of it, in widths of the car. Tuned.
 const WORKABLE: f64 = 0.02;
@@ -52,7 +52,7 @@ pub fn optimistic<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> 
     rig.trailers.iter_mut().for_each(|trailer| trailer.max_hitch_angle *= sharper.sqrt());
     let turns = [of_real.turns[0], Steering::new(&problem).turns[1]];
     let mut checker = planning_checker(&problem);
-    checker.room.margin = -random.between(SLIMMER[0], SLIMMER[1]) * problem.rig.width();
+    checker.room.margin = -random.between(0.0, SLIMMER) * problem.rig.width();
     let steering = Steering { rig: &problem.rig, turns, ..of_real };
     let mut variant = Searcher::new(&problem, steering, checker, real.roots.clone(), random, real.deadline());
     variant.guide = real.guide.clone();

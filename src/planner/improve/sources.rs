@@ -27,8 +27,8 @@ const WAITING: f64 = 80_000.0;
 const UNHITCHED: usize = 3;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
 const OPTIMISTIC: [usize; 2] = [2, 6];
-/// The angles that the strides of successive lattices turn by.
-const LATTICES: [f64; 2] = [0.2, 0.15];
+/// The angles that the strides of successive lattices turn by. The last is only for a committed vehicle.
+const LATTICES: [f64; 3] = [0.2, 0.15, 0.17];
 /// An allowance above this shows that sampling had trouble.
 const HARD: u64 = 20_000;
 /// The work of looking for a roomier path, if the optimiser has succeeded on none.
@@ -93,7 +93,8 @@ impl Queue<'_, '_, '_> {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
         let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
         // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
-        let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
+        // A committed vehicle uses all that it gets, and its allowances are larger.
+        let variety = if problem.rig.is_differential { 2 } else { cusps.min(2 - usize::from(problem.is_committed())) };
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
         let work = self.improver.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;
@@ -166,7 +167,8 @@ impl Queue<'_, '_, '_> {
         // A lattice helps a car that shunts, where sampling had trouble or is hampered by a moving end.
         if best.cusps() >= 2 && !problem.rig.tows() && (problem.is_committed() || allowance > HARD) {
             let untangling = |turn| Job::of(Source::Lattice, Task::Untangle { path: best.clone(), turn });
-            due.extend(LATTICES.into_iter().skip(round.times_asked(Source::Lattice)).map(untangling));
+            let turns = LATTICES.into_iter().take(LATTICES.len() - usize::from(!problem.is_committed()));
+            due.extend(turns.skip(round.times_asked(Source::Lattice)).map(untangling));
         }
         due.truncate(2);
         due

@@ -11,7 +11,7 @@ use crate::vehicle::Configuration;
 
 // Tuned, on car parks. Lengths are in turning radii.
 /// How far the stretch begins before the first cusp, and ends after the last.
-const AROUND: [f64; 2] = [8.0, 3.0];
+const AROUND: [f64; 2] = [12.0, 3.0];
 /// Cusps further apart than this belong to different places, which one lattice does not cover.
 const SPREAD: f64 = 12.0;
 /// How near to the rest of the path the lattice has to get, and in radians.
