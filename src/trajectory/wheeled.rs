@@ -23,6 +23,7 @@ const STOPPED: f64 = 1e-9;
 const CRUISING: f64 = 0.995;
 
 /// A part of a span, over which `x` is linear.
+#[derive(Clone, Copy)]
 struct Part {
     span: usize,
     /// The advance in its own gear, and the turn, at both ends, and their change for each unit of `u`.
@@ -36,6 +37,8 @@ struct Part {
     loads: [f64; 3],
     /// The factor from the last `x` of the part before to the first of this; none if the vehicle stops between them.
     link: Option<f64>,
+    /// Whether the rate has to be 0 at each end.
+    stops: [bool; 2],
 }
 
 impl Part {
@@ -52,7 +55,11 @@ impl Part {
             .min(limits.steer_rate / slope.y.abs());
         // The tangent to `1 / load²` at the heavier end lies below it everywhere.
         let ceilings = [loads[0], loads[2]].map(|load| level.min((3.0 - 2.0 * load / heaviest) / heaviest.powi(2)));
-        Self { span, twists, slope, width, rates, ceilings, loads, link: Some(1.0) }
+        Self { span, twists, slope, width, rates, ceilings, loads, link: Some(1.0), stops: [false; 2] }
+    }
+
+    fn stop_at(&mut self, end: usize) {
+        (self.stops[end], self.ceilings[end]) = (true, 0.0);
     }
 
     fn is_cruising(&self, [entry, exit]: [f64; 2]) -> bool {
@@ -88,22 +95,16 @@ fn end_paces(pace: Pace) -> [f64; 2] {
     [pace.start, pace.end].map(|end| if end.abs() > STOPPED * pace.distance() { end.abs() } else { 0.0 })
 }
 
-fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -> bool) -> Vec<Part> {
+/// One part for each span that moves.
+fn whole_spans(rig: &Rig, limits: &SpanLimits, path: &Path) -> Vec<Part> {
     let (mut parts, mut before) = (Vec::<Part>::with_capacity(path.paces.len()), None::<usize>);
     for (span, pace) in path.paces.iter().enumerate().filter(|(_, pace)| pace.distance() > 0.0) {
-        let (own, sign, paces) = (limits.at(span), pace.length().signum(), end_paces(*pace));
-        let [first, last] = [0, 1].map(|end| {
+        let (own, sign, paces, begun) = (limits.at(span), pace.length().signum(), end_paces(*pace), parts.len());
+        let twist = |end: usize| {
             let (advance, turn) = rig.twist(path.knots[span + end].curvature);
             paces[end] * Vec2::new(advance, sign * turn)
-        });
-        // A span in which the vehicle can reach its top speed is timed more finely.
-        let is_long = pace.distance() > own.speed.powi(2) / (2.0 * own.accel.max(own.brake));
-        let finely = if is_long { 4 } else { 2 };
-        let (count, begun) = (if is_whole(span) { 1 } else { finely }, parts.len());
-        for k in 0..count {
-            let twists = [k, k + 1].map(|k| first.lerp(&last, f64::from(k) / f64::from(count)));
-            parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), twists, 1.0 / f64::from(count)));
-        }
+        };
+        parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), [twist(0), twist(1)], 1.0));
         hold_back(&mut parts[begun..], limits.pacing.caps(span), paces);
         let Some(before) = before.replace(span) else { continue };
         let (left, left_sign) = (end_paces(path.paces[before])[1], path.paces[before].length().signum());
@@ -113,8 +114,33 @@ fn parts(rig: &Rig, limits: &SpanLimits, path: &Path, is_whole: impl Fn(usize) -
         parts[begun].link = rolls_on.then(|| (left / paces[0]).powi(2));
         for (part, end, pace) in [(begun - 1, 1, left), (begun, 0, paces[0])] {
             if !rolls_on && pace > 0.0 {
-                parts[part].ceilings[end] = 0.0;
+                parts[part].stop_at(end);
             }
+        }
+    }
+    parts
+}
+
+/// The `whole` spans in several parts each, but for those that stay as they are, by their index.
+fn cut(rig: &Rig, limits: &SpanLimits, path: &Path, whole: &[Part], stays: impl Fn(usize) -> bool) -> Vec<Part> {
+    let mut parts = Vec::with_capacity(2 * whole.len());
+    for (index, part @ &Part { span, twists: [first, last], .. }) in whole.iter().enumerate() {
+        if stays(index) {
+            parts.push(*part);
+            continue;
+        }
+        let (own, pace, begun) = (limits.at(span), path.paces[span], parts.len());
+        // A span in which the vehicle can reach its top speed is timed more finely.
+        let count = if pace.distance() > own.speed.powi(2) / (2.0 * own.accel.max(own.brake)) { 4 } else { 2 };
+        let (width, sign) = (1.0 / f64::from(count), pace.length().signum());
+        for k in 0..count {
+            let twist = |k: i32| first.lerp(&last, f64::from(k) * width);
+            parts.push(Part::new(rig, own, limits.zoned(span), (span, sign), [twist(k), twist(k + 1)], width));
+        }
+        hold_back(&mut parts[begun..], limits.pacing.caps(span), end_paces(pace));
+        parts[begun].link = part.link;
+        for (end, at) in [(0, begun), (1, parts.len() - 1)].into_iter().filter(|&(end, _)| part.stops[end]) {
+            parts[at].stop_at(end);
         }
     }
     parts
@@ -164,7 +190,7 @@ fn is_kept(reached: f64, wanted: f64) -> bool {
 
 /// Whether a vehicle that enters `path` at this signed speed can brake enough for all of it.
 pub fn can_enter(rig: &Rig, limits: &SpanLimits, path: &Path, speed: f64) -> bool {
-    let parts = parts(rig, limits, path, |_| false);
+    let parts = cut(rig, limits, path, &whole_spans(rig, limits, path), |_| false);
     let mut squares: Vec<[f64; 2]> = parts.iter().map(|part| part.ceilings).collect();
     pass_back(&parts, &mut squares, f64::INFINITY);
     parts.first().is_none_or(|first| at_end(rig, path, first, 0, speed).is_some_and(|x| is_kept(squares[0][0], x)))
@@ -186,20 +212,21 @@ fn highest(rig: &Rig, path: &Path, parts: &[Part], ends: [f64; 2]) -> Option<Vec
 
 /// The rates in each span, and the speed's magnitude at each knot; none if the speeds at the `ends` cannot be kept.
 pub fn fastest(rig: &Rig, limits: &SpanLimits, path: &Path, ends: [f64; 2]) -> Option<(Vec<Rates>, Vec<f64>)> {
-    let (whole, count) = (parts(rig, limits, path, |_| true), path.paces.len());
+    let (whole, count) = (whole_spans(rig, limits, path), path.paces.len());
     let (mut rates, mut speeds) = (vec![Rates::new(); count], vec![ends[0].abs(); count + 1]);
     let Some(last) = whole.last().map(|part| part.span) else {
         return (ends[0] == ends[1] && (count == 0 || ends[0] == 0.0)).then_some((rates, speeds));
     };
     // Each part gets samples of its own, so a span is cut only where that may gain time.
-    let mut cruises = vec![false; count];
-    for (part, squares) in whole.iter().zip(highest(rig, path, &whole, ends).unwrap_or_default()) {
-        cruises[part.span] = part.is_cruising(squares);
-    }
-    let parts = parts(rig, limits, path, |span| cruises[span]);
+    let rough = highest(rig, path, &whole, ends);
+    let cruises = |index: usize| rough.as_ref().is_some_and(|squares| whole[index].is_cruising(squares[index]));
+    let parts = cut(rig, limits, path, &whole, cruises);
     for (part, [entry, exit]) in parts.iter().zip(highest(rig, path, &parts, ends)?) {
         let own = &mut rates[part.span];
-        own.extend(own.is_empty().then(|| entry.sqrt()).into_iter().chain([exit.sqrt()]));
+        if own.is_empty() {
+            own.push(entry.sqrt());
+        }
+        own.push(exit.sqrt());
     }
     for (span, own) in rates.iter().enumerate() {
         speeds[span + 1] = own.last().map_or(speeds[span], |rate| rate * end_paces(path.paces[span])[1]);
@@ -227,7 +254,7 @@ mod tests {
 
         let of_span =
             |own: &Rates| own.windows(2).map(|ends| 2.0 / (ends[0] + ends[1])).sum::<f64>() / (own.len() - 1) as f64;
-        let fine = parts(&rig, &limits, &path, |_| false);
+        let fine = cut(&rig, &limits, &path, &whole_spans(&rig, &limits, &path), |_| false);
         let squares = highest(&rig, &path, &fine, [0.0; 2]).unwrap();
         let least: f64 = fine.iter().zip(squares).map(|(part, [a, b])| 2.0 * part.width / (a.sqrt() + b.sqrt())).sum();
         let duration: f64 = rates.iter().map(of_span).sum();

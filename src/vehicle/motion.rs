@@ -284,6 +284,7 @@ impl Rig {
         let (offset, turn) = (to.frame.position - reached.frame.position, to.heading - reached.heading);
         let folds: Hitches = from_fn(|i| to.hitches[i] - reached.hitches[i]);
         let swings = self.is_differential && span.steer != from.steer && span.pace.start * span.pace.end > 0.0;
+        #[inline(always)]
         move |u| {
             let mut at = if swings {
                 // The twist is linear, which spares going through the steering angle and back.
