@@ -93,8 +93,9 @@ impl Queue<'_, '_, '_> {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
         let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
         // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
+        let variety = if problem.rig.is_differential { 2 } else { cusps };
         // A committed vehicle uses all that it gets, and its allowances are larger.
-        let variety = if problem.rig.is_differential { 2 } else { cusps.min(2 - usize::from(problem.is_committed())) };
+        let variety = variety.min(2 - usize::from(problem.is_committed()));
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
         let work = self.improver.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;

@@ -13,8 +13,8 @@ const LOCK_USED: f64 = 0.95;
 
 /// The share of a differential drive's words that stop to spin: alone, and with trailers. Tuned.
 const PIVOTING: [f64; 2] = [0.35, 0.1];
-/// The tightest that it follows a lead, in the vehicle's unit. Tuned.
-const SHARPEST: f64 = 2.0;
+/// The tightest curvature that it follows a lead at, in the vehicle's unit. Tuned.
+const SHARPEST: f64 = 1.5;
 
 /// The most steps in one extension or bridge, which bounds the work between two looks at the clock.
 pub const MOST_STEPS: usize = 1_500;
@@ -44,11 +44,7 @@ impl<'a> Steering<'a> {
             [lock; 2]
         };
         let scales = Scales::of(rig);
-        let sharpest = if rig.is_differential {
-            SHARPEST / scales.length.min(SHARPEST * rig.wheelbase)
-        } else {
-            0.99 * lock / LOCK_USED
-        };
+        let sharpest = if rig.is_differential { SHARPEST / scales.length } else { 0.99 * lock / LOCK_USED };
         Self { rig, scales, estimator: Estimator::new(problem, &scales), turns, sharpest, forward_only: false }
     }
 

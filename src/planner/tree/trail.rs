@@ -41,7 +41,7 @@ const HALVING: f64 = 0.7;
 /// It narrows to this width: for a vehicle alone, and with trailers.
 const NARROWEST: [usize; 2] = [1, 3];
 /// A differential drive whose route leads off at more than this angle first spins to face it.
-const ASKEW: f64 = 0.7;
+const ASKEW: f64 = 0.4;
 /// A vehicle this much further from the route than where it set off has missed a turn.
 const STRAYED: f64 = 2.5;
 /// A gain of less than this is no progress.
