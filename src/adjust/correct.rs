@@ -31,7 +31,7 @@ impl Recipe for CorrectRequest {
 
     fn propose(&self, tools @ Tools { setting, corrector, grower }: Tools, judge: &mut Judge) -> Result<Flow> {
         let mut given = tools.read("/trajectory", &self.trajectory, self.not_before)?;
-        let arrival = self.region(setting)?.wished(setting).nearest(&setting.model, &given.end);
+        let arrival = self.region(setting)?.preferred(setting).nearest(&setting.model, &given.end);
         self.check_method(&setting.model, &arrival)?;
         let knots = self.cut_instants(&setting.model, &mut given)?;
         setting.check_fixed_part(&given)?;

@@ -10,7 +10,7 @@ use super::smooth::accel_before;
 use crate::affine::Deformed;
 use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, unwrap};
-use crate::optimise::{Optimiser, Shortfall, SolverOptions};
+use crate::optimise::{Optimiser, SoftViolation, SolverOptions};
 use crate::planner::finish;
 use crate::problem::{End, Hint, Problem, Via};
 use crate::requests::plan_problem;
@@ -56,12 +56,15 @@ impl<'a> Fallback<'a> {
     }
 
     /// How much of the margin and of the reserve these knots give up, beyond what their ends force them to.
-    pub fn shortfall(&self, knots: &[Knot]) -> Shortfall {
-        if self.problem.wishes.are_none() {
-            return Shortfall::default();
+    pub fn soft_violation(&self, knots: &[Knot]) -> SoftViolation {
+        if self.problem.soft.are_none() {
+            return SoftViolation::default();
         }
         let [start, goal] = [0, knots.len() - 1].map(|end| self.end_at(&knots[end]));
-        Shortfall::of(&Problem { start, goal, epoch: None, ..self.problem.clone() }, &path_of(&self.problem.rig, knots))
+        SoftViolation::of(
+            &Problem { start, goal, epoch: None, ..self.problem.clone() },
+            &path_of(&self.problem.rig, knots),
+        )
     }
 
     /// Replaces the free knots by a path nearby that closes the hitch angles and clears the world,

@@ -67,7 +67,7 @@ impl Recipe for FeedbackRequest {
             URGENCIES.iter().filter_map(|&urgency| simulated(grower, &planned, &measured, urgency)).collect();
         planned[last] = Knot { t: planned[last].t, ..given.end };
         let corrector = Corrector { deadline: &setting.before_planning(), ..corrector };
-        Ok(lead_back(corrector, &simulated, &planned, [region.wished(setting), region], judge))
+        Ok(lead_back(corrector, &simulated, &planned, [region.preferred(setting), region], judge))
     }
 
     fn plan_anew(&self, tools: Tools, fallback: &Fallback, _: Option<&[Knot]>) -> Result<Option<Admitted>> {
@@ -81,12 +81,12 @@ impl Recipe for FeedbackRequest {
 /// Corrects the `simulated` drives, which end as the `planned` knots should have.
 ///
 /// An answer that ends on the rim of the tolerance leaves nothing for the next disturbance. So one that
-/// has to be corrected at all is aimed at the centre first, then at the wished region, then at the whole.
+/// has to be corrected at all is aimed at the centre first, then at the preferred region, then at the whole.
 fn lead_back(
     corrector: Corrector,
     simulated: &[Deformed],
     planned: &[Knot],
-    [wished, whole]: [Region; 2],
+    [preferred, whole]: [Region; 2],
     judge: &mut Judge,
 ) -> Flow {
     let (model, last) = (corrector.model, planned.len() - 1);
@@ -96,10 +96,10 @@ fn lead_back(
         let arrived = corrected.map(|deformed| corrector.arrive(deformed?, (0, None), &arrival, &[]));
         judge.consider_all(arrived.map(|deformed| Ok(Candidate::new(deformed?, 0, arrival))))
     };
-    let centre = Region { tolerance: Tolerance { position: 0.0, heading: 0.0, ..wished.tolerance }, ..wished };
+    let centre = Region { tolerance: Tolerance { position: 0.0, heading: 0.0, ..preferred.tolerance }, ..preferred };
     let is_inside =
-        |driven: &&Deformed| wished.nearest(model, driven.end()).waypoint(model).is_met_by(driven.end().line);
-    simulated.iter().filter(is_inside).try_for_each(|driven| into(&wished, driven, judge))?;
+        |driven: &&Deformed| preferred.nearest(model, driven.end()).waypoint(model).is_met_by(driven.end().line);
+    simulated.iter().filter(is_inside).try_for_each(|driven| into(&preferred, driven, judge))?;
     simulated.iter().try_for_each(|driven| into(&centre, driven, judge))?;
     for rest in PARTS.iter().map(|part| &planned[last / part..]) {
         for driven in simulated {
@@ -109,7 +109,7 @@ fn lead_back(
             judge.consider_all(rejoined.map(|deformed| Ok(Candidate::new(deformed?, 0, arrival))))?;
         }
     }
-    for (region, tried) in [(wished, centre), (whole, wished)] {
+    for (region, tried) in [(preferred, centre), (whole, preferred)] {
         if region.tolerance != tried.tolerance {
             simulated.iter().try_for_each(|driven| into(&region, driven, judge))?;
         }

@@ -106,7 +106,7 @@ impl Candidate {
         let (model, end) = (&setting.model, *self.trajectory.end());
         if model.steers_at_rest() && end.speed == 0.0 && (goal.steering - end.steering).abs() > 1e-10 {
             let needed = (goal.steering - end.steering).abs()
-                / model.parameters.steering_rate.min(setting.wished_commands()[field::STEER]);
+                / model.parameters.steering_rate.min(setting.preferred_commands()[field::STEER]);
             let t = end.t + needed.max(SHORTEST_TURN.min(setting.options.dt));
             self.trajectory.knots.push(model.kinematics.step(&end, &Knot { t, steering: goal.steering, ..end }));
         }
@@ -142,7 +142,7 @@ impl Candidate {
             Some(false)
         };
         let changed =
-            wholly.zip(retime(model, zoned, &mut knots[free.start..], free.len(), &setting.wished_commands()));
+            wholly.zip(retime(model, zoned, &mut knots[free.start..], free.len(), &setting.preferred_commands()));
         *retimed |=
             changed.ok_or("no timing within the limits leads from the first speed to the last")? != (false, false);
         if (knots[free.start].t - fixed_until).abs() > FITTING_DELAY * fixed_until {

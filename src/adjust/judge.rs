@@ -1,7 +1,7 @@
 //! Going through candidates until one is a good answer.
 //!
-//! One that is admissible, but much slower than it should be or short of the room that was wished
-//! for, is kept in case nothing better turns up.
+//! One that is admissible, but much slower than it should be or short of its margin or reserve, is kept
+//! in case nothing better turns up.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -73,7 +73,7 @@ impl<'a> Judge<'a> {
 
     /// Says how long the part that changes, after time `from`, should take.
     pub fn expect(&mut self, from: f64, duration: f64) {
-        let (parameters, reserve) = (&self.setting.model.parameters, &self.setting.wishes.reserve);
+        let (parameters, reserve) = (&self.setting.model.parameters, &self.setting.soft.reserve);
         let allowed = SLOWER[0] * duration / (1.0 - reserve.accel.max(reserve.steer_rate));
         self.latest = from + allowed + SLOWER[1] * parameters.top_speeds[0] / parameters.accel;
     }
@@ -149,10 +149,11 @@ impl<'a> Judge<'a> {
     /// Keeps an answer if it is the best so far.
     pub fn weigh(&mut self, admitted: Admitted) -> Flow {
         let Candidate { trajectory, free, .. } = &admitted.candidate;
-        let shortfall = self.fallback.map(|fallback| fallback.shortfall(&trajectory.knots[free.start..=free.end]));
+        let soft_violation =
+            self.fallback.map(|fallback| fallback.soft_violation(&trajectory.knots[free.start..=free.end]));
         let slowness = (trajectory.end().t / self.latest).max(1.0);
-        let penalty = slowness * shortfall.map_or(1.0, |shortfall| shortfall.factor());
-        let is_good = slowness == 1.0 && shortfall.is_none_or(|shortfall| shortfall.is_slight());
+        let penalty = slowness * soft_violation.map_or(1.0, |soft_violation| soft_violation.factor());
+        let is_good = slowness == 1.0 && soft_violation.is_none_or(|soft_violation| soft_violation.is_slight());
         if is_good || self.best.as_ref().is_none_or(|(_, least)| penalty < BETTER * least) {
             self.best = Some((admitted, penalty));
         }

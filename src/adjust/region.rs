@@ -64,8 +64,8 @@ impl Region {
     }
 
     /// The part that is not held in reserve.
-    pub fn wished(&self, setting: &Setting) -> Self {
-        Self { tolerance: self.tolerance.scaled(1.0 - setting.wishes.reserve.tolerance), ..*self }
+    pub fn preferred(&self, setting: &Setting) -> Self {
+        Self { tolerance: self.tolerance.scaled(1.0 - setting.soft.reserve.tolerance), ..*self }
     }
 
     /// The state within it that is nearest to `end`.

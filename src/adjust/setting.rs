@@ -9,7 +9,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::{Vec3, wrap};
 use crate::limits;
-use crate::problem::Wishes;
+use crate::problem::SoftConstraints;
 use crate::scenario::{self, Options, check};
 use crate::trajectory::knots::{cut_at, path_and_steps, rows, states};
 use crate::trajectory::{Datum, Resolution, Timed, fit};
@@ -26,7 +26,7 @@ pub struct Setting<'a> {
     pub world: Arc<World>,
     pub datum: Datum,
     pub options: &'a Options,
-    pub wishes: Wishes,
+    pub soft: SoftConstraints,
     /// Whether the start may break a limit, or be within the clearance.
     pub recover: bool,
     pub deadline: Deadline,
@@ -65,14 +65,14 @@ impl<'a> Setting<'a> {
         // Headings come back to the last digit unless they are so large that work needs them wrapped.
         let winding = if start.heading.abs() > 1e3 { start.heading - wrap(start.heading) } else { 0.0 };
         let world = Arc::new(spec.to_world(origin, &deadline)?);
-        let wishes = Wishes::new(&model.rig, options.style.unwrap_or_default(), options.margin, options.reserve);
-        let wishes = if model.can_be_planned_for() { wishes } else { Wishes::default() };
+        let soft = SoftConstraints::new(&model.rig, options.style.unwrap_or_default(), options.margin, options.reserve);
+        let soft = if model.can_be_planned_for() { soft } else { SoftConstraints::default() };
         Ok(Self {
             model,
             world,
             datum: Datum { origin, winding },
             options,
-            wishes,
+            soft,
             recover: false,
             deadline,
             spec,
@@ -150,11 +150,11 @@ impl<'a> Setting<'a> {
     }
 
     /// The part of the bounds on commands that is not held in reserve.
-    pub fn wished_commands(&self) -> Fields {
-        let mut wished = self.model.bounds.command;
-        wished[field::SPEED] *= 1.0 - self.wishes.reserve.accel;
-        wished[self.model.rig.steering_field()] *= 1.0 - self.wishes.reserve.steer_rate;
-        wished
+    pub fn preferred_commands(&self) -> Fields {
+        let mut preferred = self.model.bounds.command;
+        preferred[field::SPEED] *= 1.0 - self.soft.reserve.accel;
+        preferred[self.model.rig.steering_field()] *= 1.0 - self.soft.reserve.steer_rate;
+        preferred
     }
 
     /// Whether a body overlaps something or is outside the world.

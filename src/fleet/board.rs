@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::scenario::Plan;
 use crate::world::Obstacle;
 
-/// How far beyond the ground that it wishes for a member is planned round others, in its lengths. It is checked against all.
+/// How far beyond its preferred ground a member is planned round others, in its lengths. It is checked against all.
 const VICINITY: f64 = 3.0;
 /// About the most times as long as a straight line at full speed that it takes to get anywhere. Tuned.
 const ROUNDABOUT: f64 = 2.0;

@@ -36,9 +36,9 @@ fn between(board: &Board, first: usize, then: usize) -> Vec<Rule> {
     let (roster, [own, theirs]) = (board.roster, [first, then].map(|member| &*board.booking(member).claim));
     let (lead, room) = (roster.lead(first, then), roster.room((first, own), (then, theirs)));
     let width = own.trail.width.min(theirs.trail.width);
-    let margin = (MARGIN * own.trail.width.max(theirs.trail.width)).max(roster.problems[then].wishes.margin);
+    let margin = (MARGIN * own.trail.width.max(theirs.trail.width)).max(roster.problems[then].soft.margin);
     // A plan that is meant to be driven has errors to allow for, even if that costs a touch of the brakes.
-    let least_margin = roster.problems[then].wishes.margin.min(margin / 2.0);
+    let least_margin = roster.problems[then].soft.margin.min(margin / 2.0);
     let staircase = RefCell::new(Staircase::default());
     let asked = |[[from, reached], [held, until]]: Times| {
         let is_in_time = |spare: f64| theirs.braking.is_in_time(reached + spare, held, lead);

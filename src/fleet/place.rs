@@ -24,7 +24,7 @@ const EXPLAINED: usize = 8;
 /// What is known of a member until it is placed.
 struct Applicant {
     /// Its latest plan.
-    wish: Arc<Booking>,
+    preferred: Arc<Booking>,
     /// Its place among the first priorities.
     rank: usize,
     attempts: u64,
@@ -45,7 +45,7 @@ pub struct Placer<'a> {
 impl<'a> Placer<'a> {
     pub fn new(board: Board<'a>, deadline: &Deadline) -> Self {
         let applicant = |solo| Applicant {
-            wish: Arc::clone(solo),
+            preferred: Arc::clone(solo),
             rank: 0,
             attempts: 0,
             failures: 0,
@@ -80,7 +80,7 @@ impl<'a> Placer<'a> {
         Ok(self.board)
     }
 
-    /// Places those whose wishes fit as they are, and returns some that have to be planned and are unlikely to clash.
+    /// Places those whose preferred plans fit, and returns some that have to be planned and are unlikely to clash.
     fn next_batch(&mut self, deadline: &Deadline) -> Vec<usize> {
         let (roster, mut batch, mut next) = (self.board.roster, Vec::<usize>::new(), 0);
         while next < self.waiting.len().min(3 * roster.batch())
@@ -88,16 +88,17 @@ impl<'a> Placer<'a> {
             && !deadline.has_passed()
         {
             let member = self.waiting[next];
-            let Applicant { wish, delay, .. } = &self.applicants[member];
-            let meets = |other: usize, claim: &Claim| roster.conflict((member, &wish.claim), (other, claim)).is_some();
+            let Applicant { preferred, delay, .. } = &self.applicants[member];
+            let meets =
+                |other: usize, claim: &Claim| roster.conflict((member, &preferred.claim), (other, claim)).is_some();
             let has_leader = self.leaders[member].iter().any(|leader| self.waiting[..next].contains(leader));
-            if has_leader || batch.iter().any(|&other| meets(other, &self.applicants[other].wish.claim)) {
+            if has_leader || batch.iter().any(|&other| meets(other, &self.applicants[other].preferred.claim)) {
                 next += 1;
-            } else if wish.delay >= *delay
-                && self.board.fits(member, wish)
+            } else if preferred.delay >= *delay
+                && self.board.fits(member, preferred)
                 && !self.ghosts(member).any(|(other, ghost)| meets(other, ghost))
             {
-                self.board.placed[member] = Some(Arc::clone(wish));
+                self.board.placed[member] = Some(Arc::clone(preferred));
                 self.waiting.remove(next);
             } else {
                 batch.push(member);
@@ -118,17 +119,17 @@ impl<'a> Placer<'a> {
     }
 
     fn job(&self, member: usize) -> Job {
-        let (Applicant { wish, attempts, failures, delay, .. }, board) = (&self.applicants[member], &self.board);
+        let (Applicant { preferred, attempts, failures, delay, .. }, board) = (&self.applicants[member], &self.board);
         let problem = &board.roster.problems[member];
         // An earlier plan has its waits, which one that was made alone has lost.
         let is_as_before = board.ghosts[member].is_kept && *attempts == 0;
-        let hint = if is_as_before { &problem.previous } else { &wish.hint };
+        let hint = if is_as_before { &problem.previous } else { &preferred.hint };
         Job {
             member,
-            others: within(board.vicinity(member, &wish.claim), board.claims(member).chain(self.ghosts(member))),
+            others: within(board.vicinity(member, &preferred.claim), board.claims(member).chain(self.ghosts(member))),
             hint: hint.clone(),
             // It may cross a goal before that is taken, and needs no detour.
-            parked: if is_as_before { Vec::new() } else { board.parked(member, &wish.claim) },
+            parked: if is_as_before { Vec::new() } else { board.parked(member, &preferred.claim) },
             close: Vec::new(),
             delay: *delay,
             horizon: board.horizon(),
@@ -156,7 +157,7 @@ impl<'a> Placer<'a> {
             board.placed[member] = Some(Arc::clone(&booking));
             self.waiting.retain(|&other| other != member);
         }
-        self.applicants[member].wish = booking;
+        self.applicants[member].preferred = booking;
         None
     }
 
@@ -198,7 +199,7 @@ impl<'a> Placer<'a> {
             _ => 0.0,
         };
         applicant.evicted.extend(evicted);
-        (applicant.wish, applicant.failures) = (Arc::clone(&solos[member]), failures);
+        (applicant.preferred, applicant.failures) = (Arc::clone(&solos[member]), failures);
         Ok(())
     }
 

@@ -223,7 +223,7 @@ impl<'a> Roster<'a> {
         };
         if !stated.has_traffic() {
             // Members keep to their paths, and the order is their margin in time.
-            (problem.wishes.traffic_margin, problem.wishes.leeway) = (stated.wishes.margin, 0.0);
+            (problem.soft.traffic_margin, problem.soft.leeway) = (stated.soft.margin, 0.0);
         }
         if !job.parked.is_empty() && job.hint.as_ref().is_none_or(|hint| !problem.keeps_clear(&hint.path)) {
             problem.previous = self.detour(job, deadline)?;

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::room::{Margins, traffic_shortfall};
+use super::room::{Margins, traffic_violation};
 use super::scales::Scales;
 use crate::problem::Problem;
 use crate::trajectory::Path;
@@ -24,7 +24,7 @@ const CALM_LOCK: f64 = 0.1;
 /// How far apart the ground under a path is looked at, in widths of the car.
 const GROUND_SPACING: f64 = 0.2;
 /// The share that giving up all of the margin, or all of the reserve, adds to the cost. Less adds by its square.
-const SHORTFALL: [f64; 2] = [0.8, 0.3];
+const VIOLATION: [f64; 2] = [0.8, 0.3];
 /// What giving up all of the wider margin from what moves counts for, against that from what does not.
 const PASSING: f64 = 0.6;
 
@@ -43,7 +43,7 @@ pub struct Cost {
 impl Cost {
     /// The duration with the user's penalties, and only enough beside to break ties.
     pub fn quickest(problem: &Problem, scales: &Scales) -> Self {
-        let (limits, is_calm) = (&problem.rig.limits, problem.wishes.is_calm);
+        let (limits, is_calm) = (&problem.rig.limits, problem.soft.is_calm);
         // Slow steering is at its limit most of the time, and must not pay for that.
         let brisk = limits.steer_rate.max(limits.steer / scales.time);
         Self {
@@ -69,7 +69,7 @@ impl Cost {
         self.per_second(gear) * duration + self.per_metre * distance
     }
 
-    /// Without the [`Shortfall`]. Infinite for a path that cannot be timed.
+    /// Without the [`SoftViolation`]. Infinite for a path that cannot be timed.
     pub fn of_path(&self, problem: &Problem, path: &Path) -> f64 {
         let Some((path, profile)) = problem.time(path) else { return f64::INFINITY };
         let spacing = GROUND_SPACING * problem.rig.width();
@@ -108,19 +108,18 @@ impl Cost {
 
 /// The largest shares of the margin and of the reserve that a path gives up, from 0 to 1.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Shortfall {
+pub struct SoftViolation {
     pub margin: f64,
     pub reserve: f64,
 }
 
-impl Shortfall {
+impl SoftViolation {
     pub fn of(problem: &Problem, path: &Path) -> Self {
-        if problem.wishes.are_none() {
+        if problem.soft.are_none() {
             return Self::default();
         }
         let problem = &*problem.ending(path);
-        let (rig, reserve, ends) =
-            (&problem.rig, &problem.wishes.reserve, [&problem.start.config, &problem.goal.config]);
+        let (rig, reserve, ends) = (&problem.rig, &problem.soft.reserve, [&problem.start.config, &problem.goal.config]);
         // What an end has taken from a reserve is not the path's doing.
         let taken = |share: f64, load: &dyn Fn(&Configuration) -> f64| {
             let allowed = ends.iter().map(|end| load(end)).fold(1.0 - share, f64::max);
@@ -133,18 +132,18 @@ impl Shortfall {
             taken(reserve.steer, &|config| config.steer.abs() / rig.limits.steer)
         };
         let hitches = taken(reserve.hitch_angle, &|config| rig.hitch_load(&config.hitches));
-        let at_the_rim = if problem.wished_tolerance().accepts(ends[1], path.end()) { 0.0 } else { 0.5 };
-        let margin = Margins::new(problem).shortfall(path).max(PASSING * traffic_shortfall(problem, path));
+        let at_the_rim = if problem.preferred_tolerance().accepts(ends[1], path.end()) { 0.0 } else { 0.5 };
+        let margin = Margins::new(problem).soft_violation(path).max(PASSING * traffic_violation(problem, path));
         Self { margin, reserve: steering.max(hitches).max(at_the_rim) }
     }
 
-    /// Whether the wishes are as good as met.
+    /// Whether the soft constraints are as good as met.
     pub fn is_slight(&self) -> bool {
         self.margin < 0.03 && self.reserve < 0.03
     }
 
     /// What the cost is multiplied by.
     pub fn factor(&self) -> f64 {
-        1.0 + SHORTFALL[0] * self.margin.powi(2) + SHORTFALL[1] * self.reserve.powi(2)
+        1.0 + VIOLATION[0] * self.margin.powi(2) + VIOLATION[1] * self.reserve.powi(2)
     }
 }

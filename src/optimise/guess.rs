@@ -40,7 +40,7 @@ pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
         lateral_accel: HASTE * limits.lateral_accel,
         ..*limits
     };
-    Profile::with_reserve(&problem.rig, [&problem.wished_limits(), &hasty], &path, [first, last], &[])
+    Profile::with_reserve(&problem.rig, [&problem.preferred_limits(), &hasty], &path, [first, last], &[])
         .map(|profile| (path, profile))
 }
 

@@ -32,7 +32,7 @@ use crate::deadline::Deadline;
 use crate::problem::Problem;
 use crate::trajectory::{Path, Profile};
 use crate::world::CollisionChecker;
-pub use cost::{Cost, Shortfall};
+pub use cost::{Cost, SoftViolation};
 pub use options::SolverOptions;
 pub use program::{Block, Penalty, Program, Row, Settings, WarmStart};
 pub use room::planning_checker;

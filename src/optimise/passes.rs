@@ -5,7 +5,7 @@
 
 use super::scales::Scales;
 use crate::geometry::{Convex, Frame, Separation, Vec2, cross, left_of, lerp};
-use crate::problem::Wishes;
+use crate::problem::SoftConstraints;
 use crate::vehicle::{Configuration, Placement, Span};
 use crate::world::{Lookout, Piece, Stride, overlap};
 
@@ -135,10 +135,10 @@ impl Pair<'_> {
 }
 
 impl<'a> Passes<'a> {
-    pub fn new(lookout: Lookout<'a>, scales: &Scales, wishes: &Wishes) -> Self {
+    pub fn new(lookout: Lookout<'a>, scales: &Scales, soft: &SoftConstraints) -> Self {
         let horizon = [
-            HORIZON[0] * scales.length + wishes.traffic_margin,
-            HORIZON[1] * scales.time + wishes.leeway + lookout.lateness,
+            HORIZON[0] * scales.length + soft.traffic_margin,
+            HORIZON[1] * scales.time + soft.leeway + lookout.lateness,
         ];
         Self { lookout, horizon, probes: Vec::new(), near: Vec::new(), found: Vec::new() }
     }

@@ -15,12 +15,12 @@ const SAMPLING_ROOM: f64 = 2e-4;
 /// What the optimiser keeps, because it sees a stage only at a few points: as a rule, and where that is very dear.
 /// Tuned, in widths of the car.
 const OPTIMISER_ROOM: [f64; 2] = [4e-3, 4e-4];
-/// The room that is asked for with each metre away from a tight start or goal: needed, and wished for. Tuned.
+/// The room that is asked for with each metre away from a tight start or goal: needed, and preferred. Tuned.
 const OPENING: [f64; 2] = [0.01, 0.05];
 /// The optimiser aims at this multiple of the margin, since restoring feasibility gives a little away.
 const OVERSHOOT: f64 = 1.03;
 
-/// The most that is wished for between two obstacles, as a multiple of what the middle leaves. Tuned.
+/// The most that is preferred between two obstacles, as a multiple of what the middle leaves. Tuned.
 const BEYOND_MIDDLE: f64 = 1.5;
 
 /// The checker that every path has to pass. An end that touches a wall borrows its room from `TOUCH`.
@@ -36,9 +36,9 @@ pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
     checker
 }
 
-/// The most room that is worth wishing for at a contact, given the `others` of its stage.
+/// The most room that is worth asking for at a contact, given the `others` of its stage.
 ///
-/// A wish far beyond what a lane has pushes about as hard from both sides wherever the vehicle is, and so does not
+/// A margin far beyond what a lane has pushes about as hard from both sides wherever the vehicle is, and so does not
 /// centre it.
 pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
     let faces = |other: &&Contact| contact.away.dot(&other.away) < -0.9;
@@ -47,18 +47,18 @@ pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
 }
 
 /// The largest share of the margin from what moves that a path gives up, beyond what its start does.
-pub fn traffic_shortfall(problem: &Problem, path: &Path) -> f64 {
-    let (margin, clearance) = (problem.wishes.traffic_margin, problem.world.clearance);
+pub fn traffic_violation(problem: &Problem, path: &Path) -> f64 {
+    let (margin, clearance) = (problem.soft.traffic_margin, problem.world.clearance);
     let timed = (margin > 0.0 && problem.has_traffic()).then(|| problem.time(path)).flatten();
     let Some((path, profile)) = timed else { return 0.0 };
-    let wished = problem.distance_at_start(clearance + margin);
-    ((wished - problem.distance_to_traffic(&path, &profile, wished, None)) / margin - 0.1).clamp(0.0, 1.0)
+    let preferred = problem.distance_at_start(clearance + margin);
+    ((preferred - problem.distance_to_traffic(&path, &profile, preferred, None)) / margin - 0.1).clamp(0.0, 1.0)
 }
 
 /// The state with the most of the margin, of some across the goal's tolerance, and its room. The goal itself has `room`.
 fn roomiest_goal(problem: &Problem, room: f64) -> (Configuration, f64) {
-    let (rig, goal, margin) = (&problem.rig, problem.goal.config, problem.wishes.margin);
-    let (slack, mut roomiest) = (problem.wished_tolerance(), (goal, room));
+    let (rig, goal, margin) = (&problem.rig, problem.goal.config, problem.soft.margin);
+    let (slack, mut roomiest) = (problem.preferred_tolerance(), (goal, room));
     let turns = if slack.heading > 0.0 { &[0.0, 0.25, -0.25, 0.5, -0.5, 1.0, -1.0][..] } else { &[0.0] };
     for (turn, side) in turns.iter().flat_map(|turn| (0..=4).map(move |side| (turn, side))) {
         if roomiest.1 < margin && (side == 0 || slack.position > 0.0) && problem.approach == 0.0 {
@@ -91,17 +91,17 @@ impl<'a> Margins<'a> {
         Self { problem, end_rooms, attainable_rooms: [end_rooms[0], room], intrusion, ends }
     }
 
-    /// The least room at a contact, that which is needed as a rule, and that which is wished for, given how far it is
+    /// The least room at a contact, that which is needed as a rule, and that which is preferred, given how far it is
     /// from each end.
     pub fn at(&self, contact: &Contact, distances: [f64; 2], caution: f64) -> [f64; 3] {
-        let (rig, margin) = (&self.problem.rig, self.problem.wishes.margin);
-        let (mut needed, mut wished) = (OPTIMISER_ROOM[0] * caution * rig.width(), OVERSHOOT * margin);
+        let (rig, margin) = (&self.problem.rig, self.problem.soft.margin);
+        let (mut needed, mut preferred) = (OPTIMISER_ROOM[0] * caution * rig.width(), OVERSHOOT * margin);
         for (end, distance) in distances.into_iter().map(|at| at.max(0.0)).enumerate() {
             needed = needed.min(0.8 * self.end_rooms[end] + OPENING[0] * distance);
             // An end that is close to one obstacle is no excuse for passing close to another.
             let room = self.attainable_rooms[end];
-            if room < margin && room + OPENING[1] * distance < wished {
-                wished = wished.min(contact.gap_at(rig, &self.ends[end], wished) + OPENING[1] * distance);
+            if room < margin && room + OPENING[1] * distance < preferred {
+                preferred = preferred.min(contact.gap_at(rig, &self.ends[end], preferred) + OPENING[1] * distance);
             }
         }
         // What the start is too close to has to be left within about a length of the rig.
@@ -109,22 +109,22 @@ impl<'a> Margins<'a> {
         if self.intrusion > 0.0 && left > -needed && contact.gap_at(rig, &self.ends[0], 0.0) < 0.0 {
             needed = (-left).max(-0.9 * self.problem.world.clearance);
         }
-        [needed.min(OPTIMISER_ROOM[1] * caution * caution * rig.width()), needed, wished]
+        [needed.min(OPTIMISER_ROOM[1] * caution * caution * rig.width()), needed, preferred]
     }
 
     /// The largest share of the margin that a path gives up, beyond what its ends force it to.
-    pub fn shortfall(&self, path: &Path) -> f64 {
-        let (rig, margin) = (&self.problem.rig, self.problem.wishes.margin);
+    pub fn soft_violation(&self, path: &Path) -> f64 {
+        let (rig, margin) = (&self.problem.rig, self.problem.soft.margin);
         if margin == 0.0 {
             return 0.0;
         }
         let fine = path.subdivided(rig, |index| (4.0 * path.paces[index].distance() / rig.width()).ceil() as usize);
         let (distances, length) = (fine.distances(), fine.length());
-        let shortfalls = fine.knots.iter().zip(distances).map(|(knot, driven)| {
+        let violations = fine.knots.iter().zip(distances).map(|(knot, driven)| {
             let opened = |end: usize, distance: f64| self.attainable_rooms[end] + 0.2 * OPENING[1] * distance;
-            let wished = margin.min(opened(0, driven)).min(opened(1, length - driven));
-            (wished - self.problem.world.room(rig, knot, wished)) / margin
+            let preferred = margin.min(opened(0, driven)).min(opened(1, length - driven));
+            (preferred - self.problem.world.room(rig, knot, preferred)) / margin
         });
-        shortfalls.fold(0.0, f64::max).min(1.0)
+        violations.fold(0.0, f64::max).min(1.0)
     }
 }

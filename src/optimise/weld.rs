@@ -167,7 +167,7 @@ fn spread(problem: &Problem, mut path: Path, end: &Configuration) -> Option<Path
 /// A span's tightest point limits the speed all along it, which a moving end may be unable to afford.
 fn finely_cut(problem: &Problem, path: &Path) -> Path {
     let (distances, length, braking) = (path.distances(), path.length(), problem.braking_distances());
-    let limits = problem.wished_limits();
+    let limits = problem.preferred_limits();
     path.subdivided(&problem.rig, |index| {
         let [from, to] = [index, index + 1].map(|knot| path.knots[knot].curvature);
         let left = (braking[0] - distances[index]).max(braking[1] - (length - distances[index + 1]));

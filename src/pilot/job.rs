@@ -164,9 +164,9 @@ impl Query {
         if stated.alternatives.is_empty() {
             problem.alternatives = Arc::default();
         }
-        problem.wishes.margin += job.misplacement(model);
+        problem.soft.margin += job.misplacement(model);
         let comfortable = comfortable_margin(&rig, scene.indexed.traffic.top_speed);
-        problem.wishes.traffic_margin = problem.wishes.traffic_margin.max(comfortable);
+        problem.soft.traffic_margin = problem.soft.traffic_margin.max(comfortable);
         problem.rig = rig;
         let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
         let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");

@@ -20,7 +20,7 @@ use crate::vehicle::Rig;
 const STRAYED: (f64, f64) = (0.05, 0.06);
 const LOST: (f64, f64) = (0.5, 0.4);
 /// Seconds between two plans that are not urgent, and after one that failed.
-const PATIENCE: f64 = 1.0;
+const REPLAN_INTERVAL: f64 = 1.0;
 /// The same between two that are urgent.
 const URGENT: f64 = 0.25;
 /// A plan that is not urgent is taken if it is no longer than this factor on the old one, plus these seconds.
@@ -28,7 +28,7 @@ const LONGER: [f64; 2] = [1.3, 2.0];
 /// None is asked for within so many seconds of a via point or the end, which leave no room to change anything.
 const COMMITTED: f64 = 1.5;
 /// After standing for so many seconds among things that move, the vehicle no longer keeps to its way.
-const IMPATIENCE: f64 = 3.0;
+const IMREPLAN_INTERVAL: f64 = 3.0;
 /// How often a goal that was missed is driven to again.
 const RETRIES: usize = 3;
 
@@ -115,7 +115,7 @@ impl Mission {
         if self.hindrance.is_none() {
             // A vehicle may be lost again at once on its new plan, but only a new world blocks one.
             let pause = if why == PilotStatus::Blocked { 0.0 } else { URGENT };
-            (self.hindrance, self.next_try) = (Some(why), self.next_try - PATIENCE + pause);
+            (self.hindrance, self.next_try) = (Some(why), self.next_try - REPLAN_INTERVAL + pause);
         }
     }
 
@@ -228,7 +228,7 @@ impl Mission {
             self.spent = match answer {
                 Ok(route) => self.consider(route, moment, [now, now - asked], vias_before).map(Ok),
                 Err(error) => {
-                    (self.failures, self.next_try) = (self.failures + 1, now + PATIENCE);
+                    (self.failures, self.next_try) = (self.failures + 1, now + REPLAN_INTERVAL);
                     if self.is_threatened && self.hindrance.is_none() {
                         self.hindrance = Some(PilotStatus::Blocked);
                     }
@@ -288,7 +288,7 @@ impl Mission {
             failures: self.failures,
             epoch: moment.t + belief.delay + belief.lags.drive,
             tempo: moment.caution[0],
-            is_impatient: self.has_traffic && now > self.last_moved + IMPATIENCE,
+            is_impatient: self.has_traffic && now > self.last_moved + IMREPLAN_INTERVAL,
         }
     }
 
@@ -319,7 +319,7 @@ impl Mission {
                 && !self.is_threatened
                 && new.remaining() > LONGER[0] * slower * old.remaining() + LONGER[1]
         });
-        self.next_try = now + if self.hindrance.is_some() && is_stale { 0.0 } else { PATIENCE };
+        self.next_try = now + if self.hindrance.is_some() && is_stale { 0.0 } else { REPLAN_INTERVAL };
         if is_stale || is_worse || self.is_over() {
             return Some(new);
         }

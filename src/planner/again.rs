@@ -3,7 +3,7 @@
 use super::guess::{Rest, coast, deformed, with_pull_up};
 use super::search::Searcher;
 use super::steering::Steering;
-use crate::optimise::{Cost, Shortfall, SolverOptions};
+use crate::optimise::{Cost, SoftViolation, SolverOptions};
 use crate::order::Extremes;
 use crate::problem::{Effort, Problem, Via};
 use crate::trajectory::Path;
@@ -36,11 +36,11 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
         let is_on_time = problem.time(&path)?.1.duration() + pauses <= LATE[0] * planned + LATE[1];
         Some((path, is_on_time))
     });
-    let rank = |path: &Path| cost.of_path(problem, path) * Shortfall::of(problem, path).factor();
+    let rank = |path: &Path| cost.of_path(problem, path) * SoftViolation::of(problem, path).factor();
     let is_unpolished = |path: &Path| cost.of_path(problem, path) > UNPOLISHED * steering.estimator.path(path);
     if let Some((path, true)) = &as_planned
         && (problem.effort == Effort::First || !is_unpolished(path))
-        && Shortfall::of(problem, path).is_slight()
+        && SoftViolation::of(problem, path).is_slight()
     {
         return as_planned.map(|(path, _)| path);
     }
@@ -77,5 +77,5 @@ pub fn roll_in(problem: &Problem, searcher: &mut Searcher) -> Option<Path> {
     let scales = searcher.steering().scales;
     let path = coast(problem, &scales, &mut searcher.joiner.checker).filter(|path| problem.keeps_stations(path))?;
     let only_brakes = path.length() <= problem.braking_distances()[0] + problem.tolerance.position;
-    (only_brakes || Shortfall::of(problem, &path).is_slight()).then_some(path)
+    (only_brakes || SoftViolation::of(problem, &path).is_slight()).then_some(path)
 }

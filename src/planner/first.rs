@@ -2,7 +2,7 @@
 
 use super::bottleneck::{Bottleneck, explained};
 use super::guess::direct;
-use super::improve::{optimistic_drafts, tidied};
+use super::improve::{optimistic_candidates, tidied};
 use super::search::Searcher;
 use super::variants;
 use crate::error::{Error, ErrorCode, Result};
@@ -17,7 +17,7 @@ use crate::trajectory::Path;
 const RESTART_WORK: u64 = 1_000_000;
 /// The same for a vehicle that is committed, where an optimistic search takes every other turn.
 const MOVING_RESTART_WORK: u64 = 30_000;
-/// The work that effort `first` spends on a search that keeps every wish.
+/// The work that effort `first` spends on a search that keeps every soft constraint.
 const CAUTIOUS_WORK: u64 = 30_000;
 /// Edges of one tree that a sketch holds.
 const SKETCHED_EDGES: usize = 2_000;
@@ -43,7 +43,7 @@ pub fn first_path<T>(
     let options = SolverOptions::from_guess(problem, &scales);
     let accepted = |path: Option<Path>| path.map_or(Ok(None), accept);
     let mut found = accepted(along_curve(searcher, options))?;
-    if found.is_none() && problem.effort == Effort::First && !problem.wishes.are_none() {
+    if found.is_none() && problem.effort == Effort::First && !problem.soft.are_none() {
         // Where there is room, this spares the optimiser.
         found =
             variants::cautious(searcher, |cautious| search(cautious, CAUTIOUS_WORK, sketch.as_deref_mut(), accept))?
@@ -72,8 +72,10 @@ pub fn first_path<T>(
             searcher.guide.avoid(*position, 0.5 * unit);
         }
         allowance = if problem.is_committed() {
-            let (before, drafts) = (searcher.work(), optimistic_drafts(searcher, optimism));
-            found = accepted(drafts.iter().find_map(|draft| searcher.optimiser.optimise(&draft.path, options)))?;
+            let (before, candidates) = (searcher.work(), optimistic_candidates(searcher, optimism));
+            found = accepted(
+                candidates.iter().find_map(|candidate| searcher.optimiser.optimise(&candidate.path, options)),
+            )?;
             optimism = optimism.saturating_add(optimism / 2);
             // In a tight place optimism is dear and in vain, and must not starve the real search.
             allowance.saturating_add(allowance / 2).max(2 * (searcher.work() - before))

@@ -99,8 +99,8 @@ fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch
     // A better path has to be finished and written out in time too.
     searcher.hurry(deadline.reserving(5 * finishing_time));
     let better = match (problem.effort, &mut tour) {
-        (Effort::First, _) if is_hinted || problem.wishes.are_none() => Vec::new(),
-        (Effort::First, _) => improve::meet_wishes(&mut searcher, &solution.path),
+        (Effort::First, _) if is_hinted || problem.soft.are_none() => Vec::new(),
+        (Effort::First, _) => improve::meet_soft_constraints(&mut searcher, &solution.path),
         (_, Some(tour)) => tour.improve(&mut searcher, &solution.path, is_hinted),
         _ if is_hinted => improve::challenge(&mut searcher, &solution.path),
         _ => improve::improve(&mut searcher, &solution.path),

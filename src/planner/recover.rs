@@ -10,7 +10,7 @@ use super::finish::{DRIFTS, STEPS};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::optimise::planning_checker;
-use crate::problem::{End, Problem, Wishes};
+use crate::problem::{End, Problem, SoftConstraints};
 use crate::trajectory::{Path, Profile, Solution, sample};
 use crate::vehicle::{Gear, Limits, Pace, Rig, Span};
 use crate::world::Flow;
@@ -40,7 +40,7 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
     let slowed = if is_against { 0.0 } else { slowed };
     checker.flow = if is_against { Flow::Either } else { Flow::Forwards };
     // A zone's speed is excused only if the braking is hard from the start on.
-    let (is_late, mut gentle) = (problem.may_be_late_for_a_zone(), problem.wished_limits());
+    let (is_late, mut gentle) = (problem.may_be_late_for_a_zone(), problem.preferred_limits());
     if is_late {
         gentle.brake = problem.hard_braking();
     }
@@ -106,7 +106,7 @@ fn timed(
         goal: end,
         epoch: None,
         alternatives: Arc::default(),
-        wishes: Wishes::default(),
+        soft: SoftConstraints::default(),
         ..problem.clone()
     };
     moment

@@ -10,7 +10,7 @@ use super::pair::Search;
 use super::random::Random;
 use super::restore::restore;
 use super::sample::Sampler;
-use super::steering::{BoundaryState, Leg, Steering};
+use super::steering::{BoundaryState, Segment, Steering};
 use super::tree::{Grower, Pursuit, Root, Tree, brake};
 use crate::deadline::Deadline;
 use crate::error::Result;
@@ -312,8 +312,9 @@ impl<'a> Searcher<'a> {
             return is_near.then(|| through(&Path::at(from.state.config)));
         }
         let allowed = search.bound - from.cost - to.cost;
-        let is_worthwhile =
-            |legs: &[Leg]| allowed == f64::INFINITY || estimator.legs(legs.iter().copied(), false) < allowed;
+        let is_worthwhile = |segments: &[Segment]| {
+            allowed == f64::INFINITY || estimator.segments(segments.iter().copied(), false) < allowed
+        };
         // Going forward, a jump dies away by itself, and a goal with a tolerance may take what is left.
         let slacks = self.problem.goals().map(|goal| goal.tolerance.hitch_angle);
         let leeway = if rig.is_train() { slacks.fold(0.0, f64::max) } else { 0.0 };

@@ -5,7 +5,7 @@ use super::random::Random;
 use super::search::Searcher;
 use super::steering::Steering;
 use crate::optimise::planning_checker;
-use crate::problem::{Goal, Problem, Wishes};
+use crate::problem::{Goal, Problem, SoftConstraints};
 use crate::vehicle::{Gear, Limits};
 
 // How optimistic to be. Tuned, on replanning from the states of random plans.
@@ -86,11 +86,11 @@ fn hasten(limits: &mut Limits, random: &mut Random) {
     limits.steer_per_metre = f64::INFINITY;
 }
 
-/// Runs `search` on the problem in which the wishes and some room to work in are requirements, as far as the ends
+/// Runs `search` on the problem in which the soft constraints and some room to work in are hard, as far as the ends
 /// meet them.
 pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let (whole, mut random) = (real.problem, real.random.fork());
-    let mut rig = whole.wishes.reserve.rig(&whole.rig);
+    let mut rig = whole.soft.reserve.rig(&whole.rig);
     rig.limits.reverse_speed = whole.top_speed(Gear::Reverse);
     for (end, _) in whole.goals().map(|goal| goal.end).chain([whole.start]).map(|end| end.in_time(&whole.rig)) {
         rig.limits.steer = rig.limits.steer.max(end.steer.abs());
@@ -98,13 +98,17 @@ pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T)
             trailer.max_hitch_angle = trailer.max_hitch_angle.max(angle.abs());
         }
     }
-    let narrowed =
-        |goal: &Goal| Goal { tolerance: goal.tolerance.scaled(1.0 - whole.wishes.reserve.tolerance), ..*goal };
+    let narrowed = |goal: &Goal| Goal { tolerance: goal.tolerance.scaled(1.0 - whole.soft.reserve.tolerance), ..*goal };
     let alternatives = whole.alternatives.iter().map(narrowed).collect();
-    let problem =
-        Problem { rig, alternatives, tolerance: whole.wished_tolerance(), wishes: Wishes::default(), ..whole.clone() };
+    let problem = Problem {
+        rig,
+        alternatives,
+        tolerance: whole.preferred_tolerance(),
+        soft: SoftConstraints::default(),
+        ..whole.clone()
+    };
     let (steering, mut checker) = (Steering::new(&problem), planning_checker(&problem));
-    let margin = whole.wishes.margin.max(WORKABLE * whole.rig.width());
+    let margin = whole.soft.margin.max(WORKABLE * whole.rig.width());
     let ends = whole.goals().map(|goal| goal.end).chain([whole.start]);
     let rooms = ends.map(|end| (end, whole.world.room(&whole.rig, &end.config, margin).max(0.0)));
     for (end, room) in rooms.filter(|(_, room)| *room < margin) {

@@ -137,7 +137,7 @@ impl Problem {
             && self.goals().take(1).all(|goal| goal.is_approached_by(&self.rig, path))
     }
 
-    /// The metres that a goal is wished to be approached for in its gear. Tuned.
+    /// The metres that a goal is best approached for in its gear. Tuned.
     pub fn least_run(&self) -> f64 {
         0.3 * self.rig.wheelbase
     }

@@ -7,10 +7,10 @@ mod reach;
 mod recovery;
 mod rows;
 mod schedule;
+mod soft;
 mod timing;
 mod traffic;
 mod via;
-mod wishes;
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -26,9 +26,9 @@ pub use hint::Hint;
 pub use job::{Goal, approach_to};
 pub use reach::{Forecast, Reach};
 pub use recovery::{HARD_BRAKING, RECOVERY_LENGTHS, is_on_approach};
+use soft::Reserve;
+pub use soft::{SoftConstraints, Style};
 pub use via::Via;
-use wishes::Reserve;
-pub use wishes::{Style, Wishes};
 
 /// The share of the two rates that even the fastest plan leaves. From a state at the very limit of braking
 /// and steering there is only one way on, which no later request could find to the last digit. Tuned.
@@ -176,7 +176,7 @@ pub struct Problem {
     pub alternatives: Arc<[Goal]>,
     pub via: Arc<[Via]>,
     pub penalties: Penalties,
-    pub wishes: Wishes,
+    pub soft: SoftConstraints,
     /// Whether the start may break a limit or a rule of the job, or be within the clearance.
     pub recover: bool,
     /// Whether recovery extends to an approach that the start is no further from the goal than.
@@ -193,32 +193,32 @@ pub struct Problem {
 impl Problem {
     /// The room that the start and the goal leave, as far as it is small enough to matter.
     pub fn end_rooms(&self) -> [f64; 2] {
-        let enough = self.wishes.margin.max(0.05 * self.rig.width());
+        let enough = self.soft.margin.max(0.05 * self.rig.width());
         let room = |end: &End| self.world.room(&self.rig, &end.config, enough).max(0.0);
         [room(&self.start), self.goals().map(|goal| room(&goal.end)).fold(enough, f64::min)]
     }
 
     /// The part of the limits that is not held in reserve.
-    pub fn wished_limits(&self) -> Limits {
-        let reserve = self.wishes.reserve;
+    pub fn preferred_limits(&self) -> Limits {
+        let reserve = self.soft.reserve;
         let (accel, steer_rate) = (reserve.accel.max(REPLANNING_SLACK), reserve.steer_rate.max(REPLANNING_SLACK));
         let limits =
             Reserve { accel, steer_rate, jerk: reserve.jerk.max(JERK_SLACK), ..reserve }.limits(&self.rig.limits);
         Limits { lateral_accel: limits.lateral_accel * (1.0 - LATERAL_SLACK), ..limits }
     }
 
-    /// The most that a plan is to drive in a gear: what is wished for, unless an end is faster.
+    /// The most that a plan is to drive in a gear: what is preferred, unless an end is faster.
     pub fn top_speed(&self, gear: Gear) -> f64 {
-        let wished = self.wishes.reserve.limits(&self.rig.limits).speed_in(gear);
+        let preferred = self.soft.reserve.limits(&self.rig.limits).speed_in(gear);
         [self.start, self.goal]
             .into_iter()
             .map(|end| end.in_time(&self.rig).1)
-            .fold(wished, |top, speed| top.max(gear.sign() * speed))
+            .fold(preferred, |top, speed| top.max(gear.sign() * speed))
     }
 
     /// The part of the goal's tolerance that is not held in reserve.
-    pub fn wished_tolerance(&self) -> Tolerance {
-        self.tolerance.scaled(1.0 - self.wishes.reserve.tolerance)
+    pub fn preferred_tolerance(&self) -> Tolerance {
+        self.tolerance.scaled(1.0 - self.soft.reserve.tolerance)
     }
 
     /// How far within the clearance the start is.
@@ -232,7 +232,7 @@ impl Problem {
 
     /// The speed at which the vehicle is in a gear, and yet can stop almost at once.
     pub fn creep(&self) -> f64 {
-        let limits @ Limits { accel, brake, .. } = self.wished_limits();
+        let limits @ Limits { accel, brake, .. } = self.preferred_limits();
         let slowest = limits.gears().map(|gear| limits.speed_in(gear)).fold(f64::INFINITY, f64::min);
         (2.0 * accel.min(brake) * CREEP * self.rig.wheelbase).sqrt().min(0.1 * slowest)
     }
@@ -244,9 +244,9 @@ impl Problem {
         !self.end_speeds().into_iter().all(is_free) || !self.rig.limits.steers_dry()
     }
 
-    /// The distances in which the start's speed is lost and the goal's is gained, within the wished limits.
+    /// The distances in which the start's speed is lost and the goal's is gained, within the preferred limits.
     pub fn braking_distances(&self) -> [f64; 2] {
-        let limits = self.wished_limits();
+        let limits = self.preferred_limits();
         [(self.start, self.start_accel, false), (self.goal, 0.0, true)].map(
             |(End { config, speed }, accel, backwards)| {
                 let most = self.rig.slowing(&limits, config.curvature, backwards);

@@ -69,7 +69,7 @@ impl<'a> Forecast<'a> {
     /// None if nothing moves.
     pub fn of(problem: &'a Problem) -> Option<Self> {
         let lookout = problem.lookout()?;
-        let limits = Limits { reverse_speed: problem.top_speed(Gear::Reverse), ..problem.wished_limits() };
+        let limits = Limits { reverse_speed: problem.top_speed(Gear::Reverse), ..problem.preferred_limits() };
         Some(Self { problem, lookout, limits, blocked: Vec::new(), cells: 0 })
     }
 

@@ -63,18 +63,18 @@ impl Problem {
 
     /// The gentlest braking that excuses a zone's speed, with a little to spare for rounding.
     pub fn hard_braking(&self) -> f64 {
-        self.wished_limits().brake.max(1.01 * HARD_BRAKING * self.rig.limits.brake)
+        self.preferred_limits().brake.max(1.01 * HARD_BRAKING * self.rig.limits.brake)
     }
 
     /// The timing of a path that starts too fast in a zone, under a limit on jerk. That forbids braking hard at once, so
     /// it is left the room to ease down in.
-    pub(super) fn time_easing(&self, wished: &Limits, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
+    pub(super) fn time_easing(&self, preferred: &Limits, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
         let (speed, own) = (self.start.in_time(&self.rig).1.abs(), *zoned.first()?);
-        if wished.jerk == f64::INFINITY || speed <= own {
+        if preferred.jerk == f64::INFINITY || speed <= own {
             return None;
         }
-        let (excess, eased) = (speed - own, wished.brake.powi(2) / wished.jerk);
-        let braking = if excess < eased { 2.0 * (excess * eased).sqrt() } else { excess + eased } / wished.brake;
+        let (excess, eased) = (speed - own, preferred.brake.powi(2) / preferred.jerk);
+        let braking = if excess < eased { 2.0 * (excess * eased).sqrt() } else { excess + eased } / preferred.brake;
         let room = self.start.speed.abs() * (EASING_ROOM * braking * (1.0 - excess / speed / 2.0) + 4.0 * self.dt);
         let (distances, mut zoned) = (path.distances(), zoned.to_vec());
         let last = (0..zoned.len()).take_while(|&index| zoned[index] == own && distances[index] < room).last()?;
@@ -82,14 +82,14 @@ impl Problem {
         let is_cut = (SHORTEST_SPAN..pace.distance() - SHORTEST_SPAN).contains(&inside);
         let path = path.cut(&self.rig, |index| (is_cut && index == last).then(|| pace.parameter_at(inside)));
         zoned.splice(..=last, std::iter::repeat_n(speed * (1.0 + 1e-9), last + 1).chain(is_cut.then_some(own)));
-        let profile = self.time_up_to([wished, &self.rig.limits], &path, &zoned)?;
+        let profile = self.time_up_to([preferred, &self.rig.limits], &path, &zoned)?;
         Some((path, profile))
     }
 
     /// The timing of a path that is too fast for a zone: it brakes hard from the start, for as long as it is.
     ///
     /// `zoned` has the speed limit on each span.
-    pub(super) fn time_braking(&self, wished: &Limits, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
+    pub(super) fn time_braking(&self, preferred: &Limits, path: &Path, zoned: &[f64]) -> Option<(Path, Profile)> {
         let (distances, initial) = (path.distances(), self.start.speed.powi(2));
         [self.hard_braking(), self.rig.limits.brake].into_iter().find_map(|brake| {
             let speed_at = |distance: f64| (initial - 2.0 * brake * distance).max(0.0).sqrt();
@@ -109,7 +109,7 @@ impl Problem {
             if let Some(next) = zoned.get_mut(last + 1) {
                 *next = next.min(speed_at(braked));
             }
-            let profile = self.time_up_to([wished, &Limits { brake, ..self.rig.limits }], &path, &zoned)?;
+            let profile = self.time_up_to([preferred, &Limits { brake, ..self.rig.limits }], &path, &zoned)?;
             Some((path, profile))
         })
     }

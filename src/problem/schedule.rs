@@ -31,14 +31,19 @@ type Timed<'p> = (Cow<'p, Path>, Profile);
 
 impl Problem {
     /// The fastest timing if that is clear of the traffic, or else the path's own timetable if that is.
-    pub(super) fn time_as_planned<'p>(&self, lookout: &Lookout, wished: &Limits, path: &'p Path) -> Option<Timed<'p>> {
-        let (path, fastest) = self.time_with_pauses(wished, path)?;
+    pub(super) fn time_as_planned<'p>(
+        &self,
+        lookout: &Lookout,
+        preferred: &Limits,
+        path: &'p Path,
+    ) -> Option<Timed<'p>> {
+        let (path, fastest) = self.time_with_pauses(preferred, path)?;
         let is_clear = |lookout: &Lookout, profile: &Profile| self.first_encounter(lookout, &path, profile).is_none();
-        // A timetable may be slower than it has to be, for the sake of the wishes.
+        // A timetable may be slower than it has to be, for the sake of the soft constraints.
         let (mut wary, has_timetable) = (lookout.clone(), !path.timetable.is_empty());
-        let leeway = self.wishes.leeway + lookout.lateness;
-        wary.berth = Berth { room: wary.berth.room + self.wishes.traffic_margin, headway: wary.berth.headway + leeway };
-        let is_picky = has_timetable && (self.wishes.margin > 0.0 || leeway > 0.0);
+        let leeway = self.soft.leeway + lookout.lateness;
+        wary.berth = Berth { room: wary.berth.room + self.soft.traffic_margin, headway: wary.berth.headway + leeway };
+        let is_picky = has_timetable && (self.soft.margin > 0.0 || leeway > 0.0);
         if is_clear(if is_picky { &wary } else { lookout }, &fastest) {
             return Some((path, fastest));
         }
@@ -51,12 +56,12 @@ impl Problem {
 
     /// Whether a path is clear of the traffic without a new schedule.
     pub fn is_punctual(&self, path: &Path) -> bool {
-        self.lookout().is_none_or(|lookout| self.time_as_planned(&lookout, &self.wished_on(path), path).is_some())
+        self.lookout().is_none_or(|lookout| self.time_as_planned(&lookout, &self.preferred_on(path), path).is_some())
     }
 
     /// A timing for a vehicle that is nimbler by a factor, where a guess is too clumsy to keep clear as it stands.
     pub fn time_hastily<'p>(&self, path: &'p Path, haste: f64) -> Option<Timed<'p>> {
-        let Limits { accel, brake, steer_rate, .. } = self.wished_limits();
+        let Limits { accel, brake, steer_rate, .. } = self.preferred_limits();
         let mut hasty = self.clone();
         hasty.rig.limits = Limits {
             accel: haste * accel,
@@ -64,19 +69,19 @@ impl Problem {
             steer_rate: haste * haste * steer_rate,
             ..self.rig.limits
         };
-        hasty.schedule(&self.lookout()?, &hasty.wished_limits(), path)
+        hasty.schedule(&self.lookout()?, &hasty.preferred_limits(), path)
     }
 
-    fn time_with_pauses<'p>(&self, wished: &Limits, path: &'p Path) -> Option<Timed<'p>> {
-        let (path, profile) = self.time_as(wished, path)?;
+    fn time_with_pauses<'p>(&self, preferred: &Limits, path: &'p Path) -> Option<Timed<'p>> {
+        let (path, profile) = self.time_as(preferred, path)?;
         let profile = profile.with_pauses(&path, self.rig.limits.gear_change_time);
         Some((path, profile))
     }
 
     /// The earliest timing that passes behind whatever it cannot pass ahead of.
-    pub(super) fn schedule<'p>(&self, lookout: &Lookout, wished: &Limits, path: &Path) -> Option<Timed<'p>> {
+    pub(super) fn schedule<'p>(&self, lookout: &Lookout, preferred: &Limits, path: &Path) -> Option<Timed<'p>> {
         let cut = self.in_cells(path);
-        let (path, fastest) = self.time_with_pauses(wished, &cut)?;
+        let (path, fastest) = self.time_with_pauses(preferred, &cut)?;
         let (speeds, stay) = (self.speeds_at_ends_of(&path), self.stay_after(&path));
         let mut schedule = Schedule::new(lookout, &path, &fastest, stay);
         let mut misses = 0;

@@ -1,4 +1,4 @@
-//! Timing a path of a problem: within its limits and wishes, its zones, and the speeds at its ends.
+//! Timing a path of a problem: within its limits and soft constraints, its zones, and the speeds at its ends.
 
 use std::borrow::Cow;
 
@@ -8,7 +8,7 @@ use crate::trajectory::{Path, Profile, Smoothing};
 use crate::vehicle::Limits;
 use crate::world::Lookout;
 
-/// The shares of the way from the wished limits to the vehicle's own that a moving end may need under a limit on jerk.
+/// The shares of the way from the preferred limits to the vehicle's that a moving end may need under a limit on jerk.
 const GIVEN_UP: [f64; 3] = [0.0, 0.4, 1.0];
 /// The seconds of a step in asking whether that limit can be kept at all.
 const TRIAL_STEP: f64 = 0.05;
@@ -24,7 +24,7 @@ impl Problem {
     /// The path may come back with more knots. The limit on jerk is left out, and so are the pauses for changing gear
     /// unless there is traffic.
     pub fn time<'p>(&self, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
-        self.time_in(self.lookout().as_ref(), &self.wished_on(path), path)
+        self.time_in(self.lookout().as_ref(), &self.preferred_on(path), path)
     }
 
     /// The timing that is driven, with nothing left out. Under a limit on jerk, no span lasts longer than `step`.
@@ -65,7 +65,7 @@ impl Problem {
 
     /// Whether a path could be timed in full if nothing moved. Between two stops it always can.
     pub fn can_drive(&self, path: &Path) -> bool {
-        let has_timing = || self.time_as(&self.wished_on(path), path).is_some();
+        let has_timing = || self.time_as(&self.preferred_on(path), path).is_some();
         let ends_fast = self.goals().any(|goal| goal.end.speed.abs() > self.creep());
         if self.rig.limits.jerk.is_finite()
             && (ends_fast || self.start_accel != 0.0 || self.start.speed.abs() > self.creep())
@@ -88,36 +88,36 @@ impl Problem {
 
     /// The timing under a speed limit for each span, or with none, as if there were no zones.
     pub fn time_within(&self, path: &Path, zoned: &[f64]) -> Option<Profile> {
-        self.time_up_to([&self.wished_on(path), &self.rig.limits], path, zoned)
+        self.time_up_to([&self.preferred_on(path), &self.rig.limits], path, zoned)
     }
 
-    pub(super) fn wished_on(&self, path: &Path) -> Limits {
+    pub(super) fn preferred_on(&self, path: &Path) -> Limits {
         // Driving straight and steering on the spot each press against one limit, and are found again at once.
         let is_plain = path.length() == 0.0 || path.knots.iter().all(|knot| knot.steer.abs() < 1e-9);
         if is_plain && self.rig.limits.jerk == f64::INFINITY {
-            self.wishes.reserve.limits(&self.rig.limits)
+            self.soft.reserve.limits(&self.rig.limits)
         } else {
-            self.wished_limits()
+            self.preferred_limits()
         }
     }
 
     fn time_in<'p>(
         &self,
         lookout: Option<&Lookout>,
-        wished: &Limits,
+        preferred: &Limits,
         path: &'p Path,
     ) -> Option<(Cow<'p, Path>, Profile)> {
         match lookout {
-            None => self.time_as(wished, path),
+            None => self.time_as(preferred, path),
             Some(lookout) => {
-                self.time_as_planned(lookout, wished, path).or_else(|| self.schedule(lookout, wished, path))
+                self.time_as_planned(lookout, preferred, path).or_else(|| self.schedule(lookout, preferred, path))
             }
         }
     }
 
     /// The timing as if nothing moved.
-    pub(super) fn time_as<'p>(&self, wished: &Limits, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
-        let limits = [wished, &self.rig.limits];
+    pub(super) fn time_as<'p>(&self, preferred: &Limits, path: &'p Path) -> Option<(Cow<'p, Path>, Profile)> {
+        let limits = [preferred, &self.rig.limits];
         if !self.world.zones.limit_speed {
             return Some((Cow::Borrowed(path), self.time_up_to(limits, path, &[])?));
         }
@@ -125,17 +125,17 @@ impl Problem {
         let (path, profile) = match self.time_up_to(limits, &cut, &zoned) {
             Some(profile) => (cut, profile),
             None if self.recover => {
-                self.time_easing(wished, &cut, &zoned).or_else(|| self.time_braking(wished, &cut, &zoned))?
+                self.time_easing(preferred, &cut, &zoned).or_else(|| self.time_braking(preferred, &cut, &zoned))?
             }
             None => return None,
         };
         Some((Cow::Owned(path), profile))
     }
 
-    /// Within the `wished` limits, where a moving end may take no more than the `utmost` ones.
-    pub(super) fn time_up_to(&self, [wished, utmost]: [&Limits; 2], path: &Path, zoned: &[f64]) -> Option<Profile> {
-        let wished = Limits { brake: wished.brake.min(utmost.brake), ..*wished };
-        Profile::with_reserve(&self.rig, [&wished, utmost], path, self.speeds_at_ends_of(path), zoned)
+    /// Within the `preferred` limits, where a moving end may take no more than the `utmost` ones.
+    pub(super) fn time_up_to(&self, [preferred, utmost]: [&Limits; 2], path: &Path, zoned: &[f64]) -> Option<Profile> {
+        let preferred = Limits { brake: preferred.brake.min(utmost.brake), ..*preferred };
+        Profile::with_reserve(&self.rig, [&preferred, utmost], path, self.speeds_at_ends_of(path), zoned)
     }
 
     pub(super) fn speeds_at_ends_of(&self, path: &Path) -> [f64; 2] {
@@ -149,7 +149,7 @@ impl Problem {
         smooth: impl Fn(&Smoothing, &Profile) -> Option<T>,
     ) -> Option<T> {
         GIVEN_UP.into_iter().find_map(|share| {
-            let (rig, limits) = (&self.rig, &self.wished_limits().towards(&self.rig.limits, share));
+            let (rig, limits) = (&self.rig, &self.preferred_limits().towards(&self.rig.limits, share));
             let (path, bound) = time(limits)?;
             let (path, bound) = (&*path, bound.with_pauses(&path, rig.limits.gear_change_time));
             let rests = |span: usize| {

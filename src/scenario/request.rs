@@ -16,7 +16,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
-use crate::problem::{self, Penalties, Problem, Wishes};
+use crate::problem::{self, Penalties, Problem, SoftConstraints};
 use crate::trajectory::Datum;
 use crate::vehicle::Rig;
 use crate::world;
@@ -99,7 +99,7 @@ impl Site {
                 cusp: options.cusp_penalty + self.rig.limits.gear_change_time,
                 reverse: options.reverse_penalty,
             },
-            wishes: Wishes::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
+            soft: SoftConstraints::new(&self.rig, options.style.unwrap_or_default(), options.margin, options.reserve),
             recover: options.recover,
             excuses_approach: true,
             patience: u64::MAX,

@@ -136,12 +136,12 @@ impl Profile {
         matches!(self.spans, Spans::Wheeled(_))
     }
 
-    /// The fastest timing within the `wished` limits. A moving end may need more: it then gets as little of
+    /// The fastest timing within the `preferred` limits. A moving end may need more: it then gets as little of
     /// the `utmost` ones as will do, and only within its braking distance. `zoned` is empty, or else has a speed
     /// limit for each span.
     pub fn with_reserve(
         rig: &Rig,
-        [wished, utmost]: [&Limits; 2],
+        [preferred, utmost]: [&Limits; 2],
         path: &Path,
         speeds: [f64; 2],
         zoned: &[f64],
@@ -152,21 +152,21 @@ impl Profile {
             middle,
             outer,
             zoned: zoned.to_vec(),
-            ..SpanLimits::even(*wished)
+            ..SpanLimits::even(*preferred)
         };
-        let within_wishes = Self::within_limits(rig, limits(0..0, *wished), path, speeds);
-        if within_wishes.is_some() || speeds == [0.0; 2] {
-            return within_wishes;
+        let in_reserve = Self::within_limits(rig, limits(0..0, *preferred), path, speeds);
+        if in_reserve.is_some() || speeds == [0.0; 2] {
+            return in_reserve;
         }
         let (distances, ends) = (path.distances(), [path.start(), path.end()]);
         let braking =
-            [0, 1].map(|end| speeds[end].powi(2) / (2.0 * rig.slowing(wished, ends[end].curvature, end == 1)));
+            [0, 1].map(|end| speeds[end].powi(2) / (2.0 * rig.slowing(preferred, ends[end].curvature, end == 1)));
         let last_free = distances[path.paces.len()] - braking[1];
         let middle = distances.partition_point(|&at| at < braking[0])
             ..distances.partition_point(|&at| at <= last_free).max(1) - 1;
         let timed = |share: f64| {
-            let reverse_speed = wished.reverse_speed.max(-speeds[0]).max(-speeds[1]).min(utmost.reverse_speed);
-            let outer = Limits { reverse_speed, ..wished.towards(utmost, share) };
+            let reverse_speed = preferred.reverse_speed.max(-speeds[0]).max(-speeds[1]).min(utmost.reverse_speed);
+            let outer = Limits { reverse_speed, ..preferred.towards(utmost, share) };
             Self::within_limits(rig, limits(middle.clone(), outer), path, speeds)
         };
         let (mut profile, mut bracket) = (timed(1.0)?, [0.0, 1.0]);

@@ -48,16 +48,16 @@ pub struct Zoned<'a> {
 /// Changes the timing up to knot `last` until every limit holds, and keeps the rates at both ends.
 /// Returns whether anything changed; none if it cannot be done.
 ///
-/// Commands stay within the `wished` bounds too. A moving end may need more, and gets it within its
+/// Commands stay within the `preferred` bounds too. A moving end may need more, and gets it within its
 /// braking distance if that will do.
-pub fn retime(model: &Model, zoned: Zoned, knots: &mut [Knot], last: usize, wished: &Fields) -> Option<bool> {
+pub fn retime(model: &Model, zoned: Zoned, knots: &mut [Knot], last: usize, preferred: &Fields) -> Option<bool> {
     let (strict, mut middle) = (Zoned { yields: false, ..zoned }, 0..0);
-    if *wished != model.bounds.command {
-        if let Some(changed) = retime_with(model, strict, knots, last, wished, 0..last) {
+    if *preferred != model.bounds.command {
+        if let Some(changed) = retime_with(model, strict, knots, last, preferred, 0..last) {
             return Some(changed);
         }
         let (along, braking) =
-            (distances(&knots[..=last]), |end: usize| knots[end].speed.powi(2) / (2.0 * wished[SPEED]));
+            (distances(&knots[..=last]), |end: usize| knots[end].speed.powi(2) / (2.0 * preferred[SPEED]));
         middle =
             along.partition_point(|&at| at < braking(0))..along.partition_point(|&at| at < along[last] - braking(last));
     }
@@ -66,7 +66,7 @@ pub fn retime(model: &Model, zoned: Zoned, knots: &mut [Knot], last: usize, wish
     let zoning = [strict].into_iter().chain(zoned.yields.then_some(zoned));
     zoning
         .flat_map(|zoned| modest.iter().map(move |modest| (zoned, modest.clone())))
-        .find_map(|(zoned, modest)| retime_with(model, zoned, knots, last, wished, modest))
+        .find_map(|(zoned, modest)| retime_with(model, zoned, knots, last, preferred, modest))
 }
 
 fn retime_with(
@@ -74,15 +74,22 @@ fn retime_with(
     zoned: Zoned,
     knots: &mut [Knot],
     last: usize,
-    wished: &Fields,
+    preferred: &Fields,
     modest: Range<usize>,
 ) -> Option<bool> {
     let (rounds, share) = if model.layout.has(TURN_RATE) { (ROUNDS, SHARE_AIMED_FOR) } else { (1, 1.0) };
     for round in 0..rounds {
         let (part, modest) = (&knots[..=last], modest.clone());
-        let factors =
-            Timing { model, zoned, knots: part, states: states(model, part, Fields::zeros()), share, wished, modest }
-                .factors()?;
+        let factors = Timing {
+            model,
+            zoned,
+            knots: part,
+            states: states(model, part, Fields::zeros()),
+            share,
+            preferred,
+            modest,
+        }
+        .factors()?;
         if factors.iter().all(|&factor| factor == 1.0) {
             return Some(round > 0);
         }
@@ -98,19 +105,19 @@ struct Timing<'a> {
     states: Vec<Timed>,
     share: f64,
     /// The bounds on the commands of the `modest` steps.
-    wished: &'a Fields,
+    preferred: &'a Fields,
     modest: Range<usize>,
 }
 
 impl Timing<'_> {
     fn limit(&self, input: usize, step: usize) -> f64 {
         let (bounds, [from, to]) = (&self.model.bounds, [step, step + 1].map(|knot| &self.states[knot].state));
-        bounds.on_step(input, from[input], to[input]) * self.share_wished(input, step)
+        bounds.on_step(input, from[input], to[input]) * self.share_preferred(input, step)
     }
 
-    fn share_wished(&self, input: usize, step: usize) -> f64 {
+    fn share_preferred(&self, input: usize, step: usize) -> f64 {
         let most = self.model.bounds.command[input];
-        if self.modest.contains(&step) && self.wished[input] < most { self.wished[input] / most } else { 1.0 }
+        if self.modest.contains(&step) && self.preferred[input] < most { self.preferred[input] / most } else { 1.0 }
     }
 
     fn factors(&self) -> Option<Vec<f64>> {
@@ -139,7 +146,7 @@ impl Timing<'_> {
         let ([first, last], duration) = ([from.state[rate], to.state[rate]], to.t - from.t);
         let (given, Model { bounds, parameters, .. }) = ((last - first).abs(), self.model);
         let limit = if rate == SPEED && falls { bounds.braking() } else { bounds.command[rate] };
-        let limit = limit * self.share_wished(rate, step);
+        let limit = limit * self.share_preferred(rate, step);
         let brisk = if rate == TURN_RATE { parameters.steering_rate } else { parameters.accel };
         let allowed = match limit * duration {
             f64::INFINITY => given + brisk * duration,

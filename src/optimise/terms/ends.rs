@@ -90,7 +90,11 @@ impl Ends<'_> {
         let way = stages.configs[stages.len()].frame.position - stage.from.frame.position;
         if way.norm() < 3.0 * least && stages.gears[stage.k..].iter().all(|&gear| gear == stage.gear) {
             let ahead = stage.gear.sign() * stage.from.frame.direction / self.scales.length;
-            model.wish(least / self.scales.length - way.dot(&ahead), sparse([(X, ahead.x), (Y, ahead.y)]), SHORT_RUN);
+            model.soft_constraint(
+                least / self.scales.length - way.dot(&ahead),
+                sparse([(X, ahead.x), (Y, ahead.y)]),
+                SHORT_RUN,
+            );
         }
     }
 
@@ -120,7 +124,7 @@ impl Ends<'_> {
     }
 
     fn rim(&self, excess: f64, slack: f64) -> Bound {
-        let inset = self.problem.wishes.reserve.tolerance * slack;
+        let inset = self.problem.soft.reserve.tolerance * slack;
         Bound {
             excess,
             give: 0.0,

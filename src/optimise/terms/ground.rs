@@ -59,7 +59,7 @@ impl<const W: usize> Term<W> for Ground<'_> {
             let aside = stage.slope_at(u, &sparse([(X, left.x), (Y, left.y)])) / self.scales.length;
             model.block.gradient += slope * aside;
             for Kink { offset, side, price } in kinks {
-                model.wish(-side * offset, side * aside, Penalty { price, stiffness: 1e-3 });
+                model.soft_constraint(-side * offset, side * aside, Penalty { price, stiffness: 1e-3 });
             }
         }
     }

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 
 /// The share of a limit that is left for peaks between the points looked at. Tuned.
 const HITCH_RESERVE: f64 = 0.005;
-/// An angle further than this from its wish gets no row.
+/// An angle further than this from its soft constraint gets no row.
 const OUT_OF_REACH: f64 = 0.35;
 
 /// Bounds each angle at a stage's end, and at its peak where that lies inside the stage.
@@ -18,7 +18,7 @@ pub struct HitchLimits<'a> {
 
 impl<const W: usize> Term<W> for HitchLimits<'_> {
     fn on_stage(&mut self, stage: &Interval<W>, model: &mut Model<W>) {
-        let (rig, reserve) = (&self.problem.rig, self.problem.wishes.reserve.hitch_angle);
+        let (rig, reserve) = (&self.problem.rig, self.problem.soft.reserve.hitch_angle);
         let load = rig.hitch_load(&stage.from.hitches).max(rig.hitch_load(&stage.to.hitches));
         let inner = (load > 0.7 - reserve).then(|| {
             let at = rig.interpolator(&stage.from, stage.span, &stage.to);

@@ -1,4 +1,4 @@
-//! The vehicle's limits on its commands and its state, and the wishes inside them.
+//! The vehicle's limits on its commands and its state, and the soft constraints inside them.
 
 use super::model::{Bound, Model, Term};
 use crate::optimise::interval::Interval;
@@ -45,7 +45,7 @@ fn is_hurried<const W: usize>(stage: &Interval<W>, braking: [f64; 2]) -> bool {
 pub struct Limits<'a> {
     problem: &'a Problem,
     scales: &'a Scales,
-    wished: vehicle::Limits,
+    preferred: vehicle::Limits,
     top_speeds: [f64; 2],
     braking: [f64; 2],
     /// The shares of the limits on braking and on speeding up that the limit on jerk leaves next to each end.
@@ -55,13 +55,13 @@ pub struct Limits<'a> {
 impl<'a> Limits<'a> {
     pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
         let top_speeds = Gear::BOTH.map(|gear| problem.top_speed(gear));
-        let (wished, braking) = (problem.wished_limits(), problem.braking_distances());
+        let (preferred, braking) = (problem.preferred_limits(), problem.braking_distances());
         let eased = [problem.start, problem.goal].map(|end| end.speed * end.speed / 2.0);
-        let eased = [0, 1].map(|end| match (wished.jerk, braking[end]) {
+        let eased = [0, 1].map(|end| match (preferred.jerk, braking[end]) {
             (f64::INFINITY, _) | (_, 0.0) => 1.0,
-            _ => (eased[end] / braking[end] / [wished.brake, wished.accel][end]).clamp(LEAST_EASED, 1.0),
+            _ => (eased[end] / braking[end] / [preferred.brake, preferred.accel][end]).clamp(LEAST_EASED, 1.0),
         });
-        Self { problem, scales, wished, top_speeds, braking, eased }
+        Self { problem, scales, preferred, top_speeds, braking, eased }
     }
 
     fn limit_command<const W: usize>(&self, stage: &Interval<W>, model: &mut Model<W>) {
@@ -69,18 +69,19 @@ impl<'a> Limits<'a> {
         let load = stage.duration * per_second;
         let (speed_change, steer_change) = (stage.speeds[1] - stage.speeds[0], stage.steer_change());
         let eased = |end: usize| if stage.distances[end] < self.braking[end] { self.eased[end] } else { 1.0 };
-        let mut of_speed = [(eased(1), limits.accel, self.wished.accel), (eased(0), limits.brake, self.wished.brake)];
+        let mut of_speed =
+            [(eased(1), limits.accel, self.preferred.accel), (eased(0), limits.brake, self.preferred.brake)];
         of_speed.swap(0, stage.gear as usize);
-        let of_steer = [(1.0, limits.steer_rate, self.wished.steer_rate); 2];
+        let of_steer = [(1.0, limits.steer_rate, self.preferred.steer_rate); 2];
         for (variable, change, rates) in
             [(SPEED_CHANGE, speed_change, of_speed), (STEER_CHANGE, steer_change, of_steer)]
         {
-            for ((share, limit, wished), sign) in rates.into_iter().zip([1.0, -1.0]) {
+            for ((share, limit, preferred), sign) in rates.into_iter().zip([1.0, -1.0]) {
                 let (rate, give, inset) = if is_hurried(stage, self.braking) && share == 1.0 {
                     let rate = limit * (1.0 - 0.1 * RATE_RESERVE);
-                    (rate, 0.09 * RATE_RESERVE, 1.0 - wished.min(limit * (1.0 - RATE_RESERVE)) / rate)
+                    (rate, 0.09 * RATE_RESERVE, 1.0 - preferred.min(limit * (1.0 - RATE_RESERVE)) / rate)
                 } else {
-                    (share * wished, 0.0, 0.0)
+                    (share * preferred, 0.0, 0.0)
                 };
                 let slope = sign * per_second / rate;
                 if slope * change > -OUT_OF_REACH.rate * load {
@@ -103,7 +104,7 @@ impl<'a> Limits<'a> {
     }
 
     fn limit_steering<const W: usize>(&self, steer: f64, model: &mut Model<W>) {
-        let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.wishes.reserve.steer);
+        let (lock, reserve) = (self.problem.rig.limits.steer, self.problem.soft.reserve.steer);
         for slope in [1.0 / lock, -1.0 / lock] {
             if slope * steer + reserve > OUT_OF_REACH.steer {
                 let bound = Bound::of_reserve(slope * steer - (1.0 - STEER_RESERVE), reserve);
@@ -157,8 +158,8 @@ pub struct WheelSpeed {
 }
 
 impl WheelSpeed {
-    pub fn new(Problem { rig, wishes, .. }: &Problem) -> Self {
-        Self { loads: [1.0, rig.track / 2.0].map(|arm| arm / rig.limits.wheel_speed), reserve: wishes.reserve.steer }
+    pub fn new(Problem { rig, soft, .. }: &Problem) -> Self {
+        Self { loads: [1.0, rig.track / 2.0].map(|arm| arm / rig.limits.wheel_speed), reserve: soft.reserve.steer }
     }
 }
 
@@ -239,7 +240,7 @@ impl<const W: usize> Term<W> for SteeringPerMetre<'_> {
                     (SPEED_CHANGE, -share * rate * duration),
                     (DURATION, -rate * speed),
                 ]);
-                let (excess, inset) = (sign * change - allowed, self.problem.wishes.reserve.steer_rate * allowed);
+                let (excess, inset) = (sign * change - allowed, self.problem.soft.reserve.steer_rate * allowed);
                 model.bound(Bound::of_reserve(excess / limits.steer, inset / limits.steer), slope / limits.steer);
                 model.violation = model.violation.max(excess);
             }

@@ -10,9 +10,9 @@ use crate::optimise::variables::Vector;
 const RESERVE: Penalty = Penalty { price: 3.0, stiffness: 60.0 };
 /// The price at which a limit gives way, as far as it may.
 const GIVING: Penalty = Penalty { price: 20.0, stiffness: 0.0 };
-/// A limit gets a row beside that of its wish once this share of the way between them is left.
+/// A limit gets a row beside that of its soft constraint once this share of the way between them is left.
 const NEAR: f64 = 0.6;
-/// The share of a wish, as far as it is met, that feasibility restoration holds on to.
+/// The share of a soft constraint, as far as it is met, that feasibility restoration holds on to.
 const HELD: f64 = 0.9;
 
 /// A cost or a constraint, which adds its value and its derivatives to the model of each stage.
@@ -27,22 +27,22 @@ pub trait Term<const W: usize> {
 /// What the constraints ask for, which changes as a solve goes on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
-    /// Wishes are soft constraints, which are weighed against the cost.
+    /// Soft constraints are weighed against the cost.
     Descent,
-    /// There is no cost, and wishes are held about as well as they are met.
+    /// There is no cost, and soft constraints are held about as well as they are met.
     Restoration,
     /// The same, and a constraint that is broken only has to get no worse.
     Settling,
 }
 
-/// A limit, with a wish inside it.
+/// A limit, with a soft constraint inside it.
 #[derive(Clone, Copy)]
 pub struct Bound {
     /// By how much the limit is broken; negative while it holds.
     pub excess: f64,
     /// How far the limit gives way where keeping it is very dear.
     pub give: f64,
-    /// How far inside the limit the wish lies.
+    /// How far inside the limit the soft constraint lies.
     pub inset: f64,
     pub penalty: Penalty,
 }
@@ -78,7 +78,7 @@ impl<const W: usize> Model<W> {
     }
 
     /// The same for a soft one.
-    pub fn wish(&mut self, value: f64, slope: Vector<W>, penalty: Penalty) {
+    pub fn soft_constraint(&mut self, value: f64, slope: Vector<W>, penalty: Penalty) {
         self.penalties += penalty.of(value);
         self.block.rows.push(Row { value, slope, penalty: Some(penalty) });
     }
@@ -89,7 +89,7 @@ impl<const W: usize> Model<W> {
             return self.require(excess + held - excess.clamp(0.0, give), slope);
         }
         if inset > 0.0 {
-            self.wish(excess + inset, slope, penalty);
+            self.soft_constraint(excess + inset, slope, penalty);
             if excess <= -NEAR * inset {
                 return;
             }

@@ -25,7 +25,7 @@ pub struct Obstacles<'a> {
 
 impl<'a> Obstacles<'a> {
     pub fn new(problem: &'a Problem, borders: Borders, scales: &Scales, may_give: bool) -> Self {
-        let contacts = Contacts::new(&problem.rig, &problem.world, borders, scales, problem.wishes.margin);
+        let contacts = Contacts::new(&problem.rig, &problem.world, borders, scales, problem.soft.margin);
         Self { problem, contacts, margins: Margins::new(problem), scale: 1.0 / scales.length, may_give }
     }
 }
@@ -46,9 +46,9 @@ impl<const W: usize> Term<W> for Obstacles<'_> {
         for contact in near {
             let from_ends =
                 [stage.distances[0] + contact.u * distance, stage.distances[1] + (1.0 - contact.u) * distance];
-            let [least, needed, wished] = self.margins.at(contact, from_ends, model.caution);
-            let wished = if wished > contact.gap { wished.min(attainable(contact, near)) } else { wished };
-            let (excess, inset) = ((needed - contact.gap) * self.scale, (wished - needed) * self.scale);
+            let [least, needed, preferred] = self.margins.at(contact, from_ends, model.caution);
+            let preferred = if preferred > contact.gap { preferred.min(attainable(contact, near)) } else { preferred };
+            let (excess, inset) = ((needed - contact.gap) * self.scale, (preferred - needed) * self.scale);
             let penalty = Penalty { price: MARGIN_PRICES[0], stiffness: MARGIN_PRICES[1] / inset.max(1e-3) };
             let give = if self.may_give { (needed - least) * self.scale } else { 0.0 };
             let slope = self.contacts.slope(contact) * -self.scale;

@@ -16,8 +16,8 @@ use crate::world::Zone;
 const CHORDS: usize = 3;
 /// What is kept in hand: as a rule, where that is very dear, and with each turning radius from an end.
 const ROOM: [f64; 3] = [4e-3, 1e-3, 0.01];
-/// What is wished for beside, where there is a margin.
-const WISHED: f64 = 0.05;
+/// What is preferred beside, where there is a margin.
+const PREFERRED: f64 = 0.05;
 /// A chord with more room than this gets no row.
 const OUT_OF_REACH: f64 = 0.35;
 /// A stage at less than this share of the usual speed stands or spins.
@@ -53,7 +53,7 @@ impl OneWay<'_> {
             (stage.distances[0] + u * distance).min(stage.distances[1] + (1.0 - u) * distance) / self.scales.length;
         let [needed, least] =
             [ROOM[0], ROOM[1] * model.caution].map(|room| (room * model.caution).min(ROOM[2] * from_end));
-        let inset = if self.problem.wishes.margin > 0.0 { WISHED.min(5.0 * ROOM[2] * from_end) } else { 0.0 };
+        let inset = if self.problem.soft.margin > 0.0 { PREFERRED.min(5.0 * ROOM[2] * from_end) } else { 0.0 };
         let give = if model.phase == Phase::Descent { (needed - least).max(0.0) } else { 0.0 };
         let needed = if model.phase == Phase::Descent { needed } else { least };
         if from_end > 1e-9 && *room < OUT_OF_REACH {

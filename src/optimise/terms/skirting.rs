@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::world::{Borders, Kind};
 
 // Tuned, on crops and walkways.
-/// The room that is wished for, and the overlap up to which a body only grazes a zone, in widths of the car.
+/// The room that is preferred, and the overlap up to which a body only grazes a zone, in widths of the car.
 const ROOM: f64 = 0.02;
 const GRAZING: f64 = 0.3;
 /// What a turning radius of overlap costs.
@@ -45,7 +45,7 @@ impl<const W: usize> Term<W> for Skirting<'_> {
             self.contacts.found().iter().filter(|contact| contact.away.dot(&stage.from.frame.direction).abs() < HEAD_ON)
         {
             let slope = stage.slope_at(contact.u, &(self.contacts.slope(contact) * -self.scale));
-            model.wish((ROOM * rig.width() - contact.gap) * self.scale, slope, PENALTY);
+            model.soft_constraint((ROOM * rig.width() - contact.gap) * self.scale, slope, PENALTY);
         }
     }
 }

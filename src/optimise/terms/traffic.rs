@@ -18,7 +18,7 @@ use crate::world::Lookout;
 const ROOM: [f64; 2] = [0.015, 0.002];
 /// The same in time, in the vehicle's unit.
 const TIME: f64 = 0.02;
-/// The most that is wished for, for the sake of time, in multiples of the margin from what moves.
+/// The most that is preferred, for the sake of time, in multiples of the margin from what moves.
 const MOST_LEEWAY: f64 = 2.0;
 /// The room that is asked for with each metre away from an end that has less.
 const OPENING: f64 = 0.02;
@@ -36,28 +36,28 @@ pub struct Traffic<'a> {
 
 impl<'a> Traffic<'a> {
     pub fn new(problem: &'a Problem, scales: &'a Scales, lookout: Lookout<'a>, clock: usize, may_give: bool) -> Self {
-        Self { problem, scales, passes: Passes::new(lookout, scales, &problem.wishes), clock, now: 0.0, may_give }
+        Self { problem, scales, passes: Passes::new(lookout, scales, &problem.soft), clock, now: 0.0, may_give }
     }
 
     /// The bound on a pass that is so far from the start and from the goal, and the slope of its excess by the state.
     fn bound<const W: usize>(&self, pass: &Pass, from_ends: [f64; 2], caution: f64) -> (Bound, Vector<W>) {
-        let (Problem { rig, wishes, start, goal, .. }, scale) = (self.problem, 1.0 / self.scales.length);
+        let (Problem { rig, soft, start, goal, .. }, scale) = (self.problem, 1.0 / self.scales.length);
         let late = self.passes.lookout.lateness_at(pass.t) * (-pass.rate).max(0.0);
         let spare = (TIME * caution * self.scales.time).min(0.1 * pass.t) * pass.rate.abs();
         let mut needed = ROOM[0] * caution * rig.width() + spare + late;
-        let mut wished =
-            wishes.traffic_margin + (wishes.leeway * pass.rate.abs()).min(MOST_LEEWAY * wishes.traffic_margin);
+        let mut preferred =
+            soft.traffic_margin + (soft.leeway * pass.rate.abs()).min(MOST_LEEWAY * soft.traffic_margin);
         // Nothing can be done about the start, or about what stays beside the goal.
         let ends = [(start, Some(pass.t)), (goal, pass.stays.then_some(0.0))];
         for ((end, time), distance) in ends.into_iter().zip(from_ends) {
             let Some(opened) = time.map(|time| OPENING * (distance + self.scales.speed * time)) else { continue };
-            if opened < needed.max(wished) {
+            if opened < needed.max(preferred) {
                 let room = self.passes.gap_at(pass, &end.config).max(0.0);
-                (needed, wished) = (needed.min(0.8 * room + opened), wished.min(room + 5.0 * opened));
+                (needed, preferred) = (needed.min(0.8 * room + opened), preferred.min(room + 5.0 * opened));
             }
         }
         let least = needed.min(ROOM[1] * caution * caution * rig.width() + spare);
-        let (excess, inset) = ((needed - pass.gap) * scale, (wished - needed) * scale);
+        let (excess, inset) = ((needed - pass.gap) * scale, (preferred - needed) * scale);
         let penalty = Penalty { price: MARGIN_PRICES[0], stiffness: MARGIN_PRICES[1] / inset.max(1e-3) };
         let mut slope: Vector<W> = gap_slope(rig, self.passes.placements(pass), pass.body, pass.point, pass.away);
         slope[self.clock] = pass.rate;

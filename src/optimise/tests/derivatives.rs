@@ -140,7 +140,7 @@ fn assert_terms_have_their_derivatives(rig: Rig) {
     let per_metre = if rig.is_differential { f64::INFINITY } else { 0.4 };
     problem.rig = rig;
     // Every term on a stage's commands is there, and none has a row that comes and goes with a nudge.
-    (problem.rig.limits.lateral_accel, problem.rig.limits.steer_per_metre, problem.wishes.is_calm) =
+    (problem.rig.limits.lateral_accel, problem.rig.limits.steer_per_metre, problem.soft.is_calm) =
         (0.1, per_metre, true);
     problem.rig.trailers.iter_mut().for_each(|trailer| trailer.max_hitch_angle = 3.0);
     let (rig, scales) = (&problem.rig, Scales::of(&problem.rig));

@@ -22,7 +22,7 @@ struct Case<const V: usize, const W: usize> {
 
 impl<const V: usize, const W: usize> Case<V, W> {
     /// Every stage multiplies its state by about `growth`.
-    fn new(dice: &mut Dice, count: usize, growth: f64, has_wishes: bool) -> Self {
+    fn new(dice: &mut Dice, count: usize, growth: f64, has_soft: bool) -> Self {
         let block = |_| {
             let mut random = |from: usize, mean: f64, most: f64| {
                 Vector::<W>::from_fn(|i, _| if (from..V).contains(&i) { mean + dice.within(most) } else { 0.0 })
@@ -40,8 +40,8 @@ impl<const V: usize, const W: usize> Case<V, W> {
             }
             for i in 0..4 {
                 let slope = sparse([COMMANDS + i, V - 1, i % COMMANDS].map(|variable| (variable, dice.within(1.0))));
-                let wish = Penalty { price: 0.6 + dice.within(0.5), stiffness: 31.0 + dice.within(30.0) };
-                let (value, penalty) = (dice.within(0.4) - 0.2, (has_wishes && i >= 2).then_some(wish));
+                let soft = Penalty { price: 0.6 + dice.within(0.5), stiffness: 31.0 + dice.within(30.0) };
+                let (value, penalty) = (dice.within(0.4) - 0.2, (has_soft && i >= 2).then_some(soft));
                 block.rows.push(Row { value, slope, penalty });
                 // Now and then a row contradicts the one before, so that one of them has to be broken.
                 if dice.within(1.0) > 0.9 {
@@ -132,10 +132,10 @@ fn level<const W: usize>(row: &Row<W>, step: &Vector<W>) -> f64 {
     row.value + row.slope.dot(step)
 }
 
-fn assert_agrees<const V: usize, const W: usize>(stages: usize, growth: f64, has_wishes: bool) {
+fn assert_agrees<const V: usize, const W: usize>(stages: usize, growth: f64, has_soft: bool) {
     let (mut binding, mut broken, mut cut_short) = (0, 0, 0);
     for (seed, mut dice) in Dice::each(20).enumerate() {
-        let case = Case::<V, W>::new(&mut dice, stages, growth, has_wishes);
+        let case = Case::<V, W>::new(&mut dice, stages, growth, has_soft);
         let (mut program, mut report) = case.solved(SETTINGS, &WarmStart::default());
         // The solver bounds its work and says so. The next step of the SQP then starts from its multipliers.
         if !report.has_converged {
@@ -151,7 +151,7 @@ fn assert_agrees<const V: usize, const W: usize>(stages: usize, growth: f64, has
         assert!(surplus.abs() < allowed, "seed {seed}: the cost is {surplus} above the least, and may be {allowed}");
         let distance = steps.iter().zip(&reference).map(|(ours, theirs)| (ours - theirs).amax()).fold(0.0, f64::max);
         assert!(distance < 0.02, "seed {seed}: a variable is off by {distance}");
-        for (k, row) in case.rows().filter(|(_, row)| row.penalty.is_some() == has_wishes) {
+        for (k, row) in case.rows().filter(|(_, row)| row.penalty.is_some() == has_soft) {
             binding += usize::from(level(row, &reference[k]).abs() < 1e-6);
             broken += usize::from(level(row, &reference[k]) > 1e-3);
         }
@@ -166,7 +166,7 @@ fn requirements_are_kept_or_paid_for() {
 }
 
 #[test]
-fn wishes_are_shared_out() {
+fn soft_constraints_are_shared_out() {
     assert_agrees::<8, 8>(12, 1.0, true);
 }
 

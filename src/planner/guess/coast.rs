@@ -10,7 +10,7 @@ use crate::world::CollisionChecker;
 /// How many lengths are tried, between the shortest stop and the far side of the tolerance.
 const LENGTHS: usize = 24;
 
-/// The cheapest such path that ends where it is wished to, or else the one that ends nearest to the goal.
+/// The cheapest such path that ends within the preferred tolerance, or else the one that ends nearest to the goal.
 pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker) -> Option<Path> {
     let (rig, start, goal, slack) = (&problem.rig, &problem.start, &problem.goal.config, &problem.tolerance);
     let ahead = start.config.frame.to_local(goal.frame.position).x;
@@ -27,8 +27,8 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
     let from = shortest.max(longest - 2.5 * slack.position);
     let scanned = (1..=LENGTHS).map(|step| lerp(from, longest, step as f64 / LENGTHS as f64));
     let lengths = scanned.chain([shortest, braking * (1.0 + 1e-6)]).filter(|&length| length > 0.0);
-    let (wished, held) = (problem.wished_tolerance(), start.config.steer);
-    let settled = held.clamp(goal.steer - wished.steer, goal.steer + wished.steer);
+    let (preferred, held) = (problem.preferred_tolerance(), start.config.steer);
+    let settled = held.clamp(goal.steer - preferred.steer, goal.steer + preferred.steer);
     let cost = Cost::natural(problem, scales);
     let mut ways = Vec::new();
     for (length, steer) in lengths.flat_map(|length| [(length, settled), (length, held)]) {
@@ -43,9 +43,10 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
         path.drive(rig, Span { pace: Pace { start: pace.start * scale, end: pace.end * scale }, steer });
         path.steer_to(rig, settled);
         if slack.accepts(goal, path.end()) && problem.can_time(&path) {
-            let is_wished = wished.accepts(goal, path.end());
-            let rank = if is_wished { cost.of_path(problem, &path) } else { Gap::between(path.end(), goal).position };
-            ways.push((!is_wished, rank, path));
+            let is_preferred = preferred.accepts(goal, path.end());
+            let rank =
+                if is_preferred { cost.of_path(problem, &path) } else { Gap::between(path.end(), goal).position };
+            ways.push((!is_preferred, rank, path));
         }
     }
     ways.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));

@@ -5,7 +5,7 @@
 
 use super::explore::{explore, explore_below, glance};
 use super::improver::{Improver, SPREADS};
-use super::shortcut::Draft;
+use super::shortcut::Candidate;
 use crate::optimise::SolverOptions;
 use crate::order::sort_by;
 use crate::planner::search::Searcher;
@@ -53,7 +53,7 @@ pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: P
             searcher,
             |place| in_the_open[place] < 0.97 * own,
             |rivals| {
-                let Draft { path, jump, .. } = glance(rivals, allowance, worthwhile)?;
+                let Candidate { path, jump, .. } = glance(rivals, allowance, worthwhile)?;
                 if jump == 0.0 { Some(path) } else { rivals.optimiser.optimise(&path, SolverOptions::RESTORE) }
             },
         );
@@ -63,28 +63,31 @@ pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: P
     first
 }
 
-/// The best path to any of the goals that is found, optimised once. Drafts to several goals compete if it `is_final`.
+/// The best path that is found to any goal, optimised once. Candidates to several goals compete if it `is_final`.
 pub fn choose(searcher: &mut Searcher, in_the_open: &[f64], first: &Path, is_final: bool) -> Path {
     let mut improver = Improver::new(searcher, first);
     let (searcher, allowance) = (&mut *improver.searcher, improver.allowance);
-    let mut drafts = explore(searcher, allowance, Some(first.clone()));
+    let mut candidates = explore(searcher, allowance, Some(first.clone()));
     for _ in 0..if is_final { ROUNDS } else { 1 } {
-        let Some(best) = drafts.first() else { break };
-        let reached: Vec<usize> = drafts.iter().map(|draft| place(searcher, &draft.path)).collect();
+        let Some(best) = candidates.first() else { break };
+        let reached: Vec<usize> = candidates.iter().map(|candidate| place(searcher, &candidate.path)).collect();
         let (own, to_beat) = (in_the_open[reached[0]], best.estimate);
         let bound = own + if is_final { HOPE * (to_beat - own).max(0.0) } else { -0.03 * own };
         let is_rival = |place: usize| in_the_open[place] < bound && !reached.contains(&place);
         let found = among(searcher, is_rival, |rivals| Some(explore_below(rivals, allowance / 2, None, to_beat)));
         let Some(found) = found.filter(|found| !found.is_empty()) else { break };
-        drafts.extend(found);
-        sort_by(&mut drafts, |draft| draft.estimate);
+        candidates.extend(found);
+        sort_by(&mut candidates, |candidate| candidate.estimate);
     }
-    // Each goal's best draft comes before any second best.
-    let places: Vec<usize> = drafts.iter().map(|draft| place(searcher, &draft.path)).collect();
-    let mut ranked: Vec<(bool, Draft)> =
-        drafts.into_iter().enumerate().map(|(i, draft)| (places[..i].contains(&places[i]), draft)).collect();
+    // Each goal's best candidate comes before any second best.
+    let places: Vec<usize> = candidates.iter().map(|candidate| place(searcher, &candidate.path)).collect();
+    let mut ranked: Vec<(bool, Candidate)> = candidates
+        .into_iter()
+        .enumerate()
+        .map(|(i, candidate)| (places[..i].contains(&places[i]), candidate))
+        .collect();
     sort_by(&mut ranked, |(is_second, _)| f64::from(*is_second));
-    let drafts: Vec<Draft> = ranked.into_iter().map(|(_, draft)| draft).collect();
-    improver.optimise_drafts(&drafts, if is_final { SPREADS[0] } else { 1.0 });
+    let candidates: Vec<Candidate> = ranked.into_iter().map(|(_, candidate)| candidate).collect();
+    improver.optimise_candidates(&candidates, if is_final { SPREADS[0] } else { 1.0 });
     improver.incumbent.path().clone()
 }

@@ -30,10 +30,10 @@ pub fn without_short_runs(improver: &Improver) -> Vec<Path> {
     let Steering { rig, scales, .. } = *improver.searcher.steering();
     // The dearer a cusp, the longer the run that is worth doing without.
     // So it is where the optimiser may have drawn a run out to gain margin.
-    let drawn_out = 2.0 * improver.incumbent.shortfall().margin * scales.length;
+    let drawn_out = 2.0 * improver.incumbent.soft_violation().margin * scales.length;
     let short = SHORT_RUN * scales.length + improver.searcher.problem.penalties.cusp * scales.speed + drawn_out;
     let is_dear =
-        improver.searcher.problem.penalties.cusp > scales.time || improver.incumbent.shortfall().margin > TIGHT;
+        improver.searcher.problem.penalties.cusp > scales.time || improver.incumbent.soft_violation().margin > TIGHT;
     let tries = if is_dear { DEAR_CUSP_TRIES } else { 1 };
     let best = improver.incumbent.path();
     let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();

@@ -1,6 +1,6 @@
 //! Looking for other manoeuvres than the first one found.
 
-use super::shortcut::{Draft, shorten};
+use super::shortcut::{Candidate, shorten};
 use crate::order::{Extremes, sort_by};
 use crate::planner::pair::{Rival, Search};
 use crate::planner::search::Searcher;
@@ -47,12 +47,12 @@ impl Explorer {
     }
 
     /// The one or two paths that about so much `work` finds, shortened, as far as they may beat a `rival`.
-    pub fn go_on(&mut self, searcher: &mut Searcher, work: u64, rival: Rival, undercuts: bool) -> Vec<Draft> {
+    pub fn go_on(&mut self, searcher: &mut Searcher, work: u64, rival: Rival, undercuts: bool) -> Vec<Candidate> {
         let mut to_beat = rival.estimate;
-        let (budget, mut drafts) = (searcher.work() + work, Vec::new());
+        let (budget, mut candidates) = (searcher.work() + work, Vec::new());
         self.goes_forward &=
             searcher.steering().only_gear(false).is_none() && searcher.steering().estimator.is_reversing_dear();
-        while searcher.work() < budget && !searcher.deadline().has_passed() && drafts.len() < 2 {
+        while searcher.work() < budget && !searcher.deadline().has_passed() && candidates.len() < 2 {
             let mut search = self.search.take().unwrap_or_else(|| {
                 self.begun += 1;
                 searcher.begin(f64::INFINITY)
@@ -65,60 +65,66 @@ impl Explorer {
             searcher.set_forward_only(false);
             match found {
                 Some(path) => {
-                    let mut draft = shortened(searcher, path, SHORTCUTS);
-                    if draft.estimate < USUAL_SHORTENING * to_beat {
-                        let attempts = MORE_SHORTCUTS[draft.path.cusps().min(2)];
-                        draft = shorten(searcher.problem, &mut searcher.joiner, draft, attempts);
+                    let mut candidate = shortened(searcher, path, SHORTCUTS);
+                    if candidate.estimate < USUAL_SHORTENING * to_beat {
+                        let attempts = MORE_SHORTCUTS[candidate.path.cusps().min(2)];
+                        candidate = shorten(searcher.problem, &mut searcher.joiner, candidate, attempts);
                     }
-                    to_beat = to_beat.min(draft.estimate);
-                    drafts.push(draft);
+                    to_beat = to_beat.min(candidate.estimate);
+                    candidates.push(candidate);
                 }
                 None if forward_only => self.goes_forward = false,
                 None if searcher.work() >= budget => self.search = Some(search),
                 None => break,
             }
         }
-        drafts
+        candidates
     }
 }
 
 /// Searches afresh several times, and returns the most promising paths, shortened, best first.
-pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> Vec<Draft> {
+pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> Vec<Candidate> {
     explore_below(searcher, allowance, known, f64::INFINITY)
 }
 
 /// The same, for paths that may come to less than `to_beat` once they are shortened.
-pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path>, to_beat: f64) -> Vec<Draft> {
+pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path>, to_beat: f64) -> Vec<Candidate> {
     let (problem, budget) = (searcher.problem, searcher.work() + allowance);
-    let mut drafts = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS)));
-    let least = |drafts: &[Draft]| drafts.iter().map(|draft| draft.estimate).fold(to_beat, f64::min);
+    let mut candidates = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS)));
+    let least =
+        |candidates: &[Candidate]| candidates.iter().map(|candidate| candidate.estimate).fold(to_beat, f64::min);
     let mut explorer = Explorer { begun: 1, ..Explorer::forward_first() };
     // A committed vehicle has one way that is easy to find, and that is seldom its best.
-    while searcher.work() < budget && (problem.is_committed() || !agree(searcher.steering(), &drafts)) {
+    while searcher.work() < budget && (problem.is_committed() || !agree(searcher.steering(), &candidates)) {
         let before = searcher.work();
-        drafts.extend(explorer.go_on(searcher, (allowance / 4).min(budget - before), Rival::at(least(&drafts)), false));
+        candidates.extend(explorer.go_on(
+            searcher,
+            (allowance / 4).min(budget - before),
+            Rival::at(least(&candidates)),
+            false,
+        ));
         if searcher.work() == before {
             break;
         }
     }
     for _ in 0..ALONG_ROUTE {
-        if may_have_missed_a_passage(searcher, &Vec::from_iter(drafts.iter().map(|draft| &draft.path))) {
-            drafts.extend(along_route(searcher, allowance, least(&drafts)));
+        if may_have_missed_a_passage(searcher, &Vec::from_iter(candidates.iter().map(|candidate| &candidate.path))) {
+            candidates.extend(along_route(searcher, allowance, least(&candidates)));
         }
     }
-    sort_by(&mut drafts, |draft| draft.estimate);
-    drafts.truncate(KEPT);
-    drafts
+    sort_by(&mut candidates, |candidate| candidate.estimate);
+    candidates.truncate(KEPT);
+    candidates
 }
 
-pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Draft {
-    let draft = Draft::new(&searcher.steering().estimator, path);
-    shorten(searcher.problem, &mut searcher.joiner, draft, attempts)
+pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Candidate {
+    let candidate = Candidate::new(&searcher.steering().estimator, path);
+    shorten(searcher.problem, &mut searcher.joiner, candidate, attempts)
 }
 
 /// One search that is held to the guide's route. Trees that grow freely find the widest way, and the guide knows
 /// the shortest.
-pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Draft> {
+pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Candidate> {
     searcher.guide.refine(PASSAGE_CELLS);
     let mut search = Search { is_eager: true, rival: Rival::at(to_beat), ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
@@ -126,9 +132,9 @@ pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Opt
 }
 
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
-pub fn agree(steering: &Steering, drafts: &[Draft]) -> bool {
-    let best = drafts.iter().least_by(|draft| draft.estimate);
-    best.is_some_and(|best| drafts.iter().filter(|draft| draft.is_like(best, steering)).count() >= AGREEING)
+pub fn agree(steering: &Steering, candidates: &[Candidate]) -> bool {
+    let best = candidates.iter().least_by(|candidate| candidate.estimate);
+    best.is_some_and(|best| candidates.iter().filter(|candidate| candidate.is_like(best, steering)).count() >= AGREEING)
 }
 
 /// Whether all these paths are much longer than the guide's route.
@@ -148,9 +154,9 @@ pub fn may_have_missed_a_passage(searcher: &mut Searcher, paths: &[&Path]) -> bo
 }
 
 /// One brief search for a path whose estimate, once it is shortened, is below `worthwhile`.
-pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Draft> {
+pub fn glance(searcher: &mut Searcher, allowance: u64, worthwhile: f64) -> Option<Candidate> {
     let mut search = searcher.begin(USUAL_SHORTENING * worthwhile);
     search.rival = Rival::at(worthwhile);
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
-    Some(shortened(searcher, found, SHORTCUTS)).filter(|draft| draft.estimate < worthwhile)
+    Some(shortened(searcher, found, SHORTCUTS)).filter(|candidate| candidate.estimate < worthwhile)
 }

@@ -1,7 +1,7 @@
 //! What all ways of improving share: the best path so far, the work allowed, and the optimiser.
 
 use super::incumbent::{Attempt, Incumbent};
-use super::shortcut::Draft;
+use super::shortcut::Candidate;
 use crate::optimise::{Cost, Failure, SolverOptions};
 use crate::planner::search::Searcher;
 use crate::problem::Effort;
@@ -14,13 +14,13 @@ const ALLOWANCES: [u64; 2] = [12_000, 55_000];
 const COMMITTED: u64 = 3;
 /// The same at most, where the first path was hard to find.
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
-/// The most iterations of the optimiser on a draft. One that is far from its optimum needs them all.
+/// The most iterations of the optimiser on a candidate. One that is far from its optimum needs them all.
 const DESCENTS: usize = 30;
-/// The stages that a draft is cut into, for each one that the vehicle's scales call for.
+/// The stages that a candidate is cut into, for each one that the vehicle's scales call for.
 pub const FINENESS: f64 = 0.55;
-/// A draft is worth optimising up to this many times the best estimate: in the first round, and later.
+/// A candidate is worth optimising up to this many times the best estimate: in the first round, and later.
 pub const SPREADS: [f64; 2] = [1.2, 1.5];
-/// A new draft has to beat the best path's estimate by this factor to be worth optimising.
+/// A new candidate has to beat the best path's estimate by this factor to be worth optimising.
 pub const PROMISING: f64 = 0.96;
 /// A path is far better than another if it costs less than this share of it.
 pub const FAR_BETTER: f64 = 0.7;
@@ -57,24 +57,24 @@ impl<'s, 'a> Improver<'s, 'a> {
         }
     }
 
-    /// Optimises drafts in order while the work lasts, up to `spread` times the first one's estimate.
-    pub fn optimise_drafts(&mut self, drafts: &[Draft], spread: f64) {
-        let (budget, mut optimised) = (self.searcher.work() + self.allowance, Vec::<&Draft>::new());
-        let has_wishes = !self.searcher.problem.wishes.are_none();
-        for draft in drafts {
+    /// Optimises candidates in order while the work lasts, up to `spread` times the first one's estimate.
+    pub fn optimise_candidates(&mut self, candidates: &[Candidate], spread: f64) {
+        let (budget, mut optimised) = (self.searcher.work() + self.allowance, Vec::<&Candidate>::new());
+        let has_soft = !self.searcher.problem.soft.are_none();
+        for candidate in candidates {
             // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
-            if has_wishes && !optimised.is_empty() && draft.path.cusps() > self.incumbent.path().cusps() {
+            if has_soft && !optimised.is_empty() && candidate.path.cusps() > self.incumbent.path().cusps() {
                 continue;
             }
-            if draft.jump == 0.0 {
-                self.incumbent.offer(&draft.path);
+            if candidate.jump == 0.0 {
+                self.incumbent.offer(&candidate.path);
             }
-            let is_new = !optimised.iter().any(|other| draft.is_like(other, self.searcher.steering()));
+            let is_new = !optimised.iter().any(|other| candidate.is_like(other, self.searcher.steering()));
             if optimised.is_empty()
-                || (is_new && self.searcher.work() < budget && draft.estimate < spread * drafts[0].estimate)
+                || (is_new && self.searcher.work() < budget && candidate.estimate < spread * candidates[0].estimate)
             {
-                let attempt = self.optimise(&draft.path, FINENESS);
-                optimised.extend((attempt != Attempt::Failed).then_some(draft));
+                let attempt = self.optimise(&candidate.path, FINENESS);
+                optimised.extend((attempt != Attempt::Failed).then_some(candidate));
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
-use crate::optimise::{Cost, Shortfall};
+use crate::optimise::{Cost, SoftViolation};
 use crate::planner::steering::Estimator;
 use crate::problem::Problem;
 use crate::trajectory::Path;
@@ -28,18 +28,20 @@ pub enum Attempt {
 struct Record {
     path: Path,
     cost: f64,
-    shortfall: Shortfall,
+    soft_violation: SoftViolation,
     estimate: OnceLock<f64>,
 }
 
 impl Record {
-    /// Wishes decide between paths with as many cusps, but do not pay for another one.
+    /// Soft constraints decide between paths with as many cusps, but do not pay for another one.
     fn beats(&self, other: &Self) -> bool {
         let more_cusps = self.path.cusps() as f64 - other.path.cusps() as f64;
-        let suspicion =
-            SHUNTING_FOR_ROOM * self.shortfall.margin.max(other.shortfall.margin) * more_cusps.clamp(-1.0, 1.0);
+        let suspicion = SHUNTING_FOR_ROOM
+            * self.soft_violation.margin.max(other.soft_violation.margin)
+            * more_cusps.clamp(-1.0, 1.0);
         let is_cheaper = self.cost * (1.0 + suspicion) < other.cost * (1.0 - NO_GAIN);
-        let is_better = self.cost * self.shortfall.factor() < other.cost * other.shortfall.factor() * (1.0 - NO_GAIN);
+        let is_better =
+            self.cost * self.soft_violation.factor() < other.cost * other.soft_violation.factor() * (1.0 - NO_GAIN);
         match self.path.cusps().cmp(&other.path.cusps()) {
             Ordering::Less => is_better || is_cheaper,
             Ordering::Equal => is_better,
@@ -67,8 +69,8 @@ impl<'a> Incumbent<'a> {
     }
 
     /// That of the best path.
-    pub fn shortfall(&self) -> Shortfall {
-        self.records[self.records.len() - 1].shortfall
+    pub fn soft_violation(&self) -> SoftViolation {
+        self.records[self.records.len() - 1].soft_violation
     }
 
     /// That of the best path. Among things that move it is dear, and so is worked out once.
@@ -77,8 +79,8 @@ impl<'a> Incumbent<'a> {
     }
 
     pub fn offer(&mut self, path: &Path) -> Attempt {
-        let (cost, shortfall) = (self.cost.of_path(self.problem, path), Shortfall::of(self.problem, path));
-        let record = Record { path: path.clone(), cost, shortfall, estimate: OnceLock::new() };
+        let (cost, soft_violation) = (self.cost.of_path(self.problem, path), SoftViolation::of(self.problem, path));
+        let record = Record { path: path.clone(), cost, soft_violation, estimate: OnceLock::new() };
         if self.records.last().is_some_and(|best| !record.beats(best)) {
             return Attempt::Worse;
         }
@@ -91,7 +93,7 @@ impl<'a> Incumbent<'a> {
 
     /// The cost of the best path, with its shortfall.
     pub fn rank(&self) -> f64 {
-        self.records[self.records.len() - 1].cost * self.shortfall().factor()
+        self.records[self.records.len() - 1].cost * self.soft_violation().factor()
     }
 
     /// The paths that beat the first, best first.

@@ -1,11 +1,11 @@
 //! Improving on the first path: more searches for other manoeuvres, shortcuts, and optimisation.
 
-mod candidates;
 mod choose;
 mod cut;
 mod explore;
 mod improver;
 mod incumbent;
+mod proposals;
 mod queue;
 mod refiner;
 mod round;
@@ -17,7 +17,7 @@ mod unhindering;
 mod untangle;
 
 use super::search::Searcher;
-use super::steering::Leg;
+use super::steering::Segment;
 use crate::problem::{Effort, Tolerance};
 use crate::trajectory::{Gap, Path};
 pub use choose::{choose, choose_quickly};
@@ -25,7 +25,7 @@ use explore::{glance, shortened};
 pub use improver::SWITCH;
 use improver::{FINENESS, Improver};
 pub use refiner::Refiner;
-pub use task::optimistic_drafts;
+pub use task::optimistic_candidates;
 
 // Tuned, on parking and docking problems.
 /// Shortcuts tried on a first path that shunts.
@@ -43,10 +43,10 @@ pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     improver.incumbent.improvements()
 }
 
-/// The same, after only as much work as makes `first` meet the wishes.
-pub fn meet_wishes(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
+/// The same, after only as much work as makes `first` meet the soft constraints.
+pub fn meet_soft_constraints(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
     let mut improver = Improver::new(searcher, first);
-    if !improver.incumbent.shortfall().is_slight() {
+    if !improver.incumbent.soft_violation().is_slight() {
         improver.optimise(first, FINENESS);
     }
     improver.incumbent.improvements()
@@ -78,8 +78,8 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     if problem.effort == Effort::Best {
         queue::serve(&mut improver);
     } else if least_estimate(improver.searcher, hinted) < worthwhile {
-        let draft = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
-        improver.optimise_drafts(draft.as_slice(), 1.0);
+        let candidate = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
+        improver.optimise_candidates(candidate.as_slice(), 1.0);
     }
     if improver.incumbent.rank() < to_beat { improver.incumbent.improvements() } else { kept }
 }
@@ -88,7 +88,7 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
 fn least_estimate(searcher: &Searcher, path: &Path) -> f64 {
     let (problem, steering) = (searcher.problem, searcher.steering());
     let apart = Gap::between(path.start(), path.end()).position;
-    let straight = |sign: f64| steering.estimator.legs([Leg { length: sign * apart, curvature: 0.0 }], false);
+    let straight = |sign: f64| steering.estimator.segments([Segment { length: sign * apart, curvature: 0.0 }], false);
     let is_exact = problem.tolerance == Tolerance::default() && !problem.is_committed();
     let open = steering.least_cost(&problem.start, &problem.goal).filter(|_| is_exact);
     straight(1.0).min(straight(-1.0)).max(open.map_or(0.0, |(cost, _)| 0.9 * cost))

@@ -7,8 +7,8 @@
 use super::explore::Explorer;
 use super::improver::{FAR_BETTER, Improver, SPREADS};
 use super::incumbent::Attempt;
-use super::round::{Candidate, Job, Round, Source};
-use super::shortcut::Draft;
+use super::round::{Job, Proposal, Round, Source};
+use super::shortcut::Candidate;
 use super::task::Product;
 use crate::optimise::{Failure, Stop};
 use crate::planner::lanes::both;
@@ -45,7 +45,7 @@ impl Queue<'_, '_, '_> {
         let mut order = [
             Self::openings,
             Self::searches,
-            Self::candidates,
+            Self::proposals,
             Self::unhindering,
             Self::cuts,
             Self::rivals,
@@ -59,7 +59,7 @@ impl Queue<'_, '_, '_> {
             // Guesses that have been paid for are optimised even when no more are asked for.
             let is_spent = self.work() >= budget && self.improver.has_optimised;
             let mut due = order.iter().map(|due| due(self));
-            let jobs = if is_spent { Some(self.candidates()) } else { due.find(|jobs| !jobs.is_empty()) };
+            let jobs = if is_spent { Some(self.proposals()) } else { due.find(|jobs| !jobs.is_empty()) };
             let Some(mut jobs) = jobs.filter(|jobs| !jobs.is_empty()) else { break };
             if let ([only], false) = (&jobs[..], is_spent) {
                 jobs.extend(self.partner(only));
@@ -94,7 +94,7 @@ impl Queue<'_, '_, '_> {
 
     fn take_in(&mut self, Job { source, candidate, .. }: Job, product: Product) {
         match product {
-            Product::Drafts(drafts) => self.take_drafts(source, drafts),
+            Product::Candidates(candidates) => self.take_candidates(source, candidates),
             Product::Optimised(Ok(optimised)) => {
                 self.improver.has_optimised = true;
                 self.round.optimised.extend(candidate);
@@ -108,16 +108,16 @@ impl Queue<'_, '_, '_> {
         }
     }
 
-    fn take_drafts(&mut self, source: Source, drafts: Vec<Draft>) {
+    fn take_candidates(&mut self, source: Source, candidates: Vec<Candidate>) {
         let (least, undercuts) = (self.least_estimate(), self.undercuts());
         self.round.asked.push(source);
-        for draft in drafts {
+        for candidate in candidates {
             if source.explores() {
-                self.round.drafts.push(draft.clone());
+                self.round.candidates.push(candidate.clone());
             } else if source == Source::Unhitched {
-                self.round.unhitched = Some(self.second.steering().estimator.unhindered(&draft.path));
+                self.round.unhitched = Some(self.second.steering().estimator.unhindered(&candidate.path));
             }
-            self.round.candidates.push(Candidate { draft, source });
+            self.round.proposals.push(Proposal { candidate, source });
         }
         if undercuts && self.least_estimate() < FAR_BETTER * least {
             self.round.explored = 0;
@@ -126,7 +126,7 @@ impl Queue<'_, '_, '_> {
 
     /// That of the best path that is known to be drivable, or nearly so.
     pub fn least_estimate(&self) -> f64 {
-        self.round.drafts.iter().map(|draft| draft.estimate).fold(self.incumbent_estimate(), f64::min)
+        self.round.candidates.iter().map(|candidate| candidate.estimate).fold(self.incumbent_estimate(), f64::min)
     }
 
     pub fn incumbent_estimate(&self) -> f64 {

@@ -1,6 +1,6 @@
 //! What one round of the queue has done so far.
 
-use super::shortcut::Draft;
+use super::shortcut::Candidate;
 use super::task::Task;
 
 /// Where a guess comes from.
@@ -24,8 +24,8 @@ impl Source {
     }
 }
 
-pub struct Candidate {
-    pub draft: Draft,
+pub struct Proposal {
+    pub candidate: Candidate,
     pub source: Source,
 }
 
@@ -33,7 +33,7 @@ pub struct Job {
     pub task: Task,
     pub source: Source,
     /// What it optimises.
-    pub candidate: Option<Draft>,
+    pub candidate: Option<Candidate>,
 }
 
 impl Job {
@@ -44,13 +44,13 @@ impl Job {
 
 #[derive(Default)]
 pub struct Round {
-    /// A draft is worth optimising up to this many times the estimate of another.
+    /// A candidate is worth optimising up to this many times the estimate of another.
     pub spread: f64,
     /// Every path that exploring has found.
-    pub drafts: Vec<Draft>,
-    /// Guesses that wait for the optimiser, and those that it has made something of.
     pub candidates: Vec<Candidate>,
-    pub optimised: Vec<Draft>,
+    /// Guesses that wait for the optimiser, and those that it has made something of.
+    pub proposals: Vec<Proposal>,
+    pub optimised: Vec<Candidate>,
     /// An entry for each time that a source was asked, and for each of its guesses that the optimiser has failed on.
     pub asked: Vec<Source>,
     pub failed: Vec<Source>,

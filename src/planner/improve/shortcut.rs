@@ -2,7 +2,7 @@
 
 use crate::planner::join::{Joiner, Terms};
 use crate::planner::random::Random;
-use crate::planner::steering::{BoundaryState, Estimator, Leg, Steering};
+use crate::planner::steering::{BoundaryState, Estimator, Segment, Steering};
 use crate::problem::Problem;
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Pace, Rig};
@@ -22,21 +22,21 @@ const ALIKE: f64 = 0.5;
 
 /// A path that is being shortened. With trailers its hitch angles may jump, until it is optimised.
 #[derive(Clone)]
-pub struct Draft {
+pub struct Candidate {
     pub path: Path,
     pub estimate: f64,
     /// The sum of the jumps that were put in.
     pub jump: f64,
 }
 
-impl Draft {
+impl Candidate {
     pub fn new(estimator: &Estimator, path: Path) -> Self {
         Self { estimate: estimator.path(&path), path, jump: 0.0 }
     }
 
     /// Whether both have the same gears and keep close together, so that the optimiser would make one path of them.
     pub fn is_like(&self, other: &Self, steering: &Steering) -> bool {
-        let gears = |draft: &Self| draft.path.runs().into_iter().map(|run| run.gear);
+        let gears = |candidate: &Self| candidate.path.runs().into_iter().map(|run| run.gear);
         let near = ALIKE * steering.manoeuvring_length();
         let (own, theirs) = (self.path.distances(), other.path.distances());
         let scale = theirs[theirs.len() - 1] / own[own.len() - 1];
@@ -49,17 +49,17 @@ impl Draft {
 }
 
 /// Tries `attempts` shortcuts, and more on a long path.
-pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: usize) -> Draft {
-    let (steering, outer) = (joiner.steering, ends_of(problem, &draft.path));
-    let (path, stretch) = (with_knots(&steering, &draft.path), 8.0 * steering.manoeuvring_length());
+pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, attempts: usize) -> Candidate {
+    let (steering, outer) = (joiner.steering, ends_of(problem, &candidate.path));
+    let (path, stretch) = (with_knots(&steering, &candidate.path), 8.0 * steering.manoeuvring_length());
     let distances = path.distances();
-    let (mut shortened, mut jump, mut first) = (Path::at(*path.start()), draft.jump, 0);
+    let (mut shortened, mut jump, mut first) = (Path::at(*path.start()), candidate.jump, 0);
     // A long path is taken piece by piece, so that the work stays in proportion to its length.
     while first < path.paces.len() {
         let until = distances[first] + joiner.random.between(4.0, 6.0) * stretch;
         let last = distances.partition_point(|&at| at <= until).clamp(first + 1, path.paces.len());
         let ends = boundaries(steering.rig, &path, &distances, outer, [first, last]);
-        let mut piece = Draft::new(&steering.estimator, path.slice(first..last));
+        let mut piece = Candidate::new(&steering.estimator, path.slice(first..last));
         let mut distances = piece.path.distances();
         let (most, mut last_gain) = (attempts as f64 * (piece.path.length() / stretch).max(1.0), 0);
         for attempt in 0..most as usize {
@@ -67,7 +67,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
                 break;
             }
             if joiner.deadline.has_passed() {
-                return draft;
+                return candidate;
             }
             let knots = pick_knots(&mut joiner.random, &distances, stretch);
             if let Some(shorter) = shortcut(joiner, &piece, &distances, ends, knots) {
@@ -78,10 +78,10 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, draft: Draft, attempts: u
         shortened.append(steering.rig, &piece.path);
         (jump, first) = (jump + piece.jump, last);
     }
-    let shortened = Draft { jump, ..Draft::new(&steering.estimator, shortened) };
+    let shortened = Candidate { jump, ..Candidate::new(&steering.estimator, shortened) };
     // Only the first piece knows when it is driven.
-    let is_better = !problem.has_traffic() || shortened.estimate < draft.estimate;
-    if is_better && problem.can_time(&shortened.path) { shortened } else { draft }
+    let is_better = !problem.has_traffic() || shortened.estimate < candidate.estimate;
+    if is_better && problem.can_time(&shortened.path) { shortened } else { candidate }
 }
 
 /// The start, and the goal that a path ends at.
@@ -107,13 +107,13 @@ fn pick_knots(random: &mut Random, distances: &[f64], stretch: f64) -> [usize; 2
 
 fn shortcut(
     joiner: &mut Joiner,
-    draft: &Draft,
+    candidate: &Candidate,
     distances: &[f64],
     ends: [BoundaryState; 2],
     [first, last]: [usize; 2],
-) -> Option<Draft> {
+) -> Option<Candidate> {
     let steering = joiner.steering;
-    let (path, count) = (&draft.path, draft.path.paces.len());
+    let (path, count) = (&candidate.path, candidate.path.paces.len());
     if last <= first + 1 {
         return None;
     }
@@ -137,9 +137,9 @@ fn shortcut(
     let lead_in = estimator.over(path, before);
     let replaced = lead_in.over(path, first..last).over(path, after.clone()).total();
     let least_gain = LEAST_GAIN * steering.scales.time;
-    let is_worthwhile = |legs: &[Leg]| {
+    let is_worthwhile = |segments: &[Segment]| {
         let mut cost = lead_in;
-        legs.iter().for_each(|&leg| cost.add(leg));
+        segments.iter().for_each(|&segment| cost.add(segment));
         cost.over(path, after.clone()).total() < replaced + toll - least_gain
     };
     let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
@@ -149,15 +149,15 @@ fn shortcut(
     shorter.append(steering.rig, &with_knots(&steering, &bridge.path));
     shorter.append(steering.rig, &path.slice(last..count));
     let estimate =
-        Some(estimator.unhindered(&shorter)).filter(|&least| least < draft.estimate)? + estimator.delay(&shorter);
+        Some(estimator.unhindered(&shorter)).filter(|&least| least < candidate.estimate)? + estimator.delay(&shorter);
     // A path that is too short can fail to reach a moving end's speed.
     let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
     let faster = ends[usize::from(ends[1].least_speed > ends[0].least_speed)];
     let is_long_enough = change == 0.0 || change < 2.0 * faster.slowing(rig) * shorter.length();
-    (estimate < draft.estimate && is_long_enough).then_some(Draft {
+    (estimate < candidate.estimate && is_long_enough).then_some(Candidate {
         path: shorter,
         estimate,
-        jump: draft.jump + bridge.jump,
+        jump: candidate.jump + bridge.jump,
     })
 }
 

@@ -1,6 +1,6 @@
 //! Shortcuts in time: stepping aside where a path waits, to go round what it waits for.
 
-use super::shortcut::{Draft, RESTORABLE, boundaries, ends_of, with_knots};
+use super::shortcut::{Candidate, RESTORABLE, boundaries, ends_of, with_knots};
 use crate::geometry::left_of;
 use crate::planner::join::Terms;
 use crate::planner::search::Searcher;
@@ -16,25 +16,26 @@ const ALONGSIDE: [f64; 2] = [2.0, 6.0];
 const MOVING_OVER: [f64; 2] = [1.0, 3.0];
 
 /// The path after those of so many sidesteps that have lowered its estimate.
-pub fn sidestepped(searcher: &mut Searcher, path: &Path, attempts: usize) -> Option<Draft> {
+pub fn sidestepped(searcher: &mut Searcher, path: &Path, attempts: usize) -> Option<Candidate> {
     let steering = *searcher.steering();
     let path = with_knots(&steering, &Path { timetable: Vec::new(), ..path.clone() });
-    let (mut best, mut waits, mut has_gained) = (Draft::new(&steering.estimator, path), None, false);
+    let (mut best, mut waits, mut has_gained) = (Candidate::new(&steering.estimator, path), None, false);
     for _ in 0..attempts {
         let forecast = searcher.grower.forecast.as_mut().filter(|_| !searcher.joiner.deadline.has_passed())?;
         let delays: &Vec<f64> = waits.get_or_insert_with(|| forecast.delays(&best.path));
         let due = searcher.random.between(0.0, *delays.last()?);
         let wait = delays.partition_point(|&delay| delay < due);
         if let Some(better) = sidestep(searcher, &best, wait) {
-            (best, waits, has_gained) = (Draft { path: with_knots(&steering, &better.path), ..better }, None, true);
+            (best, waits, has_gained) = (Candidate { path: with_knots(&steering, &better.path), ..better }, None, true);
         }
     }
     has_gained.then_some(best)
 }
 
 /// One attempt at going round the place of a span, through two points beside the path.
-fn sidestep(searcher: &mut Searcher, draft: &Draft, span: usize) -> Option<Draft> {
-    let (problem, steering, random, path) = (searcher.problem, *searcher.steering(), &mut searcher.random, &draft.path);
+fn sidestep(searcher: &mut Searcher, candidate: &Candidate, span: usize) -> Option<Candidate> {
+    let (problem, steering, random, path) =
+        (searcher.problem, *searcher.steering(), &mut searcher.random, &candidate.path);
     let (rig, unit, distances, last) =
         (steering.rig, steering.manoeuvring_length(), path.distances(), path.paces.len());
     let aside = rig.width() * random.between(ASIDE[0], ASIDE[1]) * if random.chance(0.5) { 1.0 } else { -1.0 };
@@ -52,7 +53,7 @@ fn sidestep(searcher: &mut Searcher, draft: &Draft, span: usize) -> Option<Draft
         states.push(BoundaryState { gear: Some(gear), ..BoundaryState::at_rest(config) });
     }
     states.dedup_by_key(|state| state.config);
-    let (mut detour, mut jump) = (path.slice(0..first), draft.jump);
+    let (mut detour, mut jump) = (path.slice(0..first), candidate.jump);
     for (k, state) in states.iter().enumerate() {
         let next = states.get(k + 1).map_or(to, |next| BoundaryState {
             gear: Some(gear.opposite()),
@@ -65,7 +66,7 @@ fn sidestep(searcher: &mut Searcher, draft: &Draft, span: usize) -> Option<Draft
         jump += bridge.jump;
     }
     detour.append(rig, &path.slice(until..last));
-    let unhindered = Some(steering.estimator.unhindered(&detour)).filter(|&least| least < draft.estimate)?;
+    let unhindered = Some(steering.estimator.unhindered(&detour)).filter(|&least| least < candidate.estimate)?;
     let estimate = unhindered + searcher.grower.forecast.as_mut()?.delay(&detour)?;
-    (estimate < draft.estimate && problem.can_drive(&detour)).then_some(Draft { path: detour, estimate, jump })
+    (estimate < candidate.estimate && problem.can_drive(&detour)).then_some(Candidate { path: detour, estimate, jump })
 }

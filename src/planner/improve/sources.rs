@@ -4,8 +4,8 @@ use super::cut::{without_loops, without_short_runs};
 use super::explore::{ALONG_ROUTE, agree, may_have_missed_a_passage};
 use super::improver::{FAR_BETTER, Improver, MOST_ALLOWANCE, TIGHT};
 use super::queue::Queue;
-use super::round::{Candidate, Job, Source};
-use super::shortcut::Draft;
+use super::round::{Job, Proposal, Source};
+use super::shortcut::Candidate;
 use super::task::Task;
 use crate::order::{Extremes, sort_by};
 use crate::planner::pair::Rival;
@@ -33,7 +33,7 @@ const LATTICES: [f64; 3] = [0.2, 0.15, 0.17];
 const HARD: u64 = 20_000;
 /// The work of looking for a roomier path, if the optimiser has succeeded on none.
 const LAST_RESORT: u64 = 700_000;
-/// How many drafts are also tried without their loops.
+/// How many candidates are also tried without their loops.
 const UNLOOPED: usize = 3;
 
 pub fn twice(job: impl Fn() -> Job) -> Vec<Job> {
@@ -72,8 +72,9 @@ impl Queue<'_, '_, '_> {
         }
         let is_held_up = round.times_asked(Source::AlongRoute) < ALONG_ROUTE && self.avoid_waiting();
         let round = &self.round;
-        let known =
-            Vec::from_iter(round.drafts.iter().map(|draft| &draft.path).chain([self.improver.incumbent.path()]));
+        let known = Vec::from_iter(
+            round.candidates.iter().map(|candidate| &candidate.path).chain([self.improver.incumbent.path()]),
+        );
         if round.times_asked(Source::AlongRoute) >= ALONG_ROUTE
             || !(is_lost || is_held_up || may_have_missed_a_passage(self.improver.searcher, &known))
         {
@@ -91,7 +92,11 @@ impl Queue<'_, '_, '_> {
 
     fn is_worth_exploring(&self) -> bool {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
-        let cusps = round.drafts.iter().least_by(|draft| draft.estimate).map_or(0, |draft| draft.path.cusps());
+        let cusps = round
+            .candidates
+            .iter()
+            .least_by(|candidate| candidate.estimate)
+            .map_or(0, |candidate| candidate.path.cusps());
         // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
         let variety = if problem.rig.is_differential { 2 } else { cusps };
         // A committed vehicle uses all that it gets, and its allowances are larger.
@@ -116,7 +121,7 @@ impl Queue<'_, '_, '_> {
         } else {
             steering.least_cost(&problem.start, &problem.goal).map(|(open, _)| NEAR_BOUND[0] * open)
         };
-        bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.drafts)
+        bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.candidates)
     }
 
     fn exploration(&self) -> Job {
@@ -131,24 +136,24 @@ impl Queue<'_, '_, '_> {
         self.second.problem.penalties.reverse > 1.0 && self.least_estimate() > WRONG_GEAR[0] * in_other_gears()
     }
 
-    /// Proposes each new incumbent without some of its shunts, and once the best drafts without their loops.
+    /// Proposes each new incumbent without some of its shunts, and once the best candidates without their loops.
     pub fn cuts(&mut self) -> Vec<Job> {
         if std::mem::replace(&mut self.round.is_cut, true) {
             return Vec::new();
         }
-        sort_by(&mut self.round.drafts, |draft| draft.estimate);
+        sort_by(&mut self.round.candidates, |candidate| candidate.estimate);
         let unlooped = if self.round.times_asked(Source::Cut) == 0 { UNLOOPED } else { 0 };
-        let drafts = self.round.drafts.iter().take(unlooped).map(|draft| &draft.path);
-        let loops = [self.improver.incumbent.path()].into_iter().chain(drafts);
+        let candidates = self.round.candidates.iter().take(unlooped).map(|candidate| &candidate.path);
+        let loops = [self.improver.incumbent.path()].into_iter().chain(candidates);
         let cuts = loops.flat_map(|path| without_loops(&self.second, path)).chain(without_short_runs(self.improver));
         let estimator = self.second.steering().estimator;
-        for draft in cuts.map(|cut| Draft::new(&estimator, cut)) {
-            if !self.round.candidates.iter().any(|known| known.draft.estimate == draft.estimate) {
-                self.round.candidates.push(Candidate { draft, source: Source::Cut });
+        for candidate in cuts.map(|cut| Candidate::new(&estimator, cut)) {
+            if !self.round.proposals.iter().any(|known| known.candidate.estimate == candidate.estimate) {
+                self.round.proposals.push(Proposal { candidate, source: Source::Cut });
             }
         }
         self.round.asked.push(Source::Cut);
-        self.candidates()
+        self.proposals()
     }
 
     /// Searches for the manoeuvres that the ordinary one is apt to miss.
@@ -161,7 +166,7 @@ impl Queue<'_, '_, '_> {
         if problem.is_committed() && hopes < OPTIMISTIC[usize::from(keeps_failing)] {
             return twice(|| Job::of(Source::Optimistic, Task::Optimistic { work: allowance.min(MOST_ALLOWANCE / 4) }));
         }
-        if (incumbent.shortfall().margin >= TIGHT || !has_optimised) && round.times_asked(Source::Cautious) == 0 {
+        if (incumbent.soft_violation().margin >= TIGHT || !has_optimised) && round.times_asked(Source::Cautious) == 0 {
             let work = if has_optimised { allowance } else { LAST_RESORT };
             due.push(Job::of(Source::Cautious, Task::Cautious { work }));
         }
@@ -181,7 +186,7 @@ impl Queue<'_, '_, '_> {
             return Vec::new();
         }
         self.round.asked.push(Source::Polish);
-        let best = Draft::new(&self.second.steering().estimator, self.improver.incumbent.path().clone());
+        let best = Candidate::new(&self.second.steering().estimator, self.improver.incumbent.path().clone());
         let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
         [1.2]
             .into_iter()

@@ -1,7 +1,7 @@
 //! The ways of working towards a better path. Each needs only its own searcher, so that two can run at once.
 
 use super::explore::{Explorer, SHORTCUTS, along_route, explore, shortened};
-use super::shortcut::Draft;
+use super::shortcut::Candidate;
 use super::sidestep::sidestepped;
 use super::untangle::untangled;
 use crate::optimise::{Failure, Optimised, SolverOptions};
@@ -34,7 +34,7 @@ pub enum Task {
     Optimistic {
         work: u64,
     },
-    /// Searches for a way that keeps every wish.
+    /// Searches for a way that keeps every soft constraint.
     Cautious {
         work: u64,
     },
@@ -64,39 +64,42 @@ pub enum Task {
 }
 
 pub enum Product {
-    Drafts(Vec<Draft>),
+    Candidates(Vec<Candidate>),
     Optimised(Result<Optimised, Failure>),
 }
 
 impl Task {
     pub fn run(&self, searcher: &mut Searcher, explorer: &mut Explorer) -> Product {
-        Product::Drafts(match *self {
+        Product::Candidates(match *self {
             Self::Shorten(ref path) => vec![shortened(searcher, path.clone(), SHORTCUTS)],
             Self::Explore { work, rival, undercuts } => explorer.go_on(searcher, work, rival, undercuts),
             Self::AlongRoute { work, to_beat } => Vec::from_iter(along_route(searcher, work, to_beat)),
             Self::Unhitched => {
                 let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, None));
-                let hitched = |draft: Draft| Draft { path: towed(&searcher.problem.rig, &draft.path), ..draft };
+                let hitched = |candidate: Candidate| Candidate {
+                    path: towed(&searcher.problem.rig, &candidate.path),
+                    ..candidate
+                };
                 found.into_iter().take(1).map(hitched).collect()
             }
-            Self::Optimistic { work } => optimistic_drafts(searcher, work),
+            Self::Optimistic { work } => optimistic_candidates(searcher, work),
             Self::Cautious { work } => variants::cautious(searcher, |cautious| explore(cautious, work, None)),
             Self::Untangle { ref path, turn } => {
                 // Coarse strides miss what only just fits, unless the vehicle is taken to be a little nimbler.
                 let guess = variants::optimistic(searcher, |nimbler| untangled(nimbler, path, turn));
                 let guess = guess.filter(|guess| guess.cusps() <= path.cusps());
-                Vec::from_iter(guess.map(|guess| Draft::new(&searcher.steering().estimator, guess)))
+                Vec::from_iter(guess.map(|guess| Candidate::new(&searcher.steering().estimator, guess)))
             }
             Self::Sidestep { ref path, attempts } => Vec::from_iter(sidestepped(searcher, path, attempts)),
             Self::Hurry { ref path, work, options, attempts } => {
                 let hurried = variants::unhindered(searcher, |free| {
                     let found = explore(free, work, None).into_iter().next();
-                    free.optimiser.optimise(found.as_ref().map_or(path, |draft| &draft.path), options)
+                    free.optimiser.optimise(found.as_ref().map_or(path, |candidate| &candidate.path), options)
                 });
                 let estimator = searcher.steering().estimator;
-                let draft =
-                    |path| sidestepped(searcher, &path, attempts).unwrap_or_else(|| Draft::new(&estimator, path));
-                Vec::from_iter(hurried.map(draft))
+                let candidate =
+                    |path| sidestepped(searcher, &path, attempts).unwrap_or_else(|| Candidate::new(&estimator, path));
+                Vec::from_iter(hurried.map(candidate))
             }
             Self::Optimise { ref guess, options, cutoff } => {
                 return Product::Optimised(searcher.optimiser.solve(guess, options, cutoff));
@@ -106,6 +109,6 @@ impl Task {
 }
 
 /// Paths for a nimbler vehicle than the real one, best first.
-pub fn optimistic_drafts(searcher: &mut Searcher, allowance: u64) -> Vec<Draft> {
+pub fn optimistic_candidates(searcher: &mut Searcher, allowance: u64) -> Vec<Candidate> {
     variants::optimistic(searcher, |searcher| explore(searcher, allowance, None))
 }

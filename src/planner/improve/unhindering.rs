@@ -64,9 +64,10 @@ impl Queue<'_, '_, '_> {
 
     fn most_promising(&self) -> (&Path, f64) {
         let incumbent = (self.improver.incumbent.path(), self.incumbent_estimate());
-        // A draft that has been optimised is no longer a promise.
-        let waiting = self.round.candidates.iter().filter(|_| !self.improver.has_optimised);
-        let drafts = waiting.filter(|it| it.source.explores()).map(|it| (&it.draft.path, it.draft.estimate));
-        drafts.chain([incumbent]).least_by(|(_, estimate)| *estimate).unwrap_or(incumbent)
+        // A candidate that has been optimised is no longer a promise.
+        let waiting = self.round.proposals.iter().filter(|_| !self.improver.has_optimised);
+        let candidates =
+            waiting.filter(|it| it.source.explores()).map(|it| (&it.candidate.path, it.candidate.estimate));
+        candidates.chain([incumbent]).least_by(|(_, estimate)| *estimate).unwrap_or(incumbent)
     }
 }

@@ -4,7 +4,7 @@ use super::sides::{grow_sides, rough_jump};
 use crate::affine::{GapFill, MET, worst_residual};
 use crate::deadline::Deadline;
 use crate::planner::random::Random;
-use crate::planner::steering::{BoundaryState, Guess, Leg, MOST_STEPS, Steering, as_smoothed, smooth};
+use crate::planner::steering::{BoundaryState, Guess, MOST_STEPS, Segment, Steering, as_smoothed, smooth};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Rig};
 use crate::world::{CollisionChecker, Flow};
@@ -28,7 +28,7 @@ pub struct Terms<'f> {
     /// The gear that all of it has to be in, if any.
     pub gear: Option<Gear>,
     /// Whether a word is worth building.
-    pub is_worthwhile: &'f dyn Fn(&[Leg]) -> bool,
+    pub is_worthwhile: &'f dyn Fn(&[Segment]) -> bool,
 }
 
 /// How many gaps the planner tried to fill, and how many it did.
@@ -78,7 +78,8 @@ impl<'a> Joiner<'a> {
         let guesses = function.best(from, to);
         let cheapest = guesses.first()?.cost;
         let promising = guesses.iter().filter(|guess| {
-            guess.cost < 1.3 * cheapest && (terms.is_worthwhile)(&as_smoothed(&guess.legs, function.sharpness.window))
+            guess.cost < 1.3 * cheapest
+                && (terms.is_worthwhile)(&as_smoothed(&guess.segments, function.sharpness.window))
         });
         promising.into_iter().find_map(|guess| {
             self.is_open(from, to, guess).then(|| self.build(from, to, guess, function.sharpness.window, terms.jump))?
@@ -87,23 +88,23 @@ impl<'a> Joiner<'a> {
 
     /// Whether the car alone could follow the bare word. Most guesses fail here, cheaply.
     fn is_open(&mut self, from: &BoundaryState, to: &BoundaryState, guess: &Guess) -> bool {
-        let length: f64 = guess.legs.iter().map(|leg| leg.length.abs()).sum();
+        let length: f64 = guess.segments.iter().map(|segment| segment.length.abs()).sum();
         if length.is_nan()
             || length > MOST_STEPS as f64 * self.steering.rig.longest_step()
             || self.deadline.has_passed()
         {
             return false;
         }
-        // Obstacles crowd the ends, so each end's leg is tried before the middle.
-        let Some((&last, rest)) = guess.legs.split_last() else { return true };
+        // Obstacles crowd the ends, so each end's segment is tried before the middle.
+        let Some((&last, rest)) = guess.segments.split_last() else { return true };
         let (car, checker) = (&self.car, &mut self.car_checker);
-        let mut drive = |start: &Configuration, legs: &[Leg], flow: Flow| {
+        let mut drive = |start: &Configuration, segments: &[Segment], flow: Flow| {
             let [from, to] = &mut [*start; 2];
             let (mut from, mut to) = (from, to);
             checker.flow = flow;
-            legs.iter().all(|leg| {
-                let arc = car.arc(leg.length, [leg.curvature; 2]);
-                (from.steer, from.curvature) = (arc.steer, leg.curvature);
+            segments.iter().all(|segment| {
+                let arc = car.arc(segment.length, [segment.curvature; 2]);
+                (from.steer, from.curvature) = (arc.steer, segment.curvature);
                 car.steps(from, arc).all(|span| {
                     car.step_into(from, span, to);
                     std::mem::swap(&mut from, &mut to);
@@ -123,10 +124,10 @@ impl<'a> Joiner<'a> {
         tolerated: f64,
     ) -> Option<Bridge> {
         // Two states may share a pose and differ in their hitch angles, which no bridge without length can close.
-        if guess.legs.iter().all(|leg| leg.length == 0.0) && from.config.hitch_gap(&to.config) > MET {
+        if guess.segments.iter().all(|segment| segment.length == 0.0) && from.config.hitch_gap(&to.config) > MET {
             return None;
         }
-        let ramps = smooth(&guess.legs, window);
+        let ramps = smooth(&guess.segments, window);
         // Averaging over a run of next to no length gives noise, which would be cut into countless steps.
         if ramps.iter().any(|ramp| ramp.curvature.abs() > 2.0 * self.steering.rig.max_curvature()) {
             return None;

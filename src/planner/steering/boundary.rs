@@ -1,4 +1,4 @@
-use super::words::Leg;
+use super::words::Segment;
 use crate::problem::End;
 use crate::trajectory::{Path, Profile};
 use crate::vehicle::{Configuration, Gear, Rig};
@@ -40,9 +40,9 @@ impl BoundaryState {
         Profile::can_enter(rig, &limits, path, self.gear.map_or(0.0, Gear::sign) * self.least_speed)
     }
 
-    /// A leg that stands in for the way by which this state was reached.
-    pub fn approach(&self, rig: &Rig, distance: f64) -> Leg {
-        Leg::paced(rig, self.gear.map_or(0.0, Gear::sign) * distance, self.config.curvature)
+    /// A segment that stands in for the way by which this state was reached.
+    pub fn approach(&self, rig: &Rig, distance: f64) -> Segment {
+        Segment::paced(rig, self.gear.map_or(0.0, Gear::sign) * distance, self.config.curvature)
     }
 
     /// How fast the least speed falls.

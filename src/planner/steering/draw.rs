@@ -72,11 +72,11 @@ impl<'a> Steering<'a> {
         let sharpness = Sharpness { curvature: self.turns[1], window: 0.1 * self.scales.length, settle: 0.0 };
         let Self { rig, estimator, scales, .. } = *self;
         let function = SteeringFunction { rig, estimator, sharpness, backwards: false, only: self.only_gear(false) };
-        let legs = function.or_pivoting(from, to).best(from, to).into_iter().next()?.legs;
+        let segments = function.or_pivoting(from, to).best(from, to).into_iter().next()?.segments;
         let before = from.approach(rig, scales.length);
-        let cost =
-            estimator.legs([before].into_iter().chain(legs.iter().copied()), false) - estimator.legs([before], false);
-        Some((cost, legs.first().and_then(|leg| Gear::of(leg.length))))
+        let cost = estimator.segments([before].into_iter().chain(segments.iter().copied()), false)
+            - estimator.segments([before], false);
+        Some((cost, segments.first().and_then(|segment| Gear::of(segment.length))))
     }
 
     /// A steering function whose words can be driven at `speed`.

@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
-use super::words::Leg;
+use super::words::Segment;
 use crate::geometry::arctangent;
 use crate::optimise::{Cost, Scales};
 use crate::problem::{Forecast, Problem};
@@ -27,7 +27,7 @@ pub struct Estimator<'a> {
     problem: &'a Problem,
     limits: Limits,
     cost: Cost,
-    /// Seconds lost for each unit of change in a leg's bend.
+    /// Seconds lost for each unit of change in a segment's bend.
     steering: f64,
     /// The cost of a metre at full speed, forward and in reverse.
     pace: [f64; 2],
@@ -51,34 +51,34 @@ impl<'a> Estimator<'a> {
         Self { problem, limits, cost, steering, pace, stop }
     }
 
-    /// For legs driven from rest to rest. With `backwards`, each is driven in the other gear.
-    pub fn legs(&self, legs: impl IntoIterator<Item = Leg>, backwards: bool) -> f64 {
-        let mut legs = legs.into_iter();
-        let mut cost = self.along(legs.next().unwrap_or_default(), backwards);
-        legs.for_each(|leg| cost.add(leg));
+    /// For segments driven from rest to rest. With `backwards`, each is driven in the other gear.
+    pub fn segments(&self, segments: impl IntoIterator<Item = Segment>, backwards: bool) -> f64 {
+        let mut segments = segments.into_iter();
+        let mut cost = self.along(segments.next().unwrap_or_default(), backwards);
+        segments.for_each(|segment| cost.add(segment));
         cost.total()
     }
 
-    /// The same, for legs that come one by one.
-    pub fn along(&self, first: Leg, backwards: bool) -> RunningCost<'_> {
+    /// The same, for segments that come one by one.
+    pub fn along(&self, first: Segment, backwards: bool) -> RunningCost<'_> {
         let (run, bend) = (self.length(first, backwards), self.bend(first));
         RunningCost { estimator: self, backwards, settled: 0.0, run, bend }
     }
 
-    /// The signed length of a straight that takes as long as a leg. Only a differential drive slows down to turn.
+    /// The signed length of a straight that takes as long as a segment. Only a differential drive slows down to turn.
     #[inline]
-    fn length(&self, leg: Leg, backwards: bool) -> f64 {
-        if !self.problem.rig.is_differential || leg.length == 0.0 {
-            return leg.length;
+    fn length(&self, segment: Segment, backwards: bool) -> f64 {
+        if !self.problem.rig.is_differential || segment.length == 0.0 {
+            return segment.length;
         }
-        let gear = if (leg.length < 0.0) == backwards { Gear::Forward } else { Gear::Reverse };
+        let gear = if (segment.length < 0.0) == backwards { Gear::Forward } else { Gear::Reverse };
         let load = |curvature: f64| self.problem.rig.speed_load(&self.limits, (gear.sign(), curvature));
-        leg.length * (load(leg.curvature) / load(0.0)).max(1.0)
+        segment.length * (load(segment.curvature) / load(0.0)).max(1.0)
     }
 
-    /// What takes time to change between two legs: a car's curvature, or how a differential drive shares out its speed.
+    /// What takes time to change between segments: a car's curvature, or how a differential drive shares out its speed.
     #[inline(always)]
-    fn bend(&self, Leg { curvature, .. }: Leg) -> f64 {
+    fn bend(&self, Segment { curvature, .. }: Segment) -> f64 {
         if self.problem.rig.is_differential {
             arctangent(curvature * self.limits.cruise() / self.limits.steer)
         } else {
@@ -86,10 +86,10 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    /// For a quicker guess: what a metre of a leg with this curvature costs, with a positive length and a negative one.
+    /// For a quicker guess: what a metre at this curvature costs, in a segment of positive length and of negative.
     pub fn per_metre(&self, curvature: f64, backwards: bool) -> [f64; 2] {
         let [ahead, back] = if backwards { [self.pace[1], self.pace[0]] } else { self.pace };
-        let length = |length: f64| self.length(Leg { length, curvature }, backwards).abs();
+        let length = |length: f64| self.length(Segment { length, curvature }, backwards).abs();
         [ahead * length(1.0), back * length(-1.0)]
     }
 
@@ -126,7 +126,7 @@ impl<'a> Estimator<'a> {
 
     /// The running cost after some spans of a path.
     pub fn over(&self, path: &Path, spans: Range<usize>) -> RunningCost<'_> {
-        self.along(Leg { length: 0.0, curvature: path.knots[spans.start].curvature }, false).over(path, spans)
+        self.along(Segment { length: 0.0, curvature: path.knots[spans.start].curvature }, false).over(path, spans)
     }
 
     /// What a path in one gear adds to the run that leads to it.
@@ -160,12 +160,12 @@ pub struct RunningCost<'a> {
 
 impl RunningCost<'_> {
     #[inline(always)]
-    pub fn add(&mut self, leg: Leg) {
-        // A differential drive that stands is steered at no cost, so only the legs that it drives count.
-        if leg.length == 0.0 && self.estimator.problem.rig.is_differential {
+    pub fn add(&mut self, segment: Segment) {
+        // A differential drive that stands is steered at no cost, so only the segments that it drives count.
+        if segment.length == 0.0 && self.estimator.problem.rig.is_differential {
             return;
         }
-        self.add_bent(self.estimator.length(leg, self.backwards), self.estimator.bend(leg));
+        self.add_bent(self.estimator.length(segment, self.backwards), self.estimator.bend(segment));
     }
 
     #[inline(always)]
@@ -180,9 +180,9 @@ impl RunningCost<'_> {
     /// The same after some spans of a path, and the change to their first curvature.
     pub fn over(&self, path: &Path, spans: Range<usize>) -> Self {
         let (mut cost, rig) = (*self, &self.estimator.problem.rig);
-        cost.add(Leg { length: 0.0, curvature: path.knots[spans.start].curvature });
+        cost.add(Segment { length: 0.0, curvature: path.knots[spans.start].curvature });
         if rig.is_differential {
-            spans.for_each(|index| cost.add(Leg::of_span(rig, path, index)));
+            spans.for_each(|index| cost.add(Segment::of_span(rig, path, index)));
         } else if !spans.is_empty() {
             for (pace, knot) in path.paces[spans.clone()].iter().zip(&path.knots[spans.start + 1..]) {
                 cost.add_bent(pace.length(), knot.curvature);

@@ -5,8 +5,8 @@ use wide::f64x4;
 
 use super::boundary::BoundaryState;
 use super::estimate::Estimator;
-use super::ramps::{Legs, as_smoothed};
-use super::words::{Lanes, Leg, Words, follow};
+use super::ramps::{Segments, as_smoothed};
+use super::words::{Lanes, Segment, Words, follow};
 use crate::geometry::Frame;
 use crate::vehicle::{Configuration, Gear, Rig};
 
@@ -45,33 +45,35 @@ impl Sharpness {
 /// A word, with the leads that connect it to its states.
 #[derive(Clone, Debug)]
 pub struct Guess {
-    pub legs: Legs,
+    pub segments: Segments,
     pub cost: f64,
 }
 
 /// One way of leaving a state.
 struct Exit {
-    legs: ArrayVec<Leg, 2>,
+    segments: ArrayVec<Segment, 2>,
     frame: Frame,
     /// The gear that the word must go on in, if any.
     gear: Option<Gear>,
-    /// The signed length of the legs, and how often the vehicle stops before the word.
+    /// The signed length of the segments, and how often the vehicle stops before the word.
     length: f64,
     stops: f64,
 }
 
 impl Exit {
-    fn new(state: &BoundaryState, legs: ArrayVec<Leg, 2>, gear: Option<Gear>) -> Self {
-        let stops = state.gear.is_some() && (legs.is_empty() || gear != state.gear);
-        let (frame, length) =
-            (legs.iter().copied().fold(state.config.frame, follow), legs.iter().map(|leg| leg.length).sum());
-        Self { legs, frame, gear, length, stops: f64::from(u8::from(stops)) }
+    fn new(state: &BoundaryState, segments: ArrayVec<Segment, 2>, gear: Option<Gear>) -> Self {
+        let stops = state.gear.is_some() && (segments.is_empty() || gear != state.gear);
+        let (frame, length) = (
+            segments.iter().copied().fold(state.config.frame, follow),
+            segments.iter().map(|segment| segment.length).sum(),
+        );
+        Self { segments, frame, gear, length, stops: f64::from(u8::from(stops)) }
     }
 }
 
 /// The words with the least rough costs so far, cheapest first, each between its leads. No two cost the same.
 #[derive(Default)]
-struct Shortlist<'e>(ArrayVec<(f64, &'e Exit, [Leg; 3], &'e Exit), SHORTLIST>);
+struct Shortlist<'e>(ArrayVec<(f64, &'e Exit, [Segment; 3], &'e Exit), SHORTLIST>);
 
 impl<'e> Shortlist<'e> {
     #[inline(always)]
@@ -91,7 +93,7 @@ impl<'e> Shortlist<'e> {
             let place = self.0.iter().filter(|known| known.0 <= least - SAME).count();
             if self.0.get(place).is_none_or(|known| known.0 > least + SAME) {
                 self.0.truncate(SHORTLIST - 1);
-                self.0.push((least, exit, words.legs(same.trailing_zeros() as usize), entry));
+                self.0.push((least, exit, words.segments(same.trailing_zeros() as usize), entry));
                 (place + 1..self.0.len()).rev().for_each(|at| self.0.swap(at - 1, at));
             }
         }
@@ -102,9 +104,9 @@ pub struct SteeringFunction<'a> {
     pub rig: &'a Rig,
     pub estimator: Estimator<'a>,
     pub sharpness: Sharpness,
-    /// Whether the plan drives these legs backwards in time.
+    /// Whether the plan drives these segments backwards in time.
     pub backwards: bool,
-    /// The only gear that the legs may be in, if any.
+    /// The only gear that the segments may be in, if any.
     pub only: Option<Gear>,
 }
 
@@ -137,13 +139,13 @@ impl SteeringFunction<'_> {
         }
         let mut best = ArrayVec::<Guess, SHORTLIST>::new();
         for &(_, exit, word, entry) in &shortlist.0 {
-            let mut legs = Legs::new();
-            exit.legs.iter().for_each(|&leg| legs.push(leg));
-            word.into_iter().filter(|leg| leg.length != 0.0).for_each(|leg| legs.push(leg));
-            entry.legs.iter().rev().for_each(|leg| legs.push(leg.reversed()));
+            let mut segments = Segments::new();
+            exit.segments.iter().for_each(|&segment| segments.push(segment));
+            word.into_iter().filter(|segment| segment.length != 0.0).for_each(|segment| segments.push(segment));
+            entry.segments.iter().rev().for_each(|segment| segments.push(segment.reversed()));
             best.push(Guess {
-                cost: self.cost(from, &legs, to) * stopping_factor((from, exit), &legs, (to, entry)),
-                legs,
+                cost: self.cost(from, &segments, to) * stopping_factor((from, exit), &segments, (to, entry)),
+                segments,
             });
         }
         best.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -165,23 +167,24 @@ impl SteeringFunction<'_> {
         let (mut exits, config, steers_dry) = (ArrayVec::new(), &state.config, self.rig.limits.steers_dry());
         if self.sharpness.window == 0.0 {
             let braking = 1.02 * state.least_speed.powi(2) / (2.0 * state.slowing(self.rig));
-            let legs = ArrayVec::from_iter((braking > 0.0).then(|| state.approach(self.rig, braking)));
-            exits.push(Exit::new(state, legs, None));
+            let segments = ArrayVec::from_iter((braking > 0.0).then(|| state.approach(self.rig, braking)));
+            exits.push(Exit::new(state, segments, None));
             return exits;
         }
         let can_lead = !self.rig.is_differential || config.curvature.abs() < TIGHTEST_LEAD / self.rig.wheelbase;
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
-            let mut legs = ArrayVec::<Leg, 2>::new();
+            let mut segments = ArrayVec::<Segment, 2>::new();
             if (state.gear == Some(gear) && can_lead) || (!steers_dry && state.least_speed == 0.0) {
-                legs.push(Leg { length: gear.sign() * self.sharpness.window / 2.0, curvature: config.curvature });
+                segments
+                    .push(Segment { length: gear.sign() * self.sharpness.window / 2.0, curvature: config.curvature });
             } else if state.least_speed > 0.0 {
                 continue;
             }
             if gear == Gear::Reverse && self.sharpness.settle > 0.0 {
-                legs.push(Leg { length: -self.sharpness.settle, curvature: self.settling_curvature(config) });
+                segments.push(Segment { length: -self.sharpness.settle, curvature: self.settling_curvature(config) });
             }
-            if !legs.is_empty() {
-                exits.push(Exit::new(state, legs, Some(gear)));
+            if !segments.is_empty() {
+                exits.push(Exit::new(state, segments, Some(gear)));
             }
         }
         if steers_dry && state.least_speed == 0.0 {
@@ -224,21 +227,26 @@ impl SteeringFunction<'_> {
         costs
     }
 
-    /// What lies beyond each state stands in as one leg, so that a cusp there is counted.
-    fn cost(&self, from: &BoundaryState, legs: &[Leg], to: &BoundaryState) -> f64 {
+    /// What lies beyond each state stands in as one segment, so that a cusp there is counted.
+    fn cost(&self, from: &BoundaryState, segments: &[Segment], to: &BoundaryState) -> f64 {
         let beyond = |state: &BoundaryState| state.approach(self.rig, 1.0 / self.sharpness.curvature);
         let mut cost = self.estimator.along(beyond(from), self.backwards);
-        as_smoothed(legs, self.sharpness.window).iter().for_each(|&leg| cost.add(leg));
+        as_smoothed(segments, self.sharpness.window).iter().for_each(|&segment| cost.add(segment));
         cost.add(beyond(to).reversed());
         cost.total()
     }
 }
 
 /// A stop to steer is no worse than a ramp once optimised, but it is until then.
-fn stopping_factor((from, exit): (&BoundaryState, &Exit), legs: &[Leg], (to, entry): (&BoundaryState, &Exit)) -> f64 {
-    let ends = [(from, exit, legs.first().copied()), (to, entry, legs.last().map(|leg| leg.reversed()))];
-    let stops = ends
-        .into_iter()
-        .filter(|(state, exit, leg)| exit.legs.is_empty() && leg.is_some_and(|leg| state.gear == Gear::of(leg.length)));
+fn stopping_factor(
+    (from, exit): (&BoundaryState, &Exit),
+    segments: &[Segment],
+    (to, entry): (&BoundaryState, &Exit),
+) -> f64 {
+    let ends =
+        [(from, exit, segments.first().copied()), (to, entry, segments.last().map(|segment| segment.reversed()))];
+    let stops = ends.into_iter().filter(|(state, exit, segment)| {
+        exit.segments.is_empty() && segment.is_some_and(|segment| state.gear == Gear::of(segment.length))
+    });
     1.0 + 0.1 * stops.count() as f64
 }

@@ -12,4 +12,4 @@ pub use draw::{MOST_STEPS, Steering};
 pub use estimate::Estimator;
 pub use function::Guess;
 pub use ramps::{as_smoothed, smooth};
-pub use words::{Leg, follow};
+pub use words::{Segment, follow};

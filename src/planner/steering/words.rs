@@ -16,13 +16,13 @@ const NO_TURN: f64 = 1e-11;
 
 /// An arc or a straight, of signed length. A differential drive spins on an arc of next to no radius.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Leg {
+pub struct Segment {
     pub length: f64,
     pub curvature: f64,
 }
 
-impl Leg {
-    /// The leg that takes so much of a path's pace.
+impl Segment {
+    /// The segment that takes so much of a path's pace.
     pub fn paced(rig: &Rig, pace: f64, curvature: f64) -> Self {
         Self { length: pace * rig.twist(curvature).0, curvature }
     }
@@ -54,7 +54,7 @@ fn lanes(numbers: &[f64; WORDS]) -> Lanes {
     from_fn(|block| f64x4::from_array(numbers.as_chunks().0[block]))
 }
 
-/// To which side each leg of each word turns.
+/// To which side each segment of each word turns.
 const SIDES: [[f64; WORDS]; 3] = [
     [1.0, 1.0, -1.0, -1.0, 1.0, 1.0, -1.0, -1.0, 1.0, 1.0, -1.0, -1.0],
     [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0, -1.0, 1.0, 1.0],
@@ -63,7 +63,7 @@ const SIDES: [[f64; WORDS]; 3] = [
 
 /// The words between two poses.
 pub struct Words {
-    /// The signed length of each leg; not a number in a word that does not exist.
+    /// The signed length of each segment; not a number in a word that does not exist.
     pub lengths: [Lanes; 3],
     curvature: f64,
 }
@@ -74,7 +74,7 @@ impl Words {
         // In the start's frame, with the radius as the unit.
         let (target, facing) = (from.to_local(to.position) * curvature, unrotate(to.direction, from.direction));
         let (heading, radius) = (angle_of(facing), 1.0 / curvature);
-        // The headings after the first leg and after the second.
+        // The headings after the first segment and after the second.
         let (mut enter, mut leave, mut straights) = ([f64::NAN; WORDS], [f64::NAN; WORDS], [0.0; WORDS]);
         for word in (0..WITH_STRAIGHT).step_by(2) {
             let (first, last) = (SIDES[0][word], SIDES[2][word]);
@@ -106,7 +106,7 @@ impl Words {
             !angle.abs().simd_lt(NO_TURN) & (angle * radius)
         };
         let (enter, leave, mut lengths) = (lanes(&enter), lanes(&leave), [lanes(&straights); 3]);
-        let side = |leg: usize, block: usize| lanes(&SIDES[leg])[block];
+        let side = |segment: usize, block: usize| lanes(&SIDES[segment])[block];
         for block in 0..WORDS / 4 {
             lengths[0][block] = arc(side(0, block) * enter[block]);
             lengths[2][block] = arc(side(2, block) * (heading - leave[block]));
@@ -134,17 +134,17 @@ impl Words {
     pub fn in_gear(&self, gear: Gear) -> Self {
         let (sign, mut lengths) = (gear.sign(), self.lengths);
         let circle = sign * TAU / self.curvature;
-        for (leg, lengths) in lengths.iter_mut().enumerate() {
+        for (segment, lengths) in lengths.iter_mut().enumerate() {
             for (block, length) in lengths.iter_mut().enumerate() {
-                let round = if Self::is_straight(leg, block) { f64::NAN } else { circle };
+                let round = if Self::is_straight(segment, block) { f64::NAN } else { circle };
                 *length += (*length * sign).simd_lt(0.0) & f64x4::splat(round);
             }
         }
         Self { lengths, ..*self }
     }
 
-    pub fn is_straight(leg: usize, block: usize) -> bool {
-        SIDES[leg][4 * block] == 0.0
+    pub fn is_straight(segment: usize, block: usize) -> bool {
+        SIDES[segment][4 * block] == 0.0
     }
 
     /// That of the arcs.
@@ -152,19 +152,19 @@ impl Words {
         self.curvature
     }
 
-    pub fn legs(&self, word: usize) -> [Leg; 3] {
-        from_fn(|leg| Leg {
-            length: self.lengths[leg][word / 4].as_array()[word % 4],
-            curvature: SIDES[leg][word] * self.curvature,
+    pub fn segments(&self, word: usize) -> [Segment; 3] {
+        from_fn(|segment| Segment {
+            length: self.lengths[segment][word / 4].as_array()[word % 4],
+            curvature: SIDES[segment][word] * self.curvature,
         })
     }
 }
 
-/// Where a leg leads.
-pub fn follow(from: Frame, leg: Leg) -> Frame {
-    let half_turn = leg.length * leg.curvature / 2.0;
+/// Where a segment leads.
+pub fn follow(from: Frame, segment: Segment) -> Frame {
+    let half_turn = segment.length * segment.curvature / 2.0;
     let half = direction(half_turn);
-    let chord = if half_turn == 0.0 { leg.length } else { leg.length * half.y / half_turn };
+    let chord = if half_turn == 0.0 { segment.length } else { segment.length * half.y / half_turn };
     let along = rotate(from.direction, half);
     Frame { position: from.position + chord * along, direction: rotate(along, half) }
 }
@@ -185,12 +185,13 @@ mod tests {
             for gear in [None, Some(Gear::Forward), Some(Gear::Reverse)] {
                 let words = Words::between(from, to, 0.3);
                 let (words, mut count) = (gear.map(|gear| words.in_gear(gear)).unwrap_or(words), 0);
-                for word in
-                    (0..WORDS).map(|word| words.legs(word)).filter(|legs| legs.iter().all(|leg| leg.length.is_finite()))
+                for word in (0..WORDS)
+                    .map(|word| words.segments(word))
+                    .filter(|segments| segments.iter().all(|segment| segment.length.is_finite()))
                 {
                     let reached = word.into_iter().fold(from, follow);
                     assert!((reached.position - to.position).norm() + (reached.direction - to.direction).norm() < 1e-9);
-                    assert!(gear.is_none_or(|gear| word.iter().all(|leg| leg.length * gear.sign() >= 0.0)));
+                    assert!(gear.is_none_or(|gear| word.iter().all(|segment| segment.length * gear.sign() >= 0.0)));
                     count += 1;
                 }
                 assert!(count >= 2);

@@ -64,7 +64,7 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         let is_straight = goal.end.config.steer.abs() <= goal.tolerance.steer;
         let ending = |(state, gear): (&Configuration, Gear)| {
             let straight = approach_to(rig, &if is_straight { rig.steered(state, 0.0) } else { *state }, gear, length);
-            let gained = 2.0 * problem.wished_limits().accel * length;
+            let gained = 2.0 * problem.preferred_limits().accel * length;
             let speed = (goal.end.speed.powi(2) - 0.99 * gained).max(0.0).sqrt().max(problem.creep());
             let end = End { config: *straight.start(), speed: gear.sign() * speed };
             let is_clear = rig.hitch_load(&end.config.hitches) <= 1.0 && checker.allows(&straight);

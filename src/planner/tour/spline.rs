@@ -48,7 +48,7 @@ pub fn through(problem: &Problem, last: Frame) -> Vec<Frame> {
         [first.position].into_iter().chain(problem.via.iter().map(|via| via.position)).chain([last.position]).collect();
     for (index, via) in problem.via.iter().enumerate() {
         let nearest = closest_on_segment([points[index], points[index + 2]], via.position);
-        let reach = REACH * via.radius * (1.0 - problem.wishes.reserve.tolerance);
+        let reach = REACH * via.radius * (1.0 - problem.soft.reserve.tolerance);
         points[index + 1] = via.position + (nearest - via.position).cap_magnitude(reach);
     }
     let points = without_noise(problem, &points, [first, last]);

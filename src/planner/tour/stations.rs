@@ -201,14 +201,14 @@ impl<'a> Stations<'a> {
     /// The signed speed that is left near a place, after braking all the way there.
     fn slowest_at(&self, from: &End, place: Vec2, radius: f64) -> f64 {
         let room = ((from.config.frame.position - place).norm() - radius).max(0.0);
-        (from.speed.powi(2) - 1.9 * self.problem.wished_limits().brake * room).max(0.0).sqrt().copysign(from.speed)
+        (from.speed.powi(2) - 1.9 * self.problem.preferred_limits().brake * room).max(0.0).sqrt().copysign(from.speed)
     }
 
     fn final_goals(&self, from: &End) -> Vec<Goal> {
         let goal = |(index, ending): (usize, &Ending)| {
             let onward = ending.approach.as_ref().zip(Gear::of(ending.end.speed));
             let onward = onward.map_or(0.0, |(path, gear)| self.steering.estimator.onward(path, gear));
-            let (mut end, brake) = (ending.end, self.problem.wished_limits().brake);
+            let (mut end, brake) = (ending.end, self.problem.preferred_limits().brake);
             let speed = self.slowest_at(from, end.config.frame.position, 0.0);
             let can_brake = speed * speed <= ending.goal.end.speed.powi(2) + 2.0 * brake * ending.goal.approach;
             if ending.approach.is_some() && can_brake && speed * end.speed > end.speed * end.speed {

@@ -5,7 +5,7 @@ use super::extension::Extension;
 use super::nodes::Tree;
 use crate::geometry::{Frame, angle_of};
 use crate::planner::random::Random;
-use crate::planner::steering::{BoundaryState, Leg, Steering, smooth};
+use crate::planner::steering::{BoundaryState, Segment, Steering, smooth};
 use crate::problem::Forecast;
 use crate::vehicle::{Gear, Hitches};
 use crate::world::{CollisionChecker, Flow};
@@ -98,7 +98,7 @@ impl<'a> Grower<'a> {
         let Some(guess) = function.best(from, &BoundaryState::at_rest(sample)).into_iter().next() else {
             return extension;
         };
-        for ramp in smooth(&guess.legs, function.sharpness.window) {
+        for ramp in smooth(&guess.segments, function.sharpness.window) {
             for span in ramp.spans(rig, extension.path.end().curvature) {
                 let share = ((reach - extension.length) / span.pace.distance()).min(1.0);
                 extension.drive(rig, &mut self.checker, rig.part(extension.path.end().steer, span, 0.0, share), 2);
@@ -130,7 +130,7 @@ impl<'a> Grower<'a> {
         let (mut first, mut driven, mut last_node_at) = (0, 0.0, 0.0);
         for (index, pace) in path.paces.iter().enumerate() {
             driven += pace.distance();
-            costs.add(Leg::of_span(rig, path, index));
+            costs.add(Segment::of_span(rig, path, index));
             let is_due = driven - last_node_at >= spacing && extension.length - driven >= 0.3 * spacing;
             if pace.gear().is_some() && (is_due || driven >= extension.length * (1.0 - 1e-12)) {
                 let state = BoundaryState {

@@ -2,7 +2,7 @@
 
 use super::grow::Grower;
 use super::nodes::Tree;
-use super::trail::{Errand, Trail};
+use super::trail::{Query, Trail};
 use super::view::View;
 use crate::geometry::Vec2;
 use crate::planner::guide::Route;
@@ -81,7 +81,7 @@ impl Pursuit {
         let (_, place) = theirs.node_before(theirs.frontier - overlap as usize).unwrap_or_default();
         let short = if has_met && grower.random.chance(0.5) { 0.0 } else { grower.random.between(0.3, 1.5) * unit };
         let until = view.last().saturating_sub(place + view.points(short));
-        let errand = Errand { view, gear, reach, until, is_thorough };
-        trail.extend(grower, tree, &errand).map(|node| (node, gear))
+        let query = Query { view, gear, reach, until, is_thorough };
+        trail.extend(grower, tree, &query).map(|node| (node, gear))
     }
 }

@@ -68,9 +68,9 @@ impl Shunter {
         let (state, only) = (tree.nodes[parent].state, grower.steering.only_gear(tree.backwards));
         let (lock, mut freest) = (if rig.is_differential { rig.lock() } else { 0.99 * rig.lock() }, None);
         for gear in Gear::BOTH.into_iter().filter(|&gear| only.is_none_or(|only| only == gear)) {
-            let mut attempt = |legs: &[(f64, f64)]| {
+            let mut attempt = |segments: &[(f64, f64)]| {
                 let mut extension = Extension::from(&state);
-                for &(steer, distance) in legs {
+                for &(steer, distance) in segments {
                     extension.drive_at(rig, &mut grower.checker, steer, gear.sign() * distance, HALVINGS);
                 }
                 if extension.length > 0.01 * unit && self.is_new(rig, extension.path.end(), extension.length, unit) {

@@ -12,7 +12,7 @@ use super::lattice::Lattice;
 use super::nodes::Tree;
 use super::view::View;
 use crate::geometry::{Frame, angle_between, left_of};
-use crate::planner::steering::{Leg, follow};
+use crate::planner::steering::{Segment, follow};
 
 use crate::vehicle::{Configuration, Gear};
 
@@ -56,7 +56,7 @@ const STRAIGHT: [f64; 2] = [0.15, 0.4];
 type Place = (usize, usize);
 
 /// Where a trail is to go next.
-pub struct Errand<'a> {
+pub struct Query<'a> {
     pub view: View<'a>,
     pub gear: Gear,
     /// The most metres to drive, and the point of the route to stop at.
@@ -84,15 +84,15 @@ impl Trail {
     }
 
     /// Returns the last node added.
-    pub fn extend(&mut self, grower: &mut Grower, tree: &mut Tree, errand: &Errand) -> Option<usize> {
-        let (steering, view, failures) = (grower.steering, errand.view, self.failures);
+    pub fn extend(&mut self, grower: &mut Grower, tree: &mut Tree, query: &Query) -> Option<usize> {
+        let (steering, view, failures) = (grower.steering, query.view, self.failures);
         let (unit, escalation) = (steering.manoeuvring_length(), ESCALATIONS[usize::from(steering.rig.tows())]);
         let step = if failures < escalation.len() { failures } else { escalation.len() - 1 - failures % 4 };
-        let step = if errand.is_thorough { step } else { 0 };
-        self.failures = if errand.is_thorough { failures + 1 } else { 1 };
+        let step = if query.is_thorough { step } else { 0 };
+        self.failures = if query.is_thorough { failures + 1 } else { 1 };
         let (from, mut extension, width) = match escalation[step] {
             Means::Lattice(turn) => {
-                let (from, extension) = self.shunt(grower, tree, errand, turn)?;
+                let (from, extension) = self.shunt(grower, tree, query, turn)?;
                 (from, extension, 1)
             }
             Means::Beam(width) => {
@@ -102,15 +102,15 @@ impl Trail {
                 } else {
                     grower.random.between(0.8, 1.6) * (1.0 + 0.15 * failures.min(8) as f64)
                 };
-                let index = self.frontier.min(errand.until).saturating_sub(view.points(setback * unit));
+                let index = self.frontier.min(query.until).saturating_sub(view.points(setback * unit));
                 let on_trail =
                     self.node_before(index).filter(|_| failures < escalation.len() || grower.random.chance(0.5));
-                let Some(from) = on_trail.or_else(|| place_near(grower, tree, errand, self.frontier.min(errand.until)))
+                let Some(from) = on_trail.or_else(|| place_near(grower, tree, query, self.frontier.min(query.until)))
                 else {
-                    return grower.grow(tree, facing(errand.gear, view.ahead(self.frontier, unit)));
+                    return grower.grow(tree, facing(query.gear, view.ahead(self.frontier, unit)));
                 };
                 let width = width.max(self.width / 3);
-                (from, self.drive(grower, tree, errand, from, width), width)
+                (from, self.drive(grower, tree, query, from, width), width)
             }
         };
         let reached = view.follow(from.1, &extension.path);
@@ -140,13 +140,13 @@ impl Trail {
         &self,
         grower: &mut Grower,
         tree: &Tree,
-        errand: &Errand,
+        query: &Query,
         (node, mut index): Place,
         width: usize,
     ) -> Extension {
-        let (steering, from, &Errand { view, gear, reach, .. }) = (grower.steering, &tree.nodes[node].state, errand);
+        let (steering, from, &Query { view, gear, reach, .. }) = (grower.steering, &tree.nodes[node].state, query);
         let unit = steering.manoeuvring_length();
-        let until = errand.until.max(index + view.points(0.5 * unit) + 1).min(view.last());
+        let until = query.until.max(index + view.points(0.5 * unit) + 1).min(view.last());
         if let Some(backing) = grower.backing.as_ref().filter(|_| gear == Gear::Reverse) {
             let aside = grower.random.between(-1.0, 1.0).powi(3) * 0.6 * steering.rig.width();
             let reach = reach.min((until - index) as f64 * view.route.spacing);
@@ -183,16 +183,16 @@ impl Trail {
     }
 
     /// Shunts to a place past the frontier.
-    fn shunt(&self, grower: &mut Grower, tree: &mut Tree, errand: &Errand, turn: f64) -> Option<(Place, Extension)> {
-        let (view, unit, radius) = (errand.view, grower.steering.manoeuvring_length(), grower.steering.scales.length);
-        let (frontier, target) = (self.frontier.min(errand.until), self.frontier + view.points(SHUNTING[1] * unit) + 1);
+    fn shunt(&self, grower: &mut Grower, tree: &mut Tree, query: &Query, turn: f64) -> Option<(Place, Extension)> {
+        let (view, unit, radius) = (query.view, grower.steering.manoeuvring_length(), grower.steering.scales.length);
+        let (frontier, target) = (self.frontier.min(query.until), self.frontier + view.points(SHUNTING[1] * unit) + 1);
         let behind = frontier.saturating_sub(view.points(SHUNTING[0] * unit));
         let mut seeds: Vec<Place> = self.places.iter().copied().filter(|place| place.1 >= behind).collect();
-        seeds.extend(place_near(grower, tree, errand, frontier).into_iter().chain((behind == 0).then_some((0, 0))));
+        seeds.extend(place_near(grower, tree, query, frontier).into_iter().chain((behind == 0).then_some((0, 0))));
         let to_go = |config: &Configuration, index: usize| {
             let index = view.locate(index, config.frame.position);
             let turn =
-                angle_between(config.frame.direction, facing(errand.gear, view.ahead(index, 0.3 * radius)).direction)
+                angle_between(config.frame.direction, facing(query.gear, view.ahead(index, 0.3 * radius)).direction)
                     .abs();
             (target.saturating_sub(index) as f64 * view.route.spacing + (turn - 0.25).max(0.0) * radius, index)
         };
@@ -207,8 +207,8 @@ fn facing(gear: Gear, frame: Frame) -> Frame {
 }
 
 /// A node near a point of the route that faces the right way, if the tree has one.
-fn place_near(grower: &mut Grower, tree: &mut Tree, errand: &Errand, index: usize) -> Option<Place> {
-    let (view, there) = (errand.view, facing(errand.gear, errand.view.at(index)));
+fn place_near(grower: &mut Grower, tree: &mut Tree, query: &Query, index: usize) -> Option<Place> {
+    let (view, there) = (query.view, facing(query.gear, query.view.at(index)));
     let node = tree.choose(there, grower.steering.scales.speed);
     let frame = tree.nodes[node].state.config.frame;
     // Look for the node's own place on the route from well before it.
@@ -241,7 +241,7 @@ fn pursuit(
     let lookahead = strides * lookahead;
     let (beside, carrot) = (view.at(progress), view.ahead(progress, lookahead).position);
     // The steering that is set now is reached only after a stride.
-    let next = follow(config.frame, Leg { length: 0.12 * gear.sign() * lookahead, curvature: config.curvature });
+    let next = follow(config.frame, Segment { length: 0.12 * gear.sign() * lookahead, curvature: config.curvature });
     let (seen, heading) = (next.to_local(carrot), gear.sign() * config.frame.direction);
     let offset = (beside.position - config.frame.position).norm() + lookahead * (heading - beside.direction).norm();
     let curvature = 2.0 * seen.y / seen.norm_squared().max(1e-12);

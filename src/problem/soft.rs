@@ -56,7 +56,7 @@ pub struct Reserve {
 
 /// What a plan keeps to wherever there is room, and gives up where there is not.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wishes {
+pub struct SoftConstraints {
     /// Metres beyond the clearance.
     pub margin: f64,
     /// The same from things that move, and seconds beyond their headway.
@@ -67,8 +67,8 @@ pub struct Wishes {
     pub is_calm: bool,
 }
 
-impl Wishes {
-    /// A style's wishes, but for those that are given as numbers.
+impl SoftConstraints {
+    /// A style's soft constraints, but for those that are given as numbers.
     pub fn new(rig: &Rig, style: Style, margin: Option<f64>, reserve: Option<f64>) -> Self {
         let of_style = match style {
             Style::Fastest => Self::default(),
