@@ -36,6 +36,20 @@ impl Bottleneck {
     }
 }
 
+/// The error for a goal that the guide has proved to be out of reach, perhaps only `against` a one-way zone.
+pub fn unreachable(against: Option<usize>) -> Error {
+    let detail = match against {
+        Some(zone) => format!(
+            "every way to the goal runs against a one-way zone, such as the one at /world/zones/{zone}; \
+             turn or remove it"
+        ),
+        None => "no gap between the start and the goal is wide enough for the car; \
+                 move an obstacle or lower the clearance"
+            .into(),
+    };
+    Error::new(ErrorCode::GoalUnreachable, detail).at("/goal")
+}
+
 /// The error for running out of time, with where each search was stuck. Places within `unit` are the same.
 ///
 /// `against` is a one-way zone that the guide found no way round.

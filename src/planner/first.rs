@@ -1,6 +1,6 @@
 //! The first path: by the direct curve if that will do, and otherwise by searching.
 
-use super::bottleneck::{Bottleneck, explained};
+use super::bottleneck::{Bottleneck, explained, unreachable};
 use super::guess::direct;
 use super::improve::{optimistic_candidates, tidied};
 use super::search::Searcher;
@@ -57,11 +57,7 @@ pub fn first_path<T>(
             Err(bottleneck) => bottlenecks.push(bottleneck),
         }
         if searcher.guide.is_unreachable {
-            let detail = match searcher.guide.against {
-        Some(zone) => format!("every way to the goal runs against a one-way zone, such as the one at /world/zones/{zone}; turn or remove it"),
-        None => "no gap between the start and the goal is wide enough for the car; move an obstacle or lower the clearance".into(),
-    };
-            return Err(Error::new(ErrorCode::GoalUnreachable, detail).at("/goal"));
+            return Err(unreachable(searcher.guide.against));
         }
         let unit = searcher.steering().manoeuvring_length();
         deadline.check("searching for a trajectory").map_err(|error| {

@@ -38,6 +38,8 @@ const SLOWEST_TEMPO: f64 = 0.15;
 const TEMPO_TIME: f64 = 0.3;
 /// A vehicle that is held counts as standing up to so many times the usual speed for that.
 const HELD: f64 = 3.0;
+/// A differential drive that has stood for so many seconds is as near to its heading as it will get.
+const SETTLING: f64 = 1.0;
 
 /// How far along the plan the drive is.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +53,8 @@ pub struct Place {
     behind: f64,
     /// Metres by which the clock may be further ahead of the progress than usual.
     leeway: f64,
+    /// Seconds for which a differential drive has stood at its place.
+    stood: f64,
     /// The share of the plan's speed that is driven.
     pub tempo: f64,
     /// Radians that the wheels were short of their target at the last step; none before this plan's first.
@@ -84,6 +88,7 @@ impl Follower {
                 progress: 0.0,
                 behind: 0.0,
                 leeway: 0.0,
+                stood: 0.0,
                 tempo: 1.0,
                 steering_left: None,
                 has_arrived: false,
@@ -207,10 +212,10 @@ impl Follower {
             // No spin mends an error across the path, so the steering rightly ends short of its heading to lessen it.
             (self.place.behind, self.place.leeway) = (-self.leg().sign() * error.x, 2.0 * error.y.abs());
             // Nor does the steering finish a small turn that the plan is about to undo.
-            let (stands, more) = (rig.pace(speed, ahead.steer) <= standstill(rig), SETBACK * self.slack);
-            if stands && self.place.behind <= self.slack && near + 2.0 * more < self.reference.last(self.leg()).distance
-            {
-                self.place.leeway += more;
+            let stands = rig.pace(speed, ahead.steer) <= standstill(rig) && self.place.behind <= REST * self.slack;
+            self.place.stood = if stands { self.place.stood + elapsed } else { 0.0 };
+            if self.place.stood > SETTLING {
+                self.place.leeway += SETBACK * self.slack;
             }
         }
         abreast
@@ -351,5 +356,31 @@ impl Follower {
     /// Notes the radians that the wheels are short of where they should be, or the turn rate that is left.
     pub fn note_steering(&mut self, left: f64) {
         self.place.steering_left = Some(left);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::affine::tests::rig;
+    use crate::trajectory::{Datum, State};
+
+    #[test]
+    fn a_differential_drive_that_stands_is_excused_a_small_turn_but_not_a_large_one() {
+        let rig = Rig { is_differential: true, ..rig(0) };
+        let clock_after_standing = |turn: f64| {
+            let state =
+                |(t, heading, rate): (f64, f64, f64)| State { t, heading, turn_rate: Some(rate), ..State::default() };
+            let there_and_back = [(0.0, 0.0, 0.0), (0.5, 0.5, 2.0), (1.0, 1.0, 0.0), (1.5, 0.5, -2.0), (2.0, 0.0, 0.0)];
+            let states = there_and_back.map(|(t, heading, rate)| state((t, turn * heading, turn * rate)));
+            let mut follower = Follower::new(&rig, Reference::new(&rig, &Datum::default(), &states).unwrap(), 0.0);
+            let start = follower.reference.knots[0].config;
+            for _ in 0..100 {
+                follower.advance(&rig, &start, [0.0; 2], 0.05, |_| true);
+            }
+            follower.place.clock
+        };
+        assert!(clock_after_standing(0.02) > 1.0);
+        assert!(clock_after_standing(0.2) < 1.0);
     }
 }
