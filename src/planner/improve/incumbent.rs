@@ -91,7 +91,7 @@ impl<'a> Incumbent<'a> {
         Attempt::BestYet
     }
 
-    /// The cost of the best path, with its shortfall.
+    /// The cost of the best path, with its violation of the soft constraints.
     pub fn rank(&self) -> f64 {
         self.records[self.records.len() - 1].cost * self.soft_violation().factor()
     }

@@ -37,7 +37,8 @@ impl Queue<'_, '_, '_> {
                     self.improver.incumbent.offer(&candidate.path);
                 }
                 // A guess that has far to go needs finer stages.
-                let fineness = if matches!(source, Source::Unhitched | Source::Cut) { 1.0 } else { FINENESS };
+                let fineness =
+                    if matches!(source, Source::Unhitched | Source::Cut | Source::Lattice) { 1.0 } else { FINENESS };
                 let task = self.optimisation(&candidate, fineness);
                 jobs.push(Job { task, source, candidate: Some(candidate) });
             }

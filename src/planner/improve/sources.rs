@@ -27,10 +27,12 @@ const WAITING: f64 = 80_000.0;
 const UNHITCHED: usize = 3;
 /// Searches for a nimbler vehicle, each with its own optimism: as a rule, and while the optimiser fails on their paths.
 const OPTIMISTIC: [usize; 2] = [2, 6];
-/// The angles that the strides of successive lattices turn by. The last is only for a committed vehicle.
-const LATTICES: [f64; 3] = [0.2, 0.15, 0.17];
+/// The angles that the strides of successive lattices turn by. The last two are only for a committed vehicle.
+const LATTICES: [f64; 4] = [0.2, 0.15, 0.17, 0.13];
 /// An allowance above this shows that sampling had trouble.
 const HARD: u64 = 20_000;
+/// The allowances for finding a roomier path, which is often a detour.
+const CAUTIOUS: u64 = 4;
 /// The work of looking for a roomier path, if the optimiser has succeeded on none.
 const LAST_RESORT: u64 = 700_000;
 /// How many candidates are also tried without their loops.
@@ -167,13 +169,13 @@ impl Queue<'_, '_, '_> {
             return twice(|| Job::of(Source::Optimistic, Task::Optimistic { work: allowance.min(MOST_ALLOWANCE / 4) }));
         }
         if (incumbent.soft_violation().margin >= TIGHT || !has_optimised) && round.times_asked(Source::Cautious) == 0 {
-            let work = if has_optimised { allowance } else { LAST_RESORT };
+            let work = if has_optimised { (CAUTIOUS * allowance).min(LAST_RESORT) } else { LAST_RESORT };
             due.push(Job::of(Source::Cautious, Task::Cautious { work }));
         }
         // A lattice helps a car that shunts, where sampling had trouble or is hampered by a moving end.
         if best.cusps() >= 2 && !problem.rig.tows() && (problem.is_committed() || allowance > HARD) {
             let untangling = |turn| Job::of(Source::Lattice, Task::Untangle { path: best.clone(), turn });
-            let turns = LATTICES.into_iter().take(LATTICES.len() - usize::from(!problem.is_committed()));
+            let turns = LATTICES.into_iter().take(if problem.is_committed() { LATTICES.len() } else { 2 });
             due.extend(turns.skip(round.times_asked(Source::Lattice)).map(untangling));
         }
         due.truncate(2);
