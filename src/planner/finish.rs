@@ -15,8 +15,8 @@ use crate::verify::verify;
 pub const DRIFTS: [f64; 2] = [2e-4, 1e-5];
 /// Under a limit on jerk, timing sets the samples, and these are their longest steps in seconds.
 pub const STEPS: [f64; 2] = [0.06, 0.015];
-/// With more samples than this, measuring a path on another core gains more than starting a thread costs.
-const LONG: f64 = 500.0;
+/// With more samples than this, measuring a path on another core gains more than waking a thread costs.
+const LONG: f64 = 200.0;
 
 /// None if the path cannot be timed, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Option<Solution>> {

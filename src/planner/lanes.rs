@@ -3,12 +3,14 @@
 use std::cell::Cell;
 use std::iter;
 use std::num::NonZero;
-use std::panic::resume_unwind;
+use std::process;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
+
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use crate::deadline::{Deadline, help_another_thread};
 
@@ -55,26 +57,40 @@ impl Drop for Busy {
     }
 }
 
-pub fn both<A, B: Send>(deadline: &Deadline, first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
-    let Some(busy) = Some(Busy::begin()).filter(|busy| busy.has_own_core) else { return (first(), second()) };
-    let mut second = Some(second);
-    let (done, waiting) = channel::<()>();
-    let (first, helped) = thread::scope(|scope| {
-        let helper = thread::Builder::new().spawn_scoped(scope, || {
-            // Dropping these says that it is done, even if it panics.
-            let _held = (busy, done);
+/// Threads that wait for work, from the first time that there is any. The system is slow to give a new one its own core.
+///
+/// None if it has refused them, and in a forked process, which has lost them.
+fn helpers() -> Option<&'static ThreadPool> {
+    static HELPERS: LazyLock<(u32, Option<ThreadPool>)> = LazyLock::new(|| {
+        let pool = ThreadPoolBuilder::new().num_threads(*CORES - 1).thread_name(|_| "kinoweld-helper".into());
+        let prepare = |_| {
             IS_COUNTED.set(true);
             help_another_thread();
-            second.take().map(|second| second())
+        };
+        (process::id(), pool.start_handler(prepare).build().ok())
+    });
+    HELPERS.1.as_ref().filter(|_| HELPERS.0 == process::id())
+}
+
+pub fn both<A, B: Send>(deadline: &Deadline, first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+    // With the caller counted, each claim finds a helper free.
+    let _planning = Planning::begin();
+    let claim = Some(Busy::begin()).filter(|busy| busy.has_own_core);
+    let Some((busy, pool)) = claim.and_then(|busy| Some((busy, helpers()?))) else { return (first(), second()) };
+    let ((done, waiting), mut helped) = (channel::<()>(), None);
+    let first = pool.in_place_scope(|scope| {
+        scope.spawn(|_| {
+            // Dropping these says that it is done, even if it panics.
+            let _held = (busy, done);
+            helped = Some(second());
         });
         let first = first();
         while waiting.recv_timeout(POLLING) == Err(RecvTimeoutError::Timeout) {
             deadline.has_passed();
         }
-        (first, helper.ok().and_then(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic))))
+        first
     });
-    // The system may have refused a thread.
-    (first, helped.or_else(|| second.map(|second| second())).expect("one of the two threads has run it"))
+    (first, helped.expect("the scope has waited for it"))
 }
 
 /// What `work` makes of each index below `count`, in order.

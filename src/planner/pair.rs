@@ -1,5 +1,6 @@
 //! What one search knows: its two trees, and how each way of growing them has fared.
 
+use super::join::Blame;
 use super::tree::{Pursuit, Roamer, Shunter, Tree};
 use crate::limits;
 use crate::trajectory::Path;
@@ -87,6 +88,11 @@ impl Search {
         path.append(rig, bridge);
         path.append(rig, &self.trees[1].branch(rig, nodes[1]).reversed());
         path
+    }
+
+    /// Takes note of why a node of each tree could not be joined.
+    pub fn blame(&mut self, nodes: [usize; 2], blame: Blame) {
+        (0..2).for_each(|side| self.trees[side].nodes[nodes[side]].blame += blame[side]);
     }
 
     /// The jump that is worth handing to the optimiser now. That is dear, and likelier to work on a small one, so

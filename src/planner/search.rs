@@ -1,6 +1,6 @@
 //! The bidirectional search: grow each tree in turn, and try to join its new node to the other.
 
-use std::num::NonZero;
+
 
 use super::bottleneck::Bottleneck;
 use super::ends;
@@ -42,8 +42,6 @@ const STALLED_ROUNDS: usize = 80;
 const ROAMING: f64 = 0.4;
 /// The most nodes that try their shunts in one round.
 const MOST_SHUNTS: usize = 8;
-/// Nodes of the other tree that a new node tries to join.
-const JOIN_NEIGHBOURS: NonZero<usize> = NonZero::new(2).unwrap();
 /// The share of new nodes that also try its root.
 const TO_THE_ROOT: f64 = 0.8;
 /// The most roots that the start tries to join at once.
@@ -293,7 +291,7 @@ impl<'a> Searcher<'a> {
             frame.position += frame.direction * self.random.between(-2.0, 2.0) * unit;
         }
         let root = self.random.chance(TO_THE_ROOT).then_some(0);
-        let mut others = search.trees[1 - side].several_nearest(frame, JOIN_NEIGHBOURS).chain(root);
+        let mut others = search.trees[1 - side].partners(frame).chain(root);
         others.find_map(|other| self.join(search, if side == 0 { [node, other] } else { [other, node] }, gear))
     }
 
@@ -305,11 +303,11 @@ impl<'a> Searcher<'a> {
     fn join(&mut self, search: &mut Search, nodes: [usize; 2], gear: Option<Gear>) -> Option<Path> {
         let Steering { rig, scales, estimator, .. } = *self.steering();
         let [from, to] = [0, 1].map(|side| &search.trees[side].nodes[nodes[side]]);
-        let through = |bridge: &Path| search.through(rig, nodes, bridge);
+        
         if let Some(allowed) = search.proximity {
             let gap = Gap::between(&from.state.config, &to.state.config);
             let is_near = gap.position.max(gap.heading.max(gap.hitch_angle) * scales.length) <= allowed;
-            return is_near.then(|| through(&Path::at(from.state.config)));
+            return is_near.then(|| search.through(rig, nodes, &Path::at(from.state.config)));
         }
         let allowed = search.bound - from.cost - to.cost;
         let is_worthwhile = |segments: &[Segment]| {
@@ -319,8 +317,8 @@ impl<'a> Searcher<'a> {
         let slacks = self.problem.goals().map(|goal| goal.tolerance.hitch_angle);
         let leeway = if rig.is_train() { slacks.fold(0.0, f64::max) } else { 0.0 };
         let terms = Terms { jump: search.restorable() + leeway, gear, is_worthwhile: &is_worthwhile };
-        let bridge = self.joiner.bridge(&from.state, &to.state, &terms)?;
-        let path = Some(through(&bridge.path)).filter(|path| self.can_afford(search, path))?;
+        let bridge = self.joiner.bridge(&from.state, &to.state, &terms).map_err(|blame| search.blame(nodes, blame)).ok()?;
+        let path = Some(search.through(rig, nodes, &bridge.path)).filter(|path| self.can_afford(search, path))?;
         let path = self.in_traffic(search, nodes[0], path)?;
         if bridge.jump == 0.0 {
             return self.timed(search, path);

@@ -3,6 +3,7 @@
 mod arrival;
 mod bend;
 mod fit;
+mod interpolant;
 mod jerk;
 mod join;
 pub mod knots;

@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 
+use super::interpolant::{Interpolant, Place};
 use super::profile::Phase;
 use super::{Command, Datum, Path, Profile, Trajectory};
 use crate::deadline::Deadline;
@@ -57,24 +58,33 @@ pub fn sample(
     }
     let capacity = expected as usize + 2 * path.knots.len();
     let trajectory = Trajectory { states: Vec::with_capacity(capacity), commands: Vec::with_capacity(capacity) };
-    let mut recorder = Recorder { rig, datum, trajectory, veer: 0.0, curvature: 0.0 };
+    let mut recorder = Recorder { rig, datum, trajectory, veer: 0.0 };
     let sign = |pace: Option<&Pace>| pace.and_then(|pace| pace.gear()).map_or(1.0, |gear| gear.sign());
-    recorder.record(0.0, path.start(), rig.in_time(path.start(), sign(path.paces.first()) * profile.speeds[0]), true);
+    let first = rig.in_time(path.start(), sign(path.paces.first()) * profile.speeds[0]);
+ recorder.record(0.0, Place::of(rig, path.start()), first, true);
     for (index, pace) in path.paces.iter().enumerate() {
         let (at, phases) = (LazyCell::new(|| path.interpolator(rig, index)), profile.phases(path, index));
+        let has_many = profile.times[index + 1] - profile.times[index] > Interpolant::WORTHWHILE * dt;
+        let interpolant = has_many.then(|| Interpolant::of(rig, path, index));
         let mut began = profile.times[index];
         if rig.is_differential && *pace == Pace::STILL {
             recorder.settle(&path.knots[index + 1]);
             continue;
         }
-        let to = &path.knots[index + 1];
+        let (from, to, measure, sign) =
+            (&path.knots[index], &path.knots[index + 1], profile.measure(path, index), sign(Some(pace)));
         // A differential drive's speed and turn rate, for each unit of the parameter's rate.
-        let (entry, exit) = (rig.in_time(&path.knots[index], pace.start), rig.in_time(to, pace.end));
+        let (entry, exit) = (rig.in_time(from, pace.start), rig.in_time(to, pace.end));
+        let motion = |u: f64, rate: f64| match (profile.is_wheeled(), rig.is_differential) {
+            (true, _) => (rate * lerp(entry.0, exit.0, u), rate * lerp(entry.1, exit.1, u) + 0.0),
+            (_, true) => rig.in_time(&at(u), sign * rate),
+            (_, false) => (sign * rate, if u == 1.0 { to.steer } else { lerp(from.steer, to.steer, u) }),
+        };
         for (number, phase) in phases.iter().enumerate() {
             let for_drift = match (profile.is_held(), rig.is_differential) {
                 (true, _) => 1.0,
                 (_, true) => {
-                    steps_to_turn(rig, [entry, exit], to.steer - path.knots[index].steer, phase, drift, recorder.veer)
+                    steps_to_turn(rig, [entry, exit], to.steer - from.steer, phase, drift, recorder.veer)
                 }
                 (_, false) => steps_to_follow(rig, path, index, phase, drift, recorder.veer),
             };
@@ -85,21 +95,15 @@ pub fn sample(
             for step in 1..=count {
                 let share = step as f64 / count as f64;
                 let at_knot = step == count && number + 1 == phases.len();
-                let between;
-                let (config, motion) = if at_knot {
-                    (to, rig.in_time(to, sign(Some(pace)) * profile.speeds[index + 1]))
+                let (place, motion) = if at_knot {
+                    (Place::of(rig, to), rig.in_time(to, sign * profile.speeds[index + 1]))
                 } else {
-                    let u = phase.parameter(profile.measure(path, index), share);
+                    let u = phase.parameter(measure, share);
                     let rate = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
-                    between = at(u);
-                    let wheeled = || (rate * lerp(entry.0, exit.0, u), rate * lerp(entry.1, exit.1, u) + 0.0);
-                    (
-                        &between,
-                        if profile.is_wheeled() { wheeled() } else { rig.in_time(&between, sign(Some(pace)) * rate) },
-                    )
+                    (interpolant.as_ref().map_or_else(|| Place::of(rig, &at(u)), |it| it.at(u)), motion(u, rate))
                 };
                 let essential = at_knot && (profile.speeds[index + 1] == 0.0 || index + 1 == path.paces.len());
-                recorder.record(began + share * phase.duration, config, motion, essential);
+                recorder.record(began + share * phase.duration, place, motion, essential);
                 if recorder.trajectory.states.len().is_multiple_of(4096) {
                     deadline.check("sampling the trajectory")?;
                 }
@@ -144,9 +148,8 @@ struct Recorder<'a> {
     rig: &'a Rig,
     datum: &'a Datum,
     trajectory: Trajectory,
-    /// How much further than the states the commands so far have turned, and the last state's curvature.
-    veer: f64,
-    curvature: f64,
+    /// How much further than the states the commands so far have turned.
+ veer: f64,
 }
 
 impl Recorder<'_> {
@@ -159,10 +162,9 @@ impl Recorder<'_> {
 
     /// Adds a state and the command that leads to it. An `essential` one is never merged away.
     #[inline(always)]
-    fn record(&mut self, t: f64, config: &Configuration, (speed, steering): (f64, f64), essential: bool) {
+    fn record(&mut self, t: f64, place: Place, (speed, steering): (f64, f64), essential: bool) {
         // Adding zero turns a negative zero into a plain one.
-        let mut state = self.datum.state(self.rig, t, config, speed + 0.0);
-        (state.steer, state.turn_rate) = self.rig.in_its_field(steering);
+        let mut state = self.datum.placed(self.rig, t, place, (speed + 0.0, steering));
         if let Some(last) = self.trajectory.states.last() {
             if t - last.t < SHORTEST_STEP / 2.0 && !essential {
                 return;
@@ -171,13 +173,15 @@ impl Recorder<'_> {
             self.trajectory.commands.push(Command::between(self.rig, last, &state));
             if self.rig.is_differential {
                 self.veer += (last.steering() + steering) / 2.0 * (state.t - last.t) - (state.heading - last.heading);
-            } else if state.steer != last.steer {
-                let middle = (last.speed + speed) * self.rig.curvature((last.steer + state.steer) / 2.0);
-                let turn_rate = (last.speed * self.curvature + 2.0 * middle + speed * config.curvature) / 6.0;
+            } else if state.steer != last.steer && last.speed + speed != 0.0 {
+                // The mean turn rate, from the curvature and its derivatives halfway.
+                let (change, curvature) = (state.steer - last.steer, self.rig.curvature(last.steer.midpoint(state.steer)));
+                let slope = self.rig.curvature_per_steer(curvature) * change * (1.0 / 12.0);
+                let mean = curvature * (1.0 + self.rig.wheelbase * slope * change);
+                let turn_rate = last.speed.midpoint(speed) * mean + (speed - last.speed) * slope;
                 self.veer += turn_rate * (state.t - last.t) - (state.heading - last.heading);
             }
         }
-        self.curvature = config.curvature;
         self.trajectory.states.push(state);
     }
 }

@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 
+use super::interpolant::Place;
 use crate::geometry::Vec2;
 use crate::vehicle::field::{HEADING, X, Y};
 use crate::vehicle::fields::fields;
@@ -150,19 +151,15 @@ impl Datum {
     /// Like its inverse, it is for a configuration in time.
     #[inline]
     pub fn state(&self, rig: &Rig, t: f64, config: &Configuration, speed: f64) -> State {
-        let position = config.frame.position + self.origin;
-        let hitch_angles = if rig.tows() { config.hitches[..rig.trailers.len()].to_vec() } else { Vec::new() };
-        let (steer, turn_rate) = rig.in_its_field(config.steer);
-        State {
-            t,
-            x: position.x,
-            y: position.y,
-            heading: config.heading + self.winding,
-            speed,
-            steer,
-            turn_rate,
-            hitch_angles,
-        }
+        self.placed(rig, t, Place::of(rig, config), (speed, config.steer))
+    }
+
+    /// The same for a place, a speed and a steering.
+    #[inline(always)]
+    pub(super) fn placed(&self, rig: &Rig, t: f64, place: Place, (speed, steering): (f64, f64)) -> State {
+        let (position, heading) = (place.position + self.origin, place.heading + self.winding);
+        let (steer, turn_rate) = rig.in_its_field(steering);
+        State { t, x: position.x, y: position.y, heading, speed, steer, turn_rate, hitch_angles: place.hitches }
     }
 
     pub fn configuration(&self, rig: &Rig, state: &State) -> Configuration {

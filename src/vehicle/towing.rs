@@ -1,10 +1,25 @@
 //! The hitch angles over one short step.
 
-use super::{Hitches, Rig, Twist};
-use crate::geometry::{Vec2, directions, rotate, slight_direction};
+use super::{Hitches, Rig, Trailer, Twist};
+use crate::geometry::{Vec2, direction, directions, rotate, slight_direction};
 
 /// How far each stage of the classical method leans along the slope before it, and its weight in sixths.
 pub const RUNGE_KUTTA: [(f64, f64); 4] = [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)];
+
+impl Trailer {
+    /// Half of the hitch angle, as a direction of any length, after the towing body has moved by a constant twist.
+    ///
+    /// The tangent of that angle follows a Riccati equation, so this is exact however long the move is.
+    pub fn half_angle_after(&self, half: Vec2, (advance, turn): Twist) -> Vec2 {
+        let (settling, offset) = (advance / (2.0 * self.length), self.hitch_offset / self.length);
+        let [up, down] = [1.0 + offset, 1.0 - offset].map(|share| share * turn / 2.0);
+        let (slope, squared) =
+            (Vec2::new(settling * half.x - down * half.y, up * half.x - settling * half.y), settling * settling - up * down);
+        let root = squared.abs().sqrt().max(1e-9);
+        let weights = if squared > 0.0 { Vec2::new(1.0, root.tanh()) } else { direction(root) };
+        weights.x * half + weights.y / root * slope
+    }
+}
 
 impl Rig {
     /// One Runge-Kutta step of the hitch angles, given the twists at u = 0, ½ and 1.

@@ -56,7 +56,10 @@ pub struct Held<'a> {
     pub duration: f64,
     pub steps: usize,
     /// The most metres that it can cover.
-    pub reach: f64,
+    reach: f64,
+    /// The same of one step, and its duration.
+    pub stride: f64,
+    pub step: f64,
     /// A robot, and the curvature of a car whose move bounds the robot's.
     robot: Option<(RobotModel, f64)>,
 }
@@ -70,11 +73,15 @@ impl<'a> Held<'a> {
             Controls { speed, accel: table.input(k, SPEED), steer_rate: table.input(k, rig.steering_field()) };
         let reach = larger(speed.abs(), table.at(k + 1, SPEED).abs()) * duration;
         let steps = steps_needed(rig, &from.config, &to.config, reach, duration);
-        let mut held = Self { rig, table, k, controls, duration, steps, reach, robot: None };
+        let mut held = Self { rig, table, k, controls, duration, steps, reach, stride: reach, step: duration, robot: None };
         if let Some(robot) = terms.robot {
             held.bound(robot);
         } else if rig.is_differential {
             held.reach = reach + rig.wheelbase * larger(from.config.steer.abs(), to.config.steer.abs()) * duration;
+        }
+        held.stride = held.reach;
+        if held.steps > 1 {
+            (held.stride, held.step) = (held.reach / held.steps as f64, duration / held.steps as f64);
         }
         held
     }

@@ -23,6 +23,10 @@ impl Controls {
 /// One classical Runge-Kutta step of `time` seconds, which may be negative. A differential drive has no curvature.
 pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64, to: &mut Configuration) {
     let steer = |t: f64| from.steer + controls.steer_rate * t;
+    if controls.speed == 0.0 && controls.accel == 0.0 && !rig.is_differential {
+        (to.frame, to.heading, to.steer, to.curvature) = (from.frame, from.heading, steer(time), rig.curvature(steer(time)));
+        return to.hitches = from.hitches;
+    }
     let is_fixed = controls.steer_rate == 0.0 || rig.is_differential;
     let curvature = |t: f64| if is_fixed { from.curvature } else { rig.curvature(steer(t)) };
     let (middle, last) = (curvature(time / 2.0), curvature(time));
@@ -71,8 +75,11 @@ pub fn steps_needed(rig: &Rig, from: &Configuration, to: &Configuration, reach: 
     // A long step misses by a 160th of its length times the square of the turn that its change of steering makes.
     let swerve =
         if rig.is_differential { (to.steer - from.steer) * duration } else { (to.curvature - from.curvature) * reach };
-    let miss = reach * swerve * swerve / (160.0 * MISS);
-    ceiling(larger(larger(10.0 * reach / shortest, turning), if miss > 1.0 { miss.sqrt().sqrt() } else { 0.0 })).max(1)
+    let miss = reach * swerve * swerve * (160.0 * MISS).recip();
+    if turning <= 1.0 && miss <= 1.0 && 10.0 * reach <= shortest {
+        return 1;
+    }
+    ceiling(larger(larger(10.0 * reach / shortest, turning), miss.sqrt().sqrt())).max(1)
 }
 
 #[cfg(test)]

@@ -18,6 +18,9 @@ const REPLAY_POSITION: f64 = 0.01;
 const REPLAY_PER_METRE: f64 = 2e-4;
 const REPLAY_ANGLE: f64 = 2e-3;
 
+/// Commands are taken so many at a time, each part of the work in turn, so that the processor can overlap them.
+const BATCH: usize = 32;
+
 struct Replay<'a> {
     terms: &'a Terms<'a>,
     table: Table<'a>,
@@ -56,7 +59,9 @@ pub fn first_collision(terms: &Terms, rows: &Rows, deadline: &Deadline) -> Resul
     let mut replay = Replay { zones: None, watch: None, ..Replay::new(terms, table, deadline) };
     for k in 0..table.commands() {
         let [from, to] = [k, k + 1].map(|k| Pose::at(terms, table, k));
-        replay.sweep(&Held::new(terms, table, k, [&from, &to]), &from, &mut Pose::default(), &mut findings)?;
+        let (held, mut reached) = (Held::new(terms, table, k, [&from, &to]), Pose::default());
+        held.advance(&from, 0.0, held.step, &mut reached);
+        replay.sweep(&held, &from, &mut reached, &mut findings)?;
         if !findings.violations.is_empty() {
             return Ok(Some(k));
         }
@@ -122,9 +127,8 @@ impl<'a> Replay<'a> {
 
     /// Drives a command on from `pose`, or back from its end.
     fn drive(&mut self, held: &Held, pose: &Pose, backwards: bool, reached: &mut Pose) -> Result<()> {
-        let (began, time) = if backwards { (held.duration, -held.duration) } else { (0.0, held.duration) };
-        let time = time / held.steps as f64;
-        held.advance(pose, began, time, reached);
+        let (began, time) = if backwards { (held.duration, -held.step) } else { (0.0, held.step) };
+held.advance(pose, began, time, reached);
         for step in 1..held.steps {
             self.count_step()?;
             held.advance(&{ *reached }, began + step as f64 * time, time, reached);
@@ -132,23 +136,23 @@ impl<'a> Replay<'a> {
         self.count_step()
     }
 
-    /// Drives a command from its own state, and checks all that the vehicle passes through.
+    /// Checks all that the vehicle passes through under a command. It has `reached` the end of the first step.
     #[inline(always)]
     fn sweep(&mut self, held: &Held, from: &Pose, reached: &mut Pose, findings: &mut Findings) -> Result<()> {
-        self.sweep_step(held, 0, from, reached, findings);
+        self.sweep_step(held, 0, [from, reached], findings);
         for step in 1..held.steps {
             self.count_step()?;
-            self.sweep_step(held, step, &{ *reached }, reached, findings);
+            let pose = *reached;
+            held.advance(&pose, step as f64 * held.step, held.step, reached);
+            self.sweep_step(held, step, [&pose, reached], findings);
         }
         self.count_step()
     }
 
     /// The same for one `step` of it.
-    fn sweep_step(&mut self, held: &Held, step: usize, pose: &Pose, reached: &mut Pose, findings: &mut Findings) {
-        let (rig, k, share) = (self.terms.rig, held.k, (held.steps as f64).recip());
-        let (time, pace) = (share * held.duration, share * held.reach);
+    fn sweep_step(&mut self, held: &Held, step: usize, [pose, reached]: [&Pose; 2], findings: &mut Findings) {
+        let (rig, k, time, pace) = (self.terms.rig, held.k, held.step, held.stride);
         let began = step as f64 * time;
-        held.advance(pose, began, time, reached);
         if self.checker.room.waived > 0.0
             && (k >= self.excusable || self.terms.world.room(rig, &pose.config, 0.0) >= -TOUCH)
         {
@@ -190,39 +194,61 @@ impl<'a> Replay<'a> {
     }
 
     fn check_steps(&mut self, findings: &mut Findings) -> Result<()> {
-        let (terms, table) = (self.terms, self.table);
-        let [from, to, reached, replayed] = &mut [Pose::at(terms, table, 0); 4];
-        let (mut from, mut to, mut driven) = (from, to, 0.0);
-        for k in 0..table.commands() {
-            to.read(terms, table, k + 1);
-            let held = Held::new(terms, table, k, [from, to]);
-            self.sweep(&held, from, reached, findings)?;
-            let [position, heading, tilt] = reached.errors(to);
-            let mut step = |what, error, most| findings.at_most(Promise::Step, what, k, error, most);
-            step("one step's error in position", position, STEP + terms.rounding());
-            step("one step's error in heading", heading, STEP);
-            step("one step's error in roll or pitch", tilt, STEP);
-            if terms.rig.tows() {
-                step("one step's error in a hitch angle", reached.config.hitch_gap(&to.config), STEP);
+        let (terms, table, mut helds) = (self.terms, self.table, Vec::with_capacity(BATCH));
+        let mut replayed = (Pose::at(terms, table, 0), 0.0);
+        let (mut poses, mut reached) = (vec![replayed.0; BATCH + 1], vec![replayed.0; BATCH]);
+        for first in (0..table.commands()).step_by(BATCH) {
+            let count = BATCH.min(table.commands() - first);
+            (first..).zip(&mut poses[..=count]).for_each(|(k, pose)| pose.read(terms, table, k));
+            helds.clear();
+            helds.extend((0..count).map(|i| Held::new(terms, table, first + i, [&poses[i], &poses[i + 1]])));
+            for ((held, from), reached) in helds.iter().zip(&poses).zip(&mut reached) {
+                held.advance(from, 0.0, held.step, reached);
             }
-
-            let travel = reached.config.frame.position - from.config.frame.position;
-            driven += travel.push(reached.z - from.z).norm();
-            if terms.robot.is_some() {
-                self.drive(&held, &{ *replayed }, false, replayed)?;
-            } else {
-                // A car's displacement does not depend on where it starts, so the replay chains them.
-                let Configuration { frame, heading, .. } = &mut replayed.config;
-                frame.position += rotate(travel, direction(*heading - from.config.heading));
-                *heading += reached.config.heading - from.config.heading;
+            for ((held, from), reached) in helds.iter().zip(&poses).zip(&mut reached) {
+                self.sweep(held, from, reached, findings)?;
             }
-            let [position, heading, tilt] = replayed.errors(to);
-            let mut replay = |what, error, most| findings.at_most(Promise::Replay, what, k + 1, error, most);
-            replay("the replay's error in position", position, REPLAY_POSITION + REPLAY_PER_METRE * driven);
-            replay("the replay's error in heading", heading, REPLAY_ANGLE);
-            replay("the replay's error in roll or pitch", tilt, REPLAY_ANGLE);
-            std::mem::swap(&mut from, &mut to);
+            for (i, held) in helds.iter().enumerate() {
+                self.check_arrival(held, [&poses[i], &reached[i], &poses[i + 1]], &mut replayed, findings)?;
+            }
         }
+        Ok(())
+    }
+
+    /// Checks that a command leads to the next state: `from` its own, and from the pose that has been `replayed` so
+    /// far, over so many metres.
+    #[inline(always)]
+    fn check_arrival(
+        &mut self,
+        held: &Held,
+        [from, reached, to]: [&Pose; 3],
+        (replayed, driven): &mut (Pose, f64),
+        findings: &mut Findings,
+    ) -> Result<()> {
+        let (terms, k, [position, heading, tilt]) = (self.terms, held.k, reached.errors(to));
+        let mut step = |what, error, most| findings.at_most(Promise::Step, what, k, error, most);
+        step("one step's error in position", position, STEP + terms.rounding());
+        step("one step's error in heading", heading, STEP);
+        step("one step's error in roll or pitch", tilt, STEP);
+        if terms.rig.tows() {
+            step("one step's error in a hitch angle", reached.config.hitch_gap(&to.config), STEP);
+        }
+
+        let travel = reached.config.frame.position - from.config.frame.position;
+        *driven += travel.push(reached.z - from.z).norm();
+        if terms.robot.is_some() {
+            self.drive(held, &{ *replayed }, false, replayed)?;
+        } else {
+            // A car's displacement does not depend on where it starts, so the replay chains them.
+            let Configuration { frame, heading, .. } = &mut replayed.config;
+            frame.position += rotate(travel, direction(*heading - from.config.heading));
+            *heading += reached.config.heading - from.config.heading;
+        }
+        let [position, heading, tilt] = replayed.errors(to);
+        let mut replay = |what, error, most| findings.at_most(Promise::Replay, what, k + 1, error, most);
+        replay("the replay's error in position", position, REPLAY_POSITION + REPLAY_PER_METRE * *driven);
+        replay("the replay's error in heading", heading, REPLAY_ANGLE);
+        replay("the replay's error in roll or pitch", tilt, REPLAY_ANGLE);
         Ok(())
     }
 

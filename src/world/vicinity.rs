@@ -2,7 +2,7 @@
 
 use super::boxes::Boxes;
 use super::{Borders, Edge, Stride, World};
-use crate::geometry::{Aabb, Frame, Vec2, cross, larger, unrotate};
+use crate::geometry::{Aabb, Frame, Vec2, larger, unrotate};
 use crate::vehicle::Body;
 
 // Tuned, on parking problems and cluttered maps. Lengths are in radii of the body.
@@ -14,28 +14,34 @@ const FEW_EDGES: usize = 5;
 const GROUPS: usize = 16;
 
 /// A box along a body's mean direction that holds all of a move.
+///
+/// That direction is a little short of a unit, and so are the lengths along it. It spares a root, and understates a gap.
 struct Hull {
     frame: Frame,
     half: Vec2,
+    /// One over the square of the direction's length.
+    stretch: f64,
 }
 
 impl Hull {
+    #[inline(always)]
     fn of(stride: &Stride, body: &Body) -> Self {
         let [from, to] = &stride.frames;
-        let direction = (from.direction + to.direction).normalize();
+        let direction = (from.direction + to.direction) / 2.0;
         let (half, tilt) = (body.bounds.size() / 2.0, unrotate(from.direction, direction).abs());
         let (first, last) = (from.to_world(body.bounds.centre()), to.to_world(body.bounds.centre()));
         let turned = Vec2::new(half.dot(&tilt), half.x * tilt.y + half.y * tilt.x);
         let half = (turned + unrotate(last - first, direction).abs() / 2.0).add_scalar(stride.stray(body.radius));
-        Self { frame: Frame { position: (first + last) / 2.0, direction }, half }
+        Self { frame: Frame { position: (first + last) / 2.0, direction }, half, stretch: tilt.x.recip() }
     }
 
     /// How far it is beyond an edge's reach at least, by its own axes and the edge's normal.
+    #[inline(always)]
     fn gap(&self, &Edge { ends: [from, to], normal, reach }: &Edge) -> f64 {
         let direction = self.frame.direction;
         let (middle, half) = ((from + to) / 2.0 - self.frame.position, (to - from) / 2.0);
         let beyond = unrotate(middle, direction).abs() - unrotate(half, direction).abs() - self.half;
-        let extent = self.half.x * normal.dot(&direction).abs() + self.half.y * cross(direction, normal).abs();
+        let extent = self.half.dot(&unrotate(normal, direction).abs()) * self.stretch;
         larger(larger(beyond.x, beyond.y), normal.dot(&middle).abs() - extent) - reach
     }
 }

@@ -144,7 +144,7 @@ fn shortcut(
         segments.iter().for_each(|&segment| cost.add(segment));
         cost.over(path, after.clone()).total() < replaced + toll - least_gain
     };
-    let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile })?;
+    let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile }).ok()?;
 
     let mut shorter = path.slice(0..first);
     shorter.reserve(bridge.path.knots.len() + count - last);

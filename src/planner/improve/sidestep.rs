@@ -61,7 +61,7 @@ fn sidestep(searcher: &mut Searcher, candidate: &Candidate, span: usize) -> Opti
             ..*next
         });
         let bridge =
-            searcher.joiner.bridge(state, &next, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &|_| true })?;
+            searcher.joiner.bridge(state, &next, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &|_| true }).ok()?;
         detour.append(rig, &bridge.path);
         jump += bridge.jump;
     }

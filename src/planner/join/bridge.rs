@@ -1,6 +1,6 @@
 use std::ops::AddAssign;
 
-use super::sides::{grow_sides, rough_jump};
+use super::sides::{foreseen_jump, grow_sides, rough_jump};
 use crate::affine::{GapFill, MET, worst_residual};
 use crate::deadline::Deadline;
 use crate::planner::random::Random;
@@ -13,6 +13,14 @@ use crate::world::{CollisionChecker, Flow};
 const CLOSABLE: f64 = 0.04;
 /// Welding seldom shrinks a jump by more than this factor.
 const ROUGHNESS: f64 = 1.1;
+
+/// The same of smoothing and welding a bare word.
+const FORESIGHT: f64 = 1.2;
+/// A word that is blocked within so many turning radii of a state is blocked by where that is.
+const CLOSE: f64 = 0.5;
+
+/// For each of the two states, the share of the words between them that were blocked close to it.
+pub type Blame = [f64; 2];
 
 /// A path from one state's pose and steering exactly to another's.
 pub struct Bridge {
@@ -65,7 +73,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// `to` is seen from the goal's side.
-    pub fn bridge(&mut self, from: &BoundaryState, to: &BoundaryState, terms: &Terms) -> Option<Bridge> {
+    pub fn bridge(&mut self, from: &BoundaryState, to: &BoundaryState, terms: &Terms) -> Result<Bridge, Blame> {
         let mut function = self.steering.draw(&mut self.random, false, from.least_speed.max(to.least_speed));
         if self.steering.rig.tows() && self.random.chance(0.85) {
             function.sharpness.settle = self.random.between(0.1, 2.0) * self.steering.rig.towed_length();
@@ -76,43 +84,53 @@ impl<'a> Joiner<'a> {
             function = function.or_pivoting(from, to);
         }
         let guesses = function.best(from, to);
-        let cheapest = guesses.first()?.cost;
-        let promising = guesses.iter().filter(|guess| {
-            guess.cost < 1.3 * cheapest
-                && (terms.is_worthwhile)(&as_smoothed(&guess.segments, function.sharpness.window))
-        });
-        promising.into_iter().find_map(|guess| {
-            self.is_open(from, to, guess).then(|| self.build(from, to, guess, function.sharpness.window, terms.jump))?
-        })
+        let (rig, window, mut blame) = (self.steering.rig, function.sharpness.window, Blame::default());
+        for guess in guesses.iter().take_while(|guess| guess.cost < 1.3 * guesses[0].cost) {
+            if foreseen_jump(rig, &from.config, &guess.segments, &to.config) > FORESIGHT * terms.jump
+                || !(terms.is_worthwhile)(&as_smoothed(&guess.segments, window))
+            {
+                continue;
+            }
+            match self.try_bare(from, to, guess).map(|()| self.build(from, to, guess, window, terms.jump)) {
+                Ok(Some(bridge)) => return Ok(bridge),
+                Err(Some(side)) => blame[side] += 1.0 / guesses.len() as f64,
+                Ok(None) | Err(None) => {}
+            }
+        }
+        Err(blame)
     }
 
-    /// Whether the car alone could follow the bare word. Most guesses fail here, cheaply.
-    fn is_open(&mut self, from: &BoundaryState, to: &BoundaryState, guess: &Guess) -> bool {
+    /// Has the car alone follow the bare word. Most guesses fail here, cheaply, and many close to one of the states.
+    fn try_bare(&mut self, from: &BoundaryState, to: &BoundaryState, guess: &Guess) -> Result<(), Option<usize>> {
         let length: f64 = guess.segments.iter().map(|segment| segment.length.abs()).sum();
         if length.is_nan()
             || length > MOST_STEPS as f64 * self.steering.rig.longest_step()
             || self.deadline.has_passed()
         {
-            return false;
+            return Err(None);
         }
         // Obstacles crowd the ends, so each end's segment is tried before the middle.
-        let Some((&last, rest)) = guess.segments.split_last() else { return true };
-        let (car, checker) = (&self.car, &mut self.car_checker);
-        let mut drive = |start: &Configuration, segments: &[Segment], flow: Flow| {
-            let [from, to] = &mut [*start; 2];
-            let (mut from, mut to) = (from, to);
-            checker.flow = flow;
-            segments.iter().all(|segment| {
+        let Some((&last, rest)) = guess.segments.split_last() else { return Ok(()) };
+        let (car, checker, close) = (&self.car, &mut self.car_checker, CLOSE * self.steering.scales.length);
+        let mut drive = |side: usize, segments: &[Segment]| {
+            let [from, to] = &mut [[from, to][side].config; 2];
+            let (mut from, mut to, mut driven) = (from, to, 0.0);
+            checker.flow = [Flow::Forwards, Flow::Backwards][side];
+            for segment in segments {
                 let arc = car.arc(segment.length, [segment.curvature; 2]);
                 (from.steer, from.curvature) = (arc.steer, segment.curvature);
-                car.steps(from, arc).all(|span| {
+                for span in car.steps(from, arc) {
                     car.step_into(from, span, to);
+                    if !checker.allows_step(from, span, to) {
+                        return Err((driven < close).then_some(side));
+                    }
                     std::mem::swap(&mut from, &mut to);
-                    checker.allows_step(to, span, from)
-                })
-            })
+                    driven += span.pace.distance();
+                }
+            }
+            Ok(())
         };
-        drive(&to.config, &[last.reversed()], Flow::Backwards) && drive(&from.config, rest, Flow::Forwards)
+        drive(1, &[last.reversed()]).and_then(|()| drive(0, rest))
     }
 
     fn build(

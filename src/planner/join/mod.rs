@@ -3,4 +3,4 @@
 mod bridge;
 mod sides;
 
-pub use bridge::{Joiner, Tally, Terms};
+pub use bridge::{Blame, Joiner, Tally, Terms};

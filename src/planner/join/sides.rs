@@ -1,6 +1,7 @@
 use crate::affine::Ramp;
+use crate::geometry::{Vec2, angle_between, direction};
 use crate::order::Extremes;
-use crate::planner::steering::BoundaryState;
+use crate::planner::steering::{BoundaryState, Segment};
 use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Rig};
 
@@ -43,7 +44,19 @@ pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[
     Some(sides(standstill, standstill + 1))
 }
 
-/// About how far the hitch angles will jump once the sides are welded.
+/// About how far the first hitch angle will jump on a word that does not go from reverse to forward; else 0.
+pub fn foreseen_jump(rig: &Rig, from: &Configuration, word: &[Segment], to: &Configuration) -> f64 {
+    let (forward, back) = word.split_at(word.iter().take_while(|segment| segment.length >= 0.0).count());
+    let Some(trailer) = rig.trailers.first().filter(|_| back.iter().all(|segment| segment.length <= 0.0)) else {
+        return 0.0;
+    };
+    let tow = |half: Vec2, Segment { length, curvature }| trailer.half_angle_after(half, (length, length * curvature));
+    let arrived = forward.iter().copied().fold(direction(from.hitches[0] / 2.0), tow);
+    let needed = back.iter().rev().map(|segment| segment.reversed()).fold(direction(to.hitches[0] / 2.0), tow);
+    2.0 * angle_between(arrived, needed).abs()
+}
+
+/// About how far all hitch angles will jump once the sides are welded.
 ///
 /// Those of one side are towed on along the other, for as long as that is forward and so forgets the small gap.
 pub fn rough_jump(rig: &Rig, sides: &[Path; 2]) -> f64 {

@@ -6,14 +6,19 @@ use std::ops::Range;
 use kiddo::{MutableKdTree, SquaredEuclidean};
 
 use crate::geometry::{Frame, Vec2};
-use crate::order::Extremes;
+use crate::order::{Extremes, sort_by};
 use crate::planner::steering::BoundaryState;
 use crate::problem::Reach;
 use crate::trajectory::Path;
 use crate::vehicle::{Rig, Span};
 
-/// Neighbours that compete to be grown from.
+/// Neighbours that compete to be grown from, or to be joined.
 const CANDIDATES: NonZero<usize> = NonZero::new(6).unwrap();
+
+
+/// The nodes that one of the other tree tries to join, and the turning radii that a unit of blame counts for. Tuned.
+const PARTNERS: usize = 2;
+const BLAME: f64 = 2.0;
 
 pub struct Node {
     pub state: BoundaryState,
@@ -21,6 +26,8 @@ pub struct Node {
     pub cost: f64,
     /// How often it was chosen to grow from.
     uses: u32,
+ /// About how many joins have failed because it is shut in.
+ pub blame: f64,
     /// The parent, and the steps from it; none at a root.
     edge: Option<(usize, Range<usize>)>,
 }
@@ -58,7 +65,7 @@ impl Tree {
             turn_scale,
         };
         for Root { state, cost } in roots {
-            tree.insert(Node { state, cost, uses: 0, edge: None });
+            tree.insert(Node { state, cost, uses: 0, blame: 0.0, edge: None });
         }
         tree
     }
@@ -73,7 +80,7 @@ impl Tree {
     ) -> usize {
         let first = self.steps.len();
         self.steps.extend(steps);
-        self.insert(Node { state, cost, uses: 0, edge: Some((parent, first..self.steps.len())) })
+        self.insert(Node { state, cost, uses: 0, blame: 0.0, edge: Some((parent, first..self.steps.len())) })
     }
 
     fn insert(&mut self, node: Node) -> usize {
@@ -105,14 +112,11 @@ impl Tree {
         id
     }
 
-    /// Nearest first.
-    pub fn several_nearest(&self, frame: Frame, count: NonZero<usize>) -> impl Iterator<Item = usize> + use<> {
-        self.index
-            .query(&self.key(frame))
-            .nearest_n::<SquaredEuclidean<f64>>(count)
-            .execute()
-            .into_iter()
-            .map(|found| found.item as usize)
+    /// The nodes near `frame` that are best to join. One that has proved shut in counts as farther away.
+    pub fn partners(&self, frame: Frame) -> impl Iterator<Item = usize> + use<> {
+        let mut near = self.index.query(&self.key(frame)).nearest_n::<SquaredEuclidean<f64>>(CANDIDATES).execute();
+        sort_by(&mut near, |found| found.distance.sqrt() + BLAME * self.turn_scale * self.nodes[found.item as usize].blame);
+        near.into_iter().take(PARTNERS).map(|found| found.item as usize)
     }
 
     /// The points along each edge, oldest edge first.
