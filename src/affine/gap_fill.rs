@@ -118,7 +118,11 @@ impl<'a> GapFill<'a> {
     /// One path through both deformed sides, with its seam on record. Hitch angles are neither integrated nor closed.
     pub fn weld(&self, correction: &Correction) -> Path {
         let Welded { fill, correction } = Welded::refined(self, correction);
-        fill.sealed(fill.joined(&correction), &correction)
+        fill.sketch(&correction) }
+
+    /// As [`GapFill::weld`], with spans as long as they are. Their steering then follows the sheared knots only roughly.
+    pub fn sketch(&self, correction: &Correction) -> Path {
+        self.sealed(self.joined(correction), correction)
     }
 
     /// As [`GapFill::weld`], with the hitch angles closed too; none if steering cannot close them.

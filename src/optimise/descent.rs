@@ -35,6 +35,7 @@ const HOPE: f64 = 6.0;
 const OUTDONE: f64 = 1.03;
 /// The descent is given up after so many steps in a row with an infeasibility that is high and hardly falls.
 const HOPELESS: usize = 8;
+const REJECTED: usize = 1;
 
 /// What came of a step.
 struct Progress {
@@ -71,8 +72,8 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             let (Evaluation { cost, defect, violation, .. }, infeasibility) =
                 (self.evaluation, self.evaluation.infeasibility());
             let is_hopeful = infeasibility < 0.9 * lowest || (violation < SHALLOW && defect < 2.0 * ROUGH);
-            (lowest, stuck) = if is_hopeful { (infeasibility, 0) } else { (lowest, stuck + 1) };
-            if stuck == HOPELESS || (self.damping == MOST_DAMPING && violation > ROUGH) {
+            (lowest, stuck) = if is_hopeful { (infeasibility, 0) } else { (lowest, stuck + 1 + REJECTED * usize::from(progress.was_rejected)) };
+            if stuck >= HOPELESS || (self.damping == MOST_DAMPING && violation > ROUGH) {
                 return Err(Failure::Infeasible);
             }
             let hoped = cost + progress.owed - HOPE * pace;

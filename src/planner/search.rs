@@ -316,7 +316,7 @@ impl<'a> Searcher<'a> {
         // Going forward, a jump dies away by itself, and a goal with a tolerance may take what is left.
         let slacks = self.problem.goals().map(|goal| goal.tolerance.hitch_angle);
         let leeway = if rig.is_train() { slacks.fold(0.0, f64::max) } else { 0.0 };
-        let terms = Terms { jump: search.restorable() + leeway, gear, is_worthwhile: &is_worthwhile };
+        let terms = Terms { jump: search.restorable() + leeway, is_exact: true, gear, is_worthwhile: &is_worthwhile };
         let bridge = self.joiner.bridge(&from.state, &to.state, &terms).map_err(|blame| search.blame(nodes, blame)).ok()?;
         let path = Some(search.through(rig, nodes, &bridge.path)).filter(|path| self.can_afford(search, path))?;
         let path = self.in_traffic(search, nodes[0], path)?;

@@ -53,8 +53,8 @@ pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: P
             searcher,
             |place| in_the_open[place] < 0.97 * own,
             |rivals| {
-                let Candidate { path, jump, .. } = glance(rivals, allowance, worthwhile)?;
-                if jump == 0.0 { Some(path) } else { rivals.optimiser.optimise(&path, SolverOptions::RESTORE) }
+                let Candidate { path, is_drivable, .. } = glance(rivals, allowance, worthwhile)?;
+                if is_drivable { Some(path) } else { rivals.optimiser.optimise(&path, SolverOptions::RESTORE) }
             },
         );
         let Some(rival) = rival else { break };

@@ -65,7 +65,8 @@ impl Explorer {
             searcher.set_forward_only(false);
             match found {
                 Some(path) => {
-                    let mut candidate = shortened(searcher, path, SHORTCUTS);
+                    let guess = Candidate::guess(&searcher.steering().estimator, path);
+ let mut candidate = shorten(searcher.problem, &mut searcher.joiner, guess, SHORTCUTS);
                     if candidate.estimate < USUAL_SHORTENING * to_beat {
                         let attempts = MORE_SHORTCUTS[candidate.path.cusps().min(2)];
                         candidate = shorten(searcher.problem, &mut searcher.joiner, candidate, attempts);
@@ -118,7 +119,7 @@ pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path
 }
 
 pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Candidate {
-    let candidate = Candidate::new(&searcher.steering().estimator, path);
+    let candidate = Candidate::drivable(&searcher.steering().estimator, path);
     shorten(searcher.problem, &mut searcher.joiner, candidate, attempts)
 }
 

@@ -66,7 +66,7 @@ impl<'s, 'a> Improver<'s, 'a> {
             if has_soft && !optimised.is_empty() && candidate.path.cusps() > self.incumbent.path().cusps() {
                 continue;
             }
-            if candidate.jump == 0.0 {
+            if candidate.is_drivable {
                 self.incumbent.offer(&candidate.path);
             }
             let is_new = !optimised.iter().any(|other| candidate.is_like(other, self.searcher.steering()));

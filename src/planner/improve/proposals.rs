@@ -30,9 +30,7 @@ impl Queue<'_, '_, '_> {
                 // It gets its turn if the optimiser fails on the other.
                 self.round.proposals.push(Proposal { candidate, source });
             } else if self.is_promising(&candidate, source) {
-                if candidate.jump == 0.0
-                    && (source.explores() || source == Source::Cautious)
-                    && !self.improver.has_optimised
+                if candidate.is_drivable && !self.improver.has_optimised
                 {
                     self.improver.incumbent.offer(&candidate.path);
                 }

@@ -21,18 +21,22 @@ const FRUITLESS_SHARE: f64 = 0.6;
 /// Paths that stay within this many manoeuvring lengths of each other are one manoeuvre.
 const ALIKE: f64 = 0.5;
 
-/// A path that is being shortened. With trailers its hitch angles may jump, until it is optimised.
+/// A path that is being shortened.
 #[derive(Clone)]
 pub struct Candidate {
     pub path: Path,
     pub estimate: f64,
-    /// The sum of the jumps that were put in.
-    pub jump: f64,
+    /// If not, it is only a guess for the optimiser, which closes its jumps. Its shortcuts need not be exact either.
+    pub is_drivable: bool,
 }
 
 impl Candidate {
-    pub fn new(estimator: &Estimator, path: Path) -> Self {
-        Self { estimate: estimator.path(&path), path, jump: 0.0 }
+    pub fn drivable(estimator: &Estimator, path: Path) -> Self {
+        Self { estimate: estimator.path(&path), path, is_drivable: true }
+    }
+
+    pub fn guess(estimator: &Estimator, path: Path) -> Self {
+        Self { is_drivable: false, ..Self::drivable(estimator, path) }
     }
 
     /// Whether both have the same gears and keep close together, so that the optimiser would make one path of them.
@@ -54,13 +58,13 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
     let (steering, outer) = (joiner.steering, ends_of(problem, &candidate.path));
     let (path, stretch) = (with_knots(&steering, &candidate.path), 8.0 * steering.manoeuvring_length());
     let distances = path.distances();
-    let (mut shortened, mut jump, mut first) = (Path::at(*path.start()), candidate.jump, 0);
+    let (mut shortened, mut is_drivable, mut first) = (Path::at(*path.start()), candidate.is_drivable, 0);
     // A long path is taken piece by piece, so that the work stays in proportion to its length.
     while first < path.paces.len() {
         let until = distances[first] + joiner.random.between(4.0, 6.0) * stretch;
         let last = distances.partition_point(|&at| at <= until).clamp(first + 1, path.paces.len());
         let ends = boundaries(steering.rig, &path, &distances, outer, [first, last]);
-        let mut piece = Candidate::new(&steering.estimator, path.slice(first..last));
+        let mut piece = Candidate { is_drivable, ..Candidate::guess(&steering.estimator, path.slice(first..last)) };
         let mut distances = piece.path.distances();
         let (most, mut last_gain) = (attempts as f64 * (piece.path.length() / stretch).max(1.0), 0);
         for attempt in 0..most as usize {
@@ -77,9 +81,9 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
             }
         }
         shortened.append(steering.rig, &piece.path);
-        (jump, first) = (jump + piece.jump, last);
+        (is_drivable, first) = (piece.is_drivable, last);
     }
-    let shortened = Candidate { jump, ..Candidate::new(&steering.estimator, shortened) };
+    let shortened = Candidate { is_drivable, ..Candidate::guess(&steering.estimator, shortened) };
     // Only the first piece knows when it is driven.
     let is_better = !problem.has_traffic() || shortened.estimate < candidate.estimate;
     if is_better && problem.can_time(&shortened.path) { shortened } else { candidate }
@@ -144,7 +148,8 @@ fn shortcut(
         segments.iter().for_each(|&segment| cost.add(segment));
         cost.over(path, after.clone()).total() < replaced + toll - least_gain
     };
-    let bridge = joiner.bridge(&from, &to, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &is_worthwhile }).ok()?;
+    let terms = Terms { jump: RESTORABLE, is_exact: candidate.is_drivable, gear: None, is_worthwhile: &is_worthwhile };
+ let bridge = joiner.bridge(&from, &to, &terms).ok()?;
 
     let mut shorter = path.slice(0..first);
     shorter.reserve(bridge.path.knots.len() + count - last);
@@ -159,7 +164,7 @@ fn shortcut(
     (estimate < candidate.estimate && is_long_enough).then_some(Candidate {
         path: shorter,
         estimate,
-        jump: candidate.jump + bridge.jump,
+        is_drivable: candidate.is_drivable && bridge.jump == 0.0,
     })
 }
 

@@ -19,7 +19,7 @@ const MOVING_OVER: [f64; 2] = [1.0, 3.0];
 pub fn sidestepped(searcher: &mut Searcher, path: &Path, attempts: usize) -> Option<Candidate> {
     let steering = *searcher.steering();
     let path = with_knots(&steering, &Path { timetable: Vec::new(), ..path.clone() });
-    let (mut best, mut waits, mut has_gained) = (Candidate::new(&steering.estimator, path), None, false);
+    let (mut best, mut waits, mut has_gained) = (Candidate::guess(&steering.estimator, path), None, false);
     for _ in 0..attempts {
         let forecast = searcher.grower.forecast.as_mut().filter(|_| !searcher.joiner.deadline.has_passed())?;
         let delays: &Vec<f64> = waits.get_or_insert_with(|| forecast.delays(&best.path));
@@ -53,20 +53,17 @@ fn sidestep(searcher: &mut Searcher, candidate: &Candidate, span: usize) -> Opti
         states.push(BoundaryState { gear: Some(gear), ..BoundaryState::at_rest(config) });
     }
     states.dedup_by_key(|state| state.config);
-    let (mut detour, mut jump) = (path.slice(0..first), candidate.jump);
+    let (mut detour, terms) = (path.slice(0..first), Terms { jump: RESTORABLE, is_exact: false, gear: None, is_worthwhile: &|_| true });
     for (k, state) in states.iter().enumerate() {
         let next = states.get(k + 1).map_or(to, |next| BoundaryState {
             gear: Some(gear.opposite()),
             backwards: true,
             ..*next
         });
-        let bridge =
-            searcher.joiner.bridge(state, &next, &Terms { jump: RESTORABLE, gear: None, is_worthwhile: &|_| true }).ok()?;
-        detour.append(rig, &bridge.path);
-        jump += bridge.jump;
-    }
+        detour.append(rig, &searcher.joiner.bridge(state, &next, &terms).ok()?.path);
+}
     detour.append(rig, &path.slice(until..last));
     let unhindered = Some(steering.estimator.unhindered(&detour)).filter(|&least| least < candidate.estimate)?;
     let estimate = unhindered + searcher.grower.forecast.as_mut()?.delay(&detour)?;
-    (estimate < candidate.estimate && problem.can_drive(&detour)).then_some(Candidate { path: detour, estimate, jump })
+    (estimate < candidate.estimate && problem.can_drive(&detour)).then_some(Candidate { path: detour, estimate, is_drivable: false })
 }

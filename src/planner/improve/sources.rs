@@ -149,7 +149,7 @@ impl Queue<'_, '_, '_> {
         let loops = [self.improver.incumbent.path()].into_iter().chain(candidates);
         let cuts = loops.flat_map(|path| without_loops(&self.second, path)).chain(without_short_runs(self.improver));
         let estimator = self.second.steering().estimator;
-        for candidate in cuts.map(|cut| Candidate::new(&estimator, cut)) {
+        for candidate in cuts.map(|cut| Candidate::guess(&estimator, cut)) {
             if !self.round.proposals.iter().any(|known| known.candidate.estimate == candidate.estimate) {
                 self.round.proposals.push(Proposal { candidate, source: Source::Cut });
             }
@@ -188,7 +188,7 @@ impl Queue<'_, '_, '_> {
             return Vec::new();
         }
         self.round.asked.push(Source::Polish);
-        let best = Candidate::new(&self.second.steering().estimator, self.improver.incumbent.path().clone());
+        let best = Candidate::guess(&self.second.steering().estimator, self.improver.incumbent.path().clone());
         let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
         [1.2]
             .into_iter()

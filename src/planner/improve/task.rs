@@ -77,7 +77,7 @@ impl Task {
             Self::Unhitched => {
                 let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, None));
                 let hitched = |candidate: Candidate| Candidate {
-                    path: towed(&searcher.problem.rig, &candidate.path),
+                    path: towed(&searcher.problem.rig, &candidate.path), is_drivable: false,
                     ..candidate
                 };
                 found.into_iter().take(1).map(hitched).collect()
@@ -88,7 +88,7 @@ impl Task {
                 // Coarse strides miss what only just fits, unless the vehicle is taken to be a little nimbler.
                 let guess = variants::optimistic(searcher, |nimbler| untangled(nimbler, path, turn));
                 let guess = guess.filter(|guess| guess.cusps() <= path.cusps());
-                Vec::from_iter(guess.map(|guess| Candidate::new(&searcher.steering().estimator, guess)))
+                Vec::from_iter(guess.map(|guess| Candidate::guess(&searcher.steering().estimator, guess)))
             }
             Self::Sidestep { ref path, attempts } => Vec::from_iter(sidestepped(searcher, path, attempts)),
             Self::Hurry { ref path, work, options, attempts } => {
@@ -98,7 +98,7 @@ impl Task {
                 });
                 let estimator = searcher.steering().estimator;
                 let candidate =
-                    |path| sidestepped(searcher, &path, attempts).unwrap_or_else(|| Candidate::new(&estimator, path));
+                    |path| sidestepped(searcher, &path, attempts).unwrap_or_else(|| Candidate::guess(&estimator, path));
                 Vec::from_iter(hurried.map(candidate))
             }
             Self::Optimise { ref guess, options, cutoff } => {
@@ -110,5 +110,6 @@ impl Task {
 
 /// Paths for a nimbler vehicle than the real one, best first.
 pub fn optimistic_candidates(searcher: &mut Searcher, allowance: u64) -> Vec<Candidate> {
-    variants::optimistic(searcher, |searcher| explore(searcher, allowance, None))
+    let found = variants::optimistic(searcher, |searcher| explore(searcher, allowance, None));
+    found.into_iter().map(|candidate| Candidate { is_drivable: false, ..candidate }).collect()
 }

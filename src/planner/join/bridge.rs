@@ -33,7 +33,9 @@ pub struct Bridge {
 pub struct Terms<'f> {
     /// The largest jump in hitch angles that the optimiser can close afterwards.
     pub jump: f64,
-    /// The gear that all of it has to be in, if any.
+    /// If not, its spans may miss their knots by a little, which the optimiser does not mind.
+ pub is_exact: bool,
+ /// The gear that all of it has to be in, if any.
     pub gear: Option<Gear>,
     /// Whether a word is worth building.
     pub is_worthwhile: &'f dyn Fn(&[Segment]) -> bool,
@@ -91,7 +93,7 @@ impl<'a> Joiner<'a> {
             {
                 continue;
             }
-            match self.try_bare(from, to, guess).map(|()| self.build(from, to, guess, window, terms.jump)) {
+            match self.try_bare(from, to, guess).map(|()| self.build(from, to, guess, window, terms)) {
                 Ok(Some(bridge)) => return Ok(bridge),
                 Err(Some(side)) => blame[side] += 1.0 / guesses.len() as f64,
                 Ok(None) | Err(None) => {}
@@ -139,7 +141,7 @@ impl<'a> Joiner<'a> {
         to: &BoundaryState,
         guess: &Guess,
         window: f64,
-        tolerated: f64,
+        &Terms { jump: tolerated, is_exact, .. }: &Terms,
     ) -> Option<Bridge> {
         // Two states may share a pose and differ in their hitch angles, which no bridge without length can close.
         if guess.segments.iter().all(|segment| segment.length == 0.0) && from.config.hitch_gap(&to.config) > MET {
@@ -157,13 +159,13 @@ impl<'a> Joiner<'a> {
         }
         let fill = GapFill::new(self.steering.rig, sides, true);
         let bridge = fill.corrections().take(if self.steering.rig.tows() { 1 } else { 2 }).find_map(|correction| {
-            let mut path = fill.weld(&correction);
+            let mut path = if is_exact { fill.weld(&correction) } else { fill.sketch(&correction) };
             let jump = if self.steering.rig.tows() { worst_residual(&path.tow(self.steering.rig)) } else { 0.0 };
             if jump > tolerated || !self.can_pass(from, to, &path) {
                 return None;
             }
             if self.steering.rig.tows()
-                && jump < CLOSABLE
+                && is_exact && jump < CLOSABLE
                 && let Some(closed) = fill.close(&correction).filter(|closed| self.can_pass(from, to, closed))
             {
                 return Some(Bridge { path: closed, jump: 0.0 });
