@@ -118,7 +118,8 @@ impl<'a> GapFill<'a> {
     /// One path through both deformed sides, with its seam on record. Hitch angles are neither integrated nor closed.
     pub fn weld(&self, correction: &Correction) -> Path {
         let Welded { fill, correction } = Welded::refined(self, correction);
-        fill.sketch(&correction) }
+        fill.sketch(&correction)
+    }
 
     /// As [`GapFill::weld`], with spans as long as they are. Their steering then follows the sheared knots only roughly.
     pub fn sketch(&self, correction: &Correction) -> Path {

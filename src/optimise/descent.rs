@@ -72,7 +72,11 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             let (Evaluation { cost, defect, violation, .. }, infeasibility) =
                 (self.evaluation, self.evaluation.infeasibility());
             let is_hopeful = infeasibility < 0.9 * lowest || (violation < SHALLOW && defect < 2.0 * ROUGH);
-            (lowest, stuck) = if is_hopeful { (infeasibility, 0) } else { (lowest, stuck + 1 + REJECTED * usize::from(progress.was_rejected)) };
+            (lowest, stuck) = if is_hopeful {
+                (infeasibility, 0)
+            } else {
+                (lowest, stuck + 1 + REJECTED * usize::from(progress.was_rejected))
+            };
             if stuck >= HOPELESS || (self.damping == MOST_DAMPING && violation > ROUGH) {
                 return Err(Failure::Infeasible);
             }

@@ -1,7 +1,5 @@
 //! The bidirectional search: grow each tree in turn, and try to join its new node to the other.
 
-
-
 use super::bottleneck::Bottleneck;
 use super::ends;
 use super::guide::Guide;
@@ -128,7 +126,7 @@ impl<'a> Searcher<'a> {
     pub fn work(&self) -> u64 {
         let (bodies, grower, joiner) = (self.problem.rig.bodies.len() as u64, &self.grower, &self.joiner);
         (1 + 2 * bodies) * (grower.checker.checks + joiner.checker.checks)
-            + 3 * joiner.car_checker.checks
+            + 3 * joiner.scout.checker.checks
             + 15 * (grower.guesses + joiner.guesses)
             + (3 + 2 * bodies) * self.optimiser.work
             + 8 * self.guide.work as u64
@@ -303,7 +301,7 @@ impl<'a> Searcher<'a> {
     fn join(&mut self, search: &mut Search, nodes: [usize; 2], gear: Option<Gear>) -> Option<Path> {
         let Steering { rig, scales, estimator, .. } = *self.steering();
         let [from, to] = [0, 1].map(|side| &search.trees[side].nodes[nodes[side]]);
-        
+
         if let Some(allowed) = search.proximity {
             let gap = Gap::between(&from.state.config, &to.state.config);
             let is_near = gap.position.max(gap.heading.max(gap.hitch_angle) * scales.length) <= allowed;
@@ -317,7 +315,8 @@ impl<'a> Searcher<'a> {
         let slacks = self.problem.goals().map(|goal| goal.tolerance.hitch_angle);
         let leeway = if rig.is_train() { slacks.fold(0.0, f64::max) } else { 0.0 };
         let terms = Terms { jump: search.restorable() + leeway, is_exact: true, gear, is_worthwhile: &is_worthwhile };
-        let bridge = self.joiner.bridge(&from.state, &to.state, &terms).map_err(|blame| search.blame(nodes, blame)).ok()?;
+        let bridge =
+            self.joiner.bridge(&from.state, &to.state, &terms).map_err(|blame| search.blame(nodes, blame)).ok()?;
         let path = Some(search.through(rig, nodes, &bridge.path)).filter(|path| self.can_afford(search, path))?;
         let path = self.in_traffic(search, nodes[0], path)?;
         if bridge.jump == 0.0 {

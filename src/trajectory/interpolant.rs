@@ -24,7 +24,10 @@ impl Polynomial {
 
     #[inline]
     fn at(&self, u: f64) -> f64 {
-        (0..NODES.len() - 1).rev().fold(self.0[NODES.len() - 1], |sum, i| self.0[i] + (u - NODES[i]) * sum)
+        // Taking the terms in pairs halves the latency.
+        let (pair, factor) =
+            (|i: usize| self.0[i] + (u - NODES[i]) * self.0[i + 1], |i: usize| (u - NODES[i]) * (u - NODES[i + 1]));
+        pair(0) + factor(0) * (pair(2) + factor(2) * pair(4))
     }
 }
 
@@ -67,7 +70,8 @@ impl Interpolant {
     #[inline(always)]
     pub fn at(&self, u: f64) -> Place {
         let [x, y, heading] = &self.pose;
-        let hitches = if self.hitches.is_empty() { Vec::new() } else { self.hitches.iter().map(|it| it.at(u)).collect() };
+        let hitches =
+            if self.hitches.is_empty() { Vec::new() } else { self.hitches.iter().map(|it| it.at(u)).collect() };
         Place { position: Vec2::new(x.at(u), y.at(u)), heading: heading.at(u), hitches }
     }
 }
@@ -86,7 +90,8 @@ mod tests {
         let (rig, mut rng) = (rig(2), SmallRng::seed_from_u64(3));
         let mut draw = |most: f64| rng.random_range(-most..most);
         for _ in 0..300 {
-            let mut start = rig.configuration(Vec2::new(draw(50.0), draw(50.0)), draw(3.0), draw(0.5), Default::default());
+            let mut start =
+                rig.configuration(Vec2::new(draw(50.0), draw(50.0)), draw(3.0), draw(0.5), Default::default());
             start.hitches[..2].copy_from_slice(&[draw(0.6), draw(0.6)]);
             let (length, steer) = (draw(3.0), draw(0.5));
             let pace = Pace { start: length * draw(1.0).abs(), end: length * draw(1.0).abs() };

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use super::interpolant::{Interpolant, Place};
 use super::profile::Phase;
-use super::{Command, Datum, Path, Profile, Trajectory};
+use super::{Command, Datum, Path, Profile, State, Trajectory};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::{Vec2, ceiling, lerp};
@@ -19,6 +19,8 @@ const SHORTEST_STEP: f64 = 1e-6;
 const VEERED: f64 = 5e-5;
 /// The share of the drift that is then allowed in that direction.
 const AGAINST: f64 = 0.05;
+
+const BATCH: usize = 64;
 
 /// A trajectory, and what it was sampled from.
 pub struct Solution {
@@ -58,10 +60,10 @@ pub fn sample(
     }
     let capacity = expected as usize + 2 * path.knots.len();
     let trajectory = Trajectory { states: Vec::with_capacity(capacity), commands: Vec::with_capacity(capacity) };
-    let mut recorder = Recorder { rig, datum, trajectory, veer: 0.0 };
+    let (mut recorder, mut parameters) = (Recorder { rig, datum, trajectory, veer: 0.0 }, Vec::with_capacity(BATCH));
     let sign = |pace: Option<&Pace>| pace.and_then(|pace| pace.gear()).map_or(1.0, |gear| gear.sign());
     let first = rig.in_time(path.start(), sign(path.paces.first()) * profile.speeds[0]);
- recorder.record(0.0, Place::of(rig, path.start()), first, true);
+    recorder.record(0.0, Place::of(rig, path.start()), first, true);
     for (index, pace) in path.paces.iter().enumerate() {
         let (at, phases) = (LazyCell::new(|| path.interpolator(rig, index)), profile.phases(path, index));
         let has_many = profile.times[index + 1] - profile.times[index] > Interpolant::WORTHWHILE * dt;
@@ -83,30 +85,31 @@ pub fn sample(
         for (number, phase) in phases.iter().enumerate() {
             let for_drift = match (profile.is_held(), rig.is_differential) {
                 (true, _) => 1.0,
-                (_, true) => {
-                    steps_to_turn(rig, [entry, exit], to.steer - from.steer, phase, drift, recorder.veer)
-                }
+                (_, true) => steps_to_turn(rig, [entry, exit], to.steer - from.steer, phase, drift, recorder.veer),
                 (_, false) => steps_to_follow(rig, path, index, phase, drift, recorder.veer),
             };
             let count = ceiling((phase.duration / (dt - SHORTEST_STEP / 2.0)).max(for_drift)).max(1);
             if recorder.trajectory.states.len().saturating_add(count) > limits::SAMPLES {
                 return Err(too_many());
             }
-            for step in 1..=count {
-                let share = step as f64 / count as f64;
-                let at_knot = step == count && number + 1 == phases.len();
-                let (place, motion) = if at_knot {
-                    (Place::of(rig, to), rig.in_time(to, sign * profile.speeds[index + 1]))
-                } else {
-                    let u = phase.parameter(measure, share);
-                    let rate = if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
-                    (interpolant.as_ref().map_or_else(|| Place::of(rig, &at(u)), |it| it.at(u)), motion(u, rate))
-                };
-                let essential = at_knot && (profile.speeds[index + 1] == 0.0 || index + 1 == path.paces.len());
-                recorder.record(began + share * phase.duration, place, motion, essential);
-                if recorder.trajectory.states.len().is_multiple_of(4096) {
-                    deadline.check("sampling the trajectory")?;
+            // Each part of the work is done for many samples in turn, so that the processor can overlap them.
+            for steps in (1..=count).step_by(BATCH).map(|first| first..(first + BATCH).min(count + 1)) {
+                let share = |step: usize| step as f64 / count as f64;
+                parameters.clear();
+                parameters.extend(steps.clone().map(|step| (share(step), phase.parameter(measure, share(step)))));
+                for (step, &(share, u)) in steps.zip(&parameters) {
+                    let at_knot = step == count && number + 1 == phases.len();
+                    let (place, motion) = if at_knot {
+                        (Place::of(rig, to), rig.in_time(to, sign * profile.speeds[index + 1]))
+                    } else {
+                        let rate =
+                            if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
+                        (interpolant.as_ref().map_or_else(|| Place::of(rig, &at(u)), |it| it.at(u)), motion(u, rate))
+                    };
+                    let essential = at_knot && (profile.speeds[index + 1] == 0.0 || index + 1 == path.paces.len());
+                    recorder.record(began + share * phase.duration, place, motion, essential);
                 }
+                recorder.connect(deadline)?;
             }
             began += phase.duration;
         }
@@ -149,7 +152,7 @@ struct Recorder<'a> {
     datum: &'a Datum,
     trajectory: Trajectory,
     /// How much further than the states the commands so far have turned.
- veer: f64,
+    veer: f64,
 }
 
 impl Recorder<'_> {
@@ -160,28 +163,41 @@ impl Recorder<'_> {
         }
     }
 
-    /// Adds a state and the command that leads to it. An `essential` one is never merged away.
+    /// Adds a state. An `essential` one is never merged away.
     #[inline(always)]
     fn record(&mut self, t: f64, place: Place, (speed, steering): (f64, f64), essential: bool) {
-        // Adding zero turns a negative zero into a plain one.
-        let mut state = self.datum.placed(self.rig, t, place, (speed + 0.0, steering));
-        if let Some(last) = self.trajectory.states.last() {
-            if t - last.t < SHORTEST_STEP / 2.0 && !essential {
-                return;
-            }
-            state.t = t.max(last.t.next_up());
-            self.trajectory.commands.push(Command::between(self.rig, last, &state));
-            if self.rig.is_differential {
-                self.veer += (last.steering() + steering) / 2.0 * (state.t - last.t) - (state.heading - last.heading);
-            } else if state.steer != last.steer && last.speed + speed != 0.0 {
-                // The mean turn rate, from the curvature and its derivatives halfway.
-                let (change, curvature) = (state.steer - last.steer, self.rig.curvature(last.steer.midpoint(state.steer)));
-                let slope = self.rig.curvature_per_steer(curvature) * change * (1.0 / 12.0);
-                let mean = curvature * (1.0 + self.rig.wheelbase * slope * change);
-                let turn_rate = last.speed.midpoint(speed) * mean + (speed - last.speed) * slope;
-                self.veer += turn_rate * (state.t - last.t) - (state.heading - last.heading);
-            }
+        let last = self.trajectory.states.last().map_or(f64::NEG_INFINITY, |last| last.t);
+        if t - last >= SHORTEST_STEP / 2.0 || essential {
+            let t = if t > last { t } else { last.next_up() };
+            // Adding zero turns a negative zero into a plain one.
+            self.trajectory.states.push(self.datum.placed(self.rig, t, place, (speed + 0.0, steering)));
         }
-        self.trajectory.states.push(state);
     }
+
+    /// Adds the commands that lead to the latest states.
+    fn connect(&mut self, deadline: &Deadline) -> Result<()> {
+        let (rig, Trajectory { states, commands }) = (self.rig, &mut self.trajectory);
+        let (first, latest) = (commands.len(), &states[commands.len()..]);
+        commands.extend(latest.windows(2).map(|pair| Command::between(rig, &pair[0], &pair[1])));
+        self.veer += latest.windows(2).map(|pair| veer(rig, &pair[0], &pair[1])).sum::<f64>();
+        if first / 4096 == commands.len() / 4096 { Ok(()) } else { deadline.check("sampling the trajectory") }
+    }
+}
+
+/// How much further than from one state to the next the command between them turns.
+#[inline(always)]
+fn veer(rig: &Rig, from: &State, to: &State) -> f64 {
+    let (steering, change) = ((from.steering() + to.steering()) / 2.0, to.steering() - from.steering());
+    let turn_rate = if rig.is_differential {
+        steering
+    } else if change != 0.0 && from.speed + to.speed != 0.0 {
+        // The mean, from the curvature and its derivatives halfway.
+        let curvature = rig.curvature(steering);
+        let slope = rig.curvature_per_steer(curvature) * change * (1.0 / 12.0);
+        (from.speed + to.speed) / 2.0 * curvature * (1.0 + rig.wheelbase * slope * change)
+            + (to.speed - from.speed) * slope
+    } else {
+        return 0.0;
+    };
+    turn_rate * (to.t - from.t) - (to.heading - from.heading)
 }

@@ -13,8 +13,10 @@ impl Trailer {
     pub fn half_angle_after(&self, half: Vec2, (advance, turn): Twist) -> Vec2 {
         let (settling, offset) = (advance / (2.0 * self.length), self.hitch_offset / self.length);
         let [up, down] = [1.0 + offset, 1.0 - offset].map(|share| share * turn / 2.0);
-        let (slope, squared) =
-            (Vec2::new(settling * half.x - down * half.y, up * half.x - settling * half.y), settling * settling - up * down);
+        let (slope, squared) = (
+            Vec2::new(settling * half.x - down * half.y, up * half.x - settling * half.y),
+            settling * settling - up * down,
+        );
         let root = squared.abs().sqrt().max(1e-9);
         let weights = if squared > 0.0 { Vec2::new(1.0, root.tanh()) } else { direction(root) };
         weights.x * half + weights.y / root * slope

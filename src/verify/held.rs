@@ -73,7 +73,8 @@ impl<'a> Held<'a> {
             Controls { speed, accel: table.input(k, SPEED), steer_rate: table.input(k, rig.steering_field()) };
         let reach = larger(speed.abs(), table.at(k + 1, SPEED).abs()) * duration;
         let steps = steps_needed(rig, &from.config, &to.config, reach, duration);
-        let mut held = Self { rig, table, k, controls, duration, steps, reach, stride: reach, step: duration, robot: None };
+        let mut held =
+            Self { rig, table, k, controls, duration, steps, reach, stride: reach, step: duration, robot: None };
         if let Some(robot) = terms.robot {
             held.bound(robot);
         } else if rig.is_differential {

@@ -24,7 +24,8 @@ impl Controls {
 pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64, to: &mut Configuration) {
     let steer = |t: f64| from.steer + controls.steer_rate * t;
     if controls.speed == 0.0 && controls.accel == 0.0 && !rig.is_differential {
-        (to.frame, to.heading, to.steer, to.curvature) = (from.frame, from.heading, steer(time), rig.curvature(steer(time)));
+        (to.frame, to.heading, to.steer, to.curvature) =
+            (from.frame, from.heading, steer(time), rig.curvature(steer(time)));
         return to.hitches = from.hitches;
     }
     let is_fixed = controls.steer_rate == 0.0 || rig.is_differential;

@@ -1,5 +1,7 @@
 //! The checks that drive the commands: single steps, the open-loop replay, and collisions.
 
+use std::array::from_fn;
+
 use super::held::{Held, Pose};
 use super::recovery::{Excused, GROWTH, excusable};
 use super::table::Table;
@@ -20,6 +22,8 @@ const REPLAY_ANGLE: f64 = 2e-3;
 
 /// Commands are taken so many at a time, each part of the work in turn, so that the processor can overlap them.
 const BATCH: usize = 32;
+/// So many are first looked at as one move, which in the open shows them all clear.
+const GROUP: usize = 8;
 
 struct Replay<'a> {
     terms: &'a Terms<'a>,
@@ -33,6 +37,10 @@ struct Replay<'a> {
     watch: Option<Watch<'a>>,
     deadline: &'a Deadline,
     steps_taken: usize,
+    /// Whether the command at hand has been shown not to collide.
+    is_known_clear: bool,
+    /// How far a body may be from where a group of commands leads, if each keeps its promise.
+    slack: f64,
 }
 
 pub fn check(terms: &Terms, table: Table, stay: f64, deadline: &Deadline, findings: &mut Findings) -> Result<()> {
@@ -113,7 +121,21 @@ impl<'a> Replay<'a> {
         };
         let hitch_limits = terms.rig.trailers.iter().zip(start.hitches).map(hitch_limit).collect();
         let (zones, watch) = (ZoneRules::of(terms, table), Watch::of(terms, &start, excusable));
-        Self { terms, table, checker, hitch_limits, excusable, zones, watch, deadline, steps_taken: 0 }
+        let slack =
+            GROUP as f64 * (STEP * (1.0 + terms.rig.length() * terms.rig.bodies.len() as f64) + terms.rounding());
+        Self {
+            terms,
+            table,
+            slack,
+            checker,
+            hitch_limits,
+            excusable,
+            zones,
+            watch,
+            deadline,
+            steps_taken: 0,
+            is_known_clear: false,
+        }
     }
 
     fn count_step(&mut self) -> Result<()> {
@@ -128,7 +150,7 @@ impl<'a> Replay<'a> {
     /// Drives a command on from `pose`, or back from its end.
     fn drive(&mut self, held: &Held, pose: &Pose, backwards: bool, reached: &mut Pose) -> Result<()> {
         let (began, time) = if backwards { (held.duration, -held.step) } else { (0.0, held.step) };
-held.advance(pose, began, time, reached);
+        held.advance(pose, began, time, reached);
         for step in 1..held.steps {
             self.count_step()?;
             held.advance(&{ *reached }, began + step as f64 * time, time, reached);
@@ -159,7 +181,7 @@ held.advance(pose, began, time, reached);
             self.checker.room.waived = 0.0;
         }
         let (from, to, between) = (&pose.config, &reached.config, |u: f64| held.after(pose, began, u * time));
-        if pace > 0.0 && !findings.has(Promise::Collision) {
+        if pace > 0.0 && !self.is_known_clear && !findings.has(Promise::Collision) {
             let ends = [(from, held.bend(from, began)), (to, held.bend(to, began + time))];
             let between = &|u: f64| {
                 let config = between(u);
@@ -205,14 +227,34 @@ held.advance(pose, began, time, reached);
             for ((held, from), reached) in helds.iter().zip(&poses).zip(&mut reached) {
                 held.advance(from, 0.0, held.step, reached);
             }
-            for ((held, from), reached) in helds.iter().zip(&poses).zip(&mut reached) {
-                self.sweep(held, from, reached, findings)?;
+            for ((helds, poses), reached) in helds.chunks(GROUP).zip(poses.chunks(GROUP)).zip(reached.chunks_mut(GROUP))
+            {
+                self.is_known_clear = self.are_plainly_clear(helds, poses, reached);
+                for ((held, from), reached) in helds.iter().zip(poses).zip(reached) {
+                    self.sweep(held, from, reached, findings)?;
+                }
             }
             for (i, held) in helds.iter().enumerate() {
                 self.check_arrival(held, [&poses[i], &reached[i], &poses[i + 1]], &mut replayed, findings)?;
             }
         }
         Ok(())
+    }
+
+    /// Whether a group of short commands is clear when taken as one move, from these poses to the last one `reached`.
+    fn are_plainly_clear(&mut self, helds: &[Held], poses: &[Pose], reached: &[Pose]) -> bool {
+        let (rig, Some(last)) = (self.terms.rig, helds.get(GROUP - 1)) else { return false };
+        let config = |k: usize| if k < GROUP { &poses[k].config } else { &reached[GROUP - 1].config };
+        let speed = |k: usize| helds.get(k).map_or(last.controls.after(last.duration), |held| held.controls).speed;
+        // A differential drive's twist is linear in time, and a car's curvature monotonic along a run.
+        let twist =
+            |k: usize| if rig.is_differential { (speed(k), config(k).steer) } else { (1.0, config(k).curvature) };
+        let extent = helds.iter().map(|held| if rig.is_differential { held.duration } else { held.stride }).sum();
+        let is_one_run = (0..=GROUP).all(|k| speed(k) >= 0.0) || (0..=GROUP).all(|k| speed(k) <= 0.0);
+        self.terms.robot.is_none()
+            && is_one_run
+            && helds.iter().all(|held| held.steps == 1)
+            && self.checker.is_plainly_clear::<{ GROUP + 1 }>(from_fn(|k| (config(k), twist(k))), extent, self.slack)
     }
 
     /// Checks that a command leads to the next state: `from` its own, and from the pose that has been `replayed` so

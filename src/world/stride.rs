@@ -4,6 +4,9 @@ use super::Edge;
 use crate::geometry::{Aabb, Convex, Face, Frame, Vec2, larger, rotate, unrotate};
 use crate::vehicle::{Body, Placement};
 
+/// The most radians that many moves may turn by, and still be taken as one.
+const MOST_TURN: f64 = 0.5;
+
 /// One body's move while the car drives `distance` metres.
 pub struct Stride {
     pub frames: [Frame; 2],
@@ -24,6 +27,18 @@ impl Stride {
             frames: [from.frame, to.frame],
             stray: [axle, scale * (to.turn - from.turn).abs() + turn * turn * SEVENTH],
         }
+    }
+
+    /// The same for many moves in a row, whose twists lie between those of these placements; none if they turn too far.
+    #[inline]
+    pub fn through(placements: &[Placement], distance: f64) -> Option<Self> {
+        let (first, last) = (placements.first()?, placements.last()?);
+        let twists = Aabb::around(placements.iter().map(|placed| Vec2::new(placed.speed, placed.turn)));
+        // A twist that jumps between its extremes strays twice as far as one that changes evenly.
+        let [low, high] = [twists.min - twists.size() / 2.0, twists.max + twists.size() / 2.0];
+        let placed = |frame: Frame, twist: Vec2| Placement { frame, speed: twist.x, turn: twist.y };
+        let turn = larger(low.y.abs(), high.y.abs()) * distance;
+        (turn < MOST_TURN).then(|| Self::new(&placed(first.frame, low), &placed(last.frame, high), distance))
     }
 
     pub fn stray(&self, radius: f64) -> f64 {

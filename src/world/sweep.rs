@@ -5,6 +5,7 @@
 //! separates them throughout. Where there is no such axis the move is halved. Nothing is sampled,
 //! and no obstacle is too thin.
 
+use std::array::from_fn;
 use std::borrow::Cow;
 
 use super::vicinity::Vicinity;
@@ -171,6 +172,28 @@ impl<'a> CollisionChecker<'a> {
     #[inline(always)]
     pub fn first_hit(&mut self, sweep: &Sweep) -> Option<usize> {
         self.surroundings.first_hit(&self.rig, self.room, sweep)
+    }
+
+    /// Whether the moves between these configurations, taken as one, plainly keep `slack` more than they need to.
+    ///
+    /// The twists are for each unit of their `extent`, and run monotonically from each to the next.
+    #[inline]
+    pub fn is_plainly_clear<const N: usize>(
+        &mut self,
+        passed: [(&Configuration, Twist); N],
+        extent: f64,
+        slack: f64,
+    ) -> bool {
+        let (rig, Surroundings { world, borders, vicinities }) = (&*self.rig, &mut self.surroundings);
+        let mut placements: [Placement; N] = from_fn(|k| Placement::of_car(passed[k].0, passed[k].1));
+        rig.bodies.iter().zip(vicinities).enumerate().all(|(index, (body, vicinity))| {
+            if let Some(i) = index.checked_sub(1) {
+                placements = from_fn(|k| placements[k].towing(&rig.trailers[i], passed[k].0.hitches[i]));
+            }
+            Stride::through(&placements, extent).is_some_and(|stride| {
+                !vicinity.any((world, *borders), (&stride, body), larger(self.room.margin, 0.0) + slack, |_| true)
+            })
+        })
     }
 
     /// Whether one step touches anything, whatever its hitch angles and steering.

@@ -22,7 +22,7 @@ const DETOUR: [f64; 2] = [2.5, 1.1];
 const PASSAGE_CELLS: usize = 6_000;
 /// The most searches that are then held to the route.
 pub const ALONG_ROUTE: usize = 4;
-/// Exploring ends once this many searches have found the best manoeuvre.
+/// Exploring ends once this many searches have found the best manoeuvre, or one fewer if none has found another.
 const AGREEING: usize = 3;
 /// Shortcuts tried on each path found.
 pub const SHORTCUTS: usize = 24;
@@ -66,7 +66,7 @@ impl Explorer {
             match found {
                 Some(path) => {
                     let guess = Candidate::guess(&searcher.steering().estimator, path);
- let mut candidate = shorten(searcher.problem, &mut searcher.joiner, guess, SHORTCUTS);
+                    let mut candidate = shorten(searcher.problem, &mut searcher.joiner, guess, SHORTCUTS);
                     if candidate.estimate < USUAL_SHORTENING * to_beat {
                         let attempts = MORE_SHORTCUTS[candidate.path.cusps().min(2)];
                         candidate = shorten(searcher.problem, &mut searcher.joiner, candidate, attempts);
@@ -135,7 +135,9 @@ pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Opt
 /// Whether so many searches have come to the same best manoeuvre that another is unlikely to beat it.
 pub fn agree(steering: &Steering, candidates: &[Candidate]) -> bool {
     let best = candidates.iter().least_by(|candidate| candidate.estimate);
-    best.is_some_and(|best| candidates.iter().filter(|candidate| candidate.is_like(best, steering)).count() >= AGREEING)
+    let alike =
+        candidates.iter().filter(|candidate| best.is_some_and(|best| candidate.is_like(best, steering))).count();
+    alike + usize::from(alike == candidates.len()) >= AGREEING
 }
 
 /// Whether all these paths are much longer than the guide's route.

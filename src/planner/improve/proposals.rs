@@ -30,8 +30,7 @@ impl Queue<'_, '_, '_> {
                 // It gets its turn if the optimiser fails on the other.
                 self.round.proposals.push(Proposal { candidate, source });
             } else if self.is_promising(&candidate, source) {
-                if candidate.is_drivable && !self.improver.has_optimised
-                {
+                if candidate.is_drivable && !self.improver.has_optimised {
                     self.improver.incumbent.offer(&candidate.path);
                 }
                 // A guess that has far to go needs finer stages.

@@ -149,7 +149,7 @@ fn shortcut(
         cost.over(path, after.clone()).total() < replaced + toll - least_gain
     };
     let terms = Terms { jump: RESTORABLE, is_exact: candidate.is_drivable, gear: None, is_worthwhile: &is_worthwhile };
- let bridge = joiner.bridge(&from, &to, &terms).ok()?;
+    let bridge = joiner.bridge(&from, &to, &terms).ok()?;
 
     let mut shorter = path.slice(0..first);
     shorter.reserve(bridge.path.knots.len() + count - last);

@@ -53,7 +53,8 @@ fn sidestep(searcher: &mut Searcher, candidate: &Candidate, span: usize) -> Opti
         states.push(BoundaryState { gear: Some(gear), ..BoundaryState::at_rest(config) });
     }
     states.dedup_by_key(|state| state.config);
-    let (mut detour, terms) = (path.slice(0..first), Terms { jump: RESTORABLE, is_exact: false, gear: None, is_worthwhile: &|_| true });
+    let (mut detour, terms) =
+        (path.slice(0..first), Terms { jump: RESTORABLE, is_exact: false, gear: None, is_worthwhile: &|_| true });
     for (k, state) in states.iter().enumerate() {
         let next = states.get(k + 1).map_or(to, |next| BoundaryState {
             gear: Some(gear.opposite()),
@@ -61,9 +62,13 @@ fn sidestep(searcher: &mut Searcher, candidate: &Candidate, span: usize) -> Opti
             ..*next
         });
         detour.append(rig, &searcher.joiner.bridge(state, &next, &terms).ok()?.path);
-}
+    }
     detour.append(rig, &path.slice(until..last));
     let unhindered = Some(steering.estimator.unhindered(&detour)).filter(|&least| least < candidate.estimate)?;
     let estimate = unhindered + searcher.grower.forecast.as_mut()?.delay(&detour)?;
-    (estimate < candidate.estimate && problem.can_drive(&detour)).then_some(Candidate { path: detour, estimate, is_drivable: false })
+    (estimate < candidate.estimate && problem.can_drive(&detour)).then_some(Candidate {
+        path: detour,
+        estimate,
+        is_drivable: false,
+    })
 }

@@ -77,7 +77,8 @@ impl Task {
             Self::Unhitched => {
                 let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, None));
                 let hitched = |candidate: Candidate| Candidate {
-                    path: towed(&searcher.problem.rig, &candidate.path), is_drivable: false,
+                    path: towed(&searcher.problem.rig, &candidate.path),
+                    is_drivable: false,
                     ..candidate
                 };
                 found.into_iter().take(1).map(hitched).collect()

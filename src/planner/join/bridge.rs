@@ -1,13 +1,14 @@
 use std::ops::AddAssign;
 
+use super::scout::{Blocked, Scout};
 use super::sides::{foreseen_jump, grow_sides, rough_jump};
 use crate::affine::{GapFill, MET, worst_residual};
 use crate::deadline::Deadline;
 use crate::planner::random::Random;
-use crate::planner::steering::{BoundaryState, Guess, MOST_STEPS, Segment, Steering, as_smoothed, smooth};
+use crate::planner::steering::{BoundaryState, Guess, Segment, Steering, as_smoothed, smooth};
 use crate::trajectory::Path;
-use crate::vehicle::{Configuration, Gear, Rig};
-use crate::world::{CollisionChecker, Flow};
+use crate::vehicle::Gear;
+use crate::world::CollisionChecker;
 
 /// A hitch gap up to this is worth an attempt to close it within the bridge alone.
 const CLOSABLE: f64 = 0.04;
@@ -16,8 +17,6 @@ const ROUGHNESS: f64 = 1.1;
 
 /// The same of smoothing and welding a bare word.
 const FORESIGHT: f64 = 1.2;
-/// A word that is blocked within so many turning radii of a state is blocked by where that is.
-const CLOSE: f64 = 0.5;
 
 /// For each of the two states, the share of the words between them that were blocked close to it.
 pub type Blame = [f64; 2];
@@ -34,8 +33,8 @@ pub struct Terms<'f> {
     /// The largest jump in hitch angles that the optimiser can close afterwards.
     pub jump: f64,
     /// If not, its spans may miss their knots by a little, which the optimiser does not mind.
- pub is_exact: bool,
- /// The gear that all of it has to be in, if any.
+    pub is_exact: bool,
+    /// The gear that all of it has to be in, if any.
     pub gear: Option<Gear>,
     /// Whether a word is worth building.
     pub is_worthwhile: &'f dyn Fn(&[Segment]) -> bool,
@@ -58,9 +57,7 @@ impl AddAssign for Tally {
 pub struct Joiner<'a> {
     pub steering: Steering<'a>,
     pub checker: CollisionChecker<'a>,
-    /// The rig without its trailers, and the checker for that.
-    car: Rig,
-    pub car_checker: CollisionChecker<'a>,
+    pub scout: Scout<'a>,
     pub random: Random,
     pub deadline: Deadline,
     pub tally: Tally,
@@ -70,8 +67,8 @@ pub struct Joiner<'a> {
 
 impl<'a> Joiner<'a> {
     pub fn new(steering: Steering<'a>, checker: CollisionChecker<'a>, random: Random, deadline: Deadline) -> Self {
-        let (car, car_checker) = (steering.rig.unhitched(), checker.unhitched());
-        Self { steering, checker, car, car_checker, random, deadline, tally: Tally::default(), guesses: 0 }
+        let scout = Scout::new(&steering, &checker);
+        Self { steering, checker, scout, random, deadline, tally: Tally::default(), guesses: 0 }
     }
 
     /// `to` is seen from the goal's side.
@@ -87,52 +84,25 @@ impl<'a> Joiner<'a> {
         }
         let guesses = function.best(from, to);
         let (rig, window, mut blame) = (self.steering.rig, function.sharpness.window, Blame::default());
+        self.scout.forget();
         for guess in guesses.iter().take_while(|guess| guess.cost < 1.3 * guesses[0].cost) {
             if foreseen_jump(rig, &from.config, &guess.segments, &to.config) > FORESIGHT * terms.jump
                 || !(terms.is_worthwhile)(&as_smoothed(&guess.segments, window))
             {
                 continue;
             }
-            match self.try_bare(from, to, guess).map(|()| self.build(from, to, guess, window, terms)) {
-                Ok(Some(bridge)) => return Ok(bridge),
-                Err(Some(side)) => blame[side] += 1.0 / guesses.len() as f64,
-                Ok(None) | Err(None) => {}
+            match self.scout.follow([&from.config, &to.config], &guess.segments) {
+                Ok(()) if self.deadline.has_passed() => break,
+                Ok(()) => {
+                    if let Some(bridge) = self.build(from, to, guess, window, terms) {
+                        return Ok(bridge);
+                    }
+                }
+                Err(Blocked::AtEnd(end)) => blame[end] += 1.0 / guesses.len() as f64,
+                Err(Blocked::Elsewhere) => {}
             }
         }
         Err(blame)
-    }
-
-    /// Has the car alone follow the bare word. Most guesses fail here, cheaply, and many close to one of the states.
-    fn try_bare(&mut self, from: &BoundaryState, to: &BoundaryState, guess: &Guess) -> Result<(), Option<usize>> {
-        let length: f64 = guess.segments.iter().map(|segment| segment.length.abs()).sum();
-        if length.is_nan()
-            || length > MOST_STEPS as f64 * self.steering.rig.longest_step()
-            || self.deadline.has_passed()
-        {
-            return Err(None);
-        }
-        // Obstacles crowd the ends, so each end's segment is tried before the middle.
-        let Some((&last, rest)) = guess.segments.split_last() else { return Ok(()) };
-        let (car, checker, close) = (&self.car, &mut self.car_checker, CLOSE * self.steering.scales.length);
-        let mut drive = |side: usize, segments: &[Segment]| {
-            let [from, to] = &mut [[from, to][side].config; 2];
-            let (mut from, mut to, mut driven) = (from, to, 0.0);
-            checker.flow = [Flow::Forwards, Flow::Backwards][side];
-            for segment in segments {
-                let arc = car.arc(segment.length, [segment.curvature; 2]);
-                (from.steer, from.curvature) = (arc.steer, segment.curvature);
-                for span in car.steps(from, arc) {
-                    car.step_into(from, span, to);
-                    if !checker.allows_step(from, span, to) {
-                        return Err((driven < close).then_some(side));
-                    }
-                    std::mem::swap(&mut from, &mut to);
-                    driven += span.pace.distance();
-                }
-            }
-            Ok(())
-        };
-        drive(1, &[last.reversed()]).and_then(|()| drive(0, rest))
     }
 
     fn build(
@@ -165,7 +135,8 @@ impl<'a> Joiner<'a> {
                 return None;
             }
             if self.steering.rig.tows()
-                && is_exact && jump < CLOSABLE
+                && is_exact
+                && jump < CLOSABLE
                 && let Some(closed) = fill.close(&correction).filter(|closed| self.can_pass(from, to, closed))
             {
                 return Some(Bridge { path: closed, jump: 0.0 });

@@ -5,13 +5,13 @@ use wide::f64x4;
 
 use super::boundary::BoundaryState;
 use super::estimate::Estimator;
-use super::ramps::{Segments, as_smoothed};
+use super::ramps::Segments;
 use super::words::{Lanes, Segment, Words, follow};
 use crate::geometry::Frame;
 use crate::vehicle::{Configuration, Gear, Rig};
 
-/// How many words are costed in full.
-const SHORTLIST: usize = 3;
+/// How many words are offered.
+pub const SHORTLIST: usize = 3;
 /// Rough costs that differ by less than this are of one word, or of its mirror image.
 const SAME: f64 = 1e-9;
 /// A differential drive's ramp begins at a radius of no less than its size over this.
@@ -46,6 +46,7 @@ impl Sharpness {
 #[derive(Clone, Debug)]
 pub struct Guess {
     pub segments: Segments,
+    /// By its length and its stops alone, with those at both ends.
     pub cost: f64,
 }
 
@@ -138,13 +139,13 @@ impl SteeringFunction<'_> {
             }
         }
         let mut best = ArrayVec::<Guess, SHORTLIST>::new();
-        for &(_, exit, word, entry) in &shortlist.0 {
+        for &(rough, exit, word, entry) in &shortlist.0 {
             let mut segments = Segments::new();
             exit.segments.iter().for_each(|&segment| segments.push(segment));
             word.into_iter().filter(|segment| segment.length != 0.0).for_each(|segment| segments.push(segment));
             entry.segments.iter().rev().for_each(|segment| segments.push(segment.reversed()));
             best.push(Guess {
-                cost: self.cost(from, &segments, to) * stopping_factor((from, exit), &segments, (to, entry)),
+                cost: (rough + 2.0 * self.estimator.stop) * stopping_factor((from, exit), &segments, (to, entry)),
                 segments,
             });
         }
@@ -225,15 +226,6 @@ impl SteeringFunction<'_> {
             *costs = (a + b + c).is_nan().select(f64x4::splat(f64::INFINITY), cost);
         }
         costs
-    }
-
-    /// What lies beyond each state stands in as one segment, so that a cusp there is counted.
-    fn cost(&self, from: &BoundaryState, segments: &[Segment], to: &BoundaryState) -> f64 {
-        let beyond = |state: &BoundaryState| state.approach(self.rig, 1.0 / self.sharpness.curvature);
-        let mut cost = self.estimator.along(beyond(from), self.backwards);
-        as_smoothed(segments, self.sharpness.window).iter().for_each(|&segment| cost.add(segment));
-        cost.add(beyond(to).reversed());
-        cost.total()
     }
 }
 

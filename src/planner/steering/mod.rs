@@ -10,6 +10,6 @@ mod words;
 pub use boundary::BoundaryState;
 pub use draw::{MOST_STEPS, Steering};
 pub use estimate::Estimator;
-pub use function::Guess;
-pub use ramps::{as_smoothed, smooth};
+pub use function::{Guess, SHORTLIST};
+pub use ramps::{Segments, as_smoothed, smooth};
 pub use words::{Segment, follow};

@@ -15,7 +15,6 @@ use crate::vehicle::{Rig, Span};
 /// Neighbours that compete to be grown from, or to be joined.
 const CANDIDATES: NonZero<usize> = NonZero::new(6).unwrap();
 
-
 /// The nodes that one of the other tree tries to join, and the turning radii that a unit of blame counts for. Tuned.
 const PARTNERS: usize = 2;
 const BLAME: f64 = 2.0;
@@ -26,8 +25,8 @@ pub struct Node {
     pub cost: f64,
     /// How often it was chosen to grow from.
     uses: u32,
- /// About how many joins have failed because it is shut in.
- pub blame: f64,
+    /// About how many joins have failed because it is shut in.
+    pub blame: f64,
     /// The parent, and the steps from it; none at a root.
     edge: Option<(usize, Range<usize>)>,
 }
@@ -115,7 +114,9 @@ impl Tree {
     /// The nodes near `frame` that are best to join. One that has proved shut in counts as farther away.
     pub fn partners(&self, frame: Frame) -> impl Iterator<Item = usize> + use<> {
         let mut near = self.index.query(&self.key(frame)).nearest_n::<SquaredEuclidean<f64>>(CANDIDATES).execute();
-        sort_by(&mut near, |found| found.distance.sqrt() + BLAME * self.turn_scale * self.nodes[found.item as usize].blame);
+        sort_by(&mut near, |found| {
+            found.distance.sqrt() + BLAME * self.turn_scale * self.nodes[found.item as usize].blame
+        });
         near.into_iter().take(PARTNERS).map(|found| found.item as usize)
     }
 
