@@ -22,28 +22,32 @@ const CURVATURE_STEP: f64 = 0.01;
 const SEAM_SPACING: f64 = 2.0;
 
 /// A way of closing a small gap at the end of a path.
-type Closing = fn(&Problem, Path, &Configuration) -> Option<Path>;
+#[derive(Clone, Copy)]
+enum Closing {
+    Shears,
+    Spread,
+}
 
 /// The path that the commands lead along, closed by the affine fill onto each via point and onto the goal; none
 /// unless it can be steered and timed.
 pub fn weld(problem: &Problem, stages: &Stages) -> Option<Path> {
     let attempt = |closings: [Closing; 2]| in_pieces(problem, stages, closings);
-    let first = attempt([sheared, spread])?;
+    let first = attempt([Closing::Shears, Closing::Spread])?;
     if problem.can_drive(&first) {
         Some(first)
     } else {
-        attempt([spread, sheared]).filter(|path| problem.can_drive(path))
+        attempt([Closing::Spread, Closing::Shears]).filter(|path| problem.can_drive(path))
     }
 }
 
-/// The knots to close the path on, up to `last`. Shears need some length to work with, so a via point with room in its
-/// radius is one only if it is far from the seams before and after it.
-fn seams(problem: &Problem, stages: &Stages, last: usize) -> Vec<usize> {
+/// The knots to close the path on, up to `last`, each with whether it is a via point with room in its radius. Shears
+/// need some length to work with, so such a point is one only if it is far from the seams before and after it.
+fn seams(problem: &Problem, stages: &Stages, last: usize) -> Vec<(usize, bool)> {
     let scales = Scales::of(&problem.rig);
     let apart = SEAM_SPACING * (scales.length + problem.rig.towed_length());
     let mut along = vec![0.0];
     (0..last).for_each(|stage| along.push(along[stage] + stages.reach(&problem.rig, stage)));
-    // Each with whether it may be left out.
+
     let mut seams = vec![(0, false)];
     let stations = stages.vias.iter().map(|(knot, via)| (*knot, is_loose(via, &scales)));
     for (knot, is_loose) in stations.chain([(last, false)]) {
@@ -56,14 +60,14 @@ fn seams(problem: &Problem, stages: &Stages, last: usize) -> Vec<usize> {
             seams.push((knot, is_loose));
         }
     }
-    seams.into_iter().map(|(knot, _)| knot).collect()
+    seams
 }
 
 fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Option<Path> {
     let (rig, last) = (&problem.rig, stages.approach.as_ref().map_or(stages.len(), |(first, _)| *first));
     let (mut path, mut first) =
         (Path::at(if rig.is_differential { problem.start.config } else { stages.configs[0] }), 0);
-    for knot in seams(problem, stages, last) {
+    for (knot, is_loose) in seams(problem, stages, last) {
         if knot == first {
             continue;
         }
@@ -83,7 +87,14 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
             driven = finely_cut(problem, &driven);
         }
         let close = |closing: &Closing| {
-            let mut piece = closing(problem, driven.clone(), &end)?;
+            let mut piece = match closing {
+                Closing::Shears => sheared(problem, driven.clone(), &end),
+                // On a long route, spread gaps would add up. Where there is room, the pose's is left to the next seam.
+                Closing::Spread if is_loose && Gap::between(driven.end(), &end).position < NEXT_TO * rig.wheelbase => {
+                    spread(problem, driven.clone(), &Configuration { hitches: end.hitches, ..*driven.end() })
+                }
+                Closing::Spread => spread(problem, driven.clone(), &end),
+            }?;
             // Shears change the last steering a little, which is no reason to stop where it need not be exact.
             let is_free = knot < last
                 || (is_goal

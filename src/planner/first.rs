@@ -17,8 +17,9 @@ use crate::trajectory::Path;
 const RESTART_WORK: u64 = 1_000_000;
 /// The same for a vehicle that is committed, where an optimistic search takes every other turn.
 const MOVING_RESTART_WORK: u64 = 30_000;
-/// The work that effort `first` spends on a search that keeps every soft constraint.
+/// The work that effort `first` spends on a search that keeps every soft constraint, and the nodes that may shunt in it.
 const CAUTIOUS_WORK: u64 = 30_000;
+const CAUTIOUS_SHUNTS: usize = 6;
 /// Edges of one tree that a sketch holds.
 const SKETCHED_EDGES: usize = 2_000;
 
@@ -44,10 +45,12 @@ pub fn first_path<T>(
     let accepted = |path: Option<Path>| path.map_or(Ok(None), accept);
     let mut found = accepted(along_curve(searcher, options))?;
     if found.is_none() && problem.effort == Effort::First && !problem.soft.are_none() {
-        // Where there is room, this spares the optimiser.
-        found =
-            variants::cautious(searcher, |cautious| search(cautious, CAUTIOUS_WORK, sketch.as_deref_mut(), accept))?
-                .ok();
+        // Where there is room, this spares the optimiser. Where there is not, it would shunt on and on.
+        let in_the_open = |cautious: &mut Searcher| {
+            cautious.shunts_left = CAUTIOUS_SHUNTS;
+            search(cautious, CAUTIOUS_WORK, sketch.as_deref_mut(), accept)
+        };
+        found = variants::cautious(searcher, in_the_open)?.ok();
     }
     let mut allowance = if problem.is_committed() { MOVING_RESTART_WORK } else { RESTART_WORK };
     let (mut bottlenecks, mut optimism) = (Vec::new(), MOVING_RESTART_WORK);

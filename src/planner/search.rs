@@ -62,6 +62,8 @@ pub struct Searcher<'a> {
     pub delegated: u64,
     /// The last path that only the traffic was in the way of.
     pub refused: Option<Path>,
+    /// How many more nodes may try their shunts, before it gives up.
+    pub shunts_left: usize,
 }
 
 impl<'a> Searcher<'a> {
@@ -84,6 +86,7 @@ impl<'a> Searcher<'a> {
             random,
             delegated: 0,
             refused: None,
+            shunts_left: usize::MAX,
         }
     }
 
@@ -144,9 +147,10 @@ impl<'a> Searcher<'a> {
     }
 
     /// The next path from start to goal; none if the work reaches `budget`, time runs out, the trees
-    /// are full, or the guide proves that there is none.
+    /// are full, no shunts are left, or the guide proves that there is none.
     pub fn next(&mut self, search: &mut Search, budget: u64) -> Option<Path> {
-        while self.work() < budget && !self.deadline().has_passed() && !self.guide.is_unreachable && !search.is_full() {
+        let has_hope = |searcher: &Self| !searcher.guide.is_unreachable && searcher.shunts_left > 0;
+        while self.work() < budget && !self.deadline().has_passed() && has_hope(self) && !search.is_full() {
             search.round += 1;
             search.trees[0].most_delay = search.bearable_delay();
             if let Some(path) = self.round(search) {
@@ -276,7 +280,12 @@ impl<'a> Searcher<'a> {
         let grown = self.grower.grow(tree, target);
         *failures = if grown.is_some() { 0 } else { *failures + 1 };
         let mut shunts = 0..(*failures / 2).min(MOST_SHUNTS);
-        grown.or_else(|| shunts.find_map(|_| search.shunters[side].extend(&mut self.grower, tree)))
+        grown.or_else(|| {
+            shunts.find_map(|_| {
+                self.shunts_left = self.shunts_left.saturating_sub(1);
+                search.shunters[side].extend(&mut self.grower, tree)
+            })
+        })
     }
 
     /// Tries to join a node to its neighbours in the other tree, in one `gear` if that is given.

@@ -68,6 +68,14 @@ pub fn unhindered<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> 
     on_behalf(real, variant, search)
 }
 
+/// Runs `search` for only these goals, if any of them is free.
+pub fn among<T>(real: &mut Searcher, goals: &[Goal], search: impl FnOnce(&mut Searcher) -> T) -> Option<T> {
+    let problem =
+        (!goals.is_empty()).then(|| Problem { seed: real.random.seed(), ..real.problem.among(goals.to_vec()) })?;
+    let narrowed = Searcher::of(&problem, real.deadline()).ok()?;
+    Some(on_behalf(real, narrowed, search))
+}
+
 /// Runs a search, and counts its work as that of the `real` searcher.
 fn on_behalf<T>(real: &mut Searcher, mut variant: Searcher, search: impl FnOnce(&mut Searcher) -> T) -> T {
     let before = variant.work();

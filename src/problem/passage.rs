@@ -52,10 +52,13 @@ fn matched(vias: &[Via], knots: &[Configuration], arrivals: &[Arrival], unit: f6
         least.resize(end, least[least.len() - 1]);
         let (mut best, mut chosen) = ((f64::INFINITY, first), Vec::with_capacity(end - first));
         for (index, knot) in knots.iter().enumerate().take(end).skip(first) {
-            let off_centre = 1e-6 * (knot.frame.position - via.position).norm();
-            let total = least[index] + miss(via, knot, &arrivals[index], unit) + off_centre;
-            if total < best.0 && ((1..last).contains(&index) || via.is_passed_at(knot, arrivals[index].gear)) {
-                best = (total, index);
+            let (apart, within) =
+                ((knot.frame.position - via.position).norm_squared(), best.0 - least[index] + via.radius);
+            if apart <= within * within {
+                let total = least[index] + miss(via, knot, &arrivals[index], unit) + 1e-6 * apart.sqrt();
+                if total < best.0 && ((1..last).contains(&index) || via.is_passed_at(knot, arrivals[index].gear)) {
+                    best = (total, index);
+                }
             }
             least[index] = best.0;
             chosen.push((best.1 - first) as u16);

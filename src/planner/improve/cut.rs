@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::improver::{Improver, TIGHT};
+use super::incumbent::{Incumbent, TIGHT};
 use crate::order::sort_by;
 use crate::planner::search::Searcher;
 use crate::planner::steering::Steering;
@@ -26,19 +26,18 @@ const DOUBT: f64 = 2.0;
 const CUTS: usize = 3;
 
 /// The best path without its shortest run, and without each of the next few if cusps are dear.
-pub fn without_short_runs(improver: &Improver) -> Vec<Path> {
-    let Steering { rig, scales, .. } = *improver.searcher.steering();
+pub fn without_short_runs(searcher: &Searcher, incumbent: &Incumbent) -> Vec<Path> {
+    let Steering { rig, scales, .. } = *searcher.steering();
     // The dearer a cusp, the longer the run that is worth doing without.
     // So it is where the optimiser may have drawn a run out to gain margin.
-    let drawn_out = 2.0 * improver.incumbent.soft_violation().margin * scales.length;
-    let short = SHORT_RUN * scales.length + improver.searcher.problem.penalties.cusp * scales.speed + drawn_out;
-    let is_dear =
-        improver.searcher.problem.penalties.cusp > scales.time || improver.incumbent.soft_violation().margin > TIGHT;
+    let drawn_out = 2.0 * incumbent.soft_violation().margin * scales.length;
+    let short = SHORT_RUN * scales.length + searcher.problem.penalties.cusp * scales.speed + drawn_out;
+    let is_dear = searcher.problem.penalties.cusp > scales.time || incumbent.soft_violation().margin > TIGHT;
     let tries = if is_dear { DEAR_CUSP_TRIES } else { 1 };
-    let best = improver.incumbent.path();
+    let best = incumbent.path();
     let length = |run: &Run| best.paces[run.spans.clone()].iter().map(|pace| pace.distance()).sum::<f64>();
     // The gear of a moving end is given.
-    let (mut runs, [start, goal]) = (best.runs(), improver.searcher.problem.end_speeds());
+    let (mut runs, [start, goal]) = (best.runs(), searcher.problem.end_speeds());
     runs.retain(|run| {
         let is_given = (start != 0.0 && run.spans.start == 0) || (goal != 0.0 && run.spans.end == best.paces.len());
         length(run) < short && !is_given && run.spans.len() < best.paces.len()

@@ -83,15 +83,10 @@ impl Explorer {
     }
 }
 
-/// Searches afresh several times, and returns the most promising paths, shortened, best first.
-pub fn explore(searcher: &mut Searcher, allowance: u64, known: Option<Path>) -> Vec<Candidate> {
-    explore_below(searcher, allowance, known, f64::INFINITY)
-}
-
-/// The same, for paths that may come to less than `to_beat` once they are shortened.
-pub fn explore_below(searcher: &mut Searcher, allowance: u64, known: Option<Path>, to_beat: f64) -> Vec<Candidate> {
-    let (problem, budget) = (searcher.problem, searcher.work() + allowance);
-    let mut candidates = Vec::from_iter(known.map(|path| shortened(searcher, path, SHORTCUTS)));
+/// Searches afresh several times, for paths that may come to less than `to_beat`. Returns the most promising ones,
+/// shortened, best first.
+pub fn explore(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Vec<Candidate> {
+    let (problem, budget, mut candidates) = (searcher.problem, searcher.work() + allowance, Vec::new());
     let least =
         |candidates: &[Candidate]| candidates.iter().map(|candidate| candidate.estimate).fold(to_beat, f64::min);
     let mut explorer = Explorer { begun: 1, ..Explorer::forward_first() };

@@ -14,16 +14,11 @@ const KEPT: usize = 4;
 /// this share, times the shortfall, to count as cheaper in itself. Tuned.
 const SHUNTING_FOR_ROOM: f64 = 0.15;
 
+/// A path that gives up more than this share of the margin is worth replacing by another. Tuned.
+pub const TIGHT: f64 = 0.15;
+
 /// A path that is cheaper by less than this share may owe that to the error of integration.
 const NO_GAIN: f64 = 3e-5;
-
-/// What came of an attempt to improve on the best path.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Attempt {
-    Failed,
-    Worse,
-    BestYet,
-}
 
 struct Record {
     path: Path,
@@ -78,17 +73,18 @@ impl<'a> Incumbent<'a> {
         *self.records[self.records.len() - 1].estimate.get_or_init(|| estimator.path(self.path()))
     }
 
-    pub fn offer(&mut self, path: &Path) -> Attempt {
+    /// Returns whether the path is the best yet.
+    pub fn offer(&mut self, path: &Path) -> bool {
         let (cost, soft_violation) = (self.cost.of_path(self.problem, path), SoftViolation::of(self.problem, path));
         let record = Record { path: path.clone(), cost, soft_violation, estimate: OnceLock::new() };
         if self.records.last().is_some_and(|best| !record.beats(best)) {
-            return Attempt::Worse;
+            return false;
         }
         if self.records.len() > KEPT {
             self.records.remove(1);
         }
         self.records.push(record);
-        Attempt::BestYet
+        true
     }
 
     /// The cost of the best path, with its violation of the soft constraints.

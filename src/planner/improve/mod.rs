@@ -3,11 +3,11 @@
 mod choose;
 mod cut;
 mod explore;
-mod improver;
+
 mod incumbent;
 mod proposals;
 mod queue;
-mod refiner;
+
 mod round;
 mod shortcut;
 mod sidestep;
@@ -18,16 +18,20 @@ mod untangle;
 
 use super::search::Searcher;
 use super::steering::Segment;
-use crate::problem::{Effort, Tolerance};
+use crate::optimise::SoftViolation;
+use crate::problem::Tolerance;
 use crate::trajectory::{Gap, Path};
 pub use choose::{choose, choose_quickly};
 use explore::{glance, shortened};
-pub use improver::SWITCH;
-use improver::{FINENESS, Improver};
-pub use refiner::Refiner;
+use proposals::{FINENESS, SPREADS};
+pub use queue::Queue;
+pub use shortcut::Candidate;
+pub use sources::Way;
 pub use task::optimistic_candidates;
 
 // Tuned, on parking and docking problems.
+/// A hint's manoeuvre is given up for one that costs less than this share of it.
+pub const SWITCH: f64 = 0.85;
 /// Shortcuts tried on a first path that shunts.
 const TIDYING: usize = 5;
 /// The work, for each body, that `balanced` spends on looking for a way that beats a hint.
@@ -38,50 +42,59 @@ const WORTH_CHANGING: [f64; 2] = [0.992, 0.97];
 
 /// Paths that are better than `first`, best first.
 pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
-    let mut improver = Improver::new(searcher, first);
-    queue::serve(&mut improver);
-    improver.incumbent.improvements()
+    let mut queue = Queue::new(searcher, first);
+    in_every_way(&mut queue);
+    queue.incumbent.improvements()
+}
+
+/// One round, or at effort `best` as many as there is time for.
+fn in_every_way(queue: &mut Queue) {
+    let mut ways =
+        [Way::Openings, Way::Searches, Way::Proposals, Way::Unhindering, Way::Cuts, Way::Rivals, Way::Polish];
+    // For a car, a search is cheaper than the optimiser. For a rig, what the optimiser makes of the openings
+    // says how much searching is left to do.
+    if queue.searcher.problem.rig.tows() {
+        ways.swap(1, 2);
+    }
+    queue.serve(&ways, SPREADS[0]);
+    while queue.is_thorough() && !queue.searcher.deadline().has_passed() {
+        queue.serve(&ways, SPREADS[1]);
+    }
 }
 
 /// The same, after only as much work as makes `first` meet the soft constraints.
 pub fn meet_soft_constraints(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
-    let mut improver = Improver::new(searcher, first);
-    if !improver.incumbent.soft_violation().is_slight() {
-        improver.optimise(first, FINENESS);
+    if SoftViolation::of(searcher.problem, first).is_slight() {
+        return Vec::new();
     }
-    improver.incumbent.improvements()
+    let mut queue = Queue::new(searcher, first);
+    queue.optimise(queue.incumbent_as_guess(), FINENESS);
+    queue.incumbent.improvements()
 }
 
 /// The same for a path that follows a hint, which stands unless another is much cheaper. A draft is only optimised.
 pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
     let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
-    let mut improver = Improver::new(searcher, hinted);
-    if problem.effort == Effort::Balanced && problem.previous.as_ref().is_some_and(|hint| hint.is_draft) {
-        improver.optimise(hinted, FINENESS);
-        return improver.incumbent.improvements();
+    let mut queue = Queue::new(searcher, hinted);
+    let (planned, is_thorough) = (queue.incumbent.rank(), queue.is_thorough());
+    let is_draft = !is_thorough && problem.previous.as_ref().is_some_and(|hint| hint.is_draft);
+    // The world may have changed so that the same manoeuvre can be driven better.
+    queue.wanted = if is_thorough || is_draft { 1.0 } else { WORTH_CHANGING[1] };
+    queue.optimise(queue.incumbent_as_guess(), if is_thorough { 2.5 } else { FINENESS });
+    if is_draft {
+        return queue.incumbent.improvements();
     }
-    let mut kept = Vec::new();
-    if problem.effort == Effort::Best {
-        improver.optimise(hinted, 2.5);
-        kept.push(improver.incumbent.path().clone());
+    let is_kept = is_thorough || queue.incumbent.rank() < WORTH_CHANGING[0] * planned;
+    let kept = Vec::from_iter(is_kept.then(|| queue.incumbent.path().clone()));
+    let (to_beat, worthwhile) = (SWITCH * queue.incumbent.rank(), SWITCH * estimator.path(hinted));
+    if is_thorough {
+        in_every_way(&mut queue);
+    } else if least_estimate(queue.searcher, hinted) < worthwhile
+        && let Some(rival) = glance(queue.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile)
+    {
+        queue.optimise(rival, FINENESS);
     }
-    if problem.effort == Effort::Balanced {
-        // The world may have changed so that the same manoeuvre can be driven better.
-        let planned = improver.incumbent.rank();
-        improver.wanted = WORTH_CHANGING[1];
-        improver.optimise(hinted, FINENESS);
-        if improver.incumbent.rank() < WORTH_CHANGING[0] * planned {
-            kept.push(improver.incumbent.path().clone());
-        }
-    }
-    let (to_beat, worthwhile) = (SWITCH * improver.incumbent.rank(), SWITCH * estimator.path(hinted));
-    if problem.effort == Effort::Best {
-        queue::serve(&mut improver);
-    } else if least_estimate(improver.searcher, hinted) < worthwhile {
-        let candidate = glance(improver.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile);
-        improver.optimise_candidates(candidate.as_slice(), 1.0);
-    }
-    if improver.incumbent.rank() < to_beat { improver.incumbent.improvements() } else { kept }
+    if queue.incumbent.rank() < to_beat { queue.incumbent.improvements() } else { kept }
 }
 
 /// About the least estimate of any path between the ends of this one.

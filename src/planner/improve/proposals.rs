@@ -1,20 +1,29 @@
 //! Which of the guesses that wait are worth optimising.
 
-use super::improver::{FINENESS, PROMISING, SPREADS};
 use super::queue::Queue;
 use super::round::{Job, Proposal, Source};
 use super::shortcut::Candidate;
 use super::task::Task;
+use crate::optimise::SolverOptions;
 use crate::order::sort_by;
 
-/// The most paths from exploring that one round optimises, and the most of any source that it fails on. Tuned.
+// All of these are tuned, on parking and docking problems.
+/// The most iterations of the optimiser on a candidate. One that is far from its optimum needs them all.
+const DESCENTS: usize = 30;
+/// The stages that a candidate is cut into, for each one that the vehicle's scales call for.
+pub const FINENESS: f64 = 0.55;
+/// A candidate is worth optimising up to this many times the best estimate: in the first round, and later.
+pub const SPREADS: [f64; 2] = [1.2, 1.5];
+/// A candidate for another vehicle has to beat the best path's estimate by this factor to be worth optimising.
+const PROMISING: f64 = 0.96;
+/// The most paths from exploring that one round optimises, and the most of any source that it fails on.
 const MOST: usize = 4;
-/// Stops hardly matter if a unit of the vehicle's time for each comes to less than this share of the estimate. Tuned.
+/// Stops hardly matter if a unit of the vehicle's time for each comes to less than this share of the estimate.
 const FEW_STOPS: f64 = 0.2;
 
-impl Queue<'_, '_, '_> {
+impl Queue<'_, '_> {
     /// The two most promising ones. Those that have lost their promise are dropped.
-    pub fn proposals(&mut self) -> Vec<Job> {
+    pub(super) fn proposals(&mut self) -> Vec<Job> {
         let (steering, mut jobs) = (*self.second.steering(), Vec::<Job>::new());
         let mut waiting = std::mem::take(&mut self.round.proposals);
         // A cut is a guess with a jump in it, whose estimate says little.
@@ -30,21 +39,17 @@ impl Queue<'_, '_, '_> {
                 // It gets its turn if the optimiser fails on the other.
                 self.round.proposals.push(Proposal { candidate, source });
             } else if self.is_promising(&candidate, source) {
-                if candidate.is_drivable && !self.improver.has_optimised {
-                    self.improver.incumbent.offer(&candidate.path);
-                }
                 // A guess that has far to go needs finer stages.
                 let fineness =
                     if matches!(source, Source::Unhitched | Source::Cut | Source::Lattice) { 1.0 } else { FINENESS };
-                let task = self.optimisation(&candidate, fineness);
-                jobs.push(Job { task, source, candidate: Some(candidate) });
+                jobs.push(self.optimisation(Proposal { candidate, source }, fineness));
             }
         }
         jobs
     }
 
     fn is_promising(&self, candidate: &Candidate, source: Source) -> bool {
-        let (round, incumbent, has_optimised) = (&self.round, &self.improver.incumbent, self.improver.has_optimised);
+        let (round, incumbent, has_optimised) = (&self.round, &self.incumbent, self.has_optimised);
         // Under a margin, one more shunt may turn out cheaper, but it would be there only for the margin.
         if has_optimised && !self.second.problem.soft.are_none() && candidate.path.cusps() > incumbent.path().cusps() {
             return false;
@@ -54,10 +59,10 @@ impl Queue<'_, '_, '_> {
         match source {
             // Another cut may have saved as many cusps by now.
             Source::Cut => candidate.path.cusps() < incumbent.path().cusps(),
-            Source::Polish => true,
+            Source::Given | Source::Polish => true,
             _ if round.failures(source) >= MOST => false,
             Source::Explore if round.optimised.len() >= MOST => false,
-            Source::Explore | Source::AlongRoute => {
+            Source::Explore | Source::AlongRoute | Source::OtherGoals => {
                 round.optimised.iter().all(|other| candidate.estimate < self.rivalling(candidate, other)) && is_new()
             }
             Source::Cautious => !has_optimised || is_below(SPREADS[0] * incumbent.soft_violation().factor()),
@@ -78,11 +83,20 @@ impl Queue<'_, '_, '_> {
         other.estimate * if is_simple && !self.is_thorough() { 1.0 } else { self.round.spread }
     }
 
-    pub fn optimisation(&self, guess: &Candidate, fineness: f64) -> Task {
-        Task::Optimise {
-            guess: guess.path.clone(),
-            options: self.improver.options(fineness),
-            cutoff: self.improver.cutoff(),
+    pub(super) fn optimisation(&mut self, Proposal { candidate, source }: Proposal, fineness: f64) -> Job {
+        // It stands if the optimiser fails.
+        if candidate.is_drivable && !self.has_optimised {
+            self.incumbent.offer(&candidate.path);
         }
+        let (guess, cutoff) = (candidate.path.clone(), self.wanted * self.incumbent.rank());
+        Job {
+            task: Task::Optimise { guess, options: self.options(fineness), cutoff },
+            source,
+            candidate: Some(candidate),
+        }
+    }
+
+    pub(super) fn options(&self, fineness: f64) -> SolverOptions {
+        SolverOptions { cost: Some(self.incumbent.cost), descents: DESCENTS, fineness }
     }
 }

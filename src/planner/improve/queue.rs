@@ -5,102 +5,125 @@
 //! result does not depend on whether a pair had two cores.
 
 use super::explore::Explorer;
-use super::improver::{FAR_BETTER, Improver, SPREADS};
-use super::incumbent::Attempt;
+use super::incumbent::Incumbent;
 use super::round::{Job, Proposal, Round, Source};
 use super::shortcut::Candidate;
+use super::sources::Way;
 use super::task::Product;
-use crate::optimise::{Failure, Stop};
+use crate::optimise::{Cost, Failure, Stop};
 use crate::planner::lanes::both;
 use crate::planner::search::Searcher;
 use crate::problem::Effort;
+use crate::trajectory::Path;
 
-/// The work, in allowances, after which a round that has optimised anything asks for no more guesses. Tuned.
+// All of these are tuned, on parking and docking problems.
+/// The unit of work that searching is allowed in: for a car, and for a rig with trailers.
+const ALLOWANCES: [u64; 2] = [12_000, 55_000];
+/// The factor on that for a vehicle that is committed or among things that move, which has fewer good ways on.
+const COMMITTED: u64 = 3;
+/// The same at most, where the first path was hard to find.
+pub const MOST_ALLOWANCE: u64 = 1_000_000;
+/// The work, in allowances, after which a round that has optimised anything asks for no more guesses.
 const BUDGET: u64 = 24;
+/// A path is far better than another if it costs less than this share of it.
+pub const FAR_BETTER: f64 = 0.7;
 
-pub struct Queue<'i, 's, 'a> {
-    pub improver: &'i mut Improver<'s, 'a>,
-    /// The searcher of each pair's second job. The first has the improver's.
-    pub second: Searcher<'a>,
+pub struct Queue<'s, 'a> {
+    /// Those of each pair's first job, and of its second.
+    pub searcher: &'s mut Searcher<'a>,
+    pub(super) second: Searcher<'a>,
     explorers: [Explorer; 2],
-    pub round: Round,
+    pub incumbent: Incumbent<'a>,
+    pub(super) allowance: u64,
+    /// The share of the incumbent's cost that another path has to come under.
+    pub(super) wanted: f64,
+    /// Whether the optimiser has succeeded on any path, and whether it converged on the incumbent.
+    pub(super) has_optimised: bool,
+    pub(super) has_converged: bool,
+    pub(super) round: Round,
 }
 
-/// One round, or at effort `best` as many as there is time for.
-pub fn serve(improver: &mut Improver) {
-    let (second, explorers) = (improver.searcher.fork(), [Explorer::default(), Explorer::forward_first()]);
-    let mut queue = Queue { improver, second, explorers, round: Round::default() };
-    queue.run_round(SPREADS[0]);
-    while queue.is_thorough() && !queue.second.deadline().has_passed() {
-        queue.run_round(SPREADS[1]);
-    }
-    queue.improver.searcher.joiner.tally += queue.second.joiner.tally;
-}
-
-impl Queue<'_, '_, '_> {
-    fn run_round(&mut self, spread: f64) {
-        self.round = Round { spread, ..Round::default() };
-        // For a car, a search is cheaper than the optimiser. For a rig, what the optimiser makes of the openings
-        // says how much searching is left to do.
-        let mut order = [
-            Self::openings,
-            Self::searches,
-            Self::proposals,
-            Self::unhindering,
-            Self::cuts,
-            Self::rivals,
-            Self::polish,
-        ];
-        if self.second.problem.rig.tows() {
-            order.swap(1, 2);
+impl<'s, 'a> Queue<'s, 'a> {
+    pub fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
+        let (problem, scales) = (searcher.problem, searcher.steering().scales);
+        let usual = ALLOWANCES[usize::from(problem.rig.tows())]
+            * if problem.is_committed() || problem.has_traffic() { COMMITTED } else { 1 };
+        let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
+        Self {
+            // Where the first path was hard to find, the usual allowance would not find a second.
+            allowance: (searcher.work() * 5 / 4).clamp(usual, MOST_ALLOWANCE),
+            second: searcher.fork(),
+            searcher,
+            explorers: [Explorer::default(), Explorer::forward_first()],
+            incumbent: Incumbent::new(problem, cost(problem, &scales), first),
+            wanted: 1.0,
+            has_optimised: false,
+            has_converged: false,
+            round: Round::default(),
         }
-        let mut budget = self.work() + BUDGET * self.improver.allowance;
+    }
+
+    /// One round, in which the first of these `ways` that has jobs due goes next. A candidate is worth optimising up
+    /// to `spread` times the estimate of another.
+    pub fn serve(&mut self, ways: &[Way], spread: f64) {
+        self.round = Round { spread, ..Round::default() };
+        let mut budget = self.work() + BUDGET * self.allowance;
         while !self.second.deadline().has_passed() {
             // Guesses that have been paid for are optimised even when no more are asked for.
-            let is_spent = self.work() >= budget && self.improver.has_optimised;
-            let mut due = order.iter().map(|due| due(self));
-            let jobs = if is_spent { Some(self.proposals()) } else { due.find(|jobs| !jobs.is_empty()) };
-            let Some(mut jobs) = jobs.filter(|jobs| !jobs.is_empty()) else { break };
-            if let ([only], false) = (&jobs[..], is_spent) {
-                jobs.extend(self.partner(only));
+            let is_spent = self.work() >= budget && self.has_optimised;
+            let ways = if is_spent { &[Way::Proposals] } else { ways };
+            let Some(mut jobs) = ways.iter().map(|way| self.due(way)).find(|jobs| !jobs.is_empty()) else { break };
+            if jobs.len() == 1 && jobs[0].candidate.is_some() && ways.contains(&Way::Searches) {
+                // This would come soon after anyway, and does not need the optimiser's result.
+                jobs.extend(self.is_worth_exploring().then(|| self.exploration()));
             }
-            let done = self.run(&jobs);
-            for (job, (product, work)) in jobs.into_iter().zip(done) {
-                if job.source == Source::Explore && job.candidate.is_none() {
-                    // Exploring has an allowance of its own.
-                    self.round.explored += work;
-                    budget += work;
-                }
-                self.take_in(job, product);
-            }
+            // Exploring has an allowance of its own.
+            budget += self.run(jobs);
         }
     }
 
-    /// Runs one job or two, and gives the work that each took.
-    fn run(&mut self, jobs: &[Job]) -> Vec<(Product, u64)> {
+    /// Has the optimiser work on a candidate from elsewhere at once. Returns whether it could make something of it.
+    pub fn optimise(&mut self, candidate: Candidate, fineness: f64) -> bool {
+        let failures = self.round.failed.len();
+        let job = self.optimisation(Proposal { candidate, source: Source::Given }, fineness);
+        self.run(vec![job]);
+        self.round.failed.len() == failures
+    }
+
+    /// Runs one job or two, and takes in their products. Returns the work that went into exploring.
+    fn run(&mut self, jobs: Vec<Job>) -> u64 {
         let run = |job: &Job, searcher: &mut Searcher, explorer: &mut Explorer| {
             let before = searcher.work();
             (job.task.run(searcher, explorer), searcher.work() - before)
         };
-        let ([own, other], searcher, second) = (&mut self.explorers, &mut *self.improver.searcher, &mut self.second);
-        if let [a, b] = jobs {
+        let ([own, other], searcher, second) = (&mut self.explorers, &mut *self.searcher, &mut self.second);
+        let done = if let [a, b] = &jobs[..] {
             let (first, second) =
                 both(&searcher.deadline().clone(), || run(a, searcher, own), || run(b, second, other));
             vec![first, second]
         } else {
             jobs.iter().map(|job| run(job, searcher, own)).collect()
+        };
+        self.searcher.joiner.tally += std::mem::take(&mut self.second.joiner.tally);
+        let mut explored = 0;
+        for (job, (product, work)) in jobs.into_iter().zip(done) {
+            if job.source == Source::Explore && job.candidate.is_none() {
+                (self.round.explored, explored) = (self.round.explored + work, explored + work);
+            }
+            self.take_in(job, product);
         }
+        explored
     }
 
     fn take_in(&mut self, Job { source, candidate, .. }: Job, product: Product) {
         match product {
             Product::Candidates(candidates) => self.take_candidates(source, candidates),
             Product::Optimised(Ok(optimised)) => {
-                self.improver.has_optimised = true;
+                self.has_optimised = true;
                 self.round.optimised.extend(candidate);
-                if self.improver.incumbent.offer(&optimised.path) == Attempt::BestYet {
+                if self.incumbent.offer(&optimised.path) {
                     self.round.is_cut &= source == Source::Polish;
-                    self.round.has_converged = optimised.stop == Stop::Converged;
+                    self.has_converged = optimised.stop == Stop::Converged;
                 }
             }
             Product::Optimised(Err(Failure::Outdone)) => self.round.optimised.extend(candidate),
@@ -125,19 +148,23 @@ impl Queue<'_, '_, '_> {
     }
 
     /// That of the best path that is known to be drivable, or nearly so.
-    pub fn least_estimate(&self) -> f64 {
+    pub(super) fn least_estimate(&self) -> f64 {
         self.round.candidates.iter().map(|candidate| candidate.estimate).fold(self.incumbent_estimate(), f64::min)
     }
 
-    pub fn incumbent_estimate(&self) -> f64 {
-        self.improver.incumbent.estimate(&self.second.steering().estimator)
+    pub(super) fn incumbent_estimate(&self) -> f64 {
+        self.incumbent.estimate(&self.second.steering().estimator)
     }
 
-    pub fn is_thorough(&self) -> bool {
+    pub(super) fn incumbent_as_guess(&self) -> Candidate {
+        Candidate { path: self.incumbent.path().clone(), estimate: self.incumbent_estimate(), is_drivable: false }
+    }
+
+    pub(super) fn is_thorough(&self) -> bool {
         self.second.problem.effort == Effort::Best
     }
 
     fn work(&self) -> u64 {
-        self.improver.searcher.work() + self.second.work()
+        self.searcher.work() + self.second.work()
     }
 }

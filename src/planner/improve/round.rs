@@ -6,8 +6,11 @@ use super::task::Task;
 /// Where a guess comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
+    /// The caller: a hint, or a tour.
+    Given,
     Explore,
     AlongRoute,
+    OtherGoals,
     Unhitched,
     Cut,
     Optimistic,
@@ -20,7 +23,7 @@ pub enum Source {
 impl Source {
     /// Whether its guesses come from ordinary searches for the real vehicle.
     pub fn explores(self) -> bool {
-        matches!(self, Self::Explore | Self::AlongRoute)
+        matches!(self, Self::Explore | Self::AlongRoute | Self::OtherGoals)
     }
 }
 
@@ -60,9 +63,8 @@ pub struct Round {
     pub sidestepped: Option<f64>,
     /// The work spent on exploring.
     pub explored: u64,
-    /// Whether the incumbent has been proposed without its shunts, and whether its optimisation converged.
+    /// Whether the incumbent has been proposed without its shunts.
     pub is_cut: bool,
-    pub has_converged: bool,
 }
 
 impl Round {

@@ -65,7 +65,8 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
         let last = distances.partition_point(|&at| at <= until).clamp(first + 1, path.paces.len());
         let ends = boundaries(steering.rig, &path, &distances, outer, [first, last]);
         let mut piece = Candidate { is_drivable, ..Candidate::guess(&steering.estimator, path.slice(first..last)) };
-        let mut distances = piece.path.distances();
+        let (mut distances, mut toll) =
+            (piece.path.distances(), steering.estimator.ground(&piece.path, 0..last - first));
         let (most, mut last_gain) = (attempts as f64 * (piece.path.length() / stretch).max(1.0), 0);
         for attempt in 0..most as usize {
             if (attempt - last_gain) as f64 > FRUITLESS_SHARE * most {
@@ -75,8 +76,8 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
                 return candidate;
             }
             let knots = pick_knots(&mut joiner.random, &distances, stretch);
-            if let Some(shorter) = shortcut(problem, joiner, &piece, &distances, ends, knots) {
-                piece = shorter;
+            if let Some(shorter) = shortcut(problem, joiner, (&piece, toll), &distances, ends, knots) {
+                (piece, toll) = shorter;
                 (distances, last_gain) = (piece.path.distances(), attempt);
             }
         }
@@ -110,14 +111,15 @@ fn pick_knots(random: &mut Random, distances: &[f64], stretch: f64) -> [usize; 2
     [middle - half, middle + half].map(|at| distances.partition_point(|&distance| distance < at).min(last))
 }
 
+/// The candidate comes with what its ground costs, which is dear to look at again, and so does the result.
 fn shortcut(
     problem: &Problem,
     joiner: &mut Joiner,
-    candidate: &Candidate,
+    (candidate, all_tolls): (&Candidate, f64),
     distances: &[f64],
     ends: [BoundaryState; 2],
     [first, last]: [usize; 2],
-) -> Option<Candidate> {
+) -> Option<(Candidate, f64)> {
     let steering = joiner.steering;
     let (path, count) = (&candidate.path, candidate.path.paces.len());
     if last <= first + 1 {
@@ -151,21 +153,20 @@ fn shortcut(
     let terms = Terms { jump: RESTORABLE, is_exact: candidate.is_drivable, gear: None, is_worthwhile: &is_worthwhile };
     let bridge = joiner.bridge(&from, &to, &terms).ok()?;
 
-    let mut shorter = path.slice(0..first);
-    shorter.reserve(bridge.path.knots.len() + count - last);
-    shorter.append(steering.rig, &with_knots(&steering, &bridge.path));
+    let (mut shorter, across) = (path.slice(0..first), with_knots(&steering, &bridge.path));
+    let all_tolls = all_tolls - toll + estimator.ground(&across, 0..across.paces.len());
+    shorter.reserve(across.knots.len() + count - last);
+    shorter.append(steering.rig, &across);
     shorter.append(steering.rig, &path.slice(last..count));
-    let estimate =
-        Some(estimator.unhindered(&shorter)).filter(|&least| least < candidate.estimate)? + estimator.delay(&shorter);
+    let estimate = Some(estimator.on_plain_ground(&shorter) + all_tolls).filter(|&least| least < candidate.estimate)?
+        + estimator.delay(&shorter);
     // A path that is too short can fail to reach a moving end's speed.
     let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
     let faster = ends[usize::from(ends[1].least_speed > ends[0].least_speed)];
     let is_long_enough = change == 0.0 || change < 2.0 * faster.slowing(rig) * shorter.length();
-    (estimate < candidate.estimate && is_long_enough).then_some(Candidate {
-        path: shorter,
-        estimate,
-        is_drivable: candidate.is_drivable && bridge.jump == 0.0,
-    })
+    let is_drivable = candidate.is_drivable && bridge.jump == 0.0;
+    (estimate < candidate.estimate && is_long_enough)
+        .then_some((Candidate { path: shorter, estimate, is_drivable }, all_tolls))
 }
 
 /// The boundary states at two knots of a path that runs between `ends`, each seen from its own end.

@@ -2,8 +2,8 @@
 
 use super::cut::{without_loops, without_short_runs};
 use super::explore::{ALONG_ROUTE, agree, may_have_missed_a_passage};
-use super::improver::{FAR_BETTER, Improver, MOST_ALLOWANCE, TIGHT};
-use super::queue::Queue;
+use super::incumbent::TIGHT;
+use super::queue::{FAR_BETTER, MOST_ALLOWANCE, Queue};
 use super::round::{Job, Proposal, Source};
 use super::shortcut::Candidate;
 use super::task::Task;
@@ -38,16 +38,45 @@ const LAST_RESORT: u64 = 700_000;
 /// How many candidates are also tried without their loops.
 const UNLOOPED: usize = 3;
 
+/// A way to a better path, which a caller puts on the queue's agenda.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way<'w> {
+    /// Shortcuts on the incumbent, and one search.
+    Openings,
+    Searches,
+    /// Searches for goals that were passed over. It has each alternative's cost in the open, and a share of hope.
+    OtherGoals(&'w [f64], f64),
+    /// Optimising what the others have proposed.
+    Proposals,
+    Unhindering,
+    Cuts,
+    Rivals,
+    Polish,
+}
+
 pub fn twice(job: impl Fn() -> Job) -> Vec<Job> {
     vec![job(), job()]
 }
 
-impl Queue<'_, '_, '_> {
-    pub fn openings(&mut self) -> Vec<Job> {
+impl Queue<'_, '_> {
+    pub(super) fn due(&mut self, way: &Way) -> Vec<Job> {
+        match *way {
+            Way::Openings => self.openings(),
+            Way::Searches => self.searches(),
+            Way::OtherGoals(in_the_open, hope) => self.other_goals(in_the_open, hope),
+            Way::Proposals => self.proposals(),
+            Way::Unhindering => self.unhindering(),
+            Way::Cuts => self.cuts(),
+            Way::Rivals => self.rivals(),
+            Way::Polish => self.polish(),
+        }
+    }
+
+    fn openings(&mut self) -> Vec<Job> {
         if !self.round.asked.is_empty() {
             return Vec::new();
         }
-        let first = Job::of(Source::Explore, Task::Shorten(self.improver.incumbent.path().clone()));
+        let first = Job::of(Source::Explore, Task::Shorten(self.incumbent.path().clone()));
         // A train is too far from its car for the optimiser to make room for it.
         let rig = &self.second.problem.rig;
         vec![
@@ -60,7 +89,7 @@ impl Queue<'_, '_, '_> {
         ]
     }
 
-    pub fn searches(&mut self) -> Vec<Job> {
+    fn searches(&mut self) -> Vec<Job> {
         if self.is_worth_exploring() {
             return twice(|| self.exploration());
         }
@@ -74,25 +103,19 @@ impl Queue<'_, '_, '_> {
         }
         let is_held_up = round.times_asked(Source::AlongRoute) < ALONG_ROUTE && self.avoid_waiting();
         let round = &self.round;
-        let known = Vec::from_iter(
-            round.candidates.iter().map(|candidate| &candidate.path).chain([self.improver.incumbent.path()]),
-        );
+        let known =
+            Vec::from_iter(round.candidates.iter().map(|candidate| &candidate.path).chain([self.incumbent.path()]));
         if round.times_asked(Source::AlongRoute) >= ALONG_ROUTE
-            || !(is_lost || is_held_up || may_have_missed_a_passage(self.improver.searcher, &known))
+            || !(is_lost || is_held_up || may_have_missed_a_passage(self.searcher, &known))
         {
             return Vec::new();
         }
-        self.second.guide = self.improver.searcher.guide.clone();
-        let work = (2 * self.improver.allowance).min(MOST_ALLOWANCE / 2);
+        self.second.guide = self.searcher.guide.clone();
+        let work = (2 * self.allowance).min(MOST_ALLOWANCE / 2);
         twice(|| Job::of(Source::AlongRoute, Task::AlongRoute { work, to_beat: least }))
     }
 
-    /// What would come soon after a lone job anyway, and does not need its result.
-    pub fn partner(&self, job: &Job) -> Option<Job> {
-        (job.candidate.is_some() && self.is_worth_exploring()).then(|| self.exploration())
-    }
-
-    fn is_worth_exploring(&self) -> bool {
+    pub(super) fn is_worth_exploring(&self) -> bool {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
         let cusps = round
             .candidates
@@ -105,49 +128,48 @@ impl Queue<'_, '_, '_> {
         let variety = variety.min(2 - usize::from(problem.is_committed()));
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
-        let work = self.improver.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;
+        let work = self.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;
         if round.explored >= (work as u64).min(MOST_ALLOWANCE) {
             return false;
         }
         // A committed vehicle has one way that is easy to find, and that is seldom its best.
-        if problem.is_committed()
-            || waiting > SLIGHT_DELAY
-            || problem.alternatives.len() > 1
-            || self.undercuts()
-            || self.is_thorough()
-        {
+        if problem.is_committed() || waiting > SLIGHT_DELAY || self.undercuts() || self.is_thorough() {
             return true;
         }
         let bound = if problem.rig.tows() {
-            round.unhitched.filter(|_| self.improver.has_optimised).map(|car| NEAR_BOUND[1] * car)
+            round.unhitched.filter(|_| self.has_optimised).map(|car| NEAR_BOUND[1] * car)
         } else {
             steering.least_cost(&problem.start, &problem.goal).map(|(open, _)| NEAR_BOUND[0] * open)
         };
         bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.candidates)
     }
 
-    fn exploration(&self) -> Job {
-        let (work, estimate) = (self.improver.allowance / SHARES, self.least_estimate());
+    pub(super) fn exploration(&self) -> Job {
+        let (work, estimate) = (self.allowance / SHARES, self.least_estimate());
         let rival = Rival { estimate, delay: estimate - estimate / (1.0 + self.waiting()) };
         Job::of(Source::Explore, Task::Explore { work, rival, undercuts: self.undercuts() })
     }
 
     /// Whether the searches are to find only paths that are cheaper as they stand than the best one.
-    pub fn undercuts(&self) -> bool {
-        let in_other_gears = || self.second.steering().estimator.path(&self.improver.incumbent.path().reversed());
+    pub(super) fn undercuts(&self) -> bool {
+        let in_other_gears = || self.second.steering().estimator.path(&self.incumbent.path().reversed());
         self.second.problem.penalties.reverse > 1.0 && self.least_estimate() > WRONG_GEAR[0] * in_other_gears()
     }
 
     /// Proposes each new incumbent without some of its shunts, and once the best candidates without their loops.
-    pub fn cuts(&mut self) -> Vec<Job> {
+    fn cuts(&mut self) -> Vec<Job> {
         if std::mem::replace(&mut self.round.is_cut, true) {
             return Vec::new();
         }
         sort_by(&mut self.round.candidates, |candidate| candidate.estimate);
         let unlooped = if self.round.times_asked(Source::Cut) == 0 { UNLOOPED } else { 0 };
         let candidates = self.round.candidates.iter().take(unlooped).map(|candidate| &candidate.path);
-        let loops = [self.improver.incumbent.path()].into_iter().chain(candidates);
-        let cuts = loops.flat_map(|path| without_loops(&self.second, path)).chain(without_short_runs(self.improver));
+        // A loop may be there for a via point.
+        let loops =
+            [self.incumbent.path()].into_iter().chain(candidates).filter(|_| self.second.problem.via.is_empty());
+        let cuts = loops
+            .flat_map(|path| without_loops(&self.second, path))
+            .chain(without_short_runs(&self.second, &self.incumbent));
         let estimator = self.second.steering().estimator;
         for candidate in cuts.map(|cut| Candidate::guess(&estimator, cut)) {
             if !self.round.proposals.iter().any(|known| known.candidate.estimate == candidate.estimate) {
@@ -159,8 +181,8 @@ impl Queue<'_, '_, '_> {
     }
 
     /// Searches for the manoeuvres that the ordinary one is apt to miss.
-    pub fn rivals(&mut self) -> Vec<Job> {
-        let Improver { ref incumbent, allowance, has_optimised, .. } = *self.improver;
+    fn rivals(&mut self) -> Vec<Job> {
+        let Self { ref incumbent, allowance, has_optimised, .. } = *self;
         let (problem, round, best, mut due) = (self.second.problem, &self.round, incumbent.path(), Vec::new());
         // Where searching is dear, the place is too tight for much optimism.
         let hopes = round.times_asked(Source::Optimistic);
@@ -183,17 +205,17 @@ impl Queue<'_, '_, '_> {
     }
 
     /// Optimises the incumbent once more if that stopped short, and at effort `best` in ever other stages.
-    pub fn polish(&mut self) -> Vec<Job> {
-        if (self.round.has_converged && !self.is_thorough()) || self.round.times_asked(Source::Polish) > 0 {
+    fn polish(&mut self) -> Vec<Job> {
+        if (self.has_converged && !self.is_thorough()) || self.round.times_asked(Source::Polish) > 0 {
             return Vec::new();
         }
         self.round.asked.push(Source::Polish);
-        let best = Candidate::guess(&self.second.steering().estimator, self.improver.incumbent.path().clone());
+        let best = self.incumbent_as_guess();
         let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
         [1.2]
             .into_iter()
             .chain(finer)
-            .map(|fineness| Job::of(Source::Polish, self.optimisation(&best, fineness)))
+            .map(|fineness| self.optimisation(Proposal { candidate: best.clone(), source: Source::Polish }, fineness))
             .collect()
     }
 }

@@ -9,6 +9,7 @@ use crate::planner::guess::towed;
 use crate::planner::pair::Rival;
 use crate::planner::search::Searcher;
 use crate::planner::variants;
+use crate::problem::Goal;
 use crate::trajectory::Path;
 
 /// The work of a search for the car of a rig. Tuned.
@@ -25,6 +26,12 @@ pub enum Task {
     },
     /// The same in one search that is held to the guide's route.
     AlongRoute {
+        work: u64,
+        to_beat: f64,
+    },
+    /// Searches for only these goals.
+    Among {
+        goals: Vec<Goal>,
         work: u64,
         to_beat: f64,
     },
@@ -74,8 +81,11 @@ impl Task {
             Self::Shorten(ref path) => vec![shortened(searcher, path.clone(), SHORTCUTS)],
             Self::Explore { work, rival, undercuts } => explorer.go_on(searcher, work, rival, undercuts),
             Self::AlongRoute { work, to_beat } => Vec::from_iter(along_route(searcher, work, to_beat)),
+            Self::Among { ref goals, work, to_beat } => {
+                variants::among(searcher, goals, |rivals| explore(rivals, work, to_beat)).unwrap_or_default()
+            }
             Self::Unhitched => {
-                let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, None));
+                let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, f64::INFINITY));
                 let hitched = |candidate: Candidate| Candidate {
                     path: towed(&searcher.problem.rig, &candidate.path),
                     is_drivable: false,
@@ -84,7 +94,7 @@ impl Task {
                 found.into_iter().take(1).map(hitched).collect()
             }
             Self::Optimistic { work } => optimistic_candidates(searcher, work),
-            Self::Cautious { work } => variants::cautious(searcher, |cautious| explore(cautious, work, None)),
+            Self::Cautious { work } => variants::cautious(searcher, |cautious| explore(cautious, work, f64::INFINITY)),
             Self::Untangle { ref path, turn } => {
                 // Coarse strides miss what only just fits, unless the vehicle is taken to be a little nimbler.
                 let guess = variants::optimistic(searcher, |nimbler| untangled(nimbler, path, turn));
@@ -94,7 +104,7 @@ impl Task {
             Self::Sidestep { ref path, attempts } => Vec::from_iter(sidestepped(searcher, path, attempts)),
             Self::Hurry { ref path, work, options, attempts } => {
                 let hurried = variants::unhindered(searcher, |free| {
-                    let found = explore(free, work, None).into_iter().next();
+                    let found = explore(free, work, f64::INFINITY).into_iter().next();
                     free.optimiser.optimise(found.as_ref().map_or(path, |candidate| &candidate.path), options)
                 });
                 let estimator = searcher.steering().estimator;
@@ -111,6 +121,6 @@ impl Task {
 
 /// Paths for a nimbler vehicle than the real one, best first.
 pub fn optimistic_candidates(searcher: &mut Searcher, allowance: u64) -> Vec<Candidate> {
-    let found = variants::optimistic(searcher, |searcher| explore(searcher, allowance, None));
+    let found = variants::optimistic(searcher, |searcher| explore(searcher, allowance, f64::INFINITY));
     found.into_iter().map(|candidate| Candidate { is_drivable: false, ..candidate }).collect()
 }

@@ -120,8 +120,13 @@ impl<'a> Estimator<'a> {
 
     /// The estimate if nothing moved.
     pub fn unhindered(&self, path: &Path) -> f64 {
-        let (spans, onward) = (0..path.paces.len(), self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward));
-        self.over(path, spans.clone()).total() + self.ground(path, spans) + onward
+        self.on_plain_ground(path) + self.ground(path, 0..path.paces.len())
+    }
+
+    /// The same if no ground were slow or costly either.
+    pub fn on_plain_ground(&self, path: &Path) -> f64 {
+        self.over(path, 0..path.paces.len()).total()
+            + self.problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward)
     }
 
     /// The running cost after some spans of a path.

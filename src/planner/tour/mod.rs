@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 
 use super::first::{Sketch, given_up};
 use super::guess::towed;
-use super::improve::{Refiner, SWITCH};
+use super::improve::{Candidate, Queue, SWITCH, Way};
 use super::join::Tally;
 use super::random::Random;
 use super::search::Searcher;
@@ -36,6 +36,8 @@ const SPARE_WORK: u64 = 2_000_000;
 const CHALLENGE_WORK: u64 = 10_000;
 /// About how much dearer a first path is than it will be once improved.
 const ROUGHNESS: f64 = 1.15;
+/// The stages that a whole tour is cut into, for each one that the vehicle's scales call for.
+const FINENESS: f64 = 0.8;
 
 /// How to go through the legs.
 #[derive(Clone, Copy)]
@@ -126,19 +128,28 @@ impl<'a> Tour<'a> {
                 return Vec::new();
             }
         }
-        let mut refiner = Refiner::new(searcher, first, is_hinted);
+        let (mut queue, has_stations) = (Queue::new(searcher, first), self.problem.has_stations());
+        let to_beat = if is_hinted { SWITCH * queue.incumbent.rank() } else { f64::INFINITY };
         for number in 0.. {
             // Guesses are tried first, and at effort `best` in every other pass.
             let guessed = if number % 2 == 0 { f64::INFINITY } else { 0.0 };
             let round =
                 self.drive(Pass { thoroughness: Thoroughness::Thorough, work: Some(SPARE_WORK), guessed }, None);
-            let is_settled =
-                round.ok().flatten().is_some_and(|round| refiner.refine(&round.path, round.is_exact) || round.is_exact);
+            let is_settled = round.ok().flatten().is_some_and(|Round { path, is_exact }| {
+                if is_exact {
+                    queue.incumbent.offer(&path);
+                }
+                // Without stations, the one leg has been optimised already.
+                (has_stations && queue.optimise(Candidate::guess(&estimator, path), FINENESS)) || is_exact
+            });
             if self.deadline.has_passed() || (effort != Effort::Best && (is_settled || number > 0)) {
                 break;
             }
         }
-        refiner.improvements()
+        if has_stations {
+            queue.serve(&[Way::Proposals, Way::Cuts, Way::Polish], 1.0);
+        }
+        if queue.incumbent.rank() < to_beat { queue.incumbent.improvements() } else { Vec::new() }
     }
 
     /// All legs, end to end.

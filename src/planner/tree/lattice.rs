@@ -5,8 +5,9 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::extension::Extension;
 use super::grow::Grower;
@@ -35,17 +36,19 @@ pub struct Lattice<'a, ToGo> {
     pub to_go: ToGo,
 }
 
-/// Most are never expanded, so a state leaves its large configuration to be worked out again.
+/// Most are never expanded, so a state is kept small, and its configuration is worked out again.
 #[derive(Clone, Copy)]
 struct State {
-    cell: [i32; 6],
-    /// The move that leads here from the expanded state `parent`; none for a node of the tree, which `parent` then is.
-    span: Option<Span>,
-    parent: usize,
+    /// A hash of its cell.
+    cell: u64,
+    /// The expanded state that it is reached from, or without a `turn` the node of the tree that it is.
+    parent: u32,
+    /// The move that leads here, by its share of the lock.
+    turn: Option<u8>,
     gear: Option<Gear>,
-    cost: f64,
-    to_go: f64,
-    progress: usize,
+    cost: f32,
+    to_go: f32,
+    progress: u32,
 }
 
 impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
@@ -72,26 +75,32 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             let hitches = [0, rig.trailers.len().saturating_sub(1)].map(|i| config.hitches[i] / (CELL[2] * self.turn));
             let (heading, steer) = (wrap(config.heading) / (CELL[1] * self.turn), rig.steering_cell(config, stride));
             let [first, last] = if rig.tows() { hitches.map(floor) } else { [0; 2] };
-            [floor(position.x), floor(position.y), floor(heading + shift.x), first, last, floor(steer)]
+            FxBuildHasher.hash_one((
+                floor(position.x),
+                floor(position.y),
+                floor(heading + shift.x),
+                first,
+                last,
+                floor(steer),
+            ))
         };
         // The wheels are set before a move if they may be, and else turn during it.
-        let set = |config: &Configuration, steer: f64| {
-            if rig.limits.steers_dry() { rig.steered(config, steer) } else { *config }
+        let set = |config: &Configuration, turn: u8| {
+            if rig.limits.steers_dry() { rig.steered(config, shares[usize::from(turn)] * lock) } else { *config }
         };
-        let rank =
-            |state: &State, index: usize| Reverse((((state.cost + greed * state.to_go) / unit * 1e3) as u64, index));
-        let seed = |&(node, progress): &(usize, usize)| {
-            let from = tree.nodes[node].state;
-            let (to_go, progress) = (self.to_go)(&from.config, progress);
-            (from.least_speed == 0.0).then_some(State {
-                cell: cell(&from.config),
-                span: None,
-                parent: node,
-                gear: from.gear,
-                cost: 0.0,
-                to_go,
-                progress,
-            })
+        let span = |from: &Configuration, turn: u8, gear: Gear| {
+            rig.restrained(from.steer, Span::even(gear.sign() * stride, shares[usize::from(turn)] * lock))
+        };
+        let rank = |state: &State, index: usize| {
+            Reverse((((f64::from(state.cost) + greed * f64::from(state.to_go)) / unit * 1e3) as u32, index as u32))
+        };
+        let state = |config: &Configuration, cell, (parent, progress): (usize, usize), turn, gear, cost: f32| {
+            let (to_go, progress) = (self.to_go)(config, progress);
+            State { cell, parent: parent as u32, turn, gear, cost, to_go: to_go as f32, progress: progress as u32 }
+        };
+        let seed = |&seed: &(usize, usize)| {
+            let from = &tree.nodes[seed.0].state;
+            (from.least_speed == 0.0).then(|| state(&from.config, cell(&from.config), seed, None, from.gear, 0.0))
         };
         let mut states: Vec<State> = seeds.iter().filter_map(seed).collect();
         let mut open: BinaryHeap<_> = states.iter().enumerate().map(|(index, state)| rank(state, index)).collect();
@@ -100,12 +109,13 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         while !(self.is_spent)(visited.len())
             && let Some(Reverse((_, index))) = open.pop()
         {
-            let state @ State { span, parent, gear, cost, to_go, progress, .. } = states[index];
-            if visited.contains(&state.cell) {
+            let next @ State { parent, turn, gear, cost, to_go, progress, .. } = states[index as usize];
+            if visited.contains(&next.cell) {
                 continue;
             }
-            let config = if let Some(span) = span {
-                let from = set(&expanded[parent].1, span.steer);
+            let config = if let Some((turn, gear)) = turn.zip(gear) {
+                let from = set(&expanded[parent as usize].1, turn);
+                let span = span(&from, turn, gear);
                 let reached = rig.step(&from, span);
                 // A move is checked only once it is the most promising.
                 if !grower.checker.allows_step(&from, span, &reached) {
@@ -113,37 +123,25 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
                 }
                 reached
             } else {
-                tree.nodes[parent].state.config
+                tree.nodes[parent as usize].state.config
             };
-            visited.insert(state.cell);
-            let parent = expanded.len();
-            expanded.push((state, config));
-            best = best.filter(|&best| expanded[best].0.to_go <= to_go).or(Some(parent));
+            visited.insert(next.cell);
+            let place = (expanded.len(), progress as usize);
+            expanded.push((next, config));
+            best = best.filter(|&best| expanded[best].0.to_go <= to_go).or(Some(place.0));
             if to_go == 0.0 {
                 break;
             }
-            for share in shares {
-                let from = set(&config, share * lock);
-                for next in Gear::BOTH
-                    .into_iter()
-                    .filter(|&next| steering.only_gear(tree.backwards).is_none_or(|only| only == next))
-                {
-                    let span = rig.restrained(from.steer, Span::even(next.sign() * stride, share * lock));
-                    let reached = rig.step(&from, span);
+            for turn in 0..shares.len() as u8 {
+                let (from, only) = (set(&config, turn), steering.only_gear(tree.backwards));
+                for next in Gear::BOTH.into_iter().filter(|&next| only.is_none_or(|only| only == next)) {
+                    let reached = rig.step(&from, span(&from, turn, next));
                     let cell = cell(&reached);
                     if !visited.contains(&cell) {
                         let effort = cusp * f64::from(gear == Some(next.opposite()))
-                            + STEERING * (span.steer - config.steer).abs() / lock;
-                        let (to_go, progress) = (self.to_go)(&reached, progress);
-                        let state = State {
-                            cell,
-                            span: Some(span),
-                            parent,
-                            gear: Some(next),
-                            cost: cost + stride + unit * effort,
-                            to_go,
-                            progress,
-                        };
+                            + STEERING * (reached.steer - config.steer).abs() / lock;
+                        let cost = cost + (stride + unit * effort) as f32;
+                        let state = state(&reached, cell, place, Some(turn), Some(next), cost);
                         open.push(rank(&state, states.len()));
                         states.push(state);
                     }
@@ -151,16 +149,16 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             }
         }
         grower.guesses += states.len() as u64 / 8;
-        let mut chain: Vec<&State> =
-            std::iter::successors(Some(&expanded[best?].0), |state| state.span.map(|_| &expanded[state.parent].0))
-                .collect();
+        let parent = |state: &&State| state.turn.map(|_| &expanded[state.parent as usize].0);
+        let mut chain: Vec<&State> = std::iter::successors(Some(&expanded[best?].0), parent).collect();
         let first = chain.pop()?;
-        let mut extension = Extension::from(&tree.nodes[first.parent].state);
-        for span in chain.iter().rev().filter_map(|state| state.span) {
-            extension.path.steer_to(rig, set(extension.path.end(), span.steer).steer);
-            extension.path.step(rig, span);
+        let mut extension = Extension::from(&tree.nodes[first.parent as usize].state);
+        for (turn, gear) in chain.iter().rev().filter_map(|state| state.turn.zip(state.gear)) {
+            let from = set(extension.path.end(), turn);
+            extension.path.steer_to(rig, from.steer);
+            extension.path.step(rig, span(&from, turn, gear));
             extension.length += stride;
         }
-        Some(((first.parent, first.progress), extension))
+        Some(((first.parent as usize, first.progress as usize), extension))
     }
 }
