@@ -98,9 +98,10 @@ impl Cost {
         let (tops, spacing) = (Gear::BOTH.map(|gear| problem.top_speed(gear)), GROUND_SPACING * problem.rig.width());
         let of_span = |index: usize| {
             let gear = path.paces[index].gear()?;
-            let toll =
-                problem.world.mean_on(&problem.rig, path, index, spacing, |ground| ground.toll(tops[gear as usize]));
-            Some(self.per_second(gear) * toll * path.ground(&problem.rig, index))
+            let per_metre = problem
+                .world
+                .mean_on(&problem.rig, path, index, spacing, |ground| ground.cost_per_metre(tops[gear as usize]));
+            Some(self.per_second(gear) * per_metre * path.ground(&problem.rig, index))
         };
         spans.filter_map(of_span).sum()
     }

@@ -33,9 +33,9 @@ const NEGLIGIBLE: f64 = 1e-3;
 /// The cutoff is out of reach if so many more steps like the last would leave the cost above it by this factor.
 const HOPE: f64 = 6.0;
 const OUTDONE: f64 = 1.03;
-/// The descent is given up after so many steps in a row with an infeasibility that is high and hardly falls.
+/// The descent is given up after so many steps in a row with an infeasibility that is high and hardly falls. One that
+/// had to be shortened counts twice.
 const HOPELESS: usize = 8;
-const REJECTED: usize = 1;
 
 /// What came of a step.
 struct Progress {
@@ -54,7 +54,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
     pub fn descend(&mut self, iterations: usize, cutoff: f64) -> Result<Stop, Failure> {
         let cusps = (0..self.stages.len()).filter(|&knot| self.stages.is_cusp(knot)).count() as f64;
         self.damping = FIRST_DAMPING * (1.0 + (cusps / CRAMPED[0]).powi(2)).min(CRAMPED[1]);
-        let (most_stages, mut lowest, mut stuck) = (2 * self.stages.len(), f64::INFINITY, 0);
+        let (most_stages, mut lowest, mut stuck, mut was_feasible) = (2 * self.stages.len(), f64::INFINITY, 0, false);
         let tolerance = if self.linearisation.problem.effort == Effort::Best { 0.05 } else { 1.0 } * NEGLIGIBLE;
         self.linearise()?;
         for _ in 0..iterations {
@@ -72,13 +72,12 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             let (Evaluation { cost, defect, violation, .. }, infeasibility) =
                 (self.evaluation, self.evaluation.infeasibility());
             let is_hopeful = infeasibility < 0.9 * lowest || (violation < SHALLOW && defect < 2.0 * ROUGH);
-            (lowest, stuck) = if is_hopeful {
-                (infeasibility, 0)
-            } else {
-                (lowest, stuck + 1 + REJECTED * usize::from(progress.was_rejected))
-            };
+            (lowest, stuck) =
+                if is_hopeful { (infeasibility, 0) } else { (lowest, stuck + 1 + usize::from(progress.was_rejected)) };
+            was_feasible |= infeasibility < NEARLY_FEASIBLE;
             if stuck >= HOPELESS || (self.damping == MOST_DAMPING && violation > ROUGH) {
-                return Err(Failure::Infeasible);
+                // Steps that keep overshooting into an obstacle are no sign that there is no way past it.
+                return if was_feasible { Ok(Stop::Stalled) } else { Err(Failure::Infeasible) };
             }
             let hoped = cost + progress.owed - HOPE * pace;
             if infeasibility < ROUGH && hoped > OUTDONE * cutoff / self.linearisation.unit {

@@ -41,7 +41,7 @@ pub enum Failure {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stop {
     Converged,
-    /// No part of a step was any better.
+    /// No part of a step was any better, or the steps went to and fro.
     Stalled,
     IterationLimit,
 }

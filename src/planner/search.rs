@@ -45,7 +45,7 @@ const TO_THE_ROOT: f64 = 0.8;
 /// The most roots that the start tries to join at once.
 const DIRECT_JOINS: usize = 12;
 /// The share of its cost that a path may pay for ground that the route avoids, and the rounds that double this.
-const NEEDLESS_TOLL: [f64; 2] = [0.1, 40.0];
+const NEEDLESS_GROUND: [f64; 2] = [0.1, 40.0];
 
 /// The parts of a search that outlast one pair of trees.
 pub struct Searcher<'a> {
@@ -345,11 +345,12 @@ impl<'a> Searcher<'a> {
     /// Whether a path pays about as little for its ground as it has to. With each round, more is put up with.
     fn can_afford(&self, search: &Search, path: &Path) -> bool {
         let Steering { estimator, scales, .. } = self.steering();
-        let toll = estimator.ground(path, 0..path.paces.len());
-        toll == 0.0 || {
-            let (estimate, [share, patience]) = (estimator.path(path), NEEDLESS_TOLL);
-            let slack = share * (estimate - toll + scales.time) * (1.0 + (search.round as f64 / patience).powi(2));
-            estimate < search.bound && toll < (1.0 + share) * self.guide.route.toll + slack
+        let ground_cost = estimator.ground(path, 0..path.paces.len());
+        ground_cost == 0.0 || {
+            let (estimate, [share, patience]) = (estimator.path(path), NEEDLESS_GROUND);
+            let slack =
+                share * (estimate - ground_cost + scales.time) * (1.0 + (search.round as f64 / patience).powi(2));
+            estimate < search.bound && ground_cost < (1.0 + share) * self.guide.route.ground_cost + slack
         }
     }
 }

@@ -10,7 +10,7 @@ use super::commands::{closing, stable};
 use super::reference::{Deviation, Knot, Leg, Projection, Reference};
 use super::stop_line::StopLine;
 use super::tempo::{top_tempos, zone_speeds};
-use crate::geometry::{Vec2, lerp};
+use crate::geometry::{Vec2, lerp, wrap};
 use crate::vehicle::{Axes, Configuration, Gear, Hold, Reach, Rig};
 use crate::world::World;
 
@@ -38,8 +38,6 @@ const SLOWEST_TEMPO: f64 = 0.15;
 const TEMPO_TIME: f64 = 0.3;
 /// A vehicle that is held counts as standing up to so many times the usual speed for that.
 const HELD: f64 = 3.0;
-/// A differential drive that has stood for so many seconds is as near to its heading as it will get.
-const SETTLING: f64 = 1.0;
 
 /// How far along the plan the drive is.
 #[derive(Clone, Copy, Debug)]
@@ -53,8 +51,10 @@ pub struct Place {
     behind: f64,
     /// Metres by which the clock may be further ahead of the progress than usual.
     leeway: f64,
-    /// Seconds for which a differential drive has stood at its place.
-    stood: f64,
+    /// The metres of progress that a differential drive lacks only in its heading, for which the clock never goes back.
+    unturned: f64,
+    /// Seconds by which the clock has lately been held back. The vehicle catches up with its settled state meanwhile.
+    pub held_back: f64,
     /// The share of the plan's speed that is driven.
     pub tempo: f64,
     /// Radians that the wheels were short of their target at the last step; none before this plan's first.
@@ -88,7 +88,9 @@ impl Follower {
                 progress: 0.0,
                 behind: 0.0,
                 leeway: 0.0,
-                stood: 0.0,
+                unturned: 0.0,
+                held_back: 0.0,
+
                 tempo: 1.0,
                 steering_left: None,
                 has_arrived: false,
@@ -206,16 +208,17 @@ impl Follower {
         self.place.clock = self.run_clock(clock, clock + tempo * elapsed, abreast.progress);
         self.place.behind = self.reference.setpoint(self.place.clock).distance - abreast.progress;
         if rig.is_differential {
+            let lost = (clock + tempo * elapsed - self.place.clock).max(0.0);
+            self.place.held_back = self.place.held_back * (-elapsed / self.lag.max(1e-9)).exp() + lost;
             // In a spin it is the steering that has to catch up.
             abreast.config = self.reference.state_at(rig, self.place.clock).0;
             let error = abreast.config.frame.to_local(ahead.frame.position);
             // No spin mends an error across the path, so the steering rightly ends short of its heading to lessen it.
             (self.place.behind, self.place.leeway) = (-self.leg().sign() * error.x, 2.0 * error.y.abs());
-            // Nor does the steering finish a small turn that the plan is about to undo.
-            let stands = rig.pace(speed, ahead.steer) <= standstill(rig) && self.place.behind <= REST * self.slack;
-            self.place.stood = if stands { self.place.stood + elapsed } else { 0.0 };
-            if self.place.stood > SETTLING {
-                self.place.leeway += SETBACK * self.slack;
+            // It may also leave out a turn that the plan is about to undo, and then stands with nothing left to do.
+            self.place.unturned = rig.wheelbase * wrap(ahead.heading - abreast.config.heading).abs();
+            if rig.pace(speed, ahead.steer) <= standstill(rig) && self.are_wheels_set(rig) {
+                self.place.leeway += self.place.unturned;
             }
         }
         abreast
@@ -232,7 +235,7 @@ impl Follower {
     /// The clock after it has tried to run `from` one time `to` another, with the vehicle at `progress`.
     fn run_clock(&self, from: f64, to: f64, progress: f64) -> f64 {
         let earliest = self.reference.time_at(self.leg(), progress - self.slack);
-        let kept = from.min(self.latest(progress, SETBACK));
+        let kept = from.min(self.latest(progress + self.place.unturned, SETBACK));
         to.min(self.line.t)
             .min(self.latest(progress, if self.is_resting() { REST } else { 1.0 }))
             .max(kept)
@@ -366,9 +369,9 @@ mod tests {
     use crate::trajectory::{Datum, State};
 
     #[test]
-    fn a_differential_drive_that_stands_is_excused_a_small_turn_but_not_a_large_one() {
+    fn a_differential_drive_that_stands_is_excused_a_turn_only_if_its_steering_has_nothing_left_to_do() {
         let rig = Rig { is_differential: true, ..rig(0) };
-        let clock_after_standing = |turn: f64| {
+        let clock_after_standing = |turn: f64, left: f64| {
             let state =
                 |(t, heading, rate): (f64, f64, f64)| State { t, heading, turn_rate: Some(rate), ..State::default() };
             let there_and_back = [(0.0, 0.0, 0.0), (0.5, 0.5, 2.0), (1.0, 1.0, 0.0), (1.5, 0.5, -2.0), (2.0, 0.0, 0.0)];
@@ -377,10 +380,13 @@ mod tests {
             let start = follower.reference.knots[0].config;
             for _ in 0..100 {
                 follower.advance(&rig, &start, [0.0; 2], 0.05, |_| true);
+                follower.note_steering(left);
             }
             follower.place.clock
         };
-        assert!(clock_after_standing(0.02) > 1.0);
-        assert!(clock_after_standing(0.2) < 1.0);
+        for turn in [0.02, 0.2] {
+            assert!(clock_after_standing(turn, 0.0) > 1.0);
+            assert!(clock_after_standing(turn, 0.1) < 1.0);
+        }
     }
 }

@@ -120,7 +120,7 @@ impl Predictor {
         period: f64,
     ) -> f64 {
         let (reference, lag) = (&follower.reference, belief.lags.steer);
-        let mut t = follower.place.clock - tempo * belief.lags.drive;
+        let mut t = follower.place.clock - (tempo * belief.lags.drive - follower.place.held_back).max(0.0);
         let (mut from, mut speed) = reference.state_at(rig, t);
         let driven = |planned: &Configuration| rig.steered(planned, rig.steering_at(tempo) * planned.steer);
         for (k, stage) in self.stages[..STAGES].iter_mut().enumerate() {

@@ -45,6 +45,13 @@ impl Path {
         Self { knots: vec![start], paces: Vec::new(), seams: Vec::new(), timetable: Vec::new() }
     }
 
+    /// The same, with room for so many spans.
+    pub fn with_room(start: &Configuration, spans: usize) -> Self {
+        let mut knots = Vec::with_capacity(spans + 1);
+        knots.push(*start);
+        Self { knots, paces: Vec::with_capacity(spans), seams: Vec::new(), timetable: Vec::new() }
+    }
+
     #[cfg(test)]
     pub fn driven(rig: &Rig, start: Configuration, spans: impl IntoIterator<Item = Span>) -> Self {
         let mut path = Self::at(start);
@@ -147,7 +154,6 @@ impl Path {
         self.paces.push(span.pace);
         self.knots.resize_with(self.knots.len() + 1, Configuration::default);
         if let [.., from, to] = &mut self.knots[..] {
-            to.hitches = from.hitches;
             rig.step_into(from, span, to);
         }
     }

@@ -67,7 +67,7 @@ pub fn sample(
     for (index, pace) in path.paces.iter().enumerate() {
         let (at, phases) = (LazyCell::new(|| path.interpolator(rig, index)), profile.phases(path, index));
         let has_many = profile.times[index + 1] - profile.times[index] > Interpolant::WORTHWHILE * dt;
-        let interpolant = has_many.then(|| Interpolant::of(rig, path, index));
+        let interpolant = (has_many && *pace != Pace::STILL).then(|| Interpolant::of(rig, path, index));
         let mut began = profile.times[index];
         if rig.is_differential && *pace == Pace::STILL {
             recorder.settle(&path.knots[index + 1]);
@@ -77,6 +77,11 @@ pub fn sample(
             (&path.knots[index], &path.knots[index + 1], profile.measure(path, index), sign(Some(pace)));
         // A differential drive's speed and turn rate, for each unit of the parameter's rate.
         let (entry, exit) = (rig.in_time(from, pace.start), rig.in_time(to, pace.end));
+        let place = |u: f64| match &interpolant {
+            Some(interpolant) => interpolant.at(u),
+            None if *pace == Pace::STILL => Place::of(rig, from),
+            None => Place::of(rig, &at(u)),
+        };
         let motion = |u: f64, rate: f64| match (profile.is_wheeled(), rig.is_differential) {
             (true, _) => (rate * lerp(entry.0, exit.0, u), rate * lerp(entry.1, exit.1, u) + 0.0),
             (_, true) => rig.in_time(&at(u), sign * rate),
@@ -104,7 +109,7 @@ pub fn sample(
                     } else {
                         let rate =
                             if step == count { phase.speed[1] } else { lerp(phase.speed[0], phase.speed[1], share) };
-                        (interpolant.as_ref().map_or_else(|| Place::of(rig, &at(u)), |it| it.at(u)), motion(u, rate))
+                        (place(u), motion(u, rate))
                     };
                     let essential = at_knot && (profile.speeds[index + 1] == 0.0 || index + 1 == path.paces.len());
                     recorder.record(began + share * phase.duration, place, motion, essential);

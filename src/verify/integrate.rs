@@ -23,11 +23,7 @@ impl Controls {
 /// One classical Runge-Kutta step of `time` seconds, which may be negative. A differential drive has no curvature.
 pub fn advance(rig: &Rig, from: &Configuration, controls: Controls, time: f64, to: &mut Configuration) {
     let steer = |t: f64| from.steer + controls.steer_rate * t;
-    if controls.speed == 0.0 && controls.accel == 0.0 && !rig.is_differential {
-        (to.frame, to.heading, to.steer, to.curvature) =
-            (from.frame, from.heading, steer(time), rig.curvature(steer(time)));
-        return to.hitches = from.hitches;
-    }
+
     let is_fixed = controls.steer_rate == 0.0 || rig.is_differential;
     let curvature = |t: f64| if is_fixed { from.curvature } else { rig.curvature(steer(t)) };
     let (middle, last) = (curvature(time / 2.0), curvature(time));

@@ -13,6 +13,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::geometry::{direction, rotate};
 use crate::trajectory::Rows;
+use crate::vehicle::field::{HEADING, HITCHES, SPEED, X, Y};
 use crate::vehicle::{Configuration, Gear, Trailer};
 use crate::world::{self, ACCURACY, CollisionChecker, Contact, Sweep, standing};
 
@@ -219,8 +220,10 @@ impl<'a> Replay<'a> {
         let (terms, table, mut helds) = (self.terms, self.table, Vec::with_capacity(BATCH));
         let mut replayed = (Pose::at(terms, table, 0), 0.0);
         let (mut poses, mut reached) = (vec![replayed.0; BATCH + 1], vec![replayed.0; BATCH]);
-        for first in (0..table.commands()).step_by(BATCH) {
-            let count = BATCH.min(table.commands() - first);
+        let mut next = 0;
+        while let Some(first) = (next..table.commands()).find(|&k| !self.is_idle(k)) {
+            let count = (first..table.commands()).take(BATCH).take_while(|&k| !self.is_idle(k)).count();
+            next = first + count;
             (first..).zip(&mut poses[..=count]).for_each(|(k, pose)| pose.read(terms, table, k));
             helds.clear();
             helds.extend((0..count).map(|i| Held::new(terms, table, first + i, [&poses[i], &poses[i + 1]])));
@@ -239,6 +242,19 @@ impl<'a> Replay<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a car stands under command `k` and its states agree on that, with nothing moving past. Its wheels may turn.
+    #[inline(always)]
+    fn is_idle(&self, k: usize) -> bool {
+        let (rig, table) = (self.terms.rig, self.table);
+        let stays = |field: usize| table.at(k, field) == table.at(k + 1, field);
+        table.at(k, SPEED) == 0.0
+            && table.input(k, SPEED) == 0.0
+            && !rig.is_differential
+            && self.terms.robot.is_none()
+            && self.watch.is_none()
+            && [X, Y, HEADING].into_iter().chain(HITCHES..HITCHES + rig.trailers.len()).all(stays)
     }
 
     /// Whether a group of short commands is clear when taken as one move, from these poses to the last one `reached`.
@@ -300,11 +316,12 @@ impl<'a> Replay<'a> {
         let gear = |k: usize| Gear::of(table.speed_sum(k));
         while first < table.commands() {
             let count = (first..table.commands()).take_while(|&next| gear(next) == gear(first)).count();
-            let backwards = gear(first) == Some(Gear::Reverse);
+            let (backwards, is_idle) =
+                (gear(first) == Some(Gear::Reverse), (first..first + count).all(|k| self.is_idle(k)));
             let state = |i: usize| first + if backwards { count - i } else { i };
             let [from, to, reached] = &mut [Pose::at(terms, table, state(0)); 3];
             let (mut from, mut to) = (from, to);
-            for i in 0..count {
+            for i in (0..count).filter(|_| !is_idle) {
                 to.read(terms, table, state(i + 1));
                 let (k, ends) = if backwards { (state(i + 1), [&*to, from]) } else { (state(i), [&*from, to]) };
                 self.drive(&Held::new(terms, table, k, ends), from, backwards, reached)?;

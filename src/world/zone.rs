@@ -17,7 +17,7 @@ impl Ground {
     pub const PLAIN: Self = Self { speed: f64::INFINITY, cost: 1.0 };
 
     /// The seconds that a metre costs here beyond what it does on plain ground, at a `top` speed.
-    pub fn toll(self, top: f64) -> f64 {
+    pub fn cost_per_metre(self, top: f64) -> f64 {
         self.cost / top.min(self.speed) - 1.0 / top
     }
 

@@ -45,9 +45,9 @@ impl<const W: usize> Term<W> for Ground<'_> {
             return;
         }
         let unit = self.unit / self.cost.per_second(stage.gear);
-        let (toll, stretches) =
+        let (mean_cost, stretches) =
             survey(self.problem, self.scales, (&stage.from, stage.span, &stage.to), stage.gear, unit);
-        let (per_metre, before) = (toll / unit, std::mem::replace(&mut self.last_per_metre, toll / unit));
+        let (per_metre, before) = (mean_cost / unit, std::mem::replace(&mut self.last_per_metre, mean_cost / unit));
         model.cost += per_metre * stage.distance();
         model.block.gradient += stage.distance_slope() * per_metre;
         if stage.k > 0 && !stage.stages.is_cusp(stage.k) {
@@ -100,7 +100,7 @@ fn survey(
     let (at, count) = (problem.rig.interpolator(from, span, to), (distance / 2.0 / (SPACING * scales.length)).ceil());
     let ground = problem.rig.travel(from, span.pace, to).0.abs();
     let parameter = |share: f64| span.pace.parameter_at(share * distance);
-    let (mut toll, mut stretches) = (0.0, ArrayVec::new());
+    let (mut mean_cost, mut stretches) = (0.0, ArrayVec::new());
     for half in [0.0, 0.5] {
         let mut prices = [0.0; LOOKS.len() - 1];
         for step in 0..count as usize {
@@ -112,11 +112,11 @@ fn survey(
                 } else {
                     world.ground(config.frame.position + shift)
                 };
-                ground.toll(top)
+                ground.cost_per_metre(top)
             };
             let seen = LOOKS.map(look);
             prices.iter_mut().zip(seen.windows(2)).for_each(|(price, pair)| *price += pair[0].max(pair[1]) / count);
-            toll += look(0.0) / count / 2.0;
+            mean_cost += look(0.0) / count / 2.0;
         }
         if prices.iter().any(|&price| price != prices[0]) {
             let u = parameter(half + 0.25);
@@ -124,7 +124,7 @@ fn survey(
             stretches.push(Stretch { u, left: left_of(at(u).frame.direction), slope, kinks });
         }
     }
-    (toll, stretches)
+    (mean_cost, stretches)
 }
 
 /// The lower convex hull of the costs between the looks, as its least steep slope and its kinks to either side of that.

@@ -11,7 +11,7 @@ use crate::order::Extremes;
 /// The weight on the distance to go. Above 1, it trades a little length for much less searching.
 const GREED: f64 = 1.25;
 /// What a metre costs more for each radius of room that is missing: up to two radii, and up to one.
-const TOLLS: [f64; 2] = [0.5, 30.0];
+const CRAMPED: [f64; 2] = [0.5, 30.0];
 /// What a metre costs more in a place to avoid.
 const AVOIDANCE: f64 = 40.0;
 /// What a metre against a one-way zone costs. Such a route is of use only for saying what is in the way.
@@ -154,11 +154,13 @@ impl<'a> AStar<'a> {
             let at = if self.space.is_free(cell) { from.at.sup(&inner.min).inf(&inner.max) } else { cell.centre };
             let room = cell.room / self.space.radius;
             let avoided = self.query.avoided.iter().filter(|(centre, radius)| (at - centre).norm() < *radius).count();
-            let toll =
-                1.0 + TOLLS[0] * (2.0 - room).max(0.0) + TOLLS[1] * (1.0 - room).max(0.0) + AVOIDANCE * avoided as f64;
+            let per_metre = 1.0
+                + CRAMPED[0] * (2.0 - room).max(0.0)
+                + CRAMPED[1] * (1.0 - room).max(0.0)
+                + AVOIDANCE * avoided as f64;
             let cost = from.cost
-                + ((toll + self.space.dearness(cell, self.query.speed)) * (at - from.at).norm() + WRONG_WAY * lost(at))
-                    as f32;
+                + ((per_metre + self.space.dearness(cell, self.query.speed)) * (at - from.at).norm()
+                    + WRONG_WAY * lost(at)) as f32;
             if cost < visit.cost {
                 self.visits[next][side] = Visit { cost, parent: index as u32, at, is_settled: false };
                 // The bits of a positive float are in the same order as its value.

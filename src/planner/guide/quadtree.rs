@@ -77,7 +77,7 @@ impl<'a> Quadtree<'a> {
         if self.world.is_plain_in(&cell.bounds()) {
             return 0.0;
         }
-        let at = |point: Vec2| speed * self.world.ground(point).toll(speed);
+        let at = |point: Vec2| speed * self.world.ground(point).cost_per_metre(speed);
         (at(cell.centre) + cell.bounds().corners().into_iter().map(at).fold(0.0, f64::max)) / 2.0
     }
 

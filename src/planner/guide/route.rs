@@ -19,17 +19,17 @@ pub struct Route {
     /// How many routes came before this one.
     pub version: usize,
     /// The seconds that slow and costly ground adds along it.
-    pub toll: f64,
+    pub ground_cost: f64,
 }
 
 impl Route {
     /// Along `way`, whose points come with a bound on their room, and `comfort` from everything where there is that much.
     pub fn along(problem: &Problem, way: &[(Vec2, f64)], comfort: f64, spacing: f64, version: usize) -> Self {
         let (world, rig, speed) = (&*problem.world, &problem.rig, problem.rig.limits.cruise());
-        let toll = |line: [Vec2; 2]| {
-            (line[1] - line[0]).norm() * world.mean_along(line, 0.5 * spacing, |ground| ground.toll(speed))
+        let ground_cost = |line: [Vec2; 2]| {
+            (line[1] - line[0]).norm() * world.mean_along(line, 0.5 * spacing, |ground| ground.cost_per_metre(speed))
         };
-        let taut = pulled_taut(world, way, comfort, |line| toll(line) + WRONG_WAY * world.zones.against(line).0);
+        let taut = pulled_taut(world, way, comfort, |line| ground_cost(line) + WRONG_WAY * world.zones.against(line).0);
         let mut points = vec![taut[0]];
         for corner in taut {
             loop {
@@ -46,19 +46,19 @@ impl Route {
         let way_on =
             |index: usize| (at(index + 2) - at(index.saturating_sub(2))).try_normalize(0.0).unwrap_or(Vec2::x());
         let length: f64 = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
-        let toll_from = |index: usize| {
+        let cost_from = |index: usize| {
             let (line, frame) = ([at(index), at(index + 1)], Frame { position: at(index), direction: way_on(index) });
             if !world.zones.has(Kind::WholeRig) {
-                return toll(line);
+                return ground_cost(line);
             }
             (line[1] - line[0]).norm()
-                * world.ground_under(rig, &Configuration { frame, ..Configuration::default() }).toll(speed)
+                * world.ground_under(rig, &Configuration { frame, ..Configuration::default() }).cost_per_metre(speed)
         };
         Self {
             points: (0..points.len()).map(|index| Frame { position: at(index), direction: way_on(index) }).collect(),
             spacing: (length / (points.len() - 1) as f64).max(0.1 * spacing),
             version,
-            toll: (0..points.len() - 1).map(toll_from).sum(),
+            ground_cost: (0..points.len() - 1).map(cost_from).sum(),
         }
     }
 
@@ -67,10 +67,10 @@ impl Route {
     }
 }
 
-/// The way without the corners that a straight line in comfort can cut, for no more `toll`.
-fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64, toll: impl Fn([Vec2; 2]) -> f64) -> Vec<Vec2> {
+/// The way without the corners that a straight line in comfort can cut, for no more `ground_cost`.
+fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64, ground_cost: impl Fn([Vec2; 2]) -> f64) -> Vec<Vec2> {
     let mut paid = vec![0.0];
-    way.windows(2).for_each(|pair| paid.push(paid[paid.len() - 1] + toll([pair[0].0, pair[1].0])));
+    way.windows(2).for_each(|pair| paid.push(paid[paid.len() - 1] + ground_cost([pair[0].0, pair[1].0])));
     // Each look reaches as far as the room that it finds.
     let is_in_sight = |from: Vec2, to: Vec2, needed: f64| {
         let (length, mut done) = ((to - from).norm(), 0.0);
@@ -90,7 +90,7 @@ fn pulled_taut(world: &World, way: &[(Vec2, f64)], comfort: f64, toll: impl Fn([
         let mut is_growing = true;
         while stride > 0 && way[at].1 >= needed {
             let ahead = (reached + stride).min(way.len() - 1);
-            let is_cheap = || toll([way[at].0, way[ahead].0]) <= 1.02 * (paid[ahead] - paid[at]);
+            let is_cheap = || ground_cost([way[at].0, way[ahead].0]) <= 1.02 * (paid[ahead] - paid[at]);
             if ahead > reached && is_cheap() && is_in_sight(way[at].0, way[ahead].0, needed) {
                 reached = ahead;
             } else {

@@ -3,12 +3,12 @@
 //! One tree is rooted in all of them, and tends to be joined at the easiest. Those that it has passed over, and
 //! that would be cheaper in the open, then get a search to themselves.
 
+use super::agenda::Way;
 use super::explore::glance;
 use super::proposals::SPREADS;
 use super::queue::Queue;
 use super::round::{Job, Source};
 use super::shortcut::Candidate;
-use super::sources::Way;
 use super::task::Task;
 use crate::optimise::SolverOptions;
 use crate::order::Extremes;

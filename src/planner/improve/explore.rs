@@ -65,7 +65,9 @@ impl Explorer {
             searcher.set_forward_only(false);
             match found {
                 Some(path) => {
-                    let guess = Candidate::guess(&searcher.steering().estimator, path);
+                    let mut guess = Candidate::drivable(&searcher.steering().estimator, path);
+                    // One that wins as it stands must not be lost if the optimiser fails on it.
+                    guess.is_drivable = guess.estimate < rival.estimate && rival.estimate.is_finite();
                     let mut candidate = shorten(searcher.problem, &mut searcher.joiner, guess, SHORTCUTS);
                     if candidate.estimate < USUAL_SHORTENING * to_beat {
                         let attempts = MORE_SHORTCUTS[candidate.path.cusps().min(2)];
@@ -122,6 +124,7 @@ pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Candid
 /// the shortest.
 pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Candidate> {
     searcher.guide.refine(PASSAGE_CELLS);
+
     let mut search = Search { is_eager: true, rival: Rival::at(to_beat), ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS))

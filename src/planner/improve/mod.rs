@@ -1,5 +1,6 @@
 //! Improving on the first path: more searches for other manoeuvres, shortcuts, and optimisation.
 
+mod agenda;
 mod choose;
 mod cut;
 mod explore;
@@ -21,12 +22,12 @@ use super::steering::Segment;
 use crate::optimise::SoftViolation;
 use crate::problem::Tolerance;
 use crate::trajectory::{Gap, Path};
+pub use agenda::Way;
 pub use choose::{choose, choose_quickly};
 use explore::{glance, shortened};
 use proposals::{FINENESS, SPREADS};
 pub use queue::Queue;
 pub use shortcut::Candidate;
-pub use sources::Way;
 pub use task::optimistic_candidates;
 
 // Tuned, on parking and docking problems.

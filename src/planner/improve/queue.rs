@@ -8,7 +8,7 @@ use super::explore::Explorer;
 use super::incumbent::Incumbent;
 use super::round::{Job, Proposal, Round, Source};
 use super::shortcut::Candidate;
-use super::sources::Way;
+
 use super::task::Product;
 use crate::optimise::{Cost, Failure, Stop};
 use crate::planner::lanes::both;
@@ -23,8 +23,6 @@ const ALLOWANCES: [u64; 2] = [12_000, 55_000];
 const COMMITTED: u64 = 3;
 /// The same at most, where the first path was hard to find.
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
-/// The work, in allowances, after which a round that has optimised anything asks for no more guesses.
-const BUDGET: u64 = 24;
 /// A path is far better than another if it costs less than this share of it.
 pub const FAR_BETTER: f64 = 0.7;
 
@@ -63,25 +61,6 @@ impl<'s, 'a> Queue<'s, 'a> {
         }
     }
 
-    /// One round, in which the first of these `ways` that has jobs due goes next. A candidate is worth optimising up
-    /// to `spread` times the estimate of another.
-    pub fn serve(&mut self, ways: &[Way], spread: f64) {
-        self.round = Round { spread, ..Round::default() };
-        let mut budget = self.work() + BUDGET * self.allowance;
-        while !self.second.deadline().has_passed() {
-            // Guesses that have been paid for are optimised even when no more are asked for.
-            let is_spent = self.work() >= budget && self.has_optimised;
-            let ways = if is_spent { &[Way::Proposals] } else { ways };
-            let Some(mut jobs) = ways.iter().map(|way| self.due(way)).find(|jobs| !jobs.is_empty()) else { break };
-            if jobs.len() == 1 && jobs[0].candidate.is_some() && ways.contains(&Way::Searches) {
-                // This would come soon after anyway, and does not need the optimiser's result.
-                jobs.extend(self.is_worth_exploring().then(|| self.exploration()));
-            }
-            // Exploring has an allowance of its own.
-            budget += self.run(jobs);
-        }
-    }
-
     /// Has the optimiser work on a candidate from elsewhere at once. Returns whether it could make something of it.
     pub fn optimise(&mut self, candidate: Candidate, fineness: f64) -> bool {
         let failures = self.round.failed.len();
@@ -91,7 +70,7 @@ impl<'s, 'a> Queue<'s, 'a> {
     }
 
     /// Runs one job or two, and takes in their products. Returns the work that went into exploring.
-    fn run(&mut self, jobs: Vec<Job>) -> u64 {
+    pub(super) fn run(&mut self, jobs: Vec<Job>) -> u64 {
         let run = |job: &Job, searcher: &mut Searcher, explorer: &mut Explorer| {
             let before = searcher.work();
             (job.task.run(searcher, explorer), searcher.work() - before)
@@ -164,7 +143,7 @@ impl<'s, 'a> Queue<'s, 'a> {
         self.second.problem.effort == Effort::Best
     }
 
-    fn work(&self) -> u64 {
+    pub(super) fn work(&self) -> u64 {
         self.searcher.work() + self.second.work()
     }
 }

@@ -65,7 +65,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
         let last = distances.partition_point(|&at| at <= until).clamp(first + 1, path.paces.len());
         let ends = boundaries(steering.rig, &path, &distances, outer, [first, last]);
         let mut piece = Candidate { is_drivable, ..Candidate::guess(&steering.estimator, path.slice(first..last)) };
-        let (mut distances, mut toll) =
+        let (mut distances, mut ground_cost) =
             (piece.path.distances(), steering.estimator.ground(&piece.path, 0..last - first));
         let (most, mut last_gain) = (attempts as f64 * (piece.path.length() / stretch).max(1.0), 0);
         for attempt in 0..most as usize {
@@ -76,8 +76,8 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
                 return candidate;
             }
             let knots = pick_knots(&mut joiner.random, &distances, stretch);
-            if let Some(shorter) = shortcut(problem, joiner, (&piece, toll), &distances, ends, knots) {
-                (piece, toll) = shorter;
+            if let Some(shorter) = shortcut(problem, joiner, (&piece, ground_cost), &distances, ends, knots) {
+                (piece, ground_cost) = shorter;
                 (distances, last_gain) = (piece.path.distances(), attempt);
             }
         }
@@ -115,7 +115,7 @@ fn pick_knots(random: &mut Random, distances: &[f64], stretch: f64) -> [usize; 2
 fn shortcut(
     problem: &Problem,
     joiner: &mut Joiner,
-    (candidate, all_tolls): (&Candidate, f64),
+    (candidate, whole_ground): (&Candidate, f64),
     distances: &[f64],
     ends: [BoundaryState; 2],
     [first, last]: [usize; 2],
@@ -127,8 +127,8 @@ fn shortcut(
     }
     let (driven, chord) = (distances[last] - distances[first], Gap::between(&path.knots[first], &path.knots[last]));
     let turns = path.knots[first..=last].windows(2).map(|pair| (pair[1].heading - pair[0].heading).abs());
-    let toll = steering.estimator.ground(path, first..last);
-    if toll == 0.0
+    let ground_cost = steering.estimator.ground(path, first..last);
+    if ground_cost == 0.0
         && driven < TAUT[0] * chord.position
         && path.paces[first.saturating_sub(1)..(last + 1).min(count)].iter().all(|pace| pace.length() >= 0.0)
         && turns.sum::<f64>() < chord.heading + TAUT[1]
@@ -148,17 +148,18 @@ fn shortcut(
     let is_worthwhile = |segments: &[Segment]| {
         let mut cost = lead_in;
         segments.iter().for_each(|&segment| cost.add(segment));
-        cost.over(path, after.clone()).total() < replaced + toll - least_gain
+        cost.over(path, after.clone()).total() < replaced + ground_cost - least_gain
     };
     let terms = Terms { jump: RESTORABLE, is_exact: candidate.is_drivable, gear: None, is_worthwhile: &is_worthwhile };
     let bridge = joiner.bridge(&from, &to, &terms).ok()?;
 
     let (mut shorter, across) = (path.slice(0..first), with_knots(&steering, &bridge.path));
-    let all_tolls = all_tolls - toll + estimator.ground(&across, 0..across.paces.len());
+    let whole_ground = whole_ground - ground_cost + estimator.ground(&across, 0..across.paces.len());
     shorter.reserve(across.knots.len() + count - last);
     shorter.append(steering.rig, &across);
     shorter.append(steering.rig, &path.slice(last..count));
-    let estimate = Some(estimator.on_plain_ground(&shorter) + all_tolls).filter(|&least| least < candidate.estimate)?
+    let estimate = Some(estimator.on_plain_ground(&shorter) + whole_ground)
+        .filter(|&least| least < candidate.estimate)?
         + estimator.delay(&shorter);
     // A path that is too short can fail to reach a moving end's speed.
     let change = (ends[0].least_speed.powi(2) - ends[1].least_speed.powi(2)).abs();
@@ -166,7 +167,7 @@ fn shortcut(
     let is_long_enough = change == 0.0 || change < 2.0 * faster.slowing(rig) * shorter.length();
     let is_drivable = candidate.is_drivable && bridge.jump == 0.0;
     (estimate < candidate.estimate && is_long_enough)
-        .then_some((Candidate { path: shorter, estimate, is_drivable }, all_tolls))
+        .then_some((Candidate { path: shorter, estimate, is_drivable }, whole_ground))
 }
 
 /// The boundary states at two knots of a path that runs between `ends`, each seen from its own end.

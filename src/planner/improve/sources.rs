@@ -38,41 +38,12 @@ const LAST_RESORT: u64 = 700_000;
 /// How many candidates are also tried without their loops.
 const UNLOOPED: usize = 3;
 
-/// A way to a better path, which a caller puts on the queue's agenda.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Way<'w> {
-    /// Shortcuts on the incumbent, and one search.
-    Openings,
-    Searches,
-    /// Searches for goals that were passed over. It has each alternative's cost in the open, and a share of hope.
-    OtherGoals(&'w [f64], f64),
-    /// Optimising what the others have proposed.
-    Proposals,
-    Unhindering,
-    Cuts,
-    Rivals,
-    Polish,
-}
-
 pub fn twice(job: impl Fn() -> Job) -> Vec<Job> {
     vec![job(), job()]
 }
 
 impl Queue<'_, '_> {
-    pub(super) fn due(&mut self, way: &Way) -> Vec<Job> {
-        match *way {
-            Way::Openings => self.openings(),
-            Way::Searches => self.searches(),
-            Way::OtherGoals(in_the_open, hope) => self.other_goals(in_the_open, hope),
-            Way::Proposals => self.proposals(),
-            Way::Unhindering => self.unhindering(),
-            Way::Cuts => self.cuts(),
-            Way::Rivals => self.rivals(),
-            Way::Polish => self.polish(),
-        }
-    }
-
-    fn openings(&mut self) -> Vec<Job> {
+    pub(super) fn openings(&mut self) -> Vec<Job> {
         if !self.round.asked.is_empty() {
             return Vec::new();
         }
@@ -89,7 +60,7 @@ impl Queue<'_, '_> {
         ]
     }
 
-    fn searches(&mut self) -> Vec<Job> {
+    pub(super) fn searches(&mut self) -> Vec<Job> {
         if self.is_worth_exploring() {
             return twice(|| self.exploration());
         }
@@ -112,7 +83,12 @@ impl Queue<'_, '_> {
         }
         self.second.guide = self.searcher.guide.clone();
         let work = (2 * self.allowance).min(MOST_ALLOWANCE / 2);
-        twice(|| Job::of(Source::AlongRoute, Task::AlongRoute { work, to_beat: least }))
+        let mut jobs = twice(|| Job::of(Source::AlongRoute, Task::AlongRoute { work, to_beat: least }));
+        // A passage is much easier to find for the car alone.
+        if !is_lost && !is_held_up && (1..UNHITCHED).contains(&asked) {
+            jobs[1] = Job::of(Source::Unhitched, Task::UnhitchedAlongRoute { work, to_beat: least });
+        }
+        jobs
     }
 
     pub(super) fn is_worth_exploring(&self) -> bool {
@@ -157,7 +133,7 @@ impl Queue<'_, '_> {
     }
 
     /// Proposes each new incumbent without some of its shunts, and once the best candidates without their loops.
-    fn cuts(&mut self) -> Vec<Job> {
+    pub(super) fn cuts(&mut self) -> Vec<Job> {
         if std::mem::replace(&mut self.round.is_cut, true) {
             return Vec::new();
         }
@@ -181,7 +157,7 @@ impl Queue<'_, '_> {
     }
 
     /// Searches for the manoeuvres that the ordinary one is apt to miss.
-    fn rivals(&mut self) -> Vec<Job> {
+    pub(super) fn rivals(&mut self) -> Vec<Job> {
         let Self { ref incumbent, allowance, has_optimised, .. } = *self;
         let (problem, round, best, mut due) = (self.second.problem, &self.round, incumbent.path(), Vec::new());
         // Where searching is dear, the place is too tight for much optimism.
@@ -205,7 +181,7 @@ impl Queue<'_, '_> {
     }
 
     /// Optimises the incumbent once more if that stopped short, and at effort `best` in ever other stages.
-    fn polish(&mut self) -> Vec<Job> {
+    pub(super) fn polish(&mut self) -> Vec<Job> {
         if (self.has_converged && !self.is_thorough()) || self.round.times_asked(Source::Polish) > 0 {
             return Vec::new();
         }

@@ -37,6 +37,11 @@ pub enum Task {
     },
     /// Searches for the car alone, and leaves it to the optimiser to make room for the trailers.
     Unhitched,
+    /// The same in one search that is held to the guide's route.
+    UnhitchedAlongRoute {
+        work: u64,
+        to_beat: f64,
+    },
     /// Searches for a nimbler vehicle, for the ways that a committed one only just has.
     Optimistic {
         work: u64,
@@ -85,14 +90,9 @@ impl Task {
                 variants::among(searcher, goals, |rivals| explore(rivals, work, to_beat)).unwrap_or_default()
             }
             Self::Unhitched => {
-                let found = variants::unhitched(searcher, |car| explore(car, UNHITCHED_WORK, f64::INFINITY));
-                let hitched = |candidate: Candidate| Candidate {
-                    path: towed(&searcher.problem.rig, &candidate.path),
-                    is_drivable: false,
-                    ..candidate
-                };
-                found.into_iter().take(1).map(hitched).collect()
+                unhitched(searcher, |car| explore(car, UNHITCHED_WORK, f64::INFINITY).into_iter().next())
             }
+            Self::UnhitchedAlongRoute { work, to_beat } => unhitched(searcher, |car| along_route(car, work, to_beat)),
             Self::Optimistic { work } => optimistic_candidates(searcher, work),
             Self::Cautious { work } => variants::cautious(searcher, |cautious| explore(cautious, work, f64::INFINITY)),
             Self::Untangle { ref path, turn } => {
@@ -117,6 +117,12 @@ impl Task {
             }
         })
     }
+}
+
+/// What `search` finds for the car alone, with the trailers pulled along it.
+fn unhitched(searcher: &mut Searcher, search: impl FnOnce(&mut Searcher) -> Option<Candidate>) -> Vec<Candidate> {
+    let (rig, found) = (&searcher.problem.rig, variants::unhitched(searcher, search));
+    Vec::from_iter(found.map(|car| Candidate { path: towed(rig, &car.path), is_drivable: false, ..car }))
 }
 
 /// Paths for a nimbler vehicle than the real one, best first.

@@ -15,8 +15,7 @@ pub fn grow_sides(rig: &Rig, from: &BoundaryState, to: &BoundaryState, ramps: &[
     let before = |index: usize| index.checked_sub(1).map_or(from.config.curvature, |index| ramps[index].curvature);
     let back = |index: usize| Ramp { length: -ramps[index].length, curvature: before(index) };
     let sides = |first: usize, second: usize| {
-        let mut sides = [Path::at(from.config), Path::at(to.config)];
-        sides.iter_mut().for_each(|side| side.reserve(USUAL_SPANS));
+        let mut sides = [Path::with_room(&from.config, USUAL_SPANS), Path::with_room(&to.config, USUAL_SPANS)];
         sides[1].steer_to(rig, rig.steer_for(before(ramps.len())));
         ramps[..first].iter().for_each(|ramp| ramp.drive(rig, &mut sides[0]));
         (second..ramps.len()).rev().for_each(|index| back(index).drive(rig, &mut sides[1]));

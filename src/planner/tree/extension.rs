@@ -13,9 +13,7 @@ pub struct Extension {
 
 impl Extension {
     pub fn from(state: &BoundaryState) -> Self {
-        let mut path = Path::at(state.config);
-        path.reserve(24);
-        Self { path, length: 0.0, is_blocked: false }
+        Self { path: Path::with_room(&state.config, 24), length: 0.0, is_blocked: false }
     }
 
     /// Drives on along `span`. If it is blocked, it goes as near to contact as `halvings` resolve.
