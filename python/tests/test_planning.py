@@ -93,3 +93,14 @@ def test_the_manual_runs(root, tmp_path, monkeypatch):
     for block in re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL):
         exec(block, names)
     assert names["plan"].summary["length"] > 0 and names["tracker"].status == "arrived"
+
+
+def test_a_forked_process_plans_the_same_without_its_parents_threads(yard):
+    script = f"""
+import os, kinoweld
+before = kinoweld.plan({yard!r}).summary
+if os.fork() == 0:
+    os._exit(0 if kinoweld.plan({yard!r}).summary == before else 1)
+assert os.wait()[1] == 0
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)

@@ -38,6 +38,8 @@ const STUCK_FAILURES: usize = 8;
 /// Rounds without progress after which a search roams, and the share of its rounds that do.
 const STALLED_ROUNDS: usize = 80;
 const ROAMING: f64 = 0.4;
+/// The share of rounds that shunt where the easy way is too dear, which is how a vehicle turns round in a lane.
+const TURNING_ROUND: f64 = 0.3;
 /// The most nodes that try their shunts in one round.
 const MOST_SHUNTS: usize = 8;
 /// The share of new nodes that also try its root.
@@ -259,6 +261,7 @@ impl<'a> Searcher<'a> {
 
     /// Grows one tree towards a sample, and in other ways if that is stuck.
     fn extend(&mut self, search: &mut Search, side: usize) -> Option<usize> {
+        let is_undercutting = search.bound < search.rival.estimate && self.is_hard(search);
         let is_stalled = search.round > search.last_progress.0 + STALLED_ROUNDS && self.is_hard(search);
         let (route, tree, failures) = (&self.guide.route, &mut search.trees[side], &mut search.failures[side]);
         self.grower.face(tree);
@@ -274,6 +277,9 @@ impl<'a> Searcher<'a> {
                 tree,
                 focus.unwrap_or(tree.nodes[0].state.config.frame.position),
             );
+        }
+        if is_undercutting && self.random.chance(TURNING_ROUND) {
+            return search.shunters[side].extend(&mut self.grower, tree);
         }
         let may_reverse = self.grower.steering.only_gear(false).is_none();
         let target = self.sampler.sample(tree, route, may_reverse, search.round);

@@ -71,3 +71,24 @@ impl Rig {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::affine::tests::{Dice, rig};
+    use crate::geometry::angle_between;
+    use crate::vehicle::{Span, hitches};
+
+    #[test]
+    fn the_closed_form_agrees_with_integration_on_arcs_of_any_length() {
+        let mut rig = rig(1);
+        for mut dice in Dice::each(200) {
+            rig.trailers[0].hitch_offset = dice.within(1.5);
+            let (angle, steer, length) = (dice.within(0.8), dice.within(1.0), 10.0 + dice.within(10.0));
+            let start = rig.configuration(Vec2::zeros(), 0.0, steer, hitches(&[angle]));
+            let towed = rig.drive(&start, Span::even(length, steer)).hitches[0];
+            let half = rig.trailers[0].half_angle_after(direction(angle / 2.0), (length, length * start.curvature));
+            assert!(angle_between(half, direction(towed / 2.0)).sin().abs() < 2e-4, "{angle}, {steer}, {length}");
+        }
+    }
+}

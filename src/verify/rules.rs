@@ -6,7 +6,6 @@ use super::verdict::{Findings, Promise};
 use super::zones::ZoneRules;
 use crate::geometry::{Vec2, wrap};
 use crate::problem::is_on_approach;
-
 use crate::vehicle::Gear;
 use crate::vehicle::field::{HEADING, HITCHES, SPEED, STEER, X, Y};
 

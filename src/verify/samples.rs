@@ -6,7 +6,6 @@ use super::terms::{EXACT, Ends, Terms};
 use super::verdict::{Findings, Promise};
 use crate::geometry::wrap;
 use crate::problem::Tolerance;
-
 use crate::vehicle::RobotModel;
 use crate::vehicle::field::{HEADING, HITCHES, PITCH, REAR_STEER, ROLL, SIDE_SPEED, SPEED, STEER, TURN_RATE};
 use crate::vehicle::fields::position_of;

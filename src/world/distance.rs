@@ -6,7 +6,6 @@ use super::World;
 use super::sweep::{CollisionChecker, Room};
 use crate::deadline::Deadline;
 use crate::error::Result;
-
 use crate::trajectory::Path;
 use crate::vehicle::Rig;
 

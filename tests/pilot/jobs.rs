@@ -144,3 +144,23 @@ fn a_bad_job_or_world_is_refused_and_the_old_one_goes_on() {
     assert_eq!(drive.pilot.see(&bad.world).unwrap_err().pointer.unwrap(), "/world/clearance");
     drive.arrive();
 }
+
+#[test]
+fn a_differential_drive_finishes_a_brisk_last_turn_with_carts_in_tow() {
+    let cart = json!({"length": 1.3, "body": {"front": 0.9, "rear": 0.3, "width": 0.75}, "max_hitch_angle": 1.1});
+    for turn in [0.06, -0.1, 0.3] {
+        let job = json!({
+            "vehicle": {
+                "model": "differential",
+                "body": {"front": 1.4, "rear": 0.4, "width": 0.75},
+                "limits": {"speed": 1.5, "accel": 2, "turn_rate": 0.5, "turn_accel": 2},
+                "trailers": [cart, cart],
+            },
+            "world": {"bounds": {"min": [-9, -9], "max": [9, 9]}},
+            "start": {"x": 0, "y": 0, "heading": 0},
+            "goal": {"x": 0, "y": 0, "heading": turn, "hitch_angles": [turn, 0], "tolerance": {"heading": 0.02, "hitch_angle": 0.02, "position": 0.05}},
+        });
+        let mut drive = Drive::new(&job, Flaws { extra_steer_lag: 0.075, delay: 2, ..Flaws::default() });
+        assert!(drive.arrive() < 8.0 && !drive.has_been(PilotStatus::Stalled), "a turn of {turn}");
+    }
+}

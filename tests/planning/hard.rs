@@ -33,7 +33,7 @@ fn a_lane_is_driven_without_shunting() {
 
 #[test]
 fn a_passage_that_halves_the_trip_is_taken() {
-    for problem in of_kind("passage", 4) {
+    for problem in of_kind("passage", 8) {
         let apart = problem["goal"]["x"].as_f64().unwrap() - problem["start"]["x"].as_f64().unwrap();
         assert!(solve(&problem).summary.length < 1.3 * apart, "{}", problem["options"]);
     }

@@ -2,6 +2,7 @@
 
 mod again;
 mod awkward;
+mod careful;
 pub mod generate;
 mod hard;
 mod jobs;
@@ -18,7 +19,6 @@ mod timing;
 pub mod traffic;
 mod trailers;
 mod verifier;
-mod wishes;
 
 use kinoweld::{Error, Plan, Scenario};
 use serde_json::{Value, json};

@@ -39,7 +39,7 @@ fn dear_reversing_is_worth_turning_round_twice_in_a_lane() {
         "goal": {"x": -42},
         "options": {"reverse_penalty": 60},
     }));
-    for seed in 0..4 {
+    for seed in 0..16 {
         let plan = solve(&seeded(&lane, seed));
         let reversed: f64 =
             plan.trajectory.windows(2).map(|pair| (-pair[1].speed).max(0.0) * (pair[1].t - pair[0].t)).sum();

@@ -95,3 +95,34 @@ fn the_sweep_between_samples_is_exact_to_a_millimetre() {
         }
     }
 }
+
+#[test]
+fn a_post_that_any_corner_only_just_touches_is_found() {
+    let post = |[x, y]: [f64; 2], radius| json!({"type": "circle", "center": [x, y], "radius": radius});
+    for name in ["three-point-turn", "slalom"] {
+        let scenario = merged(example(name), json!({"world": {"obstacles": []}}));
+        let (plan, body) = (solve(&scenario), &scenario["vehicle"]["body"]);
+        let [front, rear, width] = ["front", "rear", "width"].map(|size| body[size].as_f64().unwrap());
+        for (k, state) in plan.trajectory.iter().enumerate().step_by(3) {
+            let (ahead, aside) = ([front, -rear][k % 2], [width, -width][k / 2 % 2] / 2.0);
+            let (sin, cos) = state.heading.sin_cos();
+            let corner = [state.x + ahead * cos - aside * sin, state.y + ahead * sin + aside * cos];
+            let touched = merged(scenario.clone(), json!({"world": {"obstacles": [post(corner, 5e-4)]}}));
+            assert_eq!(broken(&touched, &plan), [Promise::Collision], "{name}, state {k}");
+        }
+    }
+}
+
+#[test]
+fn a_rig_may_not_move_while_it_stands_to_steer() {
+    let scenario = merged(example("boat-ramp"), json!({"start": {"steer": 0.3}, "options": {"effort": "first"}}));
+    let plan = solve(&scenario);
+    let k = plan.trajectory.windows(3).position(|three| three.iter().all(|state| state.speed == 0.0)).unwrap() + 1;
+    let damages: [fn(&mut kinoweld::State); 4] =
+        [|it| it.x += 3e-4, |it| it.y += 3e-4, |it| it.heading += 3e-4, |it| it.hitch_angles[0] += 3e-4];
+    for (number, damage) in damages.into_iter().enumerate() {
+        let mut damaged = plan.clone();
+        damage(&mut damaged.trajectory[k]);
+        assert_eq!(broken(&scenario, &damaged), [Promise::Step], "damage {number}");
+    }
+}

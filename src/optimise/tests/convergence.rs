@@ -1,12 +1,14 @@
 //! Whole solves: what they converge to, from where, and the reasons that they give for stopping.
 
+use std::f64::consts::TAU;
+
 use serde_json::json;
 
 use super::problem;
 use crate::affine::tests::Dice;
 use crate::deadline::Deadline;
 use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker};
-use crate::problem::Problem;
+use crate::problem::{Problem, Via};
 use crate::trajectory::Path;
 use crate::vehicle::{Pace, Span};
 
@@ -90,4 +92,24 @@ fn a_route_of_ten_kilometres_is_optimised_in_windows() {
     let path = solve(&problem, &guess, 30, f64::INFINITY).unwrap().path;
     assert!(problem.tolerance.accepts(&problem.goal.config, path.end()));
     assert!((5_002.0..5_005.0).contains(&duration(&problem, &path)), "{} s", duration(&problem, &path));
+}
+
+#[test]
+fn the_seams_of_a_recorded_route_do_not_add_up() {
+    let (mut problem, mut dice) = (problem(200.0, json!([])), Dice::each(1).next().unwrap());
+    let wave = |x: f64| (2.0 - 2.0 * (TAU * x / 50.0).cos(), (2.0 * TAU / 50.0 * (TAU * x / 50.0).sin()).atan());
+    let (mut guess, mut vias) = (Path::at(problem.start.config), Vec::new());
+    for x in (1..=2_000).map(|step| f64::from(step) / 10.0) {
+        let (y, heading) = wave(x);
+        let knot = problem.rig.configuration([x, y].into(), heading, 0.0, Default::default());
+        guess.push(Pace::even((knot.frame.position - guess.end().frame.position).norm()), knot);
+        vias.push(Via { radius: 0.3, ..Via::at([x, y + dice.within(0.1)].into()) });
+    }
+    problem.via = vias[..1_990].into();
+    let path = solve(&problem, &guess, 8, f64::INFINITY).unwrap().path;
+    let miss =
+        |index: usize| problem.rig.drive(&path.knots[index], path.span(index)).heading - path.knots[index + 1].heading;
+    // Only the last seam has nowhere to pass its gap on to.
+    let missed: f64 = (0..path.paces.len() - 10).map(|index| miss(index).abs()).sum();
+    assert!(missed < 1e-4, "{missed}");
 }

@@ -1,7 +1,8 @@
 //! Which of the guesses that wait are worth optimising.
 
+use super::explore::agree;
 use super::queue::Queue;
-use super::round::{Job, Proposal, Source};
+use super::round::{Job, Proposal, Round, Source};
 use super::shortcut::Candidate;
 use super::task::Task;
 use crate::optimise::SolverOptions;
@@ -12,14 +13,14 @@ use crate::order::sort_by;
 const DESCENTS: usize = 30;
 /// The stages that a candidate is cut into, for each one that the vehicle's scales call for.
 pub const FINENESS: f64 = 0.55;
-/// A candidate is worth optimising up to this many times the best estimate: in the first round, and later.
+/// A candidate is worth optimising up to this many times the best estimate: as a rule, and in a wider look.
 pub const SPREADS: [f64; 2] = [1.2, 1.5];
 /// A candidate for another vehicle has to beat the best path's estimate by this factor to be worth optimising.
 const PROMISING: f64 = 0.96;
 /// The most paths from exploring that one round optimises, and the most of any source that it fails on.
 const MOST: usize = 4;
 /// Stops hardly matter if a unit of the vehicle's time for each comes to less than this share of the estimate.
-const FEW_STOPS: f64 = 0.2;
+const FEW_STOPS: f64 = 0.3;
 
 impl Queue<'_, '_> {
     /// The two most promising ones. Those that have lost their promise are dropped.
@@ -80,7 +81,15 @@ impl Queue<'_, '_> {
         let is_simple = !problem.rig.tows()
             && problem.soft.are_none()
             && cusps * self.second.steering().scales.time < FEW_STOPS * other.estimate;
-        other.estimate * if is_simple && !self.is_thorough() { 1.0 } else { self.round.spread }
+        let (Round { candidates, spread, .. }, steering) = (&self.round, self.second.steering());
+        if is_simple && !self.is_thorough() {
+            other.estimate
+        } else if *spread > 1.0 && !problem.rig.tows() && candidates.len() >= MOST && !agree(steering, candidates) {
+            // Among many kinds of manoeuvre, the best often looks poor until it is optimised.
+            other.estimate * SPREADS[1]
+        } else {
+            other.estimate * spread
+        }
     }
 
     pub(super) fn optimisation(&mut self, Proposal { candidate, source }: Proposal, fineness: f64) -> Job {

@@ -19,8 +19,8 @@ use crate::trajectory::Path;
 // All of these are tuned, on parking and docking problems.
 /// The unit of work that searching is allowed in: for a car, and for a rig with trailers.
 const ALLOWANCES: [u64; 2] = [12_000, 55_000];
-/// The factor on that for a vehicle that is committed or among things that move, which has fewer good ways on.
-const COMMITTED: u64 = 3;
+/// The factor on that among things that move, where there are fewer good ways on.
+const IN_TRAFFIC: u64 = 3;
 /// The same at most, where the first path was hard to find.
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
 /// A path is far better than another if it costs less than this share of it.
@@ -44,8 +44,7 @@ pub struct Queue<'s, 'a> {
 impl<'s, 'a> Queue<'s, 'a> {
     pub fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
         let (problem, scales) = (searcher.problem, searcher.steering().scales);
-        let usual = ALLOWANCES[usize::from(problem.rig.tows())]
-            * if problem.is_committed() || problem.has_traffic() { COMMITTED } else { 1 };
+        let usual = ALLOWANCES[usize::from(problem.rig.tows())] * if problem.has_traffic() { IN_TRAFFIC } else { 1 };
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
         Self {
             // Where the first path was hard to find, the usual allowance would not find a second.

@@ -13,9 +13,8 @@ pub const RESTORABLE: f64 = 0.4;
 /// A forward stretch within this factor of its chord, with this many radians of needless turning, is left to the
 /// optimiser.
 const TAUT: [f64; 2] = [1.03, 0.5];
-/// What a shortcut has to promise, in the vehicle's unit of time. Smaller gains are left to the optimiser, but
-/// not for a committed car, whose rough paths it often fails on.
-const LEAST_GAINS: [f64; 2] = [0.15, 0.01];
+/// What a shortcut has to promise, in the vehicle's unit of time. Smaller gains are left to the optimiser.
+const LEAST_GAIN: f64 = 0.15;
 /// Shortening ends once this share of its attempts have failed in a row.
 const FRUITLESS_SHARE: f64 = 0.6;
 /// Paths that stay within this many manoeuvring lengths of each other are one manoeuvre.
@@ -76,7 +75,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
                 return candidate;
             }
             let knots = pick_knots(&mut joiner.random, &distances, stretch);
-            if let Some(shorter) = shortcut(problem, joiner, (&piece, ground_cost), &distances, ends, knots) {
+            if let Some(shorter) = shortcut(joiner, (&piece, ground_cost), &distances, ends, knots) {
                 (piece, ground_cost) = shorter;
                 (distances, last_gain) = (piece.path.distances(), attempt);
             }
@@ -113,7 +112,6 @@ fn pick_knots(random: &mut Random, distances: &[f64], stretch: f64) -> [usize; 2
 
 /// The candidate comes with what its ground costs, which is dear to look at again, and so does the result.
 fn shortcut(
-    problem: &Problem,
     joiner: &mut Joiner,
     (candidate, whole_ground): (&Candidate, f64),
     distances: &[f64],
@@ -144,7 +142,7 @@ fn shortcut(
     let Steering { rig, estimator, .. } = steering;
     let lead_in = estimator.over(path, before);
     let replaced = lead_in.over(path, first..last).over(path, after.clone()).total();
-    let least_gain = LEAST_GAINS[usize::from(problem.is_committed() && !rig.tows())] * steering.scales.time;
+    let least_gain = LEAST_GAIN * steering.scales.time;
     let is_worthwhile = |segments: &[Segment]| {
         let mut cost = lead_in;
         segments.iter().for_each(|&segment| cost.add(segment));

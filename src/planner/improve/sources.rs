@@ -15,7 +15,7 @@ use crate::planner::waiting::SLIGHT_DELAY;
 /// The allowances that exploring gets where the best path has no cusp, one, and more: shunts come in many kinds.
 const EXPLORING: [f64; 3] = [0.5, 1.6, 6.0];
 /// The jobs that one allowance is shared among.
-const SHARES: u64 = 4;
+const SHARES: u64 = 6;
 /// Exploring ends at a path within this factor of the estimate: with nothing in the way, and for a rig's car alone.
 const NEAR_BOUND: [f64; 2] = [1.06, 1.2];
 /// A path that costs this many times what it would in the other gears may only be the easiest to find. The searches
@@ -99,9 +99,8 @@ impl Queue<'_, '_> {
             .least_by(|candidate| candidate.estimate)
             .map_or(0, |candidate| candidate.path.cusps());
         // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
-        let variety = if problem.rig.is_differential { 2 } else { cusps };
-        // A committed vehicle uses all that it gets, and its allowances are larger.
-        let variety = variety.min(2 - usize::from(problem.is_committed()));
+        let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
+
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
         let work = self.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;

@@ -13,7 +13,6 @@ use super::nodes::Tree;
 use super::view::View;
 use crate::geometry::{Frame, angle_between, left_of};
 use crate::planner::steering::{Segment, follow};
-
 use crate::vehicle::{Configuration, Gear};
 
 /// A way of getting on.

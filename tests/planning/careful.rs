@@ -147,3 +147,12 @@ fn a_margin_or_a_reserve_out_of_range_is_pointed_at() {
         assert_eq!((error.code, error.pointer), (ErrorCode::InvalidRequest, Some(format!("/options/{name}"))));
     }
 }
+
+#[test]
+fn a_first_plan_does_not_shunt_on_and_on_to_keep_its_margin() {
+    for seed in 0..8 {
+        let options = json!({"style": "careful", "effort": "first", "seed": seed});
+        let summary = with(&example("parallel-parking"), options).summary;
+        assert!(summary.duration < 50.0 && summary.least_distance.unwrap() > 0.03, "seed {seed}: {summary:?}");
+    }
+}
