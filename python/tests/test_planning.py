@@ -2,6 +2,8 @@ import copy
 import json
 import pickle
 import re
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import kinoweld

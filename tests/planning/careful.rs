@@ -98,7 +98,7 @@ fn a_goal_next_to_one_obstacle_gives_up_no_room_to_another() {
 }
 
 #[test]
-fn wishes_add_no_shunts_and_leave_every_problem_solvable() {
+fn soft_constraints_add_no_shunts_and_leave_every_problem_solvable() {
     for name in ["parallel-parking", "three-point-turn", "garage"] {
         let [fastest, greedy] =
             [json!({"style": "fastest"}), json!({"margin": 1})].map(|options| with(&example(name), options));

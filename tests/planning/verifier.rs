@@ -115,9 +115,10 @@ fn a_post_that_any_corner_only_just_touches_is_found() {
 
 #[test]
 fn a_rig_may_not_move_while_it_stands_to_steer() {
-    let scenario = merged(example("boat-ramp"), json!({"start": {"steer": 0.3}, "options": {"effort": "first"}}));
-    let plan = solve(&scenario);
-    let k = plan.trajectory.windows(3).position(|three| three.iter().all(|state| state.speed == 0.0)).unwrap() + 1;
+    let mut scenario = example("boat-ramp");
+    scenario["goal"] = merged(scenario["start"].clone(), json!({"steer": 0.3}));
+    let (plan, k) = (solve(&scenario), 3);
+    assert!(plan.trajectory.len() > 2 * k && plan.summary.length == 0.0);
     let damages: [fn(&mut kinoweld::State); 4] =
         [|it| it.x += 3e-4, |it| it.y += 3e-4, |it| it.heading += 3e-4, |it| it.hitch_angles[0] += 3e-4];
     for (number, damage) in damages.into_iter().enumerate() {

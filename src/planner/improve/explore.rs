@@ -17,7 +17,7 @@ const USUAL_SHORTENING: f64 = 1.3;
 /// A path that undercuts another has less than this share of its estimate.
 const UNDERCUTTING: f64 = 0.97;
 /// A path may have missed a passage if it is so many manoeuvring lengths longer than this multiple of the guide's route.
-const DETOUR: [f64; 2] = [2.5, 1.1];
+const DETOUR: [f64; 2] = [2.5, 1.03];
 /// The cells that the guide then settles in looking for one.
 const PASSAGE_CELLS: usize = 6_000;
 /// The most searches that are then held to the route.
