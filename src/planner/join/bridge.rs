@@ -92,7 +92,7 @@ impl<'a> Joiner<'a> {
                 continue;
             }
             match self.scout.follow([&from.config, &to.config], &guess.segments) {
-                Ok(()) if self.deadline.has_passed() => break,
+                Ok(()) | Err(Blocked::Elsewhere) if self.deadline.has_passed() => break,
                 Ok(()) => {
                     if let Some(bridge) = self.build(from, to, guess, window, terms) {
                         return Ok(bridge);
