@@ -20,23 +20,21 @@ const CURVATURE_STEP: f64 = 0.01;
 
 /// The least distance between two seams that are not forced, in turning radii plus the towed length.
 const SEAM_SPACING: f64 = 2.0;
+/// Shears are gentle if they need no more than this many times the spans.
+const FINER: usize = 2;
 
 /// A way of closing a small gap at the end of a path.
-#[derive(Clone, Copy)]
-enum Closing {
-    Shears,
-    Spread,
-}
+type Closing = fn(&Problem, Path, &Configuration) -> Option<Path>;
 
 /// The path that the commands lead along, closed by the affine fill onto each via point and onto the goal; none
 /// unless it can be steered and timed.
 pub fn weld(problem: &Problem, stages: &Stages) -> Option<Path> {
     let attempt = |closings: [Closing; 2]| in_pieces(problem, stages, closings);
-    let first = attempt([Closing::Shears, Closing::Spread])?;
+    let first = attempt([sheared, spread])?;
     if problem.can_drive(&first) {
         Some(first)
     } else {
-        attempt([Closing::Spread, Closing::Shears]).filter(|path| problem.can_drive(path))
+        attempt([spread, sheared]).filter(|path| problem.can_drive(path))
     }
 }
 
@@ -86,15 +84,8 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
         if problem.has_moving_end() && !rig.is_differential {
             driven = finely_cut(problem, &driven);
         }
-        let close = |closing: &Closing| {
-            let mut piece = match closing {
-                Closing::Shears => sheared(problem, driven.clone(), &end),
-                // On a long route, spread gaps would add up. Where there is room, the pose's is left to the next seam.
-                Closing::Spread if is_loose && Gap::between(driven.end(), &end).position < NEXT_TO * rig.wheelbase => {
-                    spread(problem, driven.clone(), &Configuration { hitches: end.hitches, ..*driven.end() })
-                }
-                Closing::Spread => spread(problem, driven.clone(), &end),
-            }?;
+        let close = |closing: Closing| {
+            let mut piece = closing(problem, driven.clone(), &end)?;
             // Shears change the last steering a little, which is no reason to stop where it need not be exact.
             let is_free = knot < last
                 || (is_goal
@@ -107,7 +98,18 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
                 .all(|index| rig.can_steer(piece.knots[index].steer, piece.span(index)))
                 .then_some(piece)
         };
-        path.append(rig, &closings.iter().find_map(close)?);
+        // On a long route, spread gaps would add up, and strong shears cut it into countless spans. So where there is
+        // room, a small gap that gentle shears do not close is left to the next seam.
+        let may_wait = is_loose && Gap::between(driven.end(), &end).position < NEXT_TO * rig.wheelbase;
+        let piece = if may_wait {
+            let Some(piece) = close(sheared).filter(|piece| piece.paces.len() <= FINER * driven.paces.len()) else {
+                continue;
+            };
+            piece
+        } else {
+            closings.into_iter().find_map(close)?
+        };
+        path.append(rig, &piece);
         first = knot;
     }
     stages.approach.iter().for_each(|(_, straight)| path.append(rig, straight));

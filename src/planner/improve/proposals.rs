@@ -19,6 +19,8 @@ pub const SPREADS: [f64; 2] = [1.2, 1.5];
 const PROMISING: f64 = 0.96;
 /// The most paths from exploring that one round optimises, and the most of any source that it fails on.
 const MOST: usize = 4;
+/// About the factor by which the estimate misjudges one way of a differential drive against another, for their spins.
+const SPINS: f64 = 1.02;
 /// Stops hardly matter if a unit of the vehicle's time for each comes to less than this share of the estimate.
 const FEW_STOPS: f64 = 0.3;
 
@@ -82,9 +84,10 @@ impl Queue<'_, '_> {
             && problem.soft.are_none()
             && cusps * self.second.steering().scales.time < FEW_STOPS * other.estimate;
         let (Round { candidates, spread, .. }, steering) = (&self.round, self.second.steering());
+        let is_varied = || candidates.len() >= MOST && !agree(steering, candidates);
         if is_simple && !self.is_thorough() {
-            other.estimate
-        } else if *spread > 1.0 && !problem.rig.tows() && candidates.len() >= MOST && !agree(steering, candidates) {
+            other.estimate * if problem.rig.is_differential && is_varied() { SPINS } else { 1.0 }
+        } else if *spread > 1.0 && !problem.rig.tows() && is_varied() {
             // Among many kinds of manoeuvre, the best often looks poor until it is optimised.
             other.estimate * SPREADS[1]
         } else {
