@@ -84,8 +84,9 @@ pub(crate) fn verify_since(scenario: &Scenario, plan: &Plan, clock: &Deadline) -
 
 /// Of several goals, a plan is held to the one that its summary names. If it names none, any will do.
 pub(crate) fn verify_plan(problem: &Problem, plan: &Plan, deadline: &Deadline) -> Result<Verdict> {
-    let named = plan.summary.goal.filter(|_| !problem.alternatives.is_empty());
-    let mut goals: Vec<Goal> = problem.goals().filter(|goal| named.is_none_or(|index| index == goal.index)).collect();
+    let named = plan.summary.goal.filter(|_| !problem.goals.alternatives().is_empty());
+    let mut goals: Vec<Goal> =
+        problem.goals.iter().filter(|goal| named.is_none_or(|index| index == goal.index)).collect();
     if goals.is_empty() {
         return Err(Error::invalid("/plan/summary/goal", "the scenario has no goal with this index"));
     }

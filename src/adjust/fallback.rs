@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::{Aabb, Vec2, unwrap};
 use crate::optimise::{Optimiser, SoftViolation, SolverOptions};
 use crate::planner::finish;
-use crate::problem::{End, Hint, Problem, Via};
+use crate::problem::{End, Goals, Hint, Problem, Via};
 use crate::requests::plan_problem;
 use crate::scenario::request::Site;
 use crate::scenario::{self, Bounds, Goal, Start};
@@ -62,7 +62,7 @@ impl<'a> Fallback<'a> {
         }
         let [start, goal] = [0, knots.len() - 1].map(|end| self.end_at(&knots[end]));
         SoftViolation::of(
-            &Problem { start, goal, epoch: None, ..self.problem.clone() },
+            &Problem { start, goals: Goals::at(goal), epoch: None, ..self.problem.clone() },
             &path_of(&self.problem.rig, knots),
         )
     }
@@ -84,8 +84,13 @@ impl<'a> Fallback<'a> {
         guess.tow(rig);
         let goal = End { config: *guess.end(), ..wanted };
         let start_accel = accel_before(&rig.limits, &trajectory.knots[..=free.start], old);
-        let problem =
-            Problem { start: self.end_at(&old[0]), start_accel, goal, epoch: Some(old[0].t), ..self.problem.clone() };
+        let problem = Problem {
+            start: self.end_at(&old[0]),
+            start_accel,
+            goals: Goals::at(goal),
+            epoch: Some(old[0].t),
+            ..self.problem.clone()
+        };
         let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, SolverOptions::RESTORE)?;
         let new = self.knots(&finish(&problem, &path, deadline).ok()??.trajectory.states);
 
@@ -122,8 +127,7 @@ impl<'a> Fallback<'a> {
             world: self.bounded_world(via.iter().map(|via| via.position).chain([goal.centre.line.position.xy()]))?,
             start: self.end_at(&from),
             start_accel: accel_before(&self.problem.rig.limits, &trajectory.knots, hint),
-            goal: self.end_at(&goal.centre),
-            tolerance: goal.tolerance,
+            goals: Goals::near(self.end_at(&goal.centre), goal.tolerance),
             via: via.into(),
             epoch: Some(from.t),
             previous: Hint::of_states(&self.problem.rig, &hinted).map(Arc::new),

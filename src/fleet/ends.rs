@@ -42,8 +42,12 @@ impl Ends {
                     ends.leads
                         .insert(pair, at_start.max(0.0) / (2.0 * (own.start.speed.abs() + other.start.speed.abs())));
                 }
-                let have_choice = own.alternatives.len().max(other.alternatives.len()) > 1;
-                let at_goal = if have_choice { enough } else { room(&own.goal, &other.goal) + play(own) + play(other) };
+                let have_choice = own.goals.alternatives().len().max(other.goals.alternatives().len()) > 1;
+                let at_goal = if have_choice {
+                    enough
+                } else {
+                    room(&own.goal().end, &other.goal().end) + play(own) + play(other)
+                };
                 if at_goal < -TOUCH {
                     return Err(clash(fleet, pair, "goal", ErrorCode::GoalInCollision));
                 }
@@ -57,7 +61,8 @@ impl Ends {
 }
 
 /// How far the goal's tolerance lets any point of the rig move.
-fn play(Problem { rig, tolerance, .. }: &Problem) -> f64 {
+fn play(problem: &Problem) -> f64 {
+    let (rig, tolerance) = (&problem.rig, problem.goal().tolerance);
     tolerance.position + rig.reach() * (tolerance.heading + rig.trailers.len() as f64 * tolerance.hitch_angle)
 }
 

@@ -30,7 +30,7 @@ fn place(problem: &Problem, now: f64) -> Option<(&Hint, usize, f64)> {
     let (hint, start, width) = (problem.previous.as_deref()?, &problem.start, problem.rig.width());
     let (knots, timing) = (&hint.path.knots, hint.timing.as_ref()?);
     let is_near = |miss: f64| miss < width / 2.0;
-    problem.goals().find(|goal| is_near(goal.miss(hint.path.end(), width)))?;
+    problem.goals.iter().find(|goal| is_near(goal.miss(hint.path.end(), width)))?;
     let apart = |knot: usize| {
         let gap = Gap::between(&knots[knot], &start.config);
         gap.position + width * gap.heading

@@ -120,7 +120,8 @@ impl SoftViolation {
             return Self::default();
         }
         let problem = &*problem.ending(path);
-        let (rig, reserve, ends) = (&problem.rig, &problem.soft.reserve, [&problem.start.config, &problem.goal.config]);
+        let (rig, reserve, ends) =
+            (&problem.rig, &problem.soft.reserve, [&problem.start.config, &problem.goal().end.config]);
         // What an end has taken from a reserve is not the path's doing.
         let taken = |share: f64, load: &dyn Fn(&Configuration) -> f64| {
             let allowed = ends.iter().map(|end| load(end)).fold(1.0 - share, f64::max);

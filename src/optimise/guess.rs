@@ -66,11 +66,11 @@ fn in_traffic<'p>(problem: &Problem, guess: &'p Path) -> Option<(Cow<'p, Path>, 
 fn with_approach<'p>(problem: &Problem, guess: &'p Path) -> Option<Cow<'p, Path>> {
     let Some(first) = problem.approach_knot(guess) else { return Some(Cow::Borrowed(guess)) };
     let (rig, distances, mut end) = (&problem.rig, guess.distances(), problem.nearest_goal(guess.end()));
-    if problem.goal.config.steer.abs() <= problem.tolerance.steer {
+    if problem.goal().end.config.steer.abs() <= problem.goal().tolerance.steer {
         end = rig.steered(&end, 0.0);
     }
     let (straight, before) =
-        (approach_to(rig, &end, guess.last_gear()?, problem.approach), guess.length() - problem.approach);
+        (approach_to(rig, &end, guess.last_gear()?, problem.goal().approach), guess.length() - problem.goal().approach);
     let last = first.checked_sub(1)?;
     let (mut path, u) = (guess.slice(0..last), guess.paces[last].parameter_at(before - distances[last]));
     path.push(rig.part(guess.knots[last].steer, guess.span(last), 0.0, u).pace, *straight.start());

@@ -57,11 +57,11 @@ pub fn traffic_violation(problem: &Problem, path: &Path) -> f64 {
 
 /// The state with the most of the margin, of some across the goal's tolerance, and its room. The goal itself has `room`.
 fn roomiest_goal(problem: &Problem, room: f64) -> (Configuration, f64) {
-    let (rig, goal, margin) = (&problem.rig, problem.goal.config, problem.soft.margin);
+    let (rig, goal, margin) = (&problem.rig, problem.goal().end.config, problem.soft.margin);
     let (slack, mut roomiest) = (problem.preferred_tolerance(), (goal, room));
     let turns = if slack.heading > 0.0 { &[0.0, 0.25, -0.25, 0.5, -0.5, 1.0, -1.0][..] } else { &[0.0] };
     for (turn, side) in turns.iter().flat_map(|turn| (0..=4).map(move |side| (turn, side))) {
-        if roomiest.1 < margin && (side == 0 || slack.position > 0.0) && problem.approach == 0.0 {
+        if roomiest.1 < margin && (side == 0 || slack.position > 0.0) && problem.goal().approach == 0.0 {
             let reach = if side == 0 { 0.0 } else { slack.position.min(rig.length()) };
             let position = goal.frame.position + reach * direction(goal.heading + f64::from(side) * FRAC_PI_2);
             let state =

@@ -125,7 +125,7 @@ impl Stages {
             }
         }
         if rig.is_differential {
-            let (goal, last) = (End { config: problem.nearest_goal(path.end()), ..problem.goal }, stages.len());
+            let (goal, last) = (End { config: problem.nearest_goal(path.end()), ..problem.goal().end }, stages.len());
             let (config, speed) = goal.in_time(rig);
             (stages.configs[last], stages.speeds[last], stages.last_turn_rate) = (config, speed, Some(config.steer));
         }

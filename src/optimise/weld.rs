@@ -4,7 +4,7 @@ use super::scales::Scales;
 use super::stages::{Stages, is_loose};
 use crate::affine::{GapFill, worst_residual};
 use crate::geometry::{Vec2, wrap};
-use crate::problem::Problem;
+use crate::problem::{Goal, Problem};
 use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Pace, Span};
 use crate::verify::STEP;
@@ -89,8 +89,9 @@ fn in_pieces(problem: &Problem, stages: &Stages, closings: [Closing; 2]) -> Opti
             // Shears change the last steering a little, which is no reason to stop where it need not be exact.
             let is_free = knot < last
                 || (is_goal
-                    && (piece.knots[piece.paces.len().saturating_sub(1)].steer - problem.goal.config.steer).abs()
-                        <= problem.tolerance.steer);
+                    && (piece.knots[piece.paces.len().saturating_sub(1)].steer - problem.goal().end.config.steer)
+                        .abs()
+                        <= problem.goal().tolerance.steer);
             if is_free && piece.paces.last() == Some(&Pace::STILL) {
                 piece = piece.slice(0..piece.paces.len() - 1);
             }
@@ -134,7 +135,9 @@ fn straightened(Problem { rig, .. }: &Problem, driven: &Path, end: Vec2) -> Opti
 /// `end`, or else where `driven` ends, if that is next to it and the goal tolerates it.
 fn tolerated(problem: &Problem, driven: &Path, end: &Configuration) -> Configuration {
     let (mut reached, last) = (*driven.end(), driven.paces.len());
-    if problem.tolerance.position == 0.0 || Gap::between(&reached, end).position > NEXT_TO * problem.rig.wheelbase {
+    if problem.goal().tolerance.position == 0.0
+        || Gap::between(&reached, end).position > NEXT_TO * problem.rig.wheelbase
+    {
         return *end;
     }
     if problem.rig.tows() {
@@ -148,7 +151,7 @@ fn tolerated(problem: &Problem, driven: &Path, end: &Configuration) -> Configura
 
 fn sheared(problem: &Problem, driven: Path, end: &Configuration) -> Option<Path> {
     let fill = GapFill::new(&problem.rig, [driven, Path::at(*end)], false);
-    let (correction, Problem { goal, tolerance, .. }) = (fill.corrections().next()?, problem);
+    let (correction, Goal { end: goal, tolerance, .. }) = (fill.corrections().next()?, problem.goal());
     let is_free = problem.rig.tows() && tolerance.hitch_angle > 0.0 && tolerance.accepts(&goal.config, end);
     is_free.then(|| problem.towed_in(fill.weld(&correction))).flatten().or_else(|| fill.close(&correction))
 }

@@ -5,7 +5,7 @@
 use super::scales::Scales;
 use super::sqp::{Failure, Optimised, Stop};
 use super::stages::Stages;
-use crate::problem::{End, Problem, Tolerance};
+use crate::problem::{End, Goals, Problem, Tolerance};
 use crate::trajectory::{Path, Profile};
 
 // Tuned, on long routes.
@@ -66,15 +66,14 @@ pub fn one_by_one(
         let mut window = Problem { via, recover: whole.recover && first == 0, ..whole.starting_at(start) };
         if end < guess.paces.len() {
             let any = std::f64::consts::PI;
-            window.tolerance = Tolerance {
+            let tolerance = Tolerance {
                 position: LOOSE * scales.length,
                 heading: LOOSE,
                 steer: any,
                 turn_rate: 0.0,
                 hitch_angle: any,
             };
-            (window.goal, window.approach) = (End { config: *open.end(), speed: 0.0 }, 0.0);
-            (window.alternatives, window.gear) = (Default::default(), None);
+            window.goals = Goals::near(End { config: *open.end(), speed: 0.0 }, tolerance);
         }
         let Optimised { path, stop } = solve(&window, &open)?;
         let (path, profile) = window.time(&path).ok_or(Failure::Infeasible)?;

@@ -69,7 +69,7 @@ impl Driver {
         let driven = tempo.min((settled.drive.abs() + slow) / (planned.speed.abs() + slow));
         let steer = self.predictor.steer(rig, (follower, &route.costs), belief, driven, *period);
         let mut drive = follower.rates(rig, &belief.reach, settled.drive, settled.steer, *period).drive;
-        let (sign, spare) = (follower.leg().sign(), top - rig.pace(settled.drive, settled.steer));
+        let (sign, spare) = (follower.run().sign(), top - rig.pace(settled.drive, settled.steer));
         if sign * drive > spare / period {
             drive = sign * spare / period;
         }
@@ -79,15 +79,15 @@ impl Driver {
             self.predictor.forecast(rig).map(|(_, planned, config)| Deviation::between(rig, planned, &config).position);
         let (present, worst) = (strays.next().unwrap_or_default(), strays.fold(0.0, f64::max));
         let bearable = tempo * ((present + BEARABLE * rig.width()) / worst).sqrt();
-        let caution = moment.caution[usize::from(follower.leg().gear == Some(Gear::Reverse))];
+        let caution = moment.caution[usize::from(follower.run().gear == Some(Gear::Reverse))];
         follower.ease(rig, bearable.max(0.4).min(caution), *period);
         let (short, coming) = (planned.steer - settled.steer, STEERING_TIME * steer.abs());
         let left = if short * steer > 0.0 { short.abs().min(coming) } else { 0.0 };
         follower.note_steering(if rig.is_differential { short.abs() + coming } else { left });
-        if spare <= 0.0 && (top == 0.0 || sign == 0.0) && follower.reference.moves(follower.leg()) {
+        if spare <= 0.0 && (top == 0.0 || sign == 0.0) && follower.reference.moves(follower.run()) {
             return self.stop(route, moment);
         }
-        moment.command(follower.leg().gear, Axes { drive, steer })
+        moment.command(follower.run().gear, Axes { drive, steer })
     }
 
     /// Brakes along the route, which keeps a trailer from folding.

@@ -71,11 +71,11 @@ impl Governor<'_> {
         let (Moment { belief, period, .. }, follower) = (moment, self.follower);
         let reaction = REACTION + period + belief.delay + belief.lags.drive;
         let braking = self.rig.limits.stopping_distance(pace, 0.0, BRAKES * moment.brake);
-        let (slowing, sign) = (2.0 * braking / pace, follower.leg().sign());
+        let (slowing, sign) = (2.0 * braking / pace, follower.run().sign());
         let looks = ((reaction + slowing) / LOOK).ceil().min(MOST_LOOKS);
         let (step, here) = ((reaction + slowing) / looks, follower.distance_reached(belief.speed, belief.delay));
         let at = |distance: f64| {
-            follower.reference.state_at(self.rig, follower.reference.time_at(follower.leg(), here + distance)).0
+            follower.reference.state_at(self.rig, follower.reference.time_at(follower.run(), here + distance)).0
         };
         (1..=looks as usize).map(|look| step * look as f64).all(|ahead| {
             let left = 1.0 - (ahead - reaction).max(0.0) / slowing;

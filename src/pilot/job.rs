@@ -159,17 +159,15 @@ impl Query {
                 (_, true) => u64::MAX,
                 (_, false) => OPTIONAL_WORK,
             },
-            ..stated.among(stated.goals().map(eased).collect())
+            goals: stated.goals.map(eased),
+            ..stated.clone()
         };
-        if stated.alternatives.is_empty() {
-            problem.alternatives = Arc::default();
-        }
         problem.soft.margin += job.misplacement(model);
         let comfortable = comfortable_margin(&rig, scene.indexed.traffic.top_speed);
         problem.soft.traffic_margin = problem.soft.traffic_margin.max(comfortable);
         problem.rig = rig;
         let plan = plan_problem(&problem, &deadline).map_err(|error| self.renumbered(error))?;
-        let goal = stated.goals().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");
+        let goal = stated.goals.iter().nth(plan.summary.goal.unwrap_or(0)).expect("a plan ends at one of its goals");
         Route::new(&problem, plan, Goal { tolerance: goal.tolerance.when_driven(&job.rig), ..goal }, *model)
     }
 

@@ -254,7 +254,7 @@ impl Mission {
         let (Moment { rig, belief, .. }, route) = (moment, self.route.as_deref());
         let (settled, limits) = (belief.settled().drive, &rig.limits);
         let is_stopping =
-            route.is_none_or(|route| self.hindrance.is_some() || settled * route.follower.leg().sign() <= 0.0);
+            route.is_none_or(|route| self.hindrance.is_some() || settled * route.follower.run().sign() <= 0.0);
         // Noise and rolling back must not commit a plan to a gear.
         let is_still = settled.abs() < standstill(rig) * if is_stopping { 3.0 } else { 1.0 };
         // A vehicle that drives its plan at a lower tempo is to do the same with the next one.
@@ -306,12 +306,12 @@ impl Mission {
             let own = if first == 0.0 { 0.0 } else { (belief.settled().drive / first).min(1.0) };
             new.follower.place.tempo = old.follower.place.tempo.max(own);
         }
-        if age > 0.0 && new.follower.reference.moves(new.follower.leg()) {
+        if age > 0.0 && new.follower.reference.moves(new.follower.run()) {
             new.follower.advance(rig, &belief.ahead(rig), [belief.settled().drive, belief.speed], age, |_| false);
         }
         let deviation = new.follower.deviation(rig, &belief.config);
         let is_rolling_off =
-            belief.speed.abs() > 3.0 * standstill(rig) && belief.speed * new.follower.leg().sign() <= 0.0 && age > 0.0;
+            belief.speed.abs() > 3.0 * standstill(rig) && belief.speed * new.follower.run().sign() <= 0.0 && age > 0.0;
         let is_stale = new.is_blocked || deviation.is_past(rig, STRAYED) && age > 0.0 || is_rolling_off;
         let is_worse = self.route.as_ref().is_some_and(|old| {
             let slower = (old.model.accel / new.model.accel).sqrt().max(1.0);

@@ -203,7 +203,7 @@ impl Pilot {
             Moment { rig, belief, t: self.clock.stated(), period, brake: model.brake, accel: self.last.accel, caution };
 
         let still = standstill(rig).max(3.0 * self.estimator.speed_noise());
-        let gear = self.job.as_ref().and_then(|(mission, _)| mission.route.as_ref()?.follower.leg().gear);
+        let gear = self.job.as_ref().and_then(|(mission, _)| mission.route.as_ref()?.follower.run().gear);
         self.gearbox.note(belief.speed, still, gear, elapsed);
         self.fault = match (fault, self.fault) {
             (Some(fault), _) => Some((fault, now)),

@@ -76,6 +76,6 @@ fn passes_near_vias(problem: &Problem, path: &Path, steering: &Steering) -> bool
 pub fn roll_in(problem: &Problem, searcher: &mut Searcher) -> Option<Path> {
     let scales = searcher.steering().scales;
     let path = coast(problem, &scales, &mut searcher.joiner.checker).filter(|path| problem.keeps_stations(path))?;
-    let only_brakes = path.length() <= problem.braking_distances()[0] + problem.tolerance.position;
+    let only_brakes = path.length() <= problem.braking_distances()[0] + problem.goal().tolerance.position;
     (only_brakes || SoftViolation::of(problem, &path).is_slight()).then_some(path)
 }

@@ -82,7 +82,7 @@ fn check_direction(problem: &Problem, end: &End, gear: Option<Gear>, name: &str)
         let advice = if name == "start" { ". If it was measured, set `options.recover`" } else { "" };
         let detail = format!("the {name} moves against the one-way zone at /world/zones/{zone}; turn it round{advice}");
         return Err(Error::invalid(format!("/{name}/speed"), detail));
-    } else if rig.is_differential || problem.goals().any(is_there) {
+    } else if rig.is_differential || problem.goals.iter().any(is_there) {
         return Ok(());
     }
     let detail = format!(
@@ -182,7 +182,7 @@ pub fn roots(problem: &Problem, random: &mut Random, deadline: &Deadline) -> Res
         let states = free_states(problem, &goal, random, deadline)?.into_iter().map(state);
         Ok(states.map(|state| Root { state, cost: goal.onward }).collect())
     };
-    unless_all_blocked(problem, deadline, problem.goals().map(of_goal))
+    unless_all_blocked(problem, deadline, problem.goals.iter().map(of_goal))
 }
 
 /// All that was found for the goals that are not blocked.
@@ -202,7 +202,7 @@ pub fn unless_all_blocked<T>(
     let telling = errors.iter().position(|error| error.code == ErrorCode::GoalInCollision).unwrap_or(0);
     match errors.get(telling).filter(|_| found.is_empty()) {
         None => Ok(found),
-        Some(error) if problem.alternatives.is_empty() => Err(error.clone()),
+        Some(error) if problem.goals.alternatives().is_empty() => Err(error.clone()),
         Some(error) => {
             let detail = format!(
                 "all of the goals are blocked, {} in all. For /goals/{telling}: {}",
@@ -221,7 +221,7 @@ pub fn free_states(
     random: &mut Random,
     deadline: &Deadline,
 ) -> Result<Vec<Configuration>> {
-    let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.alternatives.len() > 1)]);
+    let (rig, most) = (&problem.rig, ROOTS[usize::from(problem.goals.alternatives().len() > 1)]);
     check_speed(problem, &goal.end, "goal", 0.0)?;
     let keeps_direction =
         |config: &Configuration| check_direction(problem, &End { config: *config, ..goal.end }, goal.gear, "goal");

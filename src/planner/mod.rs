@@ -117,15 +117,15 @@ fn goals_at_hand(problem: &Problem) -> impl Iterator<Item = Cow<'_, Problem>> {
     let is_near = move |goal: &Goal| {
         Gap::between(&problem.start.config, &goal.end.config).position < reach + goal.tolerance.position
     };
-    problem.goals().filter(is_near).map(|goal| problem.towards(&goal))
+    problem.goals.iter().filter(is_near).map(|goal| problem.towards(&goal))
 }
 
 /// The plan for a vehicle that is at its goal already, but perhaps for its steering.
 fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Solution>> {
-    let (start, goal, slack) = (&problem.start.config, &problem.goal.config, problem.tolerance.steer);
+    let (start, goal, slack) = (&problem.start.config, &problem.goal().end.config, problem.goal().tolerance.steer);
     let mut path = Path::at(*start);
     path.steer_to(&problem.rig, start.steer.clamp(goal.steer - slack, goal.steer + slack));
-    if problem.tolerance.accepts(goal, path.end()) { finish(problem, &path, deadline) } else { Ok(None) }
+    if problem.goal().tolerance.accepts(goal, path.end()) { finish(problem, &path, deadline) } else { Ok(None) }
 }
 
 /// Grows the same trees without affine joining, until two nodes are within `gap` metres of each

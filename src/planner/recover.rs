@@ -3,14 +3,12 @@
 //!
 //! That takes a moment of braking and steering back. From there on the problem is an ordinary one.
 
-use std::sync::Arc;
-
 use super::ends::check_start;
 use super::finish::{DRIFTS, STEPS};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::optimise::planning_checker;
-use crate::problem::{End, Problem, SoftConstraints};
+use crate::problem::{End, Goals, Problem, SoftConstraints};
 use crate::trajectory::{Path, Profile, Solution, sample};
 use crate::vehicle::{Gear, Limits, Pace, Rig, Span};
 use crate::world::Flow;
@@ -101,14 +99,8 @@ fn timed(
         return Some((path.clone(), Profile::fastest(&problem.rig, &limits, path, [start.speed, end.speed])?));
     }
     let rig = Rig { limits, ..problem.rig.clone() };
-    let moment = Problem {
-        rig,
-        goal: end,
-        epoch: None,
-        alternatives: Arc::default(),
-        soft: SoftConstraints::default(),
-        ..problem.clone()
-    };
+    let moment =
+        Problem { rig, goals: Goals::at(end), epoch: None, soft: SoftConstraints::default(), ..problem.clone() };
     moment
         .time_in_full(path, STEPS[1].min(problem.dt - 1e-6), deadline)
         .map(|(path, profile)| (path.into_owned(), profile))

@@ -1,7 +1,7 @@
 //! Joins that leave a jump in the hitch angles, which the optimiser spreads along both branches.
 
 use crate::optimise::{Optimiser, SolverOptions};
-use crate::problem::{End, Problem, Tolerance};
+use crate::problem::{End, Goals, Problem};
 use crate::trajectory::Path;
 
 /// How far to each side of its jumps the optimiser may change a path, in manoeuvring lengths. Tuned.
@@ -26,8 +26,8 @@ pub fn restore(
     }
     // The vehicle is taken to stand at each end of the window that is not one of the whole.
     let at = |knot: usize| End { config: path.knots[knot], speed: 0.0 };
-    let (goal, tolerance) = if end < last { (at(end), Tolerance::default()) } else { (whole.goal, whole.tolerance) };
-    let window = Problem { goal, tolerance, ..whole.starting_at(if first > 0 { at(first) } else { whole.start }) };
+    let goals = if end < last { Goals::at(at(end)) } else { whole.goals.clone() };
+    let window = Problem { goals, ..whole.starting_at(if first > 0 { at(first) } else { whole.start }) };
     let mut local = Optimiser::new(&window, optimiser.deadline.clone());
     let optimised = local.optimise(&path.slice(first..end), SolverOptions::RESTORE);
     optimiser.work += local.work;

@@ -21,10 +21,10 @@ impl Sampler {
     pub fn new(problem: &Problem, steering: &Steering, random: Random) -> Self {
         let braking = [
             problem.start.speed.powi(2) / problem.rig.limits.brake,
-            problem.goal.speed.powi(2) / problem.rig.limits.accel,
+            problem.goal().end.speed.powi(2) / problem.rig.limits.accel,
         ];
         let ends = Aabb::around(
-            problem.goals().map(|goal| goal.end).chain([problem.start]).map(|end| end.config.frame.position),
+            problem.goals.iter().map(|goal| goal.end).chain([problem.start]).map(|end| end.config.frame.position),
         );
         Self {
             random,

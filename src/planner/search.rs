@@ -165,7 +165,7 @@ impl<'a> Searcher<'a> {
     fn round(&mut self, search: &mut Search) -> Option<Path> {
         if search.round == 1 {
             // Alternatives come cheapest first, and the states within one goal's tolerance in no order.
-            let compared = if self.problem.alternatives.len() > 1 { 1 } else { DIRECT_JOINS };
+            let compared = if self.problem.goals.alternatives().len() > 1 { 1 } else { DIRECT_JOINS };
             let estimator = self.steering().estimator;
             let direct = (0..self.roots.len().min(DIRECT_JOINS)).filter_map(|root| self.join(search, [0, root], None));
             return direct.take(compared).least_by(|path| estimator.path(path));
@@ -182,7 +182,7 @@ impl<'a> Searcher<'a> {
     }
 
     fn needs_route(&self, search: &Search) -> bool {
-        let distance = Gap::between(&self.problem.start.config, &self.problem.goal.config).position;
+        let distance = Gap::between(&self.problem.start.config, &self.problem.goal().end.config).position;
         search.is_eager
             || !self.problem.world.is_plain()
             || self.problem.world.zones.has(Kind::OneWay)
@@ -327,7 +327,7 @@ impl<'a> Searcher<'a> {
             allowed == f64::INFINITY || estimator.segments(segments.iter().copied(), false) < allowed
         };
         // Going forward, a jump dies away by itself, and a goal with a tolerance may take what is left.
-        let slacks = self.problem.goals().map(|goal| goal.tolerance.hitch_angle);
+        let slacks = self.problem.goals.iter().map(|goal| goal.tolerance.hitch_angle);
         let leeway = if rig.is_train() { slacks.fold(0.0, f64::max) } else { 0.0 };
         let terms = Terms { jump: search.restorable() + leeway, is_exact: true, gear, is_worthwhile: &is_worthwhile };
         let bridge =

@@ -100,24 +100,17 @@ pub fn cautious<T>(real: &mut Searcher, search: impl FnOnce(&mut Searcher) -> T)
     let (whole, mut random) = (real.problem, real.random.fork());
     let mut rig = whole.soft.reserve.rig(&whole.rig);
     rig.limits.reverse_speed = whole.top_speed(Gear::Reverse);
-    for (end, _) in whole.goals().map(|goal| goal.end).chain([whole.start]).map(|end| end.in_time(&whole.rig)) {
+    for (end, _) in whole.goals.iter().map(|goal| goal.end).chain([whole.start]).map(|end| end.in_time(&whole.rig)) {
         rig.limits.steer = rig.limits.steer.max(end.steer.abs());
         for (trailer, angle) in rig.trailers.iter_mut().zip(end.hitches) {
             trailer.max_hitch_angle = trailer.max_hitch_angle.max(angle.abs());
         }
     }
-    let narrowed = |goal: &Goal| Goal { tolerance: goal.tolerance.scaled(1.0 - whole.soft.reserve.tolerance), ..*goal };
-    let alternatives = whole.alternatives.iter().map(narrowed).collect();
-    let problem = Problem {
-        rig,
-        alternatives,
-        tolerance: whole.preferred_tolerance(),
-        soft: SoftConstraints::default(),
-        ..whole.clone()
-    };
+    let narrowed = |goal: Goal| Goal { tolerance: goal.tolerance.scaled(1.0 - whole.soft.reserve.tolerance), ..goal };
+    let problem = Problem { rig, goals: whole.goals.map(narrowed), soft: SoftConstraints::default(), ..whole.clone() };
     let (steering, mut checker) = (Steering::new(&problem), planning_checker(&problem));
     let margin = whole.soft.margin.max(WORKABLE * whole.rig.width());
-    let ends = whole.goals().map(|goal| goal.end).chain([whole.start]);
+    let ends = whole.goals.iter().map(|goal| goal.end).chain([whole.start]);
     let rooms = ends.map(|end| (end, whole.world.room(&whole.rig, &end.config, margin).max(0.0)));
     for (end, room) in rooms.filter(|(_, room)| *room < margin) {
         let least = checker.room.margin.max(0.5 * room - 0.01 * margin);

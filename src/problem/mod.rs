@@ -1,5 +1,6 @@
 //! A request after validation, in working coordinates: what planning and verifying start from.
 
+mod goals;
 mod hint;
 mod job;
 mod passage;
@@ -22,8 +23,8 @@ use crate::geometry::wrap;
 use crate::trajectory::{Datum, is_zero};
 use crate::vehicle::{Configuration, Gear, Hold, Limits, Rig};
 use crate::world::World;
+pub use goals::{Goal, Goals, approach_to};
 pub use hint::Hint;
-pub use job::{Goal, approach_to};
 pub use reach::{Forecast, Reach};
 pub use recovery::{HARD_BRAKING, RECOVERY_LENGTHS, is_on_approach};
 use soft::Reserve;
@@ -162,18 +163,9 @@ pub struct Problem {
     pub start: End,
     /// What a limit on jerk holds the first command to.
     pub start_accel: f64,
-    pub goal: End,
-    pub tolerance: Tolerance,
-    /// Metres before the goal that are driven with straight wheels, in one gear.
-    pub approach: f64,
-    /// The gear in which the goal has to be reached.
-    pub gear: Option<Gear>,
-    /// Seconds for which the vehicle stays clear of the traffic at the goal.
-    pub stay: f64,
+    pub goals: Goals,
     /// The time of the start on the traffic's clock. With none, the traffic is left to the timing of a larger whole.
     pub epoch: Option<f64>,
-    /// The goals to choose from, of which `goal` and the fields after it describe the first; empty if there is no choice.
-    pub alternatives: Arc<[Goal]>,
     pub via: Arc<[Via]>,
     pub penalties: Penalties,
     pub soft: SoftConstraints,
@@ -195,7 +187,7 @@ impl Problem {
     pub fn end_rooms(&self) -> [f64; 2] {
         let enough = self.soft.margin.max(0.05 * self.rig.width());
         let room = |end: &End| self.world.room(&self.rig, &end.config, enough).max(0.0);
-        [room(&self.start), self.goals().map(|goal| room(&goal.end)).fold(enough, f64::min)]
+        [room(&self.start), self.goals.iter().map(|goal| room(&goal.end)).fold(enough, f64::min)]
     }
 
     /// The part of the limits that is not held in reserve.
@@ -210,7 +202,7 @@ impl Problem {
     /// The most that a plan is to drive in a gear: what is preferred, unless an end is faster.
     pub fn top_speed(&self, gear: Gear) -> f64 {
         let preferred = self.soft.reserve.limits(&self.rig.limits).speed_in(gear);
-        [self.start, self.goal]
+        [self.start, self.goal().end]
             .into_iter()
             .map(|end| end.in_time(&self.rig).1)
             .fold(preferred, |top, speed| top.max(gear.sign() * speed))
@@ -218,7 +210,7 @@ impl Problem {
 
     /// The part of the goal's tolerance that is not held in reserve.
     pub fn preferred_tolerance(&self) -> Tolerance {
-        self.tolerance.scaled(1.0 - self.soft.reserve.tolerance)
+        self.goal().tolerance.scaled(1.0 - self.soft.reserve.tolerance)
     }
 
     /// How far within the clearance the start is.
@@ -247,7 +239,7 @@ impl Problem {
     /// The distances in which the start's speed is lost and the goal's is gained, within the preferred limits.
     pub fn braking_distances(&self) -> [f64; 2] {
         let limits = self.preferred_limits();
-        [(self.start, self.start_accel, false), (self.goal, 0.0, true)].map(
+        [(self.start, self.start_accel, false), (self.goal().end, 0.0, true)].map(
             |(End { config, speed }, accel, backwards)| {
                 let most = self.rig.slowing(&limits, config.curvature, backwards);
                 limits.stopping_distance(
@@ -267,7 +259,7 @@ impl Problem {
 
     /// The configuration within the goal's tolerance that is nearest to `reached`, with its heading as unwrapped.
     pub fn nearest_goal(&self, reached: &Configuration) -> Configuration {
-        let (goal, slack) = (&self.goal.config, &self.tolerance);
+        let (goal, slack) = (&self.goal().end.config, &self.goal().tolerance);
         let toward = |wanted: f64, reached: f64, slack: f64| wanted + (reached - wanted).clamp(-slack, slack);
         self.rig.configuration(
             goal.frame.position + (reached.frame.position - goal.frame.position).cap_magnitude(slack.position),
@@ -278,6 +270,6 @@ impl Problem {
     }
 
     pub fn end_speeds(&self) -> [f64; 2] {
-        [self.start.speed, self.goal.speed]
+        [self.start.speed, self.goal().end.speed]
     }
 }

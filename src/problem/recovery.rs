@@ -32,15 +32,11 @@ impl Problem {
                 && is_on(self.start.config.frame.position, 0.0)
                 && self.via.iter().all(|via| is_on(via.position, via.radius))
         };
-        if !(self.recover && self.excuses_approach && self.goals().any(|goal| is_excused(&goal))) {
+        if !(self.recover && self.excuses_approach && self.goals.iter().any(|goal| is_excused(&goal))) {
             return Cow::Borrowed(self);
         }
         let eased = |goal: Goal| if is_excused(&goal) { Goal { approach: 0.0, ..goal } } else { goal };
-        let mut problem = self.among(self.goals().map(eased).collect());
-        if self.alternatives.is_empty() {
-            problem.alternatives = Default::default();
-        }
-        Cow::Owned(problem)
+        Cow::Owned(Self { goals: self.goals.map(eased), ..self.clone() })
     }
 
     /// Whether the start recovers, and might be in a zone before it has slowed to that zone's speed.

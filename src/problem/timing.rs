@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Problem;
+use super::{End, Goal, Problem};
 use crate::deadline::Deadline;
 use crate::trajectory::{Path, Profile, Smoothing};
 use crate::vehicle::Limits;
@@ -66,7 +66,7 @@ impl Problem {
     /// Whether a path could be timed in full if nothing moved. Between two stops it always can.
     pub fn can_drive(&self, path: &Path) -> bool {
         let has_timing = || self.time_as(&self.preferred_on(path), path).is_some();
-        let ends_fast = self.goals().any(|goal| goal.end.speed.abs() > self.creep());
+        let ends_fast = self.goals.iter().any(|goal| goal.end.speed.abs() > self.creep());
         if self.rig.limits.jerk.is_finite()
             && (ends_fast || self.start_accel != 0.0 || self.start.speed.abs() > self.creep())
         {
@@ -78,12 +78,12 @@ impl Problem {
             };
             let early = path.slice(0..path.distances().partition_point(|&at| at < enough).min(path.paces.len()));
             let (is_whole, mut stopping) = (early.paces.len() == path.paces.len(), self.clone());
-            stopping.goal.speed = 0.0;
+            stopping.goals = self.goals.map(|goal| Goal { end: End { speed: 0.0, ..goal.end }, ..goal });
             let roughly = |smoothing: &Smoothing, _: &Profile| smoothing.roughly(TRIAL_STEP, &Deadline::never());
             let problem = if is_whole { self } else { &stopping };
             return has_timing() && problem.smoothed(|limits| problem.time_as(limits, &early), roughly).is_some();
         }
-        (self.start.speed == 0.0 && self.goals().all(|goal| goal.end.speed == 0.0)) || has_timing()
+        (self.start.speed == 0.0 && self.goals.iter().all(|goal| goal.end.speed == 0.0)) || has_timing()
     }
 
     /// The timing under a speed limit for each span, or with none, as if there were no zones.
@@ -139,7 +139,7 @@ impl Problem {
     }
 
     pub(super) fn speeds_at_ends_of(&self, path: &Path) -> [f64; 2] {
-        [self.start.speed, self.goal_reached_by(path).map_or(self.goal.speed, |goal| goal.end.speed)]
+        [self.start.speed, self.goal_reached_by(path).map_or(self.goal().end.speed, |goal| goal.end.speed)]
     }
 
     /// What `smooth` makes of the first timing that it can, given that timing without the limit on jerk, from `time`.

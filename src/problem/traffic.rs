@@ -60,7 +60,7 @@ impl Problem {
 
     /// How long the vehicle has to stay clear where a path ends.
     pub fn stay_after(&self, path: &Path) -> f64 {
-        self.goal_reached_by(path).map_or(self.stay, |goal| goal.stay)
+        self.goal_reached_by(path).map_or(self.goal().stay, |goal| goal.stay)
     }
 
     /// The first time that a timed path, or the stay after it, comes too near a mover.
@@ -105,8 +105,7 @@ impl Problem {
 
     /// The same problem, with a stay at each goal that is at least what `stay` gives for it.
     pub fn staying(&self, stay: impl Fn(&Goal) -> f64) -> Self {
-        let longer = self.among(self.goals().map(|goal| Goal { stay: goal.stay.max(stay(&goal)), ..goal }).collect());
-        if self.alternatives.is_empty() { Self { alternatives: Arc::default(), ..longer } } else { longer }
+        Self { goals: self.goals.map(|goal| Goal { stay: goal.stay.max(stay(&goal)), ..goal }), ..self.clone() }
     }
 
     /// How near a timed path comes to anything that the world states, moving or not; none in an empty world.

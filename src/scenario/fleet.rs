@@ -156,7 +156,7 @@ impl Fleet {
             let scenario = self.scenario(index)?;
             let problem =
                 scenario.to_problem_in(&Site { rig: scenario.vehicle.to_rig()?, world: Arc::clone(&world), origin })?;
-            let Some(moving) = problem.goals().position(|goal| goal.end.speed != 0.0) else { return Ok(problem) };
+            let Some(moving) = problem.goals.iter().position(|goal| goal.end.speed != 0.0) else { return Ok(problem) };
             let pointer = if scenario.goals.is_some() { format!("/goals/{moving}") } else { "/goal".into() };
             Err(Error::invalid(pointer, "a member stays at its goal, and so has to be at rest there"))
         };

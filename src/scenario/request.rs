@@ -16,7 +16,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, Result};
 use crate::geometry::Vec2;
 use crate::limits;
-use crate::problem::{self, Penalties, Problem, SoftConstraints};
+use crate::problem::{self, Goals, Penalties, Problem, SoftConstraints};
 use crate::trajectory::Datum;
 use crate::vehicle::Rig;
 use crate::world;
@@ -87,13 +87,8 @@ impl Site {
             datum,
             start: first,
             start_accel: start.to_accel(&self.rig).map_err(|error| error.within("/start"))?,
-            goal: goal.end,
-            tolerance: goal.tolerance,
-            approach: goal.approach,
-            gear: goal.gear,
-            stay: goal.stay,
+            goals: Goals::One(*goal),
             epoch: Some(0.0),
-            alternatives: Arc::default(),
             via: Arc::default(),
             penalties: Penalties {
                 cusp: options.cusp_penalty + self.rig.limits.gear_change_time,
@@ -176,7 +171,7 @@ impl Scenario {
         let mut problem = site.problem(&self.start, &goals[0], &self.options)?;
         problem.via = to_vias(&self.via, &site.rig, site.origin)?.into();
         if self.goals.is_some() {
-            problem.alternatives = goals.into();
+            problem.goals = Goals::Among(goals.into());
         }
         let hint = to_hint(self.previous.as_deref().unwrap_or_default(), &problem.rig, &problem.datum)?;
         Ok(Problem { previous: hint.map(Arc::new), ..problem })

@@ -225,7 +225,8 @@ impl Drive<'_> {
         outcome.touched = touch.is_some();
         // What keeps to the plan is held to its end, and a free pilot to the goal.
         let planned = (End::of(rig, &datum.configuration(rig, last), last.speed), Tolerance::default());
-        let goal = controller.goal().filter(|_| !course.is_bound).and_then(|index| course.problem.goals().nth(index));
+        let goal =
+            controller.goal().filter(|_| !course.is_bound).and_then(|index| course.problem.goals.iter().nth(index));
         let (end, tolerance) = goal.map_or(planned, |goal| (goal.end, goal.tolerance));
         let reached = end.abreast(rig, &plant.config);
         let position = (reached.frame.position - end.config.frame.position).norm();

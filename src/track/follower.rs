@@ -7,7 +7,7 @@
 //! follow the commands at once.
 
 use super::commands::{closing, stable};
-use super::reference::{Deviation, Knot, Leg, Projection, Reference};
+use super::reference::{Deviation, Knot, Projection, Reference, Run};
 use super::stop_line::StopLine;
 use super::tempo::{top_tempos, zone_speeds};
 use crate::geometry::{Vec2, lerp, wrap};
@@ -42,7 +42,7 @@ const HELD: f64 = 3.0;
 /// How far along the plan the drive is.
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
-    leg: usize,
+    run: usize,
     /// In the plan's time.
     pub clock: f64,
     /// Metres, one lag ahead of the vehicle.
@@ -83,7 +83,7 @@ impl Follower {
         let clock = reference.knots[0].t;
         Self {
             place: Place {
-                leg: 0,
+                run: 0,
                 clock,
                 progress: 0.0,
                 behind: 0.0,
@@ -109,8 +109,8 @@ impl Follower {
         self.zone_speeds = zone_speeds(rig, &self.reference, self.lag, world, shift);
     }
 
-    pub fn leg(&self) -> Leg {
-        self.reference.legs[self.place.leg]
+    pub fn run(&self) -> Run {
+        self.reference.runs[self.place.run]
     }
 
     /// How far along the plan a vehicle at this speed was, a `delay` before its commands take effect.
@@ -144,23 +144,23 @@ impl Follower {
         } else if has_arrived || pace <= standstill(rig) {
             clock
         } else {
-            clock.min(self.reference.time_at(self.leg(), self.distance_reached(pace, delay)))
+            clock.min(self.reference.time_at(self.run(), self.distance_reached(pace, delay)))
         }
     }
 
     pub fn next_gear(&self) -> Option<Gear> {
-        self.reference.legs.get(self.place.leg + 1)?.gear
+        self.reference.runs.get(self.place.run + 1)?.gear
     }
 
-    /// Whether the leg's move is over, and the plan stands still.
+    /// Whether the run's move is over, and the plan stands still.
     pub fn is_resting(&self) -> bool {
         let planned = self.reference.setpoint(self.place.clock);
-        planned.speed == 0.0 && planned.distance >= self.reference.last(self.leg()).distance
+        planned.speed == 0.0 && planned.distance >= self.reference.last(self.run()).distance
     }
 
     /// Whether it stands still before it drives on.
     pub fn is_waiting(&self) -> bool {
-        self.is_resting() && !self.is_leg_over() && self.place.leg + 1 < self.reference.legs.len()
+        self.is_resting() && !self.is_run_over() && self.place.run + 1 < self.reference.runs.len()
     }
 
     /// Whether the wheels are being turned, or still have to be, before the vehicle moves on.
@@ -168,10 +168,10 @@ impl Follower {
         let (from, to, _) = self.reference.around(self.place.clock);
         !rig.is_differential
             && self.is_resting()
-            && if self.is_leg_over() { !self.are_wheels_set(rig) } else { from.config.steer != to.config.steer }
+            && if self.is_run_over() { !self.are_wheels_set(rig) } else { from.config.steer != to.config.steer }
     }
 
-    /// Runs on by `elapsed` seconds, into the next leg too if the gearbox `allows` that. `speeds` are the settled one and
+    /// Goes on by `elapsed` seconds, into the next run too if the gearbox `allows` that. `speeds` are the settled one and
     /// the present one.
     pub fn advance(
         &mut self,
@@ -183,10 +183,10 @@ impl Follower {
     ) -> Projection {
         let mut abreast = self.locate(rig, ahead, settled, elapsed);
         // A differential drive may turn right through its cusp.
-        let speed = if self.reference.last(self.leg()).pace > 0.0 { settled } else { speed };
-        if self.may_depart(rig, speed) && self.reference.legs[self.place.leg + 1].gear.is_none_or(allows) {
-            self.place.leg += 1;
-            self.place.progress = self.reference.first(self.leg()).distance;
+        let speed = if self.reference.last(self.run()).pace > 0.0 { settled } else { speed };
+        if self.may_depart(rig, speed) && self.reference.runs[self.place.run + 1].gear.is_none_or(allows) {
+            self.place.run += 1;
+            self.place.progress = self.reference.first(self.run()).distance;
             abreast = self.locate(rig, ahead, settled, 0.0);
         }
         abreast
@@ -198,12 +198,12 @@ impl Follower {
         Axes { drive: (to.speed - from.speed) / period, steer: (to.steer - from.steer) / period }
     }
 
-    /// Finds the vehicle on the leg, and runs the clock on as far as that allows.
+    /// Finds the vehicle on the run, and moves the clock on as far as that allows.
     fn locate(&mut self, rig: &Rig, ahead: &Configuration, speed: f64, elapsed: f64) -> Projection {
         let Place { clock, progress, tempo, .. } = self.place;
         // Where a turn changes sides, a differential drive that is past its place may also be short of an earlier one.
         let near = if rig.is_differential { progress.max(self.reference.setpoint(clock).distance) } else { progress };
-        let mut abreast = self.reference.project(rig, self.leg(), ahead, near + rig.pace(speed, ahead.steer) * elapsed);
+        let mut abreast = self.reference.project(rig, self.run(), ahead, near + rig.pace(speed, ahead.steer) * elapsed);
         self.place.progress = abreast.progress;
         self.place.clock = self.run_clock(clock, clock + tempo * elapsed, abreast.progress);
         self.place.behind = self.reference.setpoint(self.place.clock).distance - abreast.progress;
@@ -214,7 +214,7 @@ impl Follower {
             abreast.config = self.reference.state_at(rig, self.place.clock).0;
             let error = abreast.config.frame.to_local(ahead.frame.position);
             // No spin mends an error across the path, so the steering rightly ends short of its heading to lessen it.
-            (self.place.behind, self.place.leeway) = (-self.leg().sign() * error.x, 2.0 * error.y.abs());
+            (self.place.behind, self.place.leeway) = (-self.run().sign() * error.x, 2.0 * error.y.abs());
             // It may also leave out a turn that the plan is about to undo, and then stands with nothing left to do.
             self.place.unturned = rig.wheelbase * wrap(ahead.heading - abreast.config.heading).abs();
             if rig.pace(speed, ahead.steer) <= standstill(rig) && self.are_wheels_set(rig) {
@@ -224,17 +224,17 @@ impl Follower {
         abreast
     }
 
-    /// The latest time of the leg that is within so many slacks of `progress`.
+    /// The latest time of the run that is within so many slacks of `progress`.
     fn latest(&self, progress: f64, slacks: f64) -> f64 {
-        let leg = self.leg();
-        let reach = progress.max(self.reference.first(leg).distance) + slacks * self.slack + self.place.leeway;
-        let last = self.reference.last(leg);
-        if reach >= last.distance { last.t } else { self.reference.time_at(leg, reach) }
+        let run = self.run();
+        let reach = progress.max(self.reference.first(run).distance) + slacks * self.slack + self.place.leeway;
+        let last = self.reference.last(run);
+        if reach >= last.distance { last.t } else { self.reference.time_at(run, reach) }
     }
 
     /// The clock after it has tried to run `from` one time `to` another, with the vehicle at `progress`.
     fn run_clock(&self, from: f64, to: f64, progress: f64) -> f64 {
-        let earliest = self.reference.time_at(self.leg(), progress - self.slack);
+        let earliest = self.reference.time_at(self.run(), progress - self.slack);
         let kept = from.min(self.latest(progress + self.place.unturned, SETBACK));
         to.min(self.line.t)
             .min(self.latest(progress, if self.is_resting() { REST } else { 1.0 }))
@@ -242,19 +242,19 @@ impl Follower {
             .max(earliest)
     }
 
-    fn is_leg_over(&self) -> bool {
-        self.place.clock >= self.reference.last(self.leg()).t
+    fn is_run_over(&self) -> bool {
+        self.place.clock >= self.reference.last(self.run()).t
     }
 
-    /// Whether the leg is over, the vehicle has stopped, and its wheels are set for the next.
+    /// Whether the run is over, the vehicle has stopped, and its wheels are set for the next.
     fn may_depart(&self, rig: &Rig, speed: f64) -> bool {
-        let Some(next) = self.reference.legs.get(self.place.leg + 1) else { return false };
+        let Some(next) = self.reference.runs.get(self.place.run + 1) else { return false };
         let onward = next.sign() * speed;
-        let is_early = self.reference.last(self.leg()).t <= self.reference.knots[0].t + OLDEST_PLAN;
-        let may_be_over = self.place.steering_left.is_none() && is_early && self.leg().gear != next.gear;
-        let has_left = (!self.reference.moves(self.leg()) || may_be_over) && onward > standstill(rig);
+        let is_early = self.reference.last(self.run()).t <= self.reference.knots[0].t + OLDEST_PLAN;
+        let may_be_over = self.place.steering_left.is_none() && is_early && self.run().gear != next.gear;
+        let has_left = (!self.reference.moves(self.run()) || may_be_over) && onward > standstill(rig);
         let is_set = rig.is_differential || self.are_wheels_set(rig);
-        has_left || (self.is_leg_over() && onward >= -standstill(rig) && is_set)
+        has_left || (self.is_run_over() && onward >= -standstill(rig) && is_set)
     }
 
     fn are_wheels_set(&self, rig: &Rig) -> bool {
@@ -274,13 +274,13 @@ impl Follower {
         } else {
             self.place.progress - self.lag * speed.abs() >= end.distance
         };
-        self.place.has_arrived |= self.place.leg + 1 == self.reference.legs.len() && self.is_leg_over() && is_there;
+        self.place.has_arrived |= self.place.run + 1 == self.reference.runs.len() && self.is_run_over() && is_there;
     }
 
     /// How far a configuration near the vehicle's is from the plan. There is none past an end in motion.
     pub fn deviation(&self, rig: &Rig, config: &Configuration) -> Deviation {
         let (end, abreast) =
-            (self.reference.end(), self.reference.project(rig, self.leg(), config, self.place.progress));
+            (self.reference.end(), self.reference.project(rig, self.run(), config, self.place.progress));
         if end.pace > 0.0 && (self.place.has_arrived || abreast.progress > end.distance) {
             return Deviation::default();
         }
@@ -293,7 +293,7 @@ impl Follower {
     /// The plan's own rates over the next period, with feedback in the acceleration. `steer` is that to be driven.
     pub fn rates(&self, rig: &Rig, reach: &Reach, settled_speed: f64, steer: f64, period: f64) -> Axes {
         let Place { clock, progress, behind, tempo, .. } = self.place;
-        let (sign, planned) = (self.leg().sign(), self.reference.setpoint(clock));
+        let (sign, planned) = (self.run().sign(), self.reference.setpoint(clock));
         let pace = if rig.is_differential { rig.pace(settled_speed, steer) } else { sign * settled_speed };
         let next = self.run_clock(clock, clock + tempo * period, progress + pace * period);
         let feedforward = self.planned_rates(clock, next, period);
@@ -325,9 +325,9 @@ impl Follower {
 
     /// The speed from which the brakes can just keep to the plan's, and their deceleration here, if that is below `speed`.
     fn braking_curve(&self, reach: &Reach, speed: f64) -> Option<(f64, f64)> {
-        let leg = self.leg();
-        let braking = |knot: &Knot| BRAKES_USED * reach.brakes.towards(leg.sign() * knot.config.frame.direction);
-        let (first, ahead) = self.reference.knots_after(leg, self.place.clock);
+        let run = self.run();
+        let braking = |knot: &Knot| BRAKES_USED * reach.brakes.towards(run.sign() * knot.config.frame.direction);
+        let (first, ahead) = self.reference.knots_after(run, self.place.clock);
         let (mut least, mut shed, mut distance) = (speed * speed, 0.0, self.place.progress);
         for (k, knot) in (first..).zip(ahead) {
             let ground = if knot.pace > 0.0 { knot.speed.abs() / knot.pace } else { 1.0 };

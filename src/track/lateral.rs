@@ -65,7 +65,7 @@ pub fn steer_allowed_at(rig: &Rig, speed: f64) -> f64 {
     rig.steer_within(rig.limits.lateral_accel, speed).min(rig.limits.steer)
 }
 
-/// All but the steering's. Beyond the end of a leg, they are taken from the path as it would run on.
+/// All but the steering's. Beyond the end of a run, they are taken from the path as it would go on.
 pub fn errors(rig: &Rig, planned: &Configuration, vehicle: &Configuration) -> Errors {
     let seen = planned.frame.to_local(vehicle.frame.position);
     let [_, curvature, _] = rig.turning(1.0, planned.steer);

@@ -32,15 +32,15 @@ pub struct Knot {
 
 /// From one departure to the next: a move in one gear, and then any time spent at rest.
 ///
-/// A plan that starts at rest begins with a leg that has no move, and so no gear. A spin has none either.
+/// A plan that starts at rest begins with a run that has no move, and so no gear. A spin has none either.
 #[derive(Clone, Copy, Debug)]
-pub struct Leg {
+pub struct Run {
     pub gear: Option<Gear>,
     first: usize,
     last: usize,
 }
 
-impl Leg {
+impl Run {
     /// 1 forward, −1 in reverse, and 0 with no gear.
     pub fn sign(self) -> f64 {
         self.gear.map_or(0.0, Gear::sign)
@@ -55,10 +55,10 @@ pub struct Setpoint {
     pub steer: f64,
 }
 
-/// The point of a leg that a vehicle is abreast of.
+/// The point of a run that a vehicle is abreast of.
 #[derive(Clone, Copy, Debug)]
 pub struct Projection {
-    /// The vehicle's own distance. It lies outside the leg's if the vehicle is before or beyond the leg.
+    /// The vehicle's own distance. It lies outside the run's if the vehicle is before or beyond the run.
     pub progress: f64,
     pub config: Configuration,
 }
@@ -66,7 +66,7 @@ pub struct Projection {
 #[derive(Clone, Debug)]
 pub struct Reference {
     pub knots: Vec<Knot>,
-    pub legs: Vec<Leg>,
+    pub runs: Vec<Run>,
 }
 
 impl Reference {
@@ -81,29 +81,29 @@ impl Reference {
         if knots.is_empty() {
             return Err(Error::invalid("/trajectory", "there is nothing to follow; give at least one state"));
         }
-        Ok(Self { legs: legs(&knots), knots })
+        Ok(Self { runs: runs(&knots), knots })
     }
 
-    pub fn first(&self, leg: Leg) -> &Knot {
-        &self.knots[leg.first]
+    pub fn first(&self, run: Run) -> &Knot {
+        &self.knots[run.first]
     }
 
-    pub fn last(&self, leg: Leg) -> &Knot {
-        &self.knots[leg.last]
+    pub fn last(&self, run: Run) -> &Knot {
+        &self.knots[run.last]
     }
 
-    pub fn moves(&self, leg: Leg) -> bool {
-        self.last(leg).distance > self.first(leg).distance || self.first(leg).pace > 0.0
+    pub fn moves(&self, run: Run) -> bool {
+        self.last(run).distance > self.first(run).distance || self.first(run).pace > 0.0
     }
 
     pub fn end(&self) -> &Knot {
         &self.knots[self.knots.len() - 1]
     }
 
-    /// Those of a leg that come after a time, and the index of the first.
-    pub fn knots_after(&self, leg: Leg, t: f64) -> (usize, &[Knot]) {
-        let first = (self.index_at(t) + 1).clamp(leg.first, leg.last + 1);
-        (first, &self.knots[first..=leg.last])
+    /// Those of a run that come after a time, and the index of the first.
+    pub fn knots_after(&self, run: Run, t: f64) -> (usize, &[Knot]) {
+        let first = (self.index_at(t) + 1).clamp(run.first, run.last + 1);
+        (first, &self.knots[first..=run.last])
     }
 
     /// The last knot that is not after a time, or else the first.
@@ -136,36 +136,36 @@ impl Reference {
         (rig.hold(&from.config, from.hold(to, share)), lerp(from.speed, to.speed, share))
     }
 
-    /// As [`Self::around`], for the first time at which a leg has come so far, or come nearest to it.
-    fn around_distance(&self, leg: Leg, distance: f64) -> (&Knot, &Knot, f64) {
-        let knots = &self.knots[leg.first..=leg.last];
-        let distance = distance.clamp(self.first(leg).distance, self.last(leg).distance);
+    /// As [`Self::around`], for the first time at which a run has come so far, or come nearest to it.
+    fn around_distance(&self, run: Run, distance: f64) -> (&Knot, &Knot, f64) {
+        let knots = &self.knots[run.first..=run.last];
+        let distance = distance.clamp(self.first(run).distance, self.last(run).distance);
         let next = knots.partition_point(|knot| knot.distance < distance);
         let (from, to) = (&knots[next.saturating_sub(1)], &knots[next]);
         (from, to, from.pace_to(to).parameter_at(distance - from.distance))
     }
 
-    /// The first time at which a leg has come so far.
-    pub fn time_at(&self, leg: Leg, distance: f64) -> f64 {
-        let (from, to, share) = self.around_distance(leg, distance);
+    /// The first time at which a run has come so far.
+    pub fn time_at(&self, run: Run, distance: f64) -> f64 {
+        let (from, to, share) = self.around_distance(run, distance);
         lerp(from.t, to.t, share)
     }
 
     /// Searches from the distance `near`, so that a path that crosses itself is no trouble.
-    pub fn project(&self, rig: &Rig, leg: Leg, vehicle: &Configuration, near: f64) -> Projection {
-        let within = |distance: f64| distance.clamp(self.first(leg).distance, self.last(leg).distance);
+    pub fn project(&self, rig: &Rig, run: Run, vehicle: &Configuration, near: f64) -> Projection {
+        let within = |distance: f64| distance.clamp(self.first(run).distance, self.last(run).distance);
         let refine = |distance: f64| {
-            let (from, to, share) = self.around_distance(leg, distance);
+            let (from, to, share) = self.around_distance(run, distance);
             let config = rig.hold(&from.config, from.hold(to, share));
             let mut ahead = config.frame.to_local(vehicle.frame.position).x;
             if rig.is_differential {
                 // At a stop, the way is that of the knots beside it.
-                let (from, to) = (from, if from.t == to.t { &self.knots[(leg.first + 1).min(leg.last)] } else { to });
+                let (from, to) = (from, if from.t == to.t { &self.knots[(run.first + 1).min(run.last)] } else { to });
                 let Hold { speeds, steer, .. } = from.hold(to, share.clamp(0.01, 0.99));
                 let way = Vec2::new(speeds[1], steer * rig.wheelbase).try_normalize(0.0).unwrap_or_default();
                 ahead = way.dot(&Vec2::new(ahead, wrap(vehicle.heading - config.heading) * rig.wheelbase));
             } else {
-                ahead *= leg.sign();
+                ahead *= run.sign();
             }
             Projection { progress: distance + ahead, config }
         };
@@ -260,16 +260,16 @@ fn append(knots: &mut Vec<Knot>, rig: &Rig, datum: &Datum, state: &State) -> Res
     Ok(())
 }
 
-fn legs(knots: &[Knot]) -> Vec<Leg> {
+fn runs(knots: &[Knot]) -> Vec<Run> {
     let last = knots.len() - 1;
-    let mut legs = Vec::new();
-    let mut leg = Leg { gear: Gear::of(knots[0].speed), first: 0, last };
+    let mut runs = Vec::new();
+    let mut run = Run { gear: Gear::of(knots[0].speed), first: 0, last };
     for (k, pair) in knots.windows(2).enumerate() {
         if (pair[0].speed == 0.0 && pair[1].speed != 0.0) || (pair[0].pace == 0.0 && pair[1].pace > 0.0) {
-            legs.push(Leg { last: k, ..leg });
-            leg = Leg { gear: Gear::of(pair[1].speed), first: k, last };
+            runs.push(Run { last: k, ..run });
+            run = Run { gear: Gear::of(pair[1].speed), first: k, last };
         }
     }
-    legs.push(leg);
-    legs
+    runs.push(run);
+    runs
 }

@@ -206,7 +206,7 @@ impl Tracker {
             self.drive(&observer, &ahead, &abreast, period, status == TrackingStatus::Lost)
         };
         let accel = self.last.as_ref().map_or(observer.rates.drive, |last| last.command.drive);
-        let (reach, gear) = (observer.reach(&self.rig), self.follower.leg().gear);
+        let (reach, gear) = (observer.reach(&self.rig), self.follower.run().gear);
         let command = limit(&self.rig, &reach, gear, rates, Settled { state: settled, accel }, period);
         let (steer_rate, turn_accel) = self.rig.in_its_field(command.steer);
         if status == TrackingStatus::Lost {

@@ -21,7 +21,7 @@ mod zones;
 
 use crate::deadline::Deadline;
 use crate::error::Result;
-use crate::problem::{End, Problem};
+use crate::problem::{End, Goal, Problem};
 use crate::trajectory::{Command, Rows, State};
 use crate::vehicle::Bounds;
 pub use motion::{distance_to_traffic, first_collision};
@@ -34,8 +34,8 @@ pub use verdict::{Promise, Verdict, Violation};
 
 /// Checks a plan against the problem's first goal. Fails only if time runs out.
 pub fn verify(problem: &Problem, states: &[State], commands: &[Command], deadline: &Deadline) -> Result<Verdict> {
-    let Problem { rig, world, datum, start, goal, tolerance, approach, gear, stay, via, dt, recover, epoch, .. } =
-        problem;
+    let Problem { rig, world, datum, start, via, dt, recover, epoch, .. } = problem;
+    let Goal { end: goal, tolerance, approach, gear, stay, .. } = problem.goal();
     let terms = Terms {
         robot: None,
         rig,

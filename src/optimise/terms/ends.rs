@@ -36,7 +36,7 @@ impl<const W: usize> Term<W> for Ends<'_> {
         if self.problem.rig.is_differential && stage.stages.is_waiting(stage.k) {
             model.block.hessian[STEER] += PINNED;
         }
-        if self.problem.gear.is_some() && stage.stages.is_cusp(stage.k) {
+        if self.problem.goal().gear.is_some() && stage.stages.is_cusp(stage.k) {
             self.leave_a_run(stage, model);
         }
         self.hold_stations(stage.stages, stage.k, model);
@@ -48,7 +48,8 @@ impl<const W: usize> Term<W> for Ends<'_> {
         if stages.approach.is_some() {
             return;
         }
-        let (end, goal, slack) = (&stages.configs[stages.len()], &self.problem.goal.config, self.problem.tolerance);
+        let (end, goal, slack) =
+            (&stages.configs[stages.len()], &self.problem.goal().end.config, self.problem.goal().tolerance);
         self.hold_position(end.frame.position - goal.frame.position, slack.position, model);
         self.hold_angle(HEADING, wrap(end.heading - goal.heading), slack.heading, model);
         self.hold_angle(STEER, end.steer - goal.steer, stages.last_turn_rate.map_or(slack.steer, |_| 0.0), model);

@@ -24,7 +24,7 @@ impl<const W: usize> Term<W> for HitchLimits<'_> {
             let at = rig.interpolator(&stage.from, stage.span, &stage.to);
             [0.15, 0.325, 0.5, 0.675, 0.85].map(|u| (u, at(u).hitches))
         });
-        let is_end_free = stage.k + 1 < stage.stages.len() || self.problem.tolerance.hitch_angle > 0.0;
+        let is_end_free = stage.k + 1 < stage.stages.len() || self.problem.goal().tolerance.hitch_angle > 0.0;
         for (i, trailer) in rig.trailers.iter().enumerate() {
             let angles = inner.iter().flatten().map(|(u, hitches)| (*u, hitches[i]));
             let peak = angles.greatest_by(|(_, angle)| angle.abs());

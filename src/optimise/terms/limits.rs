@@ -56,7 +56,7 @@ impl<'a> Limits<'a> {
     pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
         let top_speeds = Gear::BOTH.map(|gear| problem.top_speed(gear));
         let (preferred, braking) = (problem.preferred_limits(), problem.braking_distances());
-        let eased = [problem.start, problem.goal].map(|end| end.speed * end.speed / 2.0);
+        let eased = [problem.start, problem.goal().end].map(|end| end.speed * end.speed / 2.0);
         let eased = [0, 1].map(|end| match (preferred.jerk, braking[end]) {
             (f64::INFINITY, _) | (_, 0.0) => 1.0,
             _ => (eased[end] / braking[end] / [preferred.brake, preferred.accel][end]).clamp(LEAST_EASED, 1.0),
@@ -143,7 +143,9 @@ impl<const W: usize> Term<W> for Limits<'_> {
     }
 
     fn at_end(&mut self, stages: &Stages, model: &mut Model<W>) {
-        if stages.approach.is_none() && stages.last_turn_rate.is_none() && self.problem.tolerance.steer >= NO_TOLERANCE
+        if stages.approach.is_none()
+            && stages.last_turn_rate.is_none()
+            && self.problem.goal().tolerance.steer >= NO_TOLERANCE
         {
             self.limit_steering(stages.configs[stages.len()].steer, model);
         }

@@ -41,7 +41,8 @@ impl<'a> Traffic<'a> {
 
     /// The bound on a pass that is so far from the start and from the goal, and the slope of its excess by the state.
     fn bound<const W: usize>(&self, pass: &Pass, from_ends: [f64; 2], caution: f64) -> (Bound, Vector<W>) {
-        let (Problem { rig, soft, start, goal, .. }, scale) = (self.problem, 1.0 / self.scales.length);
+        let (Problem { rig, soft, start, .. }, goal, scale) =
+            (self.problem, &self.problem.goal().end, 1.0 / self.scales.length);
         let late = self.passes.lookout.lateness_at(pass.t) * (-pass.rate).max(0.0);
         let spare = (TIME * caution * self.scales.time).min(0.1 * pass.t) * pass.rate.abs();
         let mut needed = ROOM[0] * caution * rig.width() + spare + late;
@@ -82,7 +83,7 @@ impl<const W: usize> Term<W> for Traffic<'_> {
     }
 
     fn at_end(&mut self, stages: &Stages, model: &mut Model<W>) {
-        let (end, stay) = (&stages.configs[stages.len()], self.problem.stay);
+        let (end, stay) = (&stages.configs[stages.len()], self.problem.goal().stay);
         if stay > 0.0 {
             self.passes.along(end, Span { pace: Pace::STILL, steer: end.steer }, end, [self.now, self.now + stay]);
             // What passes by in the middle of the stay does so whenever that begins.

@@ -14,7 +14,7 @@ use crate::vehicle::{Pace, Span};
 
 /// From the start to the goal through points that are scattered by up to `noise`, with headings that do not fit them.
 fn rough_guess(problem: &Problem, dice: &mut Dice, noise: f64) -> Path {
-    let (mut path, goal) = (Path::at(problem.start.config), problem.goal.config);
+    let (mut path, goal) = (Path::at(problem.start.config), problem.goal().end.config);
     let count = goal.frame.position.x as usize;
     for index in 1..count {
         let position = [index as f64, dice.within(noise)].into();
@@ -28,7 +28,7 @@ fn rough_guess(problem: &Problem, dice: &mut Dice, noise: f64) -> Path {
 
 fn straight(problem: &Problem) -> Path {
     let mut path = Path::at(problem.start.config);
-    path.drive(&problem.rig, Span::even(problem.goal.config.frame.position.x, 0.0));
+    path.drive(&problem.rig, Span::even(problem.goal().end.config.frame.position.x, 0.0));
     path
 }
 
@@ -90,7 +90,7 @@ fn a_route_of_ten_kilometres_is_optimised_in_windows() {
     let problem = problem(10_000.0, json!([]));
     let guess = rough_guess(&problem, &mut Dice::each(1).next().unwrap(), 0.2);
     let path = solve(&problem, &guess, 30, f64::INFINITY).unwrap().path;
-    assert!(problem.tolerance.accepts(&problem.goal.config, path.end()));
+    assert!(problem.goal().tolerance.accepts(&problem.goal().end.config, path.end()));
     assert!((5_002.0..5_005.0).contains(&duration(&problem, &path)), "{} s", duration(&problem, &path));
 }
 

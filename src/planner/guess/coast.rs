@@ -12,7 +12,8 @@ const LENGTHS: usize = 24;
 
 /// The cheapest such path that ends within the preferred tolerance, or else the one that ends nearest to the goal.
 pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker) -> Option<Path> {
-    let (rig, start, goal, slack) = (&problem.rig, &problem.start, &problem.goal.config, &problem.tolerance);
+    let (rig, start, goal, slack) =
+        (&problem.rig, &problem.start, &problem.goal().end.config, &problem.goal().tolerance);
     let ahead = start.config.frame.to_local(goal.frame.position).x;
     let gear = Gear::of(start.speed).or(Gear::of(ahead))?;
     let (shortest, braking) = (
@@ -34,7 +35,7 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
     for (length, steer) in lengths.flat_map(|length| [(length, settled), (length, held)]) {
         // With this pace, the steering is linear in time while the vehicle brakes evenly.
         let mut path = Path::at(start.config);
-        let pace = if length < 1.5 * braking && problem.goal.speed == 0.0 {
+        let pace = if length < 1.5 * braking && problem.goal().end.speed == 0.0 {
             Pace { start: 2.0, end: 0.0 }
         } else {
             Pace::even(1.0)

@@ -17,7 +17,7 @@ pub fn deformed(problem: &Problem, rest: &Path) -> Option<Path> {
     let start = &rig.steered(&problem.start.config, steer);
     let (gap, steered) = (Gap::between(rest.start(), start), start.steer - rest.start().steer);
     let is_on_it = gap.position.max(gap.heading).max(gap.hitch_angle).max(steered.abs()) < HAIR;
-    let ends_there = problem.tolerance.accepts(&problem.goal.config, rest.end());
+    let ends_there = problem.goal().tolerance.accepts(&problem.goal().end.config, rest.end());
     if is_on_it && ends_there {
         let mut path = rest.clone();
         path.knots[0] = *start;

@@ -150,8 +150,11 @@ pub fn direct(problem: &Problem, scales: &Scales) -> Option<Path> {
     let (rig, start) = (&problem.rig, &problem.start);
     // Only what the tolerance leaves of the turn has to be made.
     let goal = Configuration {
-        frame: Frame { position: problem.goal.config.frame.position, ..problem.nearest_goal(&start.config).frame },
-        ..problem.goal.config
+        frame: Frame {
+            position: problem.goal().end.config.frame.position,
+            ..problem.nearest_goal(&start.config).frame
+        },
+        ..problem.goal().end.config
     };
     let way = goal.frame.position - start.config.frame.position;
     let gear = Gear::of(way.dot(&(start.config.frame.direction + goal.frame.direction)))?;
@@ -163,7 +166,8 @@ pub fn direct(problem: &Problem, scales: &Scales) -> Option<Path> {
     let aside =
         (start.config.frame.to_local(goal.frame.position).y - goal.frame.to_local(start.config.frame.position).y).abs()
             / 2.0;
-    let can_steer = aside < 0.4 * way.norm_squared() * rig.max_curvature() + problem.tolerance.position + 10.0 * HAIR;
+    let can_steer =
+        aside < 0.4 * way.norm_squared() * rig.max_curvature() + problem.goal().tolerance.position + 10.0 * HAIR;
     if !(agrees && is_near && can_steer && in_line(&start.config) && in_line(&goal)) {
         return None;
     }

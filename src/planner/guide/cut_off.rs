@@ -30,7 +30,7 @@ pub fn is_cut_off(problem: &Problem, work: &mut usize) -> bool {
     if radius < 0.02 * problem.rig.width() || !polygon::contains(outline, Vec2::zeros()) {
         return false;
     }
-    let ends = problem.goals().map(|goal| goal.end.config.frame.position).chain([start]);
+    let ends = problem.goals.iter().map(|goal| goal.end.config.frame.position).chain([start]);
     let (mut space, mut near) = (Quadtree::new(&problem.world, radius, ends.collect(), 0), Vec::new());
     space.open_cells(&Aabb::around([start]), 0, &mut near);
     let at_start = |&cell: &usize| (cell, lane(problem, &space.cells[cell]).map_or(0.0, |(_, way)| start.dot(&way)));
@@ -41,7 +41,7 @@ pub fn is_cut_off(problem: &Problem, work: &mut usize) -> bool {
             continue;
         }
         let (bounds, own) = (space.cells[index].bounds(), lane(problem, &space.cells[index]));
-        if problem.goals().any(|goal| {
+        if problem.goals.iter().any(|goal| {
             let (at, slack) = (goal.end.config.frame.position, goal.tolerance.position + TOUCH);
             (at.sup(&bounds.min).inf(&bounds.max) - at).norm() <= slack
                 && own.is_none_or(|(_, way)| at.dot(&way) + slack >= place)

@@ -59,12 +59,12 @@ impl<'a> Guide<'a> {
         // A margin of a hair is left out, so that a proof holds for the problem as it was given.
         let radius = radius + if margin > 0.01 * radius { margin } else { 0.0 };
         let start = problem.start.config.frame.to_world(centre);
-        let mut goals: Vec<Vec2> = problem.goals().map(|goal| goal.end.config.frame.to_world(centre)).collect();
+        let mut goals: Vec<Vec2> = problem.goals.iter().map(|goal| goal.end.config.frame.to_world(centre)).collect();
         goals.dedup();
         // A start within the clearance is in a closed cell, until it has recovered.
         let radius = (radius - problem.intrusion()).max(0.1 * radius);
         let slacks =
-            problem.goals().map(|goal| goal.tolerance.position + centre.norm() * goal.tolerance.heading.min(2.0));
+            problem.goals.iter().map(|goal| goal.tolerance.position + centre.norm() * goal.tolerance.heading.min(2.0));
         let (ends, slack, speed) = ([vec![start], goals], slacks.fold(0.0, f64::max), problem.rig.limits.cruise());
         let query = Query { ends, speed, slack, avoided: Vec::new(), bound: f64::INFINITY };
         let unit = steering.manoeuvring_length();

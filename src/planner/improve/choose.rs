@@ -32,11 +32,11 @@ const ROUGHNESS: f64 = 1.15;
 /// The goal that a path ends at, by its place among the alternatives.
 fn place(searcher: &Searcher, path: &Path) -> usize {
     let index = searcher.problem.goal_reached_by(path).map(|goal| goal.index);
-    searcher.problem.goals().position(|goal| Some(goal.index) == index).unwrap_or(0)
+    searcher.problem.goals.iter().position(|goal| Some(goal.index) == index).unwrap_or(0)
 }
 
 fn goals_at(searcher: &Searcher, is_wanted: impl Fn(usize) -> bool) -> Vec<Goal> {
-    searcher.problem.goals().enumerate().filter(|(place, _)| is_wanted(*place)).map(|(_, goal)| goal).collect()
+    searcher.problem.goals.iter().enumerate().filter(|(place, _)| is_wanted(*place)).map(|(_, goal)| goal).collect()
 }
 
 /// `first`, or a path to a goal that is cheaper in the open. `in_the_open` has each alternative's cost there.

@@ -103,8 +103,8 @@ fn least_estimate(searcher: &Searcher, path: &Path) -> f64 {
     let (problem, steering) = (searcher.problem, searcher.steering());
     let apart = Gap::between(path.start(), path.end()).position;
     let straight = |sign: f64| steering.estimator.segments([Segment { length: sign * apart, curvature: 0.0 }], false);
-    let is_exact = problem.tolerance == Tolerance::default() && !problem.is_committed();
-    let open = steering.least_cost(&problem.start, &problem.goal).filter(|_| is_exact);
+    let is_exact = problem.goal().tolerance == Tolerance::default() && !problem.is_committed();
+    let open = steering.least_cost(&problem.start, &problem.goal().end).filter(|_| is_exact);
     straight(1.0).min(straight(-1.0)).max(open.map_or(0.0, |(cost, _)| 0.9 * cost))
 }
 

@@ -91,7 +91,7 @@ pub fn shorten(problem: &Problem, joiner: &mut Joiner, candidate: Candidate, att
 
 /// The start, and the goal that a path ends at.
 pub fn ends_of(problem: &Problem, path: &Path) -> [BoundaryState; 2] {
-    let goal = problem.goal_reached_by(path).map_or(problem.goal, |goal| goal.end);
+    let goal = problem.goal_reached_by(path).map_or(problem.goal().end, |goal| goal.end);
     [BoundaryState::of_start(&problem.start), BoundaryState::of_goal(&goal)]
 }
 

@@ -114,7 +114,7 @@ impl Queue<'_, '_> {
         let bound = if problem.rig.tows() {
             round.unhitched.filter(|_| self.has_optimised).map(|car| NEAR_BOUND[1] * car)
         } else {
-            steering.least_cost(&problem.start, &problem.goal).map(|(open, _)| NEAR_BOUND[0] * open)
+            steering.least_cost(&problem.start, &problem.goal().end).map(|(open, _)| NEAR_BOUND[0] * open)
         };
         bound.is_none_or(|bound| self.least_estimate() >= bound) && !agree(steering, &round.candidates)
     }

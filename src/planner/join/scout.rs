@@ -103,7 +103,7 @@ mod tests {
         });
         let problem = Scenario::from_json(scenario.to_string()).unwrap().to_problem(&Deadline::start()).unwrap();
         let mut scout = Scout::new(&Steering::new(&problem), &planning_checker(&problem));
-        let (start, goal) = (&problem.start.config, &problem.goal.config);
+        let (start, goal) = (&problem.start.config, &problem.goal().end.config);
         let straights = |lengths: [f64; 2]| lengths.map(|length| Segment { length, curvature: 0.0 });
         assert_eq!(scout.follow([start, goal], &straights([10.0, 20.0])), Err(Blocked::AtEnd(0)));
         let checks = scout.checker.checks;

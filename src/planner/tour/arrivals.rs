@@ -86,7 +86,7 @@ pub fn endings(problem: &Problem, random: &mut Random, deadline: &Deadline) -> R
         }
         Ok(endings)
     };
-    unless_all_blocked(problem, deadline, problem.goals().map(of_goal))
+    unless_all_blocked(problem, deadline, problem.goals.iter().map(of_goal))
 }
 
 /// A goal with a gear does, unless the vehicle is so near that it may already be on its last move.

@@ -4,13 +4,12 @@
 //! between every two points.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
 use super::stations::{Stations, Stretch};
 use crate::deadline::Deadline;
 use crate::optimise::{Optimiser, SolverOptions};
 use crate::planner::guess::towed;
-use crate::problem::{End, Goal, Problem, Tolerance};
+use crate::problem::{End, Goal, Goals, Problem, Tolerance};
 use crate::trajectory::Path;
 
 /// How far from the line's heading a stretch may end, in radians. Tuned, on noisy routes.
@@ -72,11 +71,7 @@ impl Follower {
             hitch_angle: PI,
         };
         let problem = Problem {
-            goal: end,
-            tolerance,
-            approach: 0.0,
-            gear: None,
-            alternatives: Arc::default(),
+            goals: Goals::near(end, tolerance),
             via: whole.via[legs.start..legs.end - 1].into(),
             recover: whole.recover && legs.start == 0,
             ..whole.starting_at(from)

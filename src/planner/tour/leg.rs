@@ -97,12 +97,12 @@ impl Leg {
             let is_there = |goal: &&Goal| goal.onward > 0.0 && goal.end.speed * problem.start.speed >= 0.0;
             return problem.goal_reached_by(&here).filter(is_there).map(|goal| (here.clone(), *goal));
         };
-        let ending_in = |end: End| Goal { end, ..problem.alternatives[0] };
+        let ending_in = |end: End| Goal { end, ..*problem.goal() };
         if via.is_passed_at(&problem.start.config, Gear::of(problem.start.speed).filter(|_| !self.is_first)) {
             return Some((here, ending_in(problem.start)));
         }
-        let is_committed = |goal: &&Goal| goal.end.speed.abs() > problem.creep() || problem.rig.is_train();
-        let fast = problem.alternatives.iter().find(is_committed)?;
+        let is_committed = |goal: &Goal| goal.end.speed.abs() > problem.creep() || problem.rig.is_train();
+        let fast = problem.goals.iter().find(is_committed)?;
         let heading = if via.heading.is_some() { 0.0 } else { PI };
         let tolerance = Tolerance {
             position: 0.9 * via.radius,
@@ -113,7 +113,7 @@ impl Leg {
         };
         let mut end = fast.end;
         end.config.frame.position = via.position;
-        let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*fast }), Scales::of(&problem.rig));
+        let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..fast }), Scales::of(&problem.rig));
         let options = SolverOptions::from_guess(&loose, &scales);
         let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?;
         let end = End { config: *path.end(), ..end };

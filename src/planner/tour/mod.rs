@@ -71,7 +71,7 @@ pub struct Tour<'a> {
 impl<'a> Tour<'a> {
     /// None for a problem with one goal and no more. Fails if a via point or every goal is blocked.
     pub fn of(problem: &'a Problem, deadline: &Deadline) -> Result<Option<Self>> {
-        if problem.alternatives.is_empty() && !problem.has_stations() {
+        if problem.goals.alternatives().is_empty() && !problem.has_stations() {
             return Ok(None);
         }
         let mut random = Random::new(problem.seed);
@@ -235,7 +235,7 @@ impl<'a> Tour<'a> {
 
     /// A leg's error, in terms of the whole job.
     fn blamed(&self, error: Error, leg: usize) -> Error {
-        let (what, pointer) = match (leg < self.problem.via.len(), self.problem.alternatives.is_empty()) {
+        let (what, pointer) = match (leg < self.problem.via.len(), self.problem.goals.alternatives().is_empty()) {
             _ if error.code != ErrorCode::GoalUnreachable => return error,
             (true, _) => ("this via point", format!("/via/{}", self.problem.via[leg].number)),
             (false, false) => ("any of the goals", "/goals".into()),

@@ -76,7 +76,7 @@ impl<'a> Stations<'a> {
     pub fn open_problem(&self) -> Problem {
         let mut goals: Vec<Goal> = self.endings.iter().map(|ending| ending.goal).collect();
         goals.dedup_by_key(|goal| goal.index);
-        if self.problem.alternatives.is_empty() { self.problem.clone() } else { self.problem.among(goals) }
+        if self.problem.goals.alternatives().is_empty() { self.problem.clone() } else { self.problem.among(goals) }
     }
 
     /// Whether a via point can be passed in more than one way.
@@ -181,7 +181,7 @@ impl<'a> Stations<'a> {
         }
         let is_braking_at =
             |goal: Goal| Gap::between(&whole.start.config, &goal.end.config).position < whole.braking_distances()[0];
-        if is_late && problem.goals().any(is_braking_at) {
+        if is_late && problem.goals.iter().any(is_braking_at) {
             // The speed at its end is only a stand-in. The zones are kept when the whole tour is timed.
             problem.world =
                 Arc::new(whole.world.with_zones(whole.world.zones.changed(|zone| zone.ground = Ground::PLAIN)));
