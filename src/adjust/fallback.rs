@@ -61,7 +61,7 @@ impl<'a> Fallback<'a> {
             return SoftViolation::default();
         }
         let [start, goal] = [0, knots.len() - 1].map(|end| self.end_at(&knots[end]));
-        SoftViolation::of(
+        SoftViolation::of_path(
             &Problem { start, goals: Goals::at(goal), epoch: None, ..self.problem.clone() },
             &path_of(&self.problem.rig, knots),
         )
@@ -91,8 +91,8 @@ impl<'a> Fallback<'a> {
             epoch: Some(old[0].t),
             ..self.problem.clone()
         };
-        let path = Optimiser::new(&problem, deadline.clone()).optimise(&guess, SolverOptions::RESTORE)?;
-        let new = self.knots(&finish(&problem, &path, deadline).ok()??.trajectory.states);
+        let timed = Optimiser::new(&problem, deadline.clone()).optimise(&guess, SolverOptions::RESTORE)?;
+        let new = self.knots(&finish(&problem, &timed, deadline).ok()??.trajectory.states);
 
         // What was recorded of a knot now holds for the one that is as far along.
         let (before, after) = (distances(old), distances(&new));

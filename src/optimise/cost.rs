@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::room::{Margins, traffic_violation};
 use super::scales::Scales;
 use crate::problem::Problem;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Configuration, Gear};
 
 // These weights are tuned, on parking and docking problems.
@@ -69,9 +69,8 @@ impl Cost {
         self.per_second(gear) * duration + self.per_metre * distance
     }
 
-    /// Without the [`SoftViolation`]. Infinite for a path that cannot be timed.
-    pub fn of_path(&self, problem: &Problem, path: &Path) -> f64 {
-        let Some((path, profile)) = problem.time(path) else { return f64::INFINITY };
+    /// Without the [`SoftViolation`].
+    pub fn of(&self, problem: &Problem, TimedPath { path, profile }: &TimedPath) -> f64 {
         let spacing = GROUND_SPACING * problem.rig.width();
         let of_span = |index: usize| {
             let (pace, duration) = (path.paces[index], profile.times[index + 1] - profile.times[index]);
@@ -82,7 +81,7 @@ impl Cost {
                 (true, None) => [0.0; 2],
                 (true, _) => [turn_rate(index), turn_rate(index + 1)],
             };
-            let weighted = duration * problem.world.mean_on(&problem.rig, &path, index, spacing, |ground| ground.cost);
+            let weighted = duration * problem.world.mean_on(&problem.rig, path, index, spacing, |ground| ground.cost);
             self.of_driving(pace.gear().unwrap_or(Gear::Forward), weighted, path.ground(rig, index))
                 + self.per_steering_rate * (to - from).powi(2) / duration.max(1e-12)
                 + self.per_steer * (from * from + from * to + to * to) / 3.0 * duration
@@ -90,7 +89,7 @@ impl Cost {
         let timed_pause = if problem.has_traffic() { problem.rig.limits.gear_change_time } else { 0.0 };
         (0..path.paces.len()).map(of_span).sum::<f64>()
             + (self.per_cusp - timed_pause) * path.cusps() as f64
-            + problem.goal_reached_by(&path).map_or(0.0, |goal| goal.onward)
+            + problem.goal_reached_by(path).map_or(0.0, |goal| goal.onward)
     }
 
     /// What slow and costly ground adds to some spans of a path, if they are driven as fast as it allows.
@@ -115,7 +114,13 @@ pub struct SoftViolation {
 }
 
 impl SoftViolation {
-    pub fn of(problem: &Problem, path: &Path) -> Self {
+    pub fn of(problem: &Problem, timed: &TimedPath) -> Self {
+        let still = Self::of_path(problem, &timed.path);
+        Self { margin: still.margin.max(PASSING * traffic_violation(problem, timed)), ..still }
+    }
+
+    /// The same as if nothing moved.
+    pub fn of_path(problem: &Problem, path: &Path) -> Self {
         if problem.soft.are_none() {
             return Self::default();
         }
@@ -135,7 +140,7 @@ impl SoftViolation {
         };
         let hitches = taken(reserve.hitch_angle, &|config| rig.hitch_load(&config.hitches));
         let at_the_rim = if problem.preferred_tolerance().accepts(ends[1], path.end()) { 0.0 } else { 0.5 };
-        let margin = Margins::new(problem).soft_violation(path).max(PASSING * traffic_violation(problem, path));
+        let margin = Margins::new(problem).soft_violation(path);
         Self { margin, reserve: steering.max(hitches).max(at_the_rim) }
     }
 

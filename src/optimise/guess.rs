@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::problem::{Forecast, Problem, approach_to};
-use crate::trajectory::{Path, Profile, Run};
+use crate::trajectory::{Path, Profile, Run, TimedPath};
 use crate::vehicle::{Limits, Pace};
 
 /// How many times too fast a guess may steer, and take a curve, near a moving end.
@@ -17,13 +17,13 @@ const CLUMSY: f64 = 0.2;
 /// The guess, and its timing within the limits, or as nearly as that can be done.
 ///
 /// Unless there is traffic, slow zones are left out: the optimiser sees them as dear ground, and its result is timed anew.
-pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
+pub fn timed(problem: &Problem, guess: &Path) -> Option<TimedPath> {
     let guess = &*with_approach(problem, guess)?;
     if let Some((path, profile)) = in_traffic(problem, guess) {
-        return Some((path.into_owned(), profile));
+        return Some(TimedPath { path: path.into_owned(), profile });
     }
     if let Some(profile) = problem.time_within(guess, &[]) {
-        return Some((guess.clone(), profile));
+        return Some(TimedPath { path: guess.clone(), profile });
     }
     let (path, limits) = (without_early_stops(problem, guess), &problem.rig.limits);
     let (runs, [first, last]) = (path.runs(), problem.end_speeds());
@@ -41,7 +41,7 @@ pub fn timed(problem: &Problem, guess: &Path) -> Option<(Path, Profile)> {
         ..*limits
     };
     Profile::with_reserve(&problem.rig, [&problem.preferred_limits(), &hasty], &path, [first, last], &[])
-        .map(|profile| (path, profile))
+        .map(|profile| TimedPath { path, profile })
 }
 
 /// A timing that keeps clear of the traffic. If the guess is too clumsy for the gaps that a forecast has it pass

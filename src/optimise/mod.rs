@@ -3,7 +3,7 @@
 //! The method is sequential quadratic programming (SQP) over a multiple-shooting transcription: the
 //! states and commands of all stages are unknowns, and the model is a constraint between neighbours.
 //! The order of gears stays as it is. The result is only nearly feasible, so it is driven anew and
-//! welded to its end by the affine fill. Nothing here has to converge for the planner to be right:
+//! welded to its end by the affine fill, and then timed. Nothing here has to converge for the planner to be right:
 //! what comes out is checked like any other path.
 
 mod contacts;
@@ -30,7 +30,7 @@ mod windows;
 
 use crate::deadline::Deadline;
 use crate::problem::Problem;
-use crate::trajectory::{Path, Profile};
+use crate::trajectory::{Path, TimedPath};
 use crate::world::CollisionChecker;
 pub use cost::{Cost, SoftViolation};
 pub use options::SolverOptions;
@@ -62,21 +62,21 @@ impl<'a> Optimiser<'a> {
         Self { problem, scales, checker, deadline, work: 0 }
     }
 
-    /// A clear path from the start to the goal, near `guess`.
+    /// A clear path from the start to the goal near `guess`, and its timing.
     ///
     /// The guess may jump a little, graze obstacles, and ask for somewhat more than the limits allow.
-    pub fn optimise(&mut self, guess: &Path, options: SolverOptions) -> Option<Path> {
-        self.solve(guess, options, f64::INFINITY).ok().map(|optimised| optimised.path)
+    pub fn optimise(&mut self, guess: &Path, options: SolverOptions) -> Option<TimedPath> {
+        self.solve(guess, options, f64::INFINITY).ok().map(|optimised| optimised.timed)
     }
 
     /// The same, with the reason for stopping. It gives up on a path that is not going to cost less than `cutoff`.
     pub fn solve(&mut self, guess: &Path, options: SolverOptions, cutoff: f64) -> Result<Optimised, Failure> {
         let (problem, scales) = (&*self.problem.ending(guess), self.scales);
         let timed = |problem: &Problem, guess: &Path| guess::timed(problem, guess).ok_or(Failure::UnusableGuess);
-        let (guess, profile) = timed(problem, guess)?;
-        match &windows::ends(problem, &scales, &guess, &profile)[..] {
-            [_] => self.solve_whole(problem, (guess, profile), options, cutoff),
-            ends => windows::one_by_one(problem, &scales, &guess, ends, |window, guess| {
+        let guess = timed(problem, guess)?;
+        match &windows::ends(problem, &scales, &guess)[..] {
+            [_] => self.solve_whole(problem, guess, options, cutoff),
+            ends => windows::one_by_one(problem, &scales, &guess.path, ends, |window, guess| {
                 self.solve_whole(window, timed(window, guess)?, options, f64::INFINITY)
             }),
         }
@@ -85,7 +85,7 @@ impl<'a> Optimiser<'a> {
     fn solve_whole(
         &mut self,
         problem: &Problem,
-        (guess, profile): (Path, Profile),
+        TimedPath { path: guess, profile }: TimedPath,
         options: SolverOptions,
         cutoff: f64,
     ) -> Result<Optimised, Failure> {

@@ -6,7 +6,7 @@ use super::program::WarmStart;
 use super::sqp::{Failure, MOST_DAMPING, ROUGH, Sqp};
 use super::terms::Phase;
 use super::weld::weld;
-use crate::trajectory::Path;
+use crate::trajectory::TimedPath;
 use crate::world::CollisionChecker;
 
 // All of these are tuned, on parking and docking problems.
@@ -18,7 +18,7 @@ const FIRST_DAMPING: f64 = 24.0;
 const WELDABLE: f64 = 1e-3;
 
 impl<const V: usize, const W: usize> Sqp<'_, V, W> {
-    pub fn restore(&mut self, checker: &mut CollisionChecker) -> Result<Path, Failure> {
+    pub fn restore(&mut self, checker: &mut CollisionChecker) -> Result<TimedPath, Failure> {
         (self.linearisation.model.phase, self.damping) = (Phase::Restoration, FIRST_DAMPING);
         self.warm = WarmStart::default();
         let (problem, mut last) = (self.linearisation.problem, f64::INFINITY);
@@ -28,11 +28,11 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             if defect < WELDABLE && (violation < WELDABLE || round > 2) {
                 let (caution, is_timed) = (&mut self.linearisation.model.caution, self.stages.clock.is_some());
                 // A new schedule may lose all that was gained, so more room is tried first.
-                let keeps_time = |path: &Path| {
-                    if is_timed && *caution < 3.0 { problem.is_punctual(path) } else { problem.keeps_clear(path) }
+                let time = |path| {
+                    if is_timed && *caution < 3.0 { problem.timed_punctually(path) } else { problem.timed(path) }
                 };
-                match weld(problem, &self.stages) {
-                    Some(path) if checker.allows(&path) && keeps_time(&path) => return Ok(path),
+                match weld(problem, &self.stages).map(|path| checker.allows(&path).then(|| time(path))?) {
+                    Some(Some(timed)) => return Ok(timed),
                     Some(_) if defect < 1e-5 && *caution < 3.0 => {
                         (*caution, last) = (2.0 * *caution, f64::INFINITY);
                         continue;
@@ -56,7 +56,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
 
     /// Pressing against a limit that cannot quite be kept holds the defects open. This closes them alone, in case
     /// the room that the optimiser adds to the real limits covers what is left.
-    fn settle(&mut self, checker: &mut CollisionChecker) -> Result<Path, Failure> {
+    fn settle(&mut self, checker: &mut CollisionChecker) -> Result<TimedPath, Failure> {
         self.linearisation.model.phase = Phase::Settling;
         for _ in 0..SETTLINGS {
             self.linearise()?;
@@ -66,8 +66,8 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             if self.evaluation.defect < 0.1 * WELDABLE
                 && let Some(path) = weld(self.linearisation.problem, &self.stages)
             {
-                let is_clear = checker.allows(&path) && self.linearisation.problem.keeps_clear(&path);
-                return is_clear.then_some(path).ok_or(Failure::Infeasible);
+                let timed = checker.allows(&path).then(|| self.linearisation.problem.timed(path));
+                return timed.flatten().ok_or(Failure::Infeasible);
             }
             self.take_step()?;
         }

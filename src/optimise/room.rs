@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use super::contacts::Contact;
 use crate::geometry::direction;
 use crate::problem::Problem;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Configuration, Placement};
 use crate::verify::TOUCH;
 use crate::world::CollisionChecker;
@@ -47,12 +47,13 @@ pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
 }
 
 /// The largest share of the margin from what moves that a path gives up, beyond what its start does.
-pub fn traffic_violation(problem: &Problem, path: &Path) -> f64 {
+pub fn traffic_violation(problem: &Problem, TimedPath { path, profile }: &TimedPath) -> f64 {
     let (margin, clearance) = (problem.soft.traffic_margin, problem.world.clearance);
-    let timed = (margin > 0.0 && problem.has_traffic()).then(|| problem.time(path)).flatten();
-    let Some((path, profile)) = timed else { return 0.0 };
+    if margin == 0.0 || !problem.has_traffic() {
+        return 0.0;
+    }
     let preferred = problem.distance_at_start(clearance + margin);
-    ((preferred - problem.distance_to_traffic(&path, &profile, preferred, None)) / margin - 0.1).clamp(0.0, 1.0)
+    ((preferred - problem.distance_to_traffic(path, profile, preferred, None)) / margin - 0.1).clamp(0.0, 1.0)
 }
 
 /// The state with the most of the margin, of some across the goal's tolerance, and its room. The goal itself has `room`.

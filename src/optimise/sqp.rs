@@ -8,7 +8,7 @@ use super::stages::Stages;
 use super::variables::Vector;
 use crate::deadline::Deadline;
 use crate::problem::Problem;
-use crate::trajectory::Path;
+use crate::trajectory::TimedPath;
 use crate::world::CollisionChecker;
 
 // Tuned, on parking and docking problems.
@@ -23,7 +23,7 @@ pub const NEARLY_FEASIBLE: f64 = 0.02;
 /// An infeasibility above this means that steps outrun their linearisation.
 pub const ROUGH: f64 = 0.05;
 
-/// Why a solve gave no path.
+/// Why a solve gave no trajectory.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Failure {
     /// The guess has no length, or cannot be timed even roughly.
@@ -47,7 +47,7 @@ pub enum Stop {
 }
 
 pub struct Optimised {
-    pub path: Path,
+    pub timed: TimedPath,
     pub stop: Stop,
 }
 
@@ -79,7 +79,7 @@ impl<'a, const V: usize, const W: usize> Sqp<'a, V, W> {
             (Linearisation::new(problem, scales, cost, dearness), Default::default());
         let mut sqp = Self { stages, linearisation, program, evaluation, warm, damping: USUAL_DAMPING, deadline, work };
         let stop = if sqp.linearisation.cost.is_some() { sqp.descend(iterations, cutoff)? } else { Stop::Converged };
-        Ok(Optimised { path: sqp.restore(checker)?, stop })
+        Ok(Optimised { timed: sqp.restore(checker)?, stop })
     }
 
     pub fn linearise(&mut self) -> Result<(), Failure> {

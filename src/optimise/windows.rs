@@ -6,7 +6,7 @@ use super::scales::Scales;
 use super::sqp::{Failure, Optimised, Stop};
 use super::stages::Stages;
 use crate::problem::{End, Goals, Problem, Tolerance};
-use crate::trajectory::{Path, Profile};
+use crate::trajectory::{Path, TimedPath};
 
 // Tuned, on long routes.
 /// About how many stages a window has. A path of up to two is optimised whole.
@@ -19,7 +19,7 @@ const EASED: f64 = 0.8;
 const LOOSE: f64 = 0.1;
 
 /// The last knot of each window.
-pub fn ends(problem: &Problem, scales: &Scales, guess: &Path, profile: &Profile) -> Vec<usize> {
+pub fn ends(problem: &Problem, scales: &Scales, TimedPath { path: guess, profile }: &TimedPath) -> Vec<usize> {
     let (last, expected) = (guess.paces.len(), |time, vias| Stages::expected(scales, time, vias));
     if expected(profile.duration(), problem.via.len()) < 2.0 * WINDOW {
         return vec![last];
@@ -57,8 +57,7 @@ pub fn one_by_one(
 ) -> Result<Optimised, Failure> {
     let (rig, via_knots) = (&whole.rig, whole.via_knots(guess).ok_or(Failure::UnusableGuess)?);
     let overlap = OVERLAP * scales.length + rig.towed_length() + rig.limits.cruise().powi(2) / rig.limits.brake;
-    let (mut done, mut open) =
-        (Optimised { path: Path::at(*guess.start()), stop: Stop::Converged }, Path::at(*guess.start()));
+    let (mut done, mut open, mut stopped) = (Path::at(*guess.start()), Path::at(*guess.start()), Stop::Converged);
     let (mut start, mut first, mut passed) = (whole.start, 0, 0);
     for &end in ends {
         open.append(rig, &guess.slice(first..end));
@@ -75,17 +74,17 @@ pub fn one_by_one(
             };
             window.goals = Goals::near(End { config: *open.end(), speed: 0.0 }, tolerance);
         }
-        let Optimised { path, stop } = solve(&window, &open)?;
-        let (path, profile) = window.time(&path).ok_or(Failure::Infeasible)?;
+        let Optimised { timed: TimedPath { path, profile }, stop } = solve(&window, &open)?;
         let kept =
             if end < guess.paces.len() { (path.length() - overlap).max(0.5 * path.length()) } else { f64::INFINITY };
         let cut = path.distances().partition_point(|&at| at <= kept) - 1;
-        done.path.append(rig, &path.slice(0..cut));
-        done.stop = if stop == Stop::Converged { done.stop } else { stop };
+        done.append(rig, &path.slice(0..cut));
+        stopped = if stop == Stop::Converged { stopped } else { stop };
         let sign = path.paces.get(cut).and_then(|pace| pace.gear()).map_or(0.0, |gear| gear.sign());
-        start = End { config: *done.path.end(), speed: sign * EASED * profile.speeds[cut] };
+        start = End { config: *done.end(), speed: sign * EASED * profile.speeds[cut] };
         passed += window.via_knots(&path).ok_or(Failure::Infeasible)?.partition_point(|&knot| knot <= cut);
         (open, first) = (path.slice(cut..path.paces.len()), end);
     }
-    if whole.can_time(&done.path) { Ok(done) } else { Err(Failure::Infeasible) }
+    let timed = whole.can_drive(&done).then(|| whole.timed(done)).flatten();
+    Ok(Optimised { timed: timed.ok_or(Failure::Infeasible)?, stop: stopped })
 }

@@ -6,7 +6,7 @@ use super::steering::Steering;
 use crate::optimise::{Cost, SoftViolation, SolverOptions};
 use crate::order::Extremes;
 use crate::problem::{Effort, Problem, Via};
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 
 // Tuned, on disturbed plans and on paths of arcs and straights.
 /// Iterations of the optimiser on an earlier trajectory, and on a bare path.
@@ -21,7 +21,7 @@ const PULL_UP: f64 = 0.3;
 const UNPOLISHED: f64 = 1.2;
 
 /// The earlier plan, fitted to the new start, goal and world; none if there is none, or it is of no use.
-pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
+pub fn follow_hint(searcher: &mut Searcher) -> Option<TimedPath> {
     let (hint, steering) = (searcher.problem.previous.as_deref()?, *searcher.steering());
     let problem = &*searcher.problem.ending(&hint.path);
     let rest =
@@ -30,22 +30,21 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
     let as_planned = rest.duration.and_then(|planned| {
         let path = deformed(problem, &rest.path)
             .filter(|path| problem.keeps_stations(path) && searcher.joiner.checker.allows(path))?;
-        let path = without_needless_waits(problem, path);
+        let timed = without_needless_waits(problem, path)?;
         let pauses =
-            if problem.has_traffic() { 0.0 } else { path.cusps() as f64 * problem.rig.limits.gear_change_time };
-        let is_on_time = problem.time(&path)?.1.duration() + pauses <= LATE[0] * planned + LATE[1];
-        Some((path, is_on_time))
+            if problem.has_traffic() { 0.0 } else { timed.path.cusps() as f64 * problem.rig.limits.gear_change_time };
+        Some((timed.profile.duration() + pauses <= LATE[0] * planned + LATE[1], timed))
     });
-    let rank = |path: &Path| cost.of_path(problem, path) * SoftViolation::of(problem, path).factor();
-    let is_unpolished = |path: &Path| cost.of_path(problem, path) > UNPOLISHED * steering.estimator.path(path);
-    if let Some((path, true)) = &as_planned
-        && (problem.effort == Effort::First || !is_unpolished(path))
-        && SoftViolation::of(problem, path).is_slight()
+    let rank = |timed: &TimedPath| cost.of(problem, timed) * SoftViolation::of(problem, timed).factor();
+    let is_unpolished = |timed: &TimedPath| cost.of(problem, timed) > UNPOLISHED * steering.estimator.path(&timed.path);
+    if let Some((true, timed)) = &as_planned
+        && (problem.effort == Effort::First || !is_unpolished(timed))
+        && SoftViolation::of(problem, timed).is_slight()
     {
-        return as_planned.map(|(path, _)| path);
+        return as_planned.map(|(_, timed)| timed);
     }
     let guess = rest.fitted(problem, &steering.scales);
-    let is_rough = rest.duration.is_none() || as_planned.as_ref().is_some_and(|(path, _)| is_unpolished(path));
+    let is_rough = rest.duration.is_none() || as_planned.as_ref().is_some_and(|(_, timed)| is_unpolished(timed));
     let mut optimise = |guess: &Path, descents: usize, fineness: f64| {
         searcher.optimiser.optimise(guess, SolverOptions { cost: Some(cost), descents, fineness })
     };
@@ -54,14 +53,17 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<Path> {
         // Finer stages do not help a guess that no timing gets through the traffic.
         .or_else(|| problem.keeps_clear(&guess).then(|| optimise(&guess, DESCENTS[1], 1.6))?)
         .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1], 1.0));
-    optimised.into_iter().chain(as_planned.map(|(path, _)| path)).least_by(rank)
+    optimised.into_iter().chain(as_planned.map(|(_, timed)| timed)).least_by(rank)
 }
 
-/// The path without its timetable, if what that waited for has gone.
-fn without_needless_waits(problem: &Problem, path: Path) -> Path {
-    let Some(due) = path.due() else { return path };
-    let hurried = Path { timetable: Vec::new(), ..path.clone() };
-    if problem.time(&hurried).is_some_and(|(_, profile)| profile.duration() < NEEDLESS * due) { hurried } else { path }
+/// The timed path, without its timetable if what that waited for has gone.
+fn without_needless_waits(problem: &Problem, path: Path) -> Option<TimedPath> {
+    let hurried = path.due().and_then(|due| {
+        problem
+            .timed(Path { timetable: Vec::new(), ..path.clone() })
+            .filter(|timed| timed.profile.duration() < NEEDLESS * due)
+    });
+    hurried.or_else(|| problem.timed(path))
 }
 
 /// One that is to be dragged far to a via point was made for another job.
@@ -73,9 +75,10 @@ fn passes_near_vias(problem: &Problem, path: &Path, steering: &Steering) -> bool
 }
 
 /// The way into the goal's tolerance for a vehicle that only has to brake, or to roll on a little.
-pub fn roll_in(problem: &Problem, searcher: &mut Searcher) -> Option<Path> {
+pub fn roll_in(problem: &Problem, searcher: &mut Searcher) -> Option<TimedPath> {
     let scales = searcher.steering().scales;
-    let path = coast(problem, &scales, &mut searcher.joiner.checker).filter(|path| problem.keeps_stations(path))?;
-    let only_brakes = path.length() <= problem.braking_distances()[0] + problem.goal().tolerance.position;
-    (only_brakes || SoftViolation::of(problem, &path).is_slight()).then_some(path)
+    let timed =
+        coast(problem, &scales, &mut searcher.joiner.checker).filter(|timed| problem.keeps_stations(&timed.path))?;
+    let only_brakes = timed.path.length() <= problem.braking_distances()[0] + problem.goal().tolerance.position;
+    (only_brakes || SoftViolation::of(problem, &timed).is_slight()).then_some(timed)
 }

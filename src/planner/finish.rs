@@ -1,4 +1,4 @@
-//! The last steps for any path: time it, sample it, and verify what was sampled.
+//! The last steps for any timed path: complete its timing, sample it, and verify what was sampled.
 
 use std::borrow::Cow;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::HAIR;
 use crate::problem::Problem;
-use crate::trajectory::{Path, Solution, sample};
+use crate::trajectory::{Solution, TimedPath, sample};
 use crate::verify::verify;
 
 /// The sampler's allowance for drift. A path with no room for it gets a second, finer try.
@@ -18,16 +18,19 @@ pub const STEPS: [f64; 2] = [0.06, 0.015];
 /// With more samples than this, measuring a path on another core gains more than waking a thread costs.
 const LONG: f64 = 200.0;
 
-/// None if the path cannot be timed, or its trajectory is not admissible.
-pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Option<Solution>> {
-    let problem = &*problem.ending(path);
-    let (goal, last, mut path) = (problem.nearest_goal(path.end()), path.paces.len(), Cow::Borrowed(path));
+/// None if the path cannot be timed in full, or its trajectory is not admissible.
+pub fn finish(problem: &Problem, timed: &TimedPath, deadline: &Deadline) -> Result<Option<Solution>> {
+    let (problem, end) = (&*problem.ending(&timed.path), timed.path.end());
+    let (goal, last, mut timed) = (problem.nearest_goal(end), timed.path.paces.len(), Cow::Borrowed(timed));
     // Where the wheels turn at the goal, the last knot has its hitch angles from the integration before it.
-    if last > 0 && goal.hitches != path.end().hitches && goal.hitch_gap(path.end()) < HAIR {
-        path.to_mut().knots[last].hitches = goal.hitches;
+    if last > 0 && goal.hitches != end.hitches && goal.hitch_gap(end) < HAIR {
+        timed.to_mut().path.knots[last].hitches = goal.hitches;
     }
     for (drift, step) in DRIFTS.into_iter().zip(STEPS) {
-        let Some((path, profile)) = problem.time_in_full(&path, step.min(problem.dt - 1e-6), deadline) else { break };
+        let Some(TimedPath { path, profile }) = problem.time_in_full(&timed, step.min(problem.dt - 1e-6), deadline)
+        else {
+            break;
+        };
         let admissible = || {
             let trajectory = sample(&problem.rig, &path, &profile, &problem.datum, problem.dt, drift, deadline)?;
             Ok(verify(problem, &trajectory.states, &trajectory.commands, deadline)?.admissible.then_some(trajectory))
@@ -39,12 +42,7 @@ pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Opt
             (admissible(), measure())
         };
         if let Some(trajectory) = trajectory? {
-            return Ok(Some(Solution {
-                path: path.into_owned(),
-                profile,
-                trajectory,
-                least_distance: least_distance?,
-            }));
+            return Ok(Some(Solution { path, profile, trajectory, least_distance: least_distance? }));
         }
     }
     Ok(None)
@@ -53,13 +51,18 @@ pub fn finish(problem: &Problem, path: &Path, deadline: &Deadline) -> Result<Opt
 /// A solution, and how long sampling, verifying and measuring it took.
 pub struct Found {
     pub solution: Solution,
+    /// What it was finished from.
+    pub timed: TimedPath,
     pub finishing_time: Duration,
 }
 
 impl Found {
-    pub fn along(problem: &Problem, path: Option<Path>, deadline: &Deadline) -> Result<Option<Self>> {
-        let (Some(path), began) = (path, deadline.elapsed()) else { return Ok(None) };
-        Ok(finish(problem, &path, deadline)?
-            .map(|solution| Self { solution, finishing_time: deadline.elapsed() - began }))
+    pub fn along(problem: &Problem, timed: Option<TimedPath>, deadline: &Deadline) -> Result<Option<Self>> {
+        let (Some(timed), began) = (timed, deadline.elapsed()) else { return Ok(None) };
+        Ok(finish(problem, &timed, deadline)?.map(|solution| Self {
+            solution,
+            timed,
+            finishing_time: deadline.elapsed() - began,
+        }))
     }
 }

@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::geometry::Vec2;
 use crate::optimise::SolverOptions;
 use crate::problem::Effort;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 
 // The amounts of work are tuned.
 /// The work after which the first pair of trees is given up; each next pair gets twice as much.
@@ -38,11 +38,12 @@ pub fn first_path<T>(
     searcher: &mut Searcher,
     patience: u64,
     mut sketch: Option<&mut Sketch>,
-    accept: &impl Fn(Path) -> Result<Option<T>>,
+    accept: &impl Fn(TimedPath) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
     let (problem, scales, deadline) = (searcher.problem, searcher.steering().scales, searcher.deadline().clone());
     let options = SolverOptions::from_guess(problem, &scales);
-    let accepted = |path: Option<Path>| path.map_or(Ok(None), accept);
+    let accepted = |timed: Option<TimedPath>| timed.map_or(Ok(None), accept);
+    let accept = &|path| accepted(problem.timed(path));
     let mut found = accepted(along_curve(searcher, options))?;
     if found.is_none() && problem.effort == Effort::First && !problem.soft.are_none() {
         // Where there is room, this spares the optimiser. Where there is not, it would shunt on and on.
@@ -91,7 +92,7 @@ pub fn given_up() -> Error {
 }
 
 /// The direct curve to the likeliest goal, optimised.
-fn along_curve(searcher: &mut Searcher, options: SolverOptions) -> Option<Path> {
+fn along_curve(searcher: &mut Searcher, options: SolverOptions) -> Option<TimedPath> {
     let guess = direct(searcher.problem, &searcher.steering().scales)?;
     searcher.optimiser.optimise(&guess, options)
 }

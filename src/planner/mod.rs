@@ -73,7 +73,7 @@ fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch
             return Ok(outcome(solution, deadline.elapsed_ms(), Tally::default()));
         }
     }
-    let (mut searcher, along) = (Searcher::of(problem, deadline)?, |path| Found::along(problem, path, deadline));
+    let (mut searcher, along) = (Searcher::of(problem, deadline)?, |timed| Found::along(problem, timed, deadline));
     let mut found = along(again::follow_hint(&mut searcher))?;
     let is_hinted = found.is_some();
     if !is_hinted
@@ -81,13 +81,13 @@ fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch
     {
         return Ok(outcome(found.solution, deadline.elapsed_ms(), Tally::default()));
     }
-    let Found { solution, finishing_time } = loop {
+    let Found { solution, timed, finishing_time } = loop {
         found = match (found, &mut tour) {
             (Some(found), _) => break found,
             (None, Some(tour)) => along(tour.first_path(&mut searcher, sketch.as_deref_mut())?)?,
             (None, None) => {
                 let found =
-                    first_path(&mut searcher, problem.patience, sketch.as_deref_mut(), &|path| along(Some(path)))?;
+                    first_path(&mut searcher, problem.patience, sketch.as_deref_mut(), &|timed| along(Some(timed)))?;
                 Some(found.ok_or_else(given_up)?)
             }
         };
@@ -100,13 +100,13 @@ fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch
     searcher.hurry(deadline.reserving(5 * finishing_time));
     let better = match (problem.effort, &mut tour) {
         (Effort::First, _) if is_hinted || problem.soft.are_none() => Vec::new(),
-        (Effort::First, _) => improve::meet_soft_constraints(&mut searcher, &solution.path),
-        (_, Some(tour)) => tour.improve(&mut searcher, &solution.path, is_hinted),
-        _ if is_hinted => improve::challenge(&mut searcher, &solution.path),
-        _ => improve::improve(&mut searcher, &solution.path),
+        (Effort::First, _) => improve::meet_soft_constraints(&mut searcher, timed),
+        (_, Some(tour)) => tour.improve(&mut searcher, timed, is_hinted),
+        _ if is_hinted => improve::challenge(&mut searcher, timed),
+        _ => improve::improve(&mut searcher, timed),
     };
     // If time runs out now, the first solution still stands.
-    let mut finished = better.iter().map_while(|path| finish(problem, path, deadline).ok());
+    let mut finished = better.iter().map_while(|timed| finish(problem, timed, deadline).ok());
     let tally = tour.map_or(searcher.joiner.tally, |tour| tour.tally);
     Ok(outcome(finished.find_map(|better| better).unwrap_or(solution), first_solution_ms, tally))
 }
@@ -125,7 +125,8 @@ fn stay_in_place(problem: &Problem, deadline: &Deadline) -> Result<Option<Soluti
     let (start, goal, slack) = (&problem.start.config, &problem.goal().end.config, problem.goal().tolerance.steer);
     let mut path = Path::at(*start);
     path.steer_to(&problem.rig, start.steer.clamp(goal.steer - slack, goal.steer + slack));
-    if problem.goal().tolerance.accepts(goal, path.end()) { finish(problem, &path, deadline) } else { Ok(None) }
+    let timed = problem.goal().tolerance.accepts(goal, path.end()).then(|| problem.timed(path));
+    timed.flatten().map_or(Ok(None), |timed| finish(problem, &timed, deadline))
 }
 
 /// Grows the same trees without affine joining, until two nodes are within `gap` metres of each

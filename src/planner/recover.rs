@@ -9,7 +9,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::optimise::planning_checker;
 use crate::problem::{End, Goals, Problem, SoftConstraints};
-use crate::trajectory::{Path, Profile, Solution, sample};
+use crate::trajectory::{Path, Profile, Solution, TimedPath, sample};
 use crate::vehicle::{Gear, Limits, Pace, Rig, Span};
 use crate::world::Flow;
 
@@ -57,7 +57,7 @@ pub fn lead_in(problem: &Problem, deadline: &Deadline) -> Result<Option<(Solutio
         let mut path = Path::at(config);
         path.drive(rig, Span { pace: Pace { start: speed * duration, end: gear.sign() * slowed * duration }, steer });
         let end = End { config: *path.end(), speed: gear.sign() * slowed };
-        if let Some((path, profile)) = timed(problem, &rates, &path, end, duration, deadline)
+        if let Some(TimedPath { path, profile }) = timed(problem, &rates, &path, end, duration, deadline)
             && path.length() < 2.5 * rig.length()
             && checker.allows(&path)
         {
@@ -81,7 +81,7 @@ fn timed(
     end: End,
     duration: f64,
     deadline: &Deadline,
-) -> Option<(Path, Profile)> {
+) -> Option<TimedPath> {
     let (start, size) = (problem.start, problem.start.speed.abs());
     let (config, speed) = start.in_time(&problem.rig);
     let speed = speed.abs().max(1e-9) * (1.0 + 1e-12);
@@ -96,12 +96,13 @@ fn timed(
         limits.accel = limits.brake;
     }
     if limits.jerk == f64::INFINITY {
-        return Some((path.clone(), Profile::fastest(&problem.rig, &limits, path, [start.speed, end.speed])?));
+        return Some(TimedPath {
+            path: path.clone(),
+            profile: Profile::fastest(&problem.rig, &limits, path, [start.speed, end.speed])?,
+        });
     }
     let rig = Rig { limits, ..problem.rig.clone() };
     let moment =
         Problem { rig, goals: Goals::at(end), epoch: None, soft: SoftConstraints::default(), ..problem.clone() };
-    moment
-        .time_in_full(path, STEPS[1].min(problem.dt - 1e-6), deadline)
-        .map(|(path, profile)| (path.into_owned(), profile))
+    moment.time_smoothly(path, STEPS[1].min(problem.dt - 1e-6), deadline)
 }

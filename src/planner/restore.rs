@@ -22,7 +22,7 @@ pub fn restore(
     let is_far = to + reach < distances[last] - braking[1] - reach;
     let end = if is_far { knot_at(to + reach) } else { last };
     if (first, end) == (0, last) {
-        return optimiser.optimise(path, SolverOptions::RESTORE);
+        return optimiser.optimise(path, SolverOptions::RESTORE).map(|timed| timed.path);
     }
     // The vehicle is taken to stand at each end of the window that is not one of the whole.
     let at = |knot: usize| End { config: path.knots[knot], speed: 0.0 };
@@ -32,7 +32,7 @@ pub fn restore(
     let optimised = local.optimise(&path.slice(first..end), SolverOptions::RESTORE);
     optimiser.work += local.work;
     let mut spliced = path.slice(0..first);
-    spliced.append(&whole.rig, &optimised?);
+    spliced.append(&whole.rig, &optimised?.path);
     if end < last {
         spliced.append(&whole.rig, &path.slice(end..last));
     }

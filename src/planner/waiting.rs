@@ -53,7 +53,9 @@ impl Searcher<'_> {
         let path = &*self.refused.insert(path);
         (search.round >= search.last_restoration + RETIMING).then_some(())?;
         search.last_restoration = search.round;
-        self.optimiser.optimise(path, SolverOptions::from_guess(self.problem, &self.grower.steering.scales))
+        self.optimiser
+            .optimise(path, SolverOptions::from_guess(self.problem, &self.grower.steering.scales))
+            .map(|timed| timed.path)
     }
 
     /// The error for running out of time, with what was in the way of the last path that the traffic ruled out.

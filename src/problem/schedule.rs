@@ -7,7 +7,8 @@
 use std::borrow::Cow;
 
 use super::Problem;
-use crate::trajectory::{Pacing, Path, Profile};
+use super::timing::kept;
+use crate::trajectory::{Pacing, Path, Profile, TimedPath};
 use crate::vehicle::{Limits, Rig};
 use crate::world::{Berth, Lookout};
 
@@ -54,9 +55,10 @@ impl Problem {
         Some((path, profile))
     }
 
-    /// Whether a path is clear of the traffic without a new schedule.
-    pub fn is_punctual(&self, path: &Path) -> bool {
-        self.lookout().is_none_or(|lookout| self.time_as_planned(&lookout, &self.preferred_on(path), path).is_some())
+    /// A path with its timing, if that is clear of the traffic without a new schedule.
+    pub fn timed_punctually(&self, path: Path) -> Option<TimedPath> {
+        let Some(lookout) = self.lookout() else { return self.timed(path) };
+        kept(path, |path| self.time_as_planned(&lookout, &self.preferred_on(path), path))
     }
 
     /// A timing for a vehicle that is nimbler by a factor, where a guess is too clumsy to keep clear as it stands.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{End, Goal, Problem};
 use crate::deadline::Deadline;
-use crate::trajectory::{Path, Profile, Smoothing};
+use crate::trajectory::{Path, Profile, Smoothing, TimedPath};
 use crate::vehicle::Limits;
 use crate::world::Lookout;
 
@@ -27,22 +27,38 @@ impl Problem {
         self.time_in(self.lookout().as_ref(), &self.preferred_on(path), path)
     }
 
+    /// The same for a path that is to be kept.
+    pub fn timed(&self, path: Path) -> Option<TimedPath> {
+        kept(path, |path| self.time(path))
+    }
+
     /// The timing that is driven, with nothing left out. Under a limit on jerk, no span lasts longer than `step`.
-    pub fn time_in_full<'p>(&self, path: &'p Path, step: f64, deadline: &Deadline) -> Option<(Cow<'p, Path>, Profile)> {
-        if self.rig.limits.jerk == f64::INFINITY {
-            let (path, profile) = self.time(path)?;
-            let profile = profile.with_pauses(&path, self.rig.limits.gear_change_time);
-            return Some((path, profile));
+    pub fn time_in_full(
+        &self,
+        TimedPath { path, profile }: &TimedPath,
+        step: f64,
+        deadline: &Deadline,
+    ) -> Option<TimedPath> {
+        if self.rig.limits.jerk.is_finite() {
+            return self.time_smoothly(path, step, deadline);
         }
+        Some(TimedPath {
+            path: path.clone(),
+            profile: profile.clone().with_pauses(path, self.rig.limits.gear_change_time),
+        })
+    }
+
+    /// That timing under a limit on jerk.
+    pub fn time_smoothly(&self, path: &Path, step: f64, deadline: &Deadline) -> Option<TimedPath> {
         let held = |smoothing: &Smoothing, bound: &Profile| {
             let (path, speeds, parents) = smoothing.cut(&smoothing.ticks(step, deadline)?);
             let profile = Profile::held(&path, speeds, bound, &parents);
-            Some((Cow::Owned(path), profile))
+            Some(TimedPath { path, profile })
         };
         let Some(lookout) = self.lookout() else { return self.smoothed(|limits| self.time_as(limits, path), held) };
         // Smoothing makes the vehicle late, by an amount that shows only afterwards.
         let keeps_clear =
-            |(path, profile): &(Cow<Path>, Profile)| self.first_encounter(&lookout, path, profile).is_none();
+            |TimedPath { path, profile }: &TimedPath| self.first_encounter(&lookout, path, profile).is_none();
         let as_planned = self.smoothed(|limits| self.time_in(Some(&lookout), limits, path), held);
         as_planned.filter(keeps_clear).or_else(|| {
             LATENESS.into_iter().find_map(|factor| {
@@ -168,4 +184,12 @@ impl Problem {
             )
         })
     }
+}
+
+/// What `time` makes of a path, without a copy of it.
+pub(super) fn kept(path: Path, time: impl FnOnce(&Path) -> Option<(Cow<Path>, Profile)>) -> Option<TimedPath> {
+    Some(match time(&path)? {
+        (Cow::Owned(path), profile) => TimedPath { path, profile },
+        (Cow::Borrowed(_), profile) => TimedPath { path, profile },
+    })
 }

@@ -16,6 +16,7 @@ mod sample;
 mod smooth;
 mod span_limits;
 mod state;
+mod timed_path;
 mod wheeled;
 mod written;
 
@@ -30,3 +31,4 @@ pub use retime::{Zoned, rescale, retime};
 pub use sample::{Solution, sample};
 pub use smooth::Smoothing;
 pub use state::{Command, Datum, Held, Rows, State, Timed, Trajectory, is_zero};
+pub use timed_path::TimedPath;

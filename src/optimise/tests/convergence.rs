@@ -9,7 +9,7 @@ use crate::affine::tests::Dice;
 use crate::deadline::Deadline;
 use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker};
 use crate::problem::{Problem, Via};
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Pace, Span};
 
 /// From the start to the goal through points that are scattered by up to `noise`, with headings that do not fit them.
@@ -38,17 +38,13 @@ fn solve(problem: &Problem, guess: &Path, descents: usize, cutoff: f64) -> Resul
     Optimiser::new(problem, Deadline::start()).solve(guess, options, cutoff)
 }
 
-fn duration(problem: &Problem, path: &Path) -> f64 {
-    problem.time(path).unwrap().1.duration()
-}
-
 #[test]
 fn a_rough_guess_converges_to_the_known_optimum() {
     let problem = problem(30.0, json!([]));
     for (seed, mut dice) in Dice::each(20).enumerate() {
         let optimised = solve(&problem, &rough_guess(&problem, &mut dice, 0.5), 30, f64::INFINITY).unwrap();
         // At 2 m/s, with a second lost in speeding up and one in braking.
-        let duration = duration(&problem, &optimised.path);
+        let duration = optimised.timed.profile.duration();
         assert!((17.0 - 1e-9..17.02).contains(&duration), "seed {seed}: {duration} s");
         assert_eq!(optimised.stop, Stop::Converged, "seed {seed}");
     }
@@ -62,8 +58,8 @@ fn a_guess_through_an_obstacle_is_pushed_out_of_it() {
         let problem = problem(30.0, json!([{"type": "circle", "center": centre, "radius": 0.5}]));
         let (guess, mut checker) = (straight(&problem), planning_checker(&problem));
         assert!(!checker.allows(&guess));
-        let path = solve(&problem, &guess, 30, f64::INFINITY).unwrap().path;
-        assert!(checker.allows(&path) && duration(&problem, &path) < 17.1, "seed {seed}");
+        let TimedPath { path, profile } = solve(&problem, &guess, 30, f64::INFINITY).unwrap().timed;
+        assert!(checker.allows(&path) && profile.duration() < 17.1, "seed {seed}");
     }
 }
 
@@ -89,9 +85,9 @@ fn a_solve_says_why_it_stopped() {
 fn a_route_of_ten_kilometres_is_optimised_in_windows() {
     let problem = problem(10_000.0, json!([]));
     let guess = rough_guess(&problem, &mut Dice::each(1).next().unwrap(), 0.2);
-    let path = solve(&problem, &guess, 30, f64::INFINITY).unwrap().path;
+    let TimedPath { path, profile } = solve(&problem, &guess, 30, f64::INFINITY).unwrap().timed;
     assert!(problem.goal().tolerance.accepts(&problem.goal().end.config, path.end()));
-    assert!((5_002.0..5_005.0).contains(&duration(&problem, &path)), "{} s", duration(&problem, &path));
+    assert!((5_002.0..5_005.0).contains(&profile.duration()), "{} s", profile.duration());
 }
 
 #[test]
@@ -106,7 +102,7 @@ fn the_seams_of_a_recorded_route_do_not_add_up() {
         vias.push(Via { radius: 0.3, ..Via::at([x, y + dice.within(0.1)].into()) });
     }
     problem.via = vias[..1_990].into();
-    let path = solve(&problem, &guess, 8, f64::INFINITY).unwrap().path;
+    let path = solve(&problem, &guess, 8, f64::INFINITY).unwrap().timed.path;
     let miss =
         |index: usize| problem.rig.drive(&path.knots[index], path.span(index)).heading - path.knots[index + 1].heading;
     // Only the last seam has nowhere to pass its gap on to.

@@ -3,7 +3,7 @@
 use crate::geometry::lerp;
 use crate::optimise::{Cost, Scales};
 use crate::problem::Problem;
-use crate::trajectory::{Gap, Path};
+use crate::trajectory::{Gap, Path, TimedPath};
 use crate::vehicle::{Gear, Pace, Span};
 use crate::world::CollisionChecker;
 
@@ -11,7 +11,7 @@ use crate::world::CollisionChecker;
 const LENGTHS: usize = 24;
 
 /// The cheapest such path that ends within the preferred tolerance, or else the one that ends nearest to the goal.
-pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker) -> Option<Path> {
+pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker) -> Option<TimedPath> {
     let (rig, start, goal, slack) =
         (&problem.rig, &problem.start, &problem.goal().end.config, &problem.goal().tolerance);
     let ahead = start.config.frame.to_local(goal.frame.position).x;
@@ -43,13 +43,16 @@ pub fn coast(problem: &Problem, scales: &Scales, checker: &mut CollisionChecker)
         let scale = gear.sign() * length;
         path.drive(rig, Span { pace: Pace { start: pace.start * scale, end: pace.end * scale }, steer });
         path.steer_to(rig, settled);
-        if slack.accepts(goal, path.end()) && problem.can_time(&path) {
-            let is_preferred = preferred.accepts(goal, path.end());
+        if slack.accepts(goal, path.end())
+            && problem.can_drive(&path)
+            && let Some(timed) = problem.timed(path)
+        {
+            let is_preferred = preferred.accepts(goal, timed.path.end());
             let rank =
-                if is_preferred { cost.of_path(problem, &path) } else { Gap::between(path.end(), goal).position };
-            ways.push((!is_preferred, rank, path));
+                if is_preferred { cost.of(problem, &timed) } else { Gap::between(timed.path.end(), goal).position };
+            ways.push((!is_preferred, rank, timed));
         }
     }
     ways.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    ways.into_iter().map(|way| way.2).find(|path| checker.allows(path))
+    ways.into_iter().map(|way| way.2).find(|timed| checker.allows(&timed.path))
 }

@@ -15,7 +15,7 @@ use crate::order::Extremes;
 use crate::planner::search::Searcher;
 use crate::planner::variants;
 use crate::problem::Goal;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 
 // Tuned, on rows of bays and on rounds through via points.
 /// How often the goals that were passed over are searched for.
@@ -40,15 +40,19 @@ fn goals_at(searcher: &Searcher, is_wanted: impl Fn(usize) -> bool) -> Vec<Goal>
 }
 
 /// `first`, or a path to a goal that is cheaper in the open. `in_the_open` has each alternative's cost there.
-pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: Path) -> Path {
+pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: TimedPath) -> TimedPath {
     let allowance = searcher.work().max(LEAST_WORK * searcher.problem.rig.bodies.len().pow(2) as u64);
     for _ in 0..ROUNDS {
         let (own, worthwhile) =
-            (in_the_open[place(searcher, &first)], ROUGHNESS * searcher.steering().estimator.path(&first));
+            (in_the_open[place(searcher, &first.path)], ROUGHNESS * searcher.steering().estimator.path(&first.path));
         let goals = goals_at(searcher, |place| in_the_open[place] < CHEAPER * own);
         let rival = variants::among(searcher, &goals, |rivals| {
             let Candidate { path, is_drivable, .. } = glance(rivals, allowance, worthwhile)?;
-            if is_drivable { Some(path) } else { rivals.optimiser.optimise(&path, SolverOptions::RESTORE) }
+            if is_drivable {
+                rivals.problem.timed(path)
+            } else {
+                rivals.optimiser.optimise(&path, SolverOptions::RESTORE)
+            }
         });
         let Some(rival) = rival.flatten() else { break };
         first = rival;
@@ -57,11 +61,11 @@ pub fn choose_quickly(searcher: &mut Searcher, in_the_open: &[f64], mut first: P
 }
 
 /// The best path that is found to any goal, optimised once. Candidates to several goals compete if it `is_final`.
-pub fn choose(searcher: &mut Searcher, in_the_open: &[f64], first: &Path, is_final: bool) -> Path {
+pub fn choose(searcher: &mut Searcher, in_the_open: &[f64], first: TimedPath, is_final: bool) -> TimedPath {
     let (hope, spread) = if is_final { (HOPE, SPREADS[0]) } else { (0.0, 1.0) };
     let mut queue = Queue::new(searcher, first);
     queue.serve(&[Way::Openings, Way::Searches, Way::OtherGoals(in_the_open, hope), Way::Proposals], spread);
-    queue.incumbent.path().clone()
+    queue.incumbent.timed().clone()
 }
 
 impl Queue<'_, '_> {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use crate::optimise::{Cost, SoftViolation};
 use crate::planner::steering::Estimator;
 use crate::problem::Problem;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 
 /// The runners-up are kept only in case the best should fail verification.
 const KEPT: usize = 4;
@@ -21,7 +21,7 @@ pub const TIGHT: f64 = 0.15;
 const NO_GAIN: f64 = 3e-5;
 
 struct Record {
-    path: Path,
+    timed: TimedPath,
     cost: f64,
     soft_violation: SoftViolation,
     estimate: OnceLock<f64>,
@@ -30,14 +30,14 @@ struct Record {
 impl Record {
     /// Soft constraints decide between paths with as many cusps, but do not pay for another one.
     fn beats(&self, other: &Self) -> bool {
-        let more_cusps = self.path.cusps() as f64 - other.path.cusps() as f64;
+        let more_cusps = self.timed.path.cusps() as f64 - other.timed.path.cusps() as f64;
         let suspicion = SHUNTING_FOR_ROOM
             * self.soft_violation.margin.max(other.soft_violation.margin)
             * more_cusps.clamp(-1.0, 1.0);
         let is_cheaper = self.cost * (1.0 + suspicion) < other.cost * (1.0 - NO_GAIN);
         let is_better =
             self.cost * self.soft_violation.factor() < other.cost * other.soft_violation.factor() * (1.0 - NO_GAIN);
-        match self.path.cusps().cmp(&other.path.cusps()) {
+        match self.timed.path.cusps().cmp(&other.timed.path.cusps()) {
             Ordering::Less => is_better || is_cheaper,
             Ordering::Equal => is_better,
             Ordering::Greater => is_better && is_cheaper,
@@ -53,14 +53,18 @@ pub struct Incumbent<'a> {
 }
 
 impl<'a> Incumbent<'a> {
-    pub fn new(problem: &'a Problem, cost: Cost, first: &Path) -> Self {
+    pub fn new(problem: &'a Problem, cost: Cost, first: TimedPath) -> Self {
         let mut records = Self { problem, cost, records: Vec::new() };
         records.offer(first);
         records
     }
 
+    pub fn timed(&self) -> &TimedPath {
+        &self.records[self.records.len() - 1].timed
+    }
+
     pub fn path(&self) -> &Path {
-        &self.records[self.records.len() - 1].path
+        &self.timed().path
     }
 
     /// That of the best path.
@@ -74,9 +78,9 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Returns whether the path is the best yet.
-    pub fn offer(&mut self, path: &Path) -> bool {
-        let (cost, soft_violation) = (self.cost.of_path(self.problem, path), SoftViolation::of(self.problem, path));
-        let record = Record { path: path.clone(), cost, soft_violation, estimate: OnceLock::new() };
+    pub fn offer(&mut self, timed: TimedPath) -> bool {
+        let (cost, soft_violation) = (self.cost.of(self.problem, &timed), SoftViolation::of(self.problem, &timed));
+        let record = Record { timed, cost, soft_violation, estimate: OnceLock::new() };
         if self.records.last().is_some_and(|best| !record.beats(best)) {
             return false;
         }
@@ -93,7 +97,7 @@ impl<'a> Incumbent<'a> {
     }
 
     /// The paths that beat the first, best first.
-    pub fn improvements(self) -> Vec<Path> {
-        self.records.into_iter().skip(1).rev().map(|record| record.path).collect()
+    pub fn improvements(self) -> Vec<TimedPath> {
+        self.records.into_iter().skip(1).rev().map(|record| record.timed).collect()
     }
 }

@@ -21,7 +21,7 @@ use super::search::Searcher;
 use super::steering::Segment;
 use crate::optimise::SoftViolation;
 use crate::problem::Tolerance;
-use crate::trajectory::{Gap, Path};
+use crate::trajectory::{Gap, Path, TimedPath};
 pub use agenda::Way;
 pub use choose::{choose, choose_quickly};
 use explore::{glance, shortened};
@@ -42,7 +42,7 @@ const CHALLENGE_WORK: u64 = 5_000;
 const WORTH_CHANGING: [f64; 2] = [0.992, 0.97];
 
 /// Paths that are better than `first`, best first.
-pub fn improve(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
+pub fn improve(searcher: &mut Searcher, first: TimedPath) -> Vec<TimedPath> {
     let mut queue = Queue::new(searcher, first);
     in_every_way(&mut queue);
     queue.incumbent.improvements()
@@ -64,8 +64,8 @@ fn in_every_way(queue: &mut Queue) {
 }
 
 /// The same, after only as much work as makes `first` meet the soft constraints.
-pub fn meet_soft_constraints(searcher: &mut Searcher, first: &Path) -> Vec<Path> {
-    if SoftViolation::of(searcher.problem, first).is_slight() {
+pub fn meet_soft_constraints(searcher: &mut Searcher, first: TimedPath) -> Vec<TimedPath> {
+    if SoftViolation::of(searcher.problem, &first).is_slight() {
         return Vec::new();
     }
     let mut queue = Queue::new(searcher, first);
@@ -74,9 +74,10 @@ pub fn meet_soft_constraints(searcher: &mut Searcher, first: &Path) -> Vec<Path>
 }
 
 /// The same for a path that follows a hint, which stands unless another is much cheaper. A draft is only optimised.
-pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
-    let (problem, estimator) = (searcher.problem, searcher.steering().estimator);
+pub fn challenge(searcher: &mut Searcher, hinted: TimedPath) -> Vec<TimedPath> {
+    let (problem, least) = (searcher.problem, least_estimate(searcher, &hinted.path));
     let mut queue = Queue::new(searcher, hinted);
+    let worthwhile = SWITCH * queue.incumbent_estimate();
     let (planned, is_thorough) = (queue.incumbent.rank(), queue.is_thorough());
     let is_draft = !is_thorough && problem.previous.as_ref().is_some_and(|hint| hint.is_draft);
     // The world may have changed so that the same manoeuvre can be driven better.
@@ -86,11 +87,11 @@ pub fn challenge(searcher: &mut Searcher, hinted: &Path) -> Vec<Path> {
         return queue.incumbent.improvements();
     }
     let is_kept = is_thorough || queue.incumbent.rank() < WORTH_CHANGING[0] * planned;
-    let kept = Vec::from_iter(is_kept.then(|| queue.incumbent.path().clone()));
-    let (to_beat, worthwhile) = (SWITCH * queue.incumbent.rank(), SWITCH * estimator.path(hinted));
+    let kept = Vec::from_iter(is_kept.then(|| queue.incumbent.timed().clone()));
+    let to_beat = SWITCH * queue.incumbent.rank();
     if is_thorough {
         in_every_way(&mut queue);
-    } else if least_estimate(queue.searcher, hinted) < worthwhile
+    } else if least < worthwhile
         && let Some(rival) = glance(queue.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile)
     {
         queue.optimise(rival, FINENESS);

@@ -97,8 +97,11 @@ impl Queue<'_, '_> {
 
     pub(super) fn optimisation(&mut self, Proposal { candidate, source }: Proposal, fineness: f64) -> Job {
         // It stands if the optimiser fails.
-        if candidate.is_drivable && !self.has_optimised {
-            self.incumbent.offer(&candidate.path);
+        if candidate.is_drivable
+            && !self.has_optimised
+            && let Some(timed) = self.second.problem.timed(candidate.path.clone())
+        {
+            self.incumbent.offer(timed);
         }
         let (guess, cutoff) = (candidate.path.clone(), self.wanted * self.incumbent.rank());
         Job {

@@ -14,7 +14,7 @@ use crate::optimise::{Cost, Failure, Stop};
 use crate::planner::lanes::both;
 use crate::planner::search::Searcher;
 use crate::problem::Effort;
-use crate::trajectory::Path;
+use crate::trajectory::TimedPath;
 
 // All of these are tuned, on parking and docking problems.
 /// The unit of work that searching is allowed in: for a car, and for a rig with trailers.
@@ -42,7 +42,7 @@ pub struct Queue<'s, 'a> {
 }
 
 impl<'s, 'a> Queue<'s, 'a> {
-    pub fn new(searcher: &'s mut Searcher<'a>, first: &Path) -> Self {
+    pub fn new(searcher: &'s mut Searcher<'a>, first: TimedPath) -> Self {
         let (problem, scales) = (searcher.problem, searcher.steering().scales);
         let usual = ALLOWANCES[usize::from(problem.rig.tows())] * if problem.has_traffic() { IN_TRAFFIC } else { 1 };
         let cost = if problem.effort == Effort::Best { Cost::quickest } else { Cost::natural };
@@ -99,7 +99,7 @@ impl<'s, 'a> Queue<'s, 'a> {
             Product::Optimised(Ok(optimised)) => {
                 self.has_optimised = true;
                 self.round.optimised.extend(candidate);
-                if self.incumbent.offer(&optimised.path) {
+                if self.incumbent.offer(optimised.timed) {
                     self.round.is_cut &= source == Source::Polish;
                     self.has_converged = optimised.stop == Stop::Converged;
                 }

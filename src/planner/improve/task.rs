@@ -10,7 +10,7 @@ use crate::planner::pair::Rival;
 use crate::planner::search::Searcher;
 use crate::planner::variants;
 use crate::problem::Goal;
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 
 /// The work of a search for the car of a rig. Tuned.
 const UNHITCHED_WORK: u64 = 15_000;
@@ -108,8 +108,9 @@ impl Task {
                     free.optimiser.optimise(found.as_ref().map_or(path, |candidate| &candidate.path), options)
                 });
                 let estimator = searcher.steering().estimator;
-                let candidate =
-                    |path| sidestepped(searcher, &path, attempts).unwrap_or_else(|| Candidate::guess(&estimator, path));
+                let candidate = |TimedPath { path, .. }| {
+                    sidestepped(searcher, &path, attempts).unwrap_or_else(|| Candidate::guess(&estimator, path))
+                };
                 Vec::from_iter(hurried.map(candidate))
             }
             Self::Optimise { ref guess, options, cutoff } => {

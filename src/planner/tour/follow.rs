@@ -77,7 +77,7 @@ impl Follower {
             ..whole.starting_at(from)
         };
         let options = SolverOptions::from_guess(&problem, &stations.steering.scales);
-        let path = Optimiser::new(&problem, self.deadline.clone()).optimise(&guess, options)?;
+        let path = Optimiser::new(&problem, self.deadline.clone()).optimise(&guess, options)?.path;
         let goal = Goal { end: End { config: *path.end(), ..end }, ..last.goal };
         problem.keeps_stations(&path).then_some(Stretch { legs, path, goal, is_exact: true })
     }

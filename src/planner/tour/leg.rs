@@ -55,39 +55,37 @@ impl Leg {
         }
         let problem = &self.problem;
         let mut searcher = Searcher::of(problem, &self.deadline)?;
-        let fits = |path: &&Path| {
-            *path.start() == problem.start.config
-                && problem.goal_reached_by(path).is_some()
-                && problem.time(path).is_some()
-        };
-        let first = match known.filter(fits) {
-            Some(known) => Some(known.clone()),
-            None => first_path(&mut searcher, patience, sketch, &|path| {
-                Ok((problem.goal_reached_by(&path).is_some() && self.can_go_on(&path)).then_some(path))
+        let fits = |path: &&Path| *path.start() == problem.start.config && problem.goal_reached_by(path).is_some();
+        let first = match known.filter(fits).and_then(|known| problem.timed(known.clone())) {
+            None => first_path(&mut searcher, patience, sketch, &|timed| {
+                Ok((problem.goal_reached_by(&timed.path).is_some() && self.can_go_on(&timed.path)).then_some(timed))
             })?,
+            known => known,
         };
-        let mut path = first.map(|first| match thoroughness {
+        let chosen = first.map(|first| match thoroughness {
             Thoroughness::Quick if problem.effort == Effort::First && self.via.is_none() => {
                 choose_quickly(&mut searcher, &self.in_the_open, first)
             }
             Thoroughness::Thorough if self.via.is_some() || self.in_the_open.len() > 1 => {
-                choose(&mut searcher, &self.in_the_open, &first, self.via.is_none())
+                choose(&mut searcher, &self.in_the_open, first, self.via.is_none())
             }
             _ => first,
         });
         *tally += searcher.joiner.tally;
-        let Some(goal) = path.as_ref().and_then(|path| problem.goal_reached_by(path)) else { return Ok(None) };
-        if let Some(chosen) = path.as_ref().filter(|_| thoroughness == Thoroughness::Thorough && self.via.is_none()) {
-            let narrowed = problem.towards(goal);
+        let Some((mut goal, chosen)) =
+            chosen.and_then(|chosen| Some((*problem.goal_reached_by(&chosen.path)?, chosen)))
+        else {
+            return Ok(None);
+        };
+        let mut path = chosen.path.clone();
+        if thoroughness == Thoroughness::Thorough && self.via.is_none() {
+            let narrowed = problem.towards(&goal);
             let mut searcher = Searcher::of(&narrowed, &self.deadline)?;
-            path = improve(&mut searcher, chosen).into_iter().next().or(path);
+            path = improve(&mut searcher, chosen).into_iter().next().map_or(path, |better| better.path);
             *tally += searcher.joiner.tally;
         }
-        Ok(path.map(|path| {
-            let mut goal = *goal;
-            goal.end.config.hitches = path.end().hitches;
-            (path, goal)
-        }))
+        goal.end.config.hitches = path.end().hitches;
+        Ok(Some((path, goal)))
     }
 
     /// The leg for a vehicle that is there already, or is about to pass its via point at speed or with a train.
@@ -115,7 +113,7 @@ impl Leg {
         end.config.frame.position = via.position;
         let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..fast }), Scales::of(&problem.rig));
         let options = SolverOptions::from_guess(&loose, &scales);
-        let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?;
+        let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?.path;
         let end = End { config: *path.end(), ..end };
         self.can_go_on(&path).then(|| (path, ending_in(end)))
     }

@@ -22,7 +22,7 @@ use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::optimise::SolverOptions;
 use crate::problem::{Effort, End, Problem};
-use crate::trajectory::Path;
+use crate::trajectory::{Path, TimedPath};
 use follow::Follower;
 use leg::Thoroughness;
 use stations::{SHORT_LEG, Stations, Stretch};
@@ -88,7 +88,11 @@ impl<'a> Tour<'a> {
     }
 
     /// Each call gives another. The searcher is that of the whole problem.
-    pub fn first_path(&mut self, searcher: &mut Searcher, mut sketch: Option<&mut Sketch>) -> Result<Option<Path>> {
+    pub fn first_path(
+        &mut self,
+        searcher: &mut Searcher,
+        mut sketch: Option<&mut Sketch>,
+    ) -> Result<Option<TimedPath>> {
         self.deadline.check("searching for a trajectory")?;
         let is_first_call = self.wasted.is_none();
         self.waste(if is_first_call { 0 } else { LEG_WORK })?;
@@ -97,7 +101,7 @@ impl<'a> Tour<'a> {
         if is_first_call && !self.problem.via.is_empty() {
             let guessed = SHORT_LEG * searcher.steering().manoeuvring_length();
             match self.drive(Pass { guessed, work: Some(LEG_WORK), ..pass }, sketch.as_deref_mut())? {
-                Some(Round { path, is_exact: true }) => return Ok(Some(path)),
+                Some(Round { path, is_exact: true }) => return Ok(self.problem.timed(path)),
                 Some(Round { path, .. }) => {
                     let options = SolverOptions::from_guess(self.problem, &searcher.steering().scales);
                     if let Some(exact) = searcher.optimiser.optimise(&path, options) {
@@ -107,7 +111,7 @@ impl<'a> Tour<'a> {
                 None => {}
             }
         }
-        Ok(self.drive(pass, sketch)?.map(|round| round.path))
+        Ok(self.drive(pass, sketch)?.and_then(|round| self.problem.timed(round.path)))
     }
 
     /// Fails once more work has been wasted than the problem has patience for.
@@ -117,13 +121,13 @@ impl<'a> Tour<'a> {
     }
 
     /// Paths that are better than `first`, best first.
-    pub fn improve(&mut self, searcher: &mut Searcher, first: &Path, is_hinted: bool) -> Vec<Path> {
+    pub fn improve(&mut self, searcher: &mut Searcher, first: TimedPath, is_hinted: bool) -> Vec<TimedPath> {
         let (effort, estimator) = (self.problem.effort, searcher.steering().estimator);
         self.deadline = searcher.deadline().clone();
         if is_hinted && effort != Effort::Best {
             let work = Some(CHALLENGE_WORK * self.problem.rig.bodies.len() as u64);
             let rival = self.drive(Pass { thoroughness: Thoroughness::Quick, work, guessed: f64::INFINITY }, None);
-            let worthwhile = ROUGHNESS * SWITCH * estimator.path(first);
+            let worthwhile = ROUGHNESS * SWITCH * estimator.path(&first.path);
             if rival.ok().flatten().is_none_or(|rival| estimator.path(&rival.path) > worthwhile) {
                 return Vec::new();
             }
@@ -136,8 +140,8 @@ impl<'a> Tour<'a> {
             let round =
                 self.drive(Pass { thoroughness: Thoroughness::Thorough, work: Some(SPARE_WORK), guessed }, None);
             let is_settled = round.ok().flatten().is_some_and(|Round { path, is_exact }| {
-                if is_exact {
-                    queue.incumbent.offer(&path);
+                if is_exact && let Some(timed) = self.problem.timed(path.clone()) {
+                    queue.incumbent.offer(timed);
                 }
                 // Without stations, the one leg has been optimised already.
                 (has_stations && queue.optimise(Candidate::guess(&estimator, path), FINENESS)) || is_exact
