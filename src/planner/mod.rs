@@ -5,6 +5,7 @@ mod bottleneck;
 mod ends;
 mod finish;
 mod first;
+mod ground;
 mod guess;
 mod guide;
 mod improve;

@@ -46,8 +46,6 @@ const MOST_SHUNTS: usize = 8;
 const TO_THE_ROOT: f64 = 0.8;
 /// The most roots that the start tries to join at once.
 const DIRECT_JOINS: usize = 12;
-/// The share of its cost that a path may pay for ground that the route avoids, and the rounds that double this.
-const NEEDLESS_GROUND: [f64; 2] = [0.1, 40.0];
 
 /// The parts of a search that outlast one pair of trees.
 pub struct Searcher<'a> {
@@ -155,6 +153,9 @@ impl<'a> Searcher<'a> {
         while self.work() < budget && !self.deadline().has_passed() && has_hope(self) && !search.is_full() {
             search.round += 1;
             search.trees[0].most_delay = search.bearable_delay();
+            if !self.guide.route.points.is_empty() {
+                search.trees.iter_mut().for_each(|tree| tree.most_ground = self.bearable_ground());
+            }
             if let Some(path) = self.round(search) {
                 return Some(path);
             }
@@ -346,17 +347,5 @@ impl<'a> Searcher<'a> {
         let (before, unit) = (search.trees[0].branch(rig, nodes[0]).length(), self.steering().manoeuvring_length());
         restore(&self.problem.ending(&path), &mut self.optimiser, &path, [before, before + bridge.path.length()], unit)
             .filter(|path| self.problem.keeps_clear(path))
-    }
-
-    /// Whether a path pays about as little for its ground as it has to. With each round, more is put up with.
-    fn can_afford(&self, search: &Search, path: &Path) -> bool {
-        let Steering { estimator, scales, .. } = self.steering();
-        let ground_cost = estimator.ground(path, 0..path.paces.len());
-        ground_cost == 0.0 || {
-            let (estimate, [share, patience]) = (estimator.path(path), NEEDLESS_GROUND);
-            let slack =
-                share * (estimate - ground_cost + scales.time) * (1.0 + (search.round as f64 / patience).powi(2));
-            estimate < search.bound && ground_cost < (1.0 + share) * self.guide.route.ground_cost + slack
-        }
     }
 }

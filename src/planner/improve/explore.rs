@@ -13,7 +13,7 @@ const KEPT: usize = 4;
 /// About the most that shortcuts take off a path, as a factor. A dearer path is not worth finding.
 const SHORTENING: f64 = 2.6;
 /// The same, as far as it is usual.
-const USUAL_SHORTENING: f64 = 1.3;
+pub const USUAL_SHORTENING: f64 = 1.3;
 /// A path that undercuts another has less than this share of its estimate.
 const UNDERCUTTING: f64 = 0.97;
 /// A path may have missed a passage if it is so many manoeuvring lengths longer than this multiple of the guide's route.

@@ -24,6 +24,7 @@ use crate::problem::Tolerance;
 use crate::trajectory::{Gap, Path, TimedPath};
 pub use agenda::Way;
 pub use choose::{choose, choose_quickly};
+pub use explore::USUAL_SHORTENING;
 use explore::{glance, shortened};
 use proposals::{FINENESS, SPREADS};
 pub use queue::Queue;

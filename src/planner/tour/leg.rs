@@ -88,7 +88,8 @@ impl Leg {
         Ok(Some((path, goal)))
     }
 
-    /// The leg for a vehicle that is there already, or is about to pass its via point at speed or with a train.
+    /// The leg for a vehicle that is there already, or is about to pass its via point. That leaves a search no room to
+    /// get to one of its exact states.
     fn without_search(&self) -> Option<(Path, Goal)> {
         let (problem, here) = (&self.problem, Path::at(self.problem.start.config));
         let Some(via) = self.via else {
@@ -99,8 +100,6 @@ impl Leg {
         if via.is_passed_at(&problem.start.config, Gear::of(problem.start.speed).filter(|_| !self.is_first)) {
             return Some((here, ending_in(problem.start)));
         }
-        let is_committed = |goal: &Goal| goal.end.speed.abs() > problem.creep() || problem.rig.is_train();
-        let fast = problem.goals.iter().find(is_committed)?;
         let heading = if via.heading.is_some() { 0.0 } else { PI };
         let tolerance = Tolerance {
             position: 0.9 * via.radius,
@@ -109,9 +108,9 @@ impl Leg {
             turn_rate: 0.0,
             hitch_angle: PI.min(0.99 * via.hitch_angle),
         };
-        let mut end = fast.end;
+        let mut end = problem.goal().end;
         end.config.frame.position = via.position;
-        let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..fast }), Scales::of(&problem.rig));
+        let (loose, scales) = (problem.towards(&Goal { end, tolerance, ..*problem.goal() }), Scales::of(&problem.rig));
         let options = SolverOptions::from_guess(&loose, &scales);
         let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?.path;
         let end = End { config: *path.end(), ..end };

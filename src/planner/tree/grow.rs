@@ -110,8 +110,8 @@ impl<'a> Grower<'a> {
         extension
     }
 
-    /// Adds nodes along an extension that is at least `shortest` long, as far as the traffic lets it be driven, and
-    /// returns the last.
+    /// Adds nodes along an extension that is at least `shortest` long, as far as its traffic and its ground are
+    /// bearable, and returns the last.
     pub fn add_nodes(
         &mut self,
         tree: &mut Tree,
@@ -139,6 +139,11 @@ impl<'a> Grower<'a> {
                     least_speed: origin.least_speed_after(rig, driven),
                     ..origin
                 };
+                let paid = estimator.ground(path, first..index + 1);
+                let ground = tree.nodes[parent].ground + paid;
+                if ground > tree.most_ground {
+                    return (first > 0).then_some(parent);
+                }
                 if let Some((forecast, before)) = self.forecast.as_mut().zip(tree.reaches.get(parent)) {
                     let reach = forecast.along(before.clone(), path, first..index + 1);
                     let Some(reach) = reach.filter(|reach| reach.delay() <= tree.most_delay) else {
@@ -147,9 +152,9 @@ impl<'a> Grower<'a> {
                     base += reach.delay() - before.delay();
                     tree.reaches.push(reach);
                 }
-                base += estimator.ground(path, first..index + 1);
+                base += paid;
                 let cost = base + costs.total() - before;
-                parent = tree.add(parent, (first..=index).map(|index| path.span(index)), state, cost);
+                parent = tree.add(parent, (first..=index).map(|index| path.span(index)), state, [cost, ground]);
                 (first, last_node_at) = (index + 1, driven);
             }
         }

@@ -21,8 +21,9 @@ const BLAME: f64 = 2.0;
 
 pub struct Node {
     pub state: BoundaryState,
-    /// An estimate of the cost from the root.
+    /// An estimate of the cost from the root, and the part of that which slow and costly ground adds.
     pub cost: f64,
+    pub ground: f64,
     /// How often it was chosen to grow from.
     uses: u32,
     /// About how many joins have failed because it is shut in.
@@ -46,6 +47,8 @@ pub struct Tree {
     pub reaches: Vec<Reach>,
     /// No node is added that has to wait for more seconds than this.
     pub most_delay: f64,
+    /// Nor one whose ground costs more than this.
+    pub most_ground: f64,
     steps: Vec<Span>,
     index: MutableKdTree<f64, 4>,
     /// The distance that a radian of heading counts for.
@@ -59,12 +62,13 @@ impl Tree {
             nodes: Vec::new(),
             reaches: Vec::new(),
             most_delay: f64::INFINITY,
+            most_ground: f64::INFINITY,
             steps: Vec::new(),
             index: MutableKdTree::default(),
             turn_scale,
         };
         for Root { state, cost } in roots {
-            tree.insert(Node { state, cost, uses: 0, blame: 0.0, edge: None });
+            tree.insert(Node { state, cost, ground: 0.0, uses: 0, blame: 0.0, edge: None });
         }
         tree
     }
@@ -75,11 +79,11 @@ impl Tree {
         parent: usize,
         steps: impl IntoIterator<Item = Span>,
         state: BoundaryState,
-        cost: f64,
+        [cost, ground]: [f64; 2],
     ) -> usize {
         let first = self.steps.len();
         self.steps.extend(steps);
-        self.insert(Node { state, cost, uses: 0, blame: 0.0, edge: Some((parent, first..self.steps.len())) })
+        self.insert(Node { state, cost, ground, uses: 0, blame: 0.0, edge: Some((parent, first..self.steps.len())) })
     }
 
     fn insert(&mut self, node: Node) -> usize {
