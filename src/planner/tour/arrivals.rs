@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorCode, Result};
-use crate::geometry::{Frame, angle_of, direction};
+use crate::geometry::{Frame, Vec2, angle_of, direction};
 use crate::optimise::planning_checker;
 use crate::planner::ends::{barring, free_states, unless_all_blocked};
 use crate::planner::random::Random;
@@ -13,10 +13,12 @@ use crate::trajectory::Path;
 use crate::vehicle::{Configuration, Gear, Hitches};
 use crate::world::Contact;
 
-/// Random states that are tried at a via point where the likely ones are blocked, and how many are kept.
+/// Random states that are tried at a via point where the likely ones are blocked or lead nowhere, and how many are kept.
 const DRAWS: [usize; 2] = [1_500, 8];
 /// The room that a rig must have at a via point, in widths of the car.
 const ROOM: f64 = 1e-3;
+/// How far from the smooth line's heading a state is drawn, in radians. Tuned.
+const ASKEW: f64 = 0.6;
 
 /// A way to end the tour.
 pub struct Ending {
@@ -101,6 +103,43 @@ fn needs_run(problem: &Problem, goal: &Goal) -> bool {
     }
 }
 
+fn is_free(problem: &Problem, via: &Via, config: &Configuration) -> bool {
+    config.hitches.iter().all(|angle| angle.abs() <= via.hitch_angle)
+        && gears_at(problem, via, config).next().is_some()
+        && problem.world.contact(&problem.rig, config, -ROOM * problem.rig.width()).is_none()
+}
+
+/// A few random free states at a via point, mostly for travel in about one direction if that is given.
+pub fn drawn_at(
+    problem: &Problem,
+    via: &Via,
+    travel: Option<Vec2>,
+    random: &mut Random,
+    deadline: &Deadline,
+) -> Vec<Configuration> {
+    let (rig, gears) = (&problem.rig, Vec::from_iter(problem.rig.limits.gears()));
+    let sharpest = rig.steady_curvature(0.8).min(0.8 * rig.max_curvature());
+    let reach = 0.999 * via.radius.min(problem.world.extent.size().norm());
+    let draw = |attempt: usize| {
+        let position = via.position + reach * random.between(0.0, 1.0).sqrt() * direction(random.between(-PI, PI));
+        // A rig may have to be bent, to fit round a corner.
+        let is_bent = rig.tows() && (attempt % 2 == 1 || travel.is_some());
+        let curvature = if is_bent { random.between(-sharpest, sharpest) } else { 0.0 };
+        let heading = via.heading.unwrap_or_else(|| match travel.filter(|_| attempt % 4 < 3) {
+            Some(travel) => angle_of(gears[random.index(gears.len())].sign() * travel) + random.between(-ASKEW, ASKEW),
+            None => random.between(-PI, PI),
+        });
+        rig.configuration(
+            position,
+            heading,
+            rig.steer_for(curvature),
+            rig.steady_hitches(curvature).unwrap_or_default(),
+        )
+    };
+    let drawn = (0..DRAWS[0]).take_while(|_| !deadline.has_passed()).map(draw);
+    drawn.filter(|config| is_free(problem, via, config)).take(DRAWS[1]).collect()
+}
+
 /// Free states at via point `index`, for a vehicle that would best pass it along `smooth`.
 pub fn at_via(
     problem: &Problem,
@@ -109,16 +148,11 @@ pub fn at_via(
     random: &mut Random,
     deadline: &Deadline,
 ) -> Result<Vec<Configuration>> {
-    let (rig, via @ &Via { position: centre, radius, heading, .. }) = (&problem.rig, &problem.via[index]);
+    let (rig, via @ &Via { position: centre, heading, .. }) = (&problem.rig, &problem.via[index]);
     let in_line = |heading: f64| rig.configuration(centre, heading, 0.0, Hitches::default());
     if let Some(heading) = heading.filter(|_| via.row.is_some() || problem.begins_row(index)) {
         return Ok(vec![in_line(heading)]);
     }
-    let is_free = |config: &Configuration| {
-        config.hitches.iter().all(|angle| angle.abs() <= via.hitch_angle)
-            && gears_at(problem, via, config).next().is_some()
-            && problem.world.contact(rig, config, -ROOM * rig.width()).is_none()
-    };
     for position in [smooth.position, centre] {
         // In an aisle, only the two headings along it are free.
         let wall =
@@ -130,7 +164,8 @@ pub fn at_via(
         let mut free: Vec<Configuration> = Vec::new();
         for config in headings.into_iter().map(|heading| rig.configuration(position, heading, 0.0, Hitches::default()))
         {
-            if free.iter().all(|other| other.frame.direction.dot(&config.frame.direction) < 0.9999) && is_free(&config)
+            if free.iter().all(|other| other.frame.direction.dot(&config.frame.direction) < 0.9999)
+                && is_free(problem, via, &config)
             {
                 free.push(config);
             }
@@ -139,24 +174,7 @@ pub fn at_via(
             return Ok(free);
         }
     }
-    let (sharpest, reach) = (
-        rig.steady_curvature(0.8).min(0.8 * rig.max_curvature()),
-        0.999 * radius.min(problem.world.extent.size().norm()),
-    );
-    let draw = |attempt: usize| {
-        let position = centre + reach * random.between(0.0, 1.0).sqrt() * direction(random.between(-PI, PI));
-        // A rig may have to be bent, to fit round a corner.
-        let curvature = if rig.tows() && attempt % 2 == 1 { random.between(-sharpest, sharpest) } else { 0.0 };
-        let heading = heading.unwrap_or_else(|| random.between(-PI, PI));
-        rig.configuration(
-            position,
-            heading,
-            rig.steer_for(curvature),
-            rig.steady_hitches(curvature).unwrap_or_default(),
-        )
-    };
-    let free: Vec<Configuration> =
-        (0..DRAWS[0]).take_while(|_| !deadline.has_passed()).map(draw).filter(is_free).take(DRAWS[1]).collect();
+    let free = drawn_at(problem, via, None, random, deadline);
     deadline.check("placing the vehicle at a via point")?;
     if free.is_empty() {
         let how = if heading.is_some() { "at that heading" } else { "at any heading" };

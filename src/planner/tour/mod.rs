@@ -199,7 +199,7 @@ impl<'a> Tour<'a> {
                     // If ending one leg otherwise does not help either, the trouble may lie in the one before it.
                     let again = self.stations.dead_ends[index - 1].len() % 2;
                     for stretch in done.drain(done.len().saturating_sub(1 + again)..) {
-                        self.stations.dead_ends[stretch.legs.end - 1].push(stretch.goal.end);
+                        self.stations.give_up(stretch.legs.end - 1, stretch.goal.end, &mut self.random, &self.deadline);
                     }
                     arrivals.truncate(done.len());
                     patience = patience.saturating_mul(2);

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::arrivals::{Ending, at_via, endings, gears_at};
+use super::arrivals::{Ending, at_via, drawn_at, endings, gears_at};
 use super::leg::Leg;
 use super::spline;
 use crate::deadline::Deadline;
@@ -81,9 +81,23 @@ impl<'a> Stations<'a> {
 
     /// Whether a via point can be passed in more than one way.
     pub fn has_choice(&self, index: usize) -> bool {
-        let via = &self.problem.via[index];
+        let (rig, via) = (&self.problem.rig, &self.problem.via[index]);
         let ways = self.states[index].iter().flat_map(|config| gears_at(self.problem, via, config));
-        via.row.is_none() && (self.problem.rig.is_train() || ways.count() > 1)
+        via.row.is_none() && (rig.is_train() || (rig.tows() && self.is_open(index)) || ways.count() > 1)
+    }
+
+    /// Whether the states at a via point may be any that pass it. A row has to be entered and left in line.
+    fn is_open(&self, index: usize) -> bool {
+        self.problem.via[index].row.is_none() && !self.problem.begins_row(index)
+    }
+
+    /// Takes note that no way on was found from a state at a via point, and draws more states there.
+    pub fn give_up(&mut self, index: usize, end: End, random: &mut Random, deadline: &Deadline) {
+        self.dead_ends[index].push(end);
+        if self.is_open(index) {
+            let (via, travel) = (&self.problem.via[index], self.line[index].direction);
+            self.states[index].extend(drawn_at(self.problem, via, Some(travel), random, deadline));
+        }
     }
 
     /// The leg along a row; none if it is no row. It is not exact if the trailers come in too far out of line.
@@ -229,7 +243,8 @@ impl<'a> Stations<'a> {
             .iter()
             .flat_map(|&config| gears_at(problem, via, &config).map(move |gear| End { config, speed: speed(gear) }));
         let like = |end: &End, dead: &End| {
-            end.speed * dead.speed > 0.0 && Gap::between(&end.config, &dead.config).heading < 0.5
+            let gap = Gap::between(&end.config, &dead.config);
+            end.speed * dead.speed > 0.0 && gap.heading + 2.0 * gap.hitch_angle < 0.5
         };
         let failures = |end: &End| self.dead_ends[index].iter().filter(|dead| like(end, dead)).count();
         let fewest = all.clone().map(|end| failures(&end)).min();
