@@ -26,50 +26,49 @@ pub struct Goal {
 
 /// All the ways in which a plan may end.
 #[derive(Clone, Debug)]
-pub enum Goals {
-    One(Goal),
-    /// At least one. A plan says which it has taken.
-    Among(Arc<[Goal]>),
+pub struct Goals {
+    /// At least one.
+    all: Arc<[Goal]>,
+    /// Whether they were offered as a choice, so that a plan says which it has taken.
+    is_choice: bool,
 }
 
 impl Goals {
+    pub fn one(goal: Goal) -> Self {
+        Self { all: Arc::new([goal]), is_choice: false }
+    }
+
+    /// A choice of at least one.
+    pub fn among(all: Arc<[Goal]>) -> Self {
+        Self { all, is_choice: true }
+    }
+
     /// This state, or one within a tolerance of it, reached in any way.
     pub fn near(end: End, tolerance: Tolerance) -> Self {
-        Self::One(Goal { tolerance, ..Goal::at(end) })
+        Self::one(Goal { tolerance, ..Goal::at(end) })
     }
 
     pub fn at(end: End) -> Self {
-        Self::One(Goal::at(end))
-    }
-
-    #[inline]
-    fn all(&self) -> &[Goal] {
-        match self {
-            Self::One(goal) => std::slice::from_ref(goal),
-            Self::Among(goals) => goals,
-        }
+        Self::one(Goal::at(end))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Goal> + Clone {
-        self.all().iter().copied()
+        self.all.iter().copied()
     }
 
     /// Those to choose from; none if no choice was offered.
     pub fn alternatives(&self) -> &[Goal] {
-        if let Self::Among(goals) = self { goals } else { &[] }
+        if self.is_choice { &self.all } else { &[] }
     }
 
     /// What `change` makes of each.
     pub fn map(&self, change: impl Fn(Goal) -> Goal) -> Self {
-        match self {
-            Self::One(goal) => Self::One(change(*goal)),
-            Self::Among(_) => Self::Among(self.iter().map(change).collect()),
-        }
+        Self { all: self.iter().map(change).collect(), is_choice: self.is_choice }
     }
 
     #[inline]
     pub fn first(&self) -> &Goal {
-        &self.all()[0]
+        &self.all[0]
     }
 }
 

@@ -40,12 +40,12 @@ impl Problem {
         if self.goals.alternatives().is_empty() {
             return Cow::Borrowed(self);
         }
-        Cow::Owned(Self { goals: Goals::One(Goal { index: 0, onward: 0.0, ..*goal }), ..self.clone() })
+        Cow::Owned(Self { goals: Goals::one(Goal { index: 0, onward: 0.0, ..*goal }), ..self.clone() })
     }
 
     /// The same problem with a choice of other goals, of which there must be some.
     pub fn among(&self, goals: Vec<Goal>) -> Self {
-        Self { goals: Goals::Among(goals.into()), ..self.clone() }
+        Self { goals: Goals::among(goals.into()), ..self.clone() }
     }
 
     /// The alternative that a path ends at, if any.

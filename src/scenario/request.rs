@@ -87,7 +87,7 @@ impl Site {
             datum,
             start: first,
             start_accel: start.to_accel(&self.rig).map_err(|error| error.within("/start"))?,
-            goals: Goals::One(*goal),
+            goals: Goals::one(*goal),
             epoch: Some(0.0),
             via: Arc::default(),
             penalties: Penalties {
@@ -171,7 +171,7 @@ impl Scenario {
         let mut problem = site.problem(&self.start, &goals[0], &self.options)?;
         problem.via = to_vias(&self.via, &site.rig, site.origin)?.into();
         if self.goals.is_some() {
-            problem.goals = Goals::Among(goals.into());
+            problem.goals = Goals::among(goals.into());
         }
         let hint = to_hint(self.previous.as_deref().unwrap_or_default(), &problem.rig, &problem.datum)?;
         Ok(Problem { previous: hint.map(Arc::new), ..problem })

@@ -77,7 +77,7 @@ pub enum Task {
 
 pub enum Product {
     Candidates(Vec<Candidate>),
-    Optimised(Result<Optimised, Failure>),
+    Optimised(Result<Box<Optimised>, Failure>),
 }
 
 impl Task {
@@ -114,7 +114,7 @@ impl Task {
                 Vec::from_iter(hurried.map(candidate))
             }
             Self::Optimise { ref guess, options, cutoff } => {
-                return Product::Optimised(searcher.optimiser.solve(guess, options, cutoff));
+                return Product::Optimised(searcher.optimiser.solve(guess, options, cutoff).map(Box::new));
             }
         })
     }
