@@ -45,14 +45,12 @@ pub fn follow_hint(searcher: &mut Searcher) -> Option<TimedPath> {
     }
     let guess = rest.fitted(problem, &steering.scales);
     let is_rough = rest.duration.is_none() || as_planned.as_ref().is_some_and(|(_, timed)| is_unpolished(timed));
-    let mut optimise = |guess: &Path, descents: usize, fineness: f64| {
-        searcher.optimiser.optimise(guess, SolverOptions { cost: Some(cost), descents, fineness })
+    let mut optimise = |guess: &Path, descents: usize| {
+        searcher.optimiser.optimise(guess, SolverOptions { cost: Some(cost), descents, fineness: 1.0 })
     };
     let pull_up = PULL_UP * steering.manoeuvring_length();
-    let optimised = optimise(&guess, DESCENTS[usize::from(is_rough)], 1.0)
-        // Finer stages do not help a guess that no timing gets through the traffic.
-        .or_else(|| problem.keeps_clear(&guess).then(|| optimise(&guess, DESCENTS[1], 1.6))?)
-        .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1], 1.0));
+    let optimised = optimise(&guess, DESCENTS[usize::from(is_rough)])
+        .or_else(|| optimise(&with_pull_up(problem, &guess, pull_up)?, 2 * DESCENTS[1]));
     optimised.into_iter().chain(as_planned.map(|(_, timed)| timed)).least_by(rank)
 }
 

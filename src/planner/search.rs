@@ -44,6 +44,8 @@ const TURNING_ROUND: f64 = 0.3;
 const MOST_SHUNTS: usize = 8;
 /// The share of new nodes that also try its root.
 const TO_THE_ROOT: f64 = 0.8;
+/// How many joins are drawn where the trees of a hard or long search have met along the route.
+const JOINS_ON_ROUTE: usize = 3;
 /// The most roots that the start tries to join at once.
 const DIRECT_JOINS: usize = 12;
 
@@ -252,12 +254,10 @@ impl<'a> Searcher<'a> {
         if after > FAR * self.steering().manoeuvring_length() {
             return None;
         }
-        if !is_thorough {
-            return self.join_across(search, side, node, None);
-        }
+
         // Trees that meet head on along the route have no need to shunt.
-        let gear = is_fresh.then_some(if side == 0 { gear } else { gear.opposite() });
-        (0..3).find_map(|_| self.join_across(search, side, node, gear))
+        let gear = (is_thorough && is_fresh).then_some(if side == 0 { gear } else { gear.opposite() });
+        (0..if is_thorough { JOINS_ON_ROUTE } else { 1 }).find_map(|_| self.join_across(search, side, node, gear))
     }
 
     /// Grows one tree towards a sample, and in other ways if that is stuck.
@@ -304,9 +304,12 @@ impl<'a> Searcher<'a> {
         } else if self.problem.rig.tows() && search.proximity.is_none() {
             frame.position += frame.direction * self.random.between(-2.0, 2.0) * unit;
         }
-        let root = self.random.chance(TO_THE_ROOT).then_some(0);
-        let mut others = search.trees[1 - side].partners(frame).chain(root);
-        others.find_map(|other| self.join(search, if side == 0 { [node, other] } else { [other, node] }, gear))
+        let partners = search.trees[1 - side].partners(frame);
+        let root = (self.random.chance(TO_THE_ROOT) && !partners.contains(&0)).then_some(0);
+        partners
+            .into_iter()
+            .chain(root)
+            .find_map(|other| self.join(search, if side == 0 { [node, other] } else { [other, node] }, gear))
     }
 
     /// Where the trees have got no further.

@@ -8,7 +8,6 @@ use super::explore::Explorer;
 use super::incumbent::Incumbent;
 use super::round::{Job, Proposal, Round, Source};
 use super::shortcut::Candidate;
-
 use super::task::Product;
 use crate::optimise::{Cost, Failure, Stop};
 use crate::planner::lanes::both;
@@ -25,6 +24,8 @@ const IN_TRAFFIC: u64 = 3;
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
 /// A path is far better than another if it costs less than this share of it.
 pub const FAR_BETTER: f64 = 0.7;
+/// A path is polished again if that has brought it under this share of its cost, and has not converged.
+const STILL_GAINING: f64 = 0.95;
 
 pub struct Queue<'s, 'a> {
     /// Those of each pair's first job, and of its second.
@@ -99,8 +100,10 @@ impl<'s, 'a> Queue<'s, 'a> {
             Product::Optimised(Ok(optimised)) => {
                 self.has_optimised = true;
                 self.round.optimised.extend(candidate);
+                let before = self.incumbent.rank();
                 if self.incumbent.offer(optimised.timed) {
                     self.round.is_cut &= source == Source::Polish;
+                    self.round.is_polished &= self.is_thorough() || self.incumbent.rank() > STILL_GAINING * before;
                     self.has_converged = optimised.stop == Stop::Converged;
                 }
             }

@@ -63,8 +63,9 @@ pub struct Round {
     pub sidestepped: Option<f64>,
     /// The work spent on exploring.
     pub explored: u64,
-    /// Whether the incumbent has been proposed without its shunts.
+    /// Whether the incumbent has been proposed without its shunts, and as it is.
     pub is_cut: bool,
+    pub is_polished: bool,
 }
 
 impl Round {

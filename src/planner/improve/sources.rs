@@ -7,7 +7,7 @@ use super::queue::{FAR_BETTER, MOST_ALLOWANCE, Queue};
 use super::round::{Job, Proposal, Source};
 use super::shortcut::Candidate;
 use super::task::Task;
-use crate::order::{Extremes, sort_by};
+use crate::order::Extremes;
 use crate::planner::pair::Rival;
 use crate::planner::waiting::SLIGHT_DELAY;
 
@@ -35,8 +35,6 @@ const HARD: u64 = 20_000;
 const CAUTIOUS: u64 = 4;
 /// The work of looking for a roomier path, if the optimiser has succeeded on none.
 const LAST_RESORT: u64 = 700_000;
-/// How many candidates are also tried without their loops.
-const UNLOOPED: usize = 3;
 
 pub fn twice(job: impl Fn() -> Job) -> Vec<Job> {
     vec![job(), job()]
@@ -69,9 +67,6 @@ impl Queue<'_, '_> {
         let asked = round.times_asked(Source::Unhitched);
         let is_lost =
             round.failures(Source::Unhitched) >= asked && round.unhitched.is_some_and(|car| car < FAR_BETTER * least);
-        if is_lost && asked < UNHITCHED {
-            return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
-        }
         let is_held_up = round.times_asked(Source::AlongRoute) < ALONG_ROUTE && self.avoid_waiting();
         let round = &self.round;
         let known =
@@ -131,27 +126,25 @@ impl Queue<'_, '_> {
         self.second.problem.penalties.reverse > 1.0 && self.least_estimate() > WRONG_GEAR[0] * in_other_gears()
     }
 
-    /// Proposes each new incumbent without some of its shunts, and once the best candidates without their loops.
+    /// Proposes each new incumbent without some of its shunts.
     pub(super) fn cuts(&mut self) -> Vec<Job> {
         if std::mem::replace(&mut self.round.is_cut, true) {
             return Vec::new();
         }
-        sort_by(&mut self.round.candidates, |candidate| candidate.estimate);
-        let unlooped = if self.round.times_asked(Source::Cut) == 0 { UNLOOPED } else { 0 };
-        let candidates = self.round.candidates.iter().take(unlooped).map(|candidate| &candidate.path);
         // A loop may be there for a via point.
-        let loops =
-            [self.incumbent.path()].into_iter().chain(candidates).filter(|_| self.second.problem.via.is_empty());
-        let cuts = loops
-            .flat_map(|path| without_loops(&self.second, path))
-            .chain(without_short_runs(&self.second, &self.incumbent));
+        let mut cuts = if self.second.problem.via.is_empty() {
+            without_loops(&self.second, self.incumbent.path())
+        } else {
+            Vec::new()
+        };
+        cuts.extend(without_short_runs(&self.second, &self.incumbent));
         let estimator = self.second.steering().estimator;
-        for candidate in cuts.map(|cut| Candidate::guess(&estimator, cut)) {
+        for candidate in cuts.into_iter().map(|cut| Candidate::guess(&estimator, cut)) {
             if !self.round.proposals.iter().any(|known| known.candidate.estimate == candidate.estimate) {
                 self.round.proposals.push(Proposal { candidate, source: Source::Cut });
             }
         }
-        self.round.asked.push(Source::Cut);
+
         self.proposals()
     }
 
@@ -179,12 +172,11 @@ impl Queue<'_, '_> {
         due
     }
 
-    /// Optimises the incumbent once more if that stopped short, and at effort `best` in ever other stages.
+    /// Optimises the incumbent on while that stops short, and at effort `best` in ever other stages.
     pub(super) fn polish(&mut self) -> Vec<Job> {
-        if (self.has_converged && !self.is_thorough()) || self.round.times_asked(Source::Polish) > 0 {
+        if (self.has_converged && !self.is_thorough()) || std::mem::replace(&mut self.round.is_polished, true) {
             return Vec::new();
         }
-        self.round.asked.push(Source::Polish);
         let best = self.incumbent_as_guess();
         let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
         [1.2]

@@ -144,12 +144,9 @@ impl SteeringFunction<'_> {
             exit.segments.iter().for_each(|&segment| segments.push(segment));
             word.into_iter().filter(|segment| segment.length != 0.0).for_each(|segment| segments.push(segment));
             entry.segments.iter().rev().for_each(|segment| segments.push(segment.reversed()));
-            best.push(Guess {
-                cost: (rough + 2.0 * self.estimator.stop) * stopping_factor((from, exit), &segments, (to, entry)),
-                segments,
-            });
+            best.push(Guess { cost: rough + 2.0 * self.estimator.stop, segments });
         }
-        best.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
+
         best
     }
 
@@ -227,18 +224,4 @@ impl SteeringFunction<'_> {
         }
         costs
     }
-}
-
-/// A stop to steer is no worse than a ramp once optimised, but it is until then.
-fn stopping_factor(
-    (from, exit): (&BoundaryState, &Exit),
-    segments: &[Segment],
-    (to, entry): (&BoundaryState, &Exit),
-) -> f64 {
-    let ends =
-        [(from, exit, segments.first().copied()), (to, entry, segments.last().map(|segment| segment.reversed()))];
-    let stops = ends.into_iter().filter(|(state, exit, segment)| {
-        exit.segments.is_empty() && segment.is_some_and(|segment| state.gear == Gear::of(segment.length))
-    });
-    1.0 + 0.1 * stops.count() as f64
 }

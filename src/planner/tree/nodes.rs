@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
 use kiddo::{MutableKdTree, SquaredEuclidean};
 
 use crate::geometry::{Frame, Vec2};
@@ -116,12 +117,12 @@ impl Tree {
     }
 
     /// The nodes near `frame` that are best to join. One that has proved shut in counts as farther away.
-    pub fn partners(&self, frame: Frame) -> impl Iterator<Item = usize> + use<> {
+    pub fn partners(&self, frame: Frame) -> ArrayVec<usize, PARTNERS> {
         let mut near = self.index.query(&self.key(frame)).nearest_n::<SquaredEuclidean<f64>>(CANDIDATES).execute();
         sort_by(&mut near, |found| {
             found.distance.sqrt() + BLAME * self.turn_scale * self.nodes[found.item as usize].blame
         });
-        near.into_iter().take(PARTNERS).map(|found| found.item as usize)
+        near.into_iter().take(PARTNERS).map(|found| found.item as usize).collect()
     }
 
     /// The points along each edge, oldest edge first.
