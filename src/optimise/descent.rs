@@ -25,6 +25,10 @@ const COARSENESS: f64 = 10.0;
 const FUNNEL: [f64; 2] = [0.15, 0.03];
 /// A violation below this is as good as mended.
 const SHALLOW: f64 = 0.01;
+/// A stage is halved for a violation above this, and above this share of the largest defect.
+const GRAZING: [f64; 2] = [3e-4, 0.1];
+/// Unless it is shorter than this, in the vehicle's unit of time.
+const FINEST: f64 = 0.05;
 /// A rejected step is tried again at this share of its length, so many times.
 const BACKTRACK: f64 = 0.4;
 const BACKTRACKS: usize = 3;
@@ -99,12 +103,12 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
         if is_nearly_feasible {
             damping::record(&problem.rig, scales, &mut self.stages, &costates);
         }
-        let (before, owed_before) = (self.evaluation, self.owed(&costates));
+        let (before, owed_before, too_coarse) = (self.evaluation, self.owed(&costates), self.too_coarse());
         let (mut share, origin) = (self.stages.trusted_share(scales, steps), std::mem::take(&mut self.stages));
         for rejections in 0..=BACKTRACKS {
             self.stages = origin.stepped(problem, scales, steps, share);
             if origin.len() < most_stages {
-                self.warm.parents = self.stages.split_overgrown(&problem.rig);
+                self.warm.parents = self.stages.refine(&problem.rig, too_coarse);
             }
             self.linearise()?;
             let (after, owed) = (self.evaluation, self.owed(&costates));
@@ -123,6 +127,15 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
         }
         self.stages = origin;
         Ok(None)
+    }
+
+    /// A stage that grazes something although the defects have closed. One command may be too few to get round that,
+    /// above all next to a moving end.
+    fn too_coarse(&self) -> Option<usize> {
+        let Evaluation { defect, violation, worst_stage, .. } = self.evaluation;
+        let is_grazing = violation > GRAZING[0].max(GRAZING[1] * defect) && violation < SHALLOW;
+        (is_grazing && self.stages.durations[worst_stage] > FINEST * self.linearisation.scales.time)
+            .then_some(worst_stage)
     }
 
     /// The damping stands in for the model's second derivatives, so it aims to have charged a step what they have.

@@ -29,8 +29,9 @@ pub struct Evaluation {
     pub penalties: f64,
     /// The most by which a command misses the next state.
     pub defect: f64,
-    /// The most by which a constraint on the path is broken.
+    /// The most by which a constraint on the path is broken, and the stage in which it is.
     pub violation: f64,
+    pub worst_stage: usize,
 }
 
 impl Evaluation {
@@ -56,7 +57,7 @@ impl<'a, const W: usize> Linearisation<'a, W> {
     ) -> Option<Evaluation> {
         let (rig, scales, model, last) = (&self.problem.rig, self.scales, &mut self.model, stages.len());
         let length: f64 = (0..last).map(|k| stages.reach(rig, k)).sum();
-        let (mut defect, mut driven) = (0.0_f64, 0.0);
+        let (mut defect, mut driven, mut worst_stage) = (0.0_f64, 0.0, 0);
         (model.cost, model.penalties, model.violation) = (0.0, 0.0, 0.0);
         program.clear(last + 1);
         for k in 0..last {
@@ -73,13 +74,23 @@ impl<'a, const W: usize> Linearisation<'a, W> {
             (block.dynamics, block.defect, block.gradient) = (stage.dynamics, stage.defect, Vector::zeros());
             block.hessian = damping::of_errors(rig, scales, &stage);
             block.metric = damping::of_stage(rig, scales, &stage, per_second);
+            let so_far = model.violation;
             self.terms.iter_mut().for_each(|term| term.on_stage(&stage, model));
+            if model.violation > so_far {
+                worst_stage = k;
+            }
             program.push(&model.block);
         }
         model.block = Block { metric: damping::of_state(rig, scales, &stages.configs[last], 0.5), ..Block::default() };
         stages.clock.into_iter().for_each(|clock| model.block.metric[clock] = 0.0);
         self.terms.iter_mut().for_each(|term| term.at_end(stages, model));
         program.push(&model.block);
-        Some(Evaluation { cost: model.cost, penalties: model.penalties, defect, violation: model.violation })
+        Some(Evaluation {
+            cost: model.cost,
+            penalties: model.penalties,
+            defect,
+            violation: model.violation,
+            worst_stage,
+        })
     }
 }

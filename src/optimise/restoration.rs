@@ -4,6 +4,7 @@
 use super::linearise::Evaluation;
 use super::program::WarmStart;
 use super::sqp::{Failure, MOST_DAMPING, ROUGH, Sqp};
+use super::stages::Stages;
 use super::terms::Phase;
 use super::weld::weld;
 use crate::trajectory::TimedPath;
@@ -22,6 +23,8 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
         (self.linearisation.model.phase, self.damping) = (Phase::Restoration, FIRST_DAMPING);
         self.warm = WarmStart::default();
         let (problem, mut last) = (self.linearisation.problem, f64::INFINITY);
+        // Steps against a limit that cannot be kept may end further from feasible than they began.
+        let mut nearest = (f64::INFINITY, Stages::default());
         for round in 0..RESTORATIONS {
             self.linearise()?;
             let Evaluation { defect, violation, .. } = self.evaluation;
@@ -49,7 +52,13 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             if last < ROUGH {
                 self.damping = (3.0 * self.damping).min(MOST_DAMPING);
             }
-            self.take_step()?;
+            let left = self.take_step()?;
+            if last < nearest.0 {
+                nearest = (last, left);
+            }
+        }
+        if nearest.0 < self.evaluation.infeasibility() {
+            (self.stages, self.warm) = (nearest.1, WarmStart::default());
         }
         self.settle(checker)
     }
@@ -74,9 +83,10 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
         Err(Failure::Infeasible)
     }
 
-    fn take_step(&mut self) -> Result<(), Failure> {
+    /// Returns the stages as they were.
+    fn take_step(&mut self) -> Result<Stages, Failure> {
         let (problem, scales, (steps, _)) = (self.linearisation.problem, self.linearisation.scales, self.solve(1.0)?);
-        self.stages = self.stages.stepped(problem, scales, &steps, self.stages.trusted_share(scales, &steps));
-        Ok(())
+        let stepped = self.stages.stepped(problem, scales, &steps, self.stages.trusted_share(scales, &steps));
+        Ok(std::mem::replace(&mut self.stages, stepped))
     }
 }

@@ -243,12 +243,13 @@ impl Stages {
         onward.iter().take_while(move |(at, _)| *at == knot).map(|(_, via)| via)
     }
 
-    /// Halves each stage that has grown to twice its time, or to a turn too sharp to linearise. Returns for each knot
-    /// the one that it was, or that it was put in after.
-    pub fn split_overgrown(&mut self, rig: &Rig) -> Vec<usize> {
+    /// Halves each stage that has grown to twice its time or to a turn too sharp to linearise, and one that is
+    /// `too_coarse`. Returns for each knot the one that it was, or that it was put in after.
+    pub fn refine(&mut self, rig: &Rig, too_coarse: Option<usize>) -> Vec<usize> {
         let is_overgrown = |k: usize| {
             let turn = (self.configs[k + 1].heading - self.configs[k].heading).abs();
-            (self.durations[k] > 2.0 * self.nominal[k] || turn > 1.2 * STAGE[1]) && !self.is_wait(k)
+            (self.durations[k] > 2.0 * self.nominal[k] || turn > 1.2 * STAGE[1] || too_coarse == Some(k))
+                && !self.is_wait(k)
         };
         let copies = |k: usize| std::iter::repeat_n(k, 1 + usize::from(k < self.len() && is_overgrown(k)));
         let parents: Vec<usize> = (0..=self.len()).flat_map(copies).collect();
