@@ -202,8 +202,13 @@ impl Rig {
             let tightest = from.curvature.abs().max(last.abs());
             let steering = (span.steer - from.steer).abs() * (0.5 + 0.5 * tightest * self.wheelbase);
             demand = ((length * tightest).max(steering) / STEP).max(length / self.longest_step());
-            // Simpson's rule misses by this much where pace and curvature both change, and by a 32nd in each half.
-            let miss = (span.pace.end - span.pace.start).powi(2) * (last - from.curvature).abs() / 360.0;
+            // Simpson's rule misses by about this much where pace or turning change, and by a 32nd in each half.
+            let (surge, swing) = (
+                (span.pace.end - span.pace.start).abs(),
+                (span.pace.end * last - span.pace.start * from.curvature).abs(),
+            );
+            let miss = surge * surge * (last - from.curvature).abs() * (1.0 / 360.0)
+                + length * swing * (swing + 4.0 * surge * tightest) * (1.0 / 1920.0);
             if miss > MISS {
                 demand = demand.max((miss / MISS).powf(0.2));
             }
@@ -314,5 +319,28 @@ impl Rig {
             towing = towed;
         }
         slopes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::affine::tests::{Dice, rig};
+
+    #[test]
+    fn no_step_of_a_long_span_misses_by_more_than_is_promised() {
+        let rig = rig(0);
+        for mut dice in Dice::each(3_000) {
+            let mut at = rig.configuration(Vec2::zeros(), 0.0, dice.within(0.2), Hitches::default());
+            let pace = Pace { start: dice.within(9.0).abs(), end: dice.within(9.0).abs() };
+            for span in rig.steps(&at, Span { pace, steer: dice.within(0.2) }) {
+                let parts =
+                    (0..16).map(|part| rig.part(at.steer, span, f64::from(part) / 16.0, f64::from(part + 1) / 16.0));
+                let exact = parts.fold(at, |config, part| rig.step(&config, part));
+                at = rig.step(&at, span);
+                let miss = (at.frame.position - exact.frame.position).norm();
+                assert!(miss < 1e-4, "{miss} on {span:?}");
+            }
+        }
     }
 }
