@@ -87,7 +87,7 @@ impl<const V: usize, const W: usize> Sqp<'_, V, W> {
             if infeasibility < ROUGH && hoped > OUTDONE * cutoff / self.linearisation.unit {
                 return Err(Failure::Outdone);
             }
-            if is_solved && pace < tolerance * cost && infeasibility < ROUGH {
+            if is_solved && pace < tolerance * cost && infeasibility < ROUGH && self.too_coarse().is_none() {
                 return Ok(Stop::Converged);
             }
         }

@@ -8,7 +8,7 @@ use super::problem;
 use crate::affine::tests::Dice;
 use crate::deadline::Deadline;
 use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker};
-use crate::problem::{Problem, Via};
+use crate::problem::{End, Problem, Via};
 use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Pace, Span};
 
@@ -108,4 +108,21 @@ fn the_seams_of_a_recorded_route_do_not_add_up() {
     // Only the last seam has nowhere to pass its gap on to.
     let missed: f64 = (0..path.paces.len() - 10).map(|index| miss(index).abs()).sum();
     assert!(missed < 1e-4, "{missed}");
+}
+
+#[test]
+fn stages_are_halved_where_one_command_cannot_get_round_a_graze() {
+    let wall = |y: f64| json!({"type": "polyline", "points": [[-5.0, y], [20.0, y]]});
+    for right in [0.93, 0.94, 0.96, 1.0, 1.1] {
+        // The car is turning towards the left wall, which it misses by millimetres if it steers back at once.
+        let mut problem = problem(60.0, json!([wall(1.145), wall(-right)]));
+        let mut guess = straight(&problem);
+        guess.knots[0] = problem.rig.steered(guess.start(), 0.3);
+        problem.start = End { config: guess.knots[0], speed: 2.0 };
+        let cost = Some(Cost::quickest(&problem, &Scales::of(&problem.rig)));
+        let options = SolverOptions { cost, descents: 30, fineness: 0.45 };
+        let timed = Optimiser::new(&problem, Deadline::start()).optimise(&guess, options);
+        let duration = timed.map(|timed| timed.profile.duration());
+        assert!(duration.is_some_and(|duration| duration < 32.0), "{duration:?} with a wall {right} m to the right");
+    }
 }
