@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::generate::{job_problem, site_problem};
 use super::{merged, solve, yard};
 
 fn seeded(scenario: &Value, seed: u64) -> Value {
@@ -58,5 +59,25 @@ fn the_tolerance_of_a_blocked_goal_is_used_for_the_margin() {
     for seed in 0..4 {
         let summary = solve(&seeded(&scenario, seed)).summary;
         assert!(summary.least_distance.unwrap() > 0.18, "{summary:?} with seed {seed}");
+    }
+}
+
+#[test]
+fn a_via_point_too_near_to_search_for_is_not_circled_round() {
+    // A rig that cannot reverse, and takes over two minutes if it misses the point at first.
+    for seed in 0..3 {
+        let summary = solve(&seeded(&job_problem(86), seed)).summary;
+        assert!(summary.duration < 55.0, "{summary:?} with seed {seed}");
+    }
+}
+
+#[test]
+fn easy_ways_over_dear_ground_do_not_crowd_out_the_others() {
+    // The ways across take 58 s and over 30 s, and cost up to four times as much.
+    for (problem, longest) in [(82, 53.0), (92, 22.0)] {
+        for seed in 0..4 {
+            let summary = solve(&seeded(&site_problem(problem), seed)).summary;
+            assert!(summary.duration < longest, "{summary:?} in site {problem} with seed {seed}");
+        }
     }
 }

@@ -56,3 +56,12 @@ fn random_jobs_under_site_rules_are_solved() {
         assert!(!reverses_only || plan.trajectory.iter().all(|state| state.speed <= 0.0), "seed {seed}");
     }
 }
+
+#[test]
+fn a_via_point_is_passed_in_another_state_if_the_likeliest_leads_nowhere() {
+    for problem in [job_problem(826), site_problem(118)] {
+        for seed in 0..3 {
+            solve(&merged(problem.clone(), json!({"options": {"effort": "first", "seed": seed}})));
+        }
+    }
+}

@@ -32,6 +32,8 @@ pub struct Leg {
     pub steer: f64,
     /// Whether it sets off from the start, which is reached in no gear.
     pub is_first: bool,
+    /// Whether an earlier way to its via point has led nowhere.
+    pub is_retried: bool,
     /// What each alternative would cost with nothing in the way, lowest first.
     pub in_the_open: Vec<f64>,
     pub deadline: Deadline,
@@ -99,6 +101,12 @@ impl Leg {
         let ending_in = |end: End| Goal { end, ..*problem.goal() };
         if via.is_passed_at(&problem.start.config, Gear::of(problem.start.speed).filter(|_| !self.is_first)) {
             return Some((here, ending_in(problem.start)));
+        }
+        // Gliding would only end where it did before, and is left to those that cannot do otherwise.
+        let is_committed =
+            problem.rig.is_train() || problem.goals.iter().any(|goal| goal.end.speed.abs() > problem.creep());
+        if self.is_retried && !is_committed {
+            return None;
         }
         let heading = if via.heading.is_some() { 0.0 } else { PI };
         let tolerance = Tolerance {

@@ -203,7 +203,8 @@ impl<'a> Stations<'a> {
         let in_the_open = ranked.iter().map(|(cost, ..)| *cost).collect();
         let steer = if whole.begins_row(index) { 0.0 } else { PI };
         let via = whole.via.get(index).map(|via| Via { hitch_angle: self.hitch_slack(index), ..*via });
-        Leg { problem, via, steer, is_first: index == 0, in_the_open, deadline: deadline.clone() }
+        let is_retried = self.dead_ends.get(index).is_some_and(|ends| !ends.is_empty());
+        Leg { problem, via, steer, is_first: index == 0, is_retried, in_the_open, deadline: deadline.clone() }
     }
 
     /// The most of any hitch angle in which a leg may end at a via point. That at the end of a row holds at its beginning too.
