@@ -162,8 +162,9 @@ impl Queue<'_, '_> {
             let work = if has_optimised { (CAUTIOUS * allowance).min(LAST_RESORT) } else { LAST_RESORT };
             due.push(Job::of(Source::Cautious, Task::Cautious { work }));
         }
-        // A lattice helps a car that shunts, where sampling had trouble or is hampered by a moving end.
-        if best.cusps() >= 2 && !problem.rig.tows() && (problem.is_committed() || allowance > HARD) {
+        // A lattice helps a car that shunts where a moving end hampers sampling, or shunts a lot where that had trouble.
+        let is_tangled = if problem.is_committed() { best.cusps() >= 2 } else { best.cusps() >= 3 && allowance > HARD };
+        if is_tangled && !problem.rig.tows() {
             let untangling = |turn| Job::of(Source::Lattice, Task::Untangle { path: best.clone(), turn });
             let turns = LATTICES.into_iter().take(if problem.is_committed() { LATTICES.len() } else { 2 });
             due.extend(turns.skip(round.times_asked(Source::Lattice)).map(untangling));
