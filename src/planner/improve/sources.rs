@@ -67,6 +67,9 @@ impl Queue<'_, '_> {
         let asked = round.times_asked(Source::Unhitched);
         let is_lost =
             round.failures(Source::Unhitched) >= asked && round.unhitched.is_some_and(|car| car < FAR_BETTER * least);
+        if is_lost && asked < UNHITCHED {
+            return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
+        }
         let is_held_up = round.times_asked(Source::AlongRoute) < ALONG_ROUTE && self.avoid_waiting();
         let round = &self.round;
         let known =
