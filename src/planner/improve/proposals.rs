@@ -12,7 +12,7 @@ use crate::order::sort_by;
 /// The most iterations of the optimiser on a candidate. One that is far from its optimum needs them all.
 const DESCENTS: usize = 30;
 /// The stages that a candidate is cut into, for each one that the vehicle's scales call for.
-pub const FINENESS: f64 = 0.45;
+pub const FINENESS: f64 = 0.55;
 /// A candidate is worth optimising up to this many times the best estimate: as a rule, and in a wider look.
 pub const SPREADS: [f64; 2] = [1.2, 1.5];
 /// A candidate for another vehicle has to beat the best path's estimate by this factor to be worth optimising.
