@@ -26,7 +26,7 @@ pub use agenda::Way;
 pub use choose::{choose, choose_quickly};
 pub use explore::USUAL_SHORTENING;
 use explore::{glance, shortened};
-use proposals::{FINENESS, SPREADS};
+use proposals::{FINENESS, POLISHING, SPREADS};
 pub use queue::Queue;
 pub use shortcut::Candidate;
 pub use task::optimistic_candidates;
@@ -85,6 +85,10 @@ pub fn challenge(searcher: &mut Searcher, hinted: TimedPath) -> Vec<TimedPath> {
     queue.wanted = if is_thorough || is_draft { 1.0 } else { WORTH_CHANGING[1] };
     queue.optimise(queue.incumbent_as_guess(), if is_thorough { 2.5 } else { FINENESS });
     if is_draft {
+        // Coarse stages lose time in keeping a margin from others, and in a fleet each loss passes on to those behind.
+        if !problem.soft.are_none() {
+            queue.optimise(queue.incumbent_as_guess(), POLISHING);
+        }
         return queue.incumbent.improvements();
     }
     let is_kept = is_thorough || queue.incumbent.rank() < WORTH_CHANGING[0] * planned;

@@ -13,6 +13,8 @@ use crate::order::sort_by;
 const DESCENTS: usize = 30;
 /// The stages that a candidate is cut into, for each one that the vehicle's scales call for.
 pub const FINENESS: f64 = 0.55;
+/// The same for one that has been optimised before.
+pub const POLISHING: f64 = 1.2;
 /// A candidate is worth optimising up to this many times the best estimate: as a rule, and in a wider look.
 pub const SPREADS: [f64; 2] = [1.2, 1.5];
 /// A candidate for another vehicle has to beat the best path's estimate by this factor to be worth optimising.

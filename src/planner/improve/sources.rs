@@ -3,6 +3,7 @@
 use super::cut::{without_loops, without_short_runs};
 use super::explore::{ALONG_ROUTE, agree, may_have_missed_a_passage};
 use super::incumbent::TIGHT;
+use super::proposals::POLISHING;
 use super::queue::{FAR_BETTER, MOST_ALLOWANCE, Queue};
 use super::round::{Job, Proposal, Source};
 use super::shortcut::Candidate;
@@ -183,7 +184,7 @@ impl Queue<'_, '_> {
         }
         let best = self.incumbent_as_guess();
         let finer = self.is_thorough().then(|| self.second.random.between(1.5, 4.0));
-        [1.2]
+        [POLISHING]
             .into_iter()
             .chain(finer)
             .map(|fineness| self.optimisation(Proposal { candidate: best.clone(), source: Source::Polish }, fineness))
