@@ -25,7 +25,7 @@ pub struct Contact {
     pub gap: f64,
     /// The way in which the gap opens, at this point of the body.
     pub away: Vec2,
-    pub point: Vec2,
+    point: Vec2,
     probe: usize,
     body: usize,
     obstacle: Obstacle,

@@ -21,7 +21,7 @@ const OPENING: [f64; 2] = [0.01, 0.05];
 const OVERSHOOT: f64 = 1.03;
 
 /// The most that is preferred between two obstacles, as a multiple of what the middle leaves. Tuned.
-const BEYOND_MIDDLE: f64 = 1.15;
+const BEYOND_MIDDLE: f64 = 1.5;
 
 /// The checker that every path has to pass. An end that touches a wall borrows its room from `TOUCH`.
 pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
@@ -36,14 +36,13 @@ pub fn planning_checker(problem: &Problem) -> CollisionChecker<'_> {
     checker
 }
 
-/// The most room that is worth asking for at a contact, given the `others` of its stage and the vehicle's `width`.
+/// The most room that is worth asking for at a contact, given the `others` of its stage.
 ///
 /// A margin far beyond what a lane has pushes about as hard from both sides wherever the vehicle is, and so does not
-/// centre it. The room that it wastes by standing askew counts too, or that would be a way to be asked for less.
-pub fn attainable(contact: &Contact, others: &[Contact], width: f64) -> f64 {
+/// centre it.
+pub fn attainable(contact: &Contact, others: &[Contact]) -> f64 {
     let faces = |other: &&Contact| contact.away.dot(&other.away) < -0.9;
-    let wasted = |other: &Contact| (contact.away.dot(&(other.point - contact.point)) - width).max(0.0);
-    let across = others.iter().filter(faces).map(|other| other.gap + wasted(other)).fold(f64::INFINITY, f64::min);
+    let across = others.iter().filter(faces).map(|other| other.gap).fold(f64::INFINITY, f64::min);
     BEYOND_MIDDLE * (contact.gap + across) / 2.0
 }
 

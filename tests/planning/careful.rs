@@ -156,11 +156,3 @@ fn a_first_plan_does_not_shunt_on_and_on_to_keep_its_margin() {
         assert!(summary.duration < 50.0 && summary.least_distance.unwrap() > 0.03, "seed {seed}: {summary:?}");
     }
 }
-
-#[test]
-fn a_gate_too_narrow_for_the_margin_is_passed_square() {
-    for seed in 0..24 {
-        let summary = with(&example("narrow-gate"), json!({"seed": seed})).summary;
-        assert!(summary.least_distance.unwrap() > 0.07, "{summary:?} with seed {seed}");
-    }
-}

@@ -47,8 +47,7 @@ impl<const W: usize> Term<W> for Obstacles<'_> {
             let from_ends =
                 [stage.distances[0] + contact.u * distance, stage.distances[1] + (1.0 - contact.u) * distance];
             let [least, needed, preferred] = self.margins.at(contact, from_ends, model.caution);
-            let preferred =
-                if preferred > contact.gap { preferred.min(attainable(contact, near, rig.width())) } else { preferred };
+            let preferred = if preferred > contact.gap { preferred.min(attainable(contact, near)) } else { preferred };
             let (excess, inset) = ((needed - contact.gap) * self.scale, (preferred - needed) * self.scale);
             let penalty = Penalty { price: MARGIN_PRICES[0], stiffness: MARGIN_PRICES[1] / inset.max(1e-3) };
             let give = if self.may_give { (needed - least) * self.scale } else { 0.0 };
