@@ -26,7 +26,7 @@ pub use agenda::Way;
 pub use choose::{choose, choose_quickly};
 pub use explore::USUAL_SHORTENING;
 use explore::{glance, shortened};
-use proposals::{FINENESS, POLISHING, SPREADS};
+use proposals::{POLISHING, SPREADS};
 pub use queue::Queue;
 pub use shortcut::Candidate;
 pub use task::optimistic_candidates;
@@ -70,7 +70,7 @@ pub fn meet_soft_constraints(searcher: &mut Searcher, first: TimedPath) -> Vec<T
         return Vec::new();
     }
     let mut queue = Queue::new(searcher, first);
-    queue.optimise(queue.incumbent_as_guess(), FINENESS);
+    queue.optimise(queue.incumbent_as_guess(), queue.fineness());
     queue.incumbent.improvements()
 }
 
@@ -83,7 +83,7 @@ pub fn challenge(searcher: &mut Searcher, hinted: TimedPath) -> Vec<TimedPath> {
     let is_draft = !is_thorough && problem.previous.as_ref().is_some_and(|hint| hint.is_draft);
     // The world may have changed so that the same manoeuvre can be driven better.
     queue.wanted = if is_thorough || is_draft { 1.0 } else { WORTH_CHANGING[1] };
-    queue.optimise(queue.incumbent_as_guess(), if is_thorough { 2.5 } else { FINENESS });
+    queue.optimise(queue.incumbent_as_guess(), if is_thorough { 2.5 } else { queue.fineness() });
     if is_draft {
         // Coarse stages lose time in keeping a margin from others, and in a fleet each loss passes on to those behind.
         if !problem.soft.are_none() {
@@ -99,7 +99,7 @@ pub fn challenge(searcher: &mut Searcher, hinted: TimedPath) -> Vec<TimedPath> {
     } else if least < worthwhile
         && let Some(rival) = glance(queue.searcher, CHALLENGE_WORK * problem.rig.bodies.len() as u64, worthwhile)
     {
-        queue.optimise(rival, FINENESS);
+        queue.optimise(rival, queue.fineness());
     }
     if queue.incumbent.rank() < to_beat { queue.incumbent.improvements() } else { kept }
 }

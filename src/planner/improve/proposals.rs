@@ -11,8 +11,9 @@ use crate::order::sort_by;
 // All of these are tuned, on parking and docking problems.
 /// The most iterations of the optimiser on a candidate. One that is far from its optimum needs them all.
 const DESCENTS: usize = 30;
-/// The stages that a candidate is cut into, for each one that the vehicle's scales call for.
-pub const FINENESS: f64 = 0.55;
+/// The stages that a candidate is cut into, for each one that the vehicle's scales call for: as a rule, and under soft
+/// constraints, which coarse stages keep less well.
+const FINENESS: [f64; 2] = [0.45, 0.55];
 /// The same for one that has been optimised before.
 pub const POLISHING: f64 = 1.2;
 /// A candidate is worth optimising up to this many times the best estimate: as a rule, and in a wider look.
@@ -45,8 +46,11 @@ impl Queue<'_, '_> {
                 self.round.proposals.push(Proposal { candidate, source });
             } else if self.is_promising(&candidate, source) {
                 // A guess that has far to go needs finer stages.
-                let fineness =
-                    if matches!(source, Source::Unhitched | Source::Cut | Source::Lattice) { 1.0 } else { FINENESS };
+                let fineness = if matches!(source, Source::Unhitched | Source::Cut | Source::Lattice) {
+                    1.0
+                } else {
+                    self.fineness()
+                };
                 jobs.push(self.optimisation(Proposal { candidate, source }, fineness));
             }
         }
@@ -111,6 +115,10 @@ impl Queue<'_, '_> {
             source,
             candidate: Some(candidate),
         }
+    }
+
+    pub(super) fn fineness(&self) -> f64 {
+        FINENESS[usize::from(!self.second.problem.soft.are_none())]
     }
 
     pub(super) fn options(&self, fineness: f64) -> SolverOptions {

@@ -1,6 +1,5 @@
 //! The sources of guesses for a best path that waits for the traffic.
 
-use super::proposals::FINENESS;
 use super::queue::Queue;
 use super::round::{Job, Source};
 use super::sources::twice;
@@ -33,7 +32,7 @@ impl Queue<'_, '_> {
             (self.incumbent.path(), (SIDESTEPS[0] + SIDESTEPS[1] * waiting).min(MOST_SIDESTEPS) as usize);
         let mut jobs = twice(|| Job::of(Source::Sidesteps, Task::Sidestep { path: path.clone(), attempts }));
         if asked == 0 {
-            let options = self.options(FINENESS);
+            let options = self.options(self.fineness());
             jobs[0].task = Task::Hurry { path: path.clone(), work: self.allowance / 2, options, attempts };
             jobs[1].task = Task::Hurry { path: path.clone(), work: 0, options, attempts };
         }
