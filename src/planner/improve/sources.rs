@@ -64,10 +64,7 @@ impl Queue<'_, '_> {
             return twice(|| self.exploration());
         }
         let (round, least) = (&self.round, self.least_estimate());
-        // The car alone has a far better way, and none of its paths has shown what that is worth to the rig.
-        let asked = round.times_asked(Source::Unhitched);
-        let is_lost =
-            round.failures(Source::Unhitched) >= asked && round.unhitched.is_some_and(|car| car < FAR_BETTER * least);
+        let (asked, is_lost) = (round.times_asked(Source::Unhitched), self.is_lost());
         if is_lost && asked < UNHITCHED {
             return twice(|| Job::of(Source::Unhitched, Task::Unhitched));
         }
@@ -90,6 +87,13 @@ impl Queue<'_, '_> {
         jobs
     }
 
+    /// Whether the car alone has a far better way, and none of its paths has shown what that is worth to the rig.
+    fn is_lost(&self) -> bool {
+        let round = &self.round;
+        round.failures(Source::Unhitched) >= round.times_asked(Source::Unhitched)
+            && round.unhitched.is_some_and(|car| car < FAR_BETTER * self.least_estimate())
+    }
+
     pub(super) fn is_worth_exploring(&self) -> bool {
         let (steering, problem, round) = (self.second.steering(), self.second.problem, &self.round);
         let cusps = round
@@ -98,7 +102,9 @@ impl Queue<'_, '_> {
             .least_by(|candidate| candidate.estimate)
             .map_or(0, |candidate| candidate.path.cusps());
         // A differential drive has as many kinds of way without a cusp, since it may turn round anywhere.
-        let variety = if problem.rig.is_differential { 2 } else { cusps.min(2) };
+        // A rig that cannot be made to follow its car has to find that way for itself.
+        let is_left_behind = round.times_asked(Source::Unhitched) >= UNHITCHED && self.is_lost();
+        let variety = if problem.rig.is_differential || is_left_behind { 2 } else { cusps.min(2) };
 
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
