@@ -1,10 +1,9 @@
 //! The router: the planning routes, the plain ones, and the layers around them.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use axum::Router;
-use axum::body::Bytes;
 use axum::extract::State;
 use axum::http::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, RETRY_AFTER};
 use axum::http::{HeaderValue, Method};
@@ -32,13 +31,14 @@ pub fn router(service: &Arc<Service>, token: Option<Token>, metrics: PrometheusH
     if let Some(token) = token {
         planning = planning.route_layer(from_fn_with_state(token, token::require));
     }
-    let document = Bytes::from(openapi::document().to_string());
+    // Building it takes more memory than planning does, so that waits until it is asked for.
+    static DOCUMENT: LazyLock<String> = LazyLock::new(|| openapi::document().to_string());
     let mut router = planning
         .merge(playground::open())
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(ready))
         .route("/metrics", get(async move || ([(CONTENT_TYPE, "text/plain; version=0.0.4")], metrics.render())))
-        .route("/openapi.json", get(([(CONTENT_TYPE, "application/json")], document)))
+        .route("/openapi.json", get(async || ([(CONTENT_TYPE, "application/json")], DOCUMENT.as_str())))
         .fallback(async || {
             Failure::new(ServiceCode::NotFound, "there is no such route; /openapi.json lists them").closing()
         })

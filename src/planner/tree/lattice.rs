@@ -12,8 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::extension::Extension;
 use super::grow::Grower;
 use super::nodes::Tree;
-use crate::geometry::{Vec2, floor, wrap};
-use crate::vehicle::{Configuration, Gear, Span};
+use crate::geometry::{Frame, Vec2, floor, wrap};
+use crate::vehicle::{Configuration, Gear, Hitches, Rig, Span};
 
 // Tuned, on generated mazes. Costs are in turning radii.
 /// The weight on what is still to go: in a quick search, and in a thorough one.
@@ -49,6 +49,30 @@ struct State {
     cost: f32,
     to_go: f32,
     progress: u32,
+}
+
+/// A long list, without the room that each configuration has for a whole train.
+struct Configurations {
+    cars: Vec<(Frame, [f64; 3])>,
+    hitches: Vec<f64>,
+    trailers: usize,
+}
+
+impl Configurations {
+    fn of(rig: &Rig) -> Self {
+        Self { cars: Vec::new(), hitches: Vec::new(), trailers: rig.trailers.len() }
+    }
+
+    fn push(&mut self, config: &Configuration) {
+        self.cars.push((config.frame, [config.heading, config.steer, config.curvature]));
+        self.hitches.extend(&config.hitches[..self.trailers]);
+    }
+
+    fn get(&self, index: usize) -> Configuration {
+        let ((frame, [heading, steer, curvature]), mut hitches) = (self.cars[index], Hitches::default());
+        hitches[..self.trailers].copy_from_slice(&self.hitches[index * self.trailers..][..self.trailers]);
+        Configuration { frame, heading, steer, curvature, hitches }
+    }
 }
 
 impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
@@ -104,8 +128,8 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
         };
         let mut states: Vec<State> = seeds.iter().filter_map(seed).collect();
         let mut open: BinaryHeap<_> = states.iter().enumerate().map(|(index, state)| rank(state, index)).collect();
-        let (mut visited, mut best, mut expanded) =
-            (FxHashSet::default(), None::<usize>, Vec::<(State, Configuration)>::new());
+        let (mut visited, mut best) = (FxHashSet::default(), None::<usize>);
+        let (mut expanded, mut configs) = (Vec::<State>::new(), Configurations::of(rig));
         while !(self.is_spent)(visited.len())
             && let Some(Reverse((_, index))) = open.pop()
         {
@@ -114,7 +138,7 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
                 continue;
             }
             let config = if let Some((turn, gear)) = turn.zip(gear) {
-                let from = set(&expanded[parent as usize].1, turn);
+                let from = set(&configs.get(parent as usize), turn);
                 let span = span(&from, turn, gear);
                 let reached = rig.step(&from, span);
                 // A move is checked only once it is the most promising.
@@ -127,8 +151,9 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             };
             visited.insert(next.cell);
             let place = (expanded.len(), progress as usize);
-            expanded.push((next, config));
-            best = best.filter(|&best| expanded[best].0.to_go <= to_go).or(Some(place.0));
+            expanded.push(next);
+            configs.push(&config);
+            best = best.filter(|&best| expanded[best].to_go <= to_go).or(Some(place.0));
             if to_go == 0.0 {
                 break;
             }
@@ -149,8 +174,8 @@ impl<ToGo: Fn(&Configuration, usize) -> (f64, usize)> Lattice<'_, ToGo> {
             }
         }
         grower.guesses += states.len() as u64 / 8;
-        let parent = |state: &&State| state.turn.map(|_| &expanded[state.parent as usize].0);
-        let mut chain: Vec<&State> = std::iter::successors(Some(&expanded[best?].0), parent).collect();
+        let parent = |state: &&State| state.turn.map(|_| &expanded[state.parent as usize]);
+        let mut chain: Vec<&State> = std::iter::successors(Some(&expanded[best?]), parent).collect();
         let first = chain.pop()?;
         let mut extension = Extension::from(&tree.nodes[first.parent as usize].state);
         for (turn, gear) in chain.iter().rev().filter_map(|state| state.turn.zip(state.gear)) {
