@@ -7,7 +7,7 @@ use super::lanes::both;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::HAIR;
-use crate::problem::Problem;
+use crate::problem::{Effort, Problem};
 use crate::trajectory::{Solution, TimedPath, sample};
 use crate::verify::verify;
 
@@ -17,6 +17,9 @@ pub const DRIFTS: [f64; 2] = [2e-4, 1e-5];
 pub const STEPS: [f64; 2] = [0.06, 0.015];
 /// With more samples than this, measuring a path on another core gains more than waking a thread costs.
 const LONG: f64 = 200.0;
+/// About what finishing takes for each sample of each body, and how many of those take only a few milliseconds.
+const SAMPLE_TIME: Duration = Duration::from_nanos(500);
+const BRIEF: f64 = 8_000.0;
 
 /// None if the path cannot be timed in full, or its trajectory is not admissible.
 pub fn finish(problem: &Problem, timed: &TimedPath, deadline: &Deadline) -> Result<Option<Solution>> {
@@ -48,21 +51,83 @@ pub fn finish(problem: &Problem, timed: &TimedPath, deadline: &Deadline) -> Resu
     Ok(None)
 }
 
-/// A solution, and how long sampling, verifying and measuring it took.
+/// A first path, which stands unless it is improved on.
 pub struct Found {
-    pub solution: Solution,
-    /// What it was finished from.
     pub timed: TimedPath,
+    /// None if finishing it has been put off.
+    pub solution: Option<Solution>,
+    /// What sampling, verifying and measuring it took, or will take.
     pub finishing_time: Duration,
 }
 
 impl Found {
-    pub fn along(problem: &Problem, timed: Option<TimedPath>, deadline: &Deadline) -> Result<Option<Self>> {
-        let (Some(timed), began) = (timed, deadline.elapsed()) else { return Ok(None) };
+    /// None if it is not admissible.
+    pub fn finished(problem: &Problem, timed: TimedPath, deadline: &Deadline) -> Result<Option<Self>> {
+        let began = deadline.elapsed();
         Ok(finish(problem, &timed, deadline)?.map(|solution| Self {
-            solution,
             timed,
+            solution: Some(solution),
             finishing_time: deadline.elapsed() - began,
         }))
+    }
+
+    /// The same for the result of a search, which is nearly always replaced at effort `balanced`. Finishing it is put off
+    /// if that would be so brief that it may overrun the time limit.
+    pub fn searched(problem: &Problem, timed: TimedPath, deadline: &Deadline) -> Result<Option<Self>> {
+        let samples =
+            (timed.profile.duration() / problem.dt + timed.path.paces.len() as f64) * problem.rig.bodies.len() as f64;
+        let is_brief = samples < BRIEF && problem.rig.limits.jerk.is_infinite() && !problem.has_traffic();
+        if problem.effort == Effort::Balanced && is_brief {
+            return Ok(Some(Self { timed, solution: None, finishing_time: SAMPLE_TIME.mul_f64(samples) }));
+        }
+        Self::finished(problem, timed, deadline)
+    }
+
+    /// None if it turns out not to be admissible.
+    pub fn into_solution(self, problem: &Problem) -> Result<Option<Solution>> {
+        self.solution.map_or_else(|| finish(problem, &self.timed, &Deadline::never()), |solution| Ok(Some(solution)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::scenario::Scenario;
+    use crate::trajectory::Path;
+    use crate::vehicle::Span;
+
+    /// What becomes of driving straight past a post that is so far `aside`.
+    fn found(effort: &str, length: f64, aside: f64) -> (Problem, Option<Found>) {
+        let scenario = json!({
+            "vehicle": "car",
+            "world": {"obstacles": [{"type": "circle", "center": [10, aside], "radius": 0.5}]},
+            "start": {"x": 0, "y": 0, "heading": 0},
+            "goal": {"x": length, "y": 0, "heading": 0},
+            "options": {"effort": effort},
+        });
+        let problem = Scenario::from_json(scenario.to_string()).unwrap().to_problem(&Deadline::start()).unwrap();
+        let mut path = Path::at(problem.start.config);
+        path.drive(&problem.rig, Span::even(length, 0.0));
+        let found = Found::searched(&problem, problem.timed(path).unwrap(), &Deadline::start()).unwrap();
+        (problem, found)
+    }
+
+    #[test]
+    fn only_a_short_path_that_is_to_be_improved_is_finished_later() {
+        for (effort, length, is_put_off) in [("balanced", 30.0, true), ("balanced", 5e3, false), ("first", 30.0, false)]
+        {
+            let (problem, Some(found)) = found(effort, length, 4.0) else { panic!("{length} m at {effort}") };
+            assert_eq!(found.solution.is_none(), is_put_off, "{length} m at {effort}");
+            assert!(found.into_solution(&problem).unwrap().is_some());
+        }
+    }
+
+    #[test]
+    fn a_path_that_collides_is_refused_however_late_it_is_finished() {
+        assert!(found("first", 30.0, 0.0).1.is_none());
+        let (problem, put_off) = found("balanced", 30.0, 0.0);
+        assert!(put_off.unwrap().into_solution(&problem).unwrap().is_none());
     }
 }

@@ -74,42 +74,64 @@ fn search(problem: &Problem, deadline: &Deadline, mut sketch: Option<&mut Sketch
             return Ok(outcome(solution, deadline.elapsed_ms(), Tally::default()));
         }
     }
-    let (mut searcher, along) = (Searcher::of(problem, deadline)?, |timed| Found::along(problem, timed, deadline));
-    let mut found = along(again::follow_hint(&mut searcher))?;
-    let is_hinted = found.is_some();
-    if !is_hinted
-        && let Some(found) = along(goals_at_hand(problem).find_map(|near| again::roll_in(&near, &mut searcher)))?
+    let mut searcher = Searcher::of(problem, deadline)?;
+    let mut hinted =
+        again::follow_hint(&mut searcher).map_or(Ok(None), |timed| Found::finished(problem, timed, deadline))?;
+    if hinted.is_none()
+        && let Some(timed) = goals_at_hand(problem).find_map(|near| again::roll_in(&near, &mut searcher))
+        && let Some(solution) = finish(problem, &timed, deadline)?
     {
-        return Ok(outcome(found.solution, deadline.elapsed_ms(), Tally::default()));
+        return Ok(outcome(solution, deadline.elapsed_ms(), Tally::default()));
     }
-    let Found { solution, timed, finishing_time } = loop {
-        found = match (found, &mut tour) {
-            (Some(found), _) => break found,
-            (None, Some(tour)) => along(tour.first_path(&mut searcher, sketch.as_deref_mut())?)?,
-            (None, None) => {
-                let found =
-                    first_path(&mut searcher, problem.patience, sketch.as_deref_mut(), &|timed| along(Some(timed)))?;
-                Some(found.ok_or_else(given_up)?)
-            }
+    loop {
+        let is_hinted = hinted.is_some();
+        let first =
+            hinted.take().map_or_else(|| find(&mut searcher, tour.as_mut(), sketch.as_deref_mut(), deadline), Ok)?;
+        if let Some(sketch) = &mut sketch {
+            sketch.first.get_or_insert_with(|| first.timed.path.clone());
+        }
+        let (found_ms, is_put_off) = (deadline.elapsed_ms(), first.solution.is_none());
+        // A better path has to be finished and written out in time too.
+        searcher.hurry(deadline.reserving(5 * first.finishing_time));
+        let better = match (problem.effort, &mut tour) {
+            (Effort::First, _) if is_hinted || problem.soft.are_none() => Vec::new(),
+            (Effort::First, _) => improve::meet_soft_constraints(&mut searcher, first.timed.clone()),
+            (_, Some(tour)) => tour.improve(&mut searcher, first.timed.clone(), is_hinted),
+            _ if is_hinted => improve::challenge(&mut searcher, first.timed.clone()),
+            _ => improve::improve(&mut searcher, first.timed.clone()),
         };
-    };
-    if let Some(sketch) = sketch {
-        sketch.first.get_or_insert_with(|| solution.path.clone());
+        let improved_ms = deadline.elapsed_ms();
+        // If time runs out now, the first solution still stands.
+        let better = better.iter().map_while(|timed| finish(problem, timed, deadline).ok()).find_map(|better| better);
+        if let Some(solution) = better.map_or_else(|| first.into_solution(problem), |better| Ok(Some(better)))? {
+            let first_solution_ms = found_ms + if is_put_off { deadline.elapsed_ms() - improved_ms } else { 0.0 };
+            let tally = tour.map_or(searcher.joiner.tally, |tour| tour.tally);
+            return Ok(outcome(solution, first_solution_ms, tally));
+        }
+        deadline.check("searching for a trajectory")?;
+        searcher.hurry(deadline.clone());
     }
-    let first_solution_ms = deadline.elapsed_ms();
-    // A better path has to be finished and written out in time too.
-    searcher.hurry(deadline.reserving(5 * finishing_time));
-    let better = match (problem.effort, &mut tour) {
-        (Effort::First, _) if is_hinted || problem.soft.are_none() => Vec::new(),
-        (Effort::First, _) => improve::meet_soft_constraints(&mut searcher, timed),
-        (_, Some(tour)) => tour.improve(&mut searcher, timed, is_hinted),
-        _ if is_hinted => improve::challenge(&mut searcher, timed),
-        _ => improve::improve(&mut searcher, timed),
+}
+
+/// A first path by searching, leg by leg if it is a `tour`.
+fn find(
+    searcher: &mut Searcher,
+    tour: Option<&mut Tour>,
+    mut sketch: Option<&mut Sketch>,
+    deadline: &Deadline,
+) -> Result<Found> {
+    let problem = searcher.problem;
+    let Some(tour) = tour else {
+        let found = first_path(searcher, problem.patience, sketch, &|timed| Found::searched(problem, timed, deadline))?;
+        return found.ok_or_else(given_up);
     };
-    // If time runs out now, the first solution still stands.
-    let mut finished = better.iter().map_while(|timed| finish(problem, timed, deadline).ok());
-    let tally = tour.map_or(searcher.joiner.tally, |tour| tour.tally);
-    Ok(outcome(finished.find_map(|better| better).unwrap_or(solution), first_solution_ms, tally))
+    loop {
+        if let Some(timed) = tour.first_path(searcher, sketch.as_deref_mut())?
+            && let Some(found) = Found::searched(problem, timed, deadline)?
+        {
+            return Ok(found);
+        }
+    }
 }
 
 /// The problem with each goal in turn that the vehicle might reach without a manoeuvre.

@@ -53,7 +53,8 @@ pub struct Summary {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Stats {
-    /// Until the first trajectory was sampled and verified.
+    /// What it took to find, sample and verify a first trajectory. If that was replaced before it was sampled, the
+    /// time for sampling and verifying this plan counts instead.
     pub first_solution_ms: f64,
     /// Until this plan was ready.
     pub total_ms: f64,
