@@ -10,6 +10,7 @@ use super::scales::Scales;
 use crate::problem::Problem;
 use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Configuration, Gear};
+use crate::world::Ground;
 
 // These weights are tuned, on parking and docking problems.
 /// What the distance that takes a second at manoeuvring speed costs. The quickest way is often a
@@ -96,11 +97,12 @@ impl Cost {
     pub fn of_ground(&self, problem: &Problem, path: &Path, spans: Range<usize>) -> f64 {
         let (tops, spacing) = (Gear::BOTH.map(|gear| problem.top_speed(gear)), GROUND_SPACING * problem.rig.width());
         let of_span = |index: usize| {
-            let gear = path.paces[index].gear()?;
-            let per_metre = problem
-                .world
-                .mean_on(&problem.rig, path, index, spacing, |ground| ground.cost_per_metre(tops[gear as usize]));
-            Some(self.per_second(gear) * per_metre * path.ground(&problem.rig, index))
+            let (rig, pace) = (&problem.rig, path.paces[index]);
+            let (gear, (advance, turn)) = (pace.gear()?, rig.travel(&path.knots[index], pace, &path.knots[index + 1]));
+            // A differential drive also takes time where it covers no ground.
+            let plain = (advance.abs() / tops[gear as usize]).max(rig.speed_load(&rig.limits, (0.0, turn)));
+            let added = |ground: Ground| ground.cost * plain.max(advance.abs() / ground.speed) - plain;
+            Some(self.per_second(gear) * problem.world.mean_on(rig, path, index, spacing, added))
         };
         spans.filter_map(of_span).sum()
     }

@@ -7,7 +7,7 @@ use super::variables::{DURATION, HEADING, HITCHES, SPEED, STEER, Vector, X, Y, c
 use crate::geometry::{Vec2, lerp, unwrap};
 use crate::problem::{End, Problem, Via};
 use crate::trajectory::{Path, Profile};
-use crate::vehicle::{Configuration, Gear, Hold, Rig};
+use crate::vehicle::{Configuration, Gear, Hold, Pace, Rig};
 
 /// The most that one stage lasts, turns and covers: in the vehicle's unit of time, in radians, and in lengths of
 /// its shortest trailer. Tuned.
@@ -98,7 +98,8 @@ impl Stages {
             }
             let (mut index, mut before) = (run.spans.start, 0.0);
             for stage in 1..=count {
-                let (config, speed, time) = if stage == count {
+                let (mut config, speed, time) = if stage == count {
+                    index = run.spans.end - 1;
                     (path.knots[run.spans.end], profile.speeds[run.spans.end], profile.times[run.spans.end])
                 } else {
                     let due = total * stage as f64 / count as f64;
@@ -110,6 +111,11 @@ impl Stages {
                     let (u, speed) = profile.within(path, index, time - profile.times[index]);
                     (path.interpolator(rig, index)(u), speed, time)
                 };
+                if rig.is_differential && path.paces[index] == Pace::STILL {
+                    // It may spin on through a change of gear, and is then steered for the next gear already.
+                    let moved = path.paces[..index].iter().rposition(|&pace| pace != Pace::STILL);
+                    config = path.knots[moved.map_or(0, |span| span + 1)];
+                }
                 let (config, speed) = rig.to_time(&config, run.gear.sign() * speed);
                 stages.configs.push(config);
                 stages.speeds.push(speed);

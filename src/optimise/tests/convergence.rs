@@ -4,11 +4,12 @@ use std::f64::consts::TAU;
 
 use serde_json::json;
 
-use super::problem;
+use super::{problem, robot};
 use crate::affine::tests::Dice;
 use crate::deadline::Deadline;
+use crate::optimise::stages::Stages;
 use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker};
-use crate::problem::{End, Problem, Via};
+use crate::problem::{End, Goals, Problem, Via};
 use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Pace, Span};
 
@@ -124,5 +125,27 @@ fn stages_are_halved_where_one_command_cannot_get_round_a_graze() {
         let timed = Optimiser::new(&problem, Deadline::start()).optimise(&guess, options);
         let duration = timed.map(|timed| timed.profile.duration());
         assert!(duration.is_some_and(|duration| duration < 32.0), "{duration:?} with a wall {right} m to the right");
+    }
+}
+
+#[test]
+fn a_spin_through_a_change_of_gear_keeps_its_sense() {
+    for has_via in [false, true] {
+        let mut problem = robot(2.0, json!([]));
+        let (rig, mut guess) = (problem.rig.clone(), Path::at(problem.start.config));
+        for (length, steer) in [(6.0, 0.0), (0.5, rig.lock()), (-0.5, -rig.lock()), (-4.0, 0.0)] {
+            if has_via && length == -0.5 {
+                problem.via =
+                    [Via { heading: Some(guess.end().heading), ..Via::at(guess.end().frame.position) }].into();
+            }
+            guess.steer_to(&rig, steer);
+            guess.drive(&rig, Span::even(length, steer));
+        }
+        problem.goals = Goals::at(End { config: *guess.end(), speed: 0.0 });
+        let profile = problem.time_within(&guess, &[]).unwrap();
+        let stages = Stages::cut(&problem, &Scales::of(&rig), &guess, &profile, 1.0).unwrap();
+        assert!(stages.configs.iter().all(|config| config.steer >= 0.0), "it only ever turns left");
+        let duration = solve(&problem, &guess, 30, f64::INFINITY).map(|optimised| optimised.timed.profile.duration());
+        assert!(duration.is_ok_and(|duration| duration < profile.duration()), "{duration:?}");
     }
 }
