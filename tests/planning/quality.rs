@@ -81,3 +81,11 @@ fn easy_ways_over_dear_ground_do_not_crowd_out_the_others() {
         }
     }
 }
+
+#[test]
+fn a_way_to_a_via_point_that_was_given_up_is_taken_again_if_there_is_no_other() {
+    // The first point is just ahead of a rig that cannot reverse, and the last leg is hard from anywhere.
+    for seed in [2, 7, 13] {
+        assert_eq!(solve(&seeded(&site_problem(25), seed)).summary.cusps, 0);
+    }
+}

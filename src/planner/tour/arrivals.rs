@@ -9,7 +9,7 @@ use crate::optimise::planning_checker;
 use crate::planner::ends::{barring, free_states, unless_all_blocked};
 use crate::planner::random::Random;
 use crate::problem::{End, Goal, Problem, Tolerance, Via, approach_to};
-use crate::trajectory::Path;
+use crate::trajectory::{Gap, Path};
 use crate::vehicle::{Configuration, Gear, Hitches};
 use crate::world::Contact;
 
@@ -197,4 +197,10 @@ pub fn at_via(
         return Err(Error::invalid(format!("/via/{}", via.number), detail));
     }
     Ok(free)
+}
+
+/// Whether two states at one via point leave about the same ways on.
+pub fn are_alike(first: &End, second: &End) -> bool {
+    let gap = Gap::between(&first.config, &second.config);
+    first.speed * second.speed > 0.0 && gap.heading + 2.0 * gap.hitch_angle < 0.5
 }

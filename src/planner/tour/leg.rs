@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::arrivals::are_alike;
 use crate::deadline::Deadline;
 use crate::error::Result;
 use crate::optimise::{Optimiser, Scales, SolverOptions, planning_checker};
@@ -32,8 +33,8 @@ pub struct Leg {
     pub steer: f64,
     /// Whether it sets off from the start, which is reached in no gear.
     pub is_first: bool,
-    /// Whether an earlier way to its via point has led nowhere.
-    pub is_retried: bool,
+    /// The states at its via point that have led nowhere.
+    pub dead_ends: Vec<End>,
     /// What each alternative would cost with nothing in the way, lowest first.
     pub in_the_open: Vec<f64>,
     pub deadline: Deadline,
@@ -79,13 +80,15 @@ impl Leg {
         else {
             return Ok(None);
         };
-        let mut path = chosen.path.clone();
-        if thoroughness == Thoroughness::Thorough && self.via.is_none() {
+        let path = if thoroughness == Thoroughness::Thorough && self.via.is_none() {
             let narrowed = problem.towards(&goal);
             let mut searcher = Searcher::of(&narrowed, &self.deadline)?;
-            path = improve(&mut searcher, chosen).into_iter().next().map_or(path, |better| better.path);
+            let better = improve(&mut searcher, chosen.clone()).into_iter().next();
             *tally += searcher.joiner.tally;
-        }
+            better.unwrap_or(chosen).path
+        } else {
+            chosen.path
+        };
         goal.end.config.hitches = path.end().hitches;
         Ok(Some((path, goal)))
     }
@@ -102,12 +105,6 @@ impl Leg {
         if via.is_passed_at(&problem.start.config, Gear::of(problem.start.speed).filter(|_| !self.is_first)) {
             return Some((here, ending_in(problem.start)));
         }
-        // Gliding would only end where it did before, and is left to those that cannot do otherwise.
-        let is_committed =
-            problem.rig.is_train() || problem.goals.iter().any(|goal| goal.end.speed.abs() > problem.creep());
-        if self.is_retried && !is_committed {
-            return None;
-        }
         let heading = if via.heading.is_some() { 0.0 } else { PI };
         let tolerance = Tolerance {
             position: 0.9 * via.radius,
@@ -122,7 +119,11 @@ impl Leg {
         let options = SolverOptions::from_guess(&loose, &scales);
         let path = Optimiser::new(&loose, self.deadline.clone()).optimise(&direct(&loose, &scales)?, options)?.path;
         let end = End { config: *path.end(), ..end };
-        self.can_go_on(&path).then(|| (path, ending_in(end)))
+        // A train, or a vehicle that is too fast to creep there, has no other way to try.
+        let has_choice =
+            !problem.rig.is_train() && problem.goals.iter().all(|goal| goal.end.speed.abs() <= problem.creep());
+        let is_in_vain = has_choice && self.dead_ends.iter().any(|dead| are_alike(&end, dead));
+        (!is_in_vain && self.can_go_on(&path)).then(|| (path, ending_in(end)))
     }
 
     /// Whether a path leaves a way on from its via point. The last carts of a train follow where they were led.

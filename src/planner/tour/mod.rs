@@ -93,6 +93,7 @@ impl<'a> Tour<'a> {
         searcher: &mut Searcher,
         mut sketch: Option<&mut Sketch>,
     ) -> Result<Option<TimedPath>> {
+        self.deadline = searcher.deadline().clone();
         self.deadline.check("searching for a trajectory")?;
         let is_first_call = self.wasted.is_none();
         self.waste(if is_first_call { 0 } else { LEG_WORK })?;
@@ -185,7 +186,9 @@ impl<'a> Tour<'a> {
                 return Ok(None);
             }
             let can_go_back = index > 0 && self.stations.has_choice(index - 1);
-            let work = pass.work.unwrap_or(if can_go_back { patience } else { problem.patience.max(LEG_WORK) });
+            let is_repeated = self.stations.dead_ends.get(index).is_some_and(|ends| !ends.is_empty());
+            let work =
+                pass.work.unwrap_or(if can_go_back || is_repeated { patience } else { problem.patience.max(LEG_WORK) });
             let departure = self.departure(&done, &mut arrivals);
             let leg = self.stations.leg(index, (from, departure), self.random.seed(), &self.deadline);
             let found =
@@ -193,6 +196,12 @@ impl<'a> Tour<'a> {
             match found.map_err(|error| self.blamed(error, index))? {
                 Some((path, goal)) => done.push(Stretch { legs: index..index + 1, path, goal, is_exact: true }),
                 None if pass.work.is_some() => return Ok(None),
+                None if is_repeated && !can_go_back => {
+                    // No other way is to be had, and those that were given up may only have needed more work.
+                    self.waste(work)?;
+                    self.stations.dead_ends[index..].iter_mut().for_each(Vec::clear);
+                    patience = patience.saturating_mul(2);
+                }
                 None if !can_go_back => return self.waste(work).map(|()| None),
                 None => {
                     self.waste(work)?;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::arrivals::{Ending, at_via, drawn_at, endings, gears_at};
+use super::arrivals::{Ending, are_alike, at_via, drawn_at, endings, gears_at};
 use super::leg::Leg;
 use super::spline;
 use crate::deadline::Deadline;
@@ -203,8 +203,8 @@ impl<'a> Stations<'a> {
         let in_the_open = ranked.iter().map(|(cost, ..)| *cost).collect();
         let steer = if whole.begins_row(index) { 0.0 } else { PI };
         let via = whole.via.get(index).map(|via| Via { hitch_angle: self.hitch_slack(index), ..*via });
-        let is_retried = self.dead_ends.get(index).is_some_and(|ends| !ends.is_empty());
-        Leg { problem, via, steer, is_first: index == 0, is_retried, in_the_open, deadline: deadline.clone() }
+        let dead_ends = self.dead_ends.get(index).cloned().unwrap_or_default();
+        Leg { problem, via, steer, is_first: index == 0, dead_ends, in_the_open, deadline: deadline.clone() }
     }
 
     /// The most of any hitch angle in which a leg may end at a via point. That at the end of a row holds at its beginning too.
@@ -243,11 +243,7 @@ impl<'a> Stations<'a> {
         let all = self.states[index]
             .iter()
             .flat_map(|&config| gears_at(problem, via, &config).map(move |gear| End { config, speed: speed(gear) }));
-        let like = |end: &End, dead: &End| {
-            let gap = Gap::between(&end.config, &dead.config);
-            end.speed * dead.speed > 0.0 && gap.heading + 2.0 * gap.hitch_angle < 0.5
-        };
-        let failures = |end: &End| self.dead_ends[index].iter().filter(|dead| like(end, dead)).count();
+        let failures = |end: &End| self.dead_ends[index].iter().filter(|dead| are_alike(end, dead)).count();
         let fewest = all.clone().map(|end| failures(&end)).min();
         // A train would need many times its length to come into line.
         let tolerance = Tolerance {
