@@ -155,8 +155,9 @@ impl<'a> Searcher<'a> {
         while self.work() < budget && !self.deadline().has_passed() && has_hope(self) && !search.is_full() {
             search.round += 1;
             search.trees[0].most_delay = search.bearable_delay();
-            if !self.guide.route.points.is_empty() {
-                search.trees.iter_mut().for_each(|tree| tree.most_ground = self.bearable_ground());
+            if !self.problem.world.is_plain() && !self.guide.route.points.is_empty() {
+                let most = self.bearable_ground();
+                search.trees.iter_mut().for_each(|tree| tree.most_ground = most);
             }
             if let Some(path) = self.round(search) {
                 return Some(path);
@@ -254,7 +255,6 @@ impl<'a> Searcher<'a> {
         if after > FAR * self.steering().manoeuvring_length() {
             return None;
         }
-
         // Trees that meet head on along the route have no need to shunt.
         let gear = (is_thorough && is_fresh).then_some(if side == 0 { gear } else { gear.opposite() });
         (0..if is_thorough { JOINS_ON_ROUTE } else { 1 }).find_map(|_| self.join_across(search, side, node, gear))
@@ -320,7 +320,6 @@ impl<'a> Searcher<'a> {
     fn join(&mut self, search: &mut Search, nodes: [usize; 2], gear: Option<Gear>) -> Option<Path> {
         let Steering { rig, scales, estimator, .. } = *self.steering();
         let [from, to] = [0, 1].map(|side| &search.trees[side].nodes[nodes[side]]);
-
         if let Some(allowed) = search.proximity {
             let gap = Gap::between(&from.state.config, &to.state.config);
             let is_near = gap.position.max(gap.heading.max(gap.hitch_angle) * scales.length) <= allowed;

@@ -124,7 +124,6 @@ pub fn shortened(searcher: &mut Searcher, path: Path, attempts: usize) -> Candid
 /// the shortest.
 pub fn along_route(searcher: &mut Searcher, allowance: u64, to_beat: f64) -> Option<Candidate> {
     searcher.guide.refine(PASSAGE_CELLS);
-
     let mut search = Search { is_eager: true, rival: Rival::at(to_beat), ..searcher.begin(USUAL_SHORTENING * to_beat) };
     let found = searcher.next(&mut search, searcher.work() + allowance)?;
     Some(shortened(searcher, found, SHORTCUTS))

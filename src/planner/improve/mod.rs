@@ -4,11 +4,9 @@ mod agenda;
 mod choose;
 mod cut;
 mod explore;
-
 mod incumbent;
 mod proposals;
 mod queue;
-
 mod round;
 mod shortcut;
 mod sidestep;

@@ -24,7 +24,7 @@ const IN_TRAFFIC: u64 = 3;
 pub const MOST_ALLOWANCE: u64 = 1_000_000;
 /// A path is far better than another if it costs less than this share of it.
 pub const FAR_BETTER: f64 = 0.7;
-/// A path is polished again if that has brought it under this share of its cost, and has not converged.
+/// A path that has not converged is polished again, if it costs less than this share of the one before it.
 const STILL_GAINING: f64 = 0.95;
 
 pub struct Queue<'s, 'a> {

@@ -105,7 +105,6 @@ impl Queue<'_, '_> {
         // A rig that cannot be made to follow its car has to find that way for itself.
         let is_left_behind = round.times_asked(Source::Unhitched) >= UNHITCHED && self.is_lost();
         let variety = if problem.rig.is_differential || is_left_behind { 2 } else { cusps.min(2) };
-
         let waiting = self.waiting();
         let allowances = if self.undercuts() { WRONG_GEAR[1] } else { EXPLORING[variety] };
         let work = self.allowance as f64 * allowances + WAITING * waiting * problem.rig.bodies.len() as f64;
@@ -154,7 +153,6 @@ impl Queue<'_, '_> {
                 self.round.proposals.push(Proposal { candidate, source: Source::Cut });
             }
         }
-
         self.proposals()
     }
 

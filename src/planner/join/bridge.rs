@@ -14,7 +14,6 @@ use crate::world::CollisionChecker;
 const CLOSABLE: f64 = 0.04;
 /// Welding seldom shrinks a jump by more than this factor.
 const ROUGHNESS: f64 = 1.1;
-
 /// The same of smoothing and welding a bare word.
 const FORESIGHT: f64 = 1.2;
 
