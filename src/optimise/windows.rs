@@ -7,6 +7,7 @@ use super::sqp::{Failure, Optimised, Stop};
 use super::stages::Stages;
 use crate::problem::{End, Goals, Problem, Tolerance};
 use crate::trajectory::{Path, TimedPath};
+use crate::vehicle::{Pace, Rig};
 
 // Tuned, on long routes.
 /// About how many stages a window has. A path of up to two is optimised whole.
@@ -60,7 +61,7 @@ pub fn one_by_one(
     let (mut done, mut open, mut stopped) = (Path::at(*guess.start()), Path::at(*guess.start()), Stop::Converged);
     let (mut start, mut first, mut passed) = (whole.start, 0, 0);
     for &end in ends {
-        open.append(rig, &guess.slice(first..end));
+        drive_on(rig, &mut open, &guess.slice(first..end));
         let via = whole.via[passed..via_knots.partition_point(|&knot| knot <= end)].into();
         let mut window = Problem { via, recover: whole.recover && first == 0, ..whole.starting_at(start) };
         if end < guess.paces.len() {
@@ -87,4 +88,17 @@ pub fn one_by_one(
     }
     let timed = whole.can_drive(&done).then(|| whole.timed(done)).flatten();
     Ok(Optimised { timed: timed.ok_or(Failure::Infeasible)?, stop: stopped })
+}
+
+/// Continues what is left of a window with more of the guess, and takes out the stop that the window ended in.
+fn drive_on(rig: &Rig, left: &mut Path, onward: &Path) {
+    while left.paces.last() == Some(&Pace::STILL) {
+        left.pop();
+    }
+    let end = rig.steered(left.end(), onward.start().steer);
+    // A span that steers while its pace falls to zero can only be driven to a halt.
+    if let Some(pace) = left.pop() {
+        left.push(Pace::even(pace.length()), end);
+    }
+    left.append(rig, onward);
 }

@@ -8,7 +8,7 @@ use super::{problem, robot};
 use crate::affine::tests::Dice;
 use crate::deadline::Deadline;
 use crate::optimise::stages::Stages;
-use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker};
+use crate::optimise::{Cost, Failure, Optimised, Optimiser, Scales, SolverOptions, Stop, planning_checker, windows};
 use crate::problem::{End, Goals, Problem, Via};
 use crate::trajectory::{Path, TimedPath};
 use crate::vehicle::{Pace, Span};
@@ -89,6 +89,25 @@ fn a_route_of_ten_kilometres_is_optimised_in_windows() {
     let TimedPath { path, profile } = solve(&problem, &guess, 30, f64::INFINITY).unwrap().timed;
     assert!(problem.goal().tolerance.accepts(&problem.goal().end.config, path.end()));
     assert!((5_002.0..5_005.0).contains(&profile.duration()), "{} s", profile.duration());
+}
+
+#[test]
+fn a_window_does_not_inherit_the_stop_that_the_last_one_ended_in() {
+    let mut problem = problem(100.0, json!([]));
+    let (scales, mut guess) = (Scales::of(&problem.rig), Path::at(problem.start.config));
+    for steer in [0.05, -0.05, -0.05, 0.05, 0.05, -0.05, -0.05, 0.05, 0.0] {
+        guess.drive(&problem.rig, Span::even(10.0, steer));
+    }
+    problem.goals = Goals::at(End { config: *guess.end(), speed: 0.0 });
+    let (ends, mut least_speeds) = ([1, 2, 3].map(|third| third * guess.paces.len() / 3), Vec::new());
+    let optimised = windows::one_by_one(&problem, &scales, &guess, &ends, |window, guess| {
+        let (speeds, distances) = (window.time_within(guess, &[]).unwrap().speeds, guess.distances());
+        let under_way = speeds.iter().zip(distances).filter(|(_, at)| (2.0..guess.length() - 2.0).contains(at));
+        least_speeds.push(under_way.map(|(speed, _)| *speed).fold(f64::INFINITY, f64::min));
+        solve(window, guess, 30, f64::INFINITY)
+    });
+    assert!(optimised.is_ok());
+    assert!(least_speeds.len() == 3 && least_speeds.iter().all(|&speed| speed > 0.1), "{least_speeds:?}");
 }
 
 #[test]
