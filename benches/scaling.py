@@ -91,15 +91,19 @@ def field(rows: int) -> Scenario:
     return {"vehicle": "caravan", "world": world, **ends, "via": [point | {"gear": "forward"} for point in via]}
 
 
+def bench(path: str, effort: str) -> tuple[float, float]:
+    """The median ms of a plan, and the process's peak in MB."""
+    options = ["--effort", effort, "--seeds", "11", "--time-limit", "30", "--json"]
+    command = ["time", "-f", "%M", sys.argv[1], "bench", path, *options]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    return json.loads(run.stdout)[0]["median_total_ms"], int(run.stderr.split()[-1]) / 1024
+
+
 def measure(problem: Scenario) -> tuple[float, float, float]:
-    """Median ms to the first solution and to the balanced plan, and the process's peak in MB."""
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
         file.write(json.dumps(problem))
         file.flush()
-        command = ["time", "-f", "%M", sys.argv[1], "bench", file.name, "--seeds", "11", "--time-limit", "30", "--json"]
-        run = subprocess.run(command, capture_output=True, text=True, check=True)
-    row = json.loads(run.stdout)[0]
-    return row["median_first_solution_ms"], row["median_total_ms"], int(run.stderr.split()[-1]) / 1024
+        return bench(file.name, "first")[0], *bench(file.name, "balanced")
 
 
 def main() -> None:
@@ -116,7 +120,7 @@ def main() -> None:
         "via points and length": (recorded(1000, 1000), recorded(10000, 10000)),
         "rows": (field(20), field(200)),
     }
-    print("| ten times the | first solution (ms) | `balanced` (ms) | peak memory (MB) |\n| --- | --- | --- | --- |")
+    print("| ten times the | `first` (ms) | `balanced` (ms) | peak memory (MB) |\n| --- | --- | --- | --- |")
     for name, (small, large) in pairs.items():
         cells = (f"{a:.1f} → {b:.1f} (× {b / a:.1f})" for a, b in zip(measure(small), measure(large), strict=True))
         print(f"| {name} | {' | '.join(cells)} |")
