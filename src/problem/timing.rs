@@ -28,7 +28,8 @@ impl Problem {
     }
 
     /// The same for a path that is to be kept.
-    pub fn timed(&self, path: Path) -> Option<TimedPath> {
+    pub fn timed(&self, mut path: Path) -> Option<TimedPath> {
+        path.cancel_veer(&self.rig);
         kept(path, |path| self.time(path))
     }
 

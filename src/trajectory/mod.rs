@@ -17,6 +17,7 @@ mod smooth;
 mod span_limits;
 mod state;
 mod timed_path;
+mod veer;
 mod wheeled;
 mod written;
 

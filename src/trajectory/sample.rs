@@ -4,6 +4,7 @@ use std::cell::LazyCell;
 
 use super::interpolant::{Interpolant, Place};
 use super::profile::Phase;
+use super::veer::VEERED;
 use super::{Command, Datum, Path, Profile, State, Trajectory};
 use crate::deadline::Deadline;
 use crate::error::{Error, Result};
@@ -14,10 +15,7 @@ use crate::vehicle::{Configuration, Pace, Rig, Twist};
 /// A step shorter than this is merged into the next: its command would be mostly rounding noise.
 const SHORTEST_STEP: f64 = 1e-6;
 
-/// The replay's error in heading, in radians, from which it is not left to grow. Its error in position may grow by
-/// four times this with each metre.
-const VEERED: f64 = 5e-5;
-/// The share of the drift that is then allowed in that direction.
+/// The share of the drift that is allowed in the direction in which the replay has veered.
 const AGAINST: f64 = 0.05;
 
 const BATCH: usize = 64;

@@ -60,9 +60,11 @@ fn a_corner_that_is_too_sharp_costs_shunts_only_there() {
 
 #[test]
 fn ten_thousand_via_points_are_passed() {
-    let scenario =
-        merged(recorded(20_000.0, 20_000.0 / 10_001.0, 0), json!({"options": {"effort": "first", "dt": 0.5}}));
-    assert_eq!(scenario["via"].as_array().unwrap().len(), 10_000);
-    let summary = solve(&scenario).summary;
-    assert!(summary.cusps == 0 && summary.length < 20_650.0, "{summary:?}");
+    for seed in 0..4 {
+        let scenario =
+            merged(recorded(20_000.0, 20_000.0 / 10_001.0, seed), json!({"options": {"effort": "first", "dt": 0.5}}));
+        assert_eq!(scenario["via"].as_array().unwrap().len(), 10_000);
+        let summary = solve(&scenario).summary;
+        assert!(summary.cusps == 0 && summary.length < 20_650.0, "seed {seed}: {summary:?}");
+    }
 }
