@@ -116,6 +116,12 @@ def outcomes(referee: ModuleType, binary: Path, file: Path, style: str, count: i
             yield trial.kind, "inadmissible" if faults else answer["solver"], late
 
 
+def is_suitable(scenario: Json) -> bool:
+    """The trials are for steered vehicles in a still world, and the referee knows no presets."""
+    vehicle = scenario["vehicle"]
+    return isinstance(vehicle, dict) and vehicle.get("model") != "differential" and "moving" not in scenario["world"]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path, help="the folder that holds referee/referee.py")
@@ -128,6 +134,8 @@ def main() -> int:
     referee, passed = importlib.import_module("referee"), True
     folders = [Path(__file__).parents[2] / "scenarios", *arguments.folders]
     files = [file for folder in folders for file in sorted(folder.glob("*.json"))]
+    files = [file for file in files if is_suitable(json.loads(file.read_text()))]
+    print(f"{len(files)} scenarios of steered vehicles in a still world")
     print("style    request               asked  deformation  optimiser  planner  refused  inadmissible  latest")
     for style in ("fastest", "careful"):
         tallies: dict[str, Counter[str]] = defaultdict(Counter)
